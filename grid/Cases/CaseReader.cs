@@ -1,0 +1,36 @@
+using System.Security.Cryptography;
+using OpfCluster.Grid.Cases;
+using OpfCluster.Grid.Cases.Matlab;
+
+namespace OpfCluster.Grid;
+
+/// <summary>Reads networks from MATPOWER case files and from the named cases.</summary>
+public static class CaseReader
+{
+    /// <summary>Reads a file, <c>matpower:NAME</c>, <c>pglib:NAME</c> or <c>demo:N</c>.</summary>
+    /// <exception cref="InputException">The case is missing or faulty.</exception>
+    public static Network Read(string name) => Read(name, "", default).Network;
+
+    /// <summary>Reads the text of a <c>.m</c> case. Errors name <paramref name="file"/>.</summary>
+    public static Network Parse(string text, string file = "case") =>
+        CaseTables.ToNetwork(CaseScript.Run(text.ReplaceLineEndings("\n"), file), file);
+
+    internal static bool IsNamed(string name) => name.Split(':') is ["matpower" or "pglib" or "demo", _];
+
+    /// <summary>A case named at <paramref name="origin"/>, with paths taken from <paramref name="folder"/>, and the SHA-256 of its file.</summary>
+    internal static (Network Network, string? Sha256) Read(string name, string folder, Origin origin)
+    {
+        if (name.Split(':') is ["demo", var size])
+        {
+            return int.TryParse(size, out int buses) && buses is >= DemoNetwork.FewestBuses and <= DemoNetwork.MostBuses
+                ? (DemoNetwork.Create(buses), null)
+                : throw origin.Error($"'{name}' needs a number of buses from {DemoNetwork.FewestBuses} to {DemoNetwork.MostBuses}, as in demo:300");
+        }
+        string path = IsNamed(name) ? CaseLibrary.FromEnvironment().Locate(name, origin) : Path.Combine(folder, name);
+        if (origin.File is not null && !Path.Exists(path))
+            throw origin.Error($"the case file {path} does not exist");
+        byte[] bytes = InputFile.ReadBytes(path, InputFile.LargestCase);
+        var variables = CaseScript.Run(InputFile.Decode(bytes, path), path);
+        return (CaseTables.ToNetwork(variables, path), Convert.ToHexStringLower(SHA256.HashData(bytes)));
+    }
+}

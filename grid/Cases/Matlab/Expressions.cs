@@ -1,0 +1,220 @@
+namespace OpfCluster.Grid.Cases.Matlab;
+
+/// <summary>Evaluates MATLAB expressions as it reads them.</summary>
+internal sealed class Expressions(Scanner source, Arithmetic arithmetic, Dictionary<string, Value> variables)
+{
+    private const int DeepestNesting = 64;
+
+    /// <summary>Binary operators from the loosest to the tightest. A longer symbol stands before its prefix.</summary>
+    private static readonly string[][] Levels =
+        [["||"], ["&&"], ["|"], ["&"], ["==", "~=", "!=", "<=", ">=", "<", ">"], [":"], ["+", "-"], [".*", "./", "*", "/"]];
+
+    private int depth;
+    private bool inBrackets;
+    private int? extent;
+
+    public Value Evaluate() => Nested(false, extent, () => Binary(0));
+
+    public Matrix Numeric(Value value) => value switch
+    {
+        Matrix matrix => matrix,
+        Unknown unknown => throw unknown.Reason,
+        _ => throw source.Here.Error("a number or a matrix is needed here"),
+    };
+
+    /// <summary>Reads <c>rows, columns)</c> or, for a vector, <c>places)</c>.</summary>
+    public (int[] Rows, int[] Columns) Subscripts(Matrix target, bool mayGrow)
+    {
+        var mark = (source.Position, source.Line);
+        var first = Subscript(target.Rows);
+        if (source.Take(","))
+        {
+            var second = Subscript(target.Columns);
+            source.Expect(")");
+            return (Places(first, target.Rows), Places(second, target.Columns));
+        }
+        if (target.Rows != 1 && target.Columns != 1)
+            throw source.Here.Error("a matrix needs a row and a column index");
+        if (target.Columns != 1)
+        {
+            // Only now is it known that `end` counts columns.
+            arithmetic.Spend(1000.0 * (source.Position - mark.Position));
+            source.Rewind(mark);
+            first = Subscript(target.Columns);
+        }
+        source.Expect(")");
+        return target.Rows == 1 ? ([0], Places(first, target.Columns)) : (Places(first, target.Rows), [0]);
+
+        int[] Places(Matrix subscript, int size) => arithmetic.Places(subscript, mayGrow ? Matrix.MostCells : size);
+    }
+
+    private Matrix Subscript(int size) => source.Take(":") ? arithmetic.Range(1, 1, size) : Numeric(Nested(false, size, () => Binary(0)));
+
+    private Value Nested(bool brackets, int? end, Func<Value> read)
+    {
+        var outer = (depth, inBrackets, extent);
+        (depth, inBrackets, extent) = (depth + 1, brackets, end);
+        try
+        {
+            return depth <= DeepestNesting ? read() : throw source.Here.Error($"the expression is nested more than {DeepestNesting} deep");
+        }
+        finally
+        {
+            (depth, inBrackets, extent) = outer;
+        }
+    }
+
+    private Value Binary(int level)
+    {
+        if (level == Levels.Length)
+            return Unary();
+        var left = Binary(level + 1);
+        while (TakeOperator(Levels[level]) is { } symbol)
+        {
+            var right = Numeric(Binary(level + 1));
+            left = symbol != ":" ? arithmetic.Apply(symbol, Numeric(left), right)
+                : source.Take(":") ? arithmetic.Range(Scalar(left), Scalar(right), Scalar(Binary(level + 1)))
+                : arithmetic.Range(Scalar(left), 1, Scalar(right));
+        }
+        return left;
+    }
+
+    private double Scalar(Value value) => Numeric(value) is { Cells: [var number] } ? number : throw source.Here.Error("a single number is needed here");
+
+    private string? TakeOperator(string[] symbols)
+    {
+        source.SkipSpace();
+        if (source.Sees("||") != (symbols[0] == "||") || source.Sees("&&") != (symbols[0] == "&&") || StartsSignedElement())
+            return null;
+        return Array.Find(symbols, source.Take);
+    }
+
+    /// <summary>Between brackets, <c>1 -2</c> is two elements, while <c>1 - 2</c> and <c>1-2</c> are one.</summary>
+    private bool StartsSignedElement() => inBrackets && source.AfterSpace && source.Peek() is '+' or '-' && !char.IsWhiteSpace(source.Peek(1));
+
+    private Value Unary(bool exponent = false)
+    {
+        if (source.Take("-"))
+            return arithmetic.Map(Operand(), x => -x);
+        if (source.Take("+"))
+            return Operand();
+        if (source.Take("~") || source.Take("!"))
+            return arithmetic.Apply("==", Operand(), Matrix.Scalar(0));
+        var value = Postfix();
+        while (!exponent && TakeOperator([".^", "^"]) is { } symbol)
+            value = arithmetic.Apply(symbol, Numeric(value), Numeric(Unary(exponent: true)));
+        return value;
+
+        Matrix Operand() => Numeric(Nested(inBrackets, extent, () => Unary(exponent)));
+    }
+
+    private Value Postfix()
+    {
+        var value = Primary();
+        while (true)
+        {
+            if (source.Sees("'") || source.Sees(".'"))
+            {
+                _ = source.Take("'") || source.Take(".'");
+                value = arithmetic.Transpose(Numeric(value));
+            }
+            else if (value is Struct parent && source.Take("."))
+            {
+                string field = source.TakeName() ?? throw source.Unexpected("a field name");
+                value = parent.Fields.GetValueOrDefault(field) ?? throw source.Here.Error($"the field '{field}' has no value yet");
+            }
+            else if (TakeParenthesis())
+            {
+                var (rows, columns) = Subscripts(Numeric(value), mayGrow: false);
+                value = arithmetic.Pick(Numeric(value), rows, columns);
+            }
+            else
+            {
+                return value;
+            }
+        }
+    }
+
+    private bool TakeParenthesis() => (!inBrackets || (source.Peek() == '(' && !source.AfterSpace)) && source.Take("(");
+
+    private Value Primary()
+    {
+        source.SkipSpace();
+        if (source.AtNumber)
+            return Matrix.Scalar(source.TakeNumber());
+        if (source.Peek() is '\'' or '"')
+            return new Text(source.TakeString());
+        if (source.Take("["))
+            return Nested(true, extent, Brackets);
+        if (source.Take("("))
+        {
+            var inner = Evaluate();
+            source.Expect(")");
+            return inner;
+        }
+        string name = source.TakeName() ?? throw source.Unexpected("a number");
+        return variables.GetValueOrDefault(name) ?? name switch
+        {
+            "Inf" or "inf" => Matrix.Scalar(double.PositiveInfinity),
+            "NaN" or "nan" => Matrix.Scalar(double.NaN),
+            "pi" => Matrix.Scalar(Math.PI),
+            "eps" => Matrix.Scalar(Math.BitIncrement(1) - 1),
+            "true" or "false" => Matrix.Scalar(name == "true" ? 1 : 0) with { IsLogical = true },
+            "end" when extent is { } last => Matrix.Scalar(last),
+            "struct" when !source.Take("(") || source.Take(")") => new Struct([]),
+            _ => arithmetic.Call(name, Arguments()),
+        };
+    }
+
+    private List<Matrix> Arguments()
+    {
+        List<Matrix> arguments = [];
+        if (!TakeParenthesis())
+            return arguments;
+        do
+            arguments.Add(Numeric(Evaluate()));
+        while (source.Take(","));
+        source.Expect(")");
+        return arguments;
+    }
+
+    private Matrix Brackets()
+    {
+        var opened = source.Here;
+        var builder = new MatrixBuilder(arithmetic);
+        for (source.SkipSpace(); !source.Take("]"); source.SkipSpace())
+        {
+            if (source.AtEnd)
+                throw opened.Error("the file ends inside the matrix that starts here: is it truncated?");
+            if (source.AtStatementEnd)
+            {
+                if (source.Peek() != ',')
+                    builder.EndRow();
+                source.Advance();
+                continue;
+            }
+            var place = source.Here;
+            if (PlainNumber() is { } number)
+                builder.Add(number, place);
+            else
+                builder.Add(Numeric(Binary(0)), place);
+        }
+        return builder.Finish();
+    }
+
+    /// <summary>An element that is only a number, as nearly all are: read without building a matrix for it.</summary>
+    private double? PlainNumber()
+    {
+        var mark = (source.Position, source.Line);
+        int sign = source.Take("-") ? -1 : 1;
+        if (source.AtNumber)
+        {
+            double number = sign * source.TakeNumber();
+            source.SkipSpace();
+            if (source.AtStatementEnd || source.AtNumber || source.Peek() == ']' || StartsSignedElement())
+                return number;
+        }
+        source.Rewind(mark);
+        return null;
+    }
+}

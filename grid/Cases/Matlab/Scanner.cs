@@ -1,0 +1,172 @@
+using System.Globalization;
+
+namespace OpfCluster.Grid.Cases.Matlab;
+
+/// <summary>A cursor over MATLAB source that knows its comments, continuation lines, numbers and strings.</summary>
+internal sealed class Scanner(string text, string file)
+{
+    public int Position { get; private set; }
+    public int Line { get; private set; } = 1;
+    public Origin Here => new(file, Line);
+    public bool AtEnd => Position >= text.Length;
+    public bool AtStatementEnd => AtEnd || Peek() is ';' or ',' or '\n';
+    public bool AtNumber => char.IsAsciiDigit(Peek()) || (Peek() == '.' && char.IsAsciiDigit(Peek(1)));
+    public bool AfterSpace => Position > 0 && char.IsWhiteSpace(text[Position - 1]);
+
+    public char Peek(int ahead = 0) => Position + ahead < text.Length ? text[Position + ahead] : '\0';
+
+    public void Rewind((int Position, int Line) mark) => (Position, Line) = mark;
+
+    public void Advance()
+    {
+        if (Peek() == '\n')
+            Line++;
+        Position++;
+    }
+
+    public bool Sees(string symbol) => string.CompareOrdinal(text, Position, symbol, 0, symbol.Length) == 0;
+
+    public bool Take(string symbol)
+    {
+        SkipSpace();
+        if (!Sees(symbol))
+            return false;
+        Position += symbol.Length;
+        return true;
+    }
+
+    public void Expect(string symbol)
+    {
+        if (!Take(symbol))
+            throw Unexpected($"'{symbol}'");
+    }
+
+    public InputException Unexpected(string wanted) => Here.Error(
+        AtEnd ? $"the file ends where {wanted} should follow: is it truncated?"
+        : Peek() == '\n' ? $"the line ends where {wanted} should follow"
+        : $"expected {wanted}, but found '{RestOfLine()[..Math.Min(30, RestOfLine().Length)].Trim()}'");
+
+    /// <summary>Moves past blanks, comments and continuations, but not past the end of a line.</summary>
+    public void SkipSpace()
+    {
+        while (true)
+        {
+            char next = Peek();
+            if (next != '\n' && char.IsWhiteSpace(next))
+            {
+                Position++;
+            }
+            else if (next is '%' or '#')
+            {
+                SkipComment();
+            }
+            else if (next == '.' && Sees("..."))
+            {
+                Position += RestOfLine().Length;
+                if (!AtEnd)
+                    Advance();
+            }
+            else
+            {
+                return;
+            }
+        }
+    }
+
+    public string? TakeName()
+    {
+        SkipSpace();
+        int start = Position;
+        if (!char.IsAsciiLetter(Peek()))
+            return null;
+        while (char.IsAsciiLetterOrDigit(Peek()) || Peek() == '_')
+            Position++;
+        return text[start..Position];
+    }
+
+    public double TakeNumber()
+    {
+        int start = Position;
+        SkipDigits();
+        if (Peek() == '.' && Peek(1) is not ('*' or '/' or '^') && !Sees("..."))
+        {
+            Position++;
+            SkipDigits();
+        }
+        int mantissa = Position - start;
+        if (Peek() is 'e' or 'E' or 'd' or 'D' && char.IsAsciiDigit(Peek(Peek(1) is '+' or '-' ? 2 : 1)))
+        {
+            Position += 2;
+            SkipDigits();
+        }
+        if (char.IsAsciiLetter(Peek()) || (Peek() == '.' && char.IsAsciiDigit(Peek(1))))
+            throw Here.Error($"'{text[start..(Position + 1)]}' is not a number");
+        var digits = text.AsSpan(start, Position - start);
+        if (mantissa < digits.Length && digits[mantissa] is 'd' or 'D')
+            digits = $"{digits[..mantissa]}e{digits[(mantissa + 1)..]}";
+        return double.Parse(digits, NumberStyles.Float, CultureInfo.InvariantCulture);
+    }
+
+    public string TakeString()
+    {
+        char quote = Peek();
+        int start = ++Position;
+        for (; Peek() != quote || Peek(1) == quote; Position += Peek() == quote ? 2 : 1)
+        {
+            if (AtEnd || Peek() == '\n')
+                throw Unexpected("a closing quote");
+        }
+        return text[start..Position++].Replace($"{quote}{quote}", $"{quote}");
+    }
+
+    /// <summary>Moves to the end of the statement without evaluating it.</summary>
+    public void SkipStatement()
+    {
+        var opened = Here;
+        int depth = 0;
+        for (SkipSpace(); depth > 0 || !AtStatementEnd; SkipSpace())
+        {
+            if (AtEnd)
+                throw opened.Error("the file ends before this statement's bracket is closed: is it truncated?");
+            // A quote straight after a value transposes it; anywhere else it opens a string.
+            char before = Position > 0 ? text[Position - 1] : ' ';
+            if (Peek() == '"' || (Peek() == '\'' && !char.IsAsciiLetterOrDigit(before) && !")]}'._".Contains(before)))
+            {
+                TakeString();
+                continue;
+            }
+            depth += Peek() is '(' or '[' or '{' ? 1 : Peek() is ')' or ']' or '}' ? -1 : 0;
+            Advance();
+        }
+    }
+
+    private void SkipDigits()
+    {
+        while (char.IsAsciiDigit(Peek()))
+            Position++;
+    }
+
+    private ReadOnlySpan<char> RestOfLine()
+    {
+        int end = text.IndexOf('\n', Position);
+        return text.AsSpan(Position, (end < 0 ? text.Length : end) - Position);
+    }
+
+    /// <summary>Skips to the end of the line, or of the block where the line holds <c>%{</c> alone. Blocks nest.</summary>
+    private void SkipComment()
+    {
+        int depth = 0;
+        while (true)
+        {
+            var line = RestOfLine().Trim();
+            if (line is "%{" or "#{" && text.AsSpan(0, Position).TrimEnd(" \t") is [] or [.., '\n'])
+                depth++;
+            else if (line is "%}" or "#}")
+                depth--;
+            Position += RestOfLine().Length;
+            if (depth <= 0 || AtEnd)
+                return;
+            Advance();
+        }
+    }
+}

@@ -1,0 +1,152 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace OpfCluster.Grid.Flow;
+
+/// <summary>
+/// The inputs and the state of one power flow in each lane, in per unit. It starts at the case's own setting.
+/// Arrays of complex values hold the real part of item i at 2i, and its imaginary part at 2i + 1.
+/// </summary>
+internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
+{
+    // The setting.
+    public readonly LaneArray<T> Schedule;
+    public readonly LaneArray<T> SetPoint;
+    public readonly LaneArray<T> InverseRatio;
+    public readonly LaneArray<T> Susceptance;
+    public readonly LaneArray<T> Load;
+
+    // What is in service, as a share from 0 to 1, and the reactive range that this leaves each node.
+    public readonly LaneArray<T> Closed;
+    public readonly LaneArray<T> Running;
+    public readonly LaneArray<T> ReactiveRange;
+
+    /// <summary>1 where a node's angle (at 2i) or magnitude (at 2i + 1) is unknown, 0 where it is held.</summary>
+    public readonly LaneArray<T> Free;
+
+    // The state: voltages, the power that each node feeds into the network, what it should feed, and each unit's output.
+    public readonly LaneArray<T> Voltage;
+    public readonly LaneArray<T> Power;
+    public readonly LaneArray<T> Target;
+    public readonly LaneArray<T> Output;
+
+    private readonly int[] slacks;
+
+    public FlowLanes(GridModel model)
+    {
+        Model = model;
+        var network = model.Network;
+        Schedule = new([.. network.Generators.Select((unit, row) => model.Topology.Running[row] ? unit.Pg / model.BaseMva : 0)]);
+        SetPoint = new([.. model.UnitsAt.Select(units => units is [.., var last] ? network.Generators[last].Vg : 1)]);
+        InverseRatio = new([.. network.Branches.Select(branch => 1 / branch.EffectiveRatio)]);
+        Susceptance = new(model.ByNode(bus => bus.Bs / model.BaseMva));
+        Load = new(model.CaseLoad);
+        Closed = new([.. model.Topology.Closed.Select(closed => closed ? 1.0 : 0)]);
+        Running = new([.. model.Topology.Running.Select(running => running ? 1.0 : 0)]);
+        (ReactiveRange, Free, Voltage, Power, Target) = (new(2 * model.Size), new(2 * model.Size), new(2 * model.Size), new(2 * model.Size), new(2 * model.Size));
+        Output = new(model.Units.Length);
+        slacks = [.. model.Roles.Slacks.SelectMany(slack => Enumerable.Repeat(slack, T.Count))];
+        for (int node = 0; node < model.Size; node++)
+            Free[2 * node] = Free[2 * node + 1] = T.All(model.IsLive(node) ? 1 : 0);
+        for (int lane = 0; lane < T.Count; lane++)
+        {
+            foreach (int node in model.UnitNodes)
+                SumReactiveRange(node, lane);
+            foreach (int slack in model.Roles.Slacks)
+                Free[2 * model.Units[slack].Node, lane] = 0;
+        }
+    }
+
+    public GridModel Model { get; }
+
+    /// <summary>The unit that stands in a lane for the k-th of the model's slacks.</summary>
+    public ref int Slack(int k, int lane) => ref slacks[k * T.Count + lane];
+
+    /// <summary>Sets the share of an outage's branch or unit that is in service. A slack that is lost hands its role on.</summary>
+    public void SetService(Outage outage, int lane, double share)
+    {
+        if (outage.Kind == OutageKind.Branch)
+            Closed[outage.Row, lane] = share;
+        if (outage.Kind != OutageKind.Generator)
+            return;
+        Running[outage.Row, lane] = share;
+        SumReactiveRange(Model.Units[outage.Row].Node, lane);
+        int piece = Model.PieceOfUnit(outage.Row);
+        if (Model.Roles.Slacks[piece] != outage.Row || Model.SuccessorSlack[piece] < 0)
+            return;
+        Free[2 * Model.Units[Slack(piece, lane)].Node, lane] = 1;
+        Slack(piece, lane) = share == 1 ? outage.Row : Model.SuccessorSlack[piece];
+        Free[2 * Model.Units[Slack(piece, lane)].Node, lane] = 0;
+    }
+
+    private void SumReactiveRange(int node, int lane)
+    {
+        double least = 0, most = 0;
+        foreach (int unit in Model.UnitsAt[node])
+        {
+            double share = Running[unit, lane];
+            if (share > 0)
+                (least, most) = (least + share * Model.Units[unit].Qmin, most + share * Model.Units[unit].Qmax);
+        }
+        (ReactiveRange[2 * node, lane], ReactiveRange[2 * node + 1, lane]) = (least, most);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Complex VoltageAt(int node, int lane) => new(Voltage[2 * node, lane], Voltage[2 * node + 1, lane]);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T SquaredMagnitude(int node) => T.MulAdd(Voltage[2 * node], Voltage[2 * node], Voltage[2 * node + 1] * Voltage[2 * node + 1]);
+
+    /// <summary>The reactive power that a node's units give.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T ReactiveOutput(int node) => Power[2 * node + 1] + Load[2 * node + 1];
+
+    /// <summary>The squares of the apparent power at a branch's two ends.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void SquaredFlows(int row, out T from, out T to)
+    {
+        ref readonly var branch = ref Model.Branches[row];
+        // The voltage behind the ideal transformer, where the power is the same as at the from end.
+        T c = InverseRatio[row] * T.All(branch.Shift.Real), s = InverseRatio[row] * T.All(branch.Shift.Imaginary);
+        T e0 = Voltage[2 * branch.From], f0 = Voltage[2 * branch.From + 1], e2 = Voltage[2 * branch.To], f2 = Voltage[2 * branch.To + 1];
+        T e1 = T.MulAdd(e0, c, f0 * s), f1 = f0 * c - e0 * s;
+        T g = T.All(branch.Series.Real), b = T.All(branch.Series.Imaginary), charging = T.All(branch.Charging);
+        T re = g * (e1 - e2) - b * (f1 - f2), im = T.MulAdd(g, f1 - f2, b * (e1 - e2));
+        T re1 = re - charging * f1, im1 = T.MulAdd(charging, e1, im), re2 = T.MulAdd(charging, f2, re), im2 = im - charging * e2;
+        T closed = Closed[row] * Closed[row];
+        from = T.MulAdd(e1, e1, f1 * f1) * T.MulAdd(re1, re1, im1 * im1) * closed;
+        to = T.MulAdd(e2, e2, f2 * f2) * T.MulAdd(re2, re2, im2 * im2) * closed;
+    }
+
+    /// <summary>The power that enters a branch at its two ends, were it closed.</summary>
+    public (Complex From, Complex To) Flows(int row, int lane)
+    {
+        var (ownFrom, fromTo, toFrom, ownTo) = FlowTerms(row, lane);
+        return (ownFrom + fromTo, ownTo + toFrom);
+    }
+
+    /// <summary>The four terms V_i·conj(Y_ij·V_j) of a closed branch.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public (Complex FromFrom, Complex FromTo, Complex ToFrom, Complex ToTo) FlowTerms(int row, int lane)
+    {
+        ref readonly var branch = ref Model.Branches[row];
+        Complex from = VoltageAt(branch.From, lane) * InverseRatio[row, lane], to = VoltageAt(branch.To, lane);
+        return (from * Complex.Conjugate(branch.Own * from), from * Complex.Conjugate(branch.FromTo * to),
+            to * Complex.Conjugate(branch.ToFrom * from), to * Complex.Conjugate(branch.Own * to));
+    }
+
+    /// <summary>
+    /// Turns each voltage by its step's angle and scales it by 1 plus its step's second part, in the lanes where
+    /// <paramref name="moving"/> is 1. The turn is (1 + jt)/(1 − jt) with t ≈ tan(angle/2): it keeps the magnitude exactly,
+    /// and needs no sine, which is slow and differs between platforms.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void Move(T* voltage, T angle, T growth, T moving)
+    {
+        T one = T.All(1), t = angle * T.MulAdd(angle * angle, T.All(1.0 / 24), T.All(0.5)), squared = t * t;
+        T scale = (one + growth) / (one + squared), c = (one - squared) * scale, s = (t + t) * scale;
+        T e = voltage[0], f = voltage[1];
+        voltage[0] = T.Where(moving, e * c - f * s, e);
+        voltage[1] = T.Where(moving, T.MulAdd(e, s, f * c), f);
+    }
+}

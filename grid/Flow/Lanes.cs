@@ -1,0 +1,64 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace OpfCluster.Grid.Flow;
+
+// The runtime's own interface over the three vector widths is not public, so each gets a thin wrapper.
+
+internal readonly struct Lanes512(Vector512<double> value) : ILanes<Lanes512>
+{
+    private readonly Vector512<double> v = value;
+
+    public static int Count => 8;
+    [MethodImpl(AggressiveInlining)] public static Lanes512 All(double value) => new(Vector512.Create(value));
+    [MethodImpl(AggressiveInlining)] public static Lanes512 operator +(Lanes512 a, Lanes512 b) => new(a.v + b.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes512 operator -(Lanes512 a, Lanes512 b) => new(a.v - b.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes512 operator *(Lanes512 a, Lanes512 b) => new(a.v * b.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes512 operator /(Lanes512 a, Lanes512 b) => new(a.v / b.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes512 operator -(Lanes512 a) => new(-a.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes512 MulAdd(Lanes512 a, Lanes512 b, Lanes512 c) => new(Vector512.FusedMultiplyAdd(a.v, b.v, c.v));
+    [MethodImpl(AggressiveInlining)] public static Lanes512 Abs(Lanes512 a) => new(Vector512.Abs(a.v));
+    [MethodImpl(AggressiveInlining)] public static Lanes512 Sqrt(Lanes512 a) => new(Vector512.Sqrt(a.v));
+    [MethodImpl(AggressiveInlining)] public static Lanes512 Max(Lanes512 a, Lanes512 b) => new(Vector512.MaxNative(a.v, b.v));
+    [MethodImpl(AggressiveInlining)] public static Lanes512 Where(Lanes512 test, Lanes512 yes, Lanes512 no) => new(Vector512.ConditionalSelect(Vector512.GreaterThan(test.v, default), yes.v, no.v));
+    [MethodImpl(AggressiveInlining)] public static int Above(Lanes512 a, Lanes512 b) => (int)Vector512.GreaterThan(a.v, b.v).ExtractMostSignificantBits();
+}
+
+internal readonly struct Lanes256(Vector256<double> value) : ILanes<Lanes256>
+{
+    private readonly Vector256<double> v = value;
+
+    public static int Count => 4;
+    [MethodImpl(AggressiveInlining)] public static Lanes256 All(double value) => new(Vector256.Create(value));
+    [MethodImpl(AggressiveInlining)] public static Lanes256 operator +(Lanes256 a, Lanes256 b) => new(a.v + b.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes256 operator -(Lanes256 a, Lanes256 b) => new(a.v - b.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes256 operator *(Lanes256 a, Lanes256 b) => new(a.v * b.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes256 operator /(Lanes256 a, Lanes256 b) => new(a.v / b.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes256 operator -(Lanes256 a) => new(-a.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes256 MulAdd(Lanes256 a, Lanes256 b, Lanes256 c) => new(Vector256.FusedMultiplyAdd(a.v, b.v, c.v));
+    [MethodImpl(AggressiveInlining)] public static Lanes256 Abs(Lanes256 a) => new(Vector256.Abs(a.v));
+    [MethodImpl(AggressiveInlining)] public static Lanes256 Sqrt(Lanes256 a) => new(Vector256.Sqrt(a.v));
+    [MethodImpl(AggressiveInlining)] public static Lanes256 Max(Lanes256 a, Lanes256 b) => new(Vector256.MaxNative(a.v, b.v));
+    [MethodImpl(AggressiveInlining)] public static Lanes256 Where(Lanes256 test, Lanes256 yes, Lanes256 no) => new(Vector256.ConditionalSelect(Vector256.GreaterThan(test.v, default), yes.v, no.v));
+    [MethodImpl(AggressiveInlining)] public static int Above(Lanes256 a, Lanes256 b) => (int)Vector256.GreaterThan(a.v, b.v).ExtractMostSignificantBits();
+}
+
+internal readonly struct Lanes128(Vector128<double> value) : ILanes<Lanes128>
+{
+    private readonly Vector128<double> v = value;
+
+    public static int Count => 2;
+    [MethodImpl(AggressiveInlining)] public static Lanes128 All(double value) => new(Vector128.Create(value));
+    [MethodImpl(AggressiveInlining)] public static Lanes128 operator +(Lanes128 a, Lanes128 b) => new(a.v + b.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes128 operator -(Lanes128 a, Lanes128 b) => new(a.v - b.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes128 operator *(Lanes128 a, Lanes128 b) => new(a.v * b.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes128 operator /(Lanes128 a, Lanes128 b) => new(a.v / b.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes128 operator -(Lanes128 a) => new(-a.v);
+    [MethodImpl(AggressiveInlining)] public static Lanes128 MulAdd(Lanes128 a, Lanes128 b, Lanes128 c) => new(Vector128.FusedMultiplyAdd(a.v, b.v, c.v));
+    [MethodImpl(AggressiveInlining)] public static Lanes128 Abs(Lanes128 a) => new(Vector128.Abs(a.v));
+    [MethodImpl(AggressiveInlining)] public static Lanes128 Sqrt(Lanes128 a) => new(Vector128.Sqrt(a.v));
+    [MethodImpl(AggressiveInlining)] public static Lanes128 Max(Lanes128 a, Lanes128 b) => new(Vector128.MaxNative(a.v, b.v));
+    [MethodImpl(AggressiveInlining)] public static Lanes128 Where(Lanes128 test, Lanes128 yes, Lanes128 no) => new(Vector128.ConditionalSelect(Vector128.GreaterThan(test.v, default), yes.v, no.v));
+    [MethodImpl(AggressiveInlining)] public static int Above(Lanes128 a, Lanes128 b) => (int)Vector128.GreaterThan(a.v, b.v).ExtractMostSignificantBits();
+}

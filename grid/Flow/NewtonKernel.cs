@@ -1,0 +1,246 @@
+using System.Runtime.CompilerServices;
+
+namespace OpfCluster.Grid.Flow;
+
+/// <summary>
+/// Polar Newton-Raphson with a power flow of its own in each lane.
+/// <para>
+/// Node i feeds S_i = Σ_j t_ij into the network, where t_ij = V_i·conj(Y_ij·V_j) = a + jb. The unknowns are the angle θ_j and
+/// the relative change of |V_j|. In those, the block ∂(P_i, Q_i)/∂(θ_j, ln|V_j|) is [b, a; −a, b], and the diagonal block has
+/// [−Q_i, P_i; P_i, Q_i] on top of that.
+/// </para>
+/// <para>
+/// The Jacobian is factorised as J = L·U with 2×2 pivots on the diagonal of L. Each row is built, eliminated and substituted
+/// forwards at once, so only U is ever stored. A held angle or magnitude is masked out of its pivot's inverse, which makes
+/// its step exactly 0: PQ, PV and reference buses are then the same code, and may differ from lane to lane.
+/// </para>
+/// </summary>
+internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unmanaged, ILanes<T>
+{
+    private const int MostSteps = 25;
+    private const int MostStepsWithoutGain = 3;
+    private const double LargestInversePivot = 1e7;
+
+    private readonly SparsePattern pattern = lanes.Model.Pattern;
+    private readonly LaneArray<T> own = new(2 * lanes.Model.Size);
+    private readonly LaneArray<T> mutual = new(2 * lanes.Model.Pattern.YColumn.Length);
+    private readonly LaneArray<T> upper = new(4 * lanes.Model.Pattern.UColumn.Length);
+    private readonly LaneArray<T> row = new(4 * lanes.Model.Pattern.LongestRow);
+    private readonly LaneArray<T> step = new(2 * lanes.Model.Size);
+
+    /// <summary>Steps taken, over all lanes.</summary>
+    public long Steps { get; private set; }
+
+    /// <summary>Builds each lane's admittance matrix from its taps, shunts and closed branches.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Assemble()
+    {
+        var model = lanes.Model;
+        mutual.Span.Clear();
+        for (int node = 0; node < model.Size; node++)
+        {
+            own[2 * node] = T.All(model.Conductance[node]);
+            own[2 * node + 1] = lanes.Susceptance[node];
+        }
+        foreach (int k in model.ClosedBranches)
+        {
+            ref readonly var branch = ref model.Branches[k];
+            T closed = lanes.Closed[k], once = closed * lanes.InverseRatio[k];
+            Add(own.Start + 2 * branch.From, branch.Own, once * lanes.InverseRatio[k]);
+            Add(own.Start + 2 * branch.To, branch.Own, closed);
+            Add(mutual.Start + 2 * branch.Forward, branch.FromTo, once);
+            Add(mutual.Start + 2 * branch.Backward, branch.ToFrom, once);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static void Add(T* entry, System.Numerics.Complex admittance, T scale)
+        {
+            entry[0] = T.MulAdd(T.All(admittance.Real), scale, entry[0]);
+            entry[1] = T.MulAdd(T.All(admittance.Imaginary), scale, entry[1]);
+        }
+    }
+
+    /// <summary>Takes one step or more in the given lanes, until no mismatch passes the tolerance. Gives the lanes that got there.</summary>
+    public int Solve(int active, double tolerance)
+    {
+        Span<double> least = stackalloc double[T.Count];
+        Span<int> leastAt = stackalloc int[T.Count];
+        least.Fill(double.MaxValue);
+        int converged = 0;
+        Mismatch();
+        for (int count = 1; active != 0; count++)
+        {
+            Step(active);
+            T worst = Mismatch();
+            for (int lane = 0; lane < T.Count; lane++)
+            {
+                if (!active.Has(lane))
+                    continue;
+                Steps++;
+                double mismatch = Lane.Of(worst, lane);
+                if (mismatch < least[lane])
+                    (least[lane], leastAt[lane]) = (mismatch, count);
+                if (mismatch < tolerance)
+                    converged |= 1 << lane;
+                if (mismatch < tolerance || !(mismatch < 1e8) || count == MostSteps || count - leastAt[lane] == MostStepsWithoutGain)
+                    active &= ~(1 << lane);
+            }
+        }
+        return converged;
+    }
+
+    /// <summary>Updates the power that each node feeds in, and gives each lane's largest mismatch, or NaN.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public T Mismatch()
+    {
+        T* voltage = lanes.Voltage.Start, power = lanes.Power.Start, target = lanes.Target.Start, free = lanes.Free.Start, y = mutual.Start, diagonal = own.Start;
+        T worst = default, sum = default;
+        fixed (int* start = pattern.YStart, column = pattern.YColumn)
+        {
+            for (nint i = 0, k = 0, end = 2 * pattern.Size; i < end; i += 2)
+            {
+                T e = voltage[i], f = voltage[i + 1];
+                T ge = diagonal[i] * e, bf = diagonal[i + 1] * f, im = T.MulAdd(diagonal[i], f, diagonal[i + 1] * e);
+                for (nint last = start[(i >> 1) + 1]; k < last; k++)
+                {
+                    T* other = voltage + 2 * (nint)column[k];
+                    T g = y[2 * k], b = y[2 * k + 1];
+                    ge = T.MulAdd(g, other[0], ge);
+                    bf = T.MulAdd(b, other[1], bf);
+                    im += T.MulAdd(g, other[1], b * other[0]);
+                }
+                T re = ge - bf, p = T.MulAdd(e, re, f * im), q = f * re - e * im;
+                power[i] = p;
+                power[i + 1] = q;
+                T gap = T.Max(T.Abs(target[i] - p) * free[i], T.Abs(target[i + 1] - q) * free[i + 1]);
+                worst = T.Max(worst, gap);
+                sum += p + q;
+            }
+        }
+        return T.MulAdd(sum, default, worst);
+    }
+
+    /// <summary>Copies one lane's admittances, and the factors of its Jacobian at its present state.</summary>
+    public void Capture(int lane, JacobianFactors factors)
+    {
+        for (int i = 0; i < own.Length; i++)
+            (factors.Own[i], factors.Free[i]) = (own[i, lane], lanes.Free[i, lane]);
+        for (int i = 0; i < mutual.Length; i++)
+            factors.Mutual[i] = mutual[i, lane];
+        Factorise(factors, lane);
+        for (int i = 0; i < upper.Length; i++)
+            factors.Upper[i] = upper[i, lane];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Step(int active)
+    {
+        int poor = active & ~T.Above(T.All(LargestInversePivot), Factorise(null, 0));
+        T* x = step.Start;
+        fixed (int* start = pattern.UStart, column = pattern.UColumn)
+        {
+            for (nint i = pattern.Size - 1; i >= 0; i--)
+            {
+                T first = default, second = default;
+                for (nint k = start[i], last = start[i + 1]; k < last; k++)
+                {
+                    T* block = upper.Start + 4 * k, known = x + 2 * (nint)column[k];
+                    first = T.MulAdd(block[0], known[0], T.MulAdd(block[1], known[1], first));
+                    second = T.MulAdd(block[2], known[0], T.MulAdd(block[3], known[1], second));
+                }
+                x[2 * i] -= first;
+                x[2 * i + 1] -= second;
+            }
+        }
+        for (int lane = 0; poor >> lane != 0; lane++)
+        {
+            if (poor.Has(lane))
+                PivotingStep.Solve(lanes, own, mutual, lane, step);
+        }
+        T moving = Lane.Ones<T>(active);
+        for (nint i = 0; i < step.Length; i += 2)
+            FlowLanes<T>.Move(lanes.Voltage.Start + i, x[i], x[i + 1], moving);
+    }
+
+    /// <summary>Leaves U in <c>upper</c> and the forward-substituted mismatch in <c>step</c>. Gives the size of the pivots' inverses, or NaN.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private T Factorise(JacobianFactors? copy, int copiedLane)
+    {
+        T* voltage = lanes.Voltage.Start, power = lanes.Power.Start, target = lanes.Target.Start, free = lanes.Free.Start;
+        T* work = row.Start, x = step.Start, u = upper.Start, y = mutual.Start, diagonal = own.Start;
+        T one = T.All(1), inverses = default;
+        fixed (int* yStart = pattern.YStart, yColumn = pattern.YColumn, ySlot = pattern.YSlot, lStart = pattern.LStart, lColumn = pattern.LColumn,
+            uStart = pattern.UStart, updates = pattern.UpdateSlot)
+        {
+            int* update = updates;
+            for (nint i = 0, size = pattern.Size; i < size; i++)
+            {
+                nint before = lStart[i + 1] - lStart[i], after = uStart[i + 1] - uStart[i];
+                if (before + after > yStart[i + 1] - yStart[i])
+                {
+                    for (T* block = work, end = work + 4 * (before + after + 1); block < end; block += 4)
+                        block[0] = block[1] = block[2] = block[3] = default;
+                }
+                T e = voltage[2 * i], f = voltage[2 * i + 1];
+                for (nint k = yStart[i], last = yStart[i + 1]; k < last; k++)
+                {
+                    T* other = voltage + 2 * (nint)yColumn[k], block = work + 4 * (nint)ySlot[k];
+                    T re = y[2 * k] * other[0] - y[2 * k + 1] * other[1], im = T.MulAdd(y[2 * k], other[1], y[2 * k + 1] * other[0]);
+                    T a = T.MulAdd(e, re, f * im), b = f * re - e * im;
+                    block[0] = block[3] = b;
+                    block[1] = a;
+                    block[2] = -a;
+                }
+                T* pivot = work + 4 * before;
+                T squared = T.MulAdd(e, e, f * f), ownA = diagonal[2 * i] * squared, ownB = diagonal[2 * i + 1] * squared, p = power[2 * i], q = power[2 * i + 1];
+                pivot[0] = -(ownB + q);
+                pivot[1] = ownA + p;
+                pivot[2] = p - ownA;
+                pivot[3] = q - ownB;
+                T first = target[2 * i] - p, second = target[2 * i + 1] - q;
+
+                for (nint l = 0; l < before; l++)
+                {
+                    nint k = lColumn[lStart[i] + l];
+                    T l0 = -work[4 * l], l1 = -work[4 * l + 1], l2 = -work[4 * l + 2], l3 = -work[4 * l + 3];
+                    first = T.MulAdd(l0, x[2 * k], T.MulAdd(l1, x[2 * k + 1], first));
+                    second = T.MulAdd(l2, x[2 * k], T.MulAdd(l3, x[2 * k + 1], second));
+                    for (T* above = u + 4 * (nint)uStart[k], end = u + 4 * (nint)uStart[k + 1]; above < end; above += 4)
+                    {
+                        T* block = work + 4 * (nint)(*update++);
+                        T u0 = above[0], u1 = above[1], u2 = above[2], u3 = above[3];
+                        block[0] = T.MulAdd(l0, u0, T.MulAdd(l1, u2, block[0]));
+                        block[1] = T.MulAdd(l0, u1, T.MulAdd(l1, u3, block[1]));
+                        block[2] = T.MulAdd(l2, u0, T.MulAdd(l3, u2, block[2]));
+                        block[3] = T.MulAdd(l2, u1, T.MulAdd(l3, u3, block[3]));
+                    }
+                }
+
+                T freeAngle = free[2 * i], freeSize = free[2 * i + 1], both = freeAngle * freeSize;
+                T d0 = T.Where(freeAngle, pivot[0], one), d1 = pivot[1] * both, d2 = pivot[2] * both, d3 = T.Where(freeSize, pivot[3], one);
+                T scale = one / (d0 * d3 - d1 * d2);
+                T i0 = d3 * freeAngle * scale, i1 = -d1 * scale, i2 = -d2 * scale, i3 = d0 * freeSize * scale;
+                inverses += T.Abs(i0) + T.Abs(i1) + (T.Abs(i2) + T.Abs(i3));
+                x[2 * i] = T.MulAdd(i0, first, i1 * second);
+                x[2 * i + 1] = T.MulAdd(i2, first, i3 * second);
+                for (T* block = pivot + 4, result = u + 4 * (nint)uStart[i], end = block + 4 * after; block < end; block += 4, result += 4)
+                {
+                    T w0 = block[0], w1 = block[1], w2 = block[2], w3 = block[3];
+                    result[0] = T.MulAdd(i0, w0, i1 * w2);
+                    result[1] = T.MulAdd(i0, w1, i1 * w3);
+                    result[2] = T.MulAdd(i2, w0, i3 * w2);
+                    result[3] = T.MulAdd(i2, w1, i3 * w3);
+                }
+
+                if (copy is null)
+                    continue;
+                (pivot[0], pivot[1], pivot[2], pivot[3]) = (i0, i1, i2, i3);
+                for (nint k = 0; k < 4 * before; k++)
+                    copy.Lower[4 * lStart[i] + k] = ((double*)(work + k))[copiedLane];
+                for (nint k = 0; k < 4; k++)
+                    copy.InversePivot[4 * i + k] = ((double*)(pivot + k))[copiedLane];
+            }
+        }
+        return inverses;
+    }
+}

@@ -1,0 +1,59 @@
+using System.Diagnostics;
+using System.Numerics;
+
+namespace OpfCluster.Grid.Flow;
+
+/// <summary>Outages in one sweep, how many of them converged, and the rate over all attempts.</summary>
+internal sealed record BenchmarkResult(int Outages, int Converged, double PowerFlowsPerSecond, double StepsPerFlow, int Threads, int VectorBits);
+
+/// <summary>Times the sweep that a search uses: every branch outage that leaves the network whole, over and over.</summary>
+internal sealed class OutageBenchmark(GridModel model, int threads, TimeSpan duration) : ILaneWork<BenchmarkResult?>
+{
+    private readonly Outage[] outages = [.. model.ClosedBranches.Where(row => !model.Topology.Splits[row]).Select(row => new Outage(OutageKind.Branch, row))];
+
+    /// <summary>Null if the intact network does not converge.</summary>
+    public BenchmarkResult? Run<T>() where T : unmanaged, ILanes<T>
+    {
+        var workers = Enumerable.Range(0, threads).Select(_ => new Worker<T>(model, outages)).ToArray();
+        if (!workers.All(worker => worker.Start()))
+            return null;
+        var clock = Stopwatch.StartNew();
+        var tasks = Array.ConvertAll(workers, worker => Task.Factory.StartNew(() =>
+        {
+            long sweeps = 0;
+            for (; sweeps == 0 || clock.Elapsed < duration; sweeps++)
+                worker.Sweep();
+            return sweeps;
+        }, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default));
+        double rate = Task.WhenAll(tasks).Result.Sum() * outages.Length / clock.Elapsed.TotalSeconds;
+        return new BenchmarkResult(outages.Length, workers[0].Converged, Math.Round(rate), Math.Round(workers[0].StepsPerFlow, 2), threads, 64 * T.Count);
+    }
+
+    private sealed class Worker<T>(GridModel model, Outage[] outages) : ISweepObserver where T : unmanaged, ILanes<T>
+    {
+        private readonly FlowSolver<T> solver = new(model);
+        private double[] intact = [];
+
+        public int Converged { get; private set; }
+        public double StepsPerFlow => (double)solver.Count.Steps / solver.Count.Flows;
+
+        /// <summary>Solves the intact state, and sweeps once so that compiling is not timed.</summary>
+        public bool Start()
+        {
+            if (solver.SolveIntact(model.CaseVoltages(), 1) == 0 && solver.SolveIntact(model.FlatVoltages(), 1) == 0)
+                return false;
+            intact = solver.Lanes.Voltage.ToArray(0);
+            Sweep();
+            return true;
+        }
+
+        public void Sweep()
+        {
+            Converged = 0;
+            solver.SolveIntact(intact, Lane.First(T.Count));
+            solver.Sweep(outages, this);
+        }
+
+        public void Observe(ReadOnlySpan<int> outages, int settled, int converged) => Converged += BitOperations.PopCount((uint)converged);
+    }
+}

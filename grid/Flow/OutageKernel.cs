@@ -1,0 +1,178 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace OpfCluster.Grid.Flow;
+
+/// <summary>
+/// Solves branch outages of one setting, one in each lane, without factorising. The first step is Newton's exactly, from the
+/// intact factors and an <see cref="OutageCorrection{T}"/>. Later steps keep that Jacobian, improved by Broyden's updates in
+/// the product form of Kelley (Iterative Methods for Linear and Nonlinear Equations, section 7.3), which needs only the
+/// steps so far. Convergence is judged on the true mismatch, so the answer is as exact as Newton's.
+/// </summary>
+internal sealed unsafe class OutageKernel<T> where T : unmanaged, ILanes<T>
+{
+    private const int MostSteps = 16;
+
+    private readonly FlowLanes<T> lanes;
+    private readonly SparsePattern pattern;
+    private readonly OutageCorrection<T> correction;
+    private readonly LaneArray<T>[] steps;
+    private readonly LaneArray<T> inverseLengths = new(MostSteps);
+    private readonly double[] target;
+
+    // The power that would enter the open branches: a pair of vectors for each node that is an end of one.
+    private readonly LaneArray<T> openFlows = new(4 * T.Count + 2);
+    private readonly int[] openSlot;
+
+    public OutageKernel(FlowLanes<T> lanes, JacobianFactors factors)
+    {
+        (this.lanes, Factors, pattern) = (lanes, factors, lanes.Model.Pattern);
+        correction = new OutageCorrection<T>(lanes, factors);
+        steps = [.. Enumerable.Range(0, MostSteps + 1).Select(_ => new LaneArray<T>(2 * pattern.Size))];
+        target = new double[2 * pattern.Size];
+        openSlot = new int[pattern.Size];
+    }
+
+    public JacobianFactors Factors { get; }
+
+    /// <summary>Steps taken, over all lanes.</summary>
+    public long Steps { get; private set; }
+
+    /// <summary>Takes the intact state, which every lane holds, as the one to solve outages from.</summary>
+    public void Begin(NewtonKernel<T> newton)
+    {
+        newton.Capture(0, Factors);
+        for (int i = 0; i < target.Length; i++)
+            target[i] = lanes.Target[i, 0];
+    }
+
+    /// <summary>Gives the lanes that converged. The others need not be hopeless: the full Newton kernel has the last word.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int Solve(ReadOnlySpan<int> branches, double tolerance)
+    {
+        correction.Prepare(branches);
+        steps[0].Span.Clear();
+        int slots = 0;
+        for (int lane = 0; lane < branches.Length; lane++)
+        {
+            // With the intact state solved, the only mismatch is what the branch carried.
+            ref readonly var branch = ref lanes.Model.Branches[branches[lane]];
+            var (from, to) = lanes.Flows(branches[lane], lane);
+            Set(steps[0], 2 * branch.From, lane, from);
+            Set(steps[0], 2 * branch.To, lane, to);
+            openSlot[branch.From] = slots += 2;
+            openSlot[branch.To] = slots += 2;
+        }
+        openFlows.Span.Clear();
+
+        int active = Lane.First(branches.Length), converged = 0;
+        T before = T.All(double.MaxValue), earlier = before;
+        for (int count = 0; count < MostSteps && active != 0; count++)
+        {
+            Factors.Forward(steps[count]);
+            correction.Apply(steps[count]);
+            Factors.Backward(steps[count]);
+            Move(count, Lane.Ones<T>(active));
+            Steps += BitOperations.PopCount((uint)active);
+            for (int lane = 0; lane < branches.Length; lane++)
+            {
+                if (!active.Has(lane))
+                    continue;
+                ref readonly var branch = ref lanes.Model.Branches[branches[lane]];
+                var (from, to) = lanes.Flows(branches[lane], lane);
+                Set(openFlows, openSlot[branch.From], lane, from);
+                Set(openFlows, openSlot[branch.To], lane, to);
+            }
+            T worst = Mismatch(steps[count + 1].Start);
+            converged |= active & T.Above(T.All(tolerance), worst);
+            // A lane goes on while two steps at least halve its mismatch.
+            active &= ~converged & T.Above(earlier, worst + worst);
+            (earlier, before) = (before, worst);
+        }
+        foreach (int row in branches)
+            openSlot[lanes.Model.Branches[row].From] = openSlot[lanes.Model.Branches[row].To] = 0;
+        return converged;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static void Set(LaneArray<T> array, int index, int lane, Complex value) => (array[index, lane], array[index + 1, lane]) = (value.Real, value.Imaginary);
+    }
+
+    /// <summary>Applies the updates so far to the newest step z, which makes it Broyden's, and takes it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Move(int count, T moving)
+    {
+        T* z = steps[count].Start, voltage = lanes.Voltage.Start;
+        nint size = 2 * pattern.Size;
+        T scale = T.All(1);
+        if (count > 0)
+        {
+            T first = default, second = default;
+            T* s = steps[0].Start;
+            for (nint i = 0; i < size; i += 2)
+            {
+                first = T.MulAdd(s[i], z[i], first);
+                second = T.MulAdd(s[i + 1], z[i + 1], second);
+            }
+            for (int j = 1; j < count; j++)
+            {
+                T weight = (first + second) * inverseLengths[j - 1];
+                first = second = default;
+                s = steps[j].Start;
+                for (nint i = 0; i < size; i += 2)
+                {
+                    T a = s[i], b = s[i + 1];
+                    first = T.MulAdd(a, z[i] = T.MulAdd(weight, a, z[i]), first);
+                    second = T.MulAdd(b, z[i + 1] = T.MulAdd(weight, b, z[i + 1]), second);
+                }
+            }
+            scale /= scale - (first + second) * inverseLengths[count - 1];
+        }
+        T length = default;
+        for (nint i = 0; i < size; i += 2)
+        {
+            T angle = z[i] *= scale, growth = z[i + 1] *= scale;
+            length += T.MulAdd(angle, angle, growth * growth);
+            FlowLanes<T>.Move(voltage + i, angle, growth, moving);
+        }
+        inverseLengths[count] = T.All(1) / length;
+    }
+
+    /// <summary>Writes each node's mismatch, and the power fed in at the nodes that have units. Gives the largest mismatch, or NaN.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private T Mismatch(T* mismatch)
+    {
+        T* voltage = lanes.Voltage.Start;
+        T worst = default, sum = default;
+        fixed (int* start = pattern.YStart, column = pattern.YColumn, slot = openSlot)
+        fixed (double* own = Factors.Own, y = Factors.Mutual, free = Factors.Free, wanted = target)
+        {
+            for (nint i = 0, k = 0, end = 2 * pattern.Size; i < end; i += 2)
+            {
+                T e = voltage[i], f = voltage[i + 1], g = T.All(own[i]), b = T.All(own[i + 1]);
+                T ge = g * e, bf = b * f, gf = g * f, be = b * e;
+                for (nint last = start[(i >> 1) + 1]; k < last; k++)
+                {
+                    T* other = voltage + 2 * (nint)column[k];
+                    T otherE = other[0], otherF = other[1];
+                    (g, b) = (T.All(y[2 * k]), T.All(y[2 * k + 1]));
+                    ge = T.MulAdd(g, otherE, ge);
+                    bf = T.MulAdd(b, otherF, bf);
+                    gf = T.MulAdd(g, otherF, gf);
+                    be = T.MulAdd(b, otherE, be);
+                }
+                T* open = openFlows.Start + slot[i >> 1];
+                T re = ge - bf, im = gf + be;
+                T p = T.MulAdd(e, re, f * im) - open[0], q = f * re - T.MulAdd(e, im, open[1]);
+                T dp = mismatch[i] = T.All(wanted[i]) - p, dq = mismatch[i + 1] = T.All(wanted[i + 1]) - q;
+                worst = T.Max(worst, T.Max(T.Abs(dp) * T.All(free[i]), T.Abs(dq) * T.All(free[i + 1])));
+                sum += dp + dq;
+            }
+            foreach (int node in lanes.Model.UnitNodes)
+            {
+                lanes.Power[2 * node] = T.All(wanted[2 * node]) - mismatch[2 * node];
+                lanes.Power[2 * node + 1] = T.All(wanted[2 * node + 1]) - mismatch[2 * node + 1];
+            }
+        }
+        return T.MulAdd(sum, default, worst);
+    }
+}

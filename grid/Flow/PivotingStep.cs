@@ -1,0 +1,56 @@
+using System.Numerics;
+using CSparse;
+using CSparse.Double;
+using CSparse.Double.Factorization;
+using CSparse.Storage;
+
+namespace OpfCluster.Grid.Flow;
+
+/// <summary>One lane's Newton step by sparse LU with partial pivoting, for the rare state in which a fixed pivot is nearly singular.</summary>
+internal static class PivotingStep
+{
+    /// <summary>Overwrites the lane's step; with NaN where the Jacobian itself is singular.</summary>
+    public static void Solve<T>(FlowLanes<T> lanes, LaneArray<T> own, LaneArray<T> mutual, int lane, LaneArray<T> step) where T : unmanaged, ILanes<T>
+    {
+        var pattern = lanes.Model.Pattern;
+        int size = step.Length;
+        var jacobian = new CoordinateStorage<double>(size, size, 4 * (pattern.YColumn.Length + size));
+        double[] mismatch = new double[size], solution = new double[size];
+        for (int i = 0; i < pattern.Size; i++)
+        {
+            for (int k = pattern.YStart[i]; k < pattern.YStart[i + 1]; k++)
+                AddTerm(i, pattern.YColumn[k], new Complex(mutual[2 * k, lane], mutual[2 * k + 1, lane]));
+            AddTerm(i, i, new Complex(own[2 * i, lane], own[2 * i + 1, lane]));
+            double p = lanes.Power[2 * i, lane], q = lanes.Power[2 * i + 1, lane];
+            AddBlock(i, i, [-q, p, p, q]);
+        }
+        for (int i = 0; i < size; i++)
+        {
+            mismatch[i] = (lanes.Target[i, lane] - lanes.Power[i, lane]) * lanes.Free[i, lane];
+            jacobian.At(i, i, 1 - lanes.Free[i, lane]);
+        }
+        try
+        {
+            SparseLU.Create(SparseMatrix.OfIndexed(jacobian), ColumnOrdering.MinimumDegreeAtPlusA, 1).Solve(mismatch, solution);
+        }
+        catch (Exception singular) when (singular.GetType() == typeof(Exception))
+        {
+            // CSparse reports a missing pivot with the base type.
+            Array.Fill(solution, double.NaN);
+        }
+        for (int i = 0; i < size; i++)
+            step[i, lane] = solution[i];
+
+        void AddTerm(int i, int j, Complex admittance)
+        {
+            var term = lanes.VoltageAt(i, lane) * Complex.Conjugate(admittance * lanes.VoltageAt(j, lane));
+            AddBlock(i, j, [term.Imaginary, term.Real, -term.Real, term.Imaginary]);
+        }
+
+        void AddBlock(int i, int j, ReadOnlySpan<double> block)
+        {
+            for (int k = 0; k < 4; k++)
+                jacobian.At(2 * i + k / 2, 2 * j + k % 2, block[k] * lanes.Free[2 * i + k / 2, lane] * lanes.Free[2 * j + k % 2, lane]);
+        }
+    }
+}

@@ -1,0 +1,159 @@
+using CSparse;
+using CSparse.Double;
+using CSparse.Ordering;
+using CSparse.Storage;
+
+namespace OpfCluster.Grid.Flow;
+
+/// <summary>
+/// The sparsity that all power flows of a network share: a tap, a shunt or an outage changes values only.
+/// Buses become nodes, numbered in the order of elimination, and each matrix entry is a 2×2 block.
+/// </summary>
+internal sealed class SparsePattern
+{
+    private const long MostUpdates = 400_000_000;
+
+    public SparsePattern(int size, IReadOnlyList<(int From, int To)> links, Origin origin)
+    {
+        Size = size;
+        // Sorting by height in the elimination tree keeps the fill, and puts independent rows of equal length side by side,
+        // which the processor overlaps and predicts far better.
+        int[] order = MinimumDegree(size, links);
+        int[][] fill = Fill(Neighbours(Permutation.Invert(order), links), origin);
+        var height = new long[size];
+        for (int k = 0; k < size; k++)
+        {
+            if (fill[k] is [var parent, ..])
+                height[parent] = Math.Max(height[parent], height[k] + 1);
+        }
+        Height = (int)height.Max() + 1;
+        long[] rank = [.. height.Select((level, k) => (level * size + fill[k].Length) * size + k)];
+        Array.Sort(rank, order);
+        BusAt = order;
+        NodeOf = Permutation.Invert(order);
+
+        int[][] neighbours = Neighbours(NodeOf, links);
+        (YStart, YColumn) = Compress(neighbours);
+        (UStart, UColumn) = Compress(Fill(neighbours, origin));
+        LStart = new int[size + 1];
+        foreach (int row in UColumn)
+            LStart[row + 1]++;
+        for (int i = 0; i < size; i++)
+            LStart[i + 1] += LStart[i];
+        (LColumn, Mirror) = (new int[UColumn.Length], new int[UColumn.Length]);
+        int[] next = [.. LStart];
+        for (int k = 0; k < size; k++)
+        {
+            for (int u = UStart[k]; u < UStart[k + 1]; u++)
+                LColumn[Mirror[u] = next[UColumn[u]]++] = k;
+        }
+        YSlot = new int[YColumn.Length];
+        UpdateSlot = MapRows();
+    }
+
+    public int Size { get; }
+
+    /// <summary>The most nodes on a path from a leaf of the elimination tree to its root.</summary>
+    public int Height { get; }
+    public int[] BusAt { get; }
+    public int[] NodeOf { get; }
+
+    /// <summary>The off-diagonal entries of the admittance matrix, by row.</summary>
+    public int[] YStart { get; }
+    public int[] YColumn { get; }
+
+    /// <summary>The entries of the upper factor, by row. A row's first column is its parent in the elimination tree.</summary>
+    public int[] UStart { get; }
+    public int[] UColumn { get; }
+
+    /// <summary>The entries of the lower factor, by row.</summary>
+    public int[] LStart { get; }
+    public int[] LColumn { get; }
+
+    /// <summary>For the upper entry (k, i), the lower entry (i, k).</summary>
+    public int[] Mirror { get; }
+
+    /// <summary>While a row is eliminated it lies in a buffer as lower entries, diagonal, upper entries. This is each Y entry's place there.</summary>
+    public int[] YSlot { get; }
+
+    /// <summary>The place in that buffer of each update, in the order in which elimination makes them.</summary>
+    public int[] UpdateSlot { get; }
+    public int LongestRow { get; private set; }
+
+    public int Entry(int row, int column) => Array.BinarySearch(YColumn, YStart[row], YStart[row + 1] - YStart[row], column);
+
+    public int Parent(int node) => UStart[node] < UStart[node + 1] ? UColumn[UStart[node]] : -1;
+
+    private static int[] MinimumDegree(int size, IReadOnlyList<(int From, int To)> links)
+    {
+        if (size < 3)
+            return Permutation.Create(size);
+        var entries = new CoordinateStorage<double>(size, size, links.Count + size);
+        for (int i = 0; i < size; i++)
+            entries.At(i, i, 1);
+        foreach (var (from, to) in links)
+            entries.At(from, to, 1);
+        return AMD.Generate(SparseMatrix.OfIndexed(entries), ColumnOrdering.MinimumDegreeAtPlusA)[..size];
+    }
+
+    private static int[][] Neighbours(int[] nodeOf, IReadOnlyList<(int From, int To)> links)
+    {
+        var sets = Array.ConvertAll(nodeOf, _ => new HashSet<int>());
+        foreach (var (from, to) in links)
+        {
+            sets[nodeOf[from]].Add(nodeOf[to]);
+            sets[nodeOf[to]].Add(nodeOf[from]);
+        }
+        return Array.ConvertAll(sets, set => set.Order().ToArray());
+    }
+
+    /// <summary>The columns of each row of the upper factor: the row's own, and what its children pass up.</summary>
+    private static int[][] Fill(int[][] neighbours, Origin origin)
+    {
+        var pending = Array.ConvertAll(neighbours, row => new HashSet<int>(row));
+        var rows = new int[neighbours.Length][];
+        long updates = 0;
+        for (int k = 0; k < rows.Length; k++)
+        {
+            int node = k;
+            rows[k] = [.. pending[k].Where(column => column > node).Order()];
+            if ((updates += (long)rows[k].Length * rows[k].Length) > MostUpdates)
+                throw origin.Error($"the network is too densely meshed: factorising it takes more than {MostUpdates:N0} block operations");
+            if (rows[k] is [var parent, ..])
+                pending[parent].UnionWith(rows[k]);
+        }
+        return rows;
+    }
+
+    private static (int[] Start, int[] Column) Compress(int[][] rows)
+    {
+        var start = new int[rows.Length + 1];
+        for (int i = 0; i < rows.Length; i++)
+            start[i + 1] = start[i] + rows[i].Length;
+        return (start, [.. rows.SelectMany(row => row)]);
+    }
+
+    private int[] MapRows()
+    {
+        var slotOf = new int[Size];
+        List<int> updates = [];
+        for (int i = 0; i < Size; i++)
+        {
+            int slots = 0;
+            for (int l = LStart[i]; l < LStart[i + 1]; l++)
+                slotOf[LColumn[l]] = slots++;
+            slotOf[i] = slots++;
+            for (int u = UStart[i]; u < UStart[i + 1]; u++)
+                slotOf[UColumn[u]] = slots++;
+            LongestRow = Math.Max(LongestRow, slots);
+            for (int y = YStart[i]; y < YStart[i + 1]; y++)
+                YSlot[y] = slotOf[YColumn[y]];
+            for (int l = LStart[i]; l < LStart[i + 1]; l++)
+            {
+                for (int u = UStart[LColumn[l]]; u < UStart[LColumn[l] + 1]; u++)
+                    updates.Add(slotOf[UColumn[u]]);
+            }
+        }
+        return [.. updates];
+    }
+}

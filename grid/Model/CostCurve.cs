@@ -1,0 +1,39 @@
+namespace OpfCluster.Grid;
+
+/// <summary>A unit's cost in $/h against its output in MW: a polynomial, or straight lines between points.</summary>
+public sealed record CostCurve
+{
+    /// <summary>The coefficients, constant term first. Empty for a piecewise-linear curve.</summary>
+    public IReadOnlyList<double> Polynomial { get; init; } = [];
+
+    /// <summary>The rising outputs of a piecewise-linear curve. Its first and last lines go on without end.</summary>
+    public IReadOnlyList<double> Outputs { get; init; } = [];
+
+    /// <summary>The cost at each of <see cref="Outputs"/>.</summary>
+    public IReadOnlyList<double> Costs { get; init; } = [];
+
+    /// <summary>The cost at an output.</summary>
+    public double At(double output) => Expand(output).Value;
+
+    /// <summary>The cost and its derivatives. At a corner they are those of the line to the left.</summary>
+    internal (double Value, double Slope, double Curvature) Expand(double output)
+    {
+        if (Outputs.Count > 0)
+        {
+            int k = 0;
+            while (k < Outputs.Count - 2 && output > Outputs[k + 1])
+                k++;
+            return (Costs[k] + (output - Outputs[k]) * SlopeOfLine(k), SlopeOfLine(k), 0);
+        }
+        double value = 0, slope = 0, curvature = 0;
+        for (int k = Polynomial.Count - 1; k >= 0; k--)
+        {
+            curvature = curvature * output + 2 * slope;
+            slope = slope * output + value;
+            value = value * output + Polynomial[k];
+        }
+        return (value, slope, curvature);
+    }
+
+    internal double SlopeOfLine(int k) => (Costs[k + 1] - Costs[k]) / (Outputs[k + 1] - Outputs[k]);
+}
