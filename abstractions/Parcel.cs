@@ -1,0 +1,32 @@
+using OpfCluster.Opf.Runs;
+
+namespace OpfCluster.Abstractions;
+
+/// <summary>
+/// Carries the libraries' plain data, which knows nothing of Orleans, in a grain call. Within a silo it is passed as it is.
+/// It is written out only if it leaves the process, and read back only when it is opened.
+/// </summary>
+[GenerateSerializer, Immutable, Alias("parcel`1")]
+internal sealed class Parcel<T> where T : class
+{
+    [NonSerialized]
+    private T? content;
+
+    [NonSerialized]
+    private byte[]? bytes;
+
+    public Parcel()
+    {
+    }
+
+    public Parcel(T content) => this.content = content;
+
+    [Id(0)]
+    public byte[] Bytes
+    {
+        get => bytes ??= PlainData.Write(content);
+        set => bytes = value;
+    }
+
+    public T Open() => content ??= PlainData.Read<T>(bytes);
+}

@@ -1,0 +1,30 @@
+using System.CommandLine;
+using OpfCluster.Opf.Studies;
+
+namespace OpfCluster.Client.Commands;
+
+/// <summary>The flags that override a study's <c>search</c> section.</summary>
+internal static class SearchFlags
+{
+    private static readonly Dictionary<string, Option<string>> ByKey = new()
+    {
+        ["algorithm"] = Flags.Text("--algorithm", "NAME", $"One of {string.Join(", ", SearchReader.AlgorithmNames)} [default: {new SearchSpec().Algorithm}]"),
+        ["seed"] = Flags.Text("--seed", "N", "The same seed gives the same result, on any number of threads [default: 1]"),
+        ["evaluations"] = Flags.Text("--evaluations", "N", "The most candidate settings to judge, over all islands"),
+        ["timeLimit"] = Flags.Text("--time-limit", "SECONDS", "Stop after this long, with the best setting so far"),
+        ["islands"] = Flags.Text("--islands", "N", "Subpopulations that search side by side"),
+        ["population"] = Flags.Text("--population", "N", "Members of each island"),
+    };
+
+    public static void AddTo(Command command)
+    {
+        foreach (var flag in ByKey.Values)
+            command.Add(flag);
+    }
+
+    public static StudySpec Apply(ParseResult parsed, StudySpec study) => study with
+    {
+        Search = SearchReader.Override(study.Search, new Section(new Node(default, "the flags"),
+            [.. ByKey.Select(flag => parsed.Value(flag.Value) is { } value ? value with { Key = flag.Key } : null).OfType<Node>()])),
+    };
+}

@@ -1,0 +1,21 @@
+namespace OpfCluster.Client;
+
+internal static class ExitCode
+{
+    public const int Done = 0;
+
+    /// <summary>A failure that is not the input's.</summary>
+    public const int Failure = 1;
+    public const int BadInput = 2;
+
+    /// <summary>No feasible setting, or no convergence.</summary>
+    public const int Unsolved = 3;
+    public const int Interrupted = 130;
+
+    public static int Of(SolveResult result) => result.Status switch
+    {
+        SolveResult.Feasible => Done,
+        SolveResult.Cancelled => Interrupted,
+        _ => Unsolved,
+    };
+}

@@ -1,0 +1,48 @@
+using System.Collections.Concurrent;
+using OpfCluster.Opf.Problem;
+
+namespace OpfCluster.Opf.Evaluation;
+
+/// <summary>Does one problem's work on the calling thread, at this processor's vector width, with workspaces that are made once and reused.</summary>
+internal abstract class Workshop(OpfProblem problem) : IEvaluator
+{
+    public OpfProblem Problem => problem;
+
+    public static Workshop For(OpfProblem problem, int? vectorBits = null) => VectorWidth.Run(new Factory(problem), vectorBits);
+
+    public abstract Outcome Run(Work work);
+
+    /// <summary>Describes a setting in full: a value for each control, and the voltages to try solving it from.</summary>
+    public abstract Solution Assess(double[] values, IEnumerable<double[]> starts);
+
+    /// <summary>Queues the work on the scheduler that the caller runs on.</summary>
+    public Task<Outcome> RunAsync(Work work) => Task.Factory.StartNew(() => Run(work), CancellationToken.None, TaskCreationOptions.None, TaskScheduler.Current);
+
+    private sealed class Factory(OpfProblem problem) : ILaneWork<Workshop>
+    {
+        public Workshop Run<T>() where T : unmanaged, ILanes<T> => new OfWidth<T>(problem);
+    }
+
+    private sealed class OfWidth<T>(OpfProblem problem) : Workshop(problem) where T : unmanaged, ILanes<T>
+    {
+        // A bag hands a thread back the workspace that it used last, which is still in its cache.
+        private readonly ConcurrentBag<Workspace<T>> idle = [];
+
+        public override Outcome Run(Work work) => With(workspace =>
+        {
+            var before = workspace.Solver.Count;
+            return work.Run(workspace) with { Count = workspace.Solver.Count - before };
+        });
+
+        public override Solution Assess(double[] values, IEnumerable<double[]> starts) =>
+            With(workspace => new Results.Assessor<T>(workspace).Assess(values, starts));
+
+        private TResult With<TResult>(Func<Workspace<T>, TResult> use)
+        {
+            var workspace = idle.TryTake(out var kept) ? kept : new Workspace<T>(Problem);
+            var result = use(workspace);
+            idle.Add(workspace);
+            return result;
+        }
+    }
+}

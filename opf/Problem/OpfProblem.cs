@@ -1,0 +1,65 @@
+using OpfCluster.Opf.Studies;
+
+namespace OpfCluster.Opf.Problem;
+
+/// <summary>A study as a search problem: its controls, objectives, limits and outages over one analysed network. It never changes.</summary>
+internal sealed class OpfProblem
+{
+    private readonly Exclusion[] leftOut;
+
+    public OpfProblem(StudySpec study)
+    {
+        Study = study;
+        var topology = NetworkRules.Check(study.Network);
+        Model = new GridModel(study.Network, topology, BusRoles.ForStudy(study.Network, topology));
+        Controls = new ControlSpace(study, Model);
+        Objectives = new ObjectiveFunctions(study, Model);
+        IntactLimits = new LimitTable(Model, null);
+        OutageLimits = new LimitTable(Model, study.Security);
+
+        var excepted = study.Security.Excepted.ToHashSet();
+        Outage[] asked = [.. study.Security.Outages.Where(outage => (outage.Kind == OutageKind.Branch ? topology.Closed : topology.Running)[outage.Row])];
+        leftOut = [.. asked.Where(outage => excepted.Contains(outage) || Splits(outage))
+            .Select(outage => new Exclusion(OutageName.Of(outage)!.Branch, OutageName.Of(outage)!.Generator, Splits(outage) ? Exclusion.SplitsNetwork : Exclusion.Excepted))];
+        Outages = [.. asked.Where(outage => !excepted.Contains(outage) && !Splits(outage))];
+
+        bool Splits(Outage outage) => outage.Kind == OutageKind.Branch && topology.Splits[outage.Row];
+    }
+
+    public StudySpec Study { get; }
+    public GridModel Model { get; }
+    public ControlSpace Controls { get; }
+    public ObjectiveFunctions Objectives { get; }
+    public LimitTable IntactLimits { get; }
+    public LimitTable OutageLimits { get; }
+
+    /// <summary>The outages to secure.</summary>
+    public Outage[] Outages { get; }
+
+    /// <summary>What is enforced and what is left out, at a setting.</summary>
+    public Contingencies Contingencies(Solution solution)
+    {
+        var unsecurable = solution.Outages.Where(state => Study.Security.ExcludesUnsecurable && !state.Secure);
+        Exclusion[] found = [.. unsecurable.Select(state => new Exclusion(state.Branch, state.Generator, Exclusion.Unsecurable, state.Tightest))];
+        return new Contingencies(Outages.Length - found.Length, [.. leftOut, .. found]);
+    }
+
+    /// <summary>What the user should know before reading a result.</summary>
+    public IReadOnlyList<string> Warnings => [.. Study.Network.Warnings, .. Model.Roles.Warnings, .. Shortfalls()];
+
+    /// <summary>The pieces of the network whose load no dispatch can meet.</summary>
+    public IEnumerable<string> Shortfalls()
+    {
+        var network = Study.Network;
+        var load = new double[Model.Topology.PieceCount];
+        foreach (var (row, bus) in network.Buses.Index().Where(bus => Model.Topology.Live[bus.Index]))
+            load[Model.Topology.Piece[row]] += bus.Pd;
+        foreach (var (piece, units) in Model.UnitsOfPiece.Index())
+        {
+            double capacity = units.Sum(row => Study.GeneratorPower || row == Model.Roles.Slacks[piece] ? network.Generators[row].Pmax : network.Generators[row].Pg);
+            string where = load.Length > 1 ? $" in the island of bus {network.Generators[units[0]].Bus}" : "";
+            if (load[piece] > capacity)
+                yield return $"the load{where}, {load[piece]:0.##} MW, is above the capacity of all running units, {capacity:0.##} MW: no setting can be feasible";
+        }
+    }
+}

@@ -1,0 +1,84 @@
+using System.Text.Json;
+using OpfCluster.Grid.Cases;
+using OpfCluster.Opf.Problem;
+
+namespace OpfCluster.Opf.Results;
+
+/// <summary>Reads a setting from a result or a bare solution: a value for each control, and the voltages that came with it.</summary>
+internal sealed class SolutionReader(OpfProblem problem, Origin origin)
+{
+    public const int LargestFile = 512 << 20;
+
+    private readonly GridModel model = problem.Model;
+
+    public static JsonDocument ParseJson(string text, string file)
+    {
+        try
+        {
+            return JsonDocument.Parse(text, new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, AllowDuplicateProperties = false });
+        }
+        catch (JsonException error)
+        {
+            throw new Origin(file, (int)(error.LineNumber ?? -1) + 1).Error($"this is not valid JSON: {error.Message.Split(" LineNumber:")[0]}");
+        }
+    }
+
+    public static (double[] Values, double[]? Voltages) Load(OpfProblem problem, string path) => Parse(problem, InputFile.ReadText(path, LargestFile), path);
+
+    public static (double[] Values, double[]? Voltages) Parse(OpfProblem problem, string text, string file)
+    {
+        using var document = ParseJson(text, file);
+        var root = document.RootElement;
+        return new SolutionReader(problem, new Origin(file)).Read(Member(root, "best") ?? root);
+    }
+
+    private static JsonElement? Member(JsonElement element, string name) => element.ValueKind != JsonValueKind.Object ? null
+        : element.EnumerateObject().Where(member => member.Name.Equals(name, StringComparison.OrdinalIgnoreCase) && member.Value.ValueKind != JsonValueKind.Null)
+            .Select(member => (JsonElement?)member.Value).FirstOrDefault();
+
+    private (double[], double[]?) Read(JsonElement solution)
+    {
+        if (Member(solution, "generators") is null)
+            throw origin.Error("this is neither a result nor a solution: it has no 'generators'");
+        var units = Table(solution, "generators", "row", [.. Enumerable.Range(1, model.Units.Length)]);
+        var taps = Table(solution, "taps", "branch", [.. problem.Study.Taps.Select(tap => tap.Branch + 1)]);
+        var shunts = Table(solution, "shunts", "bus", [.. problem.Study.Shunts.Select(shunt => model.Network.Buses[shunt.Bus].Number)]);
+        double[] values = Array.ConvertAll(problem.Controls.All, control => control.Kind switch
+        {
+            ControlKind.Power => Number(units, "generator", control.Target + 1, "pg", problem.Study.GeneratorPower && control.Range > 0 ? null : control.Min),
+            ControlKind.Voltage => Number(units, "generator", model.UnitsAt[control.Target][^1] + 1, "vg"),
+            ControlKind.Tap => Number(taps, "the tap of branch", control.Target + 1, "ratio"),
+            _ => Number(shunts, "the shunt at bus", model.BusAt(control.Target).Number, "mvar"),
+        });
+        var buses = Table(solution, "buses", "bus", [.. model.Topology.BusIndex.Keys]);
+        return (values, buses.Count < model.Size ? null
+            : model.Voltages(row => (Number(buses, "bus", model.Network.Buses[row].Number, "vm"), Number(buses, "bus", model.Network.Buses[row].Number, "va"))));
+    }
+
+    private Dictionary<int, JsonElement> Table(JsonElement solution, string name, string key, HashSet<int> known)
+    {
+        Dictionary<int, JsonElement> table = [];
+        if (Member(solution, name) is not { } list)
+            return table;
+        if (list.ValueKind != JsonValueKind.Array)
+            throw origin.Error($"'{name}' must be a list");
+        foreach (var entry in list.EnumerateArray())
+        {
+            if (Member(entry, key) is not { ValueKind: JsonValueKind.Number } id || !double.IsInteger(id.GetDouble()))
+                throw origin.Error($"entry {table.Count + 1} of '{name}' needs a whole number under '{key}'");
+            if (!known.Contains((int)id.GetDouble()))
+                throw origin.Error($"'{name}' lists {key} {id}, which is not one of the study's: is this a solution of another study?");
+            if (!table.TryAdd((int)id.GetDouble(), entry))
+                throw origin.Error($"'{name}' lists {key} {id} twice");
+        }
+        return table;
+    }
+
+    private double Number(Dictionary<int, JsonElement> table, string kind, int id, string field, double? otherwise = null) =>
+        (table.TryGetValue(id, out var entry) ? Member(entry, field) : null) switch
+        {
+            null => otherwise ?? throw origin.Error($"the solution gives no '{field}' for {kind} {id}"),
+            { ValueKind: JsonValueKind.Number } value when double.IsFinite(value.GetDouble()) => value.GetDouble(),
+            var value => throw origin.Error($"'{field}' of {kind} {id} must be a number, but is {value.Value.GetRawText()}"),
+        };
+}

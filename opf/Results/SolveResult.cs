@@ -1,0 +1,66 @@
+using System.Text.Json;
+using OpfCluster.Opf.Results;
+
+namespace OpfCluster.Opf;
+
+/// <summary>The content of <c>result.json</c>.</summary>
+public sealed record SolveResult
+{
+    internal const int CurrentFormat = 1;
+    internal const string Feasible = "feasible", Infeasible = "infeasible", Cancelled = "cancelled";
+
+    public required int FormatVersion { get; init; }
+
+    /// <summary><c>feasible</c>, <c>infeasible</c> or <c>cancelled</c>.</summary>
+    public required string Status { get; init; }
+    public required string Algorithm { get; init; }
+    public long Seed { get; init; }
+    public long Evaluations { get; init; }
+    public long PowerFlows { get; init; }
+
+    /// <summary>The wall time of the search.</summary>
+    public double Seconds { get; init; }
+    public required Contingencies Contingencies { get; init; }
+    public required IReadOnlyList<string> Warnings { get; init; }
+    public required Solution Best { get; init; }
+    public required RunSettings Settings { get; init; }
+    public required StudySource Study { get; init; }
+
+    /// <summary>The version of the program that found it.</summary>
+    public required string Version { get; init; }
+
+    /// <summary>The course of the search, thinned to a few hundred points.</summary>
+    public required IReadOnlyList<HistoryPoint> History { get; init; }
+
+    public string ToJson() => JsonSerializer.Serialize(this, ResultJson.Default.SolveResult);
+}
+
+/// <summary>How many outages the setting was held to, and which were left out.</summary>
+public sealed record Contingencies(int Enforced, IReadOnlyList<Exclusion> Excluded);
+
+/// <summary>An outage that is not enforced, by the 1-based row of its branch or generator.</summary>
+/// <param name="Branch">The branch, if it is one.</param>
+/// <param name="Generator">The unit, if it is one.</param>
+/// <param name="Reason"><c>splits-network</c>, <c>excepted</c> or <c>unsecurable</c>.</param>
+/// <param name="Violation">For an unsecurable outage, the worst thing that happens.</param>
+public sealed record Exclusion(int? Branch, int? Generator, string Reason, LimitReport? Violation = null)
+{
+    internal const string SplitsNetwork = "splits-network", Excepted = "excepted", Unsecurable = "unsecurable";
+}
+
+/// <summary>The settings that, with the study and the seed, fix the result.</summary>
+public sealed record RunSettings(int Islands, int Population, long? Evaluations, double? TimeLimit, string Topology, int MigrationInterval, int Migrants,
+    double? PenaltyWeight, IReadOnlyDictionary<string, double> Parameters);
+
+/// <summary>Where a study came from: its files, the most basic first, and its case.</summary>
+public sealed record StudySource(string Name, string Case, string? CaseSha256, IReadOnlyList<StudyFile> Files);
+
+public sealed record StudyFile(string Name, string Text);
+
+/// <summary>The search after an epoch.</summary>
+/// <param name="Evaluations">Candidates judged so far.</param>
+/// <param name="Objective">The first objective of the best setting that has faced every outage.</param>
+/// <param name="Violation">Its total violation, in p.u.</param>
+/// <param name="Islands">Each island's own best objective.</param>
+/// <param name="Diversity">The members' mean distance from their island's median, as a share of each control's range.</param>
+public sealed record HistoryPoint(long Evaluations, double? Objective, double? Violation, IReadOnlyList<double?> Islands, double Diversity);

@@ -1,0 +1,60 @@
+using System.Reflection;
+using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Problem;
+
+namespace OpfCluster.Opf.Runs;
+
+/// <summary>How far a job has come.</summary>
+/// <param name="Epochs">Epochs finished.</param>
+/// <param name="Evaluations">Candidates judged.</param>
+/// <param name="PowerFlows">Power flows attempted.</param>
+/// <param name="Seconds">Time spent searching.</param>
+/// <param name="Share">The share of the budget or time limit that is spent, where the search runs to one.</param>
+/// <param name="Objective">The first objective of the best setting so far.</param>
+/// <param name="Violation">What that setting breaks in all, in p.u.</param>
+/// <param name="FailedOutages">The outages that it does not survive.</param>
+/// <param name="CriticalOutages">The outages that the search carries.</param>
+internal sealed record Progress(int Epochs, long Evaluations, long PowerFlows, double Seconds, double? Share, double? Objective, double? Violation, int FailedOutages,
+    int CriticalOutages);
+
+/// <summary>A study being solved: the coordinator's state, advanced an epoch at a time by whoever hosts the islands.</summary>
+internal sealed class Job(Workshop workshop, Coordination? restored = null)
+{
+    private readonly OpfProblem problem = workshop.Problem;
+
+    public static string Version { get; } = typeof(Job).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion ?? "unknown";
+
+    public SearchPlan Plan { get; } = new(workshop.Problem);
+    public Coordination Search { get; } = restored ?? new SwarmCoordination();
+
+    public Task RunEpochAsync(Func<int, Order, Task<Report>> advance, IEvaluator evaluator, double seconds) =>
+        Search.RunEpochAsync(advance, new Evaluations(problem, evaluator), Plan, seconds / Plan.Spec.TimeLimit ?? 0);
+
+    public Progress Progress(double seconds) => new(Search.Epochs, Search.Evaluations, Search.PowerFlows, seconds,
+        Math.Min(1, Math.Max((double)Search.Evaluations / Plan.Budget, seconds / Plan.Spec.TimeLimit ?? 0)), Search.Incumbent?.Objectives[0],
+        Search.Incumbent?.IntactViolation + (problem.Study.Security.ExcludesUnsecurable ? 0 : Search.Incumbent?.OutageViolation), Search.Incumbent?.Failed.Length ?? 0,
+        Search.Critical.Length);
+
+    public SolveResult Finish(double seconds, bool cancelled)
+    {
+        var incumbent = Search.Incumbent;
+        var best = workshop.Assess(problem.Controls.Values(incumbent?.Position ?? problem.Controls.CasePosition()), [incumbent?.Voltages ?? problem.Model.CaseVoltages()]);
+        return new SolveResult
+        {
+            FormatVersion = SolveResult.CurrentFormat,
+            Status = cancelled ? SolveResult.Cancelled : best.Feasible ? SolveResult.Feasible : SolveResult.Infeasible,
+            Algorithm = Plan.Spec.Algorithm,
+            Seed = Plan.Spec.Seed,
+            Evaluations = Search.Evaluations,
+            PowerFlows = Search.PowerFlows + 1 + best.Outages.Count,
+            Seconds = Math.Round(seconds, 3),
+            Contingencies = problem.Contingencies(best),
+            Warnings = problem.Warnings,
+            Best = best,
+            Settings = Plan.Describe(),
+            Study = problem.Study.Source,
+            Version = Version,
+            History = Search.History,
+        };
+    }
+}

@@ -1,0 +1,40 @@
+using System.Text.Json.Serialization;
+using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Problem;
+using OpfCluster.Search.Islands;
+
+namespace OpfCluster.Opf.Runs;
+
+/// <summary>What the coordinator asks of one island for one epoch.</summary>
+[JsonDerivedType(typeof(SwarmOrder), "swarm")]
+internal abstract record Order
+{
+    public abstract Task<Report> ExecuteAsync(IslandState state, Evaluations evaluations, SearchPlan plan, CancellationToken stop);
+}
+
+/// <summary>What an island answers.</summary>
+/// <param name="Evaluations">Its evaluations since the search began.</param>
+/// <param name="Best">The best setting that it has to offer.</param>
+internal sealed record Report(long Evaluations, Candidate? Best)
+{
+    /// <summary>The power flows of this epoch.</summary>
+    public long PowerFlows { get; init; }
+    public Candidate? Leader { get; init; }
+    public Candidate[] Emigrants { get; init; } = [];
+    public double Diversity { get; init; }
+}
+
+/// <summary>All that an island keeps between epochs.</summary>
+internal sealed class IslandState
+{
+    public Island? Swarm { get; set; }
+
+    /// <summary>The outages that the swarm's verdicts cover.</summary>
+    public Outage[] JudgedAgainst { get; set; } = [];
+
+    public async Task<Report> AdvanceAsync(Order order, OpfProblem problem, IEvaluator evaluator, CancellationToken stop)
+    {
+        var evaluations = new Evaluations(problem, evaluator);
+        return await order.ExecuteAsync(this, evaluations, new SearchPlan(problem), stop) with { PowerFlows = evaluations.PowerFlows };
+    }
+}

@@ -1,0 +1,47 @@
+using OpfCluster.Opf.Problem;
+using OpfCluster.Opf.Studies;
+using OpfCluster.Search.Islands;
+
+namespace OpfCluster.Opf.Runs;
+
+/// <summary>A study's search settings with the defaults filled in. No default depends on the machine, or the result would.</summary>
+internal sealed class SearchPlan
+{
+    private const int DefaultIslands = 4;
+    private const int SmallestDefaultPopulation = 20;
+
+    /// <summary>Members × controls over all islands, which is what a search holds in memory.</summary>
+    private const long MostCoordinates = 50_000_000;
+
+    public SearchPlan(OpfProblem problem)
+    {
+        Spec = problem.Study.Search;
+        Algorithm = Algorithm.Find(Spec.Algorithm) ?? throw new InputException(Names.Unknown("algorithm", Spec.Algorithm, SearchReader.AlgorithmNames));
+        int dimension = problem.Controls.Dimension, objectives = problem.Study.Objectives.Length;
+        if (objectives < Algorithm.FewestObjectives || objectives > Algorithm.MostObjectives)
+            throw new Origin(problem.Study.Source.Name).Error($"{Algorithm.Name} takes one objective, and the study has {objectives}");
+
+        Islands = Spec.Islands ?? DefaultIslands;
+        // Islands keep up diversity by themselves, so together they do better with half of a paper's population and twice the generations.
+        Population = Spec.Population ?? (Islands == 1 ? Algorithm.Population(dimension) : Math.Max(SmallestDefaultPopulation, Algorithm.Population(dimension) / 2 / Islands));
+        Budget = Spec.Evaluations ?? (Spec.TimeLimit is null ? Math.Clamp(1000L * dimension, 50_000, 300_000) : SearchReader.MostEvaluations);
+        if ((long)Islands * Population * Math.Max(dimension, 16) > MostCoordinates)
+            throw new InputException($"{Islands} islands of {Population} members with {dimension} controls pass the limit of {MostCoordinates:N0} values: use fewer");
+    }
+
+    public SearchSpec Spec { get; }
+    public Algorithm Algorithm { get; }
+    public int Islands { get; }
+
+    /// <summary>The members of each island.</summary>
+    public int Population { get; }
+
+    /// <summary>The evaluations of all islands together.</summary>
+    public long Budget { get; }
+
+    public IslandRules Rules(int island, double timeSpent) => new(Spec.Ranking, Spec.Parameters, Budget / Islands + (island < Budget % Islands ? 1 : 0), timeSpent);
+
+    public RunSettings Describe() => new(Islands, Population, Budget == SearchReader.MostEvaluations ? null : Budget, Spec.TimeLimit, Names.Of(Spec.Migration.Topology),
+        Spec.Migration.Interval, Spec.Migration.Count, Spec.Ranking.PenaltyWeight,
+        Algorithm.Parameters.ToDictionary(parameter => parameter.Name, parameter => Spec.Parameters.GetValueOrDefault(parameter.Name, parameter.Default)));
+}

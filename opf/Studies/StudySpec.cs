@@ -1,0 +1,77 @@
+using OpfCluster.Search.Islands;
+
+namespace OpfCluster.Opf.Studies;
+
+internal enum Objective
+{
+    Cost,
+    Loss,
+}
+
+/// <summary>
+/// A study with every file read, every edit made and every selection resolved: plain data that can travel to a silo.
+/// Buses, generators and branches are zero-based rows of the network.
+/// </summary>
+internal sealed record StudySpec
+{
+    public required Network Network { get; init; }
+    public required StudySource Source { get; init; }
+    public bool GeneratorPower { get; init; } = true;
+    public TapChanger[] Taps { get; init; } = [];
+    public SwitchedShunt[] Shunts { get; init; } = [];
+    public Objective[] Objectives { get; init; } = [Objective.Cost];
+    public bool SwitchesAtReactiveLimits { get; init; }
+    public Security Security { get; init; } = new();
+    public SearchSpec Search { get; init; } = new();
+}
+
+/// <summary>A tap's range. A step of 0 means that it is continuous.</summary>
+internal sealed record TapChanger(int Branch, double Min, double Max, double Step);
+
+/// <summary>A shunt's range in MVAr, on top of the bus's own, and where the case has it.</summary>
+internal sealed record SwitchedShunt(int Bus, double Min, double Max, double Step, bool IsInjection = false, double Initial = 0);
+
+[Flags]
+internal enum LimitGroups
+{
+    None = 0,
+    Voltage = 1,
+    Flow = 2,
+    Reactive = 4,
+    Active = 8,
+    All = Voltage | Flow | Reactive | Active,
+}
+
+internal enum Rating
+{
+    A,
+    B,
+    C,
+}
+
+/// <summary>The outages that a study names, and the limits that hold after them.</summary>
+internal sealed record Security
+{
+    public Outage[] Outages { get; init; } = [];
+    public Outage[] Excepted { get; init; } = [];
+    public LimitGroups Limits { get; init; } = LimitGroups.All;
+    public double? Vmin { get; init; }
+    public double? Vmax { get; init; }
+    public Rating Rating { get; init; }
+    public double RatingScale { get; init; } = 1;
+    public bool ExcludesUnsecurable { get; init; }
+}
+
+/// <summary>How to search. What is null takes a default that suits the algorithm and the study.</summary>
+internal sealed record SearchSpec
+{
+    public string Algorithm { get; init; } = "hc-deepso";
+    public long Seed { get; init; } = 1;
+    public long? Evaluations { get; init; }
+    public double? TimeLimit { get; init; }
+    public int? Islands { get; init; }
+    public int? Population { get; init; }
+    public Migration Migration { get; init; } = new();
+    public Ranking Ranking { get; init; } = Ranking.FeasibilityFirst;
+    public IReadOnlyDictionary<string, double> Parameters { get; init; } = new Dictionary<string, double>();
+}

@@ -1,0 +1,63 @@
+using System.Diagnostics;
+using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Problem;
+using OpfCluster.Opf.Results;
+using OpfCluster.Opf.Runs;
+using OpfCluster.Opf.Studies;
+
+namespace OpfCluster.Opf;
+
+/// <summary>A network, what may be adjusted, what to minimise and which outages to survive.</summary>
+public sealed class Study
+{
+    private readonly Lazy<Workshop> workshop;
+
+    internal Study(StudySpec spec) => (Spec, workshop) = (spec, new(() => Workshop.For(new OpfProblem(spec))));
+
+    /// <summary>The case, after the study's edits.</summary>
+    public Network Network => Spec.Network;
+
+    internal StudySpec Spec { get; }
+
+    internal OpfProblem Problem => workshop.Value.Problem;
+
+    /// <summary>Reads a study file. A case file, or a name such as <c>demo:300</c>, gives the plain study of that case.</summary>
+    /// <exception cref="InputException">The study or its case is missing or faulty.</exception>
+    public static Study Load(string path) => new(StudyReader.Load(path));
+
+    /// <summary>Reads a study's YAML. Errors name <paramref name="path"/>, and the files that it names are relative to that.</summary>
+    /// <exception cref="InputException">The study or its case is faulty.</exception>
+    public static Study Parse(string text, string path = "study.yaml") => new(StudyReader.Parse(text, path));
+
+    /// <summary>Holds one setting against every limit and outage: that of a result or solution file, or else the case's own.</summary>
+    /// <exception cref="InputException">The file is faulty, or does not fit the study.</exception>
+    public Solution Check(string? solutionPath = null)
+    {
+        var (values, voltages) = solutionPath is null ? (Array.ConvertAll(Problem.Controls.All, control => control.Initial), null) : SolutionReader.Load(Problem, solutionPath);
+        return workshop.Value.Assess(values, new[] { voltages, Problem.Model.CaseVoltages(), Problem.Model.FlatVoltages() }.OfType<double[]>());
+    }
+
+    /// <summary>
+    /// Searches as the study's <c>search</c> section says, on this process's thread pool, with the same result as the
+    /// <c>opfcluster</c> command. Cancelling gives the best setting so far.
+    /// </summary>
+    /// <exception cref="InputException">The algorithm does not suit the study.</exception>
+    public Task<SolveResult> SolveAsync(CancellationToken cancellation = default) => Task.Run(() => SolveAsync(workshop.Value, cancellation), CancellationToken.None);
+
+    internal static async Task<SolveResult> SolveAsync(Workshop workshop, CancellationToken cancellation)
+    {
+        var clock = Stopwatch.StartNew();
+        var job = new Job(workshop);
+        IslandState[] islands = [.. Enumerable.Range(0, job.Plan.Islands).Select(_ => new IslandState())];
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        if (job.Plan.Spec.TimeLimit is { } limit)
+            stop.CancelAfter(TimeSpan.FromSeconds(limit));
+        do
+        {
+            await job.RunEpochAsync((island, order) => Task.Run(() => islands[island].AdvanceAsync(order, workshop.Problem, workshop, stop.Token), CancellationToken.None),
+                workshop, clock.Elapsed.TotalSeconds);
+        }
+        while (!job.Search.IsDone && !stop.IsCancellationRequested);
+        return job.Finish(clock.Elapsed.TotalSeconds, cancellation.IsCancellationRequested && !job.Search.IsDone);
+    }
+}

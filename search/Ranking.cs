@@ -1,0 +1,27 @@
+namespace OpfCluster.Search;
+
+/// <summary>Constraint handling: how two candidates compare on one objective. The better one sorts first.</summary>
+/// <param name="PenaltyWeight">
+/// The weight of the squared violations in a static penalty. With null, feasibility comes first (Deb's rules): the smaller
+/// violation wins, and the objective decides between equals.
+/// </param>
+public sealed record Ranking(double? PenaltyWeight = null) : IComparer<Candidate?>
+{
+    public static Ranking FeasibilityFirst { get; } = new();
+
+    public int Compare(Candidate? x, Candidate? y)
+    {
+        if (x is null || y is null)
+            return (x is null).CompareTo(y is null);
+        if (PenaltyWeight is { } weight)
+            return (x.Verdict.Objectives[0] + weight * x.Verdict.SquaredViolation).CompareTo(y.Verdict.Objectives[0] + weight * y.Verdict.SquaredViolation);
+        int byViolation = x.Verdict.Violation.CompareTo(y.Verdict.Violation);
+        return byViolation != 0 ? byViolation : x.Verdict.Objectives[0].CompareTo(y.Verdict.Objectives[0]);
+    }
+
+    /// <summary>Whether the first is strictly better. Anything beats null.</summary>
+    public bool Beats(Candidate? first, Candidate? second) => Compare(first, second) < 0;
+
+    /// <summary>The places of the candidates, best first. Equals keep their order.</summary>
+    public int[] Order(IReadOnlyList<Candidate> candidates) => [.. Enumerable.Range(0, candidates.Count).OrderBy(place => candidates[place], this)];
+}

@@ -1,0 +1,19 @@
+using System.Text.Json.Serialization;
+
+namespace OpfCluster.Search;
+
+/// <summary>What a problem says of one position.</summary>
+/// <param name="Objectives">The values to minimise.</param>
+/// <param name="Violation">The sum of the amounts by which constraints are broken: 0 if none is.</param>
+/// <param name="SquaredViolation">The sum of their squares, which a static penalty uses.</param>
+public sealed record Verdict(double[] Objectives, double Violation = 0, double SquaredViolation = 0)
+{
+    [JsonIgnore]
+    public bool IsFeasible => Violation == 0;
+
+    /// <summary>A position that could not be evaluated at all. It ranks below every other.</summary>
+    public static Verdict Failed(int objectives) => new([.. Enumerable.Repeat(double.PositiveInfinity, objectives)], double.PositiveInfinity, double.PositiveInfinity);
+}
+
+/// <summary>A position in the unit cube, with its verdict. Neither is changed once made.</summary>
+public sealed record Candidate(double[] Position, Verdict Verdict);
