@@ -7,7 +7,7 @@ namespace OpfCluster.Client.Output;
 /// <summary>Results in words, the verdict first.</summary>
 internal static class Summary
 {
-    private const int LongestList = 10;
+    private const int LongestList = 10, LongestOutageList = 100;
 
     public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : noun.EndsWith('s') || noun.EndsWith("ch", StringComparison.Ordinal) ? "es" : "s")}";
 
@@ -17,11 +17,18 @@ internal static class Summary
 
     public static string Of(SolveResult result)
     {
+        var best = result.Best;
         var text = new StringBuilder(result.Status == SolveResult.Cancelled ? "INTERRUPTED. The best setting so far is " : "");
-        text.Append(Of(result.Best, result.Contingencies, result.Warnings));
-        if (!result.Best.Feasible && result.Status != SolveResult.Cancelled)
-            text.Append("No feasible setting was found; this is the least violating one.\n");
-        return text + $"{result.Algorithm}, seed {result.Seed}: {Count(result.Evaluations, "evaluation")} and {Count(result.PowerFlows, "power flow")} in {result.Seconds:0.0#} s.";
+        text.Append(Of(best, result.Contingencies, result.Warnings));
+        List<string> lines = [];
+        if (result.Security is { BindingOutages: [_, ..] binding })
+            lines.Add($"Outages that bind ({binding.Count}): {string.Join(", ", binding.Take(LongestList))}{(binding.Count > LongestList ? ", ..." : "")}");
+        if (best.Feasible && result.Security?.ObjectivesWithoutOutages is { } unsecured)
+            lines.Add($"Without outages: {Objectives(unsecured)}. Security adds {best.Objectives.First().Value / unsecured.First().Value - 1:0.000%}.");
+        if (result.Status != SolveResult.Cancelled)
+            lines.AddRange(Unsecured(result));
+        lines.Add($"{result.Algorithm}, seed {result.Seed}: {Count(result.Evaluations, "evaluation")} and {Count(result.PowerFlows, "power flow")} in {result.Seconds:0.0#} s.");
+        return text.AppendJoin('\n', lines).ToString();
     }
 
     public static string Of(Solution solution, Contingencies contingencies, IReadOnlyList<string> warnings)
@@ -32,8 +39,8 @@ internal static class Summary
         lines.Add(contingencies.Enforced + excluded.Count == 0 ? "Outages: none in this study" : $"Outages: {contingencies.Enforced} enforced, {excluded.Count} left out"
             + (excluded.Count == 0 ? "" : $" ({string.Join(", ", excluded.CountBy(exclusion => exclusion.Reason).Select(reason => $"{reason.Value} {reason.Key}"))})"));
         List(lines, "Broken limits", solution.Violations.Select(violation => violation.Description));
-        List(lines, "Outages left out because this setting does not survive them", excluded.Select(exclusion => exclusion.Violation?.Description).OfType<string>(), 40);
-        List(lines, "Binding limits", solution.Binding.Select(limit => limit.Description));
+        List(lines, "Unsecurable outages, left out", excluded.Select(exclusion => exclusion.Violation?.Description).OfType<string>(), LongestOutageList);
+        List(lines, "Binding limits", solution.Binding.Select(limit => limit.Description + (limit.ShadowPrice > 0 ? $"; shadow price {limit.ShadowPrice:G4} per {limit.Unit}" : "")));
         lines.AddRange(warnings.Select(warning => $"Warning: {warning}"));
         return string.Concat(lines.Select(line => line + "\n"));
     }
@@ -44,6 +51,29 @@ internal static class Summary
         "loss" => $"loss {objective.Value:N4} MW",
         _ => $"{objective.Key} {objective.Value:G6}",
     }));
+
+    /// <summary>What the search could not do, and for outages, the line that would leave them out.</summary>
+    private static List<string> Unsecured(SolveResult result)
+    {
+        var best = result.Best;
+        OutageState[] failed = [.. best.Outages.Where(state => !state.Secure)];
+        if (best.Violations.Any(violation => violation.Outage is null))
+            return ["No feasible setting was found; this is the least violating one."];
+        if (failed.Length == 0)
+            return [];
+        List<string> lines = [];
+        if (!best.Feasible)
+        {
+            List(lines, "Outages that were not secured", failed.Select(state => state.Tightest!.Description), LongestOutageList);
+            Exclusion[] excepted = [.. result.Contingencies.Excluded.Where(exclusion => exclusion.Reason == Exclusion.Excepted)];
+            string[] rows = [.. Rows("branches", failed.Select(state => state.Branch).Concat(excepted.Select(exclusion => exclusion.Branch))),
+                .. Rows("generators", failed.Select(state => state.Generator).Concat(excepted.Select(exclusion => exclusion.Generator)))];
+            lines.AddRange(["To leave them out, put 'unsecurable: exclude' under 'security', or this:", $"  except: {{{string.Join(", ", rows)}}}"]);
+        }
+        return [.. lines, "That these outages could not be secured with the rest is a search's finding, not a proof."];
+
+        static string[] Rows(string key, IEnumerable<int?> rows) => rows.OfType<int>().Order().ToArray() is [_, ..] sorted ? [$"{key}: [{string.Join(", ", sorted)}]"] : [];
+    }
 
     private static void List(List<string> lines, string title, IEnumerable<string> items, int longest = LongestList)
     {

@@ -54,14 +54,21 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
 
     public FlowCount Count => new(tally.Flows, newton.Steps + (outageKernel?.Steps ?? 0), tally.Failures);
 
+    /// <summary>The outage that a lane holds.</summary>
+    public Outage OutageIn(int lane) => applied[lane];
+
     /// <summary>Solves the intact state in the given lanes, from the given voltages. Gives the lanes that converged.</summary>
-    public int SolveIntact(ReadOnlySpan<double> start, int active, bool polish = false)
+    /// <param name="start">The voltages to start from.</param>
+    /// <param name="active">The lanes to solve.</param>
+    /// <param name="polish">Whether to go one step past the tolerance, to round-off, for callers that compare or differentiate the state.</param>
+    /// <param name="counted">The lanes that count as power flows, where the others only hold copies.</param>
+    public int SolveIntact(ReadOnlySpan<double> start, int active, bool polish = false, int counted = -1)
     {
+        newton.Counted = counted;
         Lanes.Voltage.Broadcast(start);
         Lanes.Output.CopyFrom(Lanes.Schedule);
         Apply([]);
         int converged = Solve(active);
-        // One more step takes the state to round-off, for callers that compare or differentiate what rests on it.
         if (polish && converged != 0)
         {
             converged = newton.Solve(converged, Tolerance);
@@ -69,6 +76,7 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
         }
         intactVoltage.CopyFrom(Lanes.Voltage);
         intactOutput.CopyFrom(Lanes.Output);
+        newton.Counted = -1;
         return converged;
     }
 
@@ -223,6 +231,7 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
             ReactiveSwitching.Regulate(Lanes, active);
         }
         Balance(converged);
+        asked &= newton.Counted;
         tally = (tally.Flows + BitOperations.PopCount((uint)asked), tally.Failures + BitOperations.PopCount((uint)(asked & ~converged)));
         return converged;
     }

@@ -87,6 +87,9 @@ internal sealed class GridModel
     /// <summary>The unit that takes over when each slack is lost, or -1.</summary>
     public int[] SuccessorSlack { get; }
 
+    /// <summary>The branch outages that leave the network whole.</summary>
+    public IEnumerable<Outage> WholeBranchOutages() => ClosedBranches.Where(row => !Topology.Splits[row]).Select(row => new Outage(OutageKind.Branch, row));
+
     public int PieceOfUnit(int unit) => Topology.Piece[Topology.UnitBus[unit]];
 
     public Bus BusAt(int node) => Network.Buses[Pattern.BusAt[node]];

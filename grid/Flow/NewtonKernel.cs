@@ -28,7 +28,10 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
     private readonly LaneArray<T> row = new(4 * lanes.Model.Pattern.LongestRow);
     private readonly LaneArray<T> step = new(2 * lanes.Model.Size);
 
-    /// <summary>Steps taken, over all lanes.</summary>
+    /// <summary>The lanes whose steps are counted.</summary>
+    public int Counted { get; set; } = -1;
+
+    /// <summary>Steps taken, over those lanes.</summary>
     public long Steps { get; private set; }
 
     /// <summary>Builds each lane's admittance matrix from its taps, shunts and closed branches.</summary>
@@ -76,7 +79,7 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
             {
                 if (!active.Has(lane))
                     continue;
-                Steps++;
+                Steps += Counted >> lane & 1;
                 double mismatch = Lane.Of(worst, lane);
                 if (mismatch < least[lane])
                     (least[lane], leastAt[lane]) = (mismatch, count);

@@ -16,5 +16,8 @@ internal enum OutageKind
 /// </param>
 internal readonly record struct Outage(OutageKind Kind, int Row, double Remaining = 0)
 {
+    /// <summary>A number that tells outages apart, whatever share remains; 0 for the intact state.</summary>
+    public int Code() => (int)Kind << 28 | Row;
+
     public override string ToString() => Kind == OutageKind.None ? "the intact network" : $"{(Kind == OutageKind.Branch ? "branch" : "generator")} {Row + 1}";
 }

@@ -9,7 +9,7 @@ internal sealed record BenchmarkResult(int Outages, int Converged, double PowerF
 /// <summary>Times the sweep that a search uses: every branch outage that leaves the network whole, over and over.</summary>
 internal sealed class OutageBenchmark(GridModel model, int threads, TimeSpan duration) : ILaneWork<BenchmarkResult?>
 {
-    private readonly Outage[] outages = [.. model.ClosedBranches.Where(row => !model.Topology.Splits[row]).Select(row => new Outage(OutageKind.Branch, row))];
+    private readonly Outage[] outages = [.. model.WholeBranchOutages()];
 
     /// <summary>Null if the intact network does not converge.</summary>
     public BenchmarkResult? Run<T>() where T : unmanaged, ILanes<T>
@@ -50,7 +50,7 @@ internal sealed class OutageBenchmark(GridModel model, int threads, TimeSpan dur
         public void Sweep()
         {
             Converged = 0;
-            solver.SolveIntact(intact, Lane.First(T.Count));
+            solver.SolveIntact(intact, Lane.First(T.Count), polish: true, counted: 1);
             solver.Sweep(outages, this);
         }
 

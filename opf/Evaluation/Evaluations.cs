@@ -18,6 +18,9 @@ internal sealed class Evaluations(OpfProblem problem, IEvaluator evaluator)
     public OpfProblem Problem => problem;
     public long PowerFlows => Interlocked.Read(ref powerFlows);
 
+    /// <summary>The settings that a gradient method has tried through this.</summary>
+    public long Count { get; set; }
+
     public async Task<Verdict[]> JudgeAsync(IReadOnlyList<double[]> positions, double[] start, Outage[] outages)
     {
         Outage[][] columns = outages.Length == 0 ? [[]] : [.. outages.Chunk(MostOutagesInBlock)];
@@ -27,10 +30,10 @@ internal sealed class Evaluations(OpfProblem problem, IEvaluator evaluator)
             (a, b) => a with { Violation = a.Violation + b.Violation, SquaredViolation = a.SquaredViolation + b.SquaredViolation })))];
     }
 
-    public async Task<Sweep> SweepAsync(double[] values, double[] start, IReadOnlyList<Outage> outages, double reach)
+    public async Task<Sweep> SweepAsync(OperatingPoint point, IReadOnlyList<Outage> outages, double reach)
     {
         int size = Math.Max(16 * WidestVector, 3 * BlockSize / problem.Model.Size / WidestVector * WidestVector);
-        var blocks = await RunAsync<Sweep>(outages.Chunk(size).DefaultIfEmpty([]).Select(chunk => new SweepWork(values, start, chunk, reach)));
+        var blocks = await RunAsync<Sweep>(outages.Chunk(size).DefaultIfEmpty([]).Select(chunk => new SweepWork(point, chunk, reach)));
         return blocks[0] with { Outages = [.. blocks.SelectMany(block => block.Outages)] };
     }
 

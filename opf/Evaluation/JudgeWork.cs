@@ -22,8 +22,7 @@ internal sealed record JudgeWork(double[][] Positions, double[] Start, Outage[] 
         for (int first = 0; first < Positions.Length; first += T.Count)
         {
             var batch = verdicts.AsSpan(first, Math.Min(T.Count, Positions.Length - first));
-            for (int lane = 0; lane < batch.Length; lane++)
-                problem.Controls.Load(solver.Lanes, lane, Positions[first + lane]);
+            workspace.Load(Positions.AsSpan(first, batch.Length));
             int solved = solver.SolveIntact(Start, Lane.First(batch.Length));
             for (int lane = 0; lane < batch.Length; lane++)
                 batch[lane] = solved.Has(lane) ? new Verdict(problem.Objectives.Values(solver.Lanes, lane)) : Verdict.Failed(problem.Study.Objectives.Length);

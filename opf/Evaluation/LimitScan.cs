@@ -6,9 +6,10 @@ using OpfCluster.Opf.Studies;
 namespace OpfCluster.Opf.Evaluation;
 
 /// <summary>Holds solved lanes against their limits. A vector test sifts all lanes at once, and only the limits that it flags are worked out.</summary>
-internal sealed class LimitScan<T>(OpfProblem problem, FlowLanes<T> lanes) where T : unmanaged, ILanes<T>
+internal sealed class LimitScan<T>(OpfProblem problem, FlowSolver<T> solver) where T : unmanaged, ILanes<T>
 {
     private readonly GridModel model = problem.Model;
+    private readonly FlowLanes<T> lanes = solver.Lanes;
 
     /// <summary>What the last scan found in each lane.</summary>
     public List<Finding>[] Found { get; } = [.. Enumerable.Range(0, T.Count).Select(_ => new List<Finding>())];
@@ -58,7 +59,12 @@ internal sealed class LimitScan<T>(OpfProblem problem, FlowLanes<T> lanes) where
         {
             // Every other unit is a control, or is clipped to its limits.
             for (int k = 0; k < 2 * model.Roles.Slacks.Length && active.Has(lane); k++)
-                Keep(new Limit(LimitKind.Active, lanes.Slack(k / 2, lane), k % 2 == 0), lane, limits, reach);
+                Keep(new Limit(SharedPiece(lane) == k / 2 ? LimitKind.Reserve : LimitKind.Active, lanes.Slack(k / 2, lane), k % 2 == 0), lane, limits, reach);
+        }
+        for (int k = 0; k < limits.Zones.Length; k++)
+        {
+            var (output, zone) = (lanes.Output[limits.Zones[k].Unit], limits.Zones[k]);
+            Flag(active & T.Above(output, T.All(zone.Low - reach)) & T.Above(T.All(zone.High + reach), output), LimitKind.Zone, k, true, limits);
         }
         foreach (var (row, safeTangent) in limits.AngleLimited)
         {
@@ -78,7 +84,8 @@ internal sealed class LimitScan<T>(OpfProblem problem, FlowLanes<T> lanes) where
     public double Excess(Limit limit, int lane, LimitTable limits)
     {
         var (value, bound) = Measure(limit, lane, limits);
-        return limit.Upper || limit.Kind == LimitKind.Flow ? value - bound : bound - value;
+        bool fromBelow = limit.Kind == LimitKind.Zone ? bound == limits.Zones[limit.Index].Low : limit.Upper || limit.Kind == LimitKind.Flow;
+        return fromBelow ? value - bound : bound - value;
     }
 
     /// <summary>The limited quantity and its bound, in p.u. or radians.</summary>
@@ -97,11 +104,30 @@ internal sealed class LimitScan<T>(OpfProblem problem, FlowLanes<T> lanes) where
                 return (Lane.Of(lanes.ReactiveOutput(index), lane), lanes.ReactiveRange[2 * index + (limit.Upper ? 1 : 0), lane]);
             case LimitKind.Active:
                 return (lanes.Output[index, lane], limit.Upper ? model.Units[index].Pmax : model.Units[index].Pmin);
+            case LimitKind.Zone:
+                double output = lanes.Output[limits.Zones[index].Unit, lane];
+                return (output, limits.Zones[index].NearerEdge(output));
+            case LimitKind.Reserve:
+                double total = 0, bound = 0;
+                foreach (int unit in Sharers(lane))
+                    (total, bound) = (total + lanes.Output[unit, lane], bound + (limit.Upper ? model.Units[unit].Pmax : model.Units[unit].Pmin));
+                return (total, bound);
             default:
                 double angle = (lanes.VoltageAt(model.Branches[index].From, lane) / lanes.VoltageAt(model.Branches[index].To, lane)).Phase;
                 return (angle, limit.Upper ? limits.Angles[index].Max : limits.Angles[index].Min);
         }
     }
+
+    /// <summary>See <see cref="LimitKind.Strain"/>.</summary>
+    public double Strain(int lane) => solver.OutageIn(lane) is var lost && lost.Kind == OutageKind.Branch
+        ? (lanes.VoltageAt(model.Branches[lost.Row].From, lane) - lanes.VoltageAt(model.Branches[lost.Row].To, lane)).Magnitude
+        : 1.5 - lanes.VoltageAt(model.Units[lost.Row].Node, lane).Magnitude;
+
+    /// <summary>The units that make up for the one that a lane has lost.</summary>
+    public IEnumerable<int> Sharers(int lane) => model.UnitsOfPiece[SharedPiece(lane)]
+        .Where(unit => unit != solver.OutageIn(lane).Row && (model.Units[unit].Pmax > 0 || unit == lanes.Slack(SharedPiece(lane), lane)));
+
+    private int SharedPiece(int lane) => solver.OutageIn(lane) is { Kind: OutageKind.Generator } lost ? model.PieceOfUnit(lost.Row) : -1;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Flag(int flagged, LimitKind kind, int index, bool upper, LimitTable limits)

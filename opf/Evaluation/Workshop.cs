@@ -12,8 +12,8 @@ internal abstract class Workshop(OpfProblem problem) : IEvaluator
 
     public abstract Outcome Run(Work work);
 
-    /// <summary>Describes a setting in full: a value for each control, and the voltages to try solving it from.</summary>
-    public abstract Solution Assess(double[] values, IEnumerable<double[]> starts);
+    /// <summary>Describes a setting in full: a value for each control, and the voltages to try solving it from. A descent that ended there adds what it learnt.</summary>
+    public abstract Solution Assess(double[] values, IEnumerable<double[]> starts, Gradient.Descent? descent = null);
 
     /// <summary>Queues the work on the scheduler that the caller runs on.</summary>
     public Task<Outcome> RunAsync(Work work) => Task.Factory.StartNew(() => Run(work), CancellationToken.None, TaskCreationOptions.None, TaskScheduler.Current);
@@ -34,8 +34,8 @@ internal abstract class Workshop(OpfProblem problem) : IEvaluator
             return work.Run(workspace) with { Count = workspace.Solver.Count - before };
         });
 
-        public override Solution Assess(double[] values, IEnumerable<double[]> starts) =>
-            With(workspace => new Results.Assessor<T>(workspace).Assess(values, starts));
+        public override Solution Assess(double[] values, IEnumerable<double[]> starts, Gradient.Descent? descent = null) =>
+            With(workspace => new Results.Assessor<T>(workspace, descent).Assess(values, starts));
 
         private TResult With<TResult>(Func<Workspace<T>, TResult> use)
         {

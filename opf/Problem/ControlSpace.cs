@@ -72,7 +72,7 @@ internal sealed class ControlSpace
     }
 
     /// <summary>The value of every control at a position.</summary>
-    public double[] Values(double[] position) => [.. All.Select((control, j) => control.ValueAt(j < Dimension ? position[j] : 0))];
+    public double[] Values(double[] position, bool relaxed = false) => [.. All.Select((control, j) => control.ValueAt(j < Dimension ? position[j] : 0, relaxed))];
 
     /// <summary>Puts a position into one lane.</summary>
     public void Load<T>(FlowLanes<T> lanes, int lane, double[] position) where T : unmanaged, ILanes<T>

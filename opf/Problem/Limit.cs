@@ -18,11 +18,35 @@ internal enum LimitKind : byte
 
     /// <summary>The angle across a branch.</summary>
     Angle,
+
+    /// <summary>A prohibited zone, by its place in <see cref="LimitTable.Zones"/>.</summary>
+    Zone,
+
+    /// <summary>After a unit is lost, the output of all that share the imbalance. It stands for the slack's limit, which is passed only once they are all at theirs.</summary>
+    Reserve,
+
+    /// <summary>
+    /// How hard an outage strains the network, by the outage's row: the voltage difference across the open branch, or the sag at
+    /// the lost unit's bus. No study limits it, but it rises steadily on the way to a collapse, so a search can steer by it.
+    /// </summary>
+    Strain,
+
+    /// <summary>An objective, by its place in the study's list.</summary>
+    Objective,
+
+    /// <summary>A term of the cost, by its place in <see cref="ObjectiveFunctions.Kinks"/>.</summary>
+    Kink,
+
+    /// <summary>A term of the voltage deviation, by its node.</summary>
+    Deviation,
 }
 
 /// <summary>One side of one limit.</summary>
 internal readonly record struct Limit(LimitKind Kind, int Index, bool Upper)
 {
+    /// <summary>Whether this is a part of an objective, and no constraint.</summary>
+    public bool IsTerm() => Kind >= LimitKind.Kink;
+
     /// <summary>A number that tells limits apart and puts them in order.</summary>
     public int Code() => (int)Kind << 26 | Index << 1 | (Upper ? 1 : 0);
 }
@@ -41,8 +65,10 @@ internal sealed class LimitTable
 
     /// <param name="model">The network.</param>
     /// <param name="security">The rules after an outage, or null for the intact state.</param>
-    public LimitTable(GridModel model, Security? security)
+    /// <param name="zones">The prohibited zones that hold, in MW.</param>
+    public LimitTable(GridModel model, Security? security, IEnumerable<Zone> zones)
     {
+        Zones = [.. zones.Select(zone => new Zone(zone.Unit, zone.Low / model.BaseMva, zone.High / model.BaseMva))];
         Groups = security?.Limits ?? LimitGroups.All;
         Vmin = model.ByNode(bus => security?.Vmin ?? bus.Vmin);
         Vmax = model.ByNode(bus => security?.Vmax ?? bus.Vmax);
@@ -62,6 +88,7 @@ internal sealed class LimitTable
     }
 
     public LimitGroups Groups { get; }
+    public Zone[] Zones { get; }
     public int[] LiveNodes { get; }
     public double[] Vmin { get; }
     public double[] Vmax { get; }

@@ -14,8 +14,8 @@ internal sealed class OpfProblem
         Model = new GridModel(study.Network, topology, BusRoles.ForStudy(study.Network, topology));
         Controls = new ControlSpace(study, Model);
         Objectives = new ObjectiveFunctions(study, Model);
-        IntactLimits = new LimitTable(Model, null);
-        OutageLimits = new LimitTable(Model, study.Security);
+        IntactLimits = new LimitTable(Model, null, Model.RunningUnits.SelectMany(row => study.ModelsOf(row).Zones));
+        OutageLimits = new LimitTable(Model, study.Security, []);
 
         var excepted = study.Security.Excepted.ToHashSet();
         Outage[] asked = [.. study.Security.Outages.Where(outage => (outage.Kind == OutageKind.Branch ? topology.Closed : topology.Running)[outage.Row])];
@@ -42,6 +42,15 @@ internal sealed class OpfProblem
         var unsecurable = solution.Outages.Where(state => Study.Security.ExcludesUnsecurable && !state.Secure);
         Exclusion[] found = [.. unsecurable.Select(state => new Exclusion(state.Branch, state.Generator, Exclusion.Unsecurable, state.Tightest))];
         return new Contingencies(Outages.Length - found.Length, [.. leftOut, .. found]);
+    }
+
+    /// <summary>The outputs, in MW, around which a unit has local optima of its own: its valve points, the edges of its zones, and the ends of its range.</summary>
+    public double[] Corners(int unit)
+    {
+        var (models, least, most) = (Study.ModelsOf(unit), Model.Units[unit].Pmin * Model.BaseMva, Model.Units[unit].Pmax * Model.BaseMva);
+        double[] corners = [.. models.Zones.SelectMany(zone => new[] { zone.Low, zone.High }),
+            .. Study.Objectives.Contains(Objective.Cost) ? models.ValvePoint?.Zeros(least, least, most) ?? [] : []];
+        return corners.Length == 0 || !Study.GeneratorPower ? [] : [.. corners.Union([least, most])];
     }
 
     /// <summary>What the user should know before reading a result.</summary>

@@ -1,4 +1,5 @@
 using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Gradient;
 using OpfCluster.Opf.Problem;
 using OpfCluster.Opf.Studies;
 
@@ -8,7 +9,7 @@ namespace OpfCluster.Opf.Results;
 /// The last word on a setting: solves it afresh, intact and under every outage of the study, and describes what it finds.
 /// Nothing is called feasible on a search's say-so.
 /// </summary>
-internal sealed class Assessor<T>(Workspace<T> workspace) : ISweepObserver where T : unmanaged, ILanes<T>
+internal sealed class Assessor<T>(Workspace<T> workspace, Descent? descent) : ISweepObserver where T : unmanaged, ILanes<T>
 {
     /// <summary>A limit binds if the state is within this of it, in p.u.</summary>
     private const double BindingGap = 1e-5;
@@ -25,12 +26,13 @@ internal sealed class Assessor<T>(Workspace<T> workspace) : ISweepObserver where
     private readonly OutageState[] states = new OutageState[workspace.Problem.Outages.Length];
     private readonly LimitReport[][] broken = new LimitReport[workspace.Problem.Outages.Length][];
     private readonly Dictionary<Limit, (int Place, LimitReport Report)> binding = [];
+    private readonly List<(int Place, Limit Limit, LimitReport Report)> priced = [];
     private readonly OutageExtremes<T> extremes = new(workspace.Lanes, workspace.Problem.OutageLimits);
 
     public Solution Assess(double[] values, IEnumerable<double[]> starts)
     {
         var lanes = workspace.Lanes;
-        bool converged = starts.Any(start => workspace.Solve(values, start));
+        bool converged = starts.Any(start => workspace.Solve(new OperatingPoint(values, start)));
         List<LimitReport> violations = [.. problem.Controls.All.Zip(values, (control, value) => LimitReports.OfControl(model, control, value)).OfType<LimitReport>()];
         var solution = Setting(values, converged);
         if (!converged)
@@ -49,8 +51,11 @@ internal sealed class Assessor<T>(Workspace<T> workspace) : ISweepObserver where
         {
             Feasible = violations.Count == 0,
             Objectives = objectives,
+            Costs = solution.Generators.All(unit => unit.Costs is not null)
+                ? solution.Generators.SelectMany(unit => unit.Costs!).GroupBy(part => part.Key).ToDictionary(kind => kind.Key, kind => kind.Sum(part => part.Value))
+                : null,
             Violations = [.. violations.OrderByDescending(violation => violation.Amount ?? double.PositiveInfinity)],
-            Binding = [.. intactBinding, .. binding.OrderBy(entry => (entry.Value.Place, entry.Key.Code())).Select(entry => entry.Value.Report)],
+            Binding = [.. intactBinding.Concat(BindingAfterOutages()).OrderByDescending(report => report.ShadowPrice * LimitReports.Notch(report))],
             Buses = [.. voltages.Select(DescribeBus)],
             Branches = [.. flows.Select(DescribeBranch)],
             Outages = states,
@@ -71,6 +76,9 @@ internal sealed class Assessor<T>(Workspace<T> workspace) : ISweepObserver where
         }
     }
 
+    private IEnumerable<LimitReport> BindingAfterOutages() => binding.Select(entry => (entry.Value.Place, Limit: entry.Key, entry.Value.Report))
+        .Where(entry => descent is null).Concat(priced).OrderBy(entry => (entry.Place, entry.Limit.Code())).Select(entry => entry.Report);
+
     private void Record(int place, int lane, bool converged, double lowest, double highest, double loading)
     {
         var outage = problem.Outages[place];
@@ -83,13 +91,20 @@ internal sealed class Assessor<T>(Workspace<T> workspace) : ISweepObserver where
         }
         Finding[] near = [.. Near(lane, double.NegativeInfinity).Where(finding => finding.Excess > LimitTable.Tolerance || !IsSetPoint(finding.Limit, lane))];
         broken[place] = [.. near.Where(finding => finding.Excess > LimitTable.Tolerance).Take(MostViolationsOfOutage).Select(finding => Describe(outage, finding, lane))];
-        states[place] = new OutageState(branch, generator, true, broken[place].Length == 0, lowest, highest, loading, near.Length > 0 ? Describe(outage, near[0], lane) : null);
-        // Many outages leave a far-off limit where it was, so each limit is listed with the outage that presses it hardest.
+        states[place] = new OutageState(branch, generator, true, broken[place].Length == 0, lowest, highest, loading, near.Length > 0 ? Describe(outage, near.FirstOrDefault(IsObstacle, near[0]), lane) : null);
+        // Many outages leave a far-off limit where it was, so a limit is listed with the outages that give it a price or,
+        // where prices are not known, with the one that presses it hardest.
         foreach (var finding in near.TakeWhile(finding => finding.Excess > -BindingGap && broken[place].Length == 0))
         {
+            if (Price(outage, finding.Limit) > 0)
+                priced.Add((place, finding.Limit, Describe(outage, finding, lane)));
             if (!binding.TryGetValue(finding.Limit, out var held) || (finding.Excess, -place).CompareTo((held.Report.Amount!.Value, -held.Place)) > 0)
                 binding[finding.Limit] = (place, Describe(outage, finding, lane));
         }
+
+        // Once an outage is given up, it also breaks limits that could have been held. The one to name is that which could not.
+        bool IsObstacle(Finding finding) => finding.Excess > LimitTable.Tolerance && descent?.Obstacles.TryGetValue(outage.Code(), out var obstacle) == true
+            && (obstacle.Kind, obstacle.Index) == (finding.Limit.Kind, finding.Limit.Index);
     }
 
     /// <summary>The limits above an excess, worst first, with one end of each branch.</summary>
@@ -101,8 +116,12 @@ internal sealed class Assessor<T>(Workspace<T> workspace) : ISweepObserver where
     private LimitReport Describe(Outage outage, Finding finding, int lane)
     {
         var (value, bound) = workspace.Limits.Measure(finding.Limit, lane, outage.Kind == OutageKind.None ? problem.IntactLimits : problem.OutageLimits);
-        return LimitReports.Of(model, outage, finding, value, bound);
+        return LimitReports.Of(problem, outage, finding, value, bound, descent is null || finding.Excess < -BindingGap ? null : Price(outage, finding.Limit));
     }
+
+    /// <summary>A branch is reported once, whichever of its ends carries the price.</summary>
+    private double Price(Outage outage, Limit limit) => descent is null ? 0 : (descent.Multipliers.GetValueOrDefault(Row.KeyOf(outage, limit))
+        + (limit.Kind == LimitKind.Flow ? descent.Multipliers.GetValueOrDefault(Row.KeyOf(outage, limit with { Upper = !limit.Upper })) : 0)) / descent.Goal.Weights[0];
 
     private BusState DescribeBus(BusVoltage voltage, int row)
     {
@@ -127,7 +146,8 @@ internal sealed class Assessor<T>(Workspace<T> workspace) : ISweepObserver where
             {
                 var (unit, node) = (model.Network.Generators[row], model.Units[row].Node);
                 return new UnitSetting(row + 1, given.GetValueOrDefault((ControlKind.Power, row), outputs?[k].Pg ?? unit.Pg), workspace.Lanes.SetPoint[node, 0],
-                    unit.Bus, outputs?[k].Qg ?? 0, Math.Round(model.Units[row].Pmin * model.BaseMva, 9), Math.Round(model.Units[row].Pmax * model.BaseMva, 9));
+                    unit.Bus, outputs?[k].Qg ?? 0, Math.Round(model.Units[row].Pmin * model.BaseMva, 9), Math.Round(model.Units[row].Pmax * model.BaseMva, 9),
+                    outputs is null ? null : problem.Objectives.Units[row].Split(outputs[k].Pg));
             })],
             Taps = [.. problem.Study.Taps.Select(tap => new TapSetting(tap.Branch + 1, given[(ControlKind.Tap, tap.Branch)]))],
             Shunts = [.. problem.Study.Shunts.Select(shunt => new ShuntSetting(model.Network.Buses[shunt.Bus].Number,

@@ -12,32 +12,38 @@ internal static class LimitReports
             Outage = OutageName.Of(outage),
         };
 
-    public static LimitReport Of(GridModel model, Outage outage, Finding finding, double value, double bound)
+    public static LimitReport Of(OpfProblem problem, Outage outage, Finding finding, double value, double bound, double? price)
     {
-        var (kind, index, _) = finding.Limit;
+        var (model, kind) = (problem.Model, finding.Limit.Kind);
+        int index = kind == LimitKind.Zone ? problem.IntactLimits.Zones[finding.Limit.Index].Unit : finding.Limit.Index;
         var (subject, unit, scale) = kind switch
         {
             LimitKind.Voltage => ($"voltage at bus {model.BusAt(index).Number}", "p.u.", 1),
             LimitKind.Flow => ($"flow on {Branch(model, index)}", "MVA", model.BaseMva),
             LimitKind.Reactive => ($"reactive output at bus {model.BusAt(index).Number}", "MVAr", model.BaseMva),
-            LimitKind.Active => ($"output of generator {index + 1}", "MW", model.BaseMva),
+            LimitKind.Active or LimitKind.Zone => ($"output of generator {index + 1}", "MW", model.BaseMva),
+            LimitKind.Reserve => ("output of all remaining units", "MW", model.BaseMva),
             _ => ($"angle across {Branch(model, index)}", "degrees", 180 / Math.PI),
         };
-        string side = kind == LimitKind.Flow ? "rating" : finding.Limit.Upper ? "maximum" : "minimum";
+        string side = kind == LimitKind.Flow ? "rating" : kind == LimitKind.Zone ? "prohibited zone's edge" : finding.Limit.Upper ? "maximum" : "minimum";
         string relation = finding.Excess > LimitTable.Tolerance ? $"{Math.Abs(value - bound) * scale:G3} past" : finding.Excess > -1e-4 ? "at" : "within";
         string after = outage.Kind == OutageKind.None ? "" : $" after losing {outage}";
-        return new LimitReport(Names.Of(kind), $"{subject} is {value * scale:0.####} {unit}{after}, {relation} its {side} of {bound * scale:0.####}")
+        return new LimitReport(Names.Of(kind == LimitKind.Reserve ? LimitKind.Active : kind), $"{subject} is {value * scale:0.####} {unit}{after}, {relation} its {side} of {bound * scale:0.####}")
         {
             Bus = kind is LimitKind.Voltage or LimitKind.Reactive ? model.BusAt(index).Number : null,
             Branch = kind is LimitKind.Flow or LimitKind.Angle ? index + 1 : null,
-            Generator = kind is LimitKind.Active ? index + 1 : null,
+            Generator = kind is LimitKind.Active or LimitKind.Zone or LimitKind.Reserve ? index + 1 : null,
             Outage = OutageName.Of(outage),
             Value = value * scale,
             Limit = bound * scale,
             Unit = unit,
             Amount = finding.Excess,
+            ShadowPrice = price / scale,
         };
     }
+
+    /// <summary>A small change of a limit in its own unit, by which prices of different kinds can be compared: 1 MW is like 0.001 p.u.</summary>
+    public static double Notch(LimitReport report) => report.Unit == "p.u." ? 0.001 : 1;
 
     /// <summary>Null if the value is one that the control can take.</summary>
     public static LimitReport? OfControl(GridModel model, Control control, double value)

@@ -8,6 +8,9 @@ public sealed record Solution
     /// <summary>By name. Empty if the intact power flow does not converge.</summary>
     public required IReadOnlyDictionary<string, double> Objectives { get; init; }
 
+    /// <summary>The cost in $/h by kind: <c>fuel</c>, <c>valvePoint</c>, <c>direct</c>, <c>reserve</c>, <c>penalty</c> and <c>carbonTax</c>.</summary>
+    public IReadOnlyDictionary<string, double>? Costs { get; init; }
+
     /// <summary>The limits that are broken, worst first.</summary>
     public required IReadOnlyList<LimitReport> Violations { get; init; }
 
@@ -21,8 +24,8 @@ public sealed record Solution
     public required IReadOnlyList<OutageState> Outages { get; init; }
 }
 
-/// <summary>A running unit, by its 1-based row: its output in MW and MVAr, and its set-point.</summary>
-public sealed record UnitSetting(int Row, double Pg, double Vg, int Bus, double Qg, double Pmin, double Pmax);
+/// <summary>A running unit, by its 1-based row: its output in MW and MVAr, its set-point, and its costs by kind.</summary>
+public sealed record UnitSetting(int Row, double Pg, double Vg, int Bus, double Qg, double Pmin, double Pmax, IReadOnlyDictionary<string, double>? Costs);
 
 public sealed record TapSetting(int Branch, double Ratio);
 
@@ -70,4 +73,7 @@ public sealed record LimitReport(string Kind, string Description)
 
     /// <summary>How far the limit is passed, in p.u. or radians: negative while it holds.</summary>
     public double? Amount { get; init; }
+
+    /// <summary>What the objective would gain if the limit gave way by one <see cref="Unit"/>. Only <c>auto</c> knows it.</summary>
+    public double? ShadowPrice { get; init; }
 }

@@ -23,6 +23,9 @@ public sealed record SolveResult
     public required Contingencies Contingencies { get; init; }
     public required IReadOnlyList<string> Warnings { get; init; }
     public required Solution Best { get; init; }
+
+    /// <summary>Null in a study without outages.</summary>
+    public SecurityCost? Security { get; init; }
     public required RunSettings Settings { get; init; }
     public required StudySource Study { get; init; }
 
@@ -35,6 +38,11 @@ public sealed record SolveResult
     public string ToJson() => JsonSerializer.Serialize(this, ResultJson.Default.SolveResult);
 }
 
+/// <summary>What security costs.</summary>
+/// <param name="BindingOutages">The outages after which a limit binds, the dearest first.</param>
+/// <param name="ObjectivesWithoutOutages">The best that <c>auto</c> found with no outages.</param>
+public sealed record SecurityCost(IReadOnlyList<OutageName> BindingOutages, IReadOnlyDictionary<string, double>? ObjectivesWithoutOutages);
+
 /// <summary>How many outages the setting was held to, and which were left out.</summary>
 public sealed record Contingencies(int Enforced, IReadOnlyList<Exclusion> Excluded);
 
@@ -42,7 +50,7 @@ public sealed record Contingencies(int Enforced, IReadOnlyList<Exclusion> Exclud
 /// <param name="Branch">The branch, if it is one.</param>
 /// <param name="Generator">The unit, if it is one.</param>
 /// <param name="Reason"><c>splits-network</c>, <c>excepted</c> or <c>unsecurable</c>.</param>
-/// <param name="Violation">For an unsecurable outage, the worst thing that happens.</param>
+/// <param name="Violation">For an unsecurable outage, the limit that stood in the way.</param>
 public sealed record Exclusion(int? Branch, int? Generator, string Reason, LimitReport? Violation = null)
 {
     internal const string SplitsNetwork = "splits-network", Excepted = "excepted", Unsecurable = "unsecurable";

@@ -8,6 +8,7 @@ namespace OpfCluster.Opf.Runs;
 /// Its properties are its whole state, and with the islands' states they make a checkpoint.
 /// </summary>
 [JsonDerivedType(typeof(SwarmCoordination), "swarm")]
+[JsonDerivedType(typeof(Auto.AutoCoordination), "auto")]
 internal abstract class Coordination
 {
     private const int LongestHistory = 400;
@@ -52,7 +53,7 @@ internal abstract class Coordination
     protected async Task<Sweep[]> VerifyAsync(IReadOnlyList<double[]> positions, Evaluations evaluations, double reach, IReadOnlyList<double[]>? starts = null)
     {
         var problem = evaluations.Problem;
-        var sweeps = await Task.WhenAll(positions.Select((position, k) => evaluations.SweepAsync(problem.Controls.Values(position), starts?[k] ?? Start, problem.Outages, reach)));
+        var sweeps = await Task.WhenAll(positions.Select((position, k) => evaluations.SweepAsync(new OperatingPoint(problem.Controls.Values(position), starts?[k] ?? Start), problem.Outages, reach)));
         foreach (var verified in positions.Zip(sweeps, Incumbent.Of).OfType<Incumbent>())
         {
             if (verified.Beats(Incumbent, RanksByCount(evaluations)))

@@ -1,6 +1,8 @@
 using System.Reflection;
+using OpfCluster.Opf.Auto;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Problem;
+using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Runs;
 
@@ -25,20 +27,21 @@ internal sealed class Job(Workshop workshop, Coordination? restored = null)
     public static string Version { get; } = typeof(Job).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion ?? "unknown";
 
     public SearchPlan Plan { get; } = new(workshop.Problem);
-    public Coordination Search { get; } = restored ?? new SwarmCoordination();
+    public Coordination Search { get; } = restored ?? (workshop.Problem.Study.Search.Algorithm == SearchSpec.Auto ? new AutoCoordination() : new SwarmCoordination());
 
     public Task RunEpochAsync(Func<int, Order, Task<Report>> advance, IEvaluator evaluator, double seconds) =>
         Search.RunEpochAsync(advance, new Evaluations(problem, evaluator), Plan, seconds / Plan.Spec.TimeLimit ?? 0);
 
     public Progress Progress(double seconds) => new(Search.Epochs, Search.Evaluations, Search.PowerFlows, seconds,
-        Math.Min(1, Math.Max((double)Search.Evaluations / Plan.Budget, seconds / Plan.Spec.TimeLimit ?? 0)), Search.Incumbent?.Objectives[0],
+        Plan.Algorithm is null ? null : Math.Min(1, Math.Max((double)Search.Evaluations / Plan.Budget, seconds / Plan.Spec.TimeLimit ?? 0)), Search.Incumbent?.Objectives[0],
         Search.Incumbent?.IntactViolation + (problem.Study.Security.ExcludesUnsecurable ? 0 : Search.Incumbent?.OutageViolation), Search.Incumbent?.Failed.Length ?? 0,
         Search.Critical.Length);
 
     public SolveResult Finish(double seconds, bool cancelled)
     {
         var incumbent = Search.Incumbent;
-        var best = workshop.Assess(problem.Controls.Values(incumbent?.Position ?? problem.Controls.CasePosition()), [incumbent?.Voltages ?? problem.Model.CaseVoltages()]);
+        var best = workshop.Assess(problem.Controls.Values(incumbent?.Position ?? problem.Controls.CasePosition()), [incumbent?.Voltages ?? problem.Model.CaseVoltages()],
+            (Search as AutoCoordination)?.FinalDescent());
         return new SolveResult
         {
             FormatVersion = SolveResult.CurrentFormat,
@@ -51,10 +54,15 @@ internal sealed class Job(Workshop workshop, Coordination? restored = null)
             Contingencies = problem.Contingencies(best),
             Warnings = problem.Warnings,
             Best = best,
+            Security = problem.Outages.Length == 0 ? null : new SecurityCost([.. best.Binding.Select(limit => limit.Outage).OfType<OutageName>().Distinct()], WithoutOutages()),
             Settings = Plan.Describe(),
             Study = problem.Study.Source,
             Version = Version,
             History = Search.History,
         };
     }
+
+    /// <summary>A secure setting also serves without outages, so the better of the two stands.</summary>
+    private Dictionary<string, double>? WithoutOutages() => Search is not AutoCoordination { Unsecured: { } unsecured } ? null
+        : problem.Study.Objectives.Zip(Search.Incumbent!.Objectives[0] < unsecured[0] ? Search.Incumbent.Objectives : unsecured).ToDictionary(pair => Names.Of(pair.First), pair => pair.Second);
 }

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using OpfCluster.Opf.Auto;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Problem;
 using OpfCluster.Search.Islands;
@@ -7,6 +8,7 @@ namespace OpfCluster.Opf.Runs;
 
 /// <summary>What the coordinator asks of one island for one epoch.</summary>
 [JsonDerivedType(typeof(SwarmOrder), "swarm")]
+[JsonDerivedType(typeof(AutoOrder), "auto")]
 internal abstract record Order
 {
     public abstract Task<Report> ExecuteAsync(IslandState state, Evaluations evaluations, SearchPlan plan, CancellationToken stop);
@@ -22,6 +24,7 @@ internal sealed record Report(long Evaluations, Candidate? Best)
     public Candidate? Leader { get; init; }
     public Candidate[] Emigrants { get; init; } = [];
     public double Diversity { get; init; }
+    public TrialReport? Trial { get; init; }
 }
 
 /// <summary>All that an island keeps between epochs.</summary>
@@ -31,6 +34,11 @@ internal sealed class IslandState
 
     /// <summary>The outages that the swarm's verdicts cover.</summary>
     public Outage[] JudgedAgainst { get; set; } = [];
+
+    /// <summary>Under <c>auto</c>: the trial under way, its refinement, and the evaluations of all trials so far.</summary>
+    public Assignment? Assignment { get; set; }
+    public Refinement? Refinement { get; set; }
+    public long Evaluations { get; set; }
 
     public async Task<Report> AdvanceAsync(Order order, OpfProblem problem, IEvaluator evaluator, CancellationToken stop)
     {

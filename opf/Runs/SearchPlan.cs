@@ -7,7 +7,8 @@ namespace OpfCluster.Opf.Runs;
 /// <summary>A study's search settings with the defaults filled in. No default depends on the machine, or the result would.</summary>
 internal sealed class SearchPlan
 {
-    private const int DefaultIslands = 4;
+    private const int DefaultIslands = 4, AutoIslands = 2;
+    private const int MostRefinedControls = 6000;
     private const int SmallestDefaultPopulation = 20;
 
     /// <summary>Members × controls over all islands, which is what a search holds in memory.</summary>
@@ -16,21 +17,27 @@ internal sealed class SearchPlan
     public SearchPlan(OpfProblem problem)
     {
         Spec = problem.Study.Search;
-        Algorithm = Algorithm.Find(Spec.Algorithm) ?? throw new InputException(Names.Unknown("algorithm", Spec.Algorithm, SearchReader.AlgorithmNames));
+        Algorithm = Spec.Algorithm == SearchSpec.Auto ? null
+            : Algorithm.Find(Spec.Algorithm) ?? throw new InputException(Names.Unknown("algorithm", Spec.Algorithm, SearchReader.AlgorithmNames));
         int dimension = problem.Controls.Dimension, objectives = problem.Study.Objectives.Length;
-        if (objectives < Algorithm.FewestObjectives || objectives > Algorithm.MostObjectives)
-            throw new Origin(problem.Study.Source.Name).Error($"{Algorithm.Name} takes one objective, and the study has {objectives}");
+        if (objectives > 1)
+            throw new Origin(problem.Study.Source.Name).Error($"{Spec.Algorithm} takes one objective, and the study has {objectives}");
+        if (Algorithm is null && dimension > MostRefinedControls)
+            throw new Origin(problem.Study.Source.Name).Error($"the study has {dimension:N0} controls, and auto's dense matrices limit it to {MostRefinedControls:N0}: fix some, or use hc-deepso");
 
-        Islands = Spec.Islands ?? DefaultIslands;
+        Islands = Spec.Islands ?? (Algorithm is null ? AutoIslands : DefaultIslands);
         // Islands keep up diversity by themselves, so together they do better with half of a paper's population and twice the generations.
-        Population = Spec.Population ?? (Islands == 1 ? Algorithm.Population(dimension) : Math.Max(SmallestDefaultPopulation, Algorithm.Population(dimension) / 2 / Islands));
-        Budget = Spec.Evaluations ?? (Spec.TimeLimit is null ? Math.Clamp(1000L * dimension, 50_000, 300_000) : SearchReader.MostEvaluations);
+        int published = Algorithm?.Population(dimension) ?? SmallestDefaultPopulation;
+        Population = Spec.Population ?? (Islands == 1 ? published : Math.Max(SmallestDefaultPopulation, published / 2 / Islands));
+        Budget = Spec.Evaluations ?? (Spec.TimeLimit is null && Algorithm is not null ? Math.Clamp(1000L * dimension, 50_000, 300_000) : SearchReader.MostEvaluations);
         if ((long)Islands * Population * Math.Max(dimension, 16) > MostCoordinates)
             throw new InputException($"{Islands} islands of {Population} members with {dimension} controls pass the limit of {MostCoordinates:N0} values: use fewer");
     }
 
     public SearchSpec Spec { get; }
-    public Algorithm Algorithm { get; }
+
+    /// <summary>Null for <c>auto</c>.</summary>
+    public Algorithm? Algorithm { get; }
     public int Islands { get; }
 
     /// <summary>The members of each island.</summary>
@@ -43,5 +50,5 @@ internal sealed class SearchPlan
 
     public RunSettings Describe() => new(Islands, Population, Budget == SearchReader.MostEvaluations ? null : Budget, Spec.TimeLimit, Names.Of(Spec.Migration.Topology),
         Spec.Migration.Interval, Spec.Migration.Count, Spec.Ranking.PenaltyWeight,
-        Algorithm.Parameters.ToDictionary(parameter => parameter.Name, parameter => Spec.Parameters.GetValueOrDefault(parameter.Name, parameter.Default)));
+        (Algorithm?.Parameters ?? []).ToDictionary(parameter => parameter.Name, parameter => Spec.Parameters.GetValueOrDefault(parameter.Name, parameter.Default)));
 }

@@ -45,6 +45,7 @@ internal sealed class NetworkEditor
     private readonly Bus[] buses;
     private readonly Generator[] units;
     private readonly Branch[] branches;
+    private readonly Dictionary<(int Row, string Key), Origin> modelOrigins = [];
     private long changes;
 
     public NetworkEditor(Network network)
@@ -56,6 +57,8 @@ internal sealed class NetworkEditor
     /// <summary>The network with the edits so far.</summary>
     public Network Network { get; }
 
+    public Dictionary<int, UnitModels> Models { get; } = [];
+
     /// <summary>Applies the <c>edit</c> sections of a study and of those that it extends, the most basic first.</summary>
     public void Apply(IReadOnlyList<Node> edits)
     {
@@ -63,16 +66,9 @@ internal sealed class NetworkEditor
         foreach (var change in sections.SelectMany(section => section.List("buses")))
             Edit(buses, change, Selection.Buses, BusFields, []);
         foreach (var change in sections.SelectMany(section => section.List("generators")))
-        {
-            var (rows, models) = Edit(units, change, Selection.Generators, UnitFields, ["cost"]);
-            foreach (var model in models)
-            {
-                var terms = model.Section("a", "b", "c");
-                var cost = new CostCurve { Polynomial = [terms["a"]?.Number() ?? 0, terms["b"]?.Number() ?? 0, terms["c"]?.Number() ?? 0] };
-                foreach (int row in rows)
-                    units[row] = units[row] with { Cost = cost };
-            }
-        }
+            EditUnits(change);
+        foreach (var (row, models) in Models.Where(entry => units[entry.Key].InService))
+            UnitModelReader.Check(models, units[row], row, key => modelOrigins[(row, key)]);
         foreach (var change in sections.SelectMany(section => section.List("branches")))
             Edit(branches, change, Selection.Branches, BranchFields, []);
 
@@ -84,6 +80,22 @@ internal sealed class NetworkEditor
     }
 
     private static bool Status(Node value) => Selection.IsWord(value) ? value.Flag() : value.Whole(0, 1) == 1;
+
+    private void EditUnits(Node change)
+    {
+        var (rows, models) = Edit(units, change, Selection.Generators, UnitFields, UnitModelReader.Keys);
+        foreach (var model in models)
+        {
+            foreach (int row in rows)
+            {
+                modelOrigins[(row, model.Key)] = model.Origin;
+                if (model.Key == "cost")
+                    units[row] = units[row] with { Cost = UnitModelReader.Cost(model) };
+                else
+                    Models[row] = UnitModelReader.Add(Models.GetValueOrDefault(row) ?? new UnitModels(), model, row);
+            }
+        }
+    }
 
     /// <summary>Sets the plain fields. Gives the rows, and the members with the other keys.</summary>
     private (int[] Rows, Node[] Others) Edit<T>(T[] table, Node change, Func<Node, Network, int[]> select, Dictionary<string, Func<T, Node, T>> fields, string[] others)

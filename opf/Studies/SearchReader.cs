@@ -10,7 +10,7 @@ internal static class SearchReader
     public const long MostEvaluations = 1_000_000_000_000;
     public const double LongestTimeLimit = 30 * 86_400;
 
-    public static string[] AlgorithmNames => [.. Algorithm.All.Select(algorithm => algorithm.Name)];
+    public static string[] AlgorithmNames => [SearchSpec.Auto, .. Algorithm.All.Select(algorithm => algorithm.Name)];
 
     public static SearchSpec Read(Section top) =>
         Override(new SearchSpec(), top.Inner("search", "algorithm", "seed", "evaluations", "timeLimit", "islands", "population", "migration", "constraints", "parameters"));

@@ -6,7 +6,7 @@ namespace OpfCluster.Opf.Studies;
 internal static class StudyReader
 {
     private const int LongestChain = 32;
-    private static readonly string[] Keys = ["extends", "case", "edit", "controls", "objectives", "reactiveLimits", "security", "search"];
+    private static readonly string[] Keys = ["extends", "case", "edit", "controls", "objectives", "carbonTax", "reactiveLimits", "security", "search"];
 
     /// <summary>Reads a study file, or makes a plain study of a case.</summary>
     public static StudySpec Load(string name)
@@ -61,13 +61,15 @@ internal static class StudyReader
         var study = ControlsReader.Read(top, new StudySpec
         {
             Network = editor.Network,
+            Models = editor.Models,
+            CarbonTax = top["carbonTax"]?.Number(0) ?? 0,
             Source = new StudySource(name, caseName.Text(), sha256, [.. layers.Select(layer => layer.File).OfType<StudyFile>()]),
             Objectives = top["objectives"] is { } objectives ? ReadObjectives(objectives) : [Objective.Cost],
             SwitchesAtReactiveLimits = top["reactiveLimits"]?.Choice("constrain", "switch") == "switch",
             Security = SecurityReader.Read(top, editor.Network),
             Search = SearchReader.Read(top),
         });
-        StudyRules.Check(study, (top["objectives"] ?? caseName).Origin, (top["security"] ?? caseName).Origin);
+        StudyRules.Check(study, (top["objectives"] ?? top["carbonTax"] ?? caseName).Origin, (top["security"] ?? caseName).Origin);
         return study;
 
         string FolderOf(string key) => layers.Last(layer => layer.Keys[key] is not null).Folder;

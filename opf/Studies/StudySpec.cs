@@ -6,6 +6,8 @@ internal enum Objective
 {
     Cost,
     Loss,
+    Emission,
+    VoltageDeviation,
 }
 
 /// <summary>
@@ -23,6 +25,14 @@ internal sealed record StudySpec
     public bool SwitchesAtReactiveLimits { get; init; }
     public Security Security { get; init; } = new();
     public SearchSpec Search { get; init; } = new();
+
+    /// <summary>In $/t.</summary>
+    public double CarbonTax { get; init; }
+
+    /// <summary>By the unit's row, for the units that have any.</summary>
+    public IReadOnlyDictionary<int, UnitModels> Models { get; init; } = new Dictionary<int, UnitModels>();
+
+    public UnitModels ModelsOf(int unit) => Models.GetValueOrDefault(unit) ?? new UnitModels();
 }
 
 /// <summary>A tap's range. A step of 0 means that it is continuous.</summary>
@@ -65,7 +75,9 @@ internal sealed record Security
 /// <summary>How to search. What is null takes a default that suits the algorithm and the study.</summary>
 internal sealed record SearchSpec
 {
-    public string Algorithm { get; init; } = "hc-deepso";
+    public const string Auto = "auto";
+
+    public string Algorithm { get; init; } = Auto;
     public long Seed { get; init; } = 1;
     public long? Evaluations { get; init; }
     public double? TimeLimit { get; init; }

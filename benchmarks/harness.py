@@ -1,0 +1,72 @@
+"""What the benchmarks share: the program, the reference material, and the yardstick K."""
+import csv
+import functools
+import json
+import os
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+PROGRAM = os.environ.get("OPFCLUSTER_PROGRAM", str(ROOT / "artifacts/program/opfcluster"))
+REFERENCE = Path(os.environ.get("OPFCLUSTER_REFERENCE", ROOT.parent / "shared"))
+os.environ.setdefault("OPFCLUSTER_CASES", str(REFERENCE / "cases"))
+os.environ["PYTHONDONTWRITEBYTECODE"] = "1"
+
+
+@dataclass
+class Run:
+    result: dict
+    seconds: float
+    megabytes: float
+    accepted: bool | None
+
+    @property
+    def value(self):
+        return next(iter(self.result["best"]["objectives"].values()))
+
+
+def document(*command):
+    return json.loads(subprocess.run([*map(str, command)], check=True, stdout=subprocess.PIPE).stdout)
+
+
+def baseline(case):
+    """Native Newton-Raphson on KLU, on one thread."""
+    return document(REFERENCE / "tools/klu-baseline", case)
+
+
+@functools.cache
+def yardstick():
+    """K: the seconds in which the baseline solves 100,000 power flows of IEEE 300."""
+    return 100_000 / baseline("matpower:case300")["powerFlowsPerSecond"]
+
+
+def study(name):
+    return REFERENCE / f"studies/{name}.yaml"
+
+
+def optimum(name):
+    with open(REFERENCE / "reference/optima.csv") as table:
+        return next((float(row["optimum"]) for row in csv.DictReader(table) if row["study"] == name), None)
+
+
+def solve(path, *flags, check=True):
+    """One whole run of the command, with its wall time and peak memory, and the second implementation's verdict."""
+    with tempfile.TemporaryDirectory() as folder:
+        began = time.perf_counter()
+        process = subprocess.Popen([PROGRAM, "solve", str(path), *map(str, flags), "--out", folder], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        usage = os.wait4(process.pid, 0)[2]
+        seconds, file = time.perf_counter() - began, Path(folder, "result.json")
+        accepted = subprocess.run([REFERENCE / "tools/check-result", path, file], stdout=subprocess.DEVNULL).returncode == 0 if check else None
+        return Run(json.loads(file.read_text()), seconds, usage.ru_maxrss / 1024, accepted)
+
+
+def header(*cells):
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def row(*cells):
+    print("|", " | ".join(map(str, cells)), "|", flush=True)

@@ -1,0 +1,74 @@
+namespace OpfCluster.Tests.Opf;
+
+/// <summary>Holds results against the reference optima, and against the second implementation.</summary>
+public class ReferenceTests
+{
+    [Theory]
+    [InlineData(0.001, "pglib-14 pglib-30 pglib-118 pglib-300 pglib-500 pglib-1354")]
+    [InlineData(0.01, "ieee30-cost ieee30-loss ieee118-cost ieee118-loss")]
+    [InlineData(0.005, "pes-57-cost pes-118-cost pes-300-cost")]
+    [InlineData(0.1, "pes-57-loss pes-118-loss pes-300-loss")]
+    [InlineData(0.01, "ieee118-n1 ieee300-n1")]
+    public async Task Auto_reaches_the_reference_optimum(double percent, string studies)
+    {
+        foreach (string name in studies.Split(' '))
+        {
+            var result = await Study.Load(Shared.Study(name)).SolveAsync();
+            Assert.True(result.Best.Feasible && result.Best.Objectives.Single().Value <= Shared.Optimum(name) * (1 + percent / 100), $"{name}: {result.Status} at {result.Best.Objectives.Single()}");
+            await Shared.AssertAcceptedAsync(Shared.Study(name), result);
+        }
+    }
+
+    [Fact]
+    public async Task Auto_secures_all_but_a_few_outages_of_IEEE_300()
+    {
+        var result = await Study.Load(Shared.Study("ieee300-n1-unscreened")).SolveAsync();
+        Assert.True(result.Best.Feasible);
+        Assert.InRange(result.Contingencies.Excluded.Count(exclusion => exclusion.Reason == "unsecurable"), 1, 20);
+        await Shared.AssertAcceptedAsync(Shared.Study("ieee300-n1-unscreened"), result);
+    }
+
+    [Theory]
+    [InlineData("pes-300-cost", 300_000, 721_605 * 1.002)]
+    [InlineData("pes-118-cost", 100_000, 135_560)]
+    public async Task HcDeepso_reaches_its_papers_level(string name, int evaluations, double most)
+    {
+        var result = await Study.Parse($"extends: {name}.yaml\nsearch: {{algorithm: hc-deepso, evaluations: {evaluations}}}", Shared.Study("made-up")).SolveAsync();
+        Assert.Equal(("feasible", evaluations), (result.Status, result.Evaluations));
+        Assert.InRange(result.Best.Objectives["cost"], 0, most);
+        await Shared.AssertAcceptedAsync(Shared.Study(name), result);
+    }
+
+    [Theory]
+    [InlineData("matpower:case24_ieee_rts", "auto", "constrain")]
+    [InlineData("matpower:case39", "auto", "switch")]
+    [InlineData("matpower:case_RTS_GMLC", "auto", "constrain")]
+    [InlineData("pglib:case30_as", "deepso, evaluations: 10000, constraints: penalty", "switch")]
+    public async Task Generator_outages_agree_with_the_second_implementation(string network, string search, string reactiveLimits)
+    {
+        using var scratch = new Scratch();
+        Shared.File("cases");
+        string study = scratch.Write("s.yaml", $$"""
+            case: {{network}}
+            reactiveLimits: {{reactiveLimits}}
+            edit: {loadScale: {p: 0.9, q: 0.9} }
+            security: {generators: all, branches: [1, 5, 9], voltage: {min: 0.9, max: 1.1}, ratingScale: 1.2, unsecurable: exclude}
+            search: {algorithm: {{search}} }
+            """);
+        var result = await Study.Load(study).SolveAsync();
+        Assert.True(result.Best.Feasible);
+        Assert.InRange(result.Contingencies.Enforced, 0.8 * result.Best.Outages.Count, int.MaxValue);
+        await Shared.AssertAcceptedAsync(study, result);
+    }
+
+    [Fact]
+    public void Check_gives_each_reference_setting_its_objective()
+    {
+        foreach (string name in new[] { "ieee300-n1", "ieee118-n1", "pes-57-loss", "pglib-500", "ieee30-wind", "ieee30-renewable-carbon" })
+        {
+            var solution = Study.Load(Shared.Study(name)).Check(Shared.File($"reference/optima/{name}.json"));
+            Assert.True(solution.Feasible, name);
+            Assert.Equal(1, solution.Objectives.Single().Value / Shared.Optimum(name), 1e-7);
+        }
+    }
+}

@@ -1,0 +1,62 @@
+using OpfCluster.Opf.Problem;
+using OpfCluster.Opf.Studies;
+
+namespace OpfCluster.Tests.Opf;
+
+public class StudyReaderTests
+{
+    [Fact]
+    public void An_extending_study_replaces_keys_and_appends_edits()
+    {
+        using var scratch = new Scratch();
+        Tiny.Study(scratch, """
+            edit:
+              buses: [{select: load, vmax: [1.04, 1.05]}]
+              branches: [{select: off-nominal, rateA: 77}]
+              loadScale: {p: 3, q: 3}
+            controls: {taps: [{branches: [4], min: 0.9, max: 1.1}]}
+            objectives: [loss]
+            """);
+        var study = StudyReader.Load(scratch.Write("deeper/top.yaml", """
+            extends: ../study.yaml
+            edit:
+              buses: [{select: [44], VMAX: 1.06, pd: 1_0e0}]
+              loadScale: {p: 0.5}
+            controls: {shunts: [{buses: existing, onOff: true}]}
+            """));
+        Assert.Equal([1.08, 1.08, 1.04, 1.06], study.Network.Buses.Select(bus => bus.Vmax));
+        Assert.Equal((5, 10, 77), (study.Network.Buses[3].Pd, study.Network.Buses[3].Qd, study.Network.Branches[3].RateA));
+        Assert.Equal([Objective.Loss], study.Objectives);
+        Assert.Empty(study.Taps);
+        Assert.Equal((0, new SwitchedShunt(2, 0, 10, 10, Initial: 10)), (study.Network.Buses[2].Bs, study.Shunts.Single()));
+    }
+
+    [Fact]
+    public void Steps_count_from_the_minimum_and_stay_below_the_maximum()
+    {
+        var tap = new Control(ControlKind.Tap, 0, 0.9, 1.0, 1, 0.03);
+        Assert.Equal([0.9, 0.93, 0.96, 0.99], new[] { 0, 0.3, 0.6, 1 }.Select(position => tap.ValueAt(position)));
+    }
+
+    [Theory]
+    [InlineData("securty: {}", "study.yaml:2: unknown key 'securty': did you mean 'security'?")]
+    [InlineData("security:\n  branches: [1,\n    6]", "study.yaml:4: branch row 6 is out of range")]
+    [InlineData("controls:\n  taps: [{branches: [4], min: 1.1, max: 0.9}]", "study.yaml:3: 'min' (1.1) is above 'max' (0.9)")]
+    [InlineData("controls:\n  taps: [{branches: [4], min: 0,9, max: 1.1}]", "study.yaml:3: '9' stands alone here")]
+    [InlineData("edit:\n  generators: [{select: [2], pmin: 300}]", "study.yaml:3: generator 2 has pmin 300 above pmax 250")]
+    [InlineData("edit:\n  buses: [{select: [3], pd: 1}]", "study.yaml:3: the case has no bus 3")]
+    [InlineData("edit:\n  buses: [{select: all, pd: [1, 2]}]", "study.yaml:3: 'pd' has 2 values for 4 selected buses")]
+    [InlineData("edit:\n  generators: [{select: [2], zones: [[240, 260]]}]", "study.yaml:3: the zone [240, 260] is outside the range of generator 2")]
+    [InlineData("objectives: [emission]", "study.yaml:2: emission is to be minimised or taxed, but no running generator has")]
+    [InlineData("search: {algorithm: hc-depso}", "study.yaml:2: unknown algorithm 'hc-depso': did you mean 'hc-deepso'?")]
+    [InlineData("search: {algorithm: deepso, parameters: {mutaton: 1}}", "study.yaml:2: unknown deepso parameter 'mutaton'")]
+    [InlineData("search: {islands: 0}", "study.yaml:2: 'islands' must be from 1 to")]
+    [InlineData("search: {}\nSearch: {}", "study.yaml:3: the key 'Search' is given twice")]
+    [InlineData("extends: study.yaml", "study.yaml:2: 'extends' runs in a cycle")]
+    [InlineData("objectives: [cost\nsearch: {}", "this is not valid YAML")]
+    public void A_fault_is_named_with_its_line(string yaml, string message)
+    {
+        using var scratch = new Scratch();
+        Assert.Contains(message, Assert.Throws<InputException>(() => Study.Load(Tiny.Study(scratch, yaml))).Message);
+    }
+}

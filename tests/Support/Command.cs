@@ -1,0 +1,99 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+using System.Text;
+using System.Text.Json.Nodes;
+
+namespace OpfCluster.Tests.Support;
+
+internal sealed record Finished(int Code, string Output, string Error)
+{
+    public JsonNode Json => JsonNode.Parse(Output.Length > 0 ? Output : throw new InvalidOperationException($"exit {Code}: {Error}"));
+}
+
+/// <summary>A real process, which is ended with its test.</summary>
+internal sealed class Command : IDisposable
+{
+    private readonly Process process;
+    private readonly StringBuilder output = new(), error = new();
+
+    public Command(string program, IEnumerable<string> arguments, IReadOnlyDictionary<string, string> environment = null, string folder = null)
+    {
+        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true, WorkingDirectory = folder };
+        start.Environment["PYTHONDONTWRITEBYTECODE"] = "1";
+        foreach (var (name, value) in environment ?? new Dictionary<string, string>())
+            start.Environment[name] = value;
+        process = Process.Start(start);
+        process.OutputDataReceived += (_, line) => Append(output, line.Data);
+        process.ErrorDataReceived += (_, line) => Append(error, line.Data);
+        process.BeginOutputReadLine();
+        process.BeginErrorReadLine();
+    }
+
+    /// <summary>The published program if the test script made one, else the one built with the tests.</summary>
+    public static string OpfCluster { get; } = Environment.GetEnvironmentVariable("OPFCLUSTER_PROGRAM") ?? Path.Combine(AppContext.BaseDirectory, "opfcluster");
+
+    public int Id => process.Id;
+    public bool HasExited => process.HasExited;
+    public string Output => Read(output);
+    public string Error => Read(error);
+
+    public static Task<Finished> OpfAsync(params string[] arguments) => RunAsync(OpfCluster, arguments);
+
+    public static async Task<Finished> RunAsync(string program, params string[] arguments)
+    {
+        using var command = new Command(program, arguments);
+        return await command.FinishAsync();
+    }
+
+    public static int FreePort()
+    {
+        using var listener = new TcpListener(IPAddress.Loopback, 0);
+        listener.Start();
+        return ((IPEndPoint)listener.LocalEndpoint).Port;
+    }
+
+    /// <summary>Waits for something to become true. The bound is there to end a test that hangs, not to time it.</summary>
+    public static async Task UntilAsync(Func<Task<bool>> holds, Func<string> otherwise, int seconds = 120)
+    {
+        for (var clock = Stopwatch.StartNew(); !await holds(); await Task.Delay(100))
+        {
+            if (clock.Elapsed.TotalSeconds > seconds)
+                Assert.Fail(otherwise());
+        }
+    }
+
+    public Task UntilSaidAsync(string text) => UntilAsync(() => Task.FromResult((Output + Error).Contains(text)), () => $"'{text}' never came:\n{Output}{Error}");
+
+    public Task SignalAsync(string signal) => RunAsync("bash", "-c", $"kill -{signal} {Id}");
+
+    public async Task<Finished> FinishAsync(int seconds = 300)
+    {
+        await process.WaitForExitAsync().WaitAsync(TimeSpan.FromSeconds(seconds));
+        return new Finished(process.ExitCode, Output, Error);
+    }
+
+    public void Kill()
+    {
+        process.Kill(entireProcessTree: true);
+        process.WaitForExit();
+    }
+
+    public void Dispose()
+    {
+        Kill();
+        process.Dispose();
+    }
+
+    private static void Append(StringBuilder text, string line)
+    {
+        lock (text)
+            text.Append(line is null ? "" : line + "\n");
+    }
+
+    private static string Read(StringBuilder text)
+    {
+        lock (text)
+            return text.ToString();
+    }
+}
