@@ -109,7 +109,7 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
         Span<int> rows = stackalloc int[T.Count];
         Span<Outage> batch = stackalloc Outage[T.Count];
         if (quick > 0)
-            (outageKernel ??= new OutageKernel<T>(Lanes, new JacobianFactors(model.Pattern))).Begin(newton);
+            (outageKernel ??= new OutageKernel<T>(Lanes)).Begin(newton);
         for (int first = 0; first < quick; first += T.Count)
         {
             var places = queue.AsSpan(first, Math.Min(T.Count, quick - first));
@@ -140,7 +140,7 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
 
     /// <summary>
     /// Queues the outages that suit the outage kernel first, and counts them. A batch lasts as long as its slowest lane,
-    /// so they go in the order of the flow that they interrupt, which foretells their steps well.
+    /// so they go in the order of the steps that they took last time, and then of the flow that they interrupt. No result depends on the order.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Triage(ReadOnlySpan<Outage> outages)
@@ -154,7 +154,7 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
             if (outages[i] is not { Kind: OutageKind.Branch, Remaining: 0 } || SwitchesAtReactiveLimits)
                 continue;
             Lanes.SquaredFlows(outages[i].Row, out T flow, out _);
-            difficulty[i] = Math.Min(Lane.Of(flow, 0), float.MaxValue);
+            difficulty[i] = (outageKernel?.LastSteps[outages[i].Row] ?? 0) - 1 / (1 + Lane.Of(flow, 0));
             quick++;
         }
         difficulty.AsSpan(0, outages.Length).Sort(queue.AsSpan(0, outages.Length));

@@ -27,4 +27,12 @@ internal interface ILanes<T> where T : unmanaged, ILanes<T>
 
     /// <summary>A bit for each lane in which a is greater than b.</summary>
     static abstract int Above(T a, T b);
+
+    // A lane can also hold a pair of single-precision numbers, which halves the work where a step need not be exact.
+    static abstract T Pack(T first, T second);
+    static abstract void Unpack(T pairs, out T first, out T second);
+    static abstract T Swap(T pairs);
+    static abstract T PairAdd(T a, T b);
+    static abstract T PairMul(T a, T b);
+    static abstract T PairMulAdd(T a, T b, T c);
 }

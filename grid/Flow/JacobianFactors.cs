@@ -24,7 +24,7 @@ internal sealed unsafe class JacobianFactors(SparsePattern pattern)
 
     /// <summary>x ← L⁻¹x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Forward<T>(LaneArray<T> vector) where T : unmanaged, ILanes<T>
+    private void Forward<T>(LaneArray<T> vector) where T : unmanaged, ILanes<T>
     {
         T* x = vector.Start;
         fixed (int* start = pattern.LStart, column = pattern.LColumn)
@@ -42,7 +42,7 @@ internal sealed unsafe class JacobianFactors(SparsePattern pattern)
 
     /// <summary>x ← U⁻¹x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Backward<T>(LaneArray<T> vector) where T : unmanaged, ILanes<T>
+    private void Backward<T>(LaneArray<T> vector) where T : unmanaged, ILanes<T>
     {
         T* x = vector.Start;
         fixed (int* start = pattern.UStart, column = pattern.UColumn)

@@ -23,6 +23,18 @@ internal readonly struct Lanes512(Vector512<double> value) : ILanes<Lanes512>
     [MethodImpl(AggressiveInlining)] public static Lanes512 Max(Lanes512 a, Lanes512 b) => new(Vector512.MaxNative(a.v, b.v));
     [MethodImpl(AggressiveInlining)] public static Lanes512 Where(Lanes512 test, Lanes512 yes, Lanes512 no) => new(Vector512.ConditionalSelect(Vector512.GreaterThan(test.v, default), yes.v, no.v));
     [MethodImpl(AggressiveInlining)] public static int Above(Lanes512 a, Lanes512 b) => (int)Vector512.GreaterThan(a.v, b.v).ExtractMostSignificantBits();
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512 Pack(Lanes512 first, Lanes512 second) =>
+        new(Vector512.Shuffle(Vector512.Narrow(first.v, second.v), Vector512.Create(0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15)).AsDouble());
+    [MethodImpl(AggressiveInlining)]
+    public static void Unpack(Lanes512 pairs, out Lanes512 first, out Lanes512 second) =>
+        Widen(Vector512.Shuffle(pairs.v.AsSingle(), Vector512.Create(0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15)), out first, out second);
+    [MethodImpl(AggressiveInlining)] public static Lanes512 Swap(Lanes512 pairs) => new(Vector512.Shuffle(pairs.v.AsSingle(), Vector512.Create(1, 0, 3, 2, 5, 4, 7, 6, 9, 8, 11, 10, 13, 12, 15, 14)).AsDouble());
+    [MethodImpl(AggressiveInlining)] public static Lanes512 PairAdd(Lanes512 a, Lanes512 b) => new((a.v.AsSingle() + b.v.AsSingle()).AsDouble());
+    [MethodImpl(AggressiveInlining)] public static Lanes512 PairMul(Lanes512 a, Lanes512 b) => new((a.v.AsSingle() * b.v.AsSingle()).AsDouble());
+    [MethodImpl(AggressiveInlining)] public static Lanes512 PairMulAdd(Lanes512 a, Lanes512 b, Lanes512 c) => new(Vector512.FusedMultiplyAdd(a.v.AsSingle(), b.v.AsSingle(), c.v.AsSingle()).AsDouble());
+    [MethodImpl(AggressiveInlining)]
+    private static void Widen(Vector512<float> both, out Lanes512 low, out Lanes512 high) => (low, high) = (new(Vector512.WidenLower(both)), new(Vector512.WidenUpper(both)));
 }
 
 internal readonly struct Lanes256(Vector256<double> value) : ILanes<Lanes256>
@@ -42,6 +54,18 @@ internal readonly struct Lanes256(Vector256<double> value) : ILanes<Lanes256>
     [MethodImpl(AggressiveInlining)] public static Lanes256 Max(Lanes256 a, Lanes256 b) => new(Vector256.MaxNative(a.v, b.v));
     [MethodImpl(AggressiveInlining)] public static Lanes256 Where(Lanes256 test, Lanes256 yes, Lanes256 no) => new(Vector256.ConditionalSelect(Vector256.GreaterThan(test.v, default), yes.v, no.v));
     [MethodImpl(AggressiveInlining)] public static int Above(Lanes256 a, Lanes256 b) => (int)Vector256.GreaterThan(a.v, b.v).ExtractMostSignificantBits();
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 Pack(Lanes256 first, Lanes256 second) =>
+        new(Vector256.Shuffle(Vector256.Narrow(first.v, second.v), Vector256.Create(0, 4, 1, 5, 2, 6, 3, 7)).AsDouble());
+    [MethodImpl(AggressiveInlining)]
+    public static void Unpack(Lanes256 pairs, out Lanes256 first, out Lanes256 second) =>
+        Widen(Vector256.Shuffle(pairs.v.AsSingle(), Vector256.Create(0, 2, 4, 6, 1, 3, 5, 7)), out first, out second);
+    [MethodImpl(AggressiveInlining)] public static Lanes256 Swap(Lanes256 pairs) => new(Vector256.Shuffle(pairs.v.AsSingle(), Vector256.Create(1, 0, 3, 2, 5, 4, 7, 6)).AsDouble());
+    [MethodImpl(AggressiveInlining)] public static Lanes256 PairAdd(Lanes256 a, Lanes256 b) => new((a.v.AsSingle() + b.v.AsSingle()).AsDouble());
+    [MethodImpl(AggressiveInlining)] public static Lanes256 PairMul(Lanes256 a, Lanes256 b) => new((a.v.AsSingle() * b.v.AsSingle()).AsDouble());
+    [MethodImpl(AggressiveInlining)] public static Lanes256 PairMulAdd(Lanes256 a, Lanes256 b, Lanes256 c) => new(Vector256.FusedMultiplyAdd(a.v.AsSingle(), b.v.AsSingle(), c.v.AsSingle()).AsDouble());
+    [MethodImpl(AggressiveInlining)]
+    private static void Widen(Vector256<float> both, out Lanes256 low, out Lanes256 high) => (low, high) = (new(Vector256.WidenLower(both)), new(Vector256.WidenUpper(both)));
 }
 
 internal readonly struct Lanes128(Vector128<double> value) : ILanes<Lanes128>
@@ -61,4 +85,16 @@ internal readonly struct Lanes128(Vector128<double> value) : ILanes<Lanes128>
     [MethodImpl(AggressiveInlining)] public static Lanes128 Max(Lanes128 a, Lanes128 b) => new(Vector128.MaxNative(a.v, b.v));
     [MethodImpl(AggressiveInlining)] public static Lanes128 Where(Lanes128 test, Lanes128 yes, Lanes128 no) => new(Vector128.ConditionalSelect(Vector128.GreaterThan(test.v, default), yes.v, no.v));
     [MethodImpl(AggressiveInlining)] public static int Above(Lanes128 a, Lanes128 b) => (int)Vector128.GreaterThan(a.v, b.v).ExtractMostSignificantBits();
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 Pack(Lanes128 first, Lanes128 second) =>
+        new(Vector128.Shuffle(Vector128.Narrow(first.v, second.v), Vector128.Create(0, 2, 1, 3)).AsDouble());
+    [MethodImpl(AggressiveInlining)]
+    public static void Unpack(Lanes128 pairs, out Lanes128 first, out Lanes128 second) =>
+        Widen(Vector128.Shuffle(pairs.v.AsSingle(), Vector128.Create(0, 2, 1, 3)), out first, out second);
+    [MethodImpl(AggressiveInlining)] public static Lanes128 Swap(Lanes128 pairs) => new(Vector128.Shuffle(pairs.v.AsSingle(), Vector128.Create(1, 0, 3, 2)).AsDouble());
+    [MethodImpl(AggressiveInlining)] public static Lanes128 PairAdd(Lanes128 a, Lanes128 b) => new((a.v.AsSingle() + b.v.AsSingle()).AsDouble());
+    [MethodImpl(AggressiveInlining)] public static Lanes128 PairMul(Lanes128 a, Lanes128 b) => new((a.v.AsSingle() * b.v.AsSingle()).AsDouble());
+    [MethodImpl(AggressiveInlining)] public static Lanes128 PairMulAdd(Lanes128 a, Lanes128 b, Lanes128 c) => new(Vector128.FusedMultiplyAdd(a.v.AsSingle(), b.v.AsSingle(), c.v.AsSingle()).AsDouble());
+    [MethodImpl(AggressiveInlining)]
+    private static void Widen(Vector128<float> both, out Lanes128 low, out Lanes128 high) => (low, high) = (new(Vector128.WidenLower(both)), new(Vector128.WidenUpper(both)));
 }

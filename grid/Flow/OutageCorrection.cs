@@ -11,14 +11,14 @@ namespace OpfCluster.Grid.Flow;
 /// On the other lanes' paths a lane adds exact zeros, which keeps it independent of them.
 /// </para>
 /// </summary>
-internal sealed unsafe class OutageCorrection<T>(FlowLanes<T> lanes, JacobianFactors factors) where T : unmanaged, ILanes<T>
+internal sealed unsafe class OutageCorrection<T>(FlowLanes<T> lanes, PackedFactors factors) where T : unmanaged, ILanes<T>
 {
     private readonly SparsePattern pattern = lanes.Model.Pattern;
     private readonly int[] path = new int[lanes.Model.Size];
     private readonly int[] placeOnPath = [.. Enumerable.Repeat(-1, lanes.Model.Size)];
 
-    // For each node of the path: W as 2×4, then Cᵀ as 2×4.
-    private readonly LaneArray<T> columns = new(16 * Math.Min(lanes.Model.Size, 2 * T.Count * lanes.Model.Pattern.Height));
+    // For each node of the path: the four columns of W, then those of Cᵀ, as pairs.
+    private readonly LaneArray<T> columns = new(8 * Math.Min(lanes.Model.Size, 2 * T.Count * lanes.Model.Pattern.Height));
 
     // The 4×8 system [I − ΔCW | Δ], which elimination turns into [I | M].
     private readonly LaneArray<T> system = new(32);
@@ -30,15 +30,16 @@ internal sealed unsafe class OutageCorrection<T>(FlowLanes<T> lanes, JacobianFac
     public void Prepare(ReadOnlySpan<int> branches)
     {
         FindPath(branches);
-        columns.Span[..(16 * length)].Clear();
+        columns.Span[..(8 * length)].Clear();
         system.Span.Clear();
         for (int lane = 0; lane < branches.Length; lane++)
         {
             ref readonly var branch = ref lanes.Model.Branches[branches[lane]];
-            for (int part = 0; part < 16; part += 8)
+            for (int part = 0; part < 8; part += 4)
             {
-                int from = 16 * placeOnPath[branch.From] + part, to = 16 * placeOnPath[branch.To] + part;
-                columns[from, lane] = columns[from + 5, lane] = columns[to + 2, lane] = columns[to + 7, lane] = 1;
+                int from = 8 * placeOnPath[branch.From] + part, to = 8 * placeOnPath[branch.To] + part;
+                columns[from, lane] = columns[to + 2, lane] = PackedBlock.Pair(1, 0);
+                columns[from + 1, lane] = columns[to + 3, lane] = PackedBlock.Pair(0, 1);
             }
             var (fromFrom, fromTo, toFrom, toTo) = lanes.FlowTerms(branches[lane], lane);
             SetEnd(lane, 0, 2, fromFrom, fromTo);
@@ -55,19 +56,27 @@ internal sealed unsafe class OutageCorrection<T>(FlowLanes<T> lanes, JacobianFac
         T a = default, b = default, c = default, d = default;
         for (int place = 0; place < length; place++)
         {
-            T* ct = columns.Start + 16 * place + 8;
-            T first = y[2 * path[place]], second = y[2 * path[place] + 1];
-            a += T.MulAdd(ct[0], first, ct[4] * second);
-            b += T.MulAdd(ct[1], first, ct[5] * second);
-            c += T.MulAdd(ct[2], first, ct[6] * second);
-            d += T.MulAdd(ct[3], first, ct[7] * second);
+            T* ct = columns.Start + 8 * place + 4;
+            T pair = y[path[place]];
+            a = T.PairMulAdd(ct[0], pair, a);
+            b = T.PairMulAdd(ct[1], pair, b);
+            c = T.PairMulAdd(ct[2], pair, c);
+            d = T.PairMulAdd(ct[3], pair, d);
         }
+        (a, b, c, d) = (PackedBlock.Sum(a), PackedBlock.Sum(b), PackedBlock.Sum(c), PackedBlock.Sum(d));
         T* m = system.Start + 4;
-        T z0 = Dot(m, a, b, c, d), z1 = Dot(m + 8, a, b, c, d), z2 = Dot(m + 16, a, b, c, d), z3 = Dot(m + 24, a, b, c, d);
+        AddColumns(y, Dot(m, a, b, c, d), Dot(m + 8, a, b, c, d), Dot(m + 16, a, b, c, d), Dot(m + 24, a, b, c, d));
+    }
+
+    /// <summary>y ← y + W·z. From y = 0 this is the forward substitution of a mismatch that lies at the branch's ends alone.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddColumns(LaneArray<T> y, T z0, T z1, T z2, T z3)
+    {
+        (z0, z1, z2, z3) = (T.Pack(z0, z0), T.Pack(z1, z1), T.Pack(z2, z2), T.Pack(z3, z3));
         for (int place = 0; place < length; place++)
         {
-            y[2 * path[place]] += Dot(columns.Start + 16 * place, z0, z1, z2, z3);
-            y[2 * path[place] + 1] += Dot(columns.Start + 16 * place + 4, z0, z1, z2, z3);
+            T* w = columns.Start + 8 * place;
+            y[path[place]] = T.PairMulAdd(w[0], z0, T.PairMulAdd(w[1], z1, T.PairMulAdd(w[2], z2, T.PairMulAdd(w[3], z3, y[path[place]]))));
         }
     }
 
@@ -107,42 +116,32 @@ internal sealed unsafe class OutageCorrection<T>(FlowLanes<T> lanes, JacobianFac
     private void SolveAlongPath()
     {
         product.Span.Clear();
-        fixed (double* pivots = factors.InversePivot, lower = factors.Lower, upper = factors.Upper)
+        fixed (PackedBlock* pivots = factors.InversePivot, lower = factors.Lower, upper = factors.Upper)
         fixed (int* start = pattern.UStart, column = pattern.UColumn, mirror = pattern.Mirror, placeOf = placeOnPath)
         {
             for (int place = 0; place < length; place++)
             {
                 int node = path[place];
-                T* w = columns.Start + 16 * place;
-                double* pivot = pivots + 4 * node;
+                T* w = columns.Start + 8 * place;
                 for (int j = 0; j < 4; j++)
                 {
-                    T first = T.MulAdd(T.All(pivot[0]), w[j], T.All(pivot[1]) * w[4 + j]), second = T.MulAdd(T.All(pivot[2]), w[j], T.All(pivot[3]) * w[4 + j]);
-                    (w[j], w[4 + j]) = (first, second);
+                    w[j] = pivots[node].Times(w[j]);
                     for (int i = 0; i < 4; i++)
-                        product[4 * i + j] += T.MulAdd(w[8 + i], first, w[12 + i] * second);
+                        product[4 * i + j] = T.PairMulAdd(w[4 + i], w[j], product[4 * i + j]);
                 }
                 for (int k = start[node]; k < start[node + 1]; k++)
                 {
-                    T* above = columns.Start + 16 * placeOf[column[k]];
-                    double* l = lower + 4 * mirror[k], u = upper + 4 * k;
-                    Subtract(above, w, l[0], l[1]);
-                    Subtract(above + 4, w, l[2], l[3]);
-                    Subtract(above + 8, w + 8, u[0], u[2]);
-                    Subtract(above + 12, w + 8, u[1], u[3]);
+                    T* above = columns.Start + 8 * placeOf[column[k]];
+                    for (int j = 0; j < 4; j++)
+                    {
+                        above[j] = T.PairAdd(above[j], lower[mirror[k]].Times(w[j]));
+                        above[4 + j] = T.PairAdd(above[4 + j], upper[k].TransposedTimes(w[4 + j]));
+                    }
                 }
             }
         }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static void Subtract(T* row, T* rows, double first, double second)
-        {
-            T a = T.All(-first), b = T.All(-second);
-            row[0] = T.MulAdd(a, rows[0], T.MulAdd(b, rows[4], row[0]));
-            row[1] = T.MulAdd(a, rows[1], T.MulAdd(b, rows[5], row[1]));
-            row[2] = T.MulAdd(a, rows[2], T.MulAdd(b, rows[6], row[2]));
-            row[3] = T.MulAdd(a, rows[3], T.MulAdd(b, rows[7], row[3]));
-        }
+        for (int k = 0; k < product.Length; k++)
+            product[k] = PackedBlock.Sum(product[k]);
     }
 
     /// <summary>Gauss-Jordan without pivoting. A poor pivot only stalls its lane, which then goes to the full Newton kernel.</summary>

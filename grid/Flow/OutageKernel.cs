@@ -4,17 +4,20 @@ using System.Runtime.CompilerServices;
 namespace OpfCluster.Grid.Flow;
 
 /// <summary>
-/// Solves branch outages of one setting, one in each lane, without factorising. The first step is Newton's exactly, from the
+/// Solves branch outages of one setting, one in each lane, without factorising. The first step is Newton's, from the
 /// intact factors and an <see cref="OutageCorrection{T}"/>. Later steps keep that Jacobian, improved by Broyden's updates in
 /// the product form of Kelley (Iterative Methods for Linear and Nonlinear Equations, section 7.3), which needs only the
-/// steps so far. Convergence is judged on the true mismatch, so the answer is as exact as Newton's.
+/// steps so far. Steps are worked out in single precision. Voltages and mismatches are double, so the answer is as exact as Newton's.
 /// </summary>
 internal sealed unsafe class OutageKernel<T> where T : unmanaged, ILanes<T>
 {
-    private const int MostSteps = 16;
+    private const int MostSteps = 20;
 
     private readonly FlowLanes<T> lanes;
     private readonly SparsePattern pattern;
+    private readonly JacobianFactors factors;
+    private readonly PackedFactors packed;
+    private readonly LaneArray<T> endFlows = new(4);
     private readonly OutageCorrection<T> correction;
     private readonly LaneArray<T>[] steps;
     private readonly LaneArray<T> inverseLengths = new(MostSteps);
@@ -24,16 +27,20 @@ internal sealed unsafe class OutageKernel<T> where T : unmanaged, ILanes<T>
     private readonly LaneArray<T> openFlows = new(4 * T.Count + 2);
     private readonly int[] openSlot;
 
-    public OutageKernel(FlowLanes<T> lanes, JacobianFactors factors)
+    public OutageKernel(FlowLanes<T> lanes)
     {
-        (this.lanes, Factors, pattern) = (lanes, factors, lanes.Model.Pattern);
-        correction = new OutageCorrection<T>(lanes, factors);
-        steps = [.. Enumerable.Range(0, MostSteps + 1).Select(_ => new LaneArray<T>(2 * pattern.Size))];
+        (this.lanes, pattern) = (lanes, lanes.Model.Pattern);
+        (factors, packed) = (new JacobianFactors(pattern), new PackedFactors(pattern));
+        correction = new OutageCorrection<T>(lanes, packed);
+        // One pair to spare, which stays 0, lets loops take two at a time.
+        steps = [.. Enumerable.Range(0, MostSteps + 1).Select(_ => new LaneArray<T>(pattern.Size + 1))];
         target = new double[2 * pattern.Size];
         openSlot = new int[pattern.Size];
+        LastSteps = new int[lanes.Model.Branches.Length];
     }
 
-    public JacobianFactors Factors { get; }
+    /// <summary>For each branch, the steps that its outage took when it was last solved here.</summary>
+    public int[] LastSteps { get; }
 
     /// <summary>Steps taken, over all lanes.</summary>
     public long Steps { get; private set; }
@@ -41,7 +48,8 @@ internal sealed unsafe class OutageKernel<T> where T : unmanaged, ILanes<T>
     /// <summary>Takes the intact state, which every lane holds, as the one to solve outages from.</summary>
     public void Begin(NewtonKernel<T> newton)
     {
-        newton.Capture(0, Factors);
+        newton.Capture(0, factors);
+        packed.Load(factors);
         for (int i = 0; i < target.Length; i++)
             target[i] = lanes.Target[i, 0];
     }
@@ -58,26 +66,29 @@ internal sealed unsafe class OutageKernel<T> where T : unmanaged, ILanes<T>
             // With the intact state solved, the only mismatch is what the branch carried.
             ref readonly var branch = ref lanes.Model.Branches[branches[lane]];
             var (from, to) = lanes.Flows(branches[lane], lane);
-            Set(steps[0], 2 * branch.From, lane, from);
-            Set(steps[0], 2 * branch.To, lane, to);
+            Set(endFlows, 0, lane, from);
+            Set(endFlows, 2, lane, to);
             openSlot[branch.From] = slots += 2;
             openSlot[branch.To] = slots += 2;
         }
         openFlows.Span.Clear();
+        correction.AddColumns(steps[0], endFlows[0], endFlows[1], endFlows[2], endFlows[3]);
 
         int active = Lane.First(branches.Length), converged = 0;
         T before = T.All(double.MaxValue), earlier = before;
         for (int count = 0; count < MostSteps && active != 0; count++)
         {
-            Factors.Forward(steps[count]);
+            if (count > 0)
+                packed.Forward(steps[count]);
             correction.Apply(steps[count]);
-            Factors.Backward(steps[count]);
+            packed.Backward(steps[count]);
             Move(count, Lane.Ones<T>(active));
             Steps += BitOperations.PopCount((uint)active);
             for (int lane = 0; lane < branches.Length; lane++)
             {
                 if (!active.Has(lane))
                     continue;
+                LastSteps[branches[lane]] = count + 1;
                 ref readonly var branch = ref lanes.Model.Branches[branches[lane]];
                 var (from, to) = lanes.Flows(branches[lane], lane);
                 Set(openFlows, openSlot[branch.From], lane, from);
@@ -101,50 +112,44 @@ internal sealed unsafe class OutageKernel<T> where T : unmanaged, ILanes<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Move(int count, T moving)
     {
-        T* z = steps[count].Start, voltage = lanes.Voltage.Start;
-        nint size = 2 * pattern.Size;
-        T scale = T.All(1);
-        if (count > 0)
+        T* z = steps[count].Start, voltage = lanes.Voltage.Start, s = steps[0].Start;
+        nint size = pattern.Size;
+        T scale = T.All(1), inner = default;
+        for (nint i = 0; count > 0 && i < size; i += 2)
+            inner = T.PairAdd(inner, T.PairMulAdd(s[i], z[i], T.PairMul(s[i + 1], z[i + 1])));
+        for (int j = 1; j < count; j++)
         {
-            T first = default, second = default;
-            T* s = steps[0].Start;
+            T weight = PackedBlock.Sum(inner) * inverseLengths[j - 1];
+            (weight, inner) = (T.Pack(weight, weight), default);
+            s = steps[j].Start;
             for (nint i = 0; i < size; i += 2)
             {
-                first = T.MulAdd(s[i], z[i], first);
-                second = T.MulAdd(s[i + 1], z[i + 1], second);
+                T a = s[i], b = s[i + 1], first = z[i] = T.PairMulAdd(weight, a, z[i]), second = z[i + 1] = T.PairMulAdd(weight, b, z[i + 1]);
+                inner = T.PairAdd(inner, T.PairMulAdd(a, first, T.PairMul(b, second)));
             }
-            for (int j = 1; j < count; j++)
-            {
-                T weight = (first + second) * inverseLengths[j - 1];
-                first = second = default;
-                s = steps[j].Start;
-                for (nint i = 0; i < size; i += 2)
-                {
-                    T a = s[i], b = s[i + 1];
-                    first = T.MulAdd(a, z[i] = T.MulAdd(weight, a, z[i]), first);
-                    second = T.MulAdd(b, z[i + 1] = T.MulAdd(weight, b, z[i + 1]), second);
-                }
-            }
-            scale /= scale - (first + second) * inverseLengths[count - 1];
         }
-        T length = default;
-        for (nint i = 0; i < size; i += 2)
+        if (count > 0)
+            scale /= scale - PackedBlock.Sum(inner) * inverseLengths[count - 1];
+
+        (scale, inner) = (T.Pack(scale, scale), default);
+        for (nint i = 0; i < size; i++)
         {
-            T angle = z[i] *= scale, growth = z[i + 1] *= scale;
-            length += T.MulAdd(angle, angle, growth * growth);
-            FlowLanes<T>.Move(voltage + i, angle, growth, moving);
+            T step = z[i] = T.PairMul(z[i], scale);
+            inner = T.PairMulAdd(step, step, inner);
+            T.Unpack(step, out T angle, out T growth);
+            FlowLanes<T>.Move(voltage + 2 * i, angle, growth, moving);
         }
-        inverseLengths[count] = T.All(1) / length;
+        inverseLengths[count] = T.All(1) / PackedBlock.Sum(inner);
     }
 
-    /// <summary>Writes each node's mismatch, and the power fed in at the nodes that have units. Gives the largest mismatch, or NaN.</summary>
+    /// <summary>Writes each node's mismatch, and the power fed in at the nodes that regulate. Gives the largest mismatch, or NaN.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private T Mismatch(T* mismatch)
     {
-        T* voltage = lanes.Voltage.Start;
+        T* voltage = lanes.Voltage.Start, power = lanes.Power.Start;
         T worst = default, sum = default;
         fixed (int* start = pattern.YStart, column = pattern.YColumn, slot = openSlot)
-        fixed (double* own = Factors.Own, y = Factors.Mutual, free = Factors.Free, wanted = target)
+        fixed (double* own = factors.Own, y = factors.Mutual, free = factors.Free, wanted = target)
         {
             for (nint i = 0, k = 0, end = 2 * pattern.Size; i < end; i += 2)
             {
@@ -163,14 +168,17 @@ internal sealed unsafe class OutageKernel<T> where T : unmanaged, ILanes<T>
                 T* open = openFlows.Start + slot[i >> 1];
                 T re = ge - bf, im = gf + be;
                 T p = T.MulAdd(e, re, f * im) - open[0], q = f * re - T.MulAdd(e, im, open[1]);
-                T dp = mismatch[i] = T.All(wanted[i]) - p, dq = mismatch[i + 1] = T.All(wanted[i + 1]) - q;
-                worst = T.Max(worst, T.Max(T.Abs(dp) * T.All(free[i]), T.Abs(dq) * T.All(free[i + 1])));
+                T dp = T.All(wanted[i]) - p, dq = T.All(wanted[i + 1]) - q;
+                mismatch[i >> 1] = T.Pack(dp, dq);
                 sum += dp + dq;
-            }
-            foreach (int node in lanes.Model.UnitNodes)
-            {
-                lanes.Power[2 * node] = T.All(wanted[2 * node]) - mismatch[2 * node];
-                lanes.Power[2 * node + 1] = T.All(wanted[2 * node + 1]) - mismatch[2 * node + 1];
+                if (free[i + 1] != 0)
+                {
+                    worst = T.Max(worst, T.Max(T.Abs(dp), T.Abs(dq)));
+                    continue;
+                }
+                worst = T.Max(worst, T.Abs(dp) * T.All(free[i]));
+                power[i] = p;
+                power[i + 1] = q;
             }
         }
         return T.MulAdd(sum, default, worst);

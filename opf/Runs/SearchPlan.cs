@@ -9,7 +9,7 @@ internal sealed class SearchPlan
 {
     private const int DefaultIslands = 4, AutoIslands = 2;
     private const int MostRefinedControls = 6000;
-    private const int SmallestDefaultPopulation = 20;
+    private const int SmallestDefaultPopulation = 14, AutoSwarm = 20;
 
     /// <summary>Members × controls over all islands, which is what a search holds in memory.</summary>
     private const long MostCoordinates = 50_000_000;
@@ -26,9 +26,9 @@ internal sealed class SearchPlan
             throw new Origin(problem.Study.Source.Name).Error($"the study has {dimension:N0} controls, and auto's dense matrices limit it to {MostRefinedControls:N0}: fix some, or use hc-deepso");
 
         Islands = Spec.Islands ?? (Algorithm is null ? AutoIslands : DefaultIslands);
-        // Islands keep up diversity by themselves, so together they do better with half of a paper's population and twice the generations.
-        int published = Algorithm?.Population(dimension) ?? SmallestDefaultPopulation;
-        Population = Spec.Population ?? (Islands == 1 ? published : Math.Max(SmallestDefaultPopulation, published / 2 / Islands));
+        // Islands keep up diversity by themselves, so together they do better with a third of a paper's population and more generations.
+        int published = Algorithm?.Population(dimension) ?? AutoSwarm;
+        Population = Spec.Population ?? (Islands == 1 || Algorithm is null ? published : Math.Max(SmallestDefaultPopulation, published / 3 / Islands));
         Budget = Spec.Evaluations ?? (Spec.TimeLimit is null && Algorithm is not null ? Math.Clamp(1000L * dimension, 50_000, 300_000) : SearchReader.MostEvaluations);
         if ((long)Islands * Population * Math.Max(dimension, 16) > MostCoordinates)
             throw new InputException($"{Islands} islands of {Population} members with {dimension} controls pass the limit of {MostCoordinates:N0} values: use fewer");
