@@ -5,16 +5,20 @@ using Orleans.Concurrency;
 
 namespace OpfCluster.Abstractions;
 
-/// <summary>One job, keyed by its id. It runs the epochs and keeps the best, whether or not a client is listening.</summary>
+/// <summary>One job, keyed by its id. It runs the epochs and keeps the best, whether or not a client is listening. Every call may be repeated.</summary>
 [Alias("coordinator")]
 internal interface ICoordinatorGrain : IGrainWithStringKey
 {
-    /// <summary>Starts the job. A repeated call changes nothing.</summary>
-    [Alias("Submit")]
-    Task Submit(Parcel<StudySpec> study);
+    /// <summary>Stores the study, unless the job has one.</summary>
+    [Alias("Accept")]
+    Task Accept(Parcel<StudySpec> study);
+
+    /// <summary>Starts the job, or takes it up again from its checkpoint, unless it is running or has ended.</summary>
+    [Alias("Run"), ResponseTimeout("00:00:05")]
+    Task<Parcel<JobStatus>> Run();
 
     /// <summary>The job's status once it has ended, or after the given wait.</summary>
-    [Alias("Status"), AlwaysInterleave]
+    [Alias("Status"), AlwaysInterleave, ResponseTimeout("00:00:05")]
     Task<Parcel<JobStatus>> Status(TimeSpan wait);
 
     /// <summary>Ends the job with its best setting so far.</summary>
@@ -28,11 +32,17 @@ internal interface ICoordinatorGrain : IGrainWithStringKey
     /// <summary>For a silo that is to work on the job. Each asks once.</summary>
     [Alias("Study"), AlwaysInterleave]
     Task<Parcel<StudySpec>> Study();
+
+    /// <summary>Deletes all that is stored for a job that has ended.</summary>
+    [Alias("Forget")]
+    Task Forget();
 }
 
+/// <summary>Stored by number, so members are only ever added at the end.</summary>
 internal enum JobPhase
 {
     Unknown,
+    Queued,
     Running,
     Finished,
     Cancelled,
@@ -40,4 +50,7 @@ internal enum JobPhase
 }
 
 /// <summary>Where a job stands. <c>Error</c> is the cause of a failure.</summary>
-internal sealed record JobStatus(JobPhase Phase, Progress? Progress = null, string? Error = null);
+internal sealed record JobStatus(JobPhase Phase, Progress? Progress = null, string? Error = null)
+{
+    public bool HasEnded() => Phase >= JobPhase.Finished;
+}

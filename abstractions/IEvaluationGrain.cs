@@ -2,10 +2,13 @@ using OpfCluster.Opf.Evaluation;
 
 namespace OpfCluster.Abstractions;
 
-/// <summary>Solves blocks of candidates × outages on a silo's compute threads. It holds no state.</summary>
+/// <summary>Solves blocks of candidates × outages on a silo's compute threads. Each silo has one, and it holds no state.</summary>
 [Alias("evaluation")]
 internal interface IEvaluationGrain : IGrainWithStringKey
 {
-    [Alias("Run"), ResponseTimeout("1.00:00:00")]
-    Task<Parcel<Outcome>> Run(string job, Parcel<Work> work);
+    [Alias("Run"), ResponseTimeout("00:10:00")]
+    Task<Parcel<Done>> Run(string job, Parcel<Work> work);
 }
+
+/// <summary>A block's outcome, and how many blocks its silo can work on at once.</summary>
+internal sealed record Done(Outcome Outcome, int Threads);

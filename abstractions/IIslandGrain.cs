@@ -3,15 +3,29 @@ using Orleans.Concurrency;
 
 namespace OpfCluster.Abstractions;
 
-/// <summary>One subpopulation of one job.</summary>
+/// <summary>One subpopulation of one job. It holds its state in memory only: after a fault, the coordinator starts new islands from its checkpoint.</summary>
 [Alias("island")]
 internal interface IIslandGrain : IGrainWithStringKey
 {
-    /// <summary>Runs an epoch.</summary>
+    /// <summary>Gives the island its job, and its state unless that is new.</summary>
+    [Alias("Begin")]
+    Task Begin(string job, byte[]? state);
+
     [Alias("Advance"), ResponseTimeout("1.00:00:00")]
-    Task<Parcel<Report>> Advance(string job, Parcel<Order> order);
+    Task<Parcel<Report>> Advance(Parcel<Order> order);
+
+    [Alias("Save")]
+    Task<byte[]> Save();
 
     /// <summary>Makes the epoch under way, and any later one, report early. A cancellation token would lose that report.</summary>
     [Alias("Stop"), AlwaysInterleave, OneWay]
     Task Stop();
+
+    /// <summary>Stops the island, and frees it.</summary>
+    [Alias("Release"), AlwaysInterleave, OneWay]
+    Task Release();
 }
+
+/// <summary>An island was activated anew, and so has lost its state.</summary>
+[GenerateSerializer, Alias("island-lost")]
+internal sealed class IslandLostException() : OrleansException("An island has lost its state.");

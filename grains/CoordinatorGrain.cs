@@ -1,75 +1,172 @@
-using System.Diagnostics;
+using Microsoft.Extensions.Logging;
 using OpfCluster.Opf;
 using OpfCluster.Opf.Runs;
 using OpfCluster.Opf.Studies;
+using Orleans.Storage;
 
 namespace OpfCluster.Grains;
 
-internal sealed class CoordinatorGrain(JobBenches benches) : Grain, ICoordinatorGrain, IDisposable
+/// <summary>
+/// Owns what is stored for a job, and its driver. Storage's entity tags fence a second activation: whichever finds that the
+/// record has changed under it steps down.
+/// </summary>
+[GrainType("coordinator")]
+internal sealed class CoordinatorGrain(
+    [PersistentState("study")] IPersistentState<Stored<StudySpec>> study,
+    [PersistentState("job")] IPersistentState<Stored<JobRecord>> record,
+    [PersistentState("result")] IPersistentState<Stored<SolveResult>> result,
+    JobBenches benches, Silos silos, SiloMetrics metrics, HostingOptions options, ILogger<JobDriver> logger) : Grain, ICoordinatorGrain, IDisposable
 {
-    private readonly CancellationTokenSource stop = new();
-    private Parcel<StudySpec>? study;
-    private Parcel<SolveResult>? result;
-    private JobStatus status = new(JobPhase.Unknown);
-    private Task running = Task.CompletedTask;
-    private bool cancelled;
+    private static readonly TimeSpan StoragePause = TimeSpan.FromSeconds(1);
 
-    public Task Submit(Parcel<StudySpec> study)
+    private readonly CancellationTokenSource cancel = new(), abandon = new();
+    private JobStatus status = new(JobPhase.Unknown);
+    private Task? running;
+
+    private string Id => this.GetPrimaryKeyString();
+
+    public override Task OnActivateAsync(CancellationToken cancellationToken)
     {
-        if (this.study is null)
-            (this.study, status, running) = (study, new JobStatus(JobPhase.Running), RunAsync(this.GetPrimaryKeyString()));
+        status = record.State.Content?.Status ?? status;
         return Task.CompletedTask;
+    }
+
+    public override async Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
+    {
+        await abandon.CancelAsync();
+        await (running ?? Task.CompletedTask).WaitAsync(cancellationToken);
+    }
+
+    public async Task Accept(Parcel<StudySpec> submitted)
+    {
+        if (status.Phase != JobPhase.Unknown)
+            return;
+        study.State.Content = submitted.Open();
+        await study.WriteStateAsync();
+        record.State.Content = new JobRecord(Guid.NewGuid(), new JobStatus(JobPhase.Queued));
+        await record.WriteStateAsync();
+        status = record.State.Content.Status;
+    }
+
+    public Task<Parcel<JobStatus>> Run()
+    {
+        if (running is null && status.Phase is JobPhase.Queued or JobPhase.Running)
+        {
+            status = status with { Phase = JobPhase.Running };
+            running = RunAsync();
+        }
+        return Task.FromResult(new Parcel<JobStatus>(status));
     }
 
     public async Task<Parcel<JobStatus>> Status(TimeSpan wait)
     {
-        await Task.WhenAny(running, Task.Delay(wait));
+        if (status.Phase is JobPhase.Queued or JobPhase.Running)
+            await (running is null ? Task.Delay(wait) : Task.WhenAny(running, Task.Delay(wait)));
         return new(status);
     }
 
-    public Task Cancel()
+    public async Task Cancel()
     {
-        cancelled = true;
-        return stop.CancelAsync();
+        if (status.Phase == JobPhase.Unknown)
+            return;
+        await cancel.CancelAsync();
+        await Run();
     }
 
-    public Task<Parcel<SolveResult>?> Result() => Task.FromResult(result);
+    public Task<Parcel<SolveResult>?> Result() => Task.FromResult(status.HasEnded() && result.State.Content is { } content ? new Parcel<SolveResult>(content) : null);
 
-    public Task<Parcel<StudySpec>> Study() => Task.FromResult(study ?? throw new InvalidOperationException("The job has no study."));
+    public Task<Parcel<StudySpec>> Study() => Task.FromResult(new Parcel<StudySpec>(study.State.Content ?? throw new InvalidOperationException("The job has no study.")));
 
-    public void Dispose() => stop.Dispose();
-
-    private async Task RunAsync(string id)
+    public async Task Forget()
     {
-        await Task.Yield();
+        DeactivateOnIdle();
+        await Task.WhenAll(result.ClearStateAsync(), study.ClearStateAsync());
+        await record.ClearStateAsync();
+        status = new JobStatus(JobPhase.Unknown);
+    }
+
+    public void Dispose()
+    {
+        cancel.Dispose();
+        abandon.Dispose();
+    }
+
+    private async Task RunAsync()
+    {
+        var stored = record.State.Content!;
+        var driver = new JobDriver(GrainFactory, benches, silos, metrics, options, logger)
+        {
+            Id = Id,
+            Key = JobBenches.KeyOf(Id, stored.Incarnation),
+            Checkpoint = stored.Checkpoint,
+            OnProgress = Show,
+            StoreAsync = checkpoint => TryStoreAsync(record, stored with { Status = status, Checkpoint = checkpoint }),
+        };
+        logger.Running(Id, stored.Checkpoint?.Seconds ?? 0);
         try
         {
-            var clock = Stopwatch.StartNew();
-            var bench = await benches.Get(id);
-            var job = new Job(bench.Workshop);
-            var grains = GrainFactory;
-            if (job.Plan.Spec.TimeLimit is { } limit)
-                stop.CancelAfter(TimeSpan.FromSeconds(limit));
-            do
-            {
-                await bench.Compute.StartNew(() => job.RunEpochAsync(Advance, bench.Evaluator, clock.Elapsed.TotalSeconds)).Unwrap();
-                status = status with { Progress = job.Progress(clock.Elapsed.TotalSeconds) };
-            }
-            while (!job.Search.IsDone && !stop.IsCancellationRequested);
-            bool early = cancelled && !job.Search.IsDone;
-            result = new(await bench.Compute.StartNew(() => job.Finish(clock.Elapsed.TotalSeconds, early)));
-            status = status with { Phase = early ? JobPhase.Cancelled : JobPhase.Finished };
+            // An earlier activation may have stored the result, and died before it could say so.
+            var (ending, outcome) = await EndingAsync(result.State.Content is { } known ? Task.FromResult(known) : driver.RunAsync(cancel.Token, abandon.Token));
+            await driver.Storing;
+            while (!((outcome is null || await TryStoreAsync(result, outcome)) && await TryStoreAsync(record, stored with { Status = ending, Checkpoint = null })))
+                await Task.Delay(StoragePause, abandon.Token);
+            status = ending;
+            logger.Ended(Id, status.Phase);
+            DelayDeactivation(TimeSpan.Zero);
+            if (options.IsClustered)
+                await GrainFactory.GetGrain<IJobListGrain>(0).Tend();
+        }
+        catch (Exception) when (abandon.IsCancellationRequested)
+        {
+            await driver.Storing;
+        }
+        finally
+        {
+            metrics.Jobs.TryRemove(Id, out _);
+            benches.Drop(driver.Key);
+        }
+    }
 
-            async Task<Report> Advance(int island, Order order)
-            {
-                var grain = grains.GetGrain<IIslandGrain>($"{id}/{island}");
-                using var onStop = stop.Token.Register(() => grain.Stop().Ignore());
-                return (await grain.Advance(id, new(order))).Open();
-            }
+    private async Task<(JobStatus, SolveResult?)> EndingAsync(Task<SolveResult> search)
+    {
+        try
+        {
+            var outcome = await search;
+            return (status with { Phase = outcome.Status == SolveResult.Cancelled ? JobPhase.Cancelled : JobPhase.Finished }, outcome);
+        }
+        catch (Exception error) when (!abandon.IsCancellationRequested)
+        {
+            logger.Failed(error, Id);
+            metrics.JobFailed();
+            return (status with { Phase = JobPhase.Failed, Error = error.Message }, null);
+        }
+    }
+
+    private void Show(Progress progress)
+    {
+        status = status with { Progress = progress };
+        DelayDeactivation(TimeSpan.FromDays(1));
+    }
+
+    /// <summary>A job goes on while Redis is away, and is stored when it is back.</summary>
+    private async Task<bool> TryStoreAsync<T>(IPersistentState<Stored<T>> state, T content) where T : class
+    {
+        try
+        {
+            state.State.Content = content;
+            await state.WriteStateAsync();
+            return true;
         }
         catch (Exception error)
         {
-            status = status with { Phase = JobPhase.Failed, Error = error.Message };
+            logger.NotStored(Id, error.Message);
+            metrics.CheckpointFailed();
+            if (error is InconsistentStateException)
+            {
+                DeactivateOnIdle();
+                await abandon.CancelAsync();
+            }
+            return false;
         }
     }
 }

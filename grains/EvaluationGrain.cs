@@ -3,12 +3,14 @@ using Orleans.Concurrency;
 
 namespace OpfCluster.Grains;
 
-[Reentrant]
-internal sealed class EvaluationGrain(JobBenches benches) : Grain, IEvaluationGrain
+[Reentrant, OnNamedSilo, GrainType("evaluation")]
+internal sealed class EvaluationGrain(JobBenches benches, ComputePool pool, SiloMetrics metrics) : Grain, IEvaluationGrain
 {
-    public async Task<Parcel<Outcome>> Run(string job, Parcel<Work> work)
+    public async Task<Parcel<Done>> Run(string job, Parcel<Work> work)
     {
         var bench = await benches.Get(job);
-        return new(await bench.Compute.StartNew(() => bench.Workshop.Run(work.Open())));
+        var outcome = await bench.Compute.StartNew(() => bench.Workshop.Run(work.Open()));
+        metrics.Solved(outcome.Count);
+        return new(new Done(outcome, pool.Threads));
     }
 }

@@ -48,16 +48,16 @@ public sealed class Study
     {
         var clock = Stopwatch.StartNew();
         var job = new Job(workshop);
-        IslandState[] islands = [.. Enumerable.Range(0, job.Plan.Islands).Select(_ => new IslandState())];
+        IslandState[] islands = [.. Enumerable.Range(0, job.IslandCount).Select(_ => new IslandState())];
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         if (job.Plan.Spec.TimeLimit is { } limit)
             stop.CancelAfter(TimeSpan.FromSeconds(limit));
         do
         {
-            await job.RunEpochAsync((island, order) => Task.Run(() => islands[island].AdvanceAsync(order, workshop.Problem, workshop, stop.Token), CancellationToken.None),
-                workshop, clock.Elapsed.TotalSeconds);
+            await job.RunEpochAsync((island, order) => Task.Run(() => islands[island].AdvanceAsync(order, workshop, workshop, stop.Token), CancellationToken.None),
+                workshop, clock.Elapsed.TotalSeconds, stop.Token);
         }
-        while (!job.Search.IsDone && !stop.IsCancellationRequested);
-        return job.Finish(clock.Elapsed.TotalSeconds, cancellation.IsCancellationRequested && !job.Search.IsDone);
+        while (!job.IsDone && !stop.IsCancellationRequested);
+        return job.Finish(clock.Elapsed.TotalSeconds, cancellation.IsCancellationRequested && !job.IsDone);
     }
 }

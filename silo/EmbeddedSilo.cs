@@ -1,19 +1,21 @@
 using System.Net;
-using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using OpfCluster.Grains;
+using OpfCluster.Grains.Storage;
 using Orleans.Configuration;
+using Orleans.Providers;
+using Orleans.Runtime.Hosting;
 
 namespace OpfCluster.Silo;
 
 /// <summary>A cluster of one, inside the calling process. It stores nothing, has no gateway, and can run beside any number of others.</summary>
 internal static class EmbeddedSilo
 {
-    public static async Task<IHost> StartAsync(int threads)
+    public static async Task<ClusterConnection> StartAsync(int threads)
     {
-        var builder = Host.CreateEmptyApplicationBuilder(null);
-        builder.Services.AddSingleton<IHostLifetime, CallersLifetime>();
-        builder.Services.AddSingleton(_ => new ComputePool(threads)).AddSingleton<JobBenches>();
+        var builder = ClusterConnection.Builder();
+        builder.Services.AddOpfGrains(new HostingOptions(threads, Retention: null));
+        builder.Services.AddGrainStorage(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME, (_, _) => new NoStorage());
         builder.UseOrleans(silo =>
         {
             // The advertised port only names the silo. Orleans insists on listening, so it gets any free port on loopback.
@@ -28,14 +30,6 @@ internal static class EmbeddedSilo
         });
         var host = builder.Build();
         await host.StartAsync();
-        return host;
-    }
-
-    /// <summary>Leaves Ctrl-C to the command, which must still fetch the best setting from the silo.</summary>
-    private sealed class CallersLifetime : IHostLifetime
-    {
-        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-
-        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+        return new ClusterConnection(host, isEmbedded: true);
     }
 }

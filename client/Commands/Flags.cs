@@ -6,10 +6,16 @@ namespace OpfCluster.Client.Commands;
 /// <summary>The flags that several commands share. Values are read as a study file's are, and so have the same forms, limits and errors.</summary>
 internal static class Flags
 {
-    private const int MostThreads = 1024;
-
     public static Option<bool> Json { get; } = new("--json") { Description = "Print one JSON document on standard output, and nothing else there" };
     public static Option<string> Threads { get; } = Text("--threads", "N", "Compute threads of this process [default: one for each core]");
+
+    public static Option<string> Out { get; } = Text("--out", "DIR", $"The folder to write the result to [default: {Output.OutputFolder.Default}]");
+
+    public static void AddAll(this Command command, IEnumerable<Option> flags)
+    {
+        foreach (var flag in flags)
+            command.Add(flag);
+    }
 
     public static Option<string> Text(string name, string placeholder, string description) => new(name) { HelpName = placeholder, Description = description };
 
@@ -18,5 +24,5 @@ internal static class Flags
     /// <summary>Null if the flag is not given.</summary>
     public static Node? Value(this ParseResult parsed, Option<string> flag) => parsed.GetValue(flag) is { } text ? new Node(new Origin(flag.Name), flag.Name[2..]) { Scalar = text } : null;
 
-    public static int ThreadCount(this ParseResult parsed) => (int?)parsed.Value(Threads)?.Whole(1, MostThreads) ?? Environment.ProcessorCount;
+    public static int ThreadCount(this ParseResult parsed) => (int?)parsed.Value(Threads)?.Whole(1, Silo.SiloSettings.MostThreads) ?? Environment.ProcessorCount;
 }

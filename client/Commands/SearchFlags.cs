@@ -16,11 +16,7 @@ internal static class SearchFlags
         ["population"] = Flags.Text("--population", "N", "Members of each island"),
     };
 
-    public static void AddTo(Command command)
-    {
-        foreach (var flag in ByKey.Values)
-            command.Add(flag);
-    }
+    public static IEnumerable<Option> All => ByKey.Values;
 
     public static StudySpec Apply(ParseResult parsed, StudySpec study) => study with
     {

@@ -1,6 +1,4 @@
 using System.CommandLine;
-using Microsoft.Extensions.DependencyInjection;
-using OpfCluster.Abstractions;
 using OpfCluster.Client.Output;
 using OpfCluster.Opf.Problem;
 using OpfCluster.Opf.Runs;
@@ -19,35 +17,47 @@ internal static class SolveCommand
         Arity = ArgumentArity.ZeroOrOne,
     };
 
-    private static readonly Option<string> Out = Flags.Text("--out", "DIR", $"The folder to write the result to [default: {OutputFolder.Default}]");
+    private static readonly Option<bool> Detach = new("--detach") { Description = "With --cluster: print the job's id and return" };
+    private static readonly Option<string> JobId = Flags.Text("--job-id", "ID", "With --cluster: name the job. Submitting it again makes no second job");
 
     public static Command Create()
     {
         var command = new Command("solve", "Find the best feasible setting of a study") { StudyFile };
-        SearchFlags.AddTo(command);
-        foreach (var flag in new Option[] { Flags.Threads, Out, Flags.Json })
-            command.Add(flag);
+        command.AddAll([.. SearchFlags.All, Flags.Threads, Flags.Out, Flags.Json, .. ClusterFlags.Access, Detach, JobId]);
         command.SetAction((parsed, _) => RunAsync(parsed));
-        return command.WithExamples("solve", "solve pglib:case300_ieee", "solve study.yaml --algorithm hc-deepso --evaluations 300000 --seed 2 --out run2");
+        return command.WithExamples("solve", "solve pglib:case300_ieee", "solve study.yaml --algorithm hc-deepso --evaluations 300000 --seed 2 --out run2",
+            "solve study.yaml --cluster localhost:6379 --detach");
     }
 
     private static async Task<int> RunAsync(ParseResult parsed)
     {
+        bool clustered = parsed.GetValue(ClusterFlags.Cluster) is not null, detached = parsed.GetValue(Detach);
+        if (!clustered && (detached || parsed.GetValue(JobId) is not null))
+            throw new InputException("--detach and --job-id need --cluster: without it a job ends with this command");
         int threads = parsed.ThreadCount();
         using var interrupt = new Interrupt();
-        // The silo starts while the study is read. It stores nothing, so it is left to end with the process.
-        var silo = Task.Run(() => EmbeddedSilo.StartAsync(threads));
+        // The silo starts, or the cluster is reached, while the study is read.
+        var connecting = Task.Run(() => clustered ? ClusterFlags.ConnectAsync(parsed) : EmbeddedSilo.StartAsync(threads));
         var study = SearchFlags.Apply(parsed, Read(parsed.GetValue(StudyFile)));
         var problem = new OpfProblem(study);
         var plan = new SearchPlan(problem);
-        var folder = OutputFolder.Prepare(parsed.GetValue(Out));
+        var folder = detached ? null : OutputFolder.Prepare(parsed.GetValue(Flags.Out));
         Console.Error.WriteLine(Summary.Heading(problem, plan));
         foreach (string shortfall in problem.Shortfalls())
             Console.Error.WriteLine($"warning: {shortfall}");
 
-        var job = (await silo).Services.GetRequiredService<IGrainFactory>().GetGrain<ICoordinatorGrain>(Guid.NewGuid().ToString("N"));
-        await job.Submit(new(study));
-        var result = await JobWatcher.FollowAsync(job, interrupt.Token);
+        await using var cluster = await connecting;
+        var job = new JobHandle(cluster, parsed.GetValue(JobId) ?? Guid.NewGuid().ToString("N")[..12]);
+        await (clustered ? job.SubmitAsync(study) : job.StartAsync(study));
+        if (folder is null)
+        {
+            Console.WriteLine(parsed.GetValue(Flags.Json) ? $"{{\"id\": \"{job.Id}\"}}" : job.Id);
+            return ExitCode.Done;
+        }
+        if (clustered)
+            Console.Error.WriteLine($"job {job.Id}");
+        await job.FollowAsync(interrupt.Token);
+        var result = await job.ResultAsync();
         folder.Deliver(result, parsed.GetValue(Flags.Json));
         return ExitCode.Of(result);
     }

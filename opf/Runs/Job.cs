@@ -17,25 +17,37 @@ namespace OpfCluster.Opf.Runs;
 /// <param name="FailedOutages">The outages that it does not survive.</param>
 /// <param name="CriticalOutages">The outages that the search carries.</param>
 internal sealed record Progress(int Epochs, long Evaluations, long PowerFlows, double Seconds, double? Share, double? Objective, double? Violation, int FailedOutages,
-    int CriticalOutages);
+    int CriticalOutages)
+{
+    public long Migrations { get; init; }
+    public int ArchiveSize { get; init; }
+}
 
 /// <summary>A study being solved: the coordinator's state, advanced an epoch at a time by whoever hosts the islands.</summary>
-internal sealed class Job(Workshop workshop, Coordination? restored = null)
+internal sealed class Job(Workshop workshop, Coordination[]? restored = null)
 {
     private readonly OpfProblem problem = workshop.Problem;
 
     public static string Version { get; } = typeof(Job).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion ?? "unknown";
 
     public SearchPlan Plan { get; } = new(workshop.Problem);
-    public Coordination Search { get; } = restored ?? (workshop.Problem.Study.Search.Algorithm == SearchSpec.Auto ? new AutoCoordination() : new SwarmCoordination());
+    public Coordination[] Searches { get; } = restored ?? [workshop.Problem.Study.Search.Algorithm == SearchSpec.Auto ? new AutoCoordination() : new SwarmCoordination()];
+    public int IslandCount => Searches.Length * Plan.Islands;
+    public bool IsDone => Array.TrueForAll(Searches, search => search.IsDone);
 
-    public Task RunEpochAsync(Func<int, Order, Task<Report>> advance, IEvaluator evaluator, double seconds) =>
+    /// <summary>Whether all islands have about the same work in an epoch.</summary>
+    public bool IslandsAreAlike => Searches is [SwarmCoordination];
+
+    private Coordination Search => Searches[0];
+
+    public Task RunEpochAsync(Func<int, Order, Task<Report>> advance, IEvaluator evaluator, double seconds, CancellationToken stop) =>
         Search.RunEpochAsync(advance, new Evaluations(problem, evaluator), Plan, seconds / Plan.Spec.TimeLimit ?? 0);
 
     public Progress Progress(double seconds) => new(Search.Epochs, Search.Evaluations, Search.PowerFlows, seconds,
         Plan.Algorithm is null ? null : Math.Min(1, Math.Max((double)Search.Evaluations / Plan.Budget, seconds / Plan.Spec.TimeLimit ?? 0)), Search.Incumbent?.Objectives[0],
         Search.Incumbent?.IntactViolation + (problem.Study.Security.ExcludesUnsecurable ? 0 : Search.Incumbent?.OutageViolation), Search.Incumbent?.Failed.Length ?? 0,
-        Search.Critical.Length);
+        Search.Critical.Length)
+    { Migrations = Search.Migrations, ArchiveSize = Search.Incumbent is null ? 0 : 1 };
 
     public SolveResult Finish(double seconds, bool cancelled)
     {

@@ -1,7 +1,6 @@
 using System.Text.Json.Serialization;
 using OpfCluster.Opf.Auto;
 using OpfCluster.Opf.Evaluation;
-using OpfCluster.Opf.Problem;
 using OpfCluster.Search.Islands;
 
 namespace OpfCluster.Opf.Runs;
@@ -40,9 +39,9 @@ internal sealed class IslandState
     public Refinement? Refinement { get; set; }
     public long Evaluations { get; set; }
 
-    public async Task<Report> AdvanceAsync(Order order, OpfProblem problem, IEvaluator evaluator, CancellationToken stop)
+    public async Task<Report> AdvanceAsync(Order order, Workshop workshop, IEvaluator evaluator, CancellationToken stop)
     {
-        var evaluations = new Evaluations(problem, evaluator);
-        return await order.ExecuteAsync(this, evaluations, new SearchPlan(problem), stop) with { PowerFlows = evaluations.PowerFlows };
+        var evaluations = new Evaluations(workshop.Problem, evaluator);
+        return await order.ExecuteAsync(this, evaluations, new SearchPlan(workshop.Problem), stop) with { PowerFlows = evaluations.PowerFlows };
     }
 }

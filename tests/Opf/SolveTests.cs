@@ -31,11 +31,11 @@ public class SolveTests
         // Everything that would cross the wire or be stored is written out and read back at every epoch.
         var workshop = Workshop.For(new(Copy(problem.Study)));
         var job = new Job(workshop);
-        IslandState[] islands = [.. Enumerable.Range(0, job.Plan.Islands).Select(_ => new IslandState())];
-        while (!job.Search.IsDone)
+        IslandState[] islands = [.. Enumerable.Range(0, job.IslandCount).Select(_ => new IslandState())];
+        while (!job.IsDone)
         {
-            await job.RunEpochAsync(async (island, order) => Copy(await islands[island].AdvanceAsync(Copy(order), workshop.Problem, new Wire(workshop), default)), new Wire(workshop), 0);
-            (job, islands) = (new Job(workshop, Copy(job.Search)), Copy(islands));
+            await job.RunEpochAsync(async (island, order) => Copy(await islands[island].AdvanceAsync(Copy(order), workshop, new Wire(workshop), default)), new Wire(workshop), 0, default);
+            (job, islands) = (new Job(workshop, Copy(job.Searches)), Copy(islands));
         }
         Assert.Equal(Timeless(expected), Timeless(Copy(job.Finish(0, false))));
     }

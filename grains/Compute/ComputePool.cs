@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace OpfCluster.Grains;
+namespace OpfCluster.Grains.Compute;
 
 /// <summary>
 /// A silo's compute threads. All numerics run here, off the grain scheduler and the thread pool, or membership probes would
