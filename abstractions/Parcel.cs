@@ -25,8 +25,18 @@ internal sealed class Parcel<T> where T : class
     public byte[] Bytes
     {
         get => bytes ??= PlainData.Write(content);
-        set => bytes = value;
+        set => Traffic.Add((bytes = value).Length);
     }
 
     public T Open() => content ??= PlainData.Read<T>(bytes);
+}
+
+/// <summary>The bytes of the parcels that have reached this process from another.</summary>
+internal static class Traffic
+{
+    private static long received;
+
+    public static long Received => Interlocked.Read(ref received);
+
+    public static void Add(int bytes) => Interlocked.Add(ref received, bytes);
 }

@@ -15,6 +15,7 @@ internal sealed class Archipelago : IDisposable
     private readonly IIslandGrain[] islands;
     private readonly long[] ticks;
     private readonly CancellationTokenRegistration onStop;
+    private long lastReport;
 
     public Archipelago(IGrainFactory grains, SiloAddress[] hosts, int count, CancellationToken stop)
     {
@@ -26,13 +27,15 @@ internal sealed class Archipelago : IDisposable
 
     public SiloAddress[] Hosts { get; }
 
+    public TimeSpan SinceLastReport => Stopwatch.GetElapsedTime(lastReport);
+
     public Task BeginAsync(string job, byte[][]? states) => Task.WhenAll(islands.Select((island, k) => island.Begin(job, states?[k])));
 
     public async Task<Report> AdvanceAsync(int island, Order order)
     {
         long began = Stopwatch.GetTimestamp();
         var report = await islands[island].Advance(new(order));
-        ticks[island] += Stopwatch.GetTimestamp() - began;
+        ticks[island] += (lastReport = Stopwatch.GetTimestamp()) - began;
         return report.Open();
     }
 

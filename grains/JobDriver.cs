@@ -73,7 +73,7 @@ internal sealed class JobDriver(IGrainFactory grains, JobBenches benches, Silos 
                 .WaitAsync(options.IsClustered ? patience : Timeout.InfiniteTimeSpan, abandon);
             (var before, progress) = (progress, job.Progress(Seconds()));
             patience = TimeSpan.FromSeconds(Math.Max(patience.TotalSeconds, 10 * (progress.Seconds - before.Seconds)));
-            metrics.Advanced(Id, before, progress);
+            metrics.Advanced(Id, before, progress, islands.SinceLastReport);
             OnProgress(progress);
             if (job.IsDone || stop.IsCancellationRequested)
                 return await bench.Compute.StartNew(() => job.Finish(Seconds(), cancel.IsCancellationRequested && !job.IsDone), abandon);

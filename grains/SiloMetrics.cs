@@ -11,7 +11,7 @@ internal sealed class SiloMetrics : IDisposable
     public const string MeterName = "OpfCluster";
 
     private readonly Meter meter = new(MeterName);
-    private long flows, steps, failures, evaluations, migrations, checkpointBytes, checkpointFailures, recoveries, jobFailures;
+    private long flows, steps, failures, evaluations, migrations, checkpointBytes, checkpointFailures, recoveries, jobFailures, coordinationTicks;
 
     public SiloMetrics(ComputePool pool)
     {
@@ -20,11 +20,13 @@ internal sealed class SiloMetrics : IDisposable
         Count("power_flow_failures", "Power flows that did not converge", () => failures);
         Count("evaluations", "Candidate settings judged, for the jobs coordinated here", () => evaluations);
         Count("migrations", "Settings sent to another island", () => migrations);
+        Count("received_bytes", "Bytes of studies, orders, reports and blocks that came from other processes", () => Traffic.Received);
         Count("checkpoint_bytes", "Bytes of checkpoints taken", () => checkpointBytes);
         Count("checkpoint_failures", "Checkpoints that could not be stored", () => checkpointFailures);
         Count("job_recoveries", "Times that a job went back to its checkpoint", () => recoveries);
         Count("job_failures", "Jobs that failed", () => jobFailures);
         meter.CreateObservableCounter("opfcluster.compute_busy", () => pool.BusyTime.TotalSeconds, "s", "Time that the compute threads worked");
+        meter.CreateObservableCounter("opfcluster.coordination", () => TimeSpan.FromTicks(coordinationTicks).TotalSeconds, "s", "Time of epochs in which no island was at work");
         meter.CreateObservableGauge("opfcluster.compute_threads", () => pool.Threads, description: "Compute threads");
         meter.CreateObservableGauge("opfcluster.jobs_running", () => Jobs.Count, description: "Jobs coordinated here");
         Gauge("best_objective", "The first objective of the best setting", progress => progress.Objective);
@@ -47,8 +49,9 @@ internal sealed class SiloMetrics : IDisposable
         Interlocked.Add(ref failures, count.Failures);
     }
 
-    public void Advanced(string job, Progress before, Progress after)
+    public void Advanced(string job, Progress before, Progress after, TimeSpan coordination)
     {
+        Interlocked.Add(ref coordinationTicks, coordination.Ticks);
         Interlocked.Add(ref evaluations, after.Evaluations - before.Evaluations);
         Interlocked.Add(ref migrations, after.Migrations - before.Migrations);
         Epochs.Record(after.Seconds - before.Seconds);

@@ -17,10 +17,7 @@ internal sealed record Algorithm(string Name, string Summary, string Source, Typ
     /// <summary>The fewest members with which every algorithm can pick its distinct partners.</summary>
     public const int SmallestPopulation = 6;
 
-    public static IReadOnlyList<Algorithm> All { get; } =
-    [
-        HybridCanonicalDeepso.Description, CanonicalDeepso.Definition, Deepso.Definition,
-    ];
+    public static IReadOnlyList<Algorithm> All { get; } = [.. SwarmMethods.All, .. EvolutionMethods.All];
 
     public int FewestObjectives { get; init; } = 1;
     public int MostObjectives { get; init; } = 1;

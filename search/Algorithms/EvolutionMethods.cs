@@ -1,0 +1,6 @@
+namespace OpfCluster.Search.Algorithms;
+
+internal static class EvolutionMethods
+{
+    public static Algorithm[] All => [];
+}

@@ -1,0 +1,6 @@
+namespace OpfCluster.Search.Algorithms;
+
+internal static class SwarmMethods
+{
+    public static Algorithm[] All => [HybridCanonicalDeepso.Description, CanonicalDeepso.Definition, Deepso.Definition];
+}
