@@ -69,7 +69,7 @@ internal sealed class JobDriver(IGrainFactory grains, JobBenches benches, Silos 
 
         for (var progress = job.Progress(Seconds()); ;)
         {
-            await bench.Compute.StartNew(() => job.RunEpochAsync(islands.AdvanceAsync, bench.Evaluator, Seconds(), stop.Token), abandon).Unwrap()
+            await bench.Compute.StartNew(() => job.RunEpochAsync(islands.AdvanceAsync, bench.Evaluator, Seconds()), abandon).Unwrap()
                 .WaitAsync(options.IsClustered ? patience : Timeout.InfiniteTimeSpan, abandon);
             (var before, progress) = (progress, job.Progress(Seconds()));
             patience = TimeSpan.FromSeconds(Math.Max(patience.TotalSeconds, 10 * (progress.Seconds - before.Seconds)));

@@ -30,11 +30,17 @@ public sealed class Study
     public static Study Parse(string text, string path = "study.yaml") => new(StudyReader.Parse(text, path));
 
     /// <summary>Holds one setting against every limit and outage: that of a result or solution file, or else the case's own.</summary>
+    /// <param name="solutionPath">The file.</param>
+    /// <param name="scenario">In a study with scenarios, which one, counted from 1. The default is the most probable.</param>
     /// <exception cref="InputException">The file is faulty, or does not fit the study.</exception>
-    public Solution Check(string? solutionPath = null)
+    public Solution Check(string? solutionPath = null, int? scenario = null)
     {
-        var (values, voltages) = solutionPath is null ? (Array.ConvertAll(Problem.Controls.All, control => control.Initial), null) : SolutionReader.Load(Problem, solutionPath);
-        return workshop.Value.Assess(values, new[] { voltages, Problem.Model.CaseVoltages(), Problem.Model.FlatVoltages() }.OfType<double[]>());
+        if (scenario < 1 || scenario > Spec.Scenarios.Length)
+            throw new InputException($"there is no scenario {scenario}: the study has {Spec.Scenarios.Length}");
+        int part = scenario - 1 ?? Spec.MainScenario();
+        var problem = workshop.Value.Part(part).Problem;
+        var (values, voltages) = solutionPath is null ? (Array.ConvertAll(problem.Controls.All, control => control.Initial), null) : SolutionReader.Load(problem, solutionPath, part);
+        return workshop.Value.Part(part).Assess(values, new[] { voltages, problem.Model.CaseVoltages(), problem.Model.FlatVoltages() }.OfType<double[]>());
     }
 
     /// <summary>
@@ -55,7 +61,7 @@ public sealed class Study
         do
         {
             await job.RunEpochAsync((island, order) => Task.Run(() => islands[island].AdvanceAsync(order, workshop, workshop, stop.Token), CancellationToken.None),
-                workshop, clock.Elapsed.TotalSeconds, stop.Token);
+                workshop, clock.Elapsed.TotalSeconds);
         }
         while (!job.IsDone && !stop.IsCancellationRequested);
         return job.Finish(clock.Elapsed.TotalSeconds, cancellation.IsCancellationRequested && !job.IsDone);

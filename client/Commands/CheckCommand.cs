@@ -9,10 +9,11 @@ internal static class CheckCommand
 {
     private static readonly Argument<string> StudyFile = new("STUDY") { Description = "A study file, or a case" };
     private static readonly Option<string> SolutionFile = Flags.Text("--solution", "FILE", "A result or a bare solution [default: the case's own setting]");
+    private static readonly Option<string> Scenario = Flags.Text("--scenario", "N", "In a study with scenarios, which one [default: the most probable]");
 
     public static Command Create()
     {
-        var command = new Command("check", "Hold one setting against every limit and outage of a study") { StudyFile, SolutionFile, Flags.Json };
+        var command = new Command("check", "Hold one setting against every limit and outage of a study") { StudyFile, SolutionFile, Scenario, Flags.Json };
         command.SetAction(Run);
         return command.WithExamples("check study.yaml", "check study.yaml --solution opfcluster-results/result.json --json");
     }
@@ -20,7 +21,10 @@ internal static class CheckCommand
     private static int Run(ParseResult parsed)
     {
         var study = Study.Load(parsed.GetRequiredValue(StudyFile));
-        var solution = study.Check(parsed.GetValue(SolutionFile));
+        int? scenario = (int?)parsed.Value(Scenario)?.Whole(1, int.MaxValue);
+        var solution = study.Check(parsed.GetValue(SolutionFile), scenario);
+        if (study.Spec.Scenarios.Length > 0)
+            Console.Error.WriteLine($"This is scenario {scenario ?? study.Spec.MainScenario() + 1} of {study.Spec.Scenarios.Length} alone: choose another with --scenario.");
         var contingencies = study.Problem.Contingencies(solution);
         if (parsed.GetValue(Flags.Json))
         {

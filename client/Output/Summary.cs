@@ -13,12 +13,13 @@ internal static class Summary
 
     public static string Heading(OpfProblem problem, SearchPlan plan) =>
         $"{problem.Study.Source.Name}: {Count(problem.Model.Size, "bus")}, {Count(problem.Controls.All.Count(control => control.Range > 0), "control")}, "
-        + $"{Count(problem.Outages.Length, "outage")}; {plan.Spec.Algorithm} on {Count(plan.Islands, "island")}, seed {plan.Spec.Seed}";
+        + $"{Count(problem.Outages.Length, "outage")}{(problem.Study.Scenarios.Length > 0 ? ", " + Count(problem.Study.Scenarios.Length, "scenario") : "")}; {plan.Spec.Algorithm} on {Count(plan.Islands, "island")}, seed {plan.Spec.Seed}";
 
     public static string Of(SolveResult result)
     {
         var best = result.Best;
         var text = new StringBuilder(result.Status == SolveResult.Cancelled ? "INTERRUPTED. The best setting so far is " : "");
+        text.Append(result.Scenarios is null ? "" : Scenarios(result, result.Scenarios));
         text.Append(Of(best, result.Contingencies, result.Warnings));
         List<string> lines = [];
         if (result.Security is { BindingOutages: [_, ..] binding })
@@ -48,9 +49,21 @@ internal static class Summary
     public static string Objectives(IReadOnlyDictionary<string, double> objectives) => string.Join(", ", objectives.Select(objective => objective.Key switch
     {
         "cost" => $"cost {objective.Value.ToString(Math.Abs(objective.Value) < 1e4 ? "N4" : "N2", null)} $/h",
+        "emission" => $"emission {objective.Value:G6} t/h",
         "loss" => $"loss {objective.Value:N4} MW",
         _ => $"{objective.Key} {objective.Value:G6}",
     }));
+
+    private static string Scenarios(SolveResult result, IReadOnlyList<ScenarioResult> scenarios)
+    {
+        int failed = scenarios.Count(scenario => !scenario.Best.Feasible);
+        List<string> lines = [(failed == 0 ? $"FEASIBLE in all {scenarios.Count} scenarios" : $"INFEASIBLE in {failed} of {scenarios.Count} scenarios, with probability {result.InfeasibleProbability:G3}")
+            + (result.Expected is { Count: > 0 } expected ? $": expected {Objectives(expected)}{(failed > 0 ? " over the others" : "")}" : "")];
+        List(lines, "Scenarios", scenarios.Select((scenario, place) =>
+            $"{place + 1,3}  p {scenario.Probability:0.0000}  load {scenario.Load:0.000}  wind {scenario.WindSpeed,5:0.00}  sun {scenario.Irradiance,4:0}  "
+            + (scenario.Best.Feasible ? Objectives(scenario.Best.Objectives) : $"INFEASIBLE: {scenario.Best.Violations[0].Description}")), LongestOutageList);
+        return string.Join('\n', lines) + "\nThe most probable scenario is ";
+    }
 
     /// <summary>What the search could not do, and for outages, the line that would leave them out.</summary>
     private static List<string> Unsecured(SolveResult result)

@@ -54,6 +54,9 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
 
     public FlowCount Count => new(tally.Flows, newton.Steps + (outageKernel?.Steps ?? 0), tally.Failures);
 
+    /// <summary>A solver on the admittances of whatever the full Newton method has last solved.</summary>
+    public AdmittanceSolver<T> CreateAdmittanceSolver() => newton.CreateAdmittanceSolver();
+
     /// <summary>The outage that a lane holds.</summary>
     public Outage OutageIn(int lane) => applied[lane];
 

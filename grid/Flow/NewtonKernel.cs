@@ -34,6 +34,8 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
     /// <summary>Steps taken, over those lanes.</summary>
     public long Steps { get; private set; }
 
+    public AdmittanceSolver<T> CreateAdmittanceSolver() => new(lanes.Model, own, mutual);
+
     /// <summary>Builds each lane's admittance matrix from its taps, shunts and closed branches.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Assemble()

@@ -6,13 +6,14 @@ namespace OpfCluster.Opf.Evaluation;
 /// Cuts a search's questions into blocks of work, and joins the answers in order. The cuts depend on the problem alone, never
 /// on the machine, so sums come out the same everywhere.
 /// </summary>
-internal sealed class Evaluations(OpfProblem problem, IEvaluator evaluator)
+internal sealed class Evaluations(Workshop workshop, int part, IEvaluator evaluator)
 {
     /// <summary>Buses × power flows in a block: about a millisecond, which dwarfs the cost of a message.</summary>
     private const int BlockSize = 16_000;
     private const int WidestVector = 8;
     private const int MostOutagesInBlock = 32;
 
+    private readonly OpfProblem problem = workshop.Part(part).Problem;
     private long powerFlows;
 
     public OpfProblem Problem => problem;
@@ -39,7 +40,7 @@ internal sealed class Evaluations(OpfProblem problem, IEvaluator evaluator)
 
     public async Task<TOutcome[]> RunAsync<TOutcome>(IEnumerable<Work> blocks) where TOutcome : Outcome
     {
-        var outcomes = await Task.WhenAll(blocks.Select(evaluator.RunAsync));
+        var outcomes = await Task.WhenAll(blocks.Select(block => evaluator.RunAsync(block with { Part = part })));
         Interlocked.Add(ref powerFlows, outcomes.Sum(outcome => outcome.Count.Flows));
         return [.. outcomes.Cast<TOutcome>()];
     }

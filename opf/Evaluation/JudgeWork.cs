@@ -24,8 +24,9 @@ internal sealed record JudgeWork(double[][] Positions, double[] Start, Outage[] 
             var batch = verdicts.AsSpan(first, Math.Min(T.Count, Positions.Length - first));
             workspace.Load(Positions.AsSpan(first, batch.Length));
             int solved = solver.SolveIntact(Start, Lane.First(batch.Length));
+            workspace.Stability?.Update();
             for (int lane = 0; lane < batch.Length; lane++)
-                batch[lane] = solved.Has(lane) ? new Verdict(problem.Objectives.Values(solver.Lanes, lane)) : Verdict.Failed(problem.Study.Objectives.Length);
+                batch[lane] = solved.Has(lane) ? new Verdict(workspace.Objectives(lane)) : Verdict.Failed(problem.Study.Objectives.Length);
             if (CountsIntact)
                 AddViolations(workspace, problem.IntactLimits, solved, solved, batch);
             for (int k = 0; k < Outages.Length && solved != 0; k++)

@@ -23,7 +23,7 @@ internal sealed record SweepWork(OperatingPoint Point, Outage[] Outages, double 
         if (!workspace.Solve(Point))
             return new Sweep([], [], [], new StateReport(default, null), []);
         workspace.Limits.Scan(workspace.Problem.IntactLimits, 1, Reach);
-        var sweep = new Sweep(workspace.Problem.Objectives.Values(workspace.Lanes, 0), workspace.Problem.Objectives.Terms(workspace.Lanes), workspace.Lanes.Voltage.ToArray(0),
+        var sweep = new Sweep(workspace.Objectives(0), workspace.Problem.Objectives.Terms(workspace.Lanes, workspace.Stability), workspace.Lanes.Voltage.ToArray(0),
             new StateReport(default, [.. workspace.Limits.Found[0]]), new StateReport[Outages.Length]);
         workspace.Solver.Sweep(Outages, new Observer<T>(this, workspace, sweep.Outages));
         return sweep;

@@ -10,6 +10,9 @@ namespace OpfCluster.Opf.Evaluation;
 [JsonDerivedType(typeof(DerivativeWork), "derivatives")]
 internal abstract record Work
 {
+    /// <summary>The scenario that it belongs to, in a study that has them.</summary>
+    public int Part { get; init; }
+
     public abstract Outcome Run<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>;
 }
 

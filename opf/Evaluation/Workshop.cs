@@ -6,17 +6,26 @@ namespace OpfCluster.Opf.Evaluation;
 /// <summary>Does one problem's work on the calling thread, at this processor's vector width, with workspaces that are made once and reused.</summary>
 internal abstract class Workshop(OpfProblem problem) : IEvaluator
 {
+    private readonly Lazy<Workshop>[] scenarios = [.. problem.Study.Scenarios.Select(scenario => new Lazy<Workshop>(() => For(new OpfProblem(scenario.ApplyTo(problem.Study)))))];
+
     public OpfProblem Problem => problem;
 
     public static Workshop For(OpfProblem problem, int? vectorBits = null) => VectorWidth.Run(new Factory(problem), vectorBits);
 
-    public abstract Outcome Run(Work work);
+    /// <summary>How many searches the study is: one, or one for each scenario.</summary>
+    public int Parts => Math.Max(1, scenarios.Length);
+
+    public Workshop Part(int part) => scenarios.Length == 0 ? this : scenarios[part].Value;
+
+    public Outcome Run(Work work) => Part(work.Part).RunHere(work);
 
     /// <summary>Describes a setting in full: a value for each control, and the voltages to try solving it from. A descent that ended there adds what it learnt.</summary>
     public abstract Solution Assess(double[] values, IEnumerable<double[]> starts, Gradient.Descent? descent = null);
 
     /// <summary>Queues the work on the scheduler that the caller runs on.</summary>
     public Task<Outcome> RunAsync(Work work) => Task.Factory.StartNew(() => Run(work), CancellationToken.None, TaskCreationOptions.None, TaskScheduler.Current);
+
+    protected abstract Outcome RunHere(Work work);
 
     private sealed class Factory(OpfProblem problem) : ILaneWork<Workshop>
     {
@@ -28,7 +37,7 @@ internal abstract class Workshop(OpfProblem problem) : IEvaluator
         // A bag hands a thread back the workspace that it used last, which is still in its cache.
         private readonly ConcurrentBag<Workspace<T>> idle = [];
 
-        public override Outcome Run(Work work) => With(workspace =>
+        protected override Outcome RunHere(Work work) => With(workspace =>
         {
             var before = workspace.Solver.Count;
             return work.Run(workspace) with { Count = workspace.Solver.Count - before };

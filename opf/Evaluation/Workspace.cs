@@ -13,11 +13,13 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
         Problem = problem;
         Solver = new FlowSolver<T>(problem.Model) { SwitchesAtReactiveLimits = problem.Study.SwitchesAtReactiveLimits };
         Limits = new LimitScan<T>(problem, Solver);
+        Stability = problem.Study.Objectives.Contains(Studies.Objective.LIndex) ? new StabilityIndex<T>(problem, Solver) : null;
     }
 
     public OpfProblem Problem { get; }
     public FlowSolver<T> Solver { get; }
     public LimitScan<T> Limits { get; }
+    public StabilityIndex<T>? Stability { get; }
     public FlowLanes<T> Lanes => Solver.Lanes;
     public Sensitivities<T> Sensitivities => field ??= new Sensitivities<T>(this);
 
@@ -46,8 +48,12 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
         Solver.SwitchesAtReactiveLimits &= !point.KeepsRegulating;
         bool converged = Solver.SolveIntact(point.Start, Lane.First(T.Count), polish: true, counted: 1) != 0;
         Solver.SwitchesAtReactiveLimits = Problem.Study.SwitchesAtReactiveLimits;
+        Stability?.Update();
         return converged;
     }
+
+    /// <summary>The objectives of a lane's intact state.</summary>
+    public double[] Objectives(int lane) => Problem.Objectives.Values(Lanes, lane, Stability);
 
     private void WithdrawSupport()
     {

@@ -46,8 +46,19 @@ internal sealed record Linearisation(Row[] Rows, double[][] Gradients, double[] 
             for (int i = 0; i < free.Length; i++)
                 Dense.AddScaled(hessian[i], 1, Pick(part[free[i]], free, i + 1));
         }
-        return new Linearisation(rows, gradients, objective, hessian);
+        var slopes = new Linearisation(rows, gradients, objective, hessian);
+        return Array.IndexOf(problem.Study.Objectives, Studies.Objective.LIndex) is >= 0 and var peaked ? slopes.UnderCeiling(here.Objectives[peaked], descent.Goal.Weights[peaked]) : slopes;
     }
+
+    /// <summary>The present height of the ceiling, if the last variable is one.</summary>
+    public double Ceiling { get; private init; }
+
+    /// <summary>The largest of several values is least where a ceiling over them all is lowest. The ceiling's rise becomes one more variable.</summary>
+    private Linearisation UnderCeiling(double height, double weight) => new(
+        [.. Rows.Select(row => row.Limit.Kind == LimitKind.Peak ? row with { Excess = row.Excess - height } : row)],
+        [.. Gradients.Zip(Rows, (gradient, row) => (double[])[.. gradient, row.Limit.Kind == LimitKind.Peak ? -1 : 0])],
+        [.. Objective, weight], [.. Hessian, [.. new double[Hessian.Length], 1e-3]])
+    { Ceiling = height };
 
     private static double[] Pick(double[] values, int[] places, int count)
     {

@@ -38,17 +38,18 @@ internal sealed class LocalModel
         program = new ElasticProgram(Convexify(binding, bounds), slopes.Objective, slopes.Gradients, weights);
         expected = [.. bounds.Select(bound => rows.Length + bound), .. binding];
         program.Expect(expected, Enumerable.Range(0, rows.Length).Where(i => before[i] >= weights[i]));
+        Array.Fill(program.Lower, -1);
+        Array.Fill(program.Upper, 1);
         ForgetCorrections();
     }
 
     public Merit Merit { get; }
-    public int Rows => weights.Length;
 
     /// <summary>By how much the last proposal's gain may be understated: it leaves a limit across which curvature was added.</summary>
     public double Understatement => stiffness > 1 && expected.Except(program.Active).Any() ? stiffness : 1;
 
     /// <summary>The largest change of a control in the last proposal.</summary>
-    public double StepLength => program.X.Select(Math.Abs).DefaultIfEmpty().Max();
+    public double StepLength => program.X.Take(free.Length).Select(Math.Abs).DefaultIfEmpty().Max();
 
     /// <summary>The model over the controls that are not pinned, and those that are named.</summary>
     public static async Task<LocalModel> AtAsync(Descent descent, Evaluations evaluations, IEnumerable<int>? released = null)
@@ -102,7 +103,7 @@ internal sealed class LocalModel
         foreach (var state in seen.Outages.Append(seen.Intact).Append(new StateReport(default, seen.Terms)))
         {
             foreach (var (limit, excess) in state.Findings ?? [])
-                Shift(Row.KeyOf(state.Outage, limit), excess);
+                Shift(Row.KeyOf(state.Outage, limit), limit.Kind == LimitKind.Peak ? excess - slopes.Ceiling - program.X[^1] : excess);
         }
         foreach (var cap in Merit.Caps(seen))
             Shift(cap.Key, cap.Excess);
@@ -124,7 +125,7 @@ internal sealed class LocalModel
     public (Dictionary<long, double> Multipliers, int[] AtBound) Duals()
     {
         var atBound = new int[origin.Length];
-        foreach (int i in program.Active.Where(constraint => constraint >= weights.Length).Select(constraint => (constraint - weights.Length) / 2))
+        foreach (int i in program.Active.Where(constraint => constraint >= weights.Length).Select(constraint => (constraint - weights.Length) / 2).Where(i => i < free.Length))
             atBound[free[i]] = origin[free[i]] + program.X[i] is var position && position > 1 - 1e-12 ? 1 : position < 1e-12 ? -1 : 0;
         return (slopes.Rows.Zip(program.RowMultipliers()).Where(pair => pair.Second > 0).ToDictionary(pair => pair.First.Key, pair => pair.Second), atBound);
     }
@@ -147,8 +148,8 @@ internal sealed class LocalModel
     /// </summary>
     private double[][] Convexify(int[] binding, int[] bounds)
     {
-        double[][] factor = Dense.Matrix(free.Length, free.Length);
-        double typical = free.Length == 0 ? 0 : hessian.Select((row, i) => Math.Abs(row[i])).Average();
+        double[][] factor = Dense.Matrix(hessian.Length, hessian.Length);
+        double typical = hessian.Length == 0 ? 0 : hessian.Select((row, i) => Math.Abs(row[i])).Average();
         if (!double.IsFinite(typical))
             throw new ArithmeticException("The power flow's Jacobian is singular at this setting.");
         double least = LeastShift * Math.Max(typical, 1e-2), shift = Math.Max(least, descent.Shift / 10);
@@ -169,7 +170,7 @@ internal sealed class LocalModel
         }
         descent.Stiffness = stiffness;
         descent.Shift = shift > least ? shift : 0;
-        for (int i = 0; i < free.Length; i++)
+        for (int i = 0; i < hessian.Length; i++)
             hessian[i][i] += shift;
         return factor;
     }

@@ -152,6 +152,9 @@ internal sealed class Sensitivities<T>(Workspace<T> workspace) where T : unmanag
             case LimitKind.Strain:
                 SeedVoltageDifference(model.Branches[index].From, model.Branches[index].To, weight, lane);
                 break;
+            case LimitKind.Peak:
+                workspace.Stability!.Seed(index, weight, derivative, lane);
+                break;
             case LimitKind.Kink:
                 SeedOutput(problem.Objectives.Kinks[index].Unit, weight, lane);
                 break;

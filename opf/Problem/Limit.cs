@@ -39,6 +39,9 @@ internal enum LimitKind : byte
 
     /// <summary>A term of the voltage deviation, by its node.</summary>
     Deviation,
+
+    /// <summary>A node's L-index, of which the largest is the objective. Its excess is its value.</summary>
+    Peak,
 }
 
 /// <summary>One side of one limit.</summary>

@@ -42,17 +42,18 @@ internal sealed class ObjectiveFunctions
     /// <summary>For each objective, about how much it changes when 1 p.u. of power is moved.</summary>
     public double[] Scales { get; }
 
-    public double[] Values<T>(FlowLanes<T> lanes, int lane) where T : unmanaged, ILanes<T>
+    public double[] Values<T>(FlowLanes<T> lanes, int lane, Evaluation.StabilityIndex<T>? stability) where T : unmanaged, ILanes<T>
     {
         var values = new double[objectives.Length];
         for (int k = 0; k < values.Length; k++)
-            values[k] = Value(objectives[k], lanes, lane);
+            values[k] = objectives[k] == Objective.LIndex ? stability!.Largest(lane) : Value(objectives[k], lanes, lane);
         return values;
     }
 
     /// <summary>The excess of each term in the first lane.</summary>
-    public Finding[] Terms<T>(FlowLanes<T> lanes) where T : unmanaged, ILanes<T> =>
+    public Finding[] Terms<T>(FlowLanes<T> lanes, Evaluation.StabilityIndex<T>? stability) where T : unmanaged, ILanes<T> =>
     [
+        .. stability?.Peaks() ?? [],
         .. Kinks.Select((kink, k) => new Finding(new Limit(LimitKind.Kink, k, true), lanes.Output[kink.Unit, 0] - kink.At)),
         .. (objectives.Contains(Objective.VoltageDeviation) ? LoadNodes : []).SelectMany(node => new Finding[]
         {
@@ -66,6 +67,8 @@ internal sealed class ObjectiveFunctions
     {
         (LimitKind.Kink, Objective.Cost) => Kinks[term.Index].Jump,
         (LimitKind.Deviation, Objective.VoltageDeviation) => 1,
+        // Anything above 1 makes it cheaper to raise the ceiling than to pass it.
+        (LimitKind.Peak, Objective.LIndex) => 2,
         _ => 0,
     };
 

@@ -63,7 +63,8 @@ internal sealed class OpfProblem
         var load = new double[Model.Topology.PieceCount];
         foreach (var (row, bus) in network.Buses.Index().Where(bus => Model.Topology.Live[bus.Index]))
             load[Model.Topology.Piece[row]] += bus.Pd;
-        foreach (var (piece, units) in Model.UnitsOfPiece.Index())
+        // Under scenarios the case's own load is never solved.
+        foreach (var (piece, units) in Model.UnitsOfPiece.Index().Where(_ => Study.Scenarios.Length == 0))
         {
             double capacity = units.Sum(row => Study.GeneratorPower || row == Model.Roles.Slacks[piece] ? network.Generators[row].Pmax : network.Generators[row].Pg);
             string where = load.Length > 1 ? $" in the island of bus {network.Generators[units[0]].Bus}" : "";

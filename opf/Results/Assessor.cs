@@ -41,7 +41,7 @@ internal sealed class Assessor<T>(Workspace<T> workspace, Descent? descent) : IS
         workspace.Limits.Scan(problem.IntactLimits, 1, Reach);
         violations.AddRange(Near(0, LimitTable.Tolerance).Select(finding => Describe(default, finding, 0)));
         LimitReport[] intactBinding = [.. Near(0, -BindingGap).Where(finding => finding.Excess <= LimitTable.Tolerance && !IsSetPoint(finding.Limit, 0)).Select(finding => Describe(default, finding, 0))];
-        var objectives = problem.Study.Objectives.Zip(problem.Objectives.Values(lanes, 0)).ToDictionary(pair => Names.Of(pair.First), pair => pair.Second);
+        var objectives = problem.Study.Objectives.Zip(workspace.Objectives(0)).ToDictionary(pair => Names.Of(pair.First), pair => pair.Second);
         var voltages = model.BusVoltages(lanes.Voltage.ToArray(0));
         var flows = PowerFlow.BranchFlows(lanes);
 

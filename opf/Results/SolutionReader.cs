@@ -23,13 +23,14 @@ internal sealed class SolutionReader(OpfProblem problem, Origin origin)
         }
     }
 
-    public static (double[] Values, double[]? Voltages) Load(OpfProblem problem, string path) => Parse(problem, InputFile.ReadText(path, LargestFile), path);
-
-    public static (double[] Values, double[]? Voltages) Parse(OpfProblem problem, string text, string file)
+    /// <summary>From a result with scenarios, takes the setting of the given one.</summary>
+    public static (double[] Values, double[]? Voltages) Load(OpfProblem problem, string path, int scenario)
     {
-        using var document = ParseJson(text, file);
+        using var document = ParseJson(InputFile.ReadText(path, LargestFile), path);
         var root = document.RootElement;
-        return new SolutionReader(problem, new Origin(file)).Read(Member(root, "best") ?? root);
+        if (Member(root, "scenarios") is { ValueKind: JsonValueKind.Array } scenarios)
+            root = scenario < scenarios.GetArrayLength() ? scenarios[scenario] : throw new Origin(path).Error($"the result has no scenario {scenario + 1}");
+        return new SolutionReader(problem, new Origin(path)).Read(Member(root, "best") ?? root);
     }
 
     private static JsonElement? Member(JsonElement element, string name) => element.ValueKind != JsonValueKind.Object ? null

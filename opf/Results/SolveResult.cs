@@ -22,7 +22,16 @@ public sealed record SolveResult
     public double Seconds { get; init; }
     public required Contingencies Contingencies { get; init; }
     public required IReadOnlyList<string> Warnings { get; init; }
+
+    /// <summary>With scenarios, that of the most probable one.</summary>
     public required Solution Best { get; init; }
+    public IReadOnlyList<ScenarioResult>? Scenarios { get; init; }
+
+    /// <summary>The objectives' means over the scenarios that have a feasible setting, weighted by probability.</summary>
+    public IReadOnlyDictionary<string, double>? Expected { get; init; }
+
+    /// <summary>The probability of the scenarios for which no feasible setting was found.</summary>
+    public double? InfeasibleProbability { get; init; }
 
     /// <summary>Null in a study without outages.</summary>
     public SecurityCost? Security { get; init; }
@@ -37,6 +46,9 @@ public sealed record SolveResult
 
     public string ToJson() => JsonSerializer.Serialize(this, ResultJson.Default.SolveResult);
 }
+
+/// <summary>One state of load and weather, and its setting.</summary>
+public sealed record ScenarioResult(double Load, double WindSpeed, double Irradiance, double Probability, Solution Best);
 
 /// <summary>What security costs.</summary>
 /// <param name="BindingOutages">The outages after which a limit binds, the dearest first.</param>

@@ -1,12 +1,10 @@
-using System.Reflection;
 using OpfCluster.Opf.Auto;
 using OpfCluster.Opf.Evaluation;
-using OpfCluster.Opf.Problem;
-using OpfCluster.Opf.Studies;
+using OpfCluster.Opf.Results;
 
 namespace OpfCluster.Opf.Runs;
 
-/// <summary>How far a job has come.</summary>
+/// <summary>How far a job has come. Over scenarios, the objective is the expected one and the rest are sums.</summary>
 /// <param name="Epochs">Epochs finished.</param>
 /// <param name="Evaluations">Candidates judged.</param>
 /// <param name="PowerFlows">Power flows attempted.</param>
@@ -23,58 +21,49 @@ internal sealed record Progress(int Epochs, long Evaluations, long PowerFlows, d
     public int ArchiveSize { get; init; }
 }
 
-/// <summary>A study being solved: the coordinator's state, advanced an epoch at a time by whoever hosts the islands.</summary>
-internal sealed class Job(Workshop workshop, Coordination[]? restored = null)
+/// <summary>
+/// A study being solved, an epoch at a time, by whoever hosts the islands. It is one search, or one for each scenario, side by
+/// side. Islands are numbered through all the searches.
+/// </summary>
+internal sealed class Job
 {
-    private readonly OpfProblem problem = workshop.Problem;
+    private readonly Workshop workshop;
 
-    public static string Version { get; } = typeof(Job).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion ?? "unknown";
+    public Job(Workshop workshop, Coordination[]? restored = null)
+    {
+        (this.workshop, Plan) = (workshop, new SearchPlan(workshop.Problem));
+        Searches = restored ?? [.. Enumerable.Range(0, workshop.Parts).Select(_ => Plan.Algorithm is null ? new AutoCoordination() : (Coordination)new SwarmCoordination())];
+    }
 
-    public SearchPlan Plan { get; } = new(workshop.Problem);
-    public Coordination[] Searches { get; } = restored ?? [workshop.Problem.Study.Search.Algorithm == SearchSpec.Auto ? new AutoCoordination() : new SwarmCoordination()];
+    public SearchPlan Plan { get; }
+    public Coordination[] Searches { get; }
     public int IslandCount => Searches.Length * Plan.Islands;
     public bool IsDone => Array.TrueForAll(Searches, search => search.IsDone);
 
     /// <summary>Whether all islands have about the same work in an epoch.</summary>
     public bool IslandsAreAlike => Searches is [SwarmCoordination];
 
-    private Coordination Search => Searches[0];
+    public Task RunEpochAsync(Func<int, Order, Task<Report>> advance, IEvaluator evaluator, double seconds) => Task.WhenAll(Searches.Select((search, part) => search.IsDone
+        ? Task.CompletedTask
+        : search.RunEpochAsync((island, order) => advance(part * Plan.Islands + island, order with { Part = part }), new Evaluations(workshop, part, evaluator), Plan,
+            seconds / Plan.Spec.TimeLimit ?? 0)));
 
-    public Task RunEpochAsync(Func<int, Order, Task<Report>> advance, IEvaluator evaluator, double seconds, CancellationToken stop) =>
-        Search.RunEpochAsync(advance, new Evaluations(problem, evaluator), Plan, seconds / Plan.Spec.TimeLimit ?? 0);
-
-    public Progress Progress(double seconds) => new(Search.Epochs, Search.Evaluations, Search.PowerFlows, seconds,
-        Plan.Algorithm is null ? null : Math.Min(1, Math.Max((double)Search.Evaluations / Plan.Budget, seconds / Plan.Spec.TimeLimit ?? 0)), Search.Incumbent?.Objectives[0],
-        Search.Incumbent?.IntactViolation + (problem.Study.Security.ExcludesUnsecurable ? 0 : Search.Incumbent?.OutageViolation), Search.Incumbent?.Failed.Length ?? 0,
-        Search.Critical.Length)
-    { Migrations = Search.Migrations, ArchiveSize = Search.Incumbent is null ? 0 : 1 };
-
-    public SolveResult Finish(double seconds, bool cancelled)
+    public Progress Progress(double seconds)
     {
-        var incumbent = Search.Incumbent;
-        var best = workshop.Assess(problem.Controls.Values(incumbent?.Position ?? problem.Controls.CasePosition()), [incumbent?.Voltages ?? problem.Model.CaseVoltages()],
-            (Search as AutoCoordination)?.FinalDescent());
-        return new SolveResult
+        var study = workshop.Problem.Study;
+        long evaluations = Searches.Sum(search => search.Evaluations);
+        double? share = Plan.Algorithm is null ? null : Math.Min(1, Math.Max((double)evaluations / Searches.Length / Plan.Budget, seconds / Plan.Spec.TimeLimit ?? 0));
+        Incumbent[] bests = [.. Searches.Select(search => search.Incumbent).OfType<Incumbent>()];
+        bool known = bests.Length == Searches.Length;
+        return new Progress(Searches.Max(search => search.Epochs), evaluations, Searches.Sum(search => search.PowerFlows), seconds, share,
+            known ? bests.Select((best, part) => best.Objectives[0] * (study.Scenarios.ElementAtOrDefault(part)?.Probability ?? 1)).Sum() : null,
+            known ? bests.Sum(best => best.IntactViolation + (study.Security.ExcludesUnsecurable ? 0 : best.OutageViolation)) : null,
+            bests.Sum(best => best.Failed.Length), Searches.Sum(search => search.Critical.Length))
         {
-            FormatVersion = SolveResult.CurrentFormat,
-            Status = cancelled ? SolveResult.Cancelled : best.Feasible ? SolveResult.Feasible : SolveResult.Infeasible,
-            Algorithm = Plan.Spec.Algorithm,
-            Seed = Plan.Spec.Seed,
-            Evaluations = Search.Evaluations,
-            PowerFlows = Search.PowerFlows + 1 + best.Outages.Count,
-            Seconds = Math.Round(seconds, 3),
-            Contingencies = problem.Contingencies(best),
-            Warnings = problem.Warnings,
-            Best = best,
-            Security = problem.Outages.Length == 0 ? null : new SecurityCost([.. best.Binding.Select(limit => limit.Outage).OfType<OutageName>().Distinct()], WithoutOutages()),
-            Settings = Plan.Describe(),
-            Study = problem.Study.Source,
-            Version = Version,
-            History = Search.History,
+            Migrations = Searches.Sum(search => search.Migrations),
+            ArchiveSize = bests.Length,
         };
     }
 
-    /// <summary>A secure setting also serves without outages, so the better of the two stands.</summary>
-    private Dictionary<string, double>? WithoutOutages() => Search is not AutoCoordination { Unsecured: { } unsecured } ? null
-        : problem.Study.Objectives.Zip(Search.Incumbent!.Objectives[0] < unsecured[0] ? Search.Incumbent.Objectives : unsecured).ToDictionary(pair => Names.Of(pair.First), pair => pair.Second);
+    public SolveResult Finish(double seconds, bool cancelled) => new ResultBuilder(workshop, Plan, Searches).Build(seconds, cancelled);
 }

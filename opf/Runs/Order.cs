@@ -10,6 +10,9 @@ namespace OpfCluster.Opf.Runs;
 [JsonDerivedType(typeof(AutoOrder), "auto")]
 internal abstract record Order
 {
+    /// <summary>The scenario that it belongs to, in a study that has them.</summary>
+    public int Part { get; init; }
+
     public abstract Task<Report> ExecuteAsync(IslandState state, Evaluations evaluations, SearchPlan plan, CancellationToken stop);
 }
 
@@ -41,7 +44,7 @@ internal sealed class IslandState
 
     public async Task<Report> AdvanceAsync(Order order, Workshop workshop, IEvaluator evaluator, CancellationToken stop)
     {
-        var evaluations = new Evaluations(workshop.Problem, evaluator);
+        var evaluations = new Evaluations(workshop, order.Part, evaluator);
         return await order.ExecuteAsync(this, evaluations, new SearchPlan(workshop.Problem), stop) with { PowerFlows = evaluations.PowerFlows };
     }
 }

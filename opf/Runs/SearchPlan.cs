@@ -9,6 +9,7 @@ internal sealed class SearchPlan
 {
     private const int DefaultIslands = 4, AutoIslands = 2;
     private const int MostRefinedControls = 6000;
+    private const int MostIslandsInAll = 8192;
     private const int SmallestDefaultPopulation = 14, AutoSwarm = 20;
 
     /// <summary>Members × controls over all islands, which is what a search holds in memory.</summary>
@@ -30,7 +31,9 @@ internal sealed class SearchPlan
         int published = Algorithm?.Population(dimension) ?? AutoSwarm;
         Population = Spec.Population ?? (Islands == 1 || Algorithm is null ? published : Math.Max(SmallestDefaultPopulation, published / 3 / Islands));
         Budget = Spec.Evaluations ?? (Spec.TimeLimit is null && Algorithm is not null ? Math.Clamp(1000L * dimension, 50_000, 300_000) : SearchReader.MostEvaluations);
-        if ((long)Islands * Population * Math.Max(dimension, 16) > MostCoordinates)
+        if (Islands * problem.Study.Scenarios.Length > MostIslandsInAll)
+            throw new InputException($"{problem.Study.Scenarios.Length} scenarios on {Islands} islands each pass the limit of {MostIslandsInAll:N0} islands");
+        if ((long)Math.Max(1, problem.Study.Scenarios.Length) * Islands * Population * Math.Max(dimension, 16) > MostCoordinates)
             throw new InputException($"{Islands} islands of {Population} members with {dimension} controls pass the limit of {MostCoordinates:N0} values: use fewer");
     }
 
@@ -43,7 +46,7 @@ internal sealed class SearchPlan
     /// <summary>The members of each island.</summary>
     public int Population { get; }
 
-    /// <summary>The evaluations of all islands together.</summary>
+    /// <summary>The evaluations of all islands together, in each scenario.</summary>
     public long Budget { get; }
 
     public IslandRules Rules(int island, double timeSpent) => new(Spec.Ranking, Spec.Parameters, Budget / Islands + (island < Budget % Islands ? 1 : 0), timeSpent);

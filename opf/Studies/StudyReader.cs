@@ -6,7 +6,7 @@ namespace OpfCluster.Opf.Studies;
 internal static class StudyReader
 {
     private const int LongestChain = 32;
-    private static readonly string[] Keys = ["extends", "case", "edit", "controls", "objectives", "carbonTax", "reactiveLimits", "security", "search"];
+    private static readonly string[] Keys = ["extends", "case", "edit", "controls", "objectives", "carbonTax", "reactiveLimits", "security", "scenarios", "search"];
 
     /// <summary>Reads a study file, or makes a plain study of a case.</summary>
     public static StudySpec Load(string name)
@@ -67,12 +67,24 @@ internal static class StudyReader
             Objectives = top["objectives"] is { } objectives ? ReadObjectives(objectives) : [Objective.Cost],
             SwitchesAtReactiveLimits = top["reactiveLimits"]?.Choice("constrain", "switch") == "switch",
             Security = SecurityReader.Read(top, editor.Network),
+            Scenarios = top["scenarios"] is { IsNull: false } scenarios ? ReadScenarios(scenarios, FolderOf("scenarios"), editor) : [],
             Search = SearchReader.Read(top),
         });
         StudyRules.Check(study, (top["objectives"] ?? top["carbonTax"] ?? caseName).Origin, (top["security"] ?? caseName).Origin);
         return study;
 
         string FolderOf(string key) => layers.Last(layer => layer.Keys[key] is not null).Folder;
+    }
+
+    private static Scenario[] ReadScenarios(Node node, string folder, NetworkEditor editor)
+    {
+        Plant[] plants = [.. editor.Models.Where(unit => editor.Network.Generators[unit.Key].InService).Select(unit => unit.Value.Plant()).OfType<Plant>()];
+        return node.Section("table", "sample").Members switch
+        {
+            [{ Key: "table" } table] => ScenarioTable.Read(ExistingFile(table, folder), plants),
+            [var sample] => ScenarioSampler.Read(sample, plants),
+            _ => throw node.Error("'scenarios' takes either 'table' or 'sample'"),
+        };
     }
 
     private static Objective[] ReadObjectives(Node node)

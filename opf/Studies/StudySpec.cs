@@ -8,6 +8,7 @@ internal enum Objective
     Loss,
     Emission,
     VoltageDeviation,
+    LIndex,
 }
 
 /// <summary>
@@ -26,11 +27,16 @@ internal sealed record StudySpec
     public Security Security { get; init; } = new();
     public SearchSpec Search { get; init; } = new();
 
+    public Scenario[] Scenarios { get; init; } = [];
+
     /// <summary>In $/t.</summary>
     public double CarbonTax { get; init; }
 
     /// <summary>By the unit's row, for the units that have any.</summary>
     public IReadOnlyDictionary<int, UnitModels> Models { get; init; } = new Dictionary<int, UnitModels>();
+
+    /// <summary>The place of the most probable scenario, or 0.</summary>
+    public int MainScenario() => Scenarios.Length == 0 ? 0 : Scenarios.Index().MaxBy(scenario => scenario.Item.Probability).Index;
 
     public UnitModels ModelsOf(int unit) => Models.GetValueOrDefault(unit) ?? new UnitModels();
 }

@@ -6,6 +6,8 @@ public class ReferenceTests
     [Theory]
     [InlineData(0.001, "pglib-14 pglib-30 pglib-118 pglib-300 pglib-500 pglib-1354")]
     [InlineData(0.01, "ieee30-cost ieee30-loss ieee118-cost ieee118-loss")]
+    [InlineData(0.01, "ieee30-valve ieee30-wind ieee30-renewable-cost ieee30-renewable-carbon ieee30-renewable-emission ieee30-renewable-loss ieee30-renewable-voltage-deviation")]
+    [InlineData(0.1, "ieee30-l-index")]
     [InlineData(0.005, "pes-57-cost pes-118-cost pes-300-cost")]
     [InlineData(0.1, "pes-57-loss pes-118-loss pes-300-loss")]
     [InlineData(0.01, "ieee118-n1 ieee300-n1")]
@@ -59,6 +61,31 @@ public class ReferenceTests
         Assert.True(result.Best.Feasible);
         Assert.InRange(result.Contingencies.Enforced, 0.8 * result.Best.Outages.Count, int.MaxValue);
         await Shared.AssertAcceptedAsync(study, result);
+    }
+
+    [Theory]
+    [InlineData("ieee30-scenarios")]
+    [InlineData("ieee30-scenarios-zones")]
+    public async Task Auto_reaches_the_reference_in_every_scenario(string name)
+    {
+        var result = await Study.Load(Shared.Study(name)).SolveAsync();
+        Assert.Equal(("feasible", 0), (result.Status, result.InfeasibleProbability));
+        Assert.All(result.Scenarios.Zip(Shared.Table($"reference/optima/{name}.csv")), pair => Assert.InRange(pair.First.Best.Objectives["cost"], 0, pair.Second[1] * 1.0001));
+        Assert.Equal(result.Scenarios.Sum(scenario => scenario.Probability * scenario.Best.Objectives["cost"]), result.Expected["cost"], 1e-6);
+        await Shared.AssertAcceptedAsync(Shared.Study(name), result);
+    }
+
+    [Fact]
+    public async Task Check_judges_the_published_settings_as_the_second_implementation_does()
+    {
+        foreach (string file in Directory.GetFiles(Shared.File("reference/published")))
+        {
+            string study = Shared.Study(Path.GetFileNameWithoutExtension(file));
+            var (ours, theirs) = (Study.Load(study).Check(file), (await Command.RunAsync(Shared.File("tools/check-result"), study, file)).Json);
+            Assert.All(ours.Objectives, objective => Assert.Equal((double)theirs["objectives"][objective.Key], objective.Value, 1e-5));
+            Assert.Equal(theirs["violations"].AsArray().Count == 0, ours.Feasible);
+            Assert.All(theirs["violations"].AsArray(), violation => Assert.Contains(ours.Violations, found => Math.Abs(found.Amount.Value - (double)violation[0]) < 1e-7));
+        }
     }
 
     [Fact]

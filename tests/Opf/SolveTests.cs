@@ -34,7 +34,7 @@ public class SolveTests
         IslandState[] islands = [.. Enumerable.Range(0, job.IslandCount).Select(_ => new IslandState())];
         while (!job.IsDone)
         {
-            await job.RunEpochAsync(async (island, order) => Copy(await islands[island].AdvanceAsync(Copy(order), workshop, new Wire(workshop), default)), new Wire(workshop), 0, default);
+            await job.RunEpochAsync(async (island, order) => Copy(await islands[island].AdvanceAsync(Copy(order), workshop, new Wire(workshop), default)), new Wire(workshop), 0);
             (job, islands) = (new Job(workshop, Copy(job.Searches)), Copy(islands));
         }
         Assert.Equal(Timeless(expected), Timeless(Copy(job.Finish(0, false))));

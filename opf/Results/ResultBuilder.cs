@@ -1,0 +1,61 @@
+using System.Reflection;
+using OpfCluster.Opf.Auto;
+using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Runs;
+using OpfCluster.Opf.Studies;
+
+namespace OpfCluster.Opf.Results;
+
+/// <summary>Turns a job's searches into its result.</summary>
+internal sealed class ResultBuilder(Workshop workshop, SearchPlan plan, Coordination[] searches)
+{
+    private static readonly string Version = typeof(ResultBuilder).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion ?? "unknown";
+
+    private readonly StudySpec study = workshop.Problem.Study;
+
+    public SolveResult Build(double seconds, bool cancelled)
+    {
+        Solution[] bests = [.. searches.Select(Assess)];
+        int main = study.MainScenario();
+        var (best, problem) = (bests[main], workshop.Part(main).Problem);
+        ScenarioResult[]? scenarios = study.Scenarios.Length == 0 ? null
+            : [.. study.Scenarios.Zip(bests, (scenario, solution) => new ScenarioResult(scenario.Load, scenario.WindSpeed, scenario.Irradiance, scenario.Probability, solution))];
+        return new SolveResult
+        {
+            FormatVersion = SolveResult.CurrentFormat,
+            Status = cancelled ? SolveResult.Cancelled : bests.All(solution => solution.Feasible) ? SolveResult.Feasible : SolveResult.Infeasible,
+            Algorithm = plan.Spec.Algorithm,
+            Seed = plan.Spec.Seed,
+            Evaluations = searches.Sum(search => search.Evaluations),
+            PowerFlows = searches.Sum(search => search.PowerFlows) + bests.Sum(solution => 1L + solution.Outages.Count),
+            Seconds = Math.Round(seconds, 3),
+            Contingencies = problem.Contingencies(best),
+            Warnings = problem.Warnings,
+            Best = best,
+            Security = problem.Outages.Length == 0 ? null
+                : new SecurityCost([.. best.Binding.Select(limit => limit.Outage).OfType<OutageName>().Distinct()], WithoutOutages(searches[main])),
+            Scenarios = scenarios,
+            Expected = scenarios is null ? null : Expected([.. scenarios.Where(scenario => scenario.Best.Feasible)]),
+            InfeasibleProbability = scenarios?.Where(scenario => !scenario.Best.Feasible).Sum(scenario => scenario.Probability),
+            Settings = plan.Describe(),
+            Study = study.Source,
+            Version = Version,
+            History = searches[main].History,
+        };
+    }
+
+    private Solution Assess(Coordination search, int part)
+    {
+        var problem = workshop.Part(part).Problem;
+        return workshop.Part(part).Assess(problem.Controls.Values(search.Incumbent?.Position ?? problem.Controls.CasePosition()),
+            [search.Incumbent?.Voltages ?? problem.Model.CaseVoltages()], (search as AutoCoordination)?.FinalDescent());
+    }
+
+    private Dictionary<string, double> Expected(ScenarioResult[] feasible) => feasible.Sum(scenario => scenario.Probability) is > 0 and var weight
+        ? study.Objectives.Select(Names.Of).ToDictionary(name => name, name => feasible.Sum(scenario => scenario.Probability * scenario.Best.Objectives[name]) / weight)
+        : [];
+
+    /// <summary>A secure setting also serves without outages, so the better of the two stands.</summary>
+    private Dictionary<string, double>? WithoutOutages(Coordination search) => search is not AutoCoordination { Unsecured: { } unsecured } ? null
+        : study.Objectives.Zip(search.Incumbent!.Objectives[0] < unsecured[0] ? search.Incumbent.Objectives : unsecured).ToDictionary(pair => Names.Of(pair.First), pair => pair.Second);
+}
