@@ -30,7 +30,7 @@ public sealed class MonitoringTests
         cluster.Scratch.Write("alerts.yml", rules);
         var prometheus = cluster.Start("prometheus",
             [$"--config.file={cluster.Scratch.Write("prometheus.yml", configuration)}", $"--storage.tsdb.path={cluster.Scratch["series"]}", $"--web.listen-address={address}"]);
-        await cluster.SubmitAsync("demo:60", "--algorithm", "hc-deepso", "--time-limit", "120", "--evaluations", "1000000000");
+        await cluster.SubmitAsync("demo:60", "--algorithm", "hc-deepso", "--time-limit", "120");
         await prometheus.UntilSaidAsync("Server is ready");
 
         var panels = JsonNode.Parse(File.ReadAllText(Path.Combine(Folder, "grafana/dashboards/opfcluster.json")))["panels"].AsArray();
