@@ -3,19 +3,20 @@ using Orleans.Runtime.Placement;
 
 namespace OpfCluster.Grains;
 
-/// <summary>Places a grain on the silo that its key names, or on the caller's if that one is gone.</summary>
+/// <summary>Places a grain on the silo that its key names, or on any other if that one is gone.</summary>
 [GenerateSerializer, Immutable, Alias("on-named-silo")]
 internal sealed class OnNamedSilo : PlacementStrategy
 {
     public static string Key(SiloAddress silo, string name = "") => $"{name}|{silo.ToParsableString()}";
 
-    internal sealed class Director : IPlacementDirector
+    internal sealed class Director(Silos silos) : IPlacementDirector
     {
         public Task<SiloAddress> OnAddActivation(PlacementStrategy strategy, PlacementTarget target, IPlacementContext context)
         {
+            // Membership decides, because the list of compatible silos lags behind it: a grain meant for a silo that has
+            // just joined would be placed elsewhere for good.
             var named = SiloAddress.FromParsableString(target.GrainIdentity.Key.ToString().Split('|')[^1]);
-            var silos = context.GetCompatibleSilos(target);
-            return Task.FromResult(silos.Contains(named) ? named : silos.Contains(context.LocalSilo) ? context.LocalSilo : silos[0]);
+            return Task.FromResult(silos.Active.Contains(named) ? named : context.GetCompatibleSilos(target)[0]);
         }
     }
 }

@@ -6,6 +6,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using OpenTelemetry.Metrics;
+using OpenTelemetry.Resources;
 using OpfCluster.Grains;
 using OpfCluster.Grains.Storage;
 using Orleans.Configuration;
@@ -30,7 +31,8 @@ internal static class ClusterSilo
             .AddFilter("Orleans.Runtime.Silo", LogLevel.Error).AddFilter("Orleans.Hosting.ReminderOptionsValidator", LogLevel.Error).AddFilter("Polly", LogLevel.None)
             .AddConfiguration(given.Logging);
         builder.Services.AddRoutingCore().Configure<HostOptions>(host => host.ShutdownTimeout = LongestDrain).AddOpfGrains(settings.Hosting);
-        builder.Services.AddOpenTelemetry().WithMetrics(metrics => metrics.AddMeter(SiloMetrics.MeterName, "Microsoft.Orleans").AddPrometheusExporter(exporter => exporter.ScrapeResponseCacheDurationMilliseconds = 0));
+        builder.Services.AddOpenTelemetry().ConfigureResource(resource => resource.AddService("opfcluster"))
+            .WithMetrics(metrics => metrics.AddMeter(SiloMetrics.MeterName, "Microsoft.Orleans").AddPrometheusExporter(exporter => exporter.ScrapeResponseCacheDurationMilliseconds = 0));
         builder.UseOrleans(silo => Configure(silo, settings));
 
         await using var app = builder.Build();
