@@ -11,8 +11,20 @@ public sealed record Verdict(double[] Objectives, double Violation = 0, double S
     [JsonIgnore]
     public bool IsFeasible => Violation == 0;
 
+    /// <summary>The violation split by kind of constraint. Null if there is none, or if the problem tells no kinds apart.</summary>
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    internal double[]? ViolationByKind { get; init; }
+
     /// <summary>A position that could not be evaluated at all. It ranks below every other.</summary>
     public static Verdict Failed(int objectives) => new([.. Enumerable.Repeat(double.PositiveInfinity, objectives)], double.PositiveInfinity, double.PositiveInfinity);
+
+    /// <summary>This verdict with the violations of further constraints added.</summary>
+    internal Verdict Plus(double violation, double squaredViolation, double[]? byKind) => violation == 0 ? this : this with
+    {
+        Violation = Violation + violation,
+        SquaredViolation = SquaredViolation + squaredViolation,
+        ViolationByKind = ViolationByKind is null || byKind is null ? ViolationByKind ?? byKind : Algorithms.Vectors.Add(ViolationByKind, 1, byKind),
+    };
 }
 
 /// <summary>A position in the unit cube, with its verdict. Neither is changed once made.</summary>

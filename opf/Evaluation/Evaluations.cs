@@ -27,7 +27,7 @@ internal sealed class Evaluations(OpfProblem problem, IEvaluator evaluator)
         int rows = WidestVector * Math.Max(1, BlockSize / (WidestVector * problem.Model.Size * (1 + columns[0].Length)));
         var blocks = await RunAsync<Verdicts>(positions.Chunk(rows).SelectMany(chunk => columns.Select((column, k) => new JudgeWork(chunk, start, column, k == 0))));
         return [.. blocks.Chunk(columns.Length).SelectMany(row => row.Select(block => block.Items.AsEnumerable()).Aggregate((sum, more) => sum.Zip(more,
-            (a, b) => a with { Violation = a.Violation + b.Violation, SquaredViolation = a.SquaredViolation + b.SquaredViolation })))];
+            (a, b) => a.Plus(b.Violation, b.SquaredViolation, b.ViolationByKind))))];
     }
 
     public async Task<Sweep> SweepAsync(OperatingPoint point, IReadOnlyList<Outage> outages, double reach)

@@ -14,6 +14,9 @@ internal sealed record JudgeWork(double[][] Positions, double[] Start, Outage[] 
     /// <summary>The violation of an outage that does not converge: more than any flow that does can have.</summary>
     public const double Collapse = 1e6;
 
+    /// <summary>Violations are split by <see cref="LimitKind"/>, with a collapse counted as strain.</summary>
+    private const int Kinds = (int)LimitKind.Strain + 1;
+
     public override Outcome Run<T>(Workspace<T> workspace)
     {
         var (problem, solver) = (workspace.Problem, workspace.Solver);
@@ -43,13 +46,18 @@ internal sealed record JudgeWork(double[][] Positions, double[] Start, Outage[] 
         for (int lane = 0; lane < verdicts.Length; lane++)
         {
             double sum = tried.Has(lane) && !converged.Has(lane) ? Collapse : 0, squares = sum * sum;
-            foreach (var (_, excess) in workspace.Limits.Found[lane])
+            double[]? byKind = null;
+            if (sum > 0)
+                (byKind = new double[Kinds])[(int)LimitKind.Strain] = sum;
+            foreach (var (limit, excess) in workspace.Limits.Found[lane])
             {
                 if (excess > LimitTable.SearchTolerance)
+                {
                     (sum, squares) = (sum + excess, squares + excess * excess);
+                    (byKind ??= new double[Kinds])[(int)limit.Kind] += excess;
+                }
             }
-            if (sum > 0)
-                verdicts[lane] = verdicts[lane] with { Violation = verdicts[lane].Violation + sum, SquaredViolation = verdicts[lane].SquaredViolation + squares };
+            verdicts[lane] = verdicts[lane].Plus(sum, squares, byKind);
         }
     }
 }
