@@ -68,6 +68,7 @@ with contextlib.ExitStack() as stack:
     header("figure", "value")
     row("two separate runs of one thread, summed", f"{apart:,.0f} evaluations/s")
     row("two silos of one thread", f"{together:,.0f} evaluations/s, {together / apart:.0%}")
+    row("busy share of their compute threads", f"{total('opfcluster_compute_busy_seconds_total') / 2 / total('opfcluster_epoch_duration_seconds_sum'):.0%}")
     row("an epoch", f"{1000 * total('opfcluster_epoch_duration_seconds_sum') / epochs:.0f} ms")
     row("of that, the coordinator alone", f"{1000 * total('opfcluster_coordination_seconds_total') / epochs:.1f} ms")
     row("bytes between the silos, for an epoch", f"{total('opfcluster_received_bytes_total') / epochs / 1000:.0f} kB")

@@ -8,6 +8,7 @@ using Microsoft.Extensions.Logging;
 using OpenTelemetry.Metrics;
 using OpenTelemetry.Resources;
 using OpfCluster.Grains;
+using OpfCluster.Grains.Compute;
 using OpfCluster.Grains.Storage;
 using Orleans.Configuration;
 
@@ -23,6 +24,7 @@ internal static class ClusterSilo
     {
         var settings = new SiloSettings(given);
         await settings.Access.RequireRedisAsync();
+        var rehearsal = Task.Run(Rehearsal.RunAsync);
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(settings.Listening, settings.HttpPort));
         builder.Logging.AddJsonConsole(json => (json.UseUtcTimestamp, json.TimestampFormat) = (true, "O")).AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
@@ -41,7 +43,7 @@ internal static class ClusterSilo
         app.UseRouting();
         app.MapPrometheusScrapingEndpoint();
         app.MapGet("/healthz", context => Answer(context, oracle.CurrentStatus != SiloStatus.Dead));
-        app.MapGet("/readyz", context => Answer(context, oracle.CurrentStatus == SiloStatus.Active && !app.Lifetime.ApplicationStopping.IsCancellationRequested));
+        app.MapGet("/readyz", context => Answer(context, rehearsal.IsCompleted && oracle.CurrentStatus == SiloStatus.Active && !app.Lifetime.ApplicationStopping.IsCancellationRequested));
         app.UseEndpoints(_ => { });
         await app.RunAsync();
     }
