@@ -33,6 +33,7 @@ internal sealed class SiloMetrics : IDisposable
         Gauge("violation", "What the best setting breaks, in p.u.", progress => progress.Violation);
         Gauge("critical_outages", "Outages that the search carries", progress => progress.CriticalOutages);
         Gauge("archive_size", "Settings in the archive: one, for a single objective", progress => progress.ArchiveSize);
+        Gauge("hypervolume", "Of the archive, scaled to its own range", progress => progress.Hypervolume);
         var buckets = new InstrumentAdvice<double> { HistogramBucketBoundaries = [0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100] };
         Epochs = meter.CreateHistogram("opfcluster.epoch_duration", "s", "Time of an epoch", advice: buckets);
         Checkpoints = meter.CreateHistogram("opfcluster.checkpoint_duration", "s", "Time to gather and store a checkpoint", advice: buckets);

@@ -17,10 +17,12 @@ internal sealed record Algorithm(string Name, string Summary, string Source, Typ
     /// <summary>The fewest members with which every algorithm can pick its distinct partners.</summary>
     public const int SmallestPopulation = 6;
 
-    public static IReadOnlyList<Algorithm> All { get; } = [.. SwarmMethods.All, .. EvolutionMethods.All];
+    public static IReadOnlyList<Algorithm> All { get; } = [.. SwarmMethods.All, .. EvolutionMethods.All, Nsga2.Definition, Bmpso.Definition, Impso.Description];
 
     public int FewestObjectives { get; init; } = 1;
     public int MostObjectives { get; init; } = 1;
+
+    public bool Takes(int objectives) => objectives >= FewestObjectives && objectives <= MostObjectives;
 
     public static Algorithm? Find(string name) => All.FirstOrDefault(algorithm => algorithm.Name == name);
 

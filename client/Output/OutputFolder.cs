@@ -6,7 +6,7 @@ namespace OpfCluster.Client.Output;
 internal sealed class OutputFolder
 {
     public const string Default = "opfcluster-results";
-    private const string ResultFile = "result.json";
+    public const string ResultFile = "result.json";
 
     private readonly string path;
 
@@ -28,6 +28,8 @@ internal sealed class OutputFolder
         }
     }
 
+    public void Write(string name, string text) => AtomicFile.Write(Path.Combine(path, name), Encoding.UTF8.GetBytes(text));
+
     /// <summary>Writes the result and prints it. If the disk fails now, the result still goes to standard output.</summary>
     public void Deliver(SolveResult result, bool json)
     {
@@ -35,7 +37,9 @@ internal sealed class OutputFolder
         try
         {
             Directory.CreateDirectory(path);
-            AtomicFile.Write(file, Encoding.UTF8.GetBytes(text + "\n"));
+            Write(ResultFile, text + "\n");
+            if (result.Front is [_, ..] front)
+                Write("front.csv", FrontTable.Of(front));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

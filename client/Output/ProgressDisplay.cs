@@ -13,6 +13,7 @@ internal static class ProgressDisplay
     public static string Describe(Progress progress)
     {
         string best = progress.Objective is not { } objective ? "no power flow has converged yet"
+            : progress.Hypervolume is { } volume ? $"front of {Summary.Count(progress.ArchiveSize, "point")}, hypervolume {volume:0.0000}"
             : progress.Violation > 0 ? $"best {objective:G8}, infeasible by {progress.Violation:G2} p.u."
             : $"best {objective:G8}, feasible{(progress.FailedOutages > 0 ? $" but for {Summary.Count(progress.FailedOutages, "outage")}" : "")}";
         return $"{progress.Seconds,5:0.0} s{(progress.Share is { } share ? $" {100 * share,3:0}%" : "")}  {best}  {progress.Evaluations:N0} evaluations"

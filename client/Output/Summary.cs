@@ -22,6 +22,8 @@ internal static class Summary
         text.Append(result.Scenarios is null ? "" : Scenarios(result, result.Scenarios));
         text.Append(Of(best, result.Contingencies, result.Warnings));
         List<string> lines = [];
+        if (result.Front is [_, ..] front)
+            lines.Add($"This is the best compromise. {Extent(front)}");
         if (result.Security is { BindingOutages: [_, ..] binding })
             lines.Add($"Outages that bind ({binding.Count}): {string.Join(", ", binding.Take(LongestList))}{(binding.Count > LongestList ? ", ..." : "")}");
         if (best.Feasible && result.Security?.ObjectivesWithoutOutages is { } unsecured)
@@ -45,6 +47,9 @@ internal static class Summary
         lines.AddRange(warnings.Select(warning => $"Warning: {warning}"));
         return string.Concat(lines.Select(line => line + "\n"));
     }
+
+    public static string Extent(IReadOnlyList<Solution> front) => $"The front has {Count(front.Count, "point")}: "
+        + string.Join(", ", front[0].Objectives.Keys.Select(name => $"{name} {front.Min(point => point.Objectives[name]):G7} to {front.Max(point => point.Objectives[name]):G7}")) + ".";
 
     public static string Objectives(IReadOnlyDictionary<string, double> objectives) => string.Join(", ", objectives.Select(objective => objective.Key switch
     {

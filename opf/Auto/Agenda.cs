@@ -61,10 +61,9 @@ internal sealed class Agenda
         var flips = Enumerable.Range(0, 2 * controls.Length).Select(k => new Trial(TrialKind.Flip, k / 2, k % 2 * 2 - 1))
             .Where(flip => Refinement.IsSwitch(controls[flip.Target]) && foothold.Descent.Position[flip.Target] != (flip.Direction + 1) / 2)
             .OrderBy(flip => Tried.Count(earlier => earlier.Kind == flip.Kind && earlier.Target == flip.Target)).ThenByDescending(flip => controls[flip.Target].Step);
-        bool rugged = problem.Model.RunningUnits.Any(unit => problem.Corners(unit).Length > 0);
         Options =
         [
-            .. rugged ? Enumerable.Range(0, 120).Select(k => new Trial(k % 8 == 0 ? TrialKind.Explore : TrialKind.Hop)) : [],
+            .. problem.IsRugged ? Enumerable.Range(0, 120).Select(k => new Trial(k % 8 == 0 ? TrialKind.Explore : TrialKind.Hop)) : [],
             .. flips,
             .. Several(TrialKind.Reround, controls.Any(control => control.Steps > 0 && !Refinement.IsSwitch(control)) ? 4 : 0),
             .. Several(TrialKind.Explore, Patience >= 100 ? 1 : 0),

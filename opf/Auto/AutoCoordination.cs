@@ -8,7 +8,7 @@ namespace OpfCluster.Opf.Auto;
 /// Coordinates <c>auto</c>: hands trials to idle islands, and makes the best refined setting the foothold of the next ones.
 /// The course of the search does not depend on the budget, which only cuts it off, so a larger one is never worse.
 /// </summary>
-internal sealed class AutoCoordination : Coordination
+internal class AutoCoordination : Coordination
 {
     /// <summary>A gain of less than this share of the objective does not prolong the search.</summary>
     private const double MaterialGain = 1e-5;
@@ -40,14 +40,19 @@ internal sealed class AutoCoordination : Coordination
         Agenda.Open(problem);
     }
 
-    protected override Order[] Plan(Evaluations evaluations, SearchPlan plan, double timeSpent)
+    protected override Order[] Plan(Evaluations evaluations, SearchPlan plan, double timeSpent) =>
+        Deal(evaluations, plan, () => Agenda.Next() is { } trial ? new Assignment(trial, Foothold!, Assigned++) : null);
+
+    /// <summary>Gives each idle island the next assignment, while there is one.</summary>
+    protected Order[] Deal(Evaluations evaluations, SearchPlan plan, Func<Assignment?> next)
     {
         var orders = new Order[plan.Islands];
         for (int island = 0; island < orders.Length; island++)
         {
-            var trial = Busy[island] is null ? Busy[island] = Agenda.Next() : null;
-            orders[island] = new AutoOrder(trial is null ? null : new Assignment(trial, Foothold!, Assigned++), Agenda.StepsInEpoch(evaluations.Problem), (plan.Budget - Evaluations) / plan.Islands);
-            Migrations += trial?.Kind is null or TrialKind.First or TrialKind.Unsecured ? 0 : 1;
+            var assignment = Busy[island] is null ? next() : null;
+            Busy[island] ??= assignment?.Trial;
+            orders[island] = new AutoOrder(assignment, Agenda.StepsInEpoch(evaluations.Problem), (plan.IslandBudget - Evaluations) / plan.Islands);
+            Migrations += assignment?.From.IsFeasible == true ? 1 : 0;
         }
         return orders;
     }

@@ -25,6 +25,9 @@ internal enum TrialKind
 
     /// <summary>Let a swarm search the choices that gradients cannot make, and refine its elite.</summary>
     Explore,
+
+    /// <summary>Refine towards another point of a front.</summary>
+    Aim,
 }
 
 /// <summary>The best refined setting so far, from which trials set out.</summary>

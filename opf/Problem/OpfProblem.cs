@@ -36,13 +36,16 @@ internal sealed class OpfProblem
     /// <summary>The outages to secure.</summary>
     public Outage[] Outages { get; }
 
-    /// <summary>What is enforced and what is left out, at a setting.</summary>
-    public Contingencies Contingencies(Solution solution)
+    /// <summary>What is enforced and what is left out, at all of some settings.</summary>
+    public Contingencies Contingencies(params Solution[] solutions)
     {
-        var unsecurable = solution.Outages.Where(state => Study.Security.ExcludesUnsecurable && !state.Secure);
+        var unsecurable = solutions.SelectMany(solution => solution.Outages).Where(state => Study.Security.ExcludesUnsecurable && !state.Secure).DistinctBy(state => (state.Branch, state.Generator));
         Exclusion[] found = [.. unsecurable.Select(state => new Exclusion(state.Branch, state.Generator, Exclusion.Unsecurable, state.Tightest))];
         return new Contingencies(Outages.Length - found.Length, [.. leftOut, .. found]);
     }
+
+    /// <summary>Whether some unit has local optima of its own.</summary>
+    public bool IsRugged => Model.RunningUnits.Any(unit => Corners(unit).Length > 0);
 
     /// <summary>The outputs, in MW, around which a unit has local optima of its own: its valve points, the edges of its zones, and the ends of its range.</summary>
     public double[] Corners(int unit)

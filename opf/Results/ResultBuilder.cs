@@ -15,9 +15,10 @@ internal sealed class ResultBuilder(Workshop workshop, SearchPlan plan, Coordina
 
     public SolveResult Build(double seconds, bool cancelled)
     {
-        Solution[] bests = [.. searches.Select(Assess)];
+        Solution[] bests = [.. searches.Select((search, part) => Assess(search.Choice(), part))];
         int main = study.MainScenario();
         var (best, problem) = (bests[main], workshop.Part(main).Problem);
+        Solution[] front = [.. searches[main].Front.Select(point => Assess(point, main))];
         ScenarioResult[]? scenarios = study.Scenarios.Length == 0 ? null
             : [.. study.Scenarios.Zip(bests, (scenario, solution) => new ScenarioResult(scenario.Load, scenario.WindSpeed, scenario.Irradiance, scenario.Probability, solution))];
         return new SolveResult
@@ -29,11 +30,13 @@ internal sealed class ResultBuilder(Workshop workshop, SearchPlan plan, Coordina
             Evaluations = searches.Sum(search => search.Evaluations),
             PowerFlows = searches.Sum(search => search.PowerFlows) + bests.Sum(solution => 1L + solution.Outages.Count),
             Seconds = Math.Round(seconds, 3),
-            Contingencies = problem.Contingencies(best),
+            Contingencies = problem.Contingencies([best, .. front]),
             Warnings = problem.Warnings,
             Best = best,
             Security = problem.Outages.Length == 0 ? null
                 : new SecurityCost([.. best.Binding.Select(limit => limit.Outage).OfType<OutageName>().Distinct()], WithoutOutages(searches[main])),
+            // A hundred tables of branches and outages would dwarf the rest, and `check` gives them for any point.
+            Front = study.Objectives.Length == 1 ? null : [.. front.Where(point => point.Feasible).Select(point => point with { Branches = [], Outages = [] })],
             Scenarios = scenarios,
             Expected = scenarios is null ? null : Expected([.. scenarios.Where(scenario => scenario.Best.Feasible)]),
             InfeasibleProbability = scenarios?.Where(scenario => !scenario.Best.Feasible).Sum(scenario => scenario.Probability),
@@ -44,11 +47,11 @@ internal sealed class ResultBuilder(Workshop workshop, SearchPlan plan, Coordina
         };
     }
 
-    private Solution Assess(Coordination search, int part)
+    private Solution Assess(Incumbent? setting, int part)
     {
         var problem = workshop.Part(part).Problem;
-        return workshop.Part(part).Assess(problem.Controls.Values(search.Incumbent?.Position ?? problem.Controls.CasePosition()),
-            [search.Incumbent?.Voltages ?? problem.Model.CaseVoltages()], (search as AutoCoordination)?.FinalDescent());
+        return workshop.Part(part).Assess(problem.Controls.Values(setting?.Position ?? problem.Controls.CasePosition()),
+            [setting?.Voltages ?? problem.Model.CaseVoltages()], study.Objectives.Length == 1 ? (searches[part] as AutoCoordination)?.FinalDescent() : null);
     }
 
     private Dictionary<string, double> Expected(ScenarioResult[] feasible) => feasible.Sum(scenario => scenario.Probability) is > 0 and var weight
@@ -56,6 +59,6 @@ internal sealed class ResultBuilder(Workshop workshop, SearchPlan plan, Coordina
         : [];
 
     /// <summary>A secure setting also serves without outages, so the better of the two stands.</summary>
-    private Dictionary<string, double>? WithoutOutages(Coordination search) => search is not AutoCoordination { Unsecured: { } unsecured } ? null
+    private Dictionary<string, double>? WithoutOutages(Coordination search) => search is not AutoCoordination { Unsecured: [_] unsecured } ? null
         : study.Objectives.Zip(search.Incumbent!.Objectives[0] < unsecured[0] ? search.Incumbent.Objectives : unsecured).ToDictionary(pair => Names.Of(pair.First), pair => pair.Second);
 }

@@ -25,6 +25,9 @@ public sealed record SolveResult
 
     /// <summary>With scenarios, that of the most probable one.</summary>
     public required Solution Best { get; init; }
+
+    /// <summary>With several objectives, the Pareto archive in the order of the first, of which <see cref="Best"/> is the best compromise.</summary>
+    public IReadOnlyList<Solution>? Front { get; init; }
     public IReadOnlyList<ScenarioResult>? Scenarios { get; init; }
 
     /// <summary>The objectives' means over the scenarios that have a feasible setting, weighted by probability.</summary>
@@ -70,7 +73,7 @@ public sealed record Exclusion(int? Branch, int? Generator, string Reason, Limit
 
 /// <summary>The settings that, with the study and the seed, fix the result.</summary>
 public sealed record RunSettings(int Islands, int Population, long? Evaluations, double? TimeLimit, string Topology, int MigrationInterval, int Migrants,
-    double? PenaltyWeight, IReadOnlyDictionary<string, double> Parameters);
+    double? PenaltyWeight, int Archive, string Surrogate, IReadOnlyDictionary<string, double> Parameters);
 
 /// <summary>Where a study came from: its files, the most basic first, and its case.</summary>
 public sealed record StudySource(string Name, string Case, string? CaseSha256, IReadOnlyList<StudyFile> Files);

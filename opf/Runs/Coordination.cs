@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using OpfCluster.Opf.Evaluation;
+using OpfCluster.Search.Fronts;
 
 namespace OpfCluster.Opf.Runs;
 
@@ -9,6 +10,7 @@ namespace OpfCluster.Opf.Runs;
 /// </summary>
 [JsonDerivedType(typeof(SwarmCoordination), "swarm")]
 [JsonDerivedType(typeof(Auto.AutoCoordination), "auto")]
+[JsonDerivedType(typeof(Auto.FrontCoordination), "front")]
 internal abstract class Coordination
 {
     private const int LongestHistory = 400;
@@ -19,6 +21,9 @@ internal abstract class Coordination
     public long Migrations { get; set; }
     public bool IsDone { get; set; }
     public Incumbent? Incumbent { get; set; }
+
+    /// <summary>With several objectives, the Pareto archive. Its points survive every outage that the incumbent does.</summary>
+    public List<Incumbent> Front { get; set; } = [];
 
     /// <summary>The outages that the search carries.</summary>
     public Outage[] Critical { get; set; } = [];
@@ -37,10 +42,18 @@ internal abstract class Coordination
         var reports = await Task.WhenAll(Plan(evaluations, plan, timeSpent).Select((order, island) => advance(island, order)));
         Evaluations = reports.Sum(report => report.Evaluations);
         await MergeAsync(reports, evaluations, plan, Math.Max(timeSpent, (double)Evaluations / plan.Budget));
+        if (IsDone && plan.Reserve > 0 && Front.Count > 0)
+        {
+            await VerifyAsync(await CompromiseSearch.ProposeAsync(Choice()!, Critical, evaluations, plan.Spec), evaluations, 0);
+            Evaluations += plan.Reserve;
+        }
         PowerFlows += evaluations.PowerFlows + reports.Sum(report => report.PowerFlows);
         Record(reports);
         Epochs++;
     }
+
+    /// <summary>The setting to report: the best compromise where there is a front.</summary>
+    public Incumbent? Choice() => Front.Count > 0 ? Front[Pareto.Compromise([.. Front.Select(point => point.Objectives)])] : Incumbent;
 
     protected abstract Order[] Plan(Evaluations evaluations, SearchPlan plan, double timeSpent);
 
@@ -54,12 +67,17 @@ internal abstract class Coordination
     {
         var problem = evaluations.Problem;
         var sweeps = await Task.WhenAll(positions.Select((position, k) => evaluations.SweepAsync(new OperatingPoint(problem.Controls.Values(position), starts?[k] ?? Start), problem.Outages, reach)));
-        foreach (var verified in positions.Zip(sweeps, Incumbent.Of).OfType<Incumbent>())
+        Incumbent[] all = [.. positions.Zip(sweeps, Incumbent.Of).OfType<Incumbent>()];
+        foreach (var verified in all)
         {
             if (verified.Beats(Incumbent, RanksByCount(evaluations)))
                 (Incumbent, Start) = (verified, verified.Voltages);
         }
+        if (problem.Study.Objectives.Length > 1)
+            Front = Archive.Merge(Front.Where(IsSecure), all.Where(IsSecure), point => point.Objectives, problem.Study.Search.ArchiveSize);
         return sweeps;
+
+        bool IsSecure(Incumbent point) => point.IntactViolation == 0 && !point.Failed.Except(problem.Study.Security.ExcludesUnsecurable ? Incumbent!.Failed : []).Any();
     }
 
     /// <summary>Finds a first incumbent among the settings that come with the case, if one of them has a power flow.</summary>

@@ -1,6 +1,7 @@
 using OpfCluster.Opf.Auto;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Results;
+using OpfCluster.Search.Fronts;
 
 namespace OpfCluster.Opf.Runs;
 
@@ -19,6 +20,9 @@ internal sealed record Progress(int Epochs, long Evaluations, long PowerFlows, d
 {
     public long Migrations { get; init; }
     public int ArchiveSize { get; init; }
+
+    /// <summary>Of the archive, with each objective scaled to the archive's own range. Null without a front.</summary>
+    public double? Hypervolume { get; init; }
 }
 
 /// <summary>
@@ -32,7 +36,8 @@ internal sealed class Job
     public Job(Workshop workshop, Coordination[]? restored = null)
     {
         (this.workshop, Plan) = (workshop, new SearchPlan(workshop.Problem));
-        Searches = restored ?? [.. Enumerable.Range(0, workshop.Parts).Select(_ => Plan.Algorithm is null ? new AutoCoordination() : (Coordination)new SwarmCoordination())];
+        Searches = restored ?? [.. Enumerable.Range(0, workshop.Parts).Select<int, Coordination>(_ =>
+            Plan.Algorithm is not null ? new SwarmCoordination() : workshop.Problem.Study.Objectives.Length > 1 ? new FrontCoordination() : new AutoCoordination())];
     }
 
     public SearchPlan Plan { get; }
@@ -61,7 +66,8 @@ internal sealed class Job
             bests.Sum(best => best.Failed.Length), Searches.Sum(search => search.Critical.Length))
         {
             Migrations = Searches.Sum(search => search.Migrations),
-            ArchiveSize = bests.Length,
+            ArchiveSize = Math.Max(bests.Length, Searches.Sum(search => search.Front.Count)),
+            Hypervolume = Searches is [{ Front: [_, ..] front }] ? Pareto.Hypervolume(Pareto.Scale([.. front.Select(point => point.Objectives)])) : null,
         };
     }
 

@@ -25,6 +25,9 @@ internal sealed record Report(long Evaluations, Candidate? Best)
     public long PowerFlows { get; init; }
     public Candidate? Leader { get; init; }
     public Candidate[] Emigrants { get; init; } = [];
+
+    /// <summary>With several objectives, its feasible members that none dominates.</summary>
+    public Candidate[] Front { get; init; } = [];
     public double Diversity { get; init; }
     public TrialReport? Trial { get; init; }
 }

@@ -1,4 +1,5 @@
 using OpfCluster.Opf.Evaluation;
+using OpfCluster.Search.Fronts;
 
 namespace OpfCluster.Opf.Runs;
 
@@ -33,14 +34,25 @@ internal sealed class SwarmCoordination : Coordination
         Leader = reports.Select(report => report.Leader).Min(ranking);
         Migrants = plan.Spec.Migration.Route([.. reports.Select(report => report.Emigrants)], ranking);
         Migrations += Migrants.Sum(arrivals => arrivals.Length);
-        IsDone = Evaluations >= plan.Budget;
+        IsDone = Evaluations >= plan.IslandBudget;
 
         double[][] bests = [.. reports.Select(report => report.Best).OfType<Candidate>().Order(Ranking.FeasibilityFirst).Take(MostVerified).Select(best => best.Position)];
-        var sweeps = await VerifyAsync(bests, evaluations, Reach);
+        // Only the points that would enter the archive are worth a sweep.
+        var newcomers = Archive.Merge(Front.Select(AsCandidate), reports.SelectMany(report => report.Front), point => point.Verdict.Objectives, plan.Spec.ArchiveSize)
+            .Select(point => point.Position).Where(position => !Front.Exists(point => point.Position.AsSpan().SequenceEqual(position)));
+        var sweeps = await VerifyAsync([.. bests, .. newcomers], evaluations, Reach);
+        if (Front.Count > 0)
+        {
+            // With a front, the migrants come from the archive, and the swarms take their leaders from among them.
+            var random = new Rng(plan.Spec.Seed, -2 - Epochs);
+            Migrants = [.. Migrants.Select(_ => Enumerable.Range(0, plan.Spec.Migration.Count).Select(_ => AsCandidate(Front[random.Below(Front.Count)])).ToArray())];
+        }
         if (RanksByCount(evaluations) && progress >= Patience && Incumbent is { IntactViolation: 0 })
             GivenUp ??= Incumbent.Failed;
         Screen(sweeps);
     }
+
+    private static Candidate AsCandidate(Incumbent point) => new(point.Position, new Verdict(point.Objectives));
 
     /// <summary>Adds the outages that bite. Any change makes the islands judge their members again, so stale outages leave only when others come.</summary>
     private void Screen(Sweep[] sweeps)

@@ -36,6 +36,7 @@ internal sealed record SwarmOrder(int Island, double[] Start, Outage[] Critical,
         {
             Leader = swarm.Leader,
             Emigrants = swarm.Emigrants(plan.Spec.Migration.Count, rules.Ranking),
+            Front = evaluations.Problem.Study.Objectives.Length > 1 ? swarm.Front() : [],
             Diversity = swarm.Diversity(),
         };
     }

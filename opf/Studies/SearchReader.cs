@@ -7,13 +7,14 @@ internal static class SearchReader
 {
     public const int MostIslands = 1024;
     public const int LargestPopulation = 100_000;
+    public const int LargestArchive = 500;
     public const long MostEvaluations = 1_000_000_000_000;
     public const double LongestTimeLimit = 30 * 86_400;
 
     public static string[] AlgorithmNames => [SearchSpec.Auto, .. Algorithm.All.Select(algorithm => algorithm.Name)];
 
     public static SearchSpec Read(Section top) =>
-        Override(new SearchSpec(), top.Inner("search", "algorithm", "seed", "evaluations", "timeLimit", "islands", "population", "migration", "constraints", "parameters"));
+        Override(new SearchSpec(), top.Inner("search", "algorithm", "seed", "evaluations", "timeLimit", "islands", "population", "migration", "constraints", "parameters", "archive", "surrogate"));
 
     /// <summary>Replaces what the section gives. Parameters belong to an algorithm, so a change of algorithm drops those that it lacks.</summary>
     public static SearchSpec Override(SearchSpec search, Section section)
@@ -42,6 +43,8 @@ internal static class SearchReader
             TimeLimit = section["timeLimit"]?.Number(0.001, LongestTimeLimit) ?? search.TimeLimit,
             Islands = (int?)section["islands"]?.Whole(1, MostIslands) ?? search.Islands,
             Population = (int?)section["population"]?.Whole(Algorithm.SmallestPopulation, LargestPopulation) ?? search.Population,
+            ArchiveSize = (int?)section["archive"]?.Whole(3, LargestArchive) ?? search.ArchiveSize,
+            Surrogate = section["surrogate"]?.Choice<SurrogateUse>() ?? search.Surrogate,
             Migration = new Migration(migration["topology"]?.Choice<MigrationTopology>() ?? search.Migration.Topology,
                 (int?)migration["interval"]?.Whole(1, 100_000) ?? search.Migration.Interval, (int?)migration["count"]?.Whole(0, LargestPopulation) ?? search.Migration.Count),
             Ranking = section["constraints"] is { } constraints ? ReadRanking(constraints) : search.Ranking,

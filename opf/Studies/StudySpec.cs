@@ -78,6 +78,18 @@ internal sealed record Security
     public bool ExcludesUnsecurable { get; init; }
 }
 
+/// <summary>How to look, at the end, for settings that dominate the best compromise.</summary>
+internal enum SurrogateUse
+{
+    Off,
+
+    /// <summary>A network screens the settings near it, and real power flows verify its proposals.</summary>
+    Network,
+
+    /// <summary>Real power flows judge all the settings that the network would screen.</summary>
+    Direct,
+}
+
 /// <summary>How to search. What is null takes a default that suits the algorithm and the study.</summary>
 internal sealed record SearchSpec
 {
@@ -89,6 +101,8 @@ internal sealed record SearchSpec
     public double? TimeLimit { get; init; }
     public int? Islands { get; init; }
     public int? Population { get; init; }
+    public int ArchiveSize { get; init; } = 100;
+    public SurrogateUse Surrogate { get; init; }
     public Migration Migration { get; init; } = new();
     public Ranking Ranking { get; init; } = Ranking.FeasibilityFirst;
     public IReadOnlyDictionary<string, double> Parameters { get; init; } = new Dictionary<string, double>();

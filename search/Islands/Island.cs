@@ -65,6 +65,10 @@ internal sealed class Island
     /// <summary>The best members, to be copied to other islands.</summary>
     public Candidate[] Emigrants(int count, Ranking ranking) => [.. Optimiser.Population.Order(ranking).Take(count)];
 
+    /// <summary>The feasible members that no other dominates.</summary>
+    public Candidate[] Front() => Optimiser.Population.Count == 0 ? []
+        : [.. Fronts.Pareto.Layers(Optimiser.Population)[0].Select(place => Optimiser.Population[place]).Where(member => member.Verdict.IsFeasible)];
+
     /// <summary>Lets each migrant that is new here replace the worst member, if it is better.</summary>
     public void Receive(IEnumerable<Candidate> migrants, Ranking ranking)
     {
@@ -72,7 +76,7 @@ internal sealed class Island
         foreach (var migrant in migrants.Where(migrant => !members.Exists(member => member.Position.AsSpan().SequenceEqual(migrant.Position))))
         {
             int worst = ranking.Order(members)[^1];
-            if (ranking.Beats(migrant, members[worst]))
+            if (migrant.Verdict.Objectives.Length > 1 ? !Fronts.Pareto.Dominates(members[worst].Verdict, migrant.Verdict) : ranking.Beats(migrant, members[worst]))
                 members[worst] = migrant;
         }
     }

@@ -8,6 +8,8 @@ public class AlgorithmTests
 {
     private const int Dimension = 6, Budget = 6007;
 
+    private static readonly double[] Centres = [0.3, 0.35];
+
     public static TheoryData<string> Names => [.. Algorithm.All.Select(algorithm => algorithm.Name)];
 
     [Theory, MemberData(nameof(Names))]
@@ -48,7 +50,8 @@ public class AlgorithmTests
         Task<Verdict[]> Judge(IReadOnlyList<double[]> positions)
         {
             asked.AddRange(positions);
-            return Task.FromResult(positions.Select(x => new Verdict([x.Sum(value => (value - 0.3) * (value - 0.3))], Math.Max(0, 0.6 - x[0]), Math.Pow(Math.Max(0, 0.6 - x[0]), 2))).ToArray());
+            return Task.FromResult(positions.Select(x => new Verdict([.. Centres[..Algorithm.Find(name).FewestObjectives].Select(centre => x.Sum(value => (value - centre) * (value - centre)))],
+                Math.Max(0, 0.6 - x[0]), Math.Pow(Math.Max(0, 0.6 - x[0]), 2))).ToArray());
         }
         var rules = new IslandRules(Ranking.FeasibilityFirst, new Dictionary<string, double>(), Budget);
         var island = new Island { Optimiser = Algorithm.Find(name).Create(), Random = new Rng(seed) };
