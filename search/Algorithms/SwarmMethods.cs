@@ -2,5 +2,9 @@ namespace OpfCluster.Search.Algorithms;
 
 internal static class SwarmMethods
 {
-    public static Algorithm[] All => [HybridCanonicalDeepso.Description, CanonicalDeepso.Definition, Deepso.Definition];
+    public static Algorithm[] All =>
+    [
+        HybridCanonicalDeepso.Description, CanonicalDeepso.Definition, Deepso.Definition,
+        OrthogonalDeepso.Definition, Epso.Definition, ParticleSwarm.Definition, BeeColony.Definition, Biogeography.Definition,
+    ];
 }
