@@ -21,6 +21,10 @@ internal interface ICoordinatorGrain : IGrainWithStringKey
     [Alias("Status"), AlwaysInterleave, ResponseTimeout("00:00:05")]
     Task<Parcel<JobStatus>> Status(TimeSpan wait);
 
+    /// <summary>Empty unless this activation has run an epoch.</summary>
+    [Alias("Course"), AlwaysInterleave, ResponseTimeout("00:00:05")]
+    Task<Parcel<Course>> Course();
+
     /// <summary>Ends the job with its best setting so far.</summary>
     [Alias("Cancel")]
     Task Cancel();

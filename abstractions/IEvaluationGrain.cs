@@ -10,5 +10,5 @@ internal interface IEvaluationGrain : IGrainWithStringKey
     Task<Parcel<Done>> Run(string job, Parcel<Work> work);
 }
 
-/// <summary>A block's outcome, and how many blocks its silo can work on at once.</summary>
-internal sealed record Done(Outcome Outcome, int Threads);
+/// <summary>A block's outcome, the time that it took, and how many blocks its silo can work on at once.</summary>
+internal sealed record Done(Outcome Outcome, double Seconds, int Threads);

@@ -21,6 +21,7 @@ internal sealed class CoordinatorGrain(
 
     private readonly CancellationTokenSource cancel = new(), abandon = new();
     private JobStatus status = new(JobPhase.Unknown);
+    private Course course = new([], [], []);
     private Task? running;
 
     private string Id => this.GetPrimaryKeyString();
@@ -64,6 +65,8 @@ internal sealed class CoordinatorGrain(
             await (running is null ? Task.Delay(wait) : Task.WhenAny(running, Task.Delay(wait)));
         return new(status);
     }
+
+    public Task<Parcel<Course>> Course() => Task.FromResult(new Parcel<Course>(course));
 
     public async Task Cancel()
     {
@@ -142,9 +145,9 @@ internal sealed class CoordinatorGrain(
         }
     }
 
-    private void Show(Progress progress)
+    private void Show(Progress progress, Course sofar)
     {
-        status = status with { Progress = progress };
+        (status, course) = (status with { Progress = progress }, sofar);
         DelayDeactivation(TimeSpan.FromDays(1));
     }
 

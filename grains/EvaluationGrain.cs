@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using OpfCluster.Opf.Evaluation;
 using Orleans.Concurrency;
 
@@ -9,8 +10,12 @@ internal sealed class EvaluationGrain(JobBenches benches, ComputePool pool, Silo
     public async Task<Parcel<Done>> Run(string job, Parcel<Work> work)
     {
         var bench = await benches.Get(job);
-        var outcome = await bench.Compute.StartNew(() => bench.Workshop.Run(work.Open()));
-        metrics.Solved(outcome.Count);
-        return new(new Done(outcome, pool.Threads));
+        var done = await bench.Compute.StartNew(() =>
+        {
+            long began = Stopwatch.GetTimestamp();
+            return new Done(bench.Workshop.Run(work.Open()), Stopwatch.GetElapsedTime(began).TotalSeconds, pool.Threads);
+        });
+        metrics.Solved(done.Outcome.Count);
+        return new(done);
     }
 }

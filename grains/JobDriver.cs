@@ -24,7 +24,7 @@ internal sealed class JobDriver(IGrainFactory grains, JobBenches benches, Silos 
     public required string Id { get; init; }
     public required string Key { get; init; }
     public required Checkpoint? Checkpoint { get; set; }
-    public required Action<Progress> OnProgress { get; init; }
+    public required Action<Progress, Course> OnProgress { get; init; }
 
     /// <summary>Stores a checkpoint. The job does not wait for it.</summary>
     public required Func<Checkpoint, Task> StoreAsync { get; init; }
@@ -74,7 +74,7 @@ internal sealed class JobDriver(IGrainFactory grains, JobBenches benches, Silos 
             (var before, progress) = (progress, job.Progress(Seconds()));
             patience = TimeSpan.FromSeconds(Math.Max(patience.TotalSeconds, 10 * (progress.Seconds - before.Seconds)));
             metrics.Advanced(Id, before, progress, islands.SinceLastReport);
-            OnProgress(progress);
+            OnProgress(progress, job.Course());
             if (job.IsDone || stop.IsCancellationRequested)
                 return await bench.Compute.StartNew(() => job.Finish(Seconds(), cancel.IsCancellationRequested && !job.IsDone), abandon);
             if (!options.IsClustered || Stopwatch.GetElapsedTime(saved) < interval)

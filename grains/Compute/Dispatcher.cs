@@ -14,6 +14,12 @@ internal sealed class Dispatcher(string job, IGrainFactory grains, Silos silos, 
     private const double Forgiveness = 0.5;
     private const double LeastPatience = 0.005;
 
+    /// <summary>
+    /// The seconds of work that each of this silo's threads keeps queued. On busy cores the thread that would hand it the next
+    /// block may wait a whole time slice.
+    /// </summary>
+    private const double Lead = 0.003;
+
     private readonly LinkedList<Block> waiting = [];
     private readonly Target local = new(grains.GetGrain<IEvaluationGrain>(OnNamedSilo.Key(silos.Local))) { Slots = 2 * threads };
     private Dictionary<SiloAddress, Target> peers = [];
@@ -88,7 +94,12 @@ internal sealed class Dispatcher(string job, IGrainFactory grains, Silos silos, 
         {
             double seconds = done is null ? 10 : Stopwatch.GetElapsedTime(began).TotalSeconds;
             (target.Latency, target.Answered) = (target.Latency == 0 ? seconds : 0.7 * target.Expected + 0.3 * seconds, Stopwatch.GetTimestamp());
-            (target.InFlight, target.Slots) = (target.InFlight - 1, 2 * done?.Threads ?? target.Slots);
+            target.InFlight--;
+            if (done is not null)
+            {
+                target.BlockSeconds = 0.7 * target.BlockSeconds + 0.3 * done.Seconds;
+                target.Slots = done.Threads * (target == local ? (int)Math.Clamp(Lead / target.BlockSeconds, 2, 64) : 2);
+            }
         }
         Dispatch();
         if (done is not null)
@@ -119,6 +130,7 @@ internal sealed class Dispatcher(string job, IGrainFactory grains, Silos silos, 
 
         /// <summary>A running mean of the seconds from sending a block to its answer.</summary>
         public double Latency { get; set; }
+        public double BlockSeconds { get; set; }
         public long Answered { get; set; }
         public double Expected => Latency * Math.Pow(0.5, Stopwatch.GetElapsedTime(Answered).TotalSeconds / Forgiveness);
     }

@@ -21,7 +21,7 @@ internal sealed class Rehearsal(Workshop workshop) : IEvaluator
         Copy(job.Finish(0, cancelled: false));
     }
 
-    public Task<Outcome> RunAsync(Work work) => Task.FromResult(Copy(new Done(workshop.Run(Copy(work)), 1)).Outcome);
+    public Task<Outcome> RunAsync(Work work) => Task.FromResult(Copy(new Done(workshop.Run(Copy(work)), 0, 1)).Outcome);
 
     private static T Copy<T>(T value) => PlainData.Read<T>(PlainData.Write(value));
 }

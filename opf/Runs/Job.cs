@@ -25,6 +25,9 @@ internal sealed record Progress(int Epochs, long Evaluations, long PowerFlows, d
     public double? Hypervolume { get; init; }
 }
 
+/// <summary>A search's convergence so far, and the objectives of its front.</summary>
+internal sealed record Course(string[] Objectives, HistoryPoint[] History, double[][] Front);
+
 /// <summary>
 /// A study being solved, an epoch at a time, by whoever hosts the islands. It is one search, or one for each scenario, side by
 /// side. Islands are numbered through all the searches.
@@ -69,6 +72,13 @@ internal sealed class Job
             ArchiveSize = Math.Max(bests.Length, Searches.Sum(search => search.Front.Count)),
             Hypervolume = Searches is [{ Front: [_, ..] front }] ? Pareto.Hypervolume(Pareto.Scale([.. front.Select(point => point.Objectives)])) : null,
         };
+    }
+
+    public Course Course()
+    {
+        var study = workshop.Problem.Study;
+        var search = Searches[study.MainScenario()];
+        return new Course([.. study.Objectives.Select(Studies.Names.Of)], [.. search.History], [.. search.Front.Select(point => point.Objectives)]);
     }
 
     public SolveResult Finish(double seconds, bool cancelled) => new ResultBuilder(workshop, Plan, Searches).Build(seconds, cancelled);
