@@ -74,6 +74,9 @@ with contextlib.ExitStack() as stack:
     row("bytes between the silos, for an epoch", f"{total('opfcluster_received_bytes_total') / epochs / 1000:.0f} kB")
     row("a checkpoint", f"{total('opfcluster_checkpoint_bytes_total') / checkpoints / 1000:.0f} kB in {1000 * total('opfcluster_checkpoint_duration_seconds_sum') / checkpoints:.0f} ms")
 
+    again = rate(solve(*JOB, "--cluster", redis, check=False).result)
+    row("the same job again, on silos that have compiled their code", f"{again:,.0f} evaluations/s, {again / apart:.0%}")
+
     document(PROGRAM, "solve", *JOB[:3], "--time-limit", 100, "--cluster", redis, "--detach", "--json")
     time.sleep(5)
     coordinator, survivor = sorted(silos, key=lambda silo: -silo.metric("opfcluster_jobs_running"))

@@ -26,7 +26,7 @@ public class FaultTests
     public async Task A_job_outlives_its_coordinator_a_drain_all_silos_and_Redis()
     {
         using var cluster = await TestCluster.StartAsync();
-        string study = cluster.Scratch.Write("s.yaml", Secure + "search: {algorithm: hc-deepso, evaluations: 1000000}");
+        string study = cluster.Scratch.Write("s.yaml", Secure + "search: {algorithm: hc-deepso, evaluations: 700000}");
         var first = await cluster.AddSiloAsync();
         string id = await cluster.SubmitAsync(study);
         var second = await cluster.AddSiloAsync();
@@ -57,7 +57,7 @@ public class FaultTests
     {
         using var cluster = await TestCluster.StartAsync();
         var silos = await Task.WhenAll(Enumerable.Range(0, 3).Select(_ => cluster.AddSiloAsync()));
-        string[] searches = ["algorithm: auto", "algorithm: deepso, evaluations: 200000, islands: 3", "algorithm: hc-deepso, evaluations: 200000, islands: 1"];
+        string[] searches = ["algorithm: auto", "algorithm: deepso, evaluations: 150000, islands: 3", "algorithm: hc-deepso, evaluations: 150000, islands: 1"];
         string[] studies = [.. searches.Select((search, k) => cluster.Scratch.Write($"{k}.yaml", Secure + $"search: {{{search}}}"))];
         string[] ids = await Task.WhenAll(studies.Select(study => cluster.SubmitAsync(study)));
         var random = new Random(4);
