@@ -58,7 +58,7 @@ internal static class SolveCommand
             Console.Error.WriteLine($"job {job.Id}");
         await job.FollowAsync(interrupt.Token);
         var result = await job.ResultAsync();
-        folder.Deliver(result, parsed.GetValue(Flags.Json));
+        folder.Deliver(result, parsed.GetValue(Flags.Json), study);
         return ExitCode.Of(result);
     }
 

@@ -1,10 +1,12 @@
+using OpfCluster.Reports;
+
 namespace OpfCluster.Client.Output;
 
 /// <summary>A front as CSV: a row for each point, with its objectives and every control. All cells are numbers.</summary>
 internal static class FrontTable
 {
-    public static string Of(IReadOnlyList<Solution> front) => string.Concat(front.Select((point, place) => Cells(point).Select(cell => $"{cell.Value:R}").Prepend($"{place + 1}"))
-        .Prepend(Cells(front[0]).Select(cell => cell.Name).Prepend("point")).Select(row => string.Join(',', row) + "\n"));
+    public static string Of(IReadOnlyList<Solution> front) => Csv.Of(front.Select((point, place) => Cells(point).Select(cell => $"{cell.Value:R}").Prepend($"{place + 1}").ToArray())
+        .Prepend(["point", .. Cells(front[0]).Select(cell => cell.Name)]));
 
     private static IEnumerable<(string Name, double Value)> Cells(Solution point) =>
     [

@@ -1,4 +1,6 @@
 using System.Text;
+using OpfCluster.Opf.Studies;
+using OpfCluster.Reports;
 
 namespace OpfCluster.Client.Output;
 
@@ -6,7 +8,8 @@ namespace OpfCluster.Client.Output;
 internal sealed class OutputFolder
 {
     public const string Default = "opfcluster-results";
-    public const string ResultFile = "result.json";
+    public const string ResultFile = "result.json", ReportFile = "report.html";
+    private const string CaseFile = SolvedCase.Name + ".m", Tables = "tables";
 
     private readonly string path;
 
@@ -30,22 +33,55 @@ internal sealed class OutputFolder
 
     public void Write(string name, string text) => AtomicFile.Write(Path.Combine(path, name), Encoding.UTF8.GetBytes(text));
 
-    /// <summary>Writes the result and prints it. If the disk fails now, the result still goes to standard output.</summary>
-    public void Deliver(SolveResult result, bool json)
+    public void WriteTables(SolveResult result)
     {
+        if (result.Front is [_, ..] front)
+            Write("front.csv", FrontTable.Of(front));
+        Directory.CreateDirectory(Path.Combine(path, Tables));
+        foreach (var (name, text) in ResultTables.Of(result))
+            Write(Path.Combine(Tables, name), text);
+    }
+
+    /// <summary>
+    /// Writes the result and prints it, with its report, its tables and, given the study, the solved case.
+    /// If the disk fails now, the result still goes to standard output.
+    /// </summary>
+    public void Deliver(SolveResult result, bool json, StudySpec? study = null)
+    {
+        var report = Task.Run(() => ResultReport.ToHtml(result));
         string text = result.ToJson(), file = Path.Combine(path, ResultFile);
         try
         {
             Directory.CreateDirectory(path);
             Write(ResultFile, text + "\n");
-            if (result.Front is [_, ..] front)
-                Write("front.csv", FrontTable.Of(front));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             Console.WriteLine(text);
             throw new IOException($"{file} could not be written, so the result was printed instead: {error.Message}", error);
         }
-        Console.WriteLine(json ? text : $"{Summary.Of(result)}\nWrote {file}");
+        string?[] extras =
+        [
+            Attempt($"{Tables}/", () => WriteTables(result)),
+            study is null ? null : Attempt(CaseFile, () => Write(CaseFile, SolvedCase.ToMatlab(study, result))),
+            Attempt(ReportFile, () => Write(ReportFile, report.GetAwaiter().GetResult())),
+        ];
+        string beside = string.Join(", ", extras.OfType<string>().Reverse());
+        Console.WriteLine(json ? text : $"{Summary.Of(result)}\nWrote {file}{(beside == "" ? "" : $", and beside it {beside}")}");
+    }
+
+    /// <summary>The result is safe by now, so whatever fails here is only a warning. Gives the name of what was written.</summary>
+    private static string? Attempt(string name, Action write)
+    {
+        try
+        {
+            write();
+            return name;
+        }
+        catch (Exception error)
+        {
+            Console.Error.WriteLine($"warning: {name} could not be written: {error.Message}");
+            return null;
+        }
     }
 }

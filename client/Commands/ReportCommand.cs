@@ -1,0 +1,40 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using OpfCluster.Client.Output;
+using OpfCluster.Opf.Results;
+using OpfCluster.Reports;
+
+namespace OpfCluster.Client.Commands;
+
+internal static class ReportCommand
+{
+    private static readonly Argument<string> ResultFile = new("RESULT") { Description = "A result.json, or its folder" };
+    private static readonly Option<string> Out = Flags.Text("--out", "DIR", "Where to write the report and the tables [default: beside the result]");
+
+    public static Command Create()
+    {
+        var command = new Command("report", "Write report.html and the CSV tables of a stored result") { ResultFile, Out, Flags.Json };
+        command.SetAction(Run);
+        return command.WithExamples("report opfcluster-results", "report run2/result.json --out for-review");
+    }
+
+    private static int Run(ParseResult parsed)
+    {
+        string path = parsed.GetRequiredValue(ResultFile);
+        path = Directory.Exists(path) ? Path.Combine(path, OutputFolder.ResultFile) : path;
+        var result = ResultReader.Load(path);
+        string target = parsed.GetValue(Out) ?? Path.GetDirectoryName(Path.GetFullPath(path))!, file = Path.Combine(target, OutputFolder.ReportFile);
+        var folder = OutputFolder.Prepare(target);
+        try
+        {
+            folder.Write(OutputFolder.ReportFile, ResultReport.ToHtml(result));
+            folder.WriteTables(result);
+        }
+        catch (Exception error) when (error is NullReferenceException or ArgumentException or KeyNotFoundException)
+        {
+            throw new Origin(path).Error("this result is damaged: a part of it is missing, or does not fit the rest");
+        }
+        Console.WriteLine(parsed.GetValue(Flags.Json) ? new JsonObject { ["report"] = file }.ToJsonString() : $"Wrote {file}");
+        return ExitCode.Done;
+    }
+}

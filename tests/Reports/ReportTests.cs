@@ -1,0 +1,101 @@
+using System.Text.Json.Nodes;
+using OpfCluster.Opf.Results;
+using OpfCluster.Reports;
+
+namespace OpfCluster.Tests.Reports;
+
+public sealed class ReportTests : IDisposable
+{
+    private const string Markup = "</script><b id=\"named\">a & b</b>";
+
+    private readonly Scratch scratch = new();
+
+    public void Dispose() => scratch.Dispose();
+
+    [Theory]
+    [InlineData("security: {branches: all}\n", 6, 1200)]
+    [InlineData("objectives: [cost, loss]\n", 6, 390)]
+    public async Task A_report_draws_its_charts_offline_and_fits_the_window(string yaml, int charts, int width)
+    {
+        await SolveAsync(Tiny.Study(scratch, yaml));
+        await using var browser = await Browser.OpenAsync(scratch["out/report.html"], width, dark: width < 600);
+        Assert.Equal(charts, await browser.ChartsAsync());
+        Assert.Contains("easible: cost", await browser.Page.Locator(".verdict").InnerTextAsync());
+        Assert.True(await browser.Page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"));
+        browser.AssertClean();
+    }
+
+    [Theory]
+    [InlineData("controls:\n  taps: [{branches: off-nominal, min: 0.9, max: 1.1}]\n  shunts: [{buses: existing, onOff: true}]\n")]
+    [InlineData("controls:\n  shunts: [{buses: [7, 44], min: 5, max: 20, model: injection}]\n")]
+    [InlineData("reactiveLimits: switch\nsearch: {algorithm: pso, evaluations: 100}\n")]
+    public async Task Flow_on_the_solved_case_gives_the_voltages_of_the_result(string yaml)
+    {
+        var result = await SolveAsync(Tiny.Study(scratch, yaml, Tiny.Case.Replace("20 60 0 100 -100", "20 60 0 1 -1")));
+        var flow = PowerFlow.Solve(CaseReader.Read(scratch["out/solved.m"]));
+        Assert.Equal(4, flow.Buses.Count);
+        Assert.All(result.Best.Buses.Zip(flow.Buses), pair => Assert.Equal(0, Math.Abs(pair.First.Vm - pair.Second.Vm) + Math.Abs(pair.First.Va - pair.Second.Va), 1e-6));
+        Assert.All(result.Best.Generators.Zip(flow.Generators), pair => Assert.Equal(pair.First.Qg, pair.Second.Qg, 1e-4));
+        Assert.Equal(5, File.ReadAllLines(scratch["out/tables/buses.csv"]).Length);
+    }
+
+    [Fact]
+    public async Task A_report_that_cannot_be_written_costs_no_result_and_can_be_made_later()
+    {
+        Directory.CreateDirectory(scratch["out/report.html"]);
+        var run = await Command.OpfAsync("solve", Tiny.Study(scratch), "--out", scratch["out"]);
+        Assert.Equal(0, run.Code);
+        Assert.Contains("warning: report.html", run.Error);
+        Assert.Equal(0, (await Command.OpfAsync("report", scratch["out"], "--out", scratch["later"])).Code);
+        Assert.Contains("What to set", File.ReadAllText(scratch["later/report.html"]));
+
+        var damaged = JsonNode.Parse(File.ReadAllText(scratch["out/result.json"]));
+        damaged["best"]["buses"] = null;
+        Assert.Contains("damaged", (await Command.OpfAsync("report", scratch.Write("damaged.json", damaged.ToJsonString()))).Error);
+    }
+
+    [Fact]
+    public async Task Names_stay_text_in_a_page()
+    {
+        var page = new Page(Markup).Heading(Markup).Paragraph(Markup).Table([Markup], [[Markup]])
+            .Chart(Markup, [Plot.Line(Markup, [1, 2, 3], [1, double.NaN, 2], Plot.Blue)], Plot.Layout(Plot.Axis("x"), Plot.Axis("y")));
+        await using var browser = await Browser.OpenAsync(scratch.Write("page.html", page.ToHtml()));
+        Assert.Equal(1, await browser.ChartsAsync());
+        Assert.Equal(0, await browser.Page.Locator("#named").CountAsync());
+        Assert.Equal(Markup, await browser.Page.Locator(".legendtext").TextContentAsync());
+        browser.AssertClean();
+    }
+
+    [Fact]
+    public void Names_stay_text_in_a_table_and_in_a_case()
+    {
+        Assert.Equal("'=1+1,-2.5,'-a,' @b,\"c,\"\"d\"\"\",\"e;=1\"\n", Csv.Of([["=1+1", "-2.5", "-a", " @b", "c,\"d\"", "e;=1"]]));
+        string text = OpfCluster.Grid.Cases.CaseWriter.ToMatlab(CaseReader.Read(scratch.Write("tiny.m", Tiny.Case)), "copy", ["{", "a\nmpc.dcline = [1 2];\r"]);
+        Assert.Empty(CaseReader.Read(scratch.Write("copy.m", text)).Warnings);
+    }
+
+    [Fact]
+    public async Task The_report_of_three_thousand_buses_is_small_and_light()
+    {
+        var result = await SolveAsync(Tiny.Study(scratch));
+        var rows = Enumerable.Range(1, 3000);
+        var best = result.Best with
+        {
+            Buses = [.. rows.Select(bus => new BusState(bus, 1 + Math.Sin(bus) / 30, 0, 0.9, 1.1, 0.95, 1.05))],
+            Branches = [.. rows.Select(row => new BranchState(row, row, row % 50 == 0 ? row / 2 : row + 1, 50, 0.5, 0.9))],
+        };
+        string file = scratch.Write("large.html", ResultReport.ToHtml(result with { Best = best }));
+        Assert.InRange(new FileInfo(file).Length, 0, 6_000_000);
+        await using var browser = await Browser.OpenAsync(file);
+        Assert.Equal(5, await browser.ChartsAsync());
+        Assert.InRange(await browser.Page.Locator("*").CountAsync(), 0, 3000);
+        browser.AssertClean();
+    }
+
+    private async Task<SolveResult> SolveAsync(string study)
+    {
+        var run = await Command.OpfAsync("solve", study, "--out", scratch["out"]);
+        Assert.True(File.Exists(scratch["out/report.html"]), run.Error);
+        return ResultReader.Load(scratch["out/result.json"]);
+    }
+}
