@@ -15,13 +15,18 @@ internal static class ResultCharts
     {
         double?[] spent = [.. history.Select(point => (double?)point.Evaluations)];
         var islands = Enumerable.Range(0, history.Max(point => point.Islands.Count)).Select(island =>
-            Line("each island's best", spent, history.Select(point => point.Islands.ElementAtOrDefault(island)), Grey, 1, "hv")
+            Line("each island", spent, history.Select(point => point.Islands.ElementAtOrDefault(island)), Grey, 1, "hv")
                 .With("legendgroup", "islands").With("showlegend", island == 0).With("hovertext", $"island {island + 1}"));
+        var axis = Axis(ResultWords.Label(objective));
+        double[] values = [.. history.SelectMany(point => point.Islands.Append(point.Objective)).OfType<double>().Where(double.IsFinite)];
+        // Left to itself, the axis of a flat curve would magnify rounding noise.
+        if (1e-4 * Math.Abs(values.Min()) is var least && values.Max() - values.Min() < least)
+            axis["range"] = new JsonArray(values.Min() - least, values.Max() + least);
         page.Chart("Best setting so far",
         [
             .. islands, Line("best overall", spent, history.Select(point => point.Objective), Blue, 2.5, "hv").With("mode", history.Count < 30 ? "lines+markers" : "lines"),
             Points("still breaks a limit", [.. history.Where(point => point.Violation > 1e-6)], point => point.Evaluations, point => point.Objective, Red, "x"),
-        ], Layout(Axis("evaluations").With("rangemode", "tozero").With("exponentformat", "SI"), Axis(ResultWords.Label(objective))));
+        ], Layout(Axis("evaluations").With("rangemode", "tozero").With("exponentformat", "SI"), axis));
     }
 
     public static void Dispatch(Page page, IReadOnlyList<UnitSetting> units) => page.Chart("Output of each generator, within its range",
@@ -40,7 +45,10 @@ internal static class ResultCharts
             Line("intact limits", numbers, buses.Select(bus => bus.Vmax), Grey, 1, "hvh").With("legendgroup", "limits").With("showlegend", false),
         ];
         if (buses.Any(bus => bus.Lowest is not null))
+        {
+            page.Paragraph("The limits drawn are those of the intact network. After an outage the study may allow others.");
             traces.AddRange([Series("lowest after an outage", bus => bus.Lowest, Orange, "triangle-down"), Series("highest after an outage", bus => bus.Highest, Green, "triangle-up")]);
+        }
         page.Chart("Voltage at each bus", [.. traces, Series("intact", bus => bus.Vm, Blue, "circle")], Layout(NameAxis("bus").With("nticks", 8), Axis("voltage (p.u.)")));
 
         JsonObject Series(string name, Func<BusState, double?> voltage, string colour, string symbol) => buses.Count > MostMarkers
@@ -67,7 +75,7 @@ internal static class ResultCharts
     {
         (int Index, OutageState Item)[] near = [.. ranked.Index().Where(state => double.IsFinite(ResultWords.Margin(state.Item)))];
         if (near.Length > 0)
-            page.Chart("Margin to the nearest limit after each outage", [Series("secure", true, Blue, "circle"), Series("breaks a limit", false, Red, "x")], Layout(Axis("outages, tightest first"), Axis("margin (p.u.)").With("rangemode", "tozero")));
+            page.Chart("The outages that come near a limit", [Series("secure", true, Blue, "circle"), Series("breaks a limit", false, Red, "x")], Layout(Axis("outages, tightest first"), Axis("margin (p.u.)").With("zeroline", true).With("zerolinecolor", Grey)));
 
         JsonObject Series(string name, bool secure, string colour, string symbol) => Points(name, [.. near.Where(state => state.Item.Secure == secure).Take(5 * MostMarkers)],
             state => state.Index + 1, state => ResultWords.Margin(state.Item), colour, symbol, 6, state => ResultWords.Name(state.Item));

@@ -15,7 +15,12 @@ internal static class ResultReport
         Verdict(page, result);
         Setting(page, best);
         if (result.History.Any(point => double.IsFinite(point.Objective ?? double.NaN)))
-            ResultCharts.Convergence(page.Heading("Convergence"), result.History, objective);
+        {
+            page.Heading("Convergence");
+            if (result.Front is not null)
+                page.Paragraph($"Only {objective} is shown. It rises on an island that is working on another part of the front.");
+            ResultCharts.Convergence(page, result.History, objective);
+        }
         if (best.Objectives.Count > 0)
         {
             ResultCharts.Dispatch(page.Heading("Dispatch"), best.Generators);
@@ -108,10 +113,12 @@ internal static class ResultReport
     private static void Scenarios(Page page, IReadOnlyList<ScenarioResult> scenarios, string objective)
     {
         ResultCharts.Scenarios(page.Heading("Scenarios"), scenarios, objective);
-        Rows(page, "Scenarios", ["no.", "probability", "load (%)", "wind (m/s)", "sun (W/m²)", "outcome"], [.. scenarios.Select((scenario, place) => new[]
+        Rows(page, "Infeasible scenarios", ["no.", "worst broken limit"],
+            [.. scenarios.SelectMany((scenario, place) => scenario.Best.Violations.Take(1).Select(limit => new[] { $"{place + 1}", limit.Description }))], open: true);
+        Rows(page, "Scenarios", ["no.", "probability", "load (%)", "wind (m/s)", "sun (W/m²)", Label(objective)], [.. scenarios.Select((scenario, place) => new[]
         {
             $"{place + 1}", $"{scenario.Probability:0.0000}", $"{100 * scenario.Load:0.0}", $"{scenario.WindSpeed:0.00}", $"{scenario.Irradiance:0}",
-            scenario.Best.Violations is [var worst, ..] ? $"infeasible: {worst.Description}" : Objectives(scenario.Best.Objectives),
+            scenario.Best.Feasible ? Amount(scenario.Best.Objectives[objective]) : "infeasible",
         })], open: true);
     }
 
@@ -119,7 +126,7 @@ internal static class ResultReport
     {
         var settings = result.Settings;
         page.Heading("This run")
-            .Paragraph($"OpfCluster {result.Version}. Algorithm {result.Algorithm}, seed {result.Seed}: {result.Evaluations:N0} evaluations and {result.PowerFlows:N0} power flows in {result.Seconds:0.0#} s.")
+            .Paragraph($"OpfCluster {result.Version.Split('+')[0]}. Algorithm {result.Algorithm}, seed {result.Seed}: {result.Evaluations:N0} evaluations and {result.PowerFlows:N0} power flows in {result.Seconds:0.0#} s.")
             .Paragraph($"Islands: {settings.Islands}, population: {settings.Population}, topology: {settings.Topology}{string.Concat(settings.Parameters.Select(parameter => $", {parameter.Key}: {parameter.Value}"))}.")
             .Paragraph($"Case {result.Study.Case}{(result.Study.CaseSha256 is { } hash ? $", SHA-256 {hash}" : "")}.");
         foreach (var file in result.Study.Files)

@@ -34,6 +34,7 @@ public sealed class ReportTests : IDisposable
         var result = await SolveAsync(Tiny.Study(scratch, yaml, Tiny.Case.Replace("20 60 0 100 -100", "20 60 0 1 -1")));
         var flow = PowerFlow.Solve(CaseReader.Read(scratch["out/solved.m"]));
         Assert.Equal(4, flow.Buses.Count);
+        Assert.Equal(yaml.Contains("switch"), Math.Abs(result.Best.Generators[1].Vg - result.Best.Buses[1].Vm) > 1e-6);
         Assert.All(result.Best.Buses.Zip(flow.Buses), pair => Assert.Equal(0, Math.Abs(pair.First.Vm - pair.Second.Vm) + Math.Abs(pair.First.Va - pair.Second.Va), 1e-6));
         Assert.All(result.Best.Generators.Zip(flow.Generators), pair => Assert.Equal(pair.First.Qg, pair.Second.Qg, 1e-4));
         Assert.Equal(5, File.ReadAllLines(scratch["out/tables/buses.csv"]).Length);
@@ -88,7 +89,7 @@ public sealed class ReportTests : IDisposable
         Assert.InRange(new FileInfo(file).Length, 0, 6_000_000);
         await using var browser = await Browser.OpenAsync(file);
         Assert.Equal(5, await browser.ChartsAsync());
-        Assert.InRange(await browser.Page.Locator("*").CountAsync(), 0, 3000);
+        Assert.InRange(await browser.Page.Locator("*").CountAsync(), 0, 5000);
         browser.AssertClean();
     }
 
