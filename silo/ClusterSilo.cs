@@ -10,6 +10,7 @@ using OpenTelemetry.Resources;
 using OpfCluster.Grains;
 using OpfCluster.Grains.Compute;
 using OpfCluster.Grains.Storage;
+using OpfCluster.Silo.Live;
 using Orleans.Configuration;
 
 namespace OpfCluster.Silo;
@@ -44,6 +45,7 @@ internal static class ClusterSilo
         app.MapPrometheusScrapingEndpoint();
         app.MapGet("/healthz", context => Answer(context, oracle.CurrentStatus != SiloStatus.Dead));
         app.MapGet("/readyz", context => Answer(context, rehearsal.IsCompleted && oracle.CurrentStatus == SiloStatus.Active && !app.Lifetime.ApplicationStopping.IsCancellationRequested));
+        new LivePage(app.Services.GetRequiredService<IGrainFactory>(), app.Services.GetRequiredService<Silos>(), settings).MapTo(app);
         app.UseEndpoints(_ => { });
         await app.RunAsync();
     }

@@ -18,6 +18,7 @@ internal sealed class SiloSettings
         (SiloPort, GatewayPort, HttpPort) = (Port("silo-port", 11111), Port("gateway-port", 30000), Port("http-port", 9464));
         Advertised = settings["advertise"] is { } advertise ? Resolve(advertise) : IPAddress.Loopback;
         Listening = settings["listen"] is { } listen ? Resolve(listen) : Advertised;
+        PageToken = settings["page-token"]?.Text() is [_, ..] token ? token : null;
         Hosting = new HostingOptions((int?)settings["threads"]?.Whole(1, MostThreads) ?? Environment.ProcessorCount, TimeSpan.FromHours(settings["retention-hours"]?.Number(0, 1e6) ?? 168));
         if (Advertised.Equals(IPAddress.Any) || Advertised.Equals(IPAddress.IPv6Any))
             throw settings["advertise"]!.Error("other silos must be able to reach this address: to listen on all addresses, use --listen");
@@ -33,6 +34,7 @@ internal sealed class SiloSettings
     public int HttpPort { get; }
     public IPAddress Advertised { get; }
     public IPAddress Listening { get; }
+    public string? PageToken { get; }
     public HostingOptions Hosting { get; }
 
     private static IPAddress Resolve(Node name)

@@ -25,7 +25,7 @@ internal static class ClusterFlags
     [
         Flags.Text("--silo-port", "PORT", "For other silos [default: 11111]"),
         Flags.Text("--gateway-port", "PORT", "For clients [default: 30000]"),
-        Flags.Text("--http-port", "PORT", "For /metrics, /healthz and /readyz [default: 9464]"),
+        Flags.Text("--http-port", "PORT", "For the live page, /metrics, /healthz and /readyz [default: 9464]"),
         Flags.Text("--advertise", "ADDRESS", "The address at which others reach this silo, or 'auto' [default: 127.0.0.1]"),
         Flags.Text("--listen", "ADDRESS", "The address to listen on [default: the advertised one]"),
         Flags.Text("--retention-hours", "H", "How long ended jobs are kept [default: 168]"),
@@ -38,7 +38,7 @@ internal static class ClusterFlags
         Option[] settings = [.. Access.Concat(Silo).Where(flag => flag != File)];
         return new Settings(parsed.GetValue(File) ?? Environment.GetEnvironmentVariable("OPFCLUSTER_CONFIG"),
             settings.Where(flag => parsed.GetResult(flag) is { Implicit: false }).ToDictionary(flag => flag.Name[2..], flag => parsed.GetResult(flag)!.GetValueOrDefault<object>()?.ToString()),
-            [.. settings.Select(flag => flag.Name[2..]), "redis-password"]);
+            [.. settings.Select(flag => flag.Name[2..]), "redis-password", "page-token"]);
     }
 
     public static Task<ClusterConnection> ConnectAsync(ParseResult parsed) => ClusterConnection.OpenAsync(new ClusterAccess(Read(parsed)));
