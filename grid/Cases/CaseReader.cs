@@ -30,7 +30,8 @@ public static class CaseReader
         if (origin.File is not null && !Path.Exists(path))
             throw origin.Error($"the case file {path} does not exist");
         byte[] bytes = InputFile.ReadBytes(path, InputFile.LargestCase);
-        var variables = CaseScript.Run(InputFile.Decode(bytes, path), path);
-        return (CaseTables.ToNetwork(variables, path), Convert.ToHexStringLower(SHA256.HashData(bytes)));
+        OtherFormats.Refuse(bytes, path);
+        string sha256 = Convert.ToHexStringLower(SHA256.HashData(bytes));
+        return (CaseTables.ToNetwork(MatFile.IsOne(bytes) ? MatFile.Read(bytes, path) : CaseScript.Run(InputFile.Decode(bytes, path), path), path), sha256);
     }
 }

@@ -6,7 +6,7 @@ namespace OpfCluster.Grid.Cases;
 /// <summary>The one place where a user's file becomes bytes and text.</summary>
 internal static class InputFile
 {
-    public const int LargestCase = 128 << 20;
+    public const int LargestCase = 64 << 20;
 
     public static byte[] ReadBytes(string path, int largest)
     {

@@ -72,6 +72,18 @@ public class CommandTests
     }
 
     [Fact]
+    public async Task Init_writes_a_study_that_solves_even_without_costs_and_overwrites_nothing()
+    {
+        using var scratch = new Scratch();
+        string[] init = ["init", scratch.Write("my #1 case.m", Tiny.Case[..Tiny.Case.IndexOf("mpc.gencost", StringComparison.Ordinal)]), "--out", scratch["sub/first.yaml"]];
+        Assert.Equal(0, (await Command.OpfAsync(init)).Code);
+        Assert.StartsWith("FEASIBLE: loss", (await Command.OpfAsync("solve", scratch["sub/first.yaml"], "--out", scratch.Folder)).Output);
+        var algorithms = System.Text.Json.Nodes.JsonNode.Parse(File.ReadAllText(scratch["sub/study.schema.json"]))["properties"]["search"]["properties"]["algorithm"]["enum"].AsArray();
+        Assert.Equal((await Command.OpfAsync("algorithms", "--json")).Json.AsArray().Select(algorithm => (string)algorithm["name"]).Order(), algorithms.Select(name => (string)name).Order());
+        Assert.Equal(2, (await Command.OpfAsync(init)).Code);
+    }
+
+    [Fact]
     public async Task Flow_check_and_bench_print_their_documents()
     {
         using var scratch = new Scratch();

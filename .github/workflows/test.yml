@@ -1,0 +1,24 @@
+name: test
+
+on: [push, pull_request]
+
+permissions:
+  contents: read
+
+jobs:
+  test:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    # The tests use Debian's packages, and make network namespaces.
+    container:
+      image: debian:12
+      options: --cap-add NET_ADMIN --cap-add SYS_ADMIN --security-opt apparmor=unconfined
+    steps:
+      - run: apt-get update && apt-get install -y --no-install-recommends ca-certificates curl git libicu72
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
+      - uses: actions/setup-dotnet@v4
+        with:
+          dotnet-version: 10.0.x
+      - run: git config --global --add safe.directory "$PWD" && scripts/test
