@@ -62,11 +62,5 @@ internal static class SolveCommand
         return ExitCode.Of(result);
     }
 
-    private static StudySpec Read(string? path)
-    {
-        if (path is not null)
-            return StudyReader.Load(path);
-        using var text = new StreamReader(typeof(SolveCommand).Assembly.GetManifestResourceStream(BuiltInStudy)!);
-        return StudyReader.Parse(text.ReadToEnd(), BuiltInStudy);
-    }
+    private static StudySpec Read(string? path) => path is null ? StudyReader.Parse(Resources.Text(BuiltInStudy), BuiltInStudy) : StudyReader.Load(path);
 }

@@ -19,7 +19,7 @@ public class LivePageTests
         await cluster.RunAsync("cancel", id);
         await browser.Page.WaitForSelectorAsync("#jobs >> text=report");
         Assert.Contains("Plotly", await silo.GetAsync($"/report?id={id}"));
-        Assert.Empty(browser.Faults);
+        Assert.Empty(browser.Errors.Concat(browser.ForeignRequests));
         Assert.Equal(HttpStatusCode.Forbidden, await StatusAsync(silo, request => request.Headers.Host = "elsewhere.example"));
     }
 
