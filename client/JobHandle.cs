@@ -8,7 +8,7 @@ namespace OpfCluster.Client;
 /// <summary>One job, as the commands deal with it.</summary>
 internal sealed class JobHandle(ClusterConnection cluster, string id)
 {
-    private static readonly TimeSpan Refresh = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan Refresh = TimeSpan.FromMilliseconds(200), QuietRefresh = TimeSpan.FromSeconds(1);
 
     private readonly ICoordinatorGrain grain = JobLimits.Fault(id, null) is { } fault ? throw new InputException(fault) : cluster.Job(id);
 
@@ -48,6 +48,18 @@ internal sealed class JobHandle(ClusterConnection cluster, string id)
                 show(progress);
         }
     });
+
+    /// <summary>Waits for the job's end and shows nothing. Cancelling ends the wait, and not the job.</summary>
+    public async Task WaitAsync(CancellationToken cancel)
+    {
+        JobStatus status;
+        do
+            status = await StatusAsync(QuietRefresh).WaitAsync(cancel);
+        while (status.Phase != JobPhase.Unknown && !status.HasEnded());
+    }
+
+    /// <summary>Frees what an embedded silo holds for a job that has ended.</summary>
+    public Task ForgetAsync() => grain.Forget();
 
     public async Task<SolveResult> ResultAsync()
     {

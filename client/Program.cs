@@ -5,6 +5,7 @@ using OpfCluster.Client.Commands;
 var root = new RootCommand("Finds the cheapest generator, tap and shunt settings that keep a power grid within its limits after any one outage.")
 {
     SolveCommand.Create(), CheckCommand.Create(), PickCommand.Create(), FlowCommand.Create(), BenchCommand.Create(), AlgorithmsCommand.Create(),
+    CompareCommand.Create(), TuneCommand.Create(),
     SiloCommand.Create(), JobCommands.Jobs(), JobCommands.Watch(), JobCommands.Result(), JobCommands.Cancel(),
 }.WithExamples("solve", "solve study.yaml --seed 2 --out results", "check study.yaml --solution results/result.json", "flow matpower:case300");
 Help.AddExamples(root);

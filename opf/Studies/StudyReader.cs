@@ -6,21 +6,21 @@ namespace OpfCluster.Opf.Studies;
 internal static class StudyReader
 {
     private const int LongestChain = 32;
-    private static readonly string[] Keys = ["extends", "case", "edit", "controls", "objectives", "carbonTax", "reactiveLimits", "security", "scenarios", "search"];
+    public static readonly string[] Keys = ["extends", "case", "edit", "controls", "objectives", "carbonTax", "reactiveLimits", "security", "scenarios", "search"];
 
     /// <summary>Reads a study file, or makes a plain study of a case.</summary>
-    public static StudySpec Load(string name)
+    public static StudySpec Load(string name, IReadOnlyList<StudyChange>? changes = null)
     {
         if (CaseReader.IsNamed(name) || (Path.GetExtension(name).ToLowerInvariant() is not (".yaml" or ".yml" or ".json" or ".txt" or "")))
         {
             var root = new Node(default, "the study") { Members = [new Node(default, "case") { Scalar = name }] };
-            return Resolve(name, [new Layer(root.Section(Keys), "", null)]);
+            return Resolve(name, [new Layer(root.Section(Keys), "", null)], changes);
         }
-        return Parse(InputFile.ReadText(name, YamlTree.LargestFile), name);
+        return Parse(InputFile.ReadText(name, YamlTree.LargestFile), name, changes);
     }
 
     /// <summary>Reads a study's text as if it were the file <paramref name="path"/>.</summary>
-    public static StudySpec Parse(string text, string path)
+    public static StudySpec Parse(string text, string path, IReadOnlyList<StudyChange>? changes = null)
     {
         List<Layer> layers = [];
         List<string> chain = [path];
@@ -29,7 +29,7 @@ internal static class StudyReader
             var layer = new Layer(YamlTree.Parse(text, chain[^1]).Section(Keys), Path.GetDirectoryName(chain[^1]) ?? "", new StudyFile(Path.GetFileName(chain[^1]), text));
             layers.Insert(0, layer);
             if (layer.Keys["extends"] is not { } extends)
-                return Resolve(Path.GetFileName(path), layers);
+                return Resolve(Path.GetFileName(path), layers, changes);
             string next = ExistingFile(extends, layer.Folder);
             if (chain.Exists(earlier => Path.GetFullPath(earlier) == Path.GetFullPath(next)) || chain.Count == LongestChain)
                 throw extends.Error($"'extends' runs in a cycle, or through more than {LongestChain} files: {string.Join(" -> ", chain.Take(4))} -> {next}");
@@ -49,8 +49,11 @@ internal static class StudyReader
 
     /// <param name="name">What to call the study.</param>
     /// <param name="layers">The files, the most basic first.</param>
-    private static StudySpec Resolve(string name, List<Layer> layers)
+    /// <param name="changes">Values that replace the files' own.</param>
+    private static StudySpec Resolve(string name, List<Layer> layers, IReadOnlyList<StudyChange>? changes)
     {
+        foreach (var change in changes ?? [])
+            layers = [.. layers.Zip(change.Apply([.. layers.Select(layer => layer.Keys.Node)]), (layer, root) => layer with { Keys = root.Section(Keys) })];
         var top = new Section(layers[^1].Keys.Node, [.. layers.SelectMany(layer => layer.Keys.Members).Reverse().DistinctBy(member => member.Key)]);
         var caseName = top.Required("case");
         var (network, sha256) = CaseReader.Read(Portable(caseName.Text()), FolderOf("case"), caseName.Origin);

@@ -1,0 +1,39 @@
+using System.CommandLine;
+using OpfCluster.Client.Output;
+using OpfCluster.Opf.Experiments;
+using OpfCluster.Silo;
+
+namespace OpfCluster.Client.Commands;
+
+/// <summary>The flags that <c>compare</c> and <c>tune</c> share.</summary>
+internal static class ExperimentFlags
+{
+    private const int DefaultRuns = 10;
+
+    private static readonly Option<string> Runs = Flags.Text("--runs", "N",
+        $"Runs of each, with consecutive seeds from --seed: at most {Series.MostRuns:N0}, and {Series.MostRunsInAll:N0} in all [default: {DefaultRuns}]");
+
+    public static Option[] All => [Runs, .. SearchFlags.All, Flags.Threads, Flags.Out, Flags.Json, .. ClusterFlags.Access];
+
+    /// <summary>The runs of each of so many series.</summary>
+    public static int RunCount(ParseResult parsed, int series)
+    {
+        int runs = (int?)parsed.Value(Runs)?.Whole(1, Series.MostRuns) ?? DefaultRuns;
+        Series.RequireWithinLimit((long)runs * series);
+        return runs;
+    }
+
+    /// <summary>Makes the runs as the flags say, and gives the folder for what comes of them.</summary>
+    public static async Task<ExperimentFolder> RunAsync(ParseResult parsed, IReadOnlyList<Series> all, CancellationToken interrupt)
+    {
+        bool clustered = parsed.GetValue(ClusterFlags.Cluster) is not null;
+        int threads = parsed.ThreadCount();
+        var folder = new ExperimentFolder(parsed.GetValue(Flags.Out) ?? OutputFolder.Default);
+        await new ExperimentRunner(folder.Runs, () => clustered ? ClusterFlags.ConnectAsync(parsed) : EmbeddedSilo.StartAsync(threads), clustered, threads).RunAsync(all, interrupt);
+        return folder;
+    }
+
+    /// <summary>An experiment is unsolved if none of its runs is feasible.</summary>
+    public static int ExitCodeOf(IReadOnlyList<Series> all) => all.Any(series => series.Runs.Contains(null)) ? ExitCode.Interrupted
+        : all.SelectMany(series => series.Finished).Any(run => run.Objective is not null) ? ExitCode.Done : ExitCode.Unsolved;
+}

@@ -1,0 +1,39 @@
+using OpfCluster.Opf.Studies;
+using OpfCluster.Search.Fronts;
+
+namespace OpfCluster.Opf.Experiments;
+
+/// <summary>The one number by which an experiment's runs are judged: the objective, its expectation over scenarios, or the front's hypervolume.</summary>
+/// <param name="Name">What it is, with its unit.</param>
+/// <param name="Objectives">The study's objectives, with their units.</param>
+/// <param name="Bounds">With fronts, the best and the worst of each objective over all runs, which hypervolumes are scaled to.</param>
+internal sealed record Measure(string Name, string[] Objectives, double[][]? Bounds)
+{
+    public bool HigherIsBetter => Bounds is not null;
+
+    public static Measure Of(IReadOnlyList<Series> all)
+    {
+        var study = all[0].Study;
+        string[] objectives = [.. study.Objectives.Select(Label)];
+        if (study.Objectives.Length == 1 || study.Scenarios.Length > 0)
+            return new((study.Scenarios.Length > 0 ? "expected " : "") + objectives[0], objectives, null);
+        double[][] points = [.. all.SelectMany(series => series.Finished).SelectMany(run => run.Front)];
+        return new("hypervolume", objectives, points.Length == 0 ? []
+            : [[.. objectives.Select((_, k) => points.Min(point => point[k]))], [.. objectives.Select((_, k) => points.Max(point => point[k]))]]);
+    }
+
+    /// <summary>Null for a run that is infeasible or unfinished.</summary>
+    public double? ValueOf(RunRecord? run) => run?.Objective is null ? null : Bounds is null ? run.Objective : Pareto.Hypervolume(Pareto.Scale(run.Front, Bounds));
+
+    /// <summary>Sorts values from the best, with a missing one last.</summary>
+    public double Badness(double? value) => (HigherIsBetter ? -value : value) ?? double.PositiveInfinity;
+
+    private static string Label(Objective objective) => Names.Of(objective) + objective switch
+    {
+        Objective.Cost => " ($/h)",
+        Objective.Loss => " (MW)",
+        Objective.Emission => " (t/h)",
+        Objective.VoltageDeviation => " (p.u.)",
+        _ => "",
+    };
+}

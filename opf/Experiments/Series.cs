@@ -1,0 +1,46 @@
+using System.Reflection;
+using System.Security.Cryptography;
+using OpfCluster.Opf.Problem;
+using OpfCluster.Opf.Runs;
+using OpfCluster.Opf.Studies;
+
+namespace OpfCluster.Opf.Experiments;
+
+/// <summary>One study with one set of settings, to be run with consecutive seeds from its own.</summary>
+internal sealed class Series
+{
+    public const int MostRuns = 1000, MostRunsInAll = 20_000;
+
+    private static readonly string? Version = typeof(Series).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion;
+
+    private readonly string fingerprint;
+
+    /// <summary>Refuses settings that the search would, so that an experiment fails before its first run.</summary>
+    public Series(OpfProblem problem, int runs)
+    {
+        (Study, Settings, Runs) = (problem.Study, new SearchPlan(problem).Describe(), new RunRecord?[runs]);
+        if (Study.Search.Seed > long.MaxValue - runs)
+            throw new InputException($"the seed {Study.Search.Seed} leaves no room for {runs} more");
+        fingerprint = Hash(new object?[] { Version, Study with { Search = Study.Search with { Seed = 0 } } });
+    }
+
+    public StudySpec Study { get; }
+    public RunSettings Settings { get; }
+
+    /// <summary>In the order of their seeds, null until they have finished.</summary>
+    public RunRecord?[] Runs { get; }
+    public IEnumerable<RunRecord> Finished => Runs.OfType<RunRecord>();
+
+    public static void RequireWithinLimit(long runs)
+    {
+        if (runs > MostRunsInAll)
+            throw new InputException($"this makes {runs:N0} runs, and the limit of one command is {MostRunsInAll:N0}");
+    }
+
+    public StudySpec StudyOf(int run) => Study with { Search = Study.Search with { Seed = Study.Search.Seed + run } };
+
+    /// <summary>The same for the same version, study, settings and seed.</summary>
+    public string KeyOf(int run) => $"{fingerprint}-{Study.Search.Seed + run}";
+
+    private static string Hash<T>(T value) => Convert.ToHexStringLower(SHA256.HashData(PlainData.Write(value)).AsSpan(0, 12));
+}
