@@ -23,7 +23,7 @@ internal static class TuneCommand
         var command = new Command("tune", "Run a grid of parameters or study values, and fit a response surface") { StudyFile, Vary };
         command.AddAll(ExperimentFlags.All);
         command.SetAction((parsed, _) => RunAsync(parsed));
-        return command.WithExamples("tune study.yaml --algorithm de-rand --vary mutation=0.3:0.9:0.2 --vary crossover=0.1:0.9:0.2 --evaluations 20000",
+        return command.WithExamples("tune study.yaml --algorithm de-rand --vary f=0.3:0.9:0.2 --vary crossover=0.1:0.9:0.2 --evaluations 20000",
             "tune wind.yaml --vary edit.generators.3.wind.reserveCost=1:8:1 --runs 1");
     }
 
