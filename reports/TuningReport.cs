@@ -8,7 +8,7 @@ namespace OpfCluster.Reports;
 /// <summary>A tuning in words, tables and charts. The charts show the first two axes that have several values.</summary>
 internal static class TuningReport
 {
-    private const int SurfaceSteps = 40;
+    private const int SurfaceSteps = 40, MostTicks = 12;
 
     public static ExperimentReport Of(Tuning tuning)
     {
@@ -75,7 +75,10 @@ internal static class TuningReport
             };
             var marker = Scatter(mark, "markers", [through[x]], [through[y]]);
             (marker["marker"], marker["showlegend"], marker["cliponaxis"]) = (new JsonObject { ["symbol"] = "x", ["size"] = 12, ["color"] = "#d62728" }, true, false);
-            page.Chart(title + string.Concat(tuning.Axes.Select((axis, k) => k == x || k == y ? "" : $", at {axis.Name} = {through[k]:G6}")), [map, marker], Layout(tuning.Axes[x].Name, tuning.Axes[y].Name));
+            var layout = Layout(tuning.Axes[x].Name, tuning.Axes[y].Name);
+            if (Math.Max(across.Length, up.Length) <= MostTicks)
+                (layout["xaxis"]!["tickvals"], layout["yaxis"]!["tickvals"]) = (Numbers(across), Numbers(up));
+            page.Chart(title + string.Concat(tuning.Axes.Select((axis, k) => k == x || k == y ? "" : $", at {axis.Name} = {through[k]:G6}")), [map, marker], layout);
         }
     }
 

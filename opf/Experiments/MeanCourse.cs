@@ -20,7 +20,15 @@ internal sealed record MeanCourse(double?[] Evaluations, double?[] Objective, do
             Mean(runs, (run, point) => point.Diversity == 0 ? 0 : 100 * point.Diversity / run.Course.Max(other => other.Diversity)));
 
         double?[] Mean(RunRecord[] over, Func<RunRecord, CoursePoint, double?> figure) => [.. steps
-            .Select(step => over.Select(run => figure(run, run.Course.Last(point => point.Evaluations <= step))).ToArray())
+            .Select(step => over.Select(run => At(run.Course, step, point => figure(run, point))).ToArray())
             .Select(values => values.Contains(null) ? null : values.Average())];
+    }
+
+    /// <summary>On a straight line between the points either side. A run that has ended keeps its last figure.</summary>
+    private static double? At(CoursePoint[] course, long evaluations, Func<CoursePoint, double?> figure)
+    {
+        var before = course.Last(point => point.Evaluations <= evaluations);
+        return Array.Find(course, point => point.Evaluations > evaluations) is not { } after ? figure(before)
+            : figure(before) + (figure(after) - figure(before)) * (evaluations - before.Evaluations) / (after.Evaluations - before.Evaluations);
     }
 }

@@ -49,7 +49,8 @@ public sealed class ExperimentTests : IDisposable
         var hopeless = Read("study")["algorithms"][0];
         Assert.Equal((0, 2, null), (hopeless["values"].AsArray().Count, (int)hopeless["infeasible"], hopeless["mean"]));
         Assert.Equal("hypervolume", (string)Read("front")["measure"]["name"]);
-        Assert.InRange((double)Read("front")["algorithms"][1]["best"], 0.3, 1.21);
+        // The two ends of a front alone give 0.21, and the whole box is 1.21.
+        Assert.All(Read("front")["algorithms"].AsArray(), algorithm => Assert.InRange((double)algorithm["best"], 0.2, 1.21));
         Assert.Equal(3, Read("front-2")["scenarios"]["algorithms"].AsArray().Sum(algorithm => (double)algorithm["weightedRanks"]["mean"]), 1e-9);
         Assert.Equal(4 + 3 + 3, run.Json["algorithms"].AsArray().Sum(algorithm => (double)algorithm["ranks"]["mean"]));
 
