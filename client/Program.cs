@@ -6,6 +6,7 @@ var root = new RootCommand("Finds the cheapest generator, tap and shunt settings
 {
     InitCommand.Create(), SolveCommand.Create(), CheckCommand.Create(), PickCommand.Create(), ReportCommand.Create(),
     FlowCommand.Create(), BenchCommand.Create(), AlgorithmsCommand.Create(),
+    CompareCommand.Create(), TuneCommand.Create(),
     SiloCommand.Create(), JobCommands.Jobs(), JobCommands.Watch(), JobCommands.Result(), JobCommands.Cancel(),
 }.WithExamples("solve", "solve study.yaml --seed 2 --out results", "check study.yaml --solution results/result.json", "flow matpower:case300");
 Help.AddExamples(root);
