@@ -30,7 +30,7 @@ internal static partial class ScenarioTable
         }
 
         List<Scenario> scenarios = [];
-        foreach (var (place, line) in lines.Index().Skip(top + 1).Where(line => !line.Item.StartsWith('#')))
+        foreach (var (place, line) in lines.Index().Skip(top + 1).Where(line => !line.Item.StartsWith("# ", StringComparison.Ordinal)))
         {
             var origin = new Origin(path, place + 1);
             string[] cells = Cells(line, separator) ?? throw origin.Error("a quote is left open");

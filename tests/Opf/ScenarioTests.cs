@@ -28,6 +28,7 @@ public class ScenarioTests
     [InlineData("load,wind,probability\n1,8,1", "t.csv:1: the header must name the column 'windSpeed'")]
     [InlineData("load,windSpeed,probability\n0,5,8,1", "t.csv:2: this row has 4 cells")]
     [InlineData("load,windSpeed,probability\n\n1,,1", "t.csv:3: 'windSpeed' must be a number")]
+    [InlineData("load,windSpeed,probability\n#DIV/0!,8,0\n1,8,1", "t.csv:2: 'load' must be a number")]
     public void A_faulty_table_is_refused(string table, string message)
     {
         using var scratch = new Scratch();
