@@ -39,8 +39,9 @@ public sealed class Study
             throw new InputException($"there is no scenario {scenario}: the study has {Spec.Scenarios.Length}");
         int part = scenario - 1 ?? Spec.MainScenario();
         var problem = workshop.Value.Part(part).Problem;
-        var (values, voltages) = solutionPath is null ? (Array.ConvertAll(problem.Controls.All, control => control.Initial), null) : SolutionReader.Load(problem, solutionPath, part);
-        return workshop.Value.Part(part).Assess(values, new[] { voltages, problem.Model.CaseVoltages(), problem.Model.FlatVoltages() }.OfType<double[]>());
+        var (values, voltages, unsecurable) = solutionPath is null ? (Array.ConvertAll(problem.Controls.All, control => control.Initial), null, [])
+            : SolutionReader.Load(problem, solutionPath, part);
+        return workshop.Value.Part(part).Assess(values, new[] { voltages, problem.Model.CaseVoltages(), problem.Model.FlatVoltages() }.OfType<double[]>(), excusable: unsecurable);
     }
 
     /// <summary>

@@ -25,7 +25,8 @@ internal static class PickCommand
     {
         string path = parsed.GetRequiredValue(ResultFile);
         path = Directory.Exists(path) ? Path.Combine(path, OutputFolder.ResultFile) : path;
-        if (ResultReader.Load(path).Front is not [var first, ..] front)
+        var result = ResultReader.Load(path);
+        if (result.Front is not [var first, ..] front)
             throw new Origin(path).Error("this result has no front: its study has one objective, or no feasible setting was found");
         string[] names = [.. first.Objectives.Keys];
         var bounds = (parsed.GetValue(Bounds) ?? []).SelectMany(text => text.Split(',')).Select(text => ReadBound(text, names)).ToArray();
@@ -41,7 +42,10 @@ internal static class PickCommand
             return ExitCode.Unsolved;
         }
         int chosen = within.MinBy(place => regrets[place].Zip(weights, (regret, weight) => regret * weight).Sum());
-        string text = JsonSerializer.Serialize(front[chosen], ResultJson.Default.Solution), file = parsed.GetValue(Out) ?? Path.Combine(Path.GetDirectoryName(path) ?? "", "solution.json");
+        var solution = JsonSerializer.SerializeToNode(front[chosen], ResultJson.Default.Solution)!;
+        if (result.Contingencies.Excluded.Any(exclusion => exclusion.Reason == Exclusion.Unsecurable))
+            solution["contingencies"] = JsonSerializer.SerializeToNode(result.Contingencies, ResultJson.Default.Contingencies);
+        string text = solution.ToJsonString(ResultJson.Default.Options), file = parsed.GetValue(Out) ?? Path.Combine(Path.GetDirectoryName(path) ?? "", "solution.json");
         if (Path.GetFullPath(file) == Path.GetFullPath(path) || Directory.Exists(file))
             throw new Origin(file).Error("--out must name a file, and not the result itself");
         OutputFolder.Prepare(Path.GetDirectoryName(Path.GetFullPath(file))).Write(Path.GetFileName(file), text + "\n");

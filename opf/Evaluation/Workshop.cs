@@ -19,8 +19,11 @@ internal abstract class Workshop(OpfProblem problem) : IEvaluator
 
     public Outcome Run(Work work) => Part(work.Part).RunHere(work);
 
-    /// <summary>Describes a setting in full: a value for each control, and the voltages to try solving it from. A descent that ended there adds what it learnt.</summary>
-    public abstract Solution Assess(double[] values, IEnumerable<double[]> starts, Gradient.Descent? descent = null);
+    /// <summary>
+    /// Describes a setting in full: a value for each control, and the voltages to try solving it from.
+    /// A descent that ended there adds what it learnt. Where the study excludes unsecurable outages, <paramref name="excusable"/> says which may be; null allows any.
+    /// </summary>
+    public abstract Solution Assess(double[] values, IEnumerable<double[]> starts, Gradient.Descent? descent = null, IReadOnlySet<Outage>? excusable = null);
 
     /// <summary>Queues the work on the scheduler that the caller runs on.</summary>
     public Task<Outcome> RunAsync(Work work) => Task.Factory.StartNew(() => Run(work), CancellationToken.None, TaskCreationOptions.None, TaskScheduler.Current);
@@ -43,8 +46,8 @@ internal abstract class Workshop(OpfProblem problem) : IEvaluator
             return work.Run(workspace) with { Count = workspace.Solver.Count - before };
         });
 
-        public override Solution Assess(double[] values, IEnumerable<double[]> starts, Gradient.Descent? descent = null) =>
-            With(workspace => new Results.Assessor<T>(workspace, descent).Assess(values, starts));
+        public override Solution Assess(double[] values, IEnumerable<double[]> starts, Gradient.Descent? descent = null, IReadOnlySet<Outage>? excusable = null) =>
+            With(workspace => new Results.Assessor<T>(workspace, descent, excusable).Assess(values, starts));
 
         private TResult With<TResult>(Func<Workspace<T>, TResult> use)
         {

@@ -39,7 +39,9 @@ internal sealed class OpfProblem
     /// <summary>What is enforced and what is left out, at all of some settings.</summary>
     public Contingencies Contingencies(params Solution[] solutions)
     {
-        var unsecurable = solutions.SelectMany(solution => solution.Outages).Where(state => Study.Security.ExcludesUnsecurable && !state.Secure).DistinctBy(state => (state.Branch, state.Generator));
+        var broken = solutions.SelectMany(solution => solution.Violations).Select(violation => violation.Outage).ToHashSet();
+        var unsecurable = solutions.SelectMany(solution => solution.Outages)
+            .Where(state => !state.Secure && !broken.Contains(new OutageName(state.Branch, state.Generator))).DistinctBy(state => (state.Branch, state.Generator));
         Exclusion[] found = [.. unsecurable.Select(state => new Exclusion(state.Branch, state.Generator, Exclusion.Unsecurable, state.Tightest))];
         return new Contingencies(Outages.Length - found.Length, [.. leftOut, .. found]);
     }

@@ -9,7 +9,7 @@ namespace OpfCluster.Opf.Results;
 /// The last word on a setting: solves it afresh, intact and under every outage of the study, and describes what it finds.
 /// Nothing is called feasible on a search's say-so.
 /// </summary>
-internal sealed class Assessor<T>(Workspace<T> workspace, Descent? descent) : ISweepObserver where T : unmanaged, ILanes<T>
+internal sealed class Assessor<T>(Workspace<T> workspace, Descent? descent, IReadOnlySet<Outage>? excusable) : ISweepObserver where T : unmanaged, ILanes<T>
 {
     /// <summary>A limit binds if the state is within this of it, in p.u.</summary>
     private const double BindingGap = 1e-5;
@@ -22,7 +22,6 @@ internal sealed class Assessor<T>(Workspace<T> workspace, Descent? descent) : IS
 
     private readonly OpfProblem problem = workspace.Problem;
     private readonly GridModel model = workspace.Problem.Model;
-    private readonly bool excludesUnsecurable = workspace.Problem.Study.Security.ExcludesUnsecurable;
     private readonly OutageState[] states = new OutageState[workspace.Problem.Outages.Length];
     private readonly LimitReport[][] broken = new LimitReport[workspace.Problem.Outages.Length][];
     private readonly Dictionary<Limit, (int Place, LimitReport Report)> binding = [];
@@ -46,7 +45,7 @@ internal sealed class Assessor<T>(Workspace<T> workspace, Descent? descent) : IS
         var flows = PowerFlow.BranchFlows(lanes);
 
         workspace.Solver.Sweep(problem.Outages, this);
-        violations.AddRange(excludesUnsecurable ? [] : broken.SelectMany(reports => reports));
+        violations.AddRange(broken.Where((_, place) => !MayExclude(place)).SelectMany(reports => reports));
         return solution with
         {
             Feasible = violations.Count == 0,
@@ -65,16 +64,18 @@ internal sealed class Assessor<T>(Workspace<T> workspace, Descent? descent) : IS
     public void Observe(ReadOnlySpan<int> outages, int settled, int converged)
     {
         workspace.Limits.Scan(problem.OutageLimits, converged, Reach);
-        int secure = 0;
+        int enforced = 0;
         for (int lane = 0; lane < outages.Length; lane++)
-            secure |= converged.Has(lane) && !Near(lane, LimitTable.Tolerance).Any() ? 1 << lane : 0;
-        var (lowest, highest, loading) = extremes.Add(excludesUnsecurable ? secure : converged);
+            enforced |= converged.Has(lane) && !(MayExclude(outages[lane]) && Near(lane, LimitTable.Tolerance).Any()) ? 1 << lane : 0;
+        var (lowest, highest, loading) = extremes.Add(enforced);
         for (int lane = 0; lane < outages.Length; lane++)
         {
             if (settled.Has(lane))
                 Record(outages[lane], lane, converged.Has(lane), Lane.Of(lowest, lane), Lane.Of(highest, lane), Lane.Of(loading, lane));
         }
     }
+
+    private bool MayExclude(int place) => problem.Study.Security.ExcludesUnsecurable && excusable?.Contains(problem.Outages[place]) != false;
 
     private IEnumerable<LimitReport> BindingAfterOutages() => binding.Select(entry => (entry.Value.Place, Limit: entry.Key, entry.Value.Report))
         .Where(entry => descent is null).Concat(priced).OrderBy(entry => (entry.Place, entry.Limit.Code())).Select(entry => entry.Report);

@@ -24,13 +24,30 @@ internal sealed class SolutionReader(OpfProblem problem, Origin origin)
     }
 
     /// <summary>From a result with scenarios, takes the setting of the given one.</summary>
-    public static (double[] Values, double[]? Voltages) Load(OpfProblem problem, string path, int scenario)
+    public static (double[] Values, double[]? Voltages, HashSet<Outage> Unsecurable) Load(OpfProblem problem, string path, int scenario)
     {
         using var document = ParseJson(InputFile.ReadText(path, LargestFile), path);
         var root = document.RootElement;
+        var unsecurable = Unsecurable(root).ToHashSet();
         if (Member(root, "scenarios") is { ValueKind: JsonValueKind.Array } scenarios)
             root = scenario < scenarios.GetArrayLength() ? scenarios[scenario] : throw new Origin(path).Error($"the result has no scenario {scenario + 1}");
-        return new SolutionReader(problem, new Origin(path)).Read(Member(root, "best") ?? root);
+        var (values, voltages) = new SolutionReader(problem, new Origin(path)).Read(Member(root, "best") ?? root);
+        return (values, voltages, unsecurable);
+    }
+
+    /// <summary>The outages that the file's search gave up.</summary>
+    private static IEnumerable<Outage> Unsecurable(JsonElement root)
+    {
+        if (Member(Member(root, "contingencies") ?? default, "excluded") is not { ValueKind: JsonValueKind.Array } excluded)
+            yield break;
+        foreach (var entry in excluded.EnumerateArray().Where(entry => Member(entry, "reason")?.ToString() == Exclusion.Unsecurable))
+        {
+            foreach (var kind in new[] { OutageKind.Branch, OutageKind.Generator })
+            {
+                if (Member(entry, Studies.Names.Of(kind)) is { ValueKind: JsonValueKind.Number } row && row.TryGetInt32(out int number))
+                    yield return new Outage(kind, number - 1);
+            }
+        }
     }
 
     private static JsonElement? Member(JsonElement element, string name) => element.ValueKind != JsonValueKind.Object ? null

@@ -57,8 +57,9 @@ public class FaultTests
     {
         using var cluster = await TestCluster.StartAsync();
         var silos = await Task.WhenAll(Enumerable.Range(0, 3).Select(_ => cluster.AddSiloAsync()));
-        string[] searches = ["algorithm: auto", "algorithm: deepso, evaluations: 150000, islands: 3", "algorithm: hc-deepso, evaluations: 150000, islands: 1"];
-        string[] studies = [.. searches.Select((search, k) => cluster.Scratch.Write($"{k}.yaml", Secure + $"search: {{{search}}}"))];
+        string[] searches = ["search: {archive: 12}\nobjectives: [cost, loss]", "search: {algorithm: deepso, evaluations: 150000, islands: 3}",
+            "search: {algorithm: hc-deepso, evaluations: 150000, islands: 1}"];
+        string[] studies = [.. searches.Select((search, k) => cluster.Scratch.Write($"{k}.yaml", Secure + search))];
         string[] ids = await Task.WhenAll(studies.Select(study => cluster.SubmitAsync(study)));
         var random = new Random(4);
         for (int kills = 0; kills < 20; kills++)
@@ -101,7 +102,7 @@ public class FaultTests
         Assert.Equal(await ExpectedAsync(study), Best(result));
     }
 
-    private static string Best(JsonNode result) => result["best"].ToJsonString();
+    private static string Best(JsonNode result) => result["best"].ToJsonString() + result["front"]?.ToJsonString();
 
     private static async Task<string> ExpectedAsync(string study) => Best(JsonNode.Parse((await Study.Load(study).SolveAsync()).ToJson()));
 

@@ -74,8 +74,11 @@ public class SolveTests
     {
         // Without branch 4, all of bus 44's 40 MW must come over branch 3, now rated 35 MVA.
         using var scratch = new Scratch();
-        var result = await Study.Load(Tiny.Study(scratch,
-            $"edit: {{branches: [{{select: [3], rateA: 35}}]}}\nsecurity: {{branches: [1, 3, 4], unsecurable: exclude}}\nsearch: {{algorithm: {search}}}")).SolveAsync();
+        var study = Study.Load(Tiny.Study(scratch,
+            $"edit: {{branches: [{{select: [3], rateA: 35}}]}}\nsecurity: {{branches: [1, 3, 4], unsecurable: exclude}}\nsearch: {{algorithm: {search}}}"));
+        var result = await study.SolveAsync();
+        Assert.True(study.Check(scratch.Write("result.json", result.ToJson())).Feasible);
+        Assert.False(study.Check(scratch.Write("unlisted.json", (result with { Contingencies = new(3, []) }).ToJson())).Feasible);
         Assert.Equal(("feasible", 2), (result.Status, result.Contingencies.Enforced));
         var excluded = Assert.Single(result.Contingencies.Excluded);
         Assert.Equal((4, "unsecurable", "flow"), (excluded.Branch, excluded.Reason, excluded.Violation.Kind));
