@@ -26,7 +26,7 @@ internal static class InitCommand
         var network = CaseReader.Read(name);
         NetworkRules.Check(network);
         var output = OutputFolder.Prepare(folder);
-        output.Write(Schema, Resources.Text(Schema));
+        output.Write(Schema, Resources.Text(typeof(InitCommand), Schema));
         output.Write(Path.GetFileName(path), Template(network, CaseReader.IsNamed(name) ? name : Path.GetRelativePath(folder, name)));
         Console.WriteLine($"Wrote {path}. Next: opfcluster solve {path}");
     }

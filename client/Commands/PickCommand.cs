@@ -23,8 +23,7 @@ internal static class PickCommand
 
     private static int Run(ParseResult parsed)
     {
-        string path = parsed.GetRequiredValue(ResultFile);
-        path = Directory.Exists(path) ? Path.Combine(path, OutputFolder.ResultFile) : path;
+        string path = OutputFolder.ResultAt(parsed.GetRequiredValue(ResultFile));
         var result = ResultReader.Load(path);
         if (result.Front is not [var first, ..] front)
             throw new Origin(path).Error("this result has no front: its study has one objective, or no feasible setting was found");

@@ -20,8 +20,7 @@ internal static class ReportCommand
 
     private static int Run(ParseResult parsed)
     {
-        string path = parsed.GetRequiredValue(ResultFile);
-        path = Directory.Exists(path) ? Path.Combine(path, OutputFolder.ResultFile) : path;
+        string path = OutputFolder.ResultAt(parsed.GetRequiredValue(ResultFile));
         var result = ResultReader.Load(path);
         string target = parsed.GetValue(Out) ?? Path.GetDirectoryName(Path.GetFullPath(path))!, file = Path.Combine(target, OutputFolder.ReportFile);
         var folder = OutputFolder.Prepare(target);

@@ -62,5 +62,5 @@ internal static class SolveCommand
         return ExitCode.Of(result);
     }
 
-    private static StudySpec Read(string? path) => path is null ? StudyReader.Parse(Resources.Text(BuiltInStudy), BuiltInStudy) : StudyReader.Load(path);
+    private static StudySpec Read(string? path) => path is null ? StudyReader.Parse(Resources.Text(typeof(SolveCommand), BuiltInStudy), BuiltInStudy) : StudyReader.Load(path);
 }

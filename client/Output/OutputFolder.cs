@@ -15,6 +15,9 @@ internal sealed class OutputFolder
 
     private OutputFolder(string path) => this.path = path;
 
+    /// <summary>The result that a user names by its file or by its folder.</summary>
+    public static string ResultAt(string path) => Directory.Exists(path) ? Path.Combine(path, ResultFile) : path;
+
     /// <summary>Makes the folder and tries it, so that a search is not run for nothing.</summary>
     public static OutputFolder Prepare(string? path)
     {

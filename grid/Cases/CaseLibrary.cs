@@ -57,9 +57,6 @@ internal sealed class CaseLibrary(IReadOnlyList<string> folders, string cache, s
         ? Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData)
         : Environment.GetEnvironmentVariable("XDG_CACHE_HOME") ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache");
 
-    private static string? KnownChecksum(string file)
-    {
-        using var list = new StreamReader(typeof(CaseLibrary).Assembly.GetManifestResourceStream("cases.sha256")!);
-        return list.ReadToEnd().Split('\n').Select(line => line.Split("  ")).FirstOrDefault(entry => entry[^1] == file)?[0];
-    }
+    private static string? KnownChecksum(string file) =>
+        Resources.Text(typeof(CaseLibrary), "cases.sha256").Split('\n').Select(line => line.Split("  ")).FirstOrDefault(entry => entry[^1] == file)?[0];
 }

@@ -9,6 +9,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using OpfCluster.Abstractions;
 using OpfCluster.Grains;
+using OpfCluster.Grid;
 using OpfCluster.Reports;
 
 namespace OpfCluster.Silo.Live;
@@ -24,8 +25,8 @@ internal sealed class LivePage(IGrainFactory grains, Silos silos, SiloSettings s
 
     public void MapTo(IEndpointRouteBuilder routes)
     {
-        Map("/", "text/html", _ => Task.FromResult<string?>(Resource("live.html")));
-        Map("/live.js", "text/javascript", _ => Task.FromResult<string?>(Resource("live.js")));
+        Map("/", "text/html", _ => Task.FromResult<string?>(Resources.Text(typeof(LivePage), "live.html")));
+        Map("/live.js", "text/javascript", _ => Task.FromResult<string?>(Resources.Text(typeof(LivePage), "live.js")));
         Map("/plotly.js", "text/javascript", _ => Task.FromResult<string?>(Page.PlotlyScript));
         Map("/page.css", "text/css", _ => Task.FromResult<string?>(Page.Style));
         Map("/live/cluster", "application/json", _ => ClusterAsync());
@@ -33,12 +34,6 @@ internal sealed class LivePage(IGrainFactory grains, Silos silos, SiloSettings s
         Map("/report", "text/html", async id => await JobAsync(id) is { } job && await job.Result() is { } result ? ResultReport.ToHtml(result.Open()) : null);
 
         void Map(string path, string type, Func<string, Task<string?>> content) => routes.MapGet(path, context => ServeAsync(context, type, content));
-    }
-
-    private static string Resource(string name)
-    {
-        using var text = new StreamReader(typeof(LivePage).Assembly.GetManifestResourceStream(name)!);
-        return text.ReadToEnd();
     }
 
     private async Task ServeAsync(HttpContext context, string type, Func<string, Task<string?>> content)
