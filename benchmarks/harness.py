@@ -52,15 +52,22 @@ def optimum(name):
         return next((float(row["optimum"]) for row in csv.DictReader(table) if row["study"] == name), None)
 
 
-def solve(path, *flags, check=True):
-    """One whole run of the command, with its wall time and peak memory, and the second implementation's verdict."""
-    with tempfile.TemporaryDirectory() as folder:
+def measure(*arguments, **options):
+    """The program's exit code, standard error, wall time and peak memory."""
+    with tempfile.NamedTemporaryFile("r") as peak:
         began = time.perf_counter()
-        process = subprocess.Popen([PROGRAM, "solve", str(path), *map(str, flags), "--out", folder], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        usage = os.wait4(process.pid, 0)[2]
-        seconds, file = time.perf_counter() - began, Path(folder, "result.json")
+        # A child of this process would start with this one's peak memory as its own.
+        ended = subprocess.run(["time", "-qf", "%M", "-o", peak.name, PROGRAM, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, **options)
+        return ended.returncode, ended.stderr, time.perf_counter() - began, int(peak.read()) / 1024
+
+
+def solve(path, *flags, check=True):
+    """One whole run of the command, with the second implementation's verdict."""
+    with tempfile.TemporaryDirectory() as folder:
+        _, _, seconds, megabytes = measure("solve", path, *flags, "--out", folder)
+        file = Path(folder, "result.json")
         accepted = subprocess.run([REFERENCE / "tools/check-result", path, file], stdout=subprocess.DEVNULL).returncode == 0 if check else None
-        return Run(json.loads(file.read_text()), seconds, usage.ru_maxrss / 1024, accepted)
+        return Run(json.loads(file.read_text()), seconds, megabytes, accepted)
 
 
 def header(*cells):

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using OpfCluster.Abstractions;
 using OpfCluster.Opf.Experiments;
+using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Silo;
 

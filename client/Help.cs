@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
-using OpfCluster.Opf.Studies;
+using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Client;
 

@@ -17,7 +17,13 @@ internal sealed record Algorithm(string Name, string Summary, string Source, Typ
     /// <summary>The fewest members with which every algorithm can pick its distinct partners.</summary>
     public const int SmallestPopulation = 6;
 
-    public static IReadOnlyList<Algorithm> All { get; } = [.. SwarmMethods.All, .. EvolutionMethods.All, Nsga2.Definition, Bmpso.Definition, Impso.Description];
+    public static IReadOnlyList<Algorithm> All { get; } =
+    [
+        HybridCanonicalDeepso.Definition, CanonicalDeepso.Definition, Deepso.Definition, OrthogonalDeepso.Definition, Epso.Definition,
+        ParticleSwarm.Definition, BeeColony.Definition, Biogeography.Definition,
+        MultiOperatorEvolution.Definition, RandomEvolution.Definition, BestEvolution.Definition, AdaptiveGuidedEvolution.Definition,
+        Nsga2.Definition, Bmpso.Definition, Impso.Definition,
+    ];
 
     public int FewestObjectives { get; init; } = 1;
     public int MostObjectives { get; init; } = 1;

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using OpfCluster.Search.Algebra;
 
 namespace OpfCluster.Search;
 
@@ -23,7 +24,7 @@ public sealed record Verdict(double[] Objectives, double Violation = 0, double S
     {
         Violation = Violation + violation,
         SquaredViolation = SquaredViolation + squaredViolation,
-        ViolationByKind = ViolationByKind is null || byKind is null ? ViolationByKind ?? byKind : Algorithms.Vectors.Add(ViolationByKind, 1, byKind),
+        ViolationByKind = ViolationByKind is null || byKind is null ? ViolationByKind ?? byKind : Vectors.Add(ViolationByKind, 1, byKind),
     };
 }
 

@@ -1,6 +1,7 @@
+using System.Text.Json;
 using Microsoft.Extensions.Configuration;
 using OpfCluster.Grid;
-using OpfCluster.Opf.Studies;
+using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Silo;
 
@@ -13,39 +14,53 @@ internal sealed class Settings
     private const string Prefix = "OPFCLUSTER_";
 
     private readonly IConfigurationRoot configuration;
+    private readonly Dictionary<string, Origin> origins = new(StringComparer.OrdinalIgnoreCase);
 
     /// <param name="file">A JSON file, if there is one.</param>
     /// <param name="flags">The flags that were given, without their dashes.</param>
     /// <param name="known">Every setting's name, which the file is held to.</param>
     public Settings(string? file, IReadOnlyDictionary<string, string?> flags, IReadOnlyCollection<string> known)
     {
-        var fromFile = Read(file);
-        if (fromFile.GetChildren().FirstOrDefault(key => !known.Append("logging").Any(name => Key(name).Equals(key.Key, StringComparison.OrdinalIgnoreCase))) is { } unknown)
-            throw new Origin(file).Error(Names.Unknown("setting", unknown.Key, [.. known.Select(Key)]));
-        var environment = new ConfigurationBuilder().AddEnvironmentVariables(Prefix).Build().AsEnumerable().Where(variable => !string.IsNullOrEmpty(variable.Value));
-        configuration = new ConfigurationBuilder().AddConfiguration(fromFile)
-            .AddInMemoryCollection(environment.Select(variable => KeyValuePair.Create(variable.Key.Replace("_", ""), variable.Value)).DistinctBy(variable => variable.Key.ToUpperInvariant()))
+        using var json = file is null ? null : new JsonFile(file, holdsSecrets: true);
+        var builder = json is null ? new ConfigurationBuilder() : new ConfigurationBuilder().AddConfiguration(Read(json, known));
+        var variables = new ConfigurationBuilder().AddEnvironmentVariables(Prefix).Build().AsEnumerable().Where(variable => !string.IsNullOrEmpty(variable.Value))
+            .Select(variable => (Name: variable.Key, Key: variable.Key.Replace("_", ""), variable.Value)).DistinctBy(variable => variable.Key.ToUpperInvariant()).ToArray();
+        foreach (var variable in variables)
+            origins[variable.Key] = new Origin(Prefix + variable.Name);
+        foreach (string flag in flags.Keys)
+            origins[Key(flag)] = new Origin($"--{flag}");
+        configuration = builder.AddInMemoryCollection(variables.Select(variable => KeyValuePair.Create(variable.Key, variable.Value)))
             .AddInMemoryCollection(flags.Select(flag => KeyValuePair.Create(Key(flag.Key), flag.Value))).Build();
     }
 
     public IConfiguration Logging => configuration.GetSection("Logging");
 
     /// <summary>Null if the setting is not given.</summary>
-    public Node? this[string name] => configuration[Key(name)] is { } text ? new Node(new Origin($"--{name}"), name) { Scalar = text } : null;
+    public Node? this[string name] => configuration[Key(name)] is { } text ? new Node(origins[Key(name)], name) { Scalar = text } : null;
 
     private static string Key(string name) => string.Concat(name.Split('-').Select((word, place) => place == 0 ? word : char.ToUpperInvariant(word[0]) + word[1..]));
 
-    private static IConfigurationRoot Read(string? file)
+    private IConfigurationRoot Read(JsonFile json, IReadOnlyCollection<string> known)
     {
+        if (json.Root.ValueKind != JsonValueKind.Object)
+            throw json.Error(json.Root, "settings are one JSON object, such as {\"siloPort\": 11112}");
+        foreach (var member in json.Root.EnumerateObject())
+        {
+            bool isLogging = member.Name.Split(':')[0].Equals("Logging", StringComparison.OrdinalIgnoreCase);
+            if (!isLogging && Names.Find(member.Name, known.Select(Key)) is null)
+                throw json.Error(member.Value, Names.Unknown("setting", member.Name, [.. known.Select(Key)]));
+            if (!isLogging && member.Value.ValueKind is JsonValueKind.Object or JsonValueKind.Array)
+                throw json.Error(member.Value, $"'{member.Name}' must be a single value");
+            if (!origins.TryAdd(member.Name, json.OriginOf(member.Value)))
+                throw json.Error(member.Value, $"'{member.Name}' is given twice");
+        }
         try
         {
-            return (file is null ? new ConfigurationBuilder() : new ConfigurationBuilder().AddJsonFile(Path.GetFullPath(file))).Build();
+            return new ConfigurationBuilder().AddJsonStream(json.Open()).Build();
         }
-        catch (Exception error) when (error is IOException or InvalidDataException or UnauthorizedAccessException)
+        catch (FormatException error)
         {
-            // The parser's own message could quote a secret.
-            throw new Origin(file, (int)((error.GetBaseException() as System.Text.Json.JsonException)?.LineNumber ?? -1) + 1)
-                .Error(error is InvalidDataException ? "this is not valid JSON" : "the settings file cannot be read");
+            throw json.Error(json.Root, error.Message);
         }
     }
 }

@@ -3,7 +3,7 @@ using System.Net.NetworkInformation;
 using System.Net.Sockets;
 using OpfCluster.Grains;
 using OpfCluster.Grid;
-using OpfCluster.Opf.Studies;
+using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Silo;
 

@@ -1,9 +1,10 @@
 using System.CommandLine;
 using OpfCluster.Opf.Experiments;
+using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Problem;
 using OpfCluster.Opf.Runs;
 using OpfCluster.Opf.Studies;
-using OpfCluster.Reports;
+using OpfCluster.Reports.Experiments;
 
 namespace OpfCluster.Client.Commands;
 

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using OpfCluster.Opf.Studies;
+using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Client.Commands;
 

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
 using OpfCluster.Client.Output;
+using OpfCluster.Grid.Files;
 
 namespace OpfCluster.Client.Commands;
 

@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using OpfCluster.Abstractions;
 using OpfCluster.Client.Output;
-using OpfCluster.Opf.Studies;
+using OpfCluster.Opf.Input;
 using OpfCluster.Silo;
 
 namespace OpfCluster.Client.Commands;

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using System.Text.Json;
 using OpfCluster.Client.Output;
+using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Results;
-using OpfCluster.Opf.Studies;
 using OpfCluster.Search.Fronts;
 
 namespace OpfCluster.Client.Commands;
@@ -48,7 +48,7 @@ internal static class PickCommand
         if (Path.GetFullPath(file) == Path.GetFullPath(path) || Directory.Exists(file))
             throw new Origin(file).Error("--out must name a file, and not the result itself");
         OutputFolder.Prepare(Path.GetDirectoryName(Path.GetFullPath(file))).Write(Path.GetFileName(file), text + "\n");
-        Console.WriteLine(parsed.GetValue(Flags.Json) ? text : $"Point {chosen + 1} of {front.Count}: {Summary.Objectives(front[chosen].Objectives)}\nWrote {file}");
+        Console.WriteLine(parsed.GetValue(Flags.Json) ? text : $"Point {chosen + 1} of {front.Count}: {ObjectiveWords.Objectives(front[chosen].Objectives)}\nWrote {file}");
         return ExitCode.Done;
     }
 

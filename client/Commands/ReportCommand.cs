@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using OpfCluster.Client.Output;
 using OpfCluster.Opf.Results;
-using OpfCluster.Reports;
+using OpfCluster.Reports.Results;
 
 namespace OpfCluster.Client.Commands;
 
@@ -24,15 +24,8 @@ internal static class ReportCommand
         var result = ResultReader.Load(path);
         string target = parsed.GetValue(Out) ?? Path.GetDirectoryName(Path.GetFullPath(path))!, file = Path.Combine(target, OutputFolder.ReportFile);
         var folder = OutputFolder.Prepare(target);
-        try
-        {
-            folder.Write(OutputFolder.ReportFile, ResultReport.ToHtml(result));
-            folder.WriteTables(result);
-        }
-        catch (Exception error) when (error is NullReferenceException or ArgumentException or KeyNotFoundException)
-        {
-            throw new Origin(path).Error("this result is damaged: a part of it is missing, or does not fit the rest");
-        }
+        folder.Write(OutputFolder.ReportFile, ResultReport.ToHtml(result));
+        folder.WriteTables(result);
         Console.WriteLine(parsed.GetValue(Flags.Json) ? new JsonObject { ["report"] = file }.ToJsonString() : $"Wrote {file}");
         return ExitCode.Done;
     }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Client.Commands;

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using OpfCluster.Client.Output;
+using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Problem;
 using OpfCluster.Opf.Runs;
 using OpfCluster.Opf.Studies;
@@ -43,7 +44,7 @@ internal static class SolveCommand
         var plan = new SearchPlan(problem);
         var folder = detached ? null : OutputFolder.Prepare(parsed.GetValue(Flags.Out));
         Console.Error.WriteLine(Summary.Heading(problem, plan));
-        foreach (string shortfall in problem.Shortfalls())
+        foreach (string shortfall in problem.Shortfalls)
             Console.Error.WriteLine($"warning: {shortfall}");
 
         await using var cluster = await connecting;

@@ -2,7 +2,7 @@ using System.CommandLine;
 using OpfCluster.Opf.Experiments;
 using OpfCluster.Opf.Problem;
 using OpfCluster.Opf.Studies;
-using OpfCluster.Reports;
+using OpfCluster.Reports.Experiments;
 
 namespace OpfCluster.Client.Commands;
 

@@ -1,13 +1,12 @@
 using System.Text.Json;
 using OpfCluster.Opf.Experiments;
-using OpfCluster.Reports;
+using OpfCluster.Reports.Experiments;
 
 namespace OpfCluster.Client.Output;
 
 /// <summary>The folder that a comparison or a tuning goes to.</summary>
 internal sealed class ExperimentFolder(string path)
 {
-    private const string ReportFile = "report.html";
     private const int LongestPrintedTable = 40;
 
     private static readonly JsonSerializerOptions Json = new() { PropertyNamingPolicy = JsonNamingPolicy.CamelCase, WriteIndented = true };
@@ -23,7 +22,7 @@ internal sealed class ExperimentFolder(string path)
     {
         string text = JsonSerializer.Serialize(data, Json);
         folder.Write(name, text + "\n");
-        folder.Write(ReportFile, report.Page.ToHtml());
+        folder.Write(OutputFolder.ReportFile, report.Page.ToHtml());
         foreach (var table in report.Tables)
         {
             folder.Write(table.Name + ".csv", table.ToCsv());
@@ -42,6 +41,6 @@ internal sealed class ExperimentFolder(string path)
             return;
         if (report.Tables[0].Rows.Length <= LongestPrintedTable)
             Table.Print(report.Tables[0].Header, report.Tables[0].Rows);
-        Console.WriteLine($"Wrote {Path.Combine(path, name)} and {Path.Combine(path, ReportFile)}");
+        Console.WriteLine($"Wrote {Path.Combine(path, name)} and {Path.Combine(path, OutputFolder.ReportFile)}");
     }
 }

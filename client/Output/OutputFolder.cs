@@ -1,6 +1,7 @@
 using System.Text;
+using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Studies;
-using OpfCluster.Reports;
+using OpfCluster.Reports.Results;
 
 namespace OpfCluster.Client.Output;
 

@@ -1,6 +1,7 @@
 using System.Text;
 using OpfCluster.Opf.Problem;
 using OpfCluster.Opf.Runs;
+using static OpfCluster.Opf.Results.ObjectiveWords;
 
 namespace OpfCluster.Client.Output;
 
@@ -26,8 +27,8 @@ internal static class Summary
             lines.Add($"This is the best compromise. {Extent(front)}");
         if (result.Security is { BindingOutages: [_, ..] binding })
             lines.Add($"Outages that bind ({binding.Count}): {string.Join(", ", binding.Take(LongestList))}{(binding.Count > LongestList ? ", ..." : "")}");
-        if (best.Feasible && result.Security?.ObjectivesWithoutOutages is { } unsecured)
-            lines.Add($"Without outages: {Objectives(unsecured)}. Security adds {best.Objectives.First().Value / unsecured.First().Value - 1:0.000%}.");
+        if (CostOfSecurity(result) is { } premium)
+            lines.Add(premium);
         if (result.Status != SolveResult.Cancelled)
             lines.AddRange(Unsecured(result));
         lines.Add($"{result.Algorithm}, seed {result.Seed}: {Count(result.Evaluations, "evaluation")} and {Count(result.PowerFlows, "power flow")} in {result.Seconds:0.0#} s.");
@@ -36,8 +37,7 @@ internal static class Summary
 
     public static string Of(Solution solution, Contingencies contingencies, IReadOnlyList<string> warnings)
     {
-        string objectives = solution.Objectives.Count == 0 ? "the power flow does not converge" : Objectives(solution.Objectives);
-        List<string> lines = [$"{(solution.Feasible ? "FEASIBLE" : "INFEASIBLE")}: {objectives}"];
+        List<string> lines = [$"{(solution.Feasible ? "FEASIBLE" : "INFEASIBLE")}: {Objectives(solution.Objectives)}"];
         var excluded = contingencies.Excluded;
         lines.Add(contingencies.Enforced + excluded.Count == 0 ? "Outages: none in this study" : $"Outages: {contingencies.Enforced} enforced, {excluded.Count} left out"
             + (excluded.Count == 0 ? "" : $" ({string.Join(", ", excluded.CountBy(exclusion => exclusion.Reason).Select(reason => $"{reason.Value} {reason.Key}"))})"));
@@ -51,19 +51,10 @@ internal static class Summary
     public static string Extent(IReadOnlyList<Solution> front) => $"The front has {Count(front.Count, "point")}: "
         + string.Join(", ", front[0].Objectives.Keys.Select(name => $"{name} {front.Min(point => point.Objectives[name]):G7} to {front.Max(point => point.Objectives[name]):G7}")) + ".";
 
-    public static string Objectives(IReadOnlyDictionary<string, double> objectives) => string.Join(", ", objectives.Select(objective => objective.Key switch
-    {
-        "cost" => $"cost {objective.Value.ToString(Math.Abs(objective.Value) < 1e4 ? "N4" : "N2", null)} $/h",
-        "emission" => $"emission {objective.Value:G6} t/h",
-        "loss" => $"loss {objective.Value:N4} MW",
-        _ => $"{objective.Key} {objective.Value:G6}",
-    }));
-
     private static string Scenarios(SolveResult result, IReadOnlyList<ScenarioResult> scenarios)
     {
         int failed = scenarios.Count(scenario => !scenario.Best.Feasible);
-        List<string> lines = [(failed == 0 ? $"FEASIBLE in all {scenarios.Count} scenarios" : $"INFEASIBLE in {failed} of {scenarios.Count} scenarios, with probability {result.InfeasibleProbability:G3}")
-            + (result.Expected is { Count: > 0 } expected ? $": expected {Objectives(expected)}{(failed > 0 ? " over the others" : "")}" : "")];
+        List<string> lines = [$"{(failed == 0 ? "FEASIBLE" : "INFEASIBLE")} {OverScenarios(result, failed)}"];
         List(lines, "Scenarios", scenarios.Select((scenario, place) =>
             $"{place + 1,3}  p {scenario.Probability:0.0000}  load {scenario.Load:0.000}  wind {scenario.WindSpeed,5:0.00}  sun {scenario.Irradiance,4:0}  "
             + (scenario.Best.Feasible ? Objectives(scenario.Best.Objectives) : $"INFEASIBLE: {scenario.Best.Violations[0].Description}")), LongestOutageList);

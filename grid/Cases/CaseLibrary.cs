@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using OpfCluster.Grid.Files;
 
 namespace OpfCluster.Grid.Cases;
 
@@ -20,7 +21,7 @@ internal sealed class CaseLibrary(IReadOnlyList<string> folders, string cache, s
 
     public string Locate(string name, Origin origin)
     {
-        string library = name.Split(':')[0], stem = name[(library.Length + 1)..];
+        string library = name.Split(':')[0].ToLowerInvariant(), stem = name[(library.Length + 1)..];
         if (stem.Length == 0 || !stem.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '_' or '-'))
             throw origin.Error($"'{name}' is not a case name: names look like matpower:case300 and pglib:case300_ieee");
         string file = library == "pglib" ? $"pglib_opf_{stem}.m" : $"{stem}.m";
@@ -44,7 +45,7 @@ internal sealed class CaseLibrary(IReadOnlyList<string> folders, string cache, s
     {
         try
         {
-            using var client = new HttpClient { Timeout = TimeSpan.FromSeconds(60), MaxResponseContentBufferSize = InputFile.LargestCase };
+            using var client = new HttpClient { Timeout = TimeSpan.FromSeconds(60), MaxResponseContentBufferSize = CaseReader.LargestFile };
             return client.GetByteArrayAsync(address).GetAwaiter().GetResult();
         }
         catch (Exception error) when (error is HttpRequestException or TaskCanceledException or InvalidOperationException or UriFormatException)

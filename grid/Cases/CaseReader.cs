@@ -1,12 +1,16 @@
 using System.Security.Cryptography;
 using OpfCluster.Grid.Cases;
+using OpfCluster.Grid.Cases.Demo;
 using OpfCluster.Grid.Cases.Matlab;
+using OpfCluster.Grid.Files;
 
 namespace OpfCluster.Grid;
 
 /// <summary>Reads networks from MATPOWER case files and from the named cases.</summary>
 public static class CaseReader
 {
+    internal const int LargestFile = 64 << 20;
+
     /// <summary>Reads a file, <c>matpower:NAME</c>, <c>pglib:NAME</c> or <c>demo:N</c>.</summary>
     /// <exception cref="InputException">The case is missing or faulty.</exception>
     public static Network Read(string name) => Read(name, "", default).Network;
@@ -15,12 +19,12 @@ public static class CaseReader
     public static Network Parse(string text, string file = "case") =>
         CaseTables.ToNetwork(CaseScript.Run(text.ReplaceLineEndings("\n"), file), file);
 
-    internal static bool IsNamed(string name) => name.Split(':') is ["matpower" or "pglib" or "demo", _];
+    internal static bool IsNamed(string name) => name.ToLowerInvariant().Split(':') is ["matpower" or "pglib" or "demo", _];
 
     /// <summary>A case named at <paramref name="origin"/>, with paths taken from <paramref name="folder"/>, and the SHA-256 of its file.</summary>
     internal static (Network Network, string? Sha256) Read(string name, string folder, Origin origin)
     {
-        if (name.Split(':') is ["demo", var size])
+        if (name.ToLowerInvariant().Split(':') is ["demo", var size])
         {
             return int.TryParse(size, out int buses) && buses is >= DemoNetwork.FewestBuses and <= DemoNetwork.MostBuses
                 ? (DemoNetwork.Create(buses), null)
@@ -29,7 +33,7 @@ public static class CaseReader
         string path = IsNamed(name) ? CaseLibrary.FromEnvironment().Locate(name, origin) : Path.Combine(folder, name);
         if (origin.File is not null && !Path.Exists(path))
             throw origin.Error($"the case file {path} does not exist");
-        byte[] bytes = InputFile.ReadBytes(path, InputFile.LargestCase);
+        byte[] bytes = InputFile.ReadBytes(path, LargestFile);
         OtherFormats.Refuse(bytes, path);
         string sha256 = Convert.ToHexStringLower(SHA256.HashData(bytes));
         return (CaseTables.ToNetwork(MatFile.IsOne(bytes) ? MatFile.Read(bytes, path) : CaseScript.Run(InputFile.Decode(bytes, path), path), path), sha256);

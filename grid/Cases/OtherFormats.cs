@@ -14,6 +14,8 @@ internal static class OtherFormats
         string extension = Path.GetExtension(path).ToLowerInvariant();
         if (extension == ".mat")
             throw new Origin(path).Error($"this is not a level 5 MAT-file: it may be level 4, or Octave's own format. {SaveAgain}");
+        if (extension is ".yaml" or ".yml")
+            throw new Origin(path).Error("this is a study, and a case is needed here: a .m or .mat file, or a name such as demo:30");
         string? format = extension switch
         {
             ".raw" or ".rawx" or ".sav" => "PSS/E",

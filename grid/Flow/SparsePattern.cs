@@ -98,31 +98,50 @@ internal sealed class SparsePattern
 
     private static int[][] Neighbours(int[] nodeOf, IReadOnlyList<(int From, int To)> links)
     {
-        var sets = Array.ConvertAll(nodeOf, _ => new HashSet<int>());
+        var degree = new int[nodeOf.Length];
         foreach (var (from, to) in links)
+            (degree[nodeOf[from]], degree[nodeOf[to]]) = (degree[nodeOf[from]] + 1, degree[nodeOf[to]] + 1);
+        int[][] rows = Array.ConvertAll(degree, count => new int[count]);
+        foreach (var (from, to) in links)
+            (rows[nodeOf[from]][--degree[nodeOf[from]]], rows[nodeOf[to]][--degree[nodeOf[to]]]) = (nodeOf[to], nodeOf[from]);
+        return Array.ConvertAll(rows, row =>
         {
-            sets[nodeOf[from]].Add(nodeOf[to]);
-            sets[nodeOf[to]].Add(nodeOf[from]);
-        }
-        return Array.ConvertAll(sets, set => set.Order().ToArray());
+            Array.Sort(row);
+            return row.Where((node, k) => k == 0 || node != row[k - 1]).ToArray();
+        });
     }
 
     /// <summary>The columns of each row of the upper factor: the row's own, and what its children pass up.</summary>
     private static int[][] Fill(int[][] neighbours, Origin origin)
     {
-        var pending = Array.ConvertAll(neighbours, row => new HashSet<int>(row));
-        var rows = new int[neighbours.Length][];
+        int size = neighbours.Length;
+        var rows = new int[size][];
+        int[] firstChild = new int[size], sibling = new int[size], seenBy = new int[size], columns = new int[size];
+        Array.Fill(firstChild, -1);
+        Array.Fill(seenBy, -1);
         long updates = 0;
-        for (int k = 0; k < rows.Length; k++)
+        for (int node = 0; node < size; node++)
         {
-            int node = k;
-            rows[k] = [.. pending[k].Where(column => column > node).Order()];
-            if ((updates += (long)rows[k].Length * rows[k].Length) > MostUpdates)
+            int count = Gather(neighbours[node], node, 0);
+            for (int child = firstChild[node]; child >= 0; child = sibling[child])
+                count = Gather(rows[child], node, count);
+            if ((updates += (long)count * count) > MostUpdates)
                 throw origin.Error($"the network is too densely meshed: factorising it takes more than {MostUpdates:N0} block operations");
-            if (rows[k] is [var parent, ..])
-                pending[parent].UnionWith(rows[k]);
+            Array.Sort(rows[node] = columns[..count]);
+            if (rows[node] is [var parent, ..])
+                (sibling[node], firstChild[parent]) = (firstChild[parent], node);
         }
         return rows;
+
+        int Gather(int[] candidates, int node, int count)
+        {
+            foreach (int column in candidates)
+            {
+                if (column > node && seenBy[column] != node)
+                    (seenBy[column], columns[count++]) = (node, column);
+            }
+            return count;
+        }
     }
 
     private static (int[] Start, int[] Column) Compress(int[][] rows)
@@ -136,8 +155,8 @@ internal sealed class SparsePattern
     private int[] MapRows()
     {
         var slotOf = new int[Size];
-        List<int> updates = [];
-        for (int i = 0; i < Size; i++)
+        var updates = new int[LColumn.Sum(k => UStart[k + 1] - UStart[k])];
+        for (int i = 0, update = 0; i < Size; i++)
         {
             int slots = 0;
             for (int l = LStart[i]; l < LStart[i + 1]; l++)
@@ -151,9 +170,9 @@ internal sealed class SparsePattern
             for (int l = LStart[i]; l < LStart[i + 1]; l++)
             {
                 for (int u = UStart[LColumn[l]]; u < UStart[LColumn[l] + 1]; u++)
-                    updates.Add(slotOf[UColumn[u]]);
+                    updates[update++] = slotOf[UColumn[u]];
             }
         }
-        return [.. updates];
+        return updates;
     }
 }

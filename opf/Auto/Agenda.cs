@@ -52,7 +52,7 @@ internal sealed class Agenda
         Patience = (int)Math.Min(3e9 / StepCost(problem), 2000);
         if (!foothold.IsFeasible)
         {
-            Options = problem.Shortfalls().Any() ? [] : Several(TrialKind.Explore, 4);
+            Options = problem.Shortfalls.Length > 0 ? [] : Several(TrialKind.Explore, 4);
             return;
         }
         Trial[] readmissions = [.. verdict!.Failed.Select(outage => new Trial(TrialKind.Readmit, Array.IndexOf(problem.Outages, outage)))];

@@ -3,6 +3,7 @@ using OpfCluster.Opf.Gradient;
 using OpfCluster.Opf.Problem;
 using OpfCluster.Opf.Runs;
 using OpfCluster.Opf.Studies;
+using OpfCluster.Search.Algebra;
 using OpfCluster.Search.Fronts;
 
 namespace OpfCluster.Opf.Auto;
@@ -86,7 +87,7 @@ internal sealed class FrontCoordination : AutoCoordination
     {
         double[][] points = [.. Front.Select(point => point.Objectives)], scaled = Pareto.Scale(points);
         List<double[]> taken = [.. scaled, .. Pareto.Scale(Middles, points)];
-        var pairs = Enumerable.Range(0, points.Length).SelectMany(a => Enumerable.Range(0, a).Select(b => (A: a, B: b, Width: Archive.Distance(scaled[a], scaled[b]))));
+        var pairs = Enumerable.Range(0, points.Length).SelectMany(a => Enumerable.Range(0, a).Select(b => (A: a, B: b, Width: Vectors.Distance(scaled[a], scaled[b]))));
         int most = (int)(plan.Spec.ArchiveSize * Math.Clamp(Agenda.StepsInEpoch(problem) / 16.0, 0.5, 2));
         foreach (var (a, b, width) in pairs.Where(pair => pair.Width > NarrowestGap).OrderByDescending(pair => pair.Width))
         {
@@ -94,7 +95,7 @@ internal sealed class FrontCoordination : AutoCoordination
                 return;
             double[] middle = Middle(scaled[a], scaled[b]);
             // A middle that was tried bars only its own surroundings, since the point that it gave may lie well off it.
-            if (Enumerable.Range(0, taken.Count).Any(i => Archive.Distance(taken[i], middle) < (i < scaled.Length ? 0.499 : 0.2) * width))
+            if (Enumerable.Range(0, taken.Count).Any(i => Vectors.Distance(taken[i], middle) < (i < scaled.Length ? 0.499 : 0.2) * width))
                 continue;
             taken.Add(middle);
             Middles.Add(Middle(points[a], points[b]));

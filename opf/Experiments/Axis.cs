@@ -1,5 +1,5 @@
 using System.Globalization;
-using OpfCluster.Opf.Studies;
+using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Opf.Experiments;
 

@@ -1,4 +1,5 @@
-using OpfCluster.Opf.Studies;
+using OpfCluster.Opf.Input;
+using OpfCluster.Opf.Results;
 using OpfCluster.Search.Fronts;
 
 namespace OpfCluster.Opf.Experiments;
@@ -14,7 +15,7 @@ internal sealed record Measure(string Name, string[] Objectives, double[][]? Bou
     public static Measure Of(IReadOnlyList<Series> all)
     {
         var study = all[0].Study;
-        string[] objectives = [.. study.Objectives.Select(Label)];
+        string[] objectives = [.. study.Objectives.Select(Names.Of).Select(ObjectiveWords.Label)];
         if (study.Objectives.Length == 1 || study.Scenarios.Length > 0)
             return new((study.Scenarios.Length > 0 ? "expected " : "") + objectives[0], objectives, null);
         double[][] points = [.. all.SelectMany(series => series.Finished).SelectMany(run => run.Front)];
@@ -27,13 +28,4 @@ internal sealed record Measure(string Name, string[] Objectives, double[][]? Bou
 
     /// <summary>Sorts values from the best, with a missing one last.</summary>
     public double Badness(double? value) => (HigherIsBetter ? -value : value) ?? double.PositiveInfinity;
-
-    private static string Label(Objective objective) => Names.Of(objective) + objective switch
-    {
-        Objective.Cost => " ($/h)",
-        Objective.Loss => " (MW)",
-        Objective.Emission => " (t/h)",
-        Objective.VoltageDeviation => " (p.u.)",
-        _ => "",
-    };
 }

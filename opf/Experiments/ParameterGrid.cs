@@ -1,3 +1,4 @@
+using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Experiments;

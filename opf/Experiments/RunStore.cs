@@ -1,4 +1,5 @@
 using System.Text.Json;
+using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Runs;
 
 namespace OpfCluster.Opf.Experiments;

@@ -1,4 +1,3 @@
-using System.Reflection;
 using System.Security.Cryptography;
 using OpfCluster.Opf.Problem;
 using OpfCluster.Opf.Runs;
@@ -11,8 +10,6 @@ internal sealed class Series
 {
     public const int MostRuns = 1000, MostRunsInAll = 20_000;
 
-    private static readonly string? Version = typeof(Series).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion;
-
     private readonly string fingerprint;
 
     /// <summary>Refuses settings that the search would, so that an experiment fails before its first run.</summary>
@@ -21,7 +18,7 @@ internal sealed class Series
         (Study, Settings, Runs) = (problem.Study, new SearchPlan(problem).Describe(), new RunRecord?[runs]);
         if (Study.Search.Seed > long.MaxValue - runs)
             throw new InputException($"the seed {Study.Search.Seed} leaves no room for {runs} more");
-        fingerprint = Hash(new object?[] { Version, Study with { Search = Study.Search with { Seed = 0 } } });
+        fingerprint = Hash(new object?[] { ProductVersion.Full, Study with { Search = Study.Search with { Seed = 0 } } });
     }
 
     public StudySpec Study { get; }

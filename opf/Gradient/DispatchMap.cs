@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using OpfCluster.Opf.Problem;
+using OpfCluster.Search.Algebra;
 
 namespace OpfCluster.Opf.Gradient;
 
@@ -84,7 +85,7 @@ internal sealed class DispatchMap<T>(OpfProblem problem) where T : unmanaged, IL
         for (int j = 0; j < gradient.Length; j++)
             gradient[j] += scale[j] * Variable(derivative, j, out int index)[index, lane];
         foreach (var (outputs, coupled) in couplings)
-            Search.Gradient.Dense.AddScaled(gradient, Along(outputs, derivative, lane), coupled.AsSpan(0, gradient.Length));
+            Dense.AddScaled(gradient, Along(outputs, derivative, lane), coupled.AsSpan(0, gradient.Length));
     }
 
     /// <summary>The derivative along a change of the outputs.</summary>

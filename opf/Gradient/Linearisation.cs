@@ -1,6 +1,6 @@
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Problem;
-using OpfCluster.Search.Gradient;
+using OpfCluster.Search.Algebra;
 
 namespace OpfCluster.Opf.Gradient;
 

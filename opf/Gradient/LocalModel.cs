@@ -1,6 +1,7 @@
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Problem;
-using OpfCluster.Search.Gradient;
+using OpfCluster.Search.Algebra;
+using OpfCluster.Search.Quadratic;
 
 namespace OpfCluster.Opf.Gradient;
 

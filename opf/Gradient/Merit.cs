@@ -1,5 +1,6 @@
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Problem;
+using OpfCluster.Search.Algebra;
 
 namespace OpfCluster.Opf.Gradient;
 
@@ -10,7 +11,7 @@ internal sealed record Goal(double[] Weights, double[] Caps)
     public static Goal Least(OpfProblem problem, int objective) => new(
         [.. problem.Objectives.Scales.Select((scale, k) => k == objective ? 1 / scale : 0)], [.. problem.Objectives.Scales.Select(_ => double.PositiveInfinity)]);
 
-    public double Value(double[] objectives) => Search.Gradient.Dense.Dot(Weights, objectives);
+    public double Value(double[] objectives) => Dense.Dot(Weights, objectives);
 }
 
 /// <summary>One limit in one state, with its excess.</summary>

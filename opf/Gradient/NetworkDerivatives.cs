@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using OpfCluster.Opf.Problem;
+using OpfCluster.Search.Algebra;
 
 namespace OpfCluster.Opf.Gradient;
 
@@ -164,7 +165,7 @@ internal sealed class NetworkDerivatives<T> where T : unmanaged, ILanes<T>
         Complex flow = Flow(row, toEnd), heading = Heading(flow);
         AddBranchCurvature(row, toEnd ? 0 : weight * heading, toEnd ? weight * heading : 0);
         var (a, b, angle) = Along(row, toEnd, heading * Complex.ImaginaryOne);
-        Search.Gradient.Dense.AddScaled(curvatures.AsSpan(6 * row), weight / Math.Max(flow.Magnitude, 1e-6), [a * a, b * b, angle * angle, a * b, a * angle, b * angle]);
+        Dense.AddScaled(curvatures.AsSpan(6 * row), weight / Math.Max(flow.Magnitude, 1e-6), [a * a, b * b, angle * angle, a * b, a * angle, b * angle]);
     }
 
     /// <summary>Adds the curvature times a change of the variables.</summary>

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Problem;
 using OpfCluster.Opf.Studies;
-using OpfCluster.Search.Gradient;
+using OpfCluster.Search.Algebra;
 
 namespace OpfCluster.Opf.Gradient;
 

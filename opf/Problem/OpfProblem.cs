@@ -58,23 +58,13 @@ internal sealed class OpfProblem
         return corners.Length == 0 || !Study.GeneratorPower ? [] : [.. corners.Union([least, most])];
     }
 
-    /// <summary>What the user should know before reading a result.</summary>
-    public IReadOnlyList<string> Warnings => [.. Study.Network.Warnings, .. Model.Roles.Warnings, .. Shortfalls()];
+    /// <summary>Where the load is above all capacity.</summary>
+    public string[] Shortfalls => field ??= Problem.Shortfalls.Of(Study, Model);
 
-    /// <summary>The pieces of the network whose load no dispatch can meet.</summary>
-    public IEnumerable<string> Shortfalls()
-    {
-        var network = Study.Network;
-        var load = new double[Model.Topology.PieceCount];
-        foreach (var (row, bus) in network.Buses.Index().Where(bus => Model.Topology.Live[bus.Index]))
-            load[Model.Topology.Piece[row]] += bus.Pd;
-        // Under scenarios the case's own load is never solved.
-        foreach (var (piece, units) in Model.UnitsOfPiece.Index().Where(_ => Study.Scenarios.Length == 0))
-        {
-            double capacity = units.Sum(row => Study.GeneratorPower || row == Model.Roles.Slacks[piece] ? network.Generators[row].Pmax : network.Generators[row].Pg);
-            string where = load.Length > 1 ? $" in the island of bus {network.Generators[units[0]].Bus}" : "";
-            if (load[piece] > capacity)
-                yield return $"the load{where}, {load[piece]:0.##} MW, is above the capacity of all running units, {capacity:0.##} MW: no setting can be feasible";
-        }
-    }
+    /// <summary>What the user should know before reading a result.</summary>
+    public IReadOnlyList<string> Warnings => [.. Study.Network.Warnings, .. Model.Roles.Warnings, .. DispatchableLoads(), .. Shortfalls];
+
+    /// <summary>MATPOWER's own optimal power flow holds such a load at its power factor.</summary>
+    private IEnumerable<string> DispatchableLoads() => Model.RunningUnits.Where(row => Study.Network.Generators[row] is { Pmin: < 0, Pmax: 0 } unit && unit.Qmin < unit.Qmax).Take(1)
+        .Select(row => $"dispatchable loads, such as generator {row + 1}, are taken as units: their reactive power is free within its limits, and not tied to a power factor");
 }

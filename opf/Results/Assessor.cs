@@ -1,7 +1,7 @@
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Gradient;
+using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Problem;
-using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Results;
 

@@ -1,5 +1,5 @@
+using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Problem;
-using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Results;
 

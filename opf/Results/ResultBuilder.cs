@@ -1,6 +1,6 @@
-using System.Reflection;
 using OpfCluster.Opf.Auto;
 using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Runs;
 using OpfCluster.Opf.Studies;
 
@@ -9,8 +9,6 @@ namespace OpfCluster.Opf.Results;
 /// <summary>Turns a job's searches into its result.</summary>
 internal sealed class ResultBuilder(Workshop workshop, SearchPlan plan, Coordination[] searches)
 {
-    private static readonly string Version = typeof(ResultBuilder).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion ?? "unknown";
-
     private readonly StudySpec study = workshop.Problem.Study;
 
     public SolveResult Build(double seconds, bool cancelled)
@@ -31,7 +29,7 @@ internal sealed class ResultBuilder(Workshop workshop, SearchPlan plan, Coordina
             PowerFlows = searches.Sum(search => search.PowerFlows) + bests.Sum(solution => 1L + solution.Outages.Count),
             Seconds = Math.Round(seconds, 3),
             Contingencies = problem.Contingencies([best, .. front]),
-            Warnings = problem.Warnings,
+            Warnings = workshop.Problem.Warnings,
             Best = best,
             Security = problem.Outages.Length == 0 ? null
                 : new SecurityCost([.. best.Binding.Select(limit => limit.Outage).OfType<OutageName>().Distinct()], WithoutOutages(searches[main])),
@@ -42,7 +40,7 @@ internal sealed class ResultBuilder(Workshop workshop, SearchPlan plan, Coordina
             InfeasibleProbability = scenarios?.Where(scenario => !scenario.Best.Feasible).Sum(scenario => scenario.Probability),
             Settings = plan.Describe(),
             Study = study.Source,
-            Version = Version,
+            Version = ProductVersion.Full,
             History = searches[main].History,
         };
     }

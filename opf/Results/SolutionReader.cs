@@ -1,66 +1,49 @@
 using System.Text.Json;
-using OpfCluster.Grid.Cases;
+using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Problem;
+using static OpfCluster.Opf.Input.JsonFile;
 
 namespace OpfCluster.Opf.Results;
 
 /// <summary>Reads a setting from a result or a bare solution: a value for each control, and the voltages that came with it.</summary>
-internal sealed class SolutionReader(OpfProblem problem, Origin origin)
+internal sealed class SolutionReader(OpfProblem problem, JsonFile file, JsonElement solution)
 {
-    public const int LargestFile = 512 << 20;
-
     private readonly GridModel model = problem.Model;
-
-    public static JsonDocument ParseJson(string text, string file)
-    {
-        try
-        {
-            return JsonDocument.Parse(text, new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, AllowDuplicateProperties = false });
-        }
-        catch (JsonException error)
-        {
-            throw new Origin(file, (int)(error.LineNumber ?? -1) + 1).Error($"this is not valid JSON: {error.Message.Split(" LineNumber:")[0]}");
-        }
-    }
 
     /// <summary>From a result with scenarios, takes the setting of the given one.</summary>
     public static (double[] Values, double[]? Voltages, HashSet<Outage> Unsecurable) Load(OpfProblem problem, string path, int scenario)
     {
-        using var document = ParseJson(InputFile.ReadText(path, LargestFile), path);
-        var root = document.RootElement;
+        using var file = new JsonFile(path);
+        var root = file.Root;
         var unsecurable = Unsecurable(root).ToHashSet();
         if (Member(root, "scenarios") is { ValueKind: JsonValueKind.Array } scenarios)
-            root = scenario < scenarios.GetArrayLength() ? scenarios[scenario] : throw new Origin(path).Error($"the result has no scenario {scenario + 1}");
-        var (values, voltages) = new SolutionReader(problem, new Origin(path)).Read(Member(root, "best") ?? root);
+            root = scenario < scenarios.GetArrayLength() ? scenarios[scenario] : throw file.Error(scenarios, $"the result has no scenario {scenario + 1}");
+        var (values, voltages) = new SolutionReader(problem, file, Member(root, "best") ?? root).Read();
         return (values, voltages, unsecurable);
     }
 
     /// <summary>The outages that the file's search gave up.</summary>
     private static IEnumerable<Outage> Unsecurable(JsonElement root)
     {
-        if (Member(Member(root, "contingencies") ?? default, "excluded") is not { ValueKind: JsonValueKind.Array } excluded)
+        if (Member(Member(root, "contingencies"), "excluded") is not { ValueKind: JsonValueKind.Array } excluded)
             yield break;
-        foreach (var entry in excluded.EnumerateArray().Where(entry => Member(entry, "reason")?.ToString() == Exclusion.Unsecurable))
+        foreach (var entry in excluded.EnumerateArray().Where(entry => Member(entry, "reason") is { ValueKind: JsonValueKind.String } reason && reason.ValueEquals(Exclusion.Unsecurable)))
         {
             foreach (var kind in new[] { OutageKind.Branch, OutageKind.Generator })
             {
-                if (Member(entry, Studies.Names.Of(kind)) is { ValueKind: JsonValueKind.Number } row && row.TryGetInt32(out int number))
+                if (Member(entry, Names.Of(kind)) is { ValueKind: JsonValueKind.Number } row && row.TryGetInt32(out int number))
                     yield return new Outage(kind, number - 1);
             }
         }
     }
 
-    private static JsonElement? Member(JsonElement element, string name) => element.ValueKind != JsonValueKind.Object ? null
-        : element.EnumerateObject().Where(member => member.Name.Equals(name, StringComparison.OrdinalIgnoreCase) && member.Value.ValueKind != JsonValueKind.Null)
-            .Select(member => (JsonElement?)member.Value).FirstOrDefault();
-
-    private (double[], double[]?) Read(JsonElement solution)
+    private (double[], double[]?) Read()
     {
         if (Member(solution, "generators") is null)
-            throw origin.Error("this is neither a result nor a solution: it has no 'generators'");
-        var units = Table(solution, "generators", "row", [.. Enumerable.Range(1, model.Units.Length)]);
-        var taps = Table(solution, "taps", "branch", [.. problem.Study.Taps.Select(tap => tap.Branch + 1)]);
-        var shunts = Table(solution, "shunts", "bus", [.. problem.Study.Shunts.Select(shunt => model.Network.Buses[shunt.Bus].Number)]);
+            throw file.Error(solution, "this is neither a result nor a solution: it has no 'generators'");
+        var units = Table("generators", "row", [.. Enumerable.Range(1, model.Units.Length)]);
+        var taps = Table("taps", "branch", [.. problem.Study.Taps.Select(tap => tap.Branch + 1)]);
+        var shunts = Table("shunts", "bus", [.. problem.Study.Shunts.Select(shunt => model.Network.Buses[shunt.Bus].Number)]);
         double[] values = Array.ConvertAll(problem.Controls.All, control => control.Kind switch
         {
             ControlKind.Power => Number(units, "generator", control.Target + 1, "pg", problem.Study.GeneratorPower && control.Range > 0 ? null : control.Min),
@@ -68,26 +51,26 @@ internal sealed class SolutionReader(OpfProblem problem, Origin origin)
             ControlKind.Tap => Number(taps, "the tap of branch", control.Target + 1, "ratio"),
             _ => Number(shunts, "the shunt at bus", model.BusAt(control.Target).Number, "mvar"),
         });
-        var buses = Table(solution, "buses", "bus", [.. model.Topology.BusIndex.Keys]);
+        var buses = Table("buses", "bus", [.. model.Topology.BusIndex.Keys]);
         return (values, buses.Count < model.Size ? null
             : model.Voltages(row => (Number(buses, "bus", model.Network.Buses[row].Number, "vm"), Number(buses, "bus", model.Network.Buses[row].Number, "va"))));
     }
 
-    private Dictionary<int, JsonElement> Table(JsonElement solution, string name, string key, HashSet<int> known)
+    private Dictionary<int, JsonElement> Table(string name, string key, HashSet<int> known)
     {
         Dictionary<int, JsonElement> table = [];
         if (Member(solution, name) is not { } list)
             return table;
         if (list.ValueKind != JsonValueKind.Array)
-            throw origin.Error($"'{name}' must be a list");
+            throw file.Error(list, $"'{name}' must be a list");
         foreach (var entry in list.EnumerateArray())
         {
             if (Member(entry, key) is not { ValueKind: JsonValueKind.Number } id || !double.IsInteger(id.GetDouble()))
-                throw origin.Error($"entry {table.Count + 1} of '{name}' needs a whole number under '{key}'");
+                throw file.Error(entry, $"entry {table.Count + 1} of '{name}' needs a whole number under '{key}'");
             if (!known.Contains((int)id.GetDouble()))
-                throw origin.Error($"'{name}' lists {key} {id}, which is not one of the study's: is this a solution of another study?");
+                throw file.Error(entry, $"'{name}' lists {key} {id}, which is not one of the study's: is this a solution of another study?");
             if (!table.TryAdd((int)id.GetDouble(), entry))
-                throw origin.Error($"'{name}' lists {key} {id} twice");
+                throw file.Error(entry, $"'{name}' lists {key} {id} twice");
         }
         return table;
     }
@@ -95,8 +78,8 @@ internal sealed class SolutionReader(OpfProblem problem, Origin origin)
     private double Number(Dictionary<int, JsonElement> table, string kind, int id, string field, double? otherwise = null) =>
         (table.TryGetValue(id, out var entry) ? Member(entry, field) : null) switch
         {
-            null => otherwise ?? throw origin.Error($"the solution gives no '{field}' for {kind} {id}"),
+            null => otherwise ?? throw file.Error(table.GetValueOrDefault(id, solution), $"the solution gives no '{field}' for {kind} {id}"),
             { ValueKind: JsonValueKind.Number } value when double.IsFinite(value.GetDouble()) => value.GetDouble(),
-            var value => throw origin.Error($"'{field}' of {kind} {id} must be a number, but is {value.Value.GetRawText()}"),
+            { } value => throw file.Error(value, $"'{field}' of {kind} {id} must be a finite number, written without quotes"),
         };
 }

@@ -1,5 +1,6 @@
 using OpfCluster.Opf.Auto;
 using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Results;
 using OpfCluster.Search.Fronts;
 
@@ -78,7 +79,7 @@ internal sealed class Job
     {
         var study = workshop.Problem.Study;
         var search = Searches[study.MainScenario()];
-        return new Course([.. study.Objectives.Select(Studies.Names.Of)], [.. search.History], [.. search.Front.Select(point => point.Objectives)]);
+        return new Course([.. study.Objectives.Select(Names.Of)], [.. search.History], [.. search.Front.Select(point => point.Objectives)]);
     }
 
     public SolveResult Finish(double seconds, bool cancelled) => new ResultBuilder(workshop, Plan, Searches).Build(seconds, cancelled);

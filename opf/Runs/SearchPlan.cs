@@ -1,3 +1,4 @@
+using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Problem;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Search.Islands;

@@ -1,3 +1,5 @@
+using OpfCluster.Opf.Input;
+
 namespace OpfCluster.Opf.Studies;
 
 /// <summary>Makes a study's edits. An edited row takes the edit's line as its origin, so that later errors point there.</summary>

@@ -1,3 +1,5 @@
+using OpfCluster.Opf.Input;
+
 namespace OpfCluster.Opf.Studies;
 
 /// <summary>Reads <c>scenarios.sample</c>: Monte Carlo draws of load and weather, cut down by backward reduction.</summary>

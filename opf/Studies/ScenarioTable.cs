@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using Microsoft.VisualBasic.FileIO;
-using OpfCluster.Grid.Cases;
+using OpfCluster.Grid.Files;
+using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Opf.Studies;
 

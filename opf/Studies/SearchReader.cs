@@ -1,3 +1,4 @@
+using OpfCluster.Opf.Input;
 using OpfCluster.Search.Islands;
 
 namespace OpfCluster.Opf.Studies;

@@ -1,3 +1,5 @@
+using OpfCluster.Opf.Input;
+
 namespace OpfCluster.Opf.Studies;
 
 /// <summary>Turns <c>select</c> and its like, a list or a word, into zero-based rows of a network as it stands.</summary>

@@ -1,3 +1,5 @@
+using OpfCluster.Opf.Input;
+
 namespace OpfCluster.Opf.Studies;
 
 /// <summary>

@@ -1,4 +1,5 @@
-using OpfCluster.Grid.Cases;
+using OpfCluster.Grid.Files;
+using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Opf.Studies;
 

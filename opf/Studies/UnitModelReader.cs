@@ -1,3 +1,5 @@
+using OpfCluster.Opf.Input;
+
 namespace OpfCluster.Opf.Studies;
 
 /// <summary>Reads the models that an edit gives a unit.</summary>

@@ -1,3 +1,4 @@
+using OpfCluster.Search.Algebra;
 using OpfCluster.Search.Fronts;
 
 namespace OpfCluster.Search.Algorithms;
@@ -56,7 +57,7 @@ internal class Bmpso : Optimiser
         double[][] points = [.. pool.Select(member => member.Verdict.Objectives)], best = [.. layers[0].Select(place => points[place])], scaled = Pareto.Scale(points, best);
         double[] compromise = scaled[layers[0][Pareto.Compromise(best)]];
         var order = layers[0].Zip(Pareto.Crowding(best)).OrderByDescending(pair => pair.Second).Select(pair => pair.First)
-            .Concat(layers.Skip(1).SelectMany(layer => layer.OrderBy(place => Archive.Distance(scaled[place], compromise))));
+            .Concat(layers.Skip(1).SelectMany(layer => layer.OrderBy(place => Vectors.Distance(scaled[place], compromise))));
         Population = [.. order.Take(Population.Count).Select(place => pool[place])];
     }
 }

@@ -1,3 +1,5 @@
+using OpfCluster.Search.Algebra;
+
 namespace OpfCluster.Search.Algorithms;
 
 /// <summary>C-DEEPSO (Algorithm 1): DEEPSO whose memory term gives way to an assimilation term built by differential evolution.</summary>

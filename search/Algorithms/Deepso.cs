@@ -1,3 +1,5 @@
+using OpfCluster.Search.Algebra;
+
 namespace OpfCluster.Search.Algorithms;
 
 /// <summary>DEEPSO (Eq. 5 to 8), with X_r a uniform recombination within memory B: the option Pb-rnd.</summary>

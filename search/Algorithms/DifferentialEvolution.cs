@@ -1,3 +1,5 @@
+using OpfCluster.Search.Algebra;
+
 namespace OpfCluster.Search.Algorithms;
 
 /// <summary>What the differential evolutions of Castañón et al. (2024), section IV, share. They differ in how a mutant is made.</summary>

@@ -1,3 +1,5 @@
+using OpfCluster.Search.Algebra;
+
 namespace OpfCluster.Search.Algorithms;
 
 /// <summary>EPSO (Eq. 3 to 5): the memory term pulls towards the particle's own best, and every particle hears of the global best.</summary>

@@ -1,22 +1,13 @@
 namespace OpfCluster.Search.Algorithms;
 
-/// <summary>A particle's velocity and the weights that it adapts: inertia, memory, cooperation, and the disturbance of the global best.</summary>
-internal sealed record Motion(double[] Velocity, double[] Weights);
-
-/// <summary>
-/// What the EPSO family shares (Miranda and Fonseca, 2002). Each particle is copied, and the copy's weights mutate. Both move,
-/// and the better one lives on with its weights. The members differ in what the memory term pulls towards.
-/// Equation numbers are those of Marcelino et al. (2018).
-/// </summary>
-internal abstract class EvolutionarySwarm : Optimiser
+/// <summary>What the DEEPSOs of Marcelino et al. (2018) share, with that paper's equation numbers. They differ in what the memory term pulls towards.</summary>
+internal abstract class EvolutionarySwarm : SelfAdaptiveSwarm
 {
     internal const string Marcelino = "Marcelino et al., Solving security constrained optimal power flow problems: a hybrid evolutionary approach (2018)";
 
     protected static readonly Parameter Mutation = new("mutation", 0.7, 0, 2, "τ, the spread of the weights' mutation");
     protected static readonly Parameter Communication = new("communication", 0.5, 0, 1, "P, the chance that a dimension hears of the global best");
     protected static readonly Parameter MemoryShare = new("memory", 0.1, 0.01, 1, "the size of memory B, as a share of the population");
-
-    public List<Motion> Motions { get; set; } = [];
 
     /// <summary>Memory B: the best candidates found so far.</summary>
     public List<Candidate> Memory { get; set; } = [];
@@ -27,29 +18,12 @@ internal abstract class EvolutionarySwarm : Optimiser
     protected static int PaperPopulation(int dimension) => Math.Clamp(dimension / 10 * 10, 60, 200);
 
     /// <summary>Moves every particle and its copy (Eq. 5, and 6 or 10) with the given pulls of the memory term, and selects.</summary>
-    protected IEnumerable<Batch> Move(IReadOnlyList<double[]> pulls, SearchContext context)
-    {
-        var random = context.Random;
-        double mutation = context.Parameter(Mutation);
-        while (Motions.Count < Population.Count)
-            Motions.Add(new Motion(new double[context.Dimension], random.Point(4)));
-
-        var moves = new List<(double[] Position, Motion Motion)>();
-        for (int i = 0; i < Population.Count; i++)
-        {
-            moves.Add(Step(i, Motions[i].Weights, pulls[i], context));
-            // Eq. 7.
-            moves.Add(Step(i, Array.ConvertAll(Motions[i].Weights, weight => Math.Clamp(weight + mutation * random.Normal(), 0, 1)), pulls[i], context));
-        }
-        var moved = new Batch(moves.Select(move => move.Position));
-        yield return moved;
-
-        for (int i = 0; i < Population.Count; i++)
-        {
-            int winner = context.Ranking.Beats(moved.Judged[2 * i + 1], moved.Judged[2 * i]) ? 2 * i + 1 : 2 * i;
-            (Population[i], Motions[i]) = (moved.Judged[winner], moves[winner].Motion);
-        }
-    }
+    protected IEnumerable<Batch> Move(IReadOnlyList<double[]> pulls, SearchContext context) => Replicate(i =>
+    [
+        Step(i, Motions[i].Weights, pulls[i], context),
+        // Eq. 7.
+        Step(i, Array.ConvertAll(Motions[i].Weights, weight => Math.Clamp(weight + context.Parameter(Mutation) * context.Random.Normal(), 0, 1)), pulls[i], context),
+    ], context);
 
     protected void Remember(IEnumerable<Candidate> candidates, SearchContext context)
     {

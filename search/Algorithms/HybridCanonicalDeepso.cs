@@ -1,3 +1,5 @@
+using OpfCluster.Search.Algebra;
+
 namespace OpfCluster.Search.Algorithms;
 
 /// <summary>hC-DEEPSO: C-DEEPSO followed, in some generations, by Algorithm 2: a spiral search at first, and a diversity step later.</summary>
@@ -6,7 +8,7 @@ internal sealed class HybridCanonicalDeepso : CanonicalDeepso
     private static readonly Parameter Gamma = new("gamma", 0.5, 0, 1, "γ, the chance that a generation skips the spiral or diversity step");
     private static readonly Parameter SpiralGenerations = new("spiralGenerations", 10, 0, 1e6, "Ngl, the generations that use the spiral");
 
-    public static Algorithm Description { get; } = new("hc-deepso", "C-DEEPSO with a spiral search and a diversity step", Marcelino, typeof(HybridCanonicalDeepso),
+    public static new Algorithm Definition { get; } = new("hc-deepso", "C-DEEPSO with a spiral search and a diversity step", Marcelino, typeof(HybridCanonicalDeepso),
         PaperPopulation, [Mutation, Communication, MemoryShare, Amplification, Gamma, SpiralGenerations]);
 
     public override IEnumerable<Batch> Generation(SearchContext context)

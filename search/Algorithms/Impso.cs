@@ -1,3 +1,4 @@
+using OpfCluster.Search.Algebra;
 using OpfCluster.Search.Fronts;
 
 namespace OpfCluster.Search.Algorithms;
@@ -10,7 +11,7 @@ internal sealed class Impso : Bmpso
     private static readonly Parameter Mutation = new("f", 0.6, 0, 2, "Fmu, the mutation factor");
     private static readonly Parameter Crossover = new("cr", 0.8, 0, 1, "Fcr, the crossover factor");
 
-    public static Algorithm Description { get; } = new("impso", "BMPSO with local exploration, mutation and crossover", Paper, typeof(Impso), _ => 100,
+    public static new Algorithm Definition { get; } = new("impso", "BMPSO with local exploration, mutation and crossover", Paper, typeof(Impso), _ => 100,
         [Cognitive, Social, FirstInertia, LastInertia, Interval, InferiorShare, Mutation, Crossover])
     { FewestObjectives = 2, MostObjectives = 3 };
 

@@ -1,3 +1,5 @@
+using OpfCluster.Search.Algebra;
+
 namespace OpfCluster.Search.Algorithms;
 
 /// <summary>MODE (Algorithm 1 of Sallam et al.): DE operators that share a shrinking population by their quality and diversity.</summary>

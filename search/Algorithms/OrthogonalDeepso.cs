@@ -1,3 +1,5 @@
+using OpfCluster.Search.Algebra;
+
 namespace OpfCluster.Search.Algorithms;
 
 /// <summary>DEEPSO-OL (Algorithm 4): a generation is either a DEEPSO move on a stochastic star, or one orthogonal experiment.</summary>

@@ -1,3 +1,5 @@
+using OpfCluster.Search.Algebra;
+
 namespace OpfCluster.Search.Fronts;
 
 /// <summary>Keeps a bounded, evenly spread set of points of which none dominates another.</summary>
@@ -54,18 +56,10 @@ internal static class Archive
             (int Place, double Distance) first = (-1, double.MaxValue), second = first;
             foreach (int j in left.Where(j => j != i))
             {
-                double distance = Distance(scaled[i], scaled[j]);
+                double distance = Vectors.Distance(scaled[i], scaled[j]);
                 (first, second) = distance < first.Distance ? ((j, distance), first) : distance < second.Distance ? (first, (j, distance)) : (first, second);
             }
             near[i] = (first.Place, second.Place, 2 * first.Distance + second.Distance);
         }
-    }
-
-    public static double Distance(double[] a, double[] b)
-    {
-        double sum = 0;
-        for (int k = 0; k < a.Length; k++)
-            sum += (a[k] - b[k]) * (a[k] - b[k]);
-        return Math.Sqrt(sum);
     }
 }

@@ -1,4 +1,4 @@
-using OpfCluster.Search.Gradient;
+using OpfCluster.Search.Algebra;
 
 namespace OpfCluster.Search.Fronts;
 

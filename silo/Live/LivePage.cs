@@ -9,8 +9,9 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using OpfCluster.Abstractions;
 using OpfCluster.Grains;
-using OpfCluster.Grid;
-using OpfCluster.Reports;
+using OpfCluster.Grid.Files;
+using OpfCluster.Reports.Pages;
+using OpfCluster.Reports.Results;
 
 namespace OpfCluster.Silo.Live;
 

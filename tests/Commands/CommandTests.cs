@@ -96,6 +96,19 @@ public class CommandTests
     }
 
     [Theory]
+    [InlineData("{\n\"siloPrt\": 1}", "c.json:2: unknown setting 'siloPrt': did you mean 'siloPort'?")]
+    [InlineData("{\n\"SILOPORT\": \"high\"}", "c.json:2: 'silo-port' must be a number")]
+    [InlineData("{\n\"siloPort\": [1]}", "c.json:2: 'siloPort' must be a single value")]
+    [InlineData("{\n\"redisPassword\": topsecret}", "c.json:2: this is not valid JSON\n")]
+    public async Task A_fault_of_the_settings_file_is_named_with_its_line(string settings, string message)
+    {
+        using var scratch = new Scratch();
+        var run = await Command.OpfAsync("silo", "--cluster", $"127.0.0.1:{Command.FreePort()}", "--config", scratch.Write("c.json", settings));
+        Assert.Equal(2, run.Code);
+        Assert.Contains(message, run.Error);
+    }
+
+    [Theory]
     [InlineData("solve missing.yaml", "missing.yaml: no such file")]
     [InlineData("flow missing.m", "missing.m: no such file")]
     [InlineData("solve demo:30 --out /dev/null/results", "results cannot be written")]

@@ -3,7 +3,7 @@ using System.Text.Json.Nodes;
 using OpfCluster.Opf.Experiments;
 using OpfCluster.Opf.Problem;
 using OpfCluster.Opf.Studies;
-using OpfCluster.Reports;
+using OpfCluster.Reports.Experiments;
 
 namespace OpfCluster.Tests.Commands;
 

@@ -31,6 +31,35 @@ public class StudyReaderTests
         Assert.Equal((0, new SwitchedShunt(2, 0, 10, 10, Initial: 10)), (study.Network.Buses[2].Bs, study.Shunts.Single()));
     }
 
+    [Theory]
+    [InlineData("utf-8", "\r\n")]
+    [InlineData("utf-16", "\r\n")]
+    [InlineData("utf-16BE", "\n")]
+    [InlineData("utf-32", "\n")]
+    [InlineData("latin1", "\r")]
+    public void A_study_reads_the_same_in_any_encoding_and_letter_case(string encoding, string lineEnd)
+    {
+        using var scratch = new Scratch();
+        const string Yaml = "# Zürich\nCASE: Demo:30\nObjectives: [LOSS]\nSecurity: {Branches: ALL, RATING: b}\nsearch: {Algorithm: PSO, evaluations: 1E5, seed: 100_000}\n";
+        File.WriteAllText(scratch["s.YAML"], Yaml.ReplaceLineEndings(lineEnd), System.Text.Encoding.GetEncoding(encoding));
+        var study = StudyReader.Load(scratch["s.YAML"]);
+        Assert.Equal((30, Objective.Loss, Rating.B, study.Network.Branches.Count), (study.Network.Buses.Count, study.Objectives.Single(), study.Security.Rating, study.Security.Outages.Length));
+        Assert.Equal(("pso", 100_000, 100_000), (study.Search.Algorithm, study.Search.Evaluations, study.Search.Seed));
+    }
+
+    [Theory]
+    [InlineData("{\"row\": 2, \"vg\": 1}", "s.json:3: the solution gives no 'pg' for generator 2")]
+    [InlineData("{\"row\": 2, \"vg\": 1,\n\"pg\": \"60\"}", "s.json:4: 'pg' of generator 2 must be a finite number")]
+    [InlineData("{\"row\": 3}", "s.json:3: 'generators' lists row 3, which is not one of the study's")]
+    [InlineData("{\"row\": 1}", "s.json:3: 'generators' lists row 1 twice")]
+    [InlineData("{row: 2}", "s.json:3: this is not valid JSON")]
+    public void A_fault_of_a_solution_is_named_with_its_line(string second, string message)
+    {
+        using var scratch = new Scratch();
+        string file = scratch.Write("s.json", $"{{\"generators\": [\n{{\"row\": 1, \"vg\": 1}}, // the slack\n{second}]}}");
+        Assert.Contains(message, Assert.Throws<InputException>(() => Study.Load(Tiny.Study(scratch)).Check(file)).Message);
+    }
+
     [Fact]
     public void Steps_count_from_the_minimum_and_stay_below_the_maximum()
     {

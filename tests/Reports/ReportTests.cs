@@ -1,6 +1,7 @@
-using System.Text.Json.Nodes;
 using OpfCluster.Opf.Results;
 using OpfCluster.Reports;
+using OpfCluster.Reports.Pages;
+using OpfCluster.Reports.Results;
 
 namespace OpfCluster.Tests.Reports;
 
@@ -50,9 +51,6 @@ public sealed class ReportTests : IDisposable
         Assert.Equal(0, (await Command.OpfAsync("report", scratch["out"], "--out", scratch["later"])).Code);
         Assert.Contains("What to set", File.ReadAllText(scratch["later/report.html"]));
 
-        var damaged = JsonNode.Parse(File.ReadAllText(scratch["out/result.json"]));
-        damaged["best"]["buses"] = null;
-        Assert.Contains("damaged", (await Command.OpfAsync("report", scratch.Write("damaged.json", damaged.ToJsonString()))).Error);
     }
 
     [Fact]

@@ -1,6 +1,7 @@
 using CsCheck;
 using OpfCluster.Search;
-using OpfCluster.Search.Gradient;
+using OpfCluster.Search.Algebra;
+using OpfCluster.Search.Quadratic;
 
 namespace OpfCluster.Tests.Search;
 

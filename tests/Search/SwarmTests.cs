@@ -1,4 +1,5 @@
 using OpfCluster.Search;
+using OpfCluster.Search.Algebra;
 using OpfCluster.Search.Algorithms;
 using OpfCluster.Search.Islands;
 

@@ -1,7 +1,7 @@
 namespace OpfCluster.Grid.Cases.Matlab;
 
 /// <summary>Evaluates MATLAB expressions as it reads them.</summary>
-internal sealed class Expressions(Scanner source, Arithmetic arithmetic, Dictionary<string, Value> variables)
+internal sealed class Expressions(Scanner source, Budget budget, Indexing indexing, Dictionary<string, Value> variables)
 {
     private const int DeepestNesting = 64;
 
@@ -9,6 +9,10 @@ internal sealed class Expressions(Scanner source, Arithmetic arithmetic, Diction
     private static readonly string[][] Levels =
         [["||"], ["&&"], ["|"], ["&"], ["==", "~=", "!=", "<=", ">=", "<", ">"], [":"], ["+", "-"], [".*", "./", "*", "/"]];
 
+    private static readonly string[] Powers = [".^", "^"];
+
+    private readonly Arithmetic arithmetic = new(source, budget);
+    private readonly Functions functions = new(source, budget, new Arithmetic(source, budget));
     private int depth;
     private bool inBrackets;
     private int? extent;
@@ -22,8 +26,8 @@ internal sealed class Expressions(Scanner source, Arithmetic arithmetic, Diction
         _ => throw source.Here.Error("a number or a matrix is needed here"),
     };
 
-    /// <summary>Reads <c>rows, columns)</c> or, for a vector, <c>places)</c>.</summary>
-    public (int[] Rows, int[] Columns) Subscripts(Matrix target, bool mayGrow)
+    /// <summary>Reads <c>rows, columns)</c> or, for a vector, <c>places)</c>. In the latter, what is picked may be turned to lie another way than the vector.</summary>
+    public (int[] Rows, int[] Columns, bool IsTurned) Subscripts(Matrix target, bool mayGrow)
     {
         var mark = (source.Position, source.Line);
         var first = Subscript(target.Rows);
@@ -31,24 +35,25 @@ internal sealed class Expressions(Scanner source, Arithmetic arithmetic, Diction
         {
             var second = Subscript(target.Columns);
             source.Expect(")");
-            return (Places(first, target.Rows), Places(second, target.Columns));
+            return (Places(first, target.Rows), Places(second, target.Columns), false);
         }
-        if (target.Rows != 1 && target.Columns != 1)
+        if (!target.IsVector)
             throw source.Here.Error("a matrix needs a row and a column index");
         if (target.Columns != 1)
         {
             // Only now is it known that `end` counts columns.
-            arithmetic.Spend(1000.0 * (source.Position - mark.Position));
+            budget.Spend((double)Budget.Operation * (source.Position - mark.Position));
             source.Rewind(mark);
             first = Subscript(target.Columns);
         }
         source.Expect(")");
-        return target.Rows == 1 ? ([0], Places(first, target.Columns)) : (Places(first, target.Rows), [0]);
+        return target.Rows == 1 ? ([0], Places(first, target.Columns), first is null || (target.IsScalar && first.Rows != 1)) : (Places(first, target.Rows), [0], false);
 
-        int[] Places(Matrix subscript, int size) => arithmetic.Places(subscript, mayGrow ? Matrix.MostCells : size);
+        int[] Places(Matrix? subscript, int size) => indexing.Places(subscript ?? arithmetic.Range(1, 1, size), mayGrow ? Matrix.MostCells : size);
     }
 
-    private Matrix Subscript(int size) => source.Take(":") ? arithmetic.Range(1, 1, size) : Numeric(Nested(false, size, () => Binary(0)));
+    /// <summary>Null for a colon alone.</summary>
+    private Matrix? Subscript(int size) => source.Take(":") ? null : Numeric(Nested(false, size, () => Binary(0)));
 
     private Value Nested(bool brackets, int? end, Func<Value> read)
     {
@@ -84,7 +89,7 @@ internal sealed class Expressions(Scanner source, Arithmetic arithmetic, Diction
     private string? TakeOperator(string[] symbols)
     {
         source.SkipSpace();
-        if (source.Sees("||") != (symbols[0] == "||") || source.Sees("&&") != (symbols[0] == "&&") || StartsSignedElement())
+        if (source.AtStatementEnd || source.Sees("||") != (symbols[0] == "||") || source.Sees("&&") != (symbols[0] == "&&") || StartsSignedElement())
             return null;
         return Array.Find(symbols, source.Take);
     }
@@ -97,12 +102,21 @@ internal sealed class Expressions(Scanner source, Arithmetic arithmetic, Diction
         if (source.Take("-"))
             return arithmetic.Map(Operand(), x => -x);
         if (source.Take("+"))
-            return Operand();
+            return arithmetic.Map(Operand(), x => x);
         if (source.Take("~") || source.Take("!"))
-            return arithmetic.Apply("==", Operand(), Matrix.Scalar(0));
+            return arithmetic.Test(Operand(), x => x == 0);
         var value = Postfix();
-        while (!exponent && TakeOperator([".^", "^"]) is { } symbol)
-            value = arithmetic.Apply(symbol, Numeric(value), Numeric(Unary(exponent: true)));
+        // Powers and transposes bind alike, from the left.
+        while (!exponent)
+        {
+            source.SkipSpace();
+            if (!(inBrackets && source.AfterSpace) && (source.Take("'") || source.Take(".'")))
+                value = arithmetic.Transpose(Numeric(value));
+            else if (TakeOperator(Powers) is { } symbol)
+                value = arithmetic.Apply(symbol, Numeric(value), Numeric(Unary(exponent: true)));
+            else
+                break;
+        }
         return value;
 
         Matrix Operand() => Numeric(Nested(inBrackets, extent, () => Unary(exponent)));
@@ -113,20 +127,16 @@ internal sealed class Expressions(Scanner source, Arithmetic arithmetic, Diction
         var value = Primary();
         while (true)
         {
-            if (source.Sees("'") || source.Sees(".'"))
-            {
-                _ = source.Take("'") || source.Take(".'");
-                value = arithmetic.Transpose(Numeric(value));
-            }
-            else if (value is Struct parent && source.Take("."))
+            if (value is Struct parent && source.Take("."))
             {
                 string field = source.TakeName() ?? throw source.Unexpected("a field name");
                 value = parent.Fields.GetValueOrDefault(field) ?? throw source.Here.Error($"the field '{field}' has no value yet");
             }
             else if (TakeParenthesis())
             {
-                var (rows, columns) = Subscripts(Numeric(value), mayGrow: false);
-                value = arithmetic.Pick(Numeric(value), rows, columns);
+                var (rows, columns, isTurned) = Subscripts(Numeric(value), mayGrow: false);
+                var picked = indexing.Pick(Numeric(value), rows, columns);
+                value = isTurned ? arithmetic.Transpose(picked) : picked;
             }
             else
             {
@@ -140,6 +150,7 @@ internal sealed class Expressions(Scanner source, Arithmetic arithmetic, Diction
     private Value Primary()
     {
         source.SkipSpace();
+        budget.Spend(Budget.Operation);
         if (source.AtNumber)
             return Matrix.Scalar(source.TakeNumber());
         if (source.Peek() is '\'' or '"')
@@ -155,21 +166,16 @@ internal sealed class Expressions(Scanner source, Arithmetic arithmetic, Diction
         string name = source.TakeName() ?? throw source.Unexpected("a number");
         return variables.GetValueOrDefault(name) ?? name switch
         {
-            "Inf" or "inf" => Matrix.Scalar(double.PositiveInfinity),
-            "NaN" or "nan" => Matrix.Scalar(double.NaN),
-            "pi" => Matrix.Scalar(Math.PI),
-            "eps" => Matrix.Scalar(Math.BitIncrement(1) - 1),
-            "true" or "false" => Matrix.Scalar(name == "true" ? 1 : 0) with { IsLogical = true },
             "end" when extent is { } last => Matrix.Scalar(last),
             "struct" when !source.Take("(") || source.Take(")") => new Struct([]),
-            _ => arithmetic.Call(name, Arguments()),
+            _ => functions.Call(name, Arguments()),
         };
     }
 
     private List<Matrix> Arguments()
     {
         List<Matrix> arguments = [];
-        if (!TakeParenthesis())
+        if (!TakeParenthesis() || source.Take(")"))
             return arguments;
         do
             arguments.Add(Numeric(Evaluate()));
@@ -181,7 +187,7 @@ internal sealed class Expressions(Scanner source, Arithmetic arithmetic, Diction
     private Matrix Brackets()
     {
         var opened = source.Here;
-        var builder = new MatrixBuilder(arithmetic);
+        var builder = new MatrixBuilder(budget);
         for (source.SkipSpace(); !source.Take("]"); source.SkipSpace())
         {
             if (source.AtEnd)
@@ -194,27 +200,11 @@ internal sealed class Expressions(Scanner source, Arithmetic arithmetic, Diction
                 continue;
             }
             var place = source.Here;
-            if (PlainNumber() is { } number)
+            if (source.TakePlainElement() is { } number)
                 builder.Add(number, place);
             else
                 builder.Add(Numeric(Binary(0)), place);
         }
         return builder.Finish();
-    }
-
-    /// <summary>An element that is only a number, as nearly all are: read without building a matrix for it.</summary>
-    private double? PlainNumber()
-    {
-        var mark = (source.Position, source.Line);
-        int sign = source.Take("-") ? -1 : 1;
-        if (source.AtNumber)
-        {
-            double number = sign * source.TakeNumber();
-            source.SkipSpace();
-            if (source.AtStatementEnd || source.AtNumber || source.Peek() == ']' || StartsSignedElement())
-                return number;
-        }
-        source.Rewind(mark);
-        return null;
     }
 }

@@ -1,7 +1,7 @@
 namespace OpfCluster.Grid.Cases.Matlab;
 
 /// <summary>Joins the elements between square brackets, side by side and then row under row.</summary>
-internal sealed class MatrixBuilder(Arithmetic arithmetic)
+internal sealed class MatrixBuilder(Budget budget)
 {
     private readonly List<double> cells = [];
     private readonly List<int> lines = [];
@@ -9,33 +9,28 @@ internal sealed class MatrixBuilder(Arithmetic arithmetic)
     private int columns;
     private int rowStart;
     private Origin rowOrigin;
+    private bool isLogical = true;
 
     public void Add(double number, Origin origin)
     {
-        if (blocks.Count > 0)
-        {
-            Add(Matrix.Scalar(number), origin);
-            return;
-        }
-        if (cells.Count == rowStart)
-            rowOrigin = origin;
-        arithmetic.Spend(1);
-        cells.Add(number);
+        isLogical = false;
+        Append(number, origin);
     }
 
     public void Add(Matrix block, Origin origin)
     {
+        isLogical &= block.IsLogical;
         if (block.Cells.Length == 0)
             return;
         if (block.Rows == 1 && blocks.Count == 0)
         {
             foreach (double number in block.Cells)
-                Add(number, origin);
+                Append(number, origin);
             return;
         }
         if (cells.Count > rowStart || (blocks.Count > 0 && blocks[0].Rows != block.Rows))
             throw origin.Error("matrices side by side must have the same number of rows");
-        arithmetic.Spend(block.Cells.Length);
+        budget.Spend(block.Cells.Length);
         rowOrigin = origin;
         blocks.Add(block);
     }
@@ -44,6 +39,8 @@ internal sealed class MatrixBuilder(Arithmetic arithmetic)
     {
         if (blocks.Count == 0 && cells.Count > rowStart)
             Close(rowOrigin.Line);
+        if (blocks.Count > 0)
+            MakeRoom(blocks.Sum(block => block.Cells.Length));
         for (int row = 0; blocks.Count > 0 && row < blocks[0].Rows; row++)
         {
             foreach (var block in blocks)
@@ -56,7 +53,26 @@ internal sealed class MatrixBuilder(Arithmetic arithmetic)
     public Matrix Finish()
     {
         EndRow();
-        return new Matrix(lines.Count, columns, [.. cells], [.. lines]);
+        return new Matrix(lines.Count, columns, [.. cells], [.. lines]) { IsLogical = isLogical && cells.Count > 0 };
+    }
+
+    private void Append(double number, Origin origin)
+    {
+        if (blocks.Count > 0)
+            throw origin.Error("matrices side by side must have the same number of rows");
+        if (cells.Count == rowStart)
+            rowOrigin = origin;
+        budget.Spend(1);
+        MakeRoom(1);
+        cells.Add(number);
+    }
+
+    private void MakeRoom(int more)
+    {
+        if (cells.Count + more <= cells.Capacity)
+            return;
+        budget.RequireRoom(cells.Count + more);
+        cells.Capacity = Math.Min(2 * cells.Count + more, Matrix.MostCells);
     }
 
     private void Close(int line)

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 
 namespace OpfCluster.Grid.Cases.Matlab;
 
@@ -24,7 +25,7 @@ internal sealed class Scanner(string text, string file)
         Position++;
     }
 
-    public bool Sees(string symbol) => string.CompareOrdinal(text, Position, symbol, 0, symbol.Length) == 0;
+    public bool Sees(string symbol) => Peek() == symbol[0] && string.CompareOrdinal(text, Position, symbol, 0, symbol.Length) == 0;
 
     public bool Take(string symbol)
     {
@@ -39,6 +40,13 @@ internal sealed class Scanner(string text, string file)
     {
         if (!Take(symbol))
             throw Unexpected($"'{symbol}'");
+    }
+
+    public void ExpectStatementEnd()
+    {
+        SkipSpace();
+        if (!AtStatementEnd)
+            throw Unexpected("the end of the statement");
     }
 
     public InputException Unexpected(string wanted) => Here.Error(
@@ -107,6 +115,24 @@ internal sealed class Scanner(string text, string file)
         return double.Parse(digits, NumberStyles.Float, CultureInfo.InvariantCulture);
     }
 
+    /// <summary>An element of a matrix that is only a number, as nearly all are, and the blanks after it. Null for any other.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double? TakePlainElement()
+    {
+        var rest = text.AsSpan(Position);
+        int end = 0;
+        while (end < rest.Length && (char.IsAsciiDigit(rest[end]) || rest[end] is '.' or 'e' || (rest[end] is '-' or '+' && (end == 0 || rest[end - 1] == 'e'))))
+            end++;
+        var next = rest[end..].TrimStart(" \t");
+        if (next is not ([';' or ',' or '\n' or ']' or (>= '0' and <= '9'), ..] or ['-', >= '0' and <= '9', ..]) || (next[0] == '-' && next.Length + end == rest.Length))
+            return null;
+        double number = rest[0] - '0';
+        if ((end != 1 || number is < 0 or > 9) && !double.TryParse(rest[..end], NumberStyles.Float, CultureInfo.InvariantCulture, out number))
+            return null;
+        Position = text.Length - next.Length;
+        return number;
+    }
+
     public string TakeString()
     {
         char quote = Peek();
@@ -119,8 +145,8 @@ internal sealed class Scanner(string text, string file)
         return text[start..Position++].Replace($"{quote}{quote}", $"{quote}");
     }
 
-    /// <summary>Moves to the end of the statement without evaluating it.</summary>
-    public void SkipStatement()
+    /// <summary>Moves to the end of the statement without evaluating it. One that MATLAB would reach must not be able to set other variables.</summary>
+    public void SkipStatement(bool isReached = true)
     {
         var opened = Here;
         int depth = 0;
@@ -133,6 +159,12 @@ internal sealed class Scanner(string text, string file)
             if (Peek() == '"' || (Peek() == '\'' && !char.IsAsciiLetterOrDigit(before) && !")]}'._".Contains(before)))
             {
                 TakeString();
+                continue;
+            }
+            if (char.IsAsciiLetter(Peek()))
+            {
+                if (TakeName() is "eval" or "evalc" or "evalin" or "assignin" or "feval" && isReached && before != '.')
+                    throw Here.Error("this runs code that could change the case: load the case in MATLAB or Octave and write it out with savecase");
                 continue;
             }
             depth += Peek() is '(' or '[' or '{' ? 1 : Peek() is ')' or ']' or '}' ? -1 : 0;

@@ -13,9 +13,13 @@ internal sealed record Matrix(int Rows, int Columns, double[] Cells, int[]? Line
 
     public bool IsScalar => Cells.Length == 1;
 
+    public bool IsVector => Rows == 1 || Columns == 1;
+
     public double this[int row, int column] => Cells[row * Columns + column];
 
     public static Matrix Scalar(double value) => new(1, 1, [value]);
+
+    public static Matrix Truth(bool holds) => Scalar(holds ? 1 : 0) with { IsLogical = true };
 }
 
 internal sealed record Text(string Content) : Value;

@@ -1,0 +1,135 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace OpfCluster.Search.Algebra;
+
+/// <summary>
+/// Dense kernels whose sums run in one fixed order at every vector width. A library's would follow the processor, and the
+/// same seed would then give another result on another machine.
+/// </summary>
+internal static unsafe class Dense
+{
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(b.Length, a.Length);
+        fixed (double* x = a, y = b)
+        {
+            nint i = 0, length = a.Length;
+            Vector256<double> s0 = default, s1 = default, s2 = default, s3 = default;
+            if (Vector512.IsHardwareAccelerated)
+            {
+                Vector512<double> low = default, high = default;
+                for (; i + 16 <= length; i += 16)
+                {
+                    low = Vector512.FusedMultiplyAdd(Vector512.Load(x + i), Vector512.Load(y + i), low);
+                    high = Vector512.FusedMultiplyAdd(Vector512.Load(x + i + 8), Vector512.Load(y + i + 8), high);
+                }
+                (s0, s1, s2, s3) = (low.GetLower(), low.GetUpper(), high.GetLower(), high.GetUpper());
+            }
+            for (; i + 16 <= length; i += 16)
+            {
+                s0 = Vector256.FusedMultiplyAdd(Vector256.Load(x + i), Vector256.Load(y + i), s0);
+                s1 = Vector256.FusedMultiplyAdd(Vector256.Load(x + i + 4), Vector256.Load(y + i + 4), s1);
+                s2 = Vector256.FusedMultiplyAdd(Vector256.Load(x + i + 8), Vector256.Load(y + i + 8), s2);
+                s3 = Vector256.FusedMultiplyAdd(Vector256.Load(x + i + 12), Vector256.Load(y + i + 12), s3);
+            }
+            s0 = s0 + s1 + (s2 + s3);
+            for (; i + 4 <= length; i += 4)
+                s0 = Vector256.FusedMultiplyAdd(Vector256.Load(x + i), Vector256.Load(y + i), s0);
+            double sum = s0[0] + s0[1] + (s0[2] + s0[3]);
+            for (; i < length; i++)
+                sum = Math.FusedMultiplyAdd(x[i], y[i], sum);
+            return sum;
+        }
+    }
+
+    /// <summary>target += scale·source, over the length of the source.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddScaled(Span<double> target, double scale, ReadOnlySpan<double> source)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(target.Length, source.Length);
+        fixed (double* x = source, y = target)
+        {
+            nint i = 0, length = source.Length;
+            for (; Vector512.IsHardwareAccelerated && i + 8 <= length; i += 8)
+                Vector512.FusedMultiplyAdd(Vector512.Create(scale), Vector512.Load(x + i), Vector512.Load(y + i)).Store(y + i);
+            for (; i + 4 <= length; i += 4)
+                Vector256.FusedMultiplyAdd(Vector256.Create(scale), Vector256.Load(x + i), Vector256.Load(y + i)).Store(y + i);
+            for (; i < length; i++)
+                y[i] = Math.FusedMultiplyAdd(scale, x[i], y[i]);
+        }
+    }
+
+    /// <summary>(a, b) ← (cos·a + sin·b, cos·b − sin·a).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Rotate(Span<double> a, Span<double> b, double cos, double sin)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(b.Length, a.Length);
+        fixed (double* x = a, y = b)
+        {
+            nint i = 0;
+            for (; i + 4 <= a.Length; i += 4)
+            {
+                Vector256<double> first = Vector256.Load(x + i), second = Vector256.Load(y + i);
+                (first * cos + second * sin).Store(x + i);
+                (second * cos - first * sin).Store(y + i);
+            }
+            for (; i < a.Length; i++)
+                (x[i], y[i]) = (x[i] * cos + y[i] * sin, y[i] * cos - x[i] * sin);
+        }
+    }
+
+    public static double[][] Matrix(int rows, int columns) => [.. Enumerable.Range(0, rows).Select(_ => new double[columns])];
+
+    /// <summary>xᵀMx, from the lower triangle of a symmetric matrix.</summary>
+    public static double Quadratic(double[][] lower, double[] x)
+    {
+        double sum = 0;
+        for (int i = 0; i < x.Length; i++)
+            sum += x[i] == 0 ? 0 : x[i] * (2 * Dot(x.AsSpan(0, i), lower[i]) + lower[i][i] * x[i]);
+        return sum;
+    }
+
+    /// <summary>Adds weight·vvᵀ for each vector to the lower triangle.</summary>
+    public static void AddOuterProducts(double[][] lower, IReadOnlyList<double[]> vectors, IReadOnlyList<double> weights)
+    {
+        for (int i = 0; i < lower.Length; i++)
+        {
+            for (int k = 0; k < vectors.Count; k++)
+                AddScaled(lower[i], weights[k] * vectors[k][i], vectors[k].AsSpan(0, i + 1));
+        }
+    }
+
+    /// <summary>Writes Cholesky's factor of the lower triangle plus shift·I. False if that is not positive definite.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static bool TryCholesky(double[][] lower, double shift, double[][] factor)
+    {
+        for (int i = 0; i < lower.Length; i++)
+        {
+            double[] row = factor[i];
+            for (int j = 0; j < i; j++)
+                row[j] = (lower[i][j] - Dot(row.AsSpan(0, j), factor[j])) / factor[j][j];
+            double pivot = lower[i][i] + shift - Dot(row.AsSpan(0, i), row);
+            if (!(pivot > 0.1 * shift))
+                return false;
+            row[i] = Math.Sqrt(pivot);
+        }
+        return true;
+    }
+
+    /// <summary>Inverts a lower triangular matrix in place.</summary>
+    public static void InvertLower(double[][] lower)
+    {
+        var spare = new double[lower.Length];
+        for (int i = 0; i < lower.Length; i++)
+        {
+            double[] row = lower[i];
+            Array.Clear(spare);
+            spare[i] = 1 / row[i];
+            for (int k = 0; k < i; k++)
+                AddScaled(spare, -row[k] * spare[i], lower[k].AsSpan(0, k + 1));
+            (lower[i], spare) = (spare, row);
+        }
+    }
+}
