@@ -22,3 +22,4 @@ jobs:
         with:
           dotnet-version: 10.0.x
       - run: git config --global --add safe.directory "$PWD" && scripts/test
+      - run: scripts/test-packages

@@ -8,7 +8,7 @@ namespace OpfCluster.Client.Commands;
 internal static class CheckCommand
 {
     private static readonly Argument<string> StudyFile = new("STUDY") { Description = "A study file, or a case" };
-    private static readonly Option<string> SolutionFile = Flags.Text("--solution", "FILE", "A result or a bare solution [default: the case's own setting]");
+    private static readonly Option<string> SolutionFile = Flags.Text("--solution", "FILE", "A result, its folder, or a bare solution [default: the case's own setting]");
     private static readonly Option<string> Scenario = Flags.Text("--scenario", "N", "In a study with scenarios, which one [default: the most probable]");
 
     public static Command Create()
@@ -22,7 +22,7 @@ internal static class CheckCommand
     {
         var study = Study.Load(parsed.GetRequiredValue(StudyFile));
         int? scenario = (int?)parsed.Value(Scenario)?.Whole(1, int.MaxValue);
-        var solution = study.Check(parsed.GetValue(SolutionFile), scenario);
+        var solution = study.Check(parsed.GetValue(SolutionFile) is { } path ? OutputFolder.ResultAt(path) : null, scenario);
         if (study.Spec.Scenarios.Length > 0)
             Console.Error.WriteLine($"This is scenario {scenario ?? study.Spec.MainScenario() + 1} of {study.Spec.Scenarios.Length} alone: choose another with --scenario.");
         var contingencies = study.Problem.Contingencies(solution);
