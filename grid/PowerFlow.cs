@@ -43,15 +43,13 @@ public static class PowerFlow
     })];
 
     /// <summary>The units of a regulating bus share its reactive output so that each is at the same point of its range.</summary>
-    internal static UnitOutput[] UnitOutputs<T>(FlowLanes<T> lanes) where T : unmanaged, ILanes<T> => [.. lanes.Model.RunningUnits.Select(row =>
+    internal static UnitOutput[] UnitOutputs<T>(FlowLanes<T> lanes) where T : unmanaged, ILanes<T> => [.. lanes.Model.UnitNodes.SelectMany(node =>
     {
-        var model = lanes.Model;
-        var (unit, node) = (model.Network.Generators[row], model.Units[row].Node);
-        var fellows = Array.ConvertAll(model.UnitsAt[node], other => model.Network.Generators[other]);
-        double total = Lane.Of(lanes.ReactiveOutput(node), 0) * model.BaseMva, least = fellows.Sum(other => other.Qmin), range = fellows.Sum(other => other.Qmax) - least;
-        double reactive = !model.Regulates(node) ? model.Units[row].Qmin * model.BaseMva
-            : range > 0 && double.IsFinite(range) ? unit.Qmin + (total - least) / range * (unit.Qmax - unit.Qmin)
-            : total / fellows.Length;
-        return new UnitOutput(row + 1, unit.Bus, lanes.Output[row, 0] * model.BaseMva, reactive);
-    })];
+        var (model, units, rows) = (lanes.Model, lanes.Model.Network.Generators, lanes.Model.UnitsAt[node]);
+        double total = Lane.Of(lanes.ReactiveOutput(node), 0) * model.BaseMva, least = rows.Sum(row => units[row].Qmin), range = rows.Sum(row => units[row].Qmax) - least;
+        return rows.Select(row => new UnitOutput(row + 1, units[row].Bus, lanes.Output[row, 0] * model.BaseMva,
+            !model.Regulates(node) ? model.Units[row].Qmin * model.BaseMva
+            : range > 0 && double.IsFinite(range) ? units[row].Qmin + (total - least) / range * (units[row].Qmax - units[row].Qmin)
+            : total / rows.Length));
+    }).OrderBy(unit => unit.Row)];
 }

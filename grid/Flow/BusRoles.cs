@@ -10,6 +10,8 @@ internal sealed record BusRoles(int[] Slacks, bool[] Regulates, (double Min, dou
     /// <summary>A bus whose reactive range is no wider than this, in MVAr, cannot regulate.</summary>
     public const double NarrowestRange = 1e-6;
 
+    private const int MostWarnings = 10;
+
     /// <summary>A study's roles: every bus with a reactive range regulates, and slack k balances piece k.</summary>
     public static BusRoles ForStudy(Network network, Topology topology)
     {
@@ -28,7 +30,8 @@ internal sealed record BusRoles(int[] Slacks, bool[] Regulates, (double Min, dou
             if (network.Buses[topology.UnitBus[slack]].Type != BusType.Reference)
                 warnings.Add($"no reference bus has a running unit, so generator {slack + 1}, the largest{Where(topology)}, is the slack");
         }
-        return new BusRoles(slacks, regulates, [.. network.Generators.Select(unit => (unit.Qmin, unit.Qmax))], warnings);
+        warnings.AddRange(Disagreement(network, topology, regulates, "they share one set-point, which starts at the last one's"));
+        return new BusRoles(slacks, regulates, [.. network.Generators.Select(unit => (unit.Qmin, unit.Qmax))], Few(warnings));
     }
 
     /// <summary>The roles that MATPOWER's <c>runpf</c> gives: the case's own bus types, where a unit is running to back them.</summary>
@@ -52,10 +55,8 @@ internal sealed record BusRoles(int[] Slacks, bool[] Regulates, (double Min, dou
             slacks.AddRange(references);
         }
         var ranges = network.Generators.Select((unit, row) => regulates[topology.UnitBus[row]] ? (double.NegativeInfinity, double.PositiveInfinity) : (unit.Qg, unit.Qg));
-        warnings.AddRange(RunningUnits(topology).GroupBy(unit => topology.UnitBus[unit])
-            .Where(bus => regulates[bus.Key] && bus.Any(unit => network.Generators[unit].Vg != network.Generators[bus.Last()].Vg)).Take(1)
-            .Select(bus => $"where units on one bus disagree on its voltage, as on bus {network.Buses[bus.Key].Number}, the last one's set-point holds"));
-        return new BusRoles([.. slacks], regulates, [.. ranges], warnings);
+        warnings.AddRange(Disagreement(network, topology, regulates, "the last one's set-point holds"));
+        return new BusRoles([.. slacks], regulates, [.. ranges], Few(warnings));
     }
 
     /// <summary>The first of the units on a reference bus, else the one with the largest <c>pmax</c>; -1 if there are none.</summary>
@@ -76,6 +77,14 @@ internal sealed record BusRoles(int[] Slacks, bool[] Regulates, (double Min, dou
         RunningUnits(topology).GroupBy(unit => topology.Piece[topology.UnitBus[unit]]).OrderBy(piece => piece.Key).Select(piece => piece.ToArray());
 
     private static IEnumerable<int> RunningUnits(Topology topology) => Enumerable.Range(0, topology.Running.Length).Where(unit => topology.Running[unit]);
+
+    private static IEnumerable<string> Disagreement(Network network, Topology topology, bool[] regulates, string choice) =>
+        RunningUnits(topology).GroupBy(unit => topology.UnitBus[unit], unit => network.Generators[unit].Vg).Where(bus => regulates[bus.Key] && bus.Min() != bus.Max()).Take(1)
+            .Select(bus => $"where units on one bus disagree on its voltage, as on bus {network.Buses[bus.Key].Number}, {choice}");
+
+    /// <summary>Only the warnings about islands can be many, and they stand in the middle.</summary>
+    private static List<string> Few(List<string> warnings) =>
+        warnings.Count <= MostWarnings ? warnings : [.. warnings[..(MostWarnings - 2)], $"the same goes for {warnings.Count - MostWarnings + 1:N0} more islands", warnings[^1]];
 
     private static string Where(Topology topology) => topology.PieceCount > 1 ? " in its island" : "";
 }

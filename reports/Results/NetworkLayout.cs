@@ -78,6 +78,8 @@ internal static class NetworkLayout
         {
             foreach (int next in neighbours[reached[k]])
             {
+                if (reached.Count == most)
+                    break;
                 if (hops[next] >= 0)
                     continue;
                 hops[next] = hops[reached[k]] + 1;

@@ -49,6 +49,15 @@ public sealed class AwkwardNetworkTests : IDisposable
         Assert.Equal(alone.Best.Objectives["cost"] + 30 * 50 + 20, both.Best.Objectives["cost"], 1e-2);
     }
 
+    [Fact]
+    public void Many_islands_without_a_reference_get_a_few_warnings()
+    {
+        var numbers = Enumerable.Range(1, 500);
+        var flow = PowerFlow.Solve(new Network(100, [.. numbers.Select(bus => new Bus(bus, BusType.Generator) { Pd = bus })], [.. numbers.Select(bus => new Generator(bus))], []));
+        Assert.Equal(numbers, flow.Generators.Select(unit => (int)Math.Round(unit.Pg)));
+        Assert.Equal((10, "the same goes for 491 more islands"), (flow.Warnings.Count, flow.Warnings[8]));
+    }
+
     [Theory]
     [InlineData(IsolatedBus, "cost")]
     [InlineData(IsolatedBus, "loss")]
@@ -93,7 +102,7 @@ public sealed class AwkwardNetworkTests : IDisposable
     [InlineData("mpc.gen(1, 8) = 0; mpc.branch(:, 6) = 0;", "generator 2, the largest, is the slack")]
     [InlineData("mpc.gen(2, 8) = 0; mpc.branch(:, 6) = 0;", null)]
     [InlineData("mpc.bus(4, 3:4) = [-40 -10];", null)]
-    [InlineData(SecondUnit, null)]
+    [InlineData(SecondUnit, "as on bus 20, they share one set-point")]
     [InlineData("mpc.gencost(3:4, :) = mpc.gencost;", "reactive power costs are not modelled")]
     [InlineData("mpc.gen(:, 11:21) = 0; mpc.gen(1, 12:16) = [250 -100 150 -50 75];", "capability curves are not modelled")]
     public async Task Solve_says_what_it_chose_or_left_out(string quirk, string? warning)
