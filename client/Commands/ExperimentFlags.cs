@@ -8,7 +8,7 @@ namespace OpfCluster.Client.Commands;
 /// <summary>The flags that <c>compare</c> and <c>tune</c> share.</summary>
 internal static class ExperimentFlags
 {
-    private const int DefaultRuns = 10;
+    private const int DefaultRuns = 10, MostWarnings = 20;
 
     private static readonly Option<string> Runs = Flags.Text("--runs", "N",
         $"Runs of each, with consecutive seeds from --seed: at most {Series.MostRuns:N0}, and {Series.MostRunsInAll:N0} in all [default: {DefaultRuns}]");
@@ -29,6 +29,7 @@ internal static class ExperimentFlags
         bool clustered = parsed.GetValue(ClusterFlags.Cluster) is not null;
         int threads = parsed.ThreadCount();
         var folder = new ExperimentFolder(parsed.GetValue(Flags.Out) ?? OutputFolder.Default);
+        Summary.Warn(all.SelectMany(series => series.Warnings).Distinct().Take(MostWarnings));
         await new ExperimentRunner(folder.Runs, () => clustered ? ClusterFlags.ConnectAsync(parsed) : EmbeddedSilo.StartAsync(threads), clustered, threads).RunAsync(all, interrupt);
         return folder;
     }

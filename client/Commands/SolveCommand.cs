@@ -44,8 +44,8 @@ internal static class SolveCommand
         var plan = new SearchPlan(problem);
         var folder = detached ? null : OutputFolder.Prepare(parsed.GetValue(Flags.Out));
         Console.Error.WriteLine(Summary.Heading(problem, plan));
-        foreach (string shortfall in problem.Shortfalls)
-            Console.Error.WriteLine($"warning: {shortfall}");
+        // The summary has every warning, but a detached job prints none, and a hopeless search should not be waited for.
+        Summary.Warn(detached ? problem.Warnings : problem.Shortfalls);
 
         await using var cluster = await connecting;
         var job = new JobHandle(cluster, parsed.GetValue(JobId) ?? Guid.NewGuid().ToString("N")[..12]);

@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using System.Text;
 using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Studies;
@@ -10,7 +11,7 @@ internal sealed class OutputFolder
 {
     public const string Default = "opfcluster-results";
     public const string ResultFile = "result.json", ReportFile = "report.html";
-    private const string CaseFile = SolvedCase.Name + ".m", Tables = "tables";
+    private const string CaseFile = SolvedCase.Name + ".m", FrontFile = "front.csv", Tables = "tables";
 
     private readonly string path;
 
@@ -40,7 +41,9 @@ internal sealed class OutputFolder
     public void WriteTables(SolveResult result)
     {
         if (result.Front is [_, ..] front)
-            Write("front.csv", FrontTable.Of(front));
+            Write(FrontFile, FrontTable.Of(front));
+        else
+            File.Delete(Path.Combine(path, FrontFile));
         Directory.CreateDirectory(Path.Combine(path, Tables));
         foreach (var (name, text) in ResultTables.Of(result))
             Write(Path.Combine(Tables, name), text);
@@ -67,11 +70,19 @@ internal sealed class OutputFolder
         string?[] extras =
         [
             Attempt($"{Tables}/", () => WriteTables(result)),
-            study is null ? null : Attempt(CaseFile, () => Write(CaseFile, SolvedCase.ToMatlab(study, result))),
+            study is null ? null : Attempt(CaseFile, () => WriteCase(study, result)),
             Attempt(ReportFile, () => Write(ReportFile, report.GetAwaiter().GetResult())),
         ];
         string beside = string.Join(", ", extras.OfType<string>().Reverse());
         Console.WriteLine(json ? text : $"{Summary.Of(result)}\nWrote {file}{(beside == "" ? "" : $", and beside it {beside}")}");
+    }
+
+    private void WriteCase(StudySpec study, SolveResult result)
+    {
+        string file = Path.Combine(path, CaseFile);
+        if (File.Exists(file) && Convert.ToHexStringLower(SHA256.HashData(File.ReadAllBytes(file))) == study.Source.CaseSha256)
+            throw new IOException("the one that is there is this study's own case, and is kept. Name another folder with --out");
+        Write(CaseFile, SolvedCase.ToMatlab(study, result));
     }
 
     /// <summary>The result is safe by now, so whatever fails here is only a warning. Gives the name of what was written.</summary>

@@ -1,5 +1,6 @@
 using System.Text;
 using OpfCluster.Opf.Problem;
+using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Runs;
 using static OpfCluster.Opf.Results.ObjectiveWords;
 
@@ -15,6 +16,12 @@ internal static class Summary
     public static string Heading(OpfProblem problem, SearchPlan plan) =>
         $"{problem.Study.Source.Name}: {Count(problem.Model.Size, "bus")}, {Count(problem.Controls.All.Count(control => control.Range > 0), "control")}, "
         + $"{Count(problem.Outages.Length, "outage")}{(problem.Study.Scenarios.Length > 0 ? ", " + Count(problem.Study.Scenarios.Length, "scenario") : "")}; {plan.Spec.Algorithm} on {Count(plan.Islands, "island")}, seed {plan.Spec.Seed}";
+
+    public static void Warn(IEnumerable<string> warnings)
+    {
+        foreach (string warning in warnings)
+            Console.Error.WriteLine($"warning: {warning}");
+    }
 
     public static string Of(SolveResult result)
     {
@@ -43,7 +50,7 @@ internal static class Summary
             + (excluded.Count == 0 ? "" : $" ({string.Join(", ", excluded.CountBy(exclusion => exclusion.Reason).Select(reason => $"{reason.Value} {reason.Key}"))})"));
         List(lines, "Broken limits", solution.Violations.Select(violation => violation.Description));
         List(lines, "Unsecurable outages, left out", excluded.Select(exclusion => exclusion.Violation?.Description).OfType<string>(), LongestOutageList);
-        List(lines, "Binding limits", solution.Binding.Select(limit => limit.Description + (limit.ShadowPrice > 0 ? $"; shadow price {limit.ShadowPrice:G4} per {limit.Unit}" : "")));
+        List(lines, "Binding limits", solution.Binding.Select(limit => limit.Description + (limit.ShadowPrice > 0 ? $"; shadow price {limit.ShadowPrice:G4} {LimitReports.PriceUnit(limit)}" : "")));
         lines.AddRange(warnings.Select(warning => $"Warning: {warning}"));
         return string.Concat(lines.Select(line => line + "\n"));
     }

@@ -8,7 +8,6 @@ internal sealed class CaseTables(Dictionary<string, Value> fields, string file)
     public const int MostBuses = 500_000;
 
     private readonly Origin whole = new(file);
-    private readonly List<string> warnings = [];
 
     /// <summary>The case is the one struct that has a bus table or, in version 1, the loose variables themselves.</summary>
     public static Network ToNetwork(Dictionary<string, Value> variables, string file)
@@ -18,10 +17,10 @@ internal sealed class CaseTables(Dictionary<string, Value> fields, string file)
             throw new Origin(file).Error($"the file holds several cases ({string.Join(", ", cases.Select(found => found.Key))}): keep one");
         if (cases.Count == 0 && !variables.ContainsKey("bus") && variables.Values.OfType<Unknown>().FirstOrDefault() is { } unknown)
             throw unknown.Reason;
-        return new CaseTables(cases is [{ Value: Struct only }] ? only.Fields : variables, file).Read();
+        return new CaseTables(cases is [{ Value: Struct only }] ? only.Fields : variables, file).Read(isStruct: cases.Count == 1);
     }
 
-    private Network Read()
+    private Network Read(bool isStruct)
     {
         var buses = Table("bus", 13);
         if (buses.Rows > MostBuses)
@@ -39,12 +38,8 @@ internal sealed class CaseTables(Dictionary<string, Value> fields, string file)
             _ => throw whole.Error("only versions 1 and 2 of the case format are read"),
         };
         var costs = Costs(units.Rows);
-        NoteWhatIsNotModelled(units, versionOne);
-        return new Network(baseMva, Rows(buses, ReadBus), Rows(units, row => ReadUnit(row, costs?[row.Index])), Rows(branches, row => ReadBranch(row, versionOne)))
-        {
-            Origin = whole,
-            Warnings = warnings,
-        };
+        var network = new Network(baseMva, Rows(buses, ReadBus), Rows(units, row => ReadUnit(row, costs?[row.Index])), Rows(branches, row => ReadBranch(row, versionOne)));
+        return network with { Origin = whole, Warnings = [.. CaseCautions.Of(network, fields, versionOne, isStruct)] };
     }
 
     private static Bus ReadBus(Row row) => new(row.BusNumber(0), row[1] is 1 or 2 or 3 or 4
@@ -95,13 +90,11 @@ internal sealed class CaseTables(Dictionary<string, Value> fields, string file)
 
     private CostCurve[]? Costs(int units)
     {
-        if (!Holds("gencost"))
+        if (!fields.Holds("gencost"))
             return null;
         var table = Table("gencost", 4);
         if (table.Rows < units)
             throw RowOf(table, 0).Origin.Error($"gencost has {table.Rows} rows for {units} generators");
-        if (table.Rows > units)
-            warnings.Add(table.Rows == 2 * units ? "reactive power costs are not modelled" : $"gencost has more rows than there are generators: the first {units} are used");
         return [.. Enumerable.Range(0, units).Select(row => ReadCost(RowOf(table, row)))];
     }
 
@@ -122,18 +115,6 @@ internal sealed class CaseTables(Dictionary<string, Value> fields, string file)
             throw row.Origin.Error("a piecewise-linear cost needs two or more points, with rising outputs");
         return new CostCurve { Outputs = outputs, Costs = numbers.Where((_, i) => i % 2 == 1).ToArray() };
     }
-
-    private void NoteWhatIsNotModelled(Matrix units, bool versionOne)
-    {
-        if (Holds("dcline"))
-            warnings.Add("DC lines are not modelled: they carry no power");
-        if (!versionOne && units.Columns >= 16 && Enumerable.Range(0, units.Rows).Any(row => units[row, 10] != units[row, 11]))
-            warnings.Add("generator capability curves are not modelled: only qmin and qmax hold");
-        if (Holds("A") || Holds("N") || Holds("reserves") || Holds("if"))
-            warnings.Add("user constraints, user costs, reserves and interface limits are not modelled");
-    }
-
-    private bool Holds(string name) => fields.GetValueOrDefault(name) is not (null or Matrix { Cells: [] });
 
     private Matrix Table(string name, int columns) => fields.GetValueOrDefault(name) switch
     {

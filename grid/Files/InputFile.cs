@@ -25,7 +25,8 @@ internal static class InputFile
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
-            throw origin.Error("no such file");
+            throw origin.Error(File.Exists($"{path}.m") ? $"no such file: did you mean {path}.m?"
+                : path.StartsWith("case", StringComparison.Ordinal) && !Path.HasExtension(path) ? $"no such file. MATPOWER's own case is matpower:{path}" : "no such file");
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {

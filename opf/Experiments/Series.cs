@@ -16,6 +16,7 @@ internal sealed class Series
     public Series(OpfProblem problem, int runs)
     {
         (Study, Settings, Runs) = (problem.Study, new SearchPlan(problem).Describe(), new RunRecord?[runs]);
+        Warnings = problem.Warnings;
         if (Study.Search.Seed > long.MaxValue - runs)
             throw new InputException($"the seed {Study.Search.Seed} leaves no room for {runs} more");
         fingerprint = Hash(new object?[] { ProductVersion.Full, Study with { Search = Study.Search with { Seed = 0 } } });
@@ -23,6 +24,7 @@ internal sealed class Series
 
     public StudySpec Study { get; }
     public RunSettings Settings { get; }
+    public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>In the order of their seeds, null until they have finished.</summary>
     public RunRecord?[] Runs { get; }

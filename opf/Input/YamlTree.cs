@@ -30,7 +30,8 @@ internal sealed class YamlTree(IParser parser, string file)
         }
         catch (YamlException error)
         {
-            throw new Origin(file, (int)error.Start.Line).Error($"this is not valid YAML: {error.Message}");
+            // A misplaced tab is blamed on the value before it, which ends where the tab is.
+            throw new Origin(file, (int)(error.Message.Contains(" tab ") ? error.End : error.Start).Line).Error($"this is not valid YAML: {error.Message}");
         }
         catch (Exception error) when (error is InvalidOperationException or ArgumentException or FormatException or OverflowException)
         {

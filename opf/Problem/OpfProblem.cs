@@ -62,9 +62,5 @@ internal sealed class OpfProblem
     public string[] Shortfalls => field ??= Problem.Shortfalls.Of(Study, Model);
 
     /// <summary>What the user should know before reading a result.</summary>
-    public IReadOnlyList<string> Warnings => [.. Study.Network.Warnings, .. Model.Roles.Warnings, .. DispatchableLoads(), .. Shortfalls];
-
-    /// <summary>MATPOWER's own optimal power flow holds such a load at its power factor.</summary>
-    private IEnumerable<string> DispatchableLoads() => Model.RunningUnits.Where(row => Study.Network.Generators[row] is { Pmin: < 0, Pmax: 0 } unit && unit.Qmin < unit.Qmax).Take(1)
-        .Select(row => $"dispatchable loads, such as generator {row + 1}, are taken as units: their reactive power is free within its limits, and not tied to a power factor");
+    public IReadOnlyList<string> Warnings => [.. Study.Network.Warnings, .. Model.Roles.Warnings, .. Cautions.Of(this), .. Shortfalls];
 }

@@ -28,7 +28,7 @@ internal static class LimitReports
         string side = kind == LimitKind.Flow ? "rating" : kind == LimitKind.Zone ? "prohibited zone's edge" : finding.Limit.Upper ? "maximum" : "minimum";
         string relation = finding.Excess > LimitTable.Tolerance ? $"{Math.Abs(value - bound) * scale:G3} past" : finding.Excess > -1e-4 ? "at" : "within";
         string after = outage.Kind == OutageKind.None ? "" : $" after losing {outage}";
-        return new LimitReport(Names.Of(kind == LimitKind.Reserve ? LimitKind.Active : kind), $"{subject} is {value * scale:0.####} {unit}{after}, {relation} its {side} of {bound * scale:0.####}")
+        return new LimitReport(Names.Of(kind == LimitKind.Reserve ? LimitKind.Active : kind), $"{subject} is {Math.Round(value * scale, 4) + 0.0:0.####} {unit}{after}, {relation} its {side} of {bound * scale:0.####}")
         {
             Bus = kind is LimitKind.Voltage or LimitKind.Reactive ? model.BusAt(index).Number : null,
             Branch = kind is LimitKind.Flow or LimitKind.Angle ? index + 1 : null,
@@ -41,6 +41,8 @@ internal static class LimitReports
             ShadowPrice = price / scale,
         };
     }
+
+    public static string PriceUnit(LimitReport report) => report.Unit == "degrees" ? "per degree" : $"per {report.Unit}";
 
     /// <summary>A small change of a limit in its own unit, by which prices of different kinds can be compared: 1 MW is like 0.001 p.u.</summary>
     public static double Notch(LimitReport report) => report.Unit == "p.u." ? 0.001 : 1;

@@ -42,6 +42,11 @@ internal sealed class SolutionReader(OpfProblem problem, JsonFile file, JsonElem
         if (Member(solution, "generators") is null)
             throw file.Error(solution, "this is neither a result nor a solution: it has no 'generators'");
         var units = Table("generators", "row", [.. Enumerable.Range(1, model.Units.Length)]);
+        foreach (var (row, entry) in units)
+        {
+            if (Member(entry, "bus") is { ValueKind: JsonValueKind.Number } bus && bus.GetDouble() != model.Network.Generators[row - 1].Bus)
+                throw file.Error(entry, $"generator {row} is at bus {model.Network.Generators[row - 1].Bus}, not {bus}: is this a solution of another study?");
+        }
         var taps = Table("taps", "branch", [.. problem.Study.Taps.Select(tap => tap.Branch + 1)]);
         var shunts = Table("shunts", "bus", [.. problem.Study.Shunts.Select(shunt => model.Network.Buses[shunt.Bus].Number)]);
         double[] values = Array.ConvertAll(problem.Controls.All, control => control.Kind switch

@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Microsoft.VisualBasic.FileIO;
 using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Input;
 
@@ -9,7 +8,7 @@ namespace OpfCluster.Opf.Studies;
 internal static partial class ScenarioTable
 {
     public const int MostScenarios = 1000;
-    private const int LargestFile = 1 << 20;
+    private const int LargestFile = 1 << 20, LongestTitle = 50;
 
     /// <summary>Probabilities rounded for print may miss 1 by this much.</summary>
     private const double SumTolerance = 1e-4;
@@ -19,59 +18,67 @@ internal static partial class ScenarioTable
     public static Scenario[] Read(string path, Plant[] plants)
     {
         string[] lines = InputFile.ReadText(path, LargestFile).Split('\n');
-        var (top, separator, header) = lines.Take(50).SelectMany((line, place) => ",;\t|".Select(mark => (place, mark, Cells: Cells(line, mark)?.Select(ColumnOf).ToArray() ?? [])))
-            .FirstOrDefault(row => row.Cells.OfType<string>().Count() > 1);
-        if (header is null)
-            throw new Origin(path, 1).Error($"no header names the columns {string.Join(", ", Columns)}");
-        foreach (string column in Columns)
-        {
-            bool needed = column == "windSpeed" ? plants.Any(plant => plant is WindFarm) : column != "irradiance" || plants.Any(plant => plant is SolarPlant);
-            if (header.Count(name => name == column) is var count && (count > 1 || (count == 0 && needed)))
-                throw new Origin(path, top + 1).Error($"the header must name the column '{column}' once");
-        }
+        var (separator, top) = ",;\t|".SelectMany(mark => CsvFile.Rows(lines, mark).Take(LongestTitle).Select(row => (Mark: mark, Row: row)))
+            .Where(guess => guess.Row.Cells?.Count(cell => ColumnOf(cell) is not null) > 1).OrderBy(guess => guess.Row.Line).FirstOrDefault();
+        string[] header = top.Cells ?? throw new Origin(path, 1).Error($"no header names the columns {string.Join(", ", Columns)}");
 
-        List<Scenario> scenarios = [];
-        foreach (var (place, line) in lines.Index().Skip(top + 1).Where(line => !line.Item.StartsWith("# ", StringComparison.Ordinal)))
+        List<(Origin Origin, string[] Cells)> rows = [];
+        foreach (var (line, given) in CsvFile.Rows(lines, separator).Where(row => row.Line > top.Line && !lines[row.Line - 1].StartsWith("# ", StringComparison.Ordinal)))
         {
-            var origin = new Origin(path, place + 1);
-            string[] cells = Cells(line, separator) ?? throw origin.Error("a quote is left open");
+            var origin = new Origin(path, line);
+            string[] cells = given ?? throw origin.Error("a quote is left open");
             if (cells.All(string.IsNullOrWhiteSpace))
                 continue;
             if (cells.Skip(header.Length).Any(cell => cell.Length > 0))
                 throw origin.Error($"this row has {cells.Length} cells under {header.Length} headings. With decimal commas, separate the cells by semicolons");
-            if (scenarios.Count == MostScenarios)
+            if (rows.Count == MostScenarios)
                 throw origin.Error($"the table passes the limit of {MostScenarios} scenarios");
-            scenarios.Add(new Scenario(Cell("load", 10), Cell("windSpeed", 200), Cell("irradiance", 1e5), Cell("probability", 1)));
-
-            double Cell(string column, double most) => Array.IndexOf(header, column) is >= 0 and var k ? Number(new Node(origin, column), cells.ElementAtOrDefault(k) ?? "", separator, most) : 0;
+            rows.Add((origin, cells));
         }
-        double sum = scenarios.Sum(scenario => scenario.Probability);
-        return Math.Abs(sum - 1) <= SumTolerance ? [.. scenarios] : throw new Origin(path).Error($"the probabilities of the {scenarios.Count} scenarios sum to {sum:G6}, not to 1");
+        double[] load = Column("load", 10, true), wind = Column("windSpeed", 200, plants.Any(plant => plant is WindFarm));
+        double[] sun = Column("irradiance", 1e5, plants.Any(plant => plant is SolarPlant)), probability = Column("probability", 1, true);
+        return Math.Abs(probability.Sum() - 1) <= SumTolerance ? [.. rows.Select((_, k) => new Scenario(load[k], wind[k], sun[k], probability[k]))]
+            : throw new Origin(path).Error($"the probabilities of the {rows.Count} scenarios sum to {probability.Sum():G6}, not to 1");
+
+        double[] Column(string name, double most, bool needed)
+        {
+            int[] places = [.. Enumerable.Range(0, header.Length).Where(k => ColumnOf(header[k]) == name)];
+            if (places is not [int place])
+                return places is [] && !needed ? new double[rows.Count] : throw new Origin(path, top.Line).Error($"the header must name the column '{name}' once");
+            Node[] cells = [.. rows.Select(row => new Node(row.Origin, name) { Scalar = row.Cells.ElementAtOrDefault(place) ?? "" })];
+            return Numbers(new Node(new Origin(path, top.Line), name) { Scalar = header[place] }, cells, separator, most);
+        }
     }
 
-    private static double Number(Node cell, string text, char separator, double most)
+    /// <summary>A column in our own unit, from the one that its heading gives in brackets.</summary>
+    private static double[] Numbers(Node heading, Node[] cells, char separator, double most)
     {
-        if (cell.Key == "irradiance" && separator != ',' && Thousands().IsMatch(text))
+        string unit = string.Concat(heading.Text().Split('(', '[').ElementAtOrDefault(1)?.Split(')', ']')[0].Where(letter => !char.IsWhiteSpace(letter)) ?? "").ToLowerInvariant();
+        double factor = (heading.Key, unit) switch
+        {
+            ("load", "kw" or "mw" or "gw" or "mva") => throw heading.Error($"'{heading.Scalar}' must be a factor on the case's load, such as 0.8 or 80%, and not a power"),
+            ("windSpeed", "km/h" or "kmh" or "kph") => 1 / 3.6,
+            ("windSpeed", "mph") => 0.44704,
+            ("windSpeed", "kn" or "kt" or "kts" or "knot" or "knots") => 1852.0 / 3600,
+            ("irradiance", ['k', 'w', ..]) => 1000,
+            _ => 1,
+        };
+        // Under a heading in per cent, a spreadsheet may still have saved the plain shares.
+        double[] written = Array.ConvertAll(cells, cell => Number(cell, separator, factor == 1, unit == "%" ? 100 * most : most / factor));
+        bool inPerCent = unit == "%" && (heading.Key == "load" ? written.Any(value => value > 2) : written.Sum() > 2);
+        return [.. written.Zip(cells, (value, cell) => inPerCent && !cell.Text().EndsWith('%') ? value / 100 : value * factor)];
+    }
+
+    private static double Number(Node cell, char separator, bool inOurUnit, double most)
+    {
+        string text = cell.Text();
+        if (cell.Key == "irradiance" && inOurUnit && separator != ',' && Thousands().IsMatch(text))
             throw cell.Error($"the irradiance '{text}' could have a decimal mark or a thousands mark: write it with none, or with another number of decimals");
         text = separator == ',' ? text : text.Replace(',', '.');
-        return text.EndsWith('%') && most <= 10 ? (cell with { Scalar = text[..^1] }).Number(0, 100 * most) / 100 : (cell with { Scalar = text }).Number(0, most);
+        return text.EndsWith('%') && cell.Key is "load" or "probability" ? (cell with { Scalar = text[..^1] }).Number(0, 100 * most) / 100 : (cell with { Scalar = text }).Number(0, most);
     }
 
     private static string? ColumnOf(string heading) => Names.Find(string.Concat(heading.Split('(', '[')[0].Where(char.IsLetterOrDigit)), Columns);
-
-    /// <summary>Null if a quote is left open.</summary>
-    private static string[]? Cells(string line, char separator)
-    {
-        using var parser = new TextFieldParser(new StringReader(line)) { Delimiters = [separator.ToString()] };
-        try
-        {
-            return parser.ReadFields() ?? [];
-        }
-        catch (MalformedLineException)
-        {
-            return null;
-        }
-    }
 
     [GeneratedRegex(@"^1[.,]\d{3}$")]
     private static partial Regex Thousands();

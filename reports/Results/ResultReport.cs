@@ -1,3 +1,4 @@
+using OpfCluster.Opf.Results;
 using OpfCluster.Reports.Pages;
 using static OpfCluster.Opf.Results.ObjectiveWords;
 using static OpfCluster.Reports.Results.OutageWords;
@@ -85,7 +86,7 @@ internal static class ResultReport
     {
         bool priced = unit != "" && limits.Any(limit => limit.ShadowPrice > 0);
         Rows(page, title, priced ? ["limit", $"shadow price ({unit})"] : ["limit"], [.. limits.Select(string[] (limit) =>
-            priced ? [limit.Description, limit.ShadowPrice is > 0 and var price ? $"{price.ToString(price >= 1000 ? "N0" : "G4", null)} per {limit.Unit}" : ""] : [limit.Description])], open: true);
+            priced ? [limit.Description, limit.ShadowPrice is > 0 and var price ? $"{price.ToString(price >= 1000 ? "N0" : "G4", null)} {LimitReports.PriceUnit(limit)}" : ""] : [limit.Description])], open: true);
     }
 
     private static void Outages(Page page, SolveResult result)

@@ -110,6 +110,7 @@ public class CommandTests
 
     [Theory]
     [InlineData("solve missing.yaml", "missing.yaml: no such file")]
+    [InlineData("solve case14", "matpower:case14")]
     [InlineData("flow missing.m", "missing.m: no such file")]
     [InlineData("solve demo:30 --out /dev/null/results", "results cannot be written")]
     [InlineData("solve --sead 1", "did you mean '--seed'?")]

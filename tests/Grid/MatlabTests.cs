@@ -23,6 +23,7 @@ public class MatlabTests
     [InlineData("A(1, 1) = 7; A([2 1], :) = A; r = A;", "4 5 6; 7 2 3")]
     [InlineData("A(end + 1, 2) = 9; A(:, 1) = []; r = A;", "2 3; 5 6; 9 0")]
     [InlineData("r = [ones(size(v)) mod(-1, 3) repmat(2, 1, 2) any(v > 2) isempty([])];", "1 1 1 2 2 2 1 1")]
+    [InlineData("r = mod(0.3, 0.1);", "0")]
     [InlineData("if nargin < 1, r = 1; else, r = 2; end", "1")]
     [InlineData("r = 1; if 0\n eval('r = 2'); x = v(end); while 1, end\nend", "1")]
     public void A_script_gives_what_MATLAB_gives(string script, string expected)
@@ -40,7 +41,9 @@ public class MatlabTests
     [InlineData("e = []; mpc.bus(2, :) = e;", "a 0-by-0 matrix cannot be assigned")]
     [InlineData("mpc.bus(9, :) = [];", "this deletes what lies outside")]
     [InlineData("mpc.bus(:, 3:4) = mpc.bus(:, 3:4) * [1 0; 0 2];", "'*' between matrices")]
-    [InlineData("if exist('x'), mpc.baseMVA = 1; end", "a number or a matrix is needed")]
+    [InlineData("if exist('x'), mpc.baseMVA = 1; end", "'exist' is not a known variable")]
+    [InlineData("mpc = tweak(mpc);", "'tweak' is not a known variable")]
+    [InlineData("mpc.bus(3, 4) = max(0, sqrt(-1));", "this gives a complex number")]
     [InlineData("end; mpc.baseMVA = 1;", "this statement follows the 'end'")]
     public void A_statement_that_could_change_the_case_is_refused_with_its_line(string statement, string cause) =>
         Assert.StartsWith($"c.m:25: {cause}", Assert.Throws<InputException>(() => CaseReader.Parse($"{Tiny.Case}\n{statement}", "c.m")).Message);

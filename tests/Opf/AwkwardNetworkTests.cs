@@ -18,7 +18,7 @@ public sealed class AwkwardNetworkTests : IDisposable
     public void Dispose() => scratch.Dispose();
 
     [Theory]
-    [InlineData(IsolatedBus, "", null)]
+    [InlineData(IsolatedBus, "", "such as bus 60, is not served")]
     [InlineData(SecondIsland, "", null)]
     [InlineData("mpc.bus(:, 10) = 0;", "", null)]
     [InlineData("mpc.bus(:, 8) = 0;", "", null)]
@@ -30,6 +30,8 @@ public sealed class AwkwardNetworkTests : IDisposable
     [InlineData(SecondUnit, "mpc.gen(2, 6) = 1.04;", "the last one's set-point holds")]
     [InlineData("mpc.bus(2, 2) = 1; mpc.gen(2, 3) = 15;", "mpc.bus(2, 2:4) = [1 -40 -10]; mpc.gen(2, 8) = 0;", null)]
     [InlineData(DispatchableLoad, "mpc.bus(4, 3:4) = [60 15];", null)]
+    [InlineData("mpc.gencost(:, 4) = 2;", "", "as in row 1: they are not used")]
+    [InlineData("mpc.branches(2, 11) = 0;", "", "'branches' is not read")]
     [InlineData("mpc.dcline = [10 7 1 10 9 0 0 1 1 0 99 -9 9 -9 9 1 0];", "", "DC lines are not modelled")]
     public void Flow_treats_a_quirk_as_MATPOWER_does(string quirk, string plainTwin, string? warning)
     {
@@ -112,6 +114,30 @@ public sealed class AwkwardNetworkTests : IDisposable
         Assert.All(result.Warnings, said => Assert.Contains(warning, said));
         Assert.All(result.Best.Generators.GroupBy(unit => unit.Bus), bus => Assert.Single(bus.DistinctBy(unit => unit.Vg)));
         await Shared.AssertAcceptedAsync(Written(), result);
+    }
+
+    [Theory]
+    [InlineData("mpc.gen(1, :) = []; mpc.bus(2, 2) = 3;", "", "If generators were deleted, delete their costs too")]
+    [InlineData("m = mpc; mpc = struct; mpc.baseMVA = 100; mpc.bus = m.bus; mpc.gen = m.gen; mpc.branch = [m.branch(:, 1:11) ones(5, 6)];", "objectives: [loss]", "is taken as version 1")]
+    [InlineData("mpc.gen(2, 6) = 230;", "", "set-points are in p.u., but generator 2 has 230")]
+    [InlineData("mpc.branch(2, 6) = -50;", "", "a negative rating, as on branch 2")]
+    [InlineData("mpc.branch(2, 12:13) = [0 30];", "", "an angle limit of 0 on one side only, as on branch 2")]
+    [InlineData("mpc.gen(2, 9) = 40;", "controls: {generatorPower: false}", "as generator 2 does at 60 MW")]
+    [InlineData("", "controls: {taps: [{branches: [4], min: 0.9, max: 1.1, step: 1.25}]}", "the tap of branch 4 stays at 0.9")]
+    [InlineData("", "controls: {shunts: [{buses: [7], min: 1, max: 5, step: 5}]}", "the shunt at bus 7 stays at 1 MVAr")]
+    [InlineData("", "controls: {shunts: [{buses: [44], onOff: true}]}", "the shunt at bus 44 has a size of 0")]
+    [InlineData("", "security: {ratingScale: 1.2}", "'security' names no outage")]
+    [InlineData("mpc.branch(5, 11) = 0;", "security: {branches: [1, 5]}", "such as branch 5, are passed over")]
+    [InlineData("", "security: {branches: all, ratingScale: 130}", "130 times their own")]
+    [InlineData("mpc.branch(:, 6) = 0;", "security: {branches: all}", "no branch has a rating")]
+    [InlineData("", "scenarios: {table: t.csv}", "no unit has a 'wind' or 'solar' model")]
+    [InlineData("mpc.branch(5, 11) = 0;", "security: {branches: all}\ncontrols: {taps: [{branches: [4], min: 0.9, max: 1.1, step: 0.2}]}", null)]
+    public void What_was_probably_not_meant_gets_one_warning(string quirk, string yaml, string? warning)
+    {
+        scratch.Write("t.csv", "load,windSpeed,probability\n1,9,1");
+        var warnings = Study.Load(Tiny.Study(scratch, yaml, $"{Tiny.Case}\n{quirk}")).Problem.Warnings;
+        Assert.Equal(warning is null ? 0 : 1, warnings.Count);
+        Assert.All(warnings, said => Assert.Contains(warning, said));
     }
 
     [Fact]

@@ -9,6 +9,8 @@ public class ScenarioTests
     [Theory]
     [InlineData("load,windSpeed,probability\n0.5,8,0.75\n2.5,30,0.25\n")]
     [InlineData("Winter cases;;\n\nProbability;note;Wind speed (m/s);LOAD\n0,75;\"a; b\";8;50%\n;;;\n0,25;;3e1;2,5")]
+    [InlineData("\"Load\n(%)\",\"Wind speed [km/h]\",Probability (%),note\n50,28.8,75,\"two\nlines\"\n250,108,25%,")]
+    [InlineData("Load (%),windSpeed (at hub),Probability (%)\n50,8,0.75\n250,30,0.25")]
     public async Task Each_scenario_of_a_table_gets_its_weather_and_its_verdict(string table)
     {
         using var scratch = new Scratch();
@@ -16,8 +18,8 @@ public class ScenarioTests
         var study = Study.Load(Tiny.Study(scratch, Wind + "scenarios: {table: t.csv}"));
         var result = await study.SolveAsync();
         Assert.Equal(("infeasible", 0.25), (result.Status, result.InfeasibleProbability));
-        Assert.Equal([50, 0], result.Scenarios.Select(scenario => scenario.Best.Generators[1].Pg));
-        Assert.Equal(100, result.Best.Generators[1].Costs["fuel"]);
+        Assert.Equal([50, 0], result.Scenarios.Select(scenario => Math.Round(scenario.Best.Generators[1].Pg, 9)));
+        Assert.Equal(100, result.Best.Generators[1].Costs["fuel"], 1e-9);
         Assert.Equal(result.Best.Objectives["cost"], result.Expected["cost"], 1e-9);
         string file = scratch.Write("result.json", result.ToJson());
         Assert.Equal((true, false), (study.Check(file, 1).Feasible, study.Check(file, 2).Feasible));
@@ -29,11 +31,21 @@ public class ScenarioTests
     [InlineData("load,windSpeed,probability\n0,5,8,1", "t.csv:2: this row has 4 cells")]
     [InlineData("load,windSpeed,probability\n\n1,,1", "t.csv:3: 'windSpeed' must be a number")]
     [InlineData("load,windSpeed,probability\n#DIV/0!,8,0\n1,8,1", "t.csv:2: 'load' must be a number")]
+    [InlineData("load (MW),windSpeed,probability\n2,8,1", "t.csv:1: 'load (MW)' must be a factor")]
+    [InlineData("load,windSpeed,probability\n\"1,8,0.5\n1,8,0.5", "t.csv:2: a quote is left open")]
     public void A_faulty_table_is_refused(string table, string message)
     {
         using var scratch = new Scratch();
         scratch.Write("t.csv", table);
         Assert.Contains(message, Assert.Throws<InputException>(() => Study.Load(Tiny.Study(scratch, Wind + "scenarios: {table: t.csv}"))).Message);
+    }
+
+    [Fact]
+    public void Weather_is_converted_from_the_units_of_its_headings()
+    {
+        using var scratch = new Scratch();
+        var scenario = Assert.Single(ScenarioTable.Read(scratch.Write("t.csv", "load;Wind speed (knots);Irradiance (kW/m²);probability\n1;36;1,125;1"), []));
+        Assert.Equal((18.52, 1125), (Math.Round(scenario.WindSpeed, 9), scenario.Irradiance));
     }
 
     [Fact]

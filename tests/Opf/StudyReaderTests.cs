@@ -52,6 +52,7 @@ public class StudyReaderTests
     [InlineData("{\"row\": 2, \"vg\": 1,\n\"pg\": \"60\"}", "s.json:4: 'pg' of generator 2 must be a finite number")]
     [InlineData("{\"row\": 3}", "s.json:3: 'generators' lists row 3, which is not one of the study's")]
     [InlineData("{\"row\": 1}", "s.json:3: 'generators' lists row 1 twice")]
+    [InlineData("{\"row\": 2, \"bus\": 7}", "s.json:3: generator 2 is at bus 20, not 7")]
     [InlineData("{row: 2}", "s.json:3: this is not valid JSON")]
     public void A_fault_of_a_solution_is_named_with_its_line(string second, string message)
     {
@@ -81,6 +82,9 @@ public class StudyReaderTests
     [InlineData("search: {algorithm: deepso, parameters: {mutaton: 1}}", "study.yaml:2: unknown deepso parameter 'mutaton'")]
     [InlineData("search: {islands: 0}", "study.yaml:2: 'islands' must be from 1 to")]
     [InlineData("search: {}\nSearch: {}", "study.yaml:3: the key 'Search' is given twice")]
+    [InlineData("security:\n\tbranches: all", "study.yaml:3: this is not valid YAML")]
+    [InlineData("carbonTax: 0\n\tobjectives: [cost]", "study.yaml:3: this is not valid YAML")]
+    [InlineData("security: {branches: [1-3]}", "ranges are not read")]
     [InlineData("extends: study.yaml", "study.yaml:2: 'extends' runs in a cycle")]
     [InlineData("objectives: [cost\nsearch: {}", "this is not valid YAML")]
     public void A_fault_is_named_with_its_line(string yaml, string message)

@@ -54,6 +54,19 @@ public sealed class ReportTests : IDisposable
     }
 
     [Fact]
+    public async Task A_run_leaves_no_front_of_an_earlier_one_and_never_overwrites_its_own_case()
+    {
+        await SolveAsync(Tiny.Study(scratch, "objectives: [cost, loss]\nsearch: {archive: 3}"));
+        File.AppendAllText(scratch["out/solved.m"], "% mine");
+        var run = await Command.OpfAsync("solve", scratch["out/solved.m"], "--out", scratch["out"]);
+
+        Assert.Equal(0, run.Code);
+        Assert.Contains("this study's own case", run.Error);
+        Assert.EndsWith("% mine", File.ReadAllText(scratch["out/solved.m"]));
+        Assert.False(File.Exists(scratch["out/front.csv"]));
+    }
+
+    [Fact]
     public async Task Names_stay_text_in_a_page()
     {
         var page = new Page(Markup).Heading(Markup).Paragraph(Markup).Table([Markup], [[Markup]])

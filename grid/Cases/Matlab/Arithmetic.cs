@@ -19,7 +19,7 @@ internal sealed class Arithmetic(Scanner source, Budget budget)
         "-" => Zip(a, b, (x, y) => x - y),
         ".*" => Zip(a, b, (x, y) => x * y),
         "./" => Zip(a, b, (x, y) => x / y),
-        ".^" => Zip(a, b, Math.Pow),
+        ".^" => Zip(a, b, (x, y) => Real(Math.Pow(x, y), x + y)),
         "*" when a.IsScalar || b.IsScalar || (a.Columns == 1 && b.Rows == 1) => Apply(".*", a, b),
         "/" when b.IsScalar => Apply("./", a, b),
         "^" when a.IsScalar && b.IsScalar => Apply(".^", a, b),
@@ -34,6 +34,10 @@ internal sealed class Arithmetic(Scanner source, Budget budget)
         "|" => Compare(a, b, (x, y) => x != 0 || y != 0),
         _ => throw source.Here.Error($"'{symbol}' between matrices is not supported"),
     };
+
+    /// <summary>Where we get NaN from a finite argument, MATLAB gets a complex number.</summary>
+    public double Real(double result, double argument) =>
+        double.IsNaN(result) && double.IsFinite(argument) ? throw source.Here.Error("this gives a complex number, and only real ones are worked with") : result;
 
     /// <summary>Element by element. A single row or column is repeated to fit the other matrix.</summary>
     public Matrix Zip(Matrix a, Matrix b, Func<double, double, double> function)

@@ -15,7 +15,7 @@ internal sealed class Budget(Scanner source)
         if (!(units <= left))
         {
             left = 0;
-            throw source.Here.Error($"the file passes the limit of {Total:N0} numbers and operations: load it in MATLAB or Octave and write it out with savecase");
+            throw source.Here.Error($"the file passes the limit of {Total:N0} numbers and operations: {Scanner.Advice}");
         }
         left -= (long)units;
     }

@@ -144,8 +144,7 @@ internal sealed class CaseScript
         }
         else if (!(source.AtStatementEnd && variables.Values.ContainsKey(name)))
         {
-            throw origin.Error($"'{name}' could change the case, and is not among the statements that are evaluated: "
-                + "load the case in MATLAB or Octave and write it out with savecase");
+            throw origin.Error($"'{name}' could change the case, and is not among the statements that are evaluated: {Scanner.Advice}");
         }
         source.ExpectStatementEnd();
     }

@@ -23,7 +23,7 @@ internal sealed class Expressions(Scanner source, Budget budget, Indexing indexi
     {
         Matrix matrix => matrix,
         Unknown unknown => throw unknown.Reason,
-        _ => throw source.Here.Error("a number or a matrix is needed here"),
+        _ => throw source.Here.Error($"only numbers and matrices are worked with here, not text or structs: {Scanner.Advice}"),
     };
 
     /// <summary>Reads <c>rows, columns)</c> or, for a vector, <c>places)</c>. In the latter, what is picked may be turned to lie another way than the vector.</summary>
@@ -168,17 +168,17 @@ internal sealed class Expressions(Scanner source, Budget budget, Indexing indexi
         {
             "end" when extent is { } last => Matrix.Scalar(last),
             "struct" when !source.Take("(") || source.Take(")") => new Struct([]),
-            _ => functions.Call(name, Arguments()),
+            _ => functions.Call(name, Arguments(name)),
         };
     }
 
-    private List<Matrix> Arguments()
+    private List<Matrix> Arguments(string function)
     {
         List<Matrix> arguments = [];
         if (!TakeParenthesis() || source.Take(")"))
             return arguments;
         do
-            arguments.Add(Numeric(Evaluate()));
+            arguments.Add(Evaluate() is (Matrix or Unknown) and var argument ? Numeric(argument) : throw functions.Refusal(function));
         while (source.Take(","));
         source.Expect(")");
         return arguments;

@@ -3,6 +3,8 @@ namespace OpfCluster.Grid.Cases.Matlab;
 /// <summary>The functions and constants that a case file may use. None of them has an effect.</summary>
 internal sealed class Functions(Scanner source, Budget budget, Arithmetic arithmetic)
 {
+    private static readonly double Epsilon = Math.BitIncrement(1) - 1;
+
     private static readonly Dictionary<string, Func<double, double>> Elementwise = new()
     {
         ["sqrt"] = Math.Sqrt,
@@ -35,13 +37,13 @@ internal sealed class Functions(Scanner source, Budget budget, Arithmetic arithm
     public Matrix Call(string name, IReadOnlyList<Matrix> arguments) => (name, arguments) switch
     {
         ("pi", []) => Matrix.Scalar(Math.PI),
-        ("eps", []) => Matrix.Scalar(Math.BitIncrement(1) - 1),
+        ("eps", []) => Matrix.Scalar(Epsilon),
         // MATPOWER's loadcase calls a case with no arguments.
         ("nargin", []) => Matrix.Scalar(0),
         (_, [] or [{ IsScalar: true }] or [{ IsScalar: true }, { IsScalar: true }]) when Filling(name) is { } value =>
             budget.Build(Extent(arguments, 0), Extent(arguments, ^1), (_, _) => value) with { IsLogical = name is "true" or "false" },
         (_, [{ Cells: [var rows, var columns] }]) when Filling(name) is not null => Call(name, [Matrix.Scalar(rows), Matrix.Scalar(columns)]),
-        (_, [var a]) when Elementwise.TryGetValue(name, out var function) => arithmetic.Map(a, function),
+        (_, [var a]) when Elementwise.TryGetValue(name, out var function) => arithmetic.Map(a, x => arithmetic.Real(function(x), x)),
         ("isinf", [var a]) => arithmetic.Test(a, double.IsInfinity),
         ("isnan", [var a]) => arithmetic.Test(a, double.IsNaN),
         ("isfinite", [var a]) => arithmetic.Test(a, double.IsFinite),
@@ -60,13 +62,19 @@ internal sealed class Functions(Scanner source, Budget budget, Arithmetic arithm
         ("find", [{ IsVector: true } a]) => Find(a),
         ("min", [var a, var b]) => arithmetic.Zip(a, b, double.MinNumber) with { IsLogical = a.IsLogical && b.IsLogical },
         ("max", [var a, var b]) => arithmetic.Zip(a, b, double.MaxNumber) with { IsLogical = a.IsLogical && b.IsLogical },
-        ("mod", [var a, var b]) => arithmetic.Zip(a, b, (x, y) => y == 0 ? x : x - y * Math.Floor(x / y)),
+        ("mod", [var a, var b]) => arithmetic.Zip(a, b, Modulo),
         ("hypot", [var a, var b]) => arithmetic.Zip(a, b, double.Hypot),
         ("atan2", [var a, var b]) => arithmetic.Zip(a, b, Math.Atan2),
         ("repmat", [var a, { IsScalar: true }, { IsScalar: true }]) =>
             budget.Build(a.Rows * Extent(arguments, 1), a.Columns * Extent(arguments, 2), (r, c) => a[r % a.Rows, c % a.Columns]) with { IsLogical = a.IsLogical },
-        _ => throw source.Here.Error($"'{name}' is not a known variable, nor a function that a case file may use in this way"),
+        _ => throw Refusal(name),
     };
+
+    public InputException Refusal(string name) => source.Here.Error($"'{name}' is not a known variable, nor a function that a case file may use in this way: {Scanner.Advice}");
+
+    /// <summary>A quotient that is whole but for round-off leaves no remainder, unless the divisor is whole too.</summary>
+    private static double Modulo(double x, double y) => y == 0 ? x
+        : !double.IsInteger(y) && Math.Abs(x / y - Math.Round(x / y)) < Epsilon * Math.Abs(x / y) ? 0 : x - y * Math.Floor(x / y);
 
     private static double? Filling(string name) => name switch
     {

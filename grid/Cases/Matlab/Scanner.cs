@@ -6,6 +6,9 @@ namespace OpfCluster.Grid.Cases.Matlab;
 /// <summary>A cursor over MATLAB source that knows its comments, continuation lines, numbers and strings.</summary>
 internal sealed class Scanner(string text, string file)
 {
+    /// <summary>The way round whatever is not evaluated.</summary>
+    public const string Advice = "load the case in MATLAB or Octave and write it out with savecase";
+
     public int Position { get; private set; }
     public int Line { get; private set; } = 1;
     public Origin Here => new(file, Line);
@@ -164,7 +167,7 @@ internal sealed class Scanner(string text, string file)
             if (char.IsAsciiLetter(Peek()))
             {
                 if (TakeName() is "eval" or "evalc" or "evalin" or "assignin" or "feval" && isReached && before != '.')
-                    throw Here.Error("this runs code that could change the case: load the case in MATLAB or Octave and write it out with savecase");
+                    throw Here.Error($"this runs code that could change the case: {Advice}");
                 continue;
             }
             depth += Peek() is '(' or '[' or '{' ? 1 : Peek() is ')' or ']' or '}' ? -1 : 0;
