@@ -52,6 +52,9 @@ internal static class InitCommand
           # taps: [{branches: off-nominal, min: 0.9, max: 1.1, step: 0.00625}]
           # shunts: [{buses: existing, onOff: true}]
 
+        # `switch` lets a unit at its reactive limit give up its voltage set-point, as a real one does. With `constrain`, that breaks a limit.
+        reactiveLimits: constrain
+
         # The outages to survive. Those that would split the network are left out.
         security:
           branches: all

@@ -29,6 +29,9 @@ internal class AutoCoordination : Coordination
     /// <summary>The descent that ended at the incumbent, if one did. It knows the shadow prices.</summary>
     public Descent? FinalDescent() => Foothold is { IsFeasible: true, Descent: var descent } && Incumbent!.Position.SequenceEqual(descent.Position) ? descent : null;
 
+    /// <summary>Whether the search ended before it had tried to secure every outage.</summary>
+    public bool HasOutagesToTry() => Agenda.Duties.Concat(Busy.OfType<Trial>()).Any(trial => trial.Kind is TrialKind.First or TrialKind.Readmit);
+
     protected override bool RanksByCount(Evaluations evaluations) => true;
 
     protected override async Task BeginAsync(Evaluations evaluations, SearchPlan plan)

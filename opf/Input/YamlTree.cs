@@ -30,8 +30,9 @@ internal sealed class YamlTree(IParser parser, string file)
         }
         catch (YamlException error)
         {
-            // A misplaced tab is blamed on the value before it, which ends where the tab is.
-            throw new Origin(file, (int)(error.Message.Contains(" tab ") ? error.End : error.Start).Line).Error($"this is not valid YAML: {error.Message}");
+            // The scanner blames a tab in the indentation on an earlier line.
+            int tabbed = error.Message.Contains(" tab ") ? Array.FindIndex(text.Split('\n'), line => line.TrimStart(' ').StartsWith('\t') && !string.IsNullOrWhiteSpace(line)) : -1;
+            throw new Origin(file, tabbed >= 0 ? tabbed + 1 : (int)error.Start.Line).Error($"this is not valid YAML: {error.Message}");
         }
         catch (Exception error) when (error is InvalidOperationException or ArgumentException or FormatException or OverflowException)
         {

@@ -29,7 +29,7 @@ internal sealed class ResultBuilder(Workshop workshop, SearchPlan plan, Coordina
             PowerFlows = searches.Sum(search => search.PowerFlows) + bests.Sum(solution => 1L + solution.Outages.Count),
             Seconds = Math.Round(seconds, 3),
             Contingencies = problem.Contingencies([best, .. front]),
-            Warnings = workshop.Problem.Warnings,
+            Warnings = [.. workshop.Problem.Warnings, .. CutShort(bests)],
             Best = best,
             Security = problem.Outages.Length == 0 ? null
                 : new SecurityCost([.. best.Binding.Select(limit => limit.Outage).OfType<OutageName>().Distinct()], WithoutOutages(searches[main])),
@@ -44,6 +44,9 @@ internal sealed class ResultBuilder(Workshop workshop, SearchPlan plan, Coordina
             History = searches[main].History,
         };
     }
+
+    private string[] CutShort(Solution[] bests) => bests.Where((best, part) => best.Outages.Any(state => !state.Secure) && searches[part] is AutoCoordination search && search.HasOutagesToTry()).Any()
+        ? ["the search was stopped before it had tried to secure every outage: given longer, it may secure more of them"] : [];
 
     private Solution Assess(Incumbent? setting, int part)
     {

@@ -79,11 +79,20 @@ public class SolveTests
         var result = await study.SolveAsync();
         Assert.True(study.Check(scratch.Write("result.json", result.ToJson())).Feasible);
         Assert.False(study.Check(scratch.Write("unlisted.json", (result with { Contingencies = new(3, []) }).ToJson())).Feasible);
-        Assert.Equal(("feasible", 2), (result.Status, result.Contingencies.Enforced));
+        Assert.Equal(("feasible", 2, 0), (result.Status, result.Contingencies.Enforced, result.Warnings.Count));
         var excluded = Assert.Single(result.Contingencies.Excluded);
         Assert.Equal((4, "unsecurable", "flow"), (excluded.Branch, excluded.Reason, excluded.Violation.Kind));
         // Branch 5 is overloaded by more, but a dispatch could mend that. Only the gradient method can tell.
         Assert.Equal(search == "auto" ? 3 : 5, excluded.Violation.Branch);
+    }
+
+    [Fact]
+    public async Task A_search_that_is_cut_short_does_not_pass_untried_outages_off_as_hopeless()
+    {
+        using var scratch = new Scratch();
+        var result = await Study.Load(Tiny.Study(scratch, "security: {branches: all, ratingScale: 0.8, unsecurable: exclude}\nsearch: {evaluations: 1}")).SolveAsync();
+        Assert.Contains(result.Contingencies.Excluded, exclusion => exclusion.Reason == "unsecurable");
+        Assert.Contains("may secure more", Assert.Single(result.Warnings));
     }
 
     [Theory]
