@@ -27,7 +27,7 @@ internal sealed record Refusal(string Cause, bool IsBadInput);
 /// <summary>What a cluster takes on.</summary>
 internal static class JobLimits
 {
-    public const int LargestStudy = 64 << 20;
+    private const int LargestStudy = 64 << 20;
     public const int MostRunning = 8;
     public const int MostUnfinished = 256;
     public const int MostKept = 2000;

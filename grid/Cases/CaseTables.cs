@@ -5,7 +5,7 @@ namespace OpfCluster.Grid.Cases;
 /// <summary>Turns the matrices of MATPOWER's case format, version 1 or 2, into a network.</summary>
 internal sealed class CaseTables(Dictionary<string, Value> fields, string file)
 {
-    public const int MostBuses = 500_000;
+    private const int MostBuses = 500_000;
 
     private readonly Origin whole = new(file);
 

@@ -11,7 +11,7 @@ internal interface ILaneWork<out TResult>
 internal static class VectorWidth
 {
     /// <summary>The widest vectors that this processor runs at full speed.</summary>
-    public static int Bits => Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
+    private static int Bits => Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
 
     public static TResult Run<TResult>(ILaneWork<TResult> work, int? bits = null) => (bits ?? Bits) switch
     {

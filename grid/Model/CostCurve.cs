@@ -35,5 +35,5 @@ public sealed record CostCurve
         return (value, slope, curvature);
     }
 
-    internal double SlopeOfLine(int k) => (Costs[k + 1] - Costs[k]) / (Outputs[k + 1] - Outputs[k]);
+    private double SlopeOfLine(int k) => (Costs[k + 1] - Costs[k]) / (Outputs[k + 1] - Outputs[k]);
 }

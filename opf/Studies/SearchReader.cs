@@ -6,11 +6,11 @@ namespace OpfCluster.Opf.Studies;
 /// <summary>Reads <c>search</c>, and holds flags to the same rules.</summary>
 internal static class SearchReader
 {
-    public const int MostIslands = 1024;
-    public const int LargestPopulation = 100_000;
-    public const int LargestArchive = 500;
+    private const int MostIslands = 1024;
+    private const int LargestPopulation = 100_000;
+    private const int LargestArchive = 500;
     public const long MostEvaluations = 1_000_000_000_000;
-    public const double LongestTimeLimit = 30 * 86_400;
+    private const double LongestTimeLimit = 30 * 86_400;
 
     public static string[] AlgorithmNames => [SearchSpec.Auto, .. Algorithm.All.Select(algorithm => algorithm.Name)];
 

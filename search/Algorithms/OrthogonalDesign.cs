@@ -9,7 +9,7 @@ internal static class OrthogonalDesign
     public static int Rows(int factors) => (int)BitOperations.RoundUpToPowerOf2((uint)factors + 1);
 
     /// <summary>An entry of the array. Any two columns hold each pair of levels equally often.</summary>
-    public static bool IsSecondLevel(int row, int factor) => BitOperations.PopCount((uint)(row & (factor + 1))) % 2 == 1;
+    private static bool IsSecondLevel(int row, int factor) => BitOperations.PopCount((uint)(row & (factor + 1))) % 2 == 1;
 
     /// <summary>The test solutions, one for each row.</summary>
     public static IEnumerable<double[]> Trials(double[] first, double[] second) =>

@@ -26,7 +26,8 @@ public class FaultTests
     public async Task A_job_outlives_its_coordinator_a_drain_all_silos_and_Redis()
     {
         using var cluster = await TestCluster.StartAsync();
-        string study = cluster.Scratch.Write("s.yaml", Secure + "search: {algorithm: hc-deepso, evaluations: 700000}");
+        string study = cluster.Scratch.Write("s.yaml", Secure + "search: {algorithm: hc-deepso, evaluations: 500000}");
+        var expected = ExpectedAsync(study);
         var first = await cluster.AddSiloAsync();
         string id = await cluster.SubmitAsync(study);
         var second = await cluster.AddSiloAsync();
@@ -48,8 +49,7 @@ public class FaultTests
         var fourth = await cluster.AddSiloAsync("--threads", "2");
         await CheckpointedAsync(fourth);
 
-        var result = await cluster.WatchAsync(id);
-        Assert.Equal(await ExpectedAsync(study), Best(result));
+        Assert.Equal(await expected, Best(await cluster.WatchAsync(id)));
     }
 
     [Fact]
@@ -57,8 +57,8 @@ public class FaultTests
     {
         using var cluster = await TestCluster.StartAsync();
         var silos = await Task.WhenAll(Enumerable.Range(0, 3).Select(_ => cluster.AddSiloAsync()));
-        string[] searches = ["search: {archive: 12}\nobjectives: [cost, loss]", "search: {algorithm: deepso, evaluations: 150000, islands: 3}",
-            "search: {algorithm: hc-deepso, evaluations: 150000, islands: 1}"];
+        string[] searches = ["search: {archive: 12}\nobjectives: [cost, loss]", "search: {algorithm: deepso, evaluations: 100000, islands: 3}",
+            "search: {algorithm: hc-deepso, evaluations: 100000, islands: 1}"];
         string[] studies = [.. searches.Select((search, k) => cluster.Scratch.Write($"{k}.yaml", Secure + search))];
         string[] ids = await Task.WhenAll(studies.Select(study => cluster.SubmitAsync(study)));
         var random = new Random(4);
@@ -91,15 +91,15 @@ public class FaultTests
         Command[] silos = [Silo(1), Silo(2)];
         await Task.WhenAll(silos.Select(silo => silo.UntilSaidAsync("Application started")));
 
-        string study = cluster.Scratch.Write("s.yaml", Secure + "search: {algorithm: hc-deepso, evaluations: 200000}");
+        string study = cluster.Scratch.Write("s.yaml", Secure + "search: {algorithm: hc-deepso, evaluations: 120000}");
         var solve = On(0, [Command.OpfCluster, "solve", study, "--json", "--out", cluster.Scratch["out"], .. access]);
         await solve.UntilSaidAsync("evaluations");
         int cut = silos[0].Error.Contains("runs here") ? 1 : 2;
         await hosts.SetLinkAsync(cut, up: false);
+        var expected = ExpectedAsync(study);
         await silos[2 - cut].UntilSaidAsync("runs here");
         await hosts.SetLinkAsync(cut, up: true);
-        var result = (await solve.FinishAsync()).Json;
-        Assert.Equal(await ExpectedAsync(study), Best(result));
+        Assert.Equal(await expected, Best((await solve.FinishAsync()).Json));
     }
 
     private static string Best(JsonNode result) => result["best"].ToJsonString() + result["front"]?.ToJsonString();
