@@ -20,7 +20,8 @@ internal interface IJobListGrain : IGrainWithIntegerKey
 }
 
 /// <summary>A job in the list. The status is the last one that its coordinator gave.</summary>
-internal sealed record JobEntry(string Id, string Study, string Algorithm, string Fingerprint, DateTimeOffset Submitted, JobStatus Status, DateTimeOffset? Ended = null);
+internal sealed record JobEntry(string Id, string Study, string Algorithm, string Fingerprint,
+    DateTimeOffset Submitted, JobStatus Status, DateTimeOffset? Ended = null);
 
 internal sealed record Refusal(string Cause, bool IsBadInput);
 
@@ -34,7 +35,8 @@ internal static class JobLimits
 
     /// <summary>Null if the job may be submitted.</summary>
     public static string? Fault(string id, Parcel<StudySpec>? study) =>
-        id.Length is 0 or > 64 || !id.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '-' or '_' or '.') ? "a job's id is 1 to 64 letters, digits, dots, hyphens and underscores"
+        id.Length is 0 or > 64 || !id.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '-' or '_' or '.')
+            ? "a job's id is 1 to 64 letters, digits, dots, hyphens and underscores"
         : study?.Bytes.Length > LargestStudy ? $"the study and its case take {study.Bytes.Length >> 20} MB, and a cluster's limit is {LargestStudy >> 20} MB"
         : null;
 }

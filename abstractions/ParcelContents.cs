@@ -11,7 +11,8 @@ internal sealed class ParcelContents : ITypeNameFilter
 {
     private static readonly HashSet<string?> Allowed = [.. new[]
     {
-        typeof(StudySpec), typeof(SolveResult), typeof(JobStatus), typeof(JobEntry), typeof(Refusal), typeof(Order), typeof(Report), typeof(Work), typeof(Done), typeof(Course),
+        typeof(StudySpec), typeof(SolveResult), typeof(JobStatus), typeof(JobEntry), typeof(Refusal),
+            typeof(Order), typeof(Report), typeof(Work), typeof(Done), typeof(Course),
     }.Select(type => type.FullName)];
 
     public bool? IsTypeNameAllowed(string typeName, string assemblyName) => Allowed.Contains(typeName) ? true : null;

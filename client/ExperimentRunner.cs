@@ -64,6 +64,7 @@ internal sealed class ExperimentRunner(RunStore store, Func<Task<ClusterConnecti
         var result = await job.ResultAsync();
         if (!clustered)
             await job.ForgetAsync();
-        return result.Status != SolveResult.Cancelled ? result : throw new IOException($"the job {job.Id} was cancelled. The same command resumes, and makes that run again");
+        return result.Status != SolveResult.Cancelled ? result
+            : throw new IOException($"the job {job.Id} was cancelled. The same command resumes, and makes that run again");
     }
 }

@@ -26,7 +26,8 @@ internal static class Help
     {
         var command = parsed.CommandResult.Command;
         // The parser would take a misspelled flag for the name of a file.
-        var positional = parsed.CommandResult.Children.OfType<System.CommandLine.Parsing.ArgumentResult>().SelectMany(argument => argument.Tokens).Select(token => token.Value);
+        var positional = parsed.CommandResult.Children.OfType<System.CommandLine.Parsing.ArgumentResult>()
+            .SelectMany(argument => argument.Tokens).Select(token => token.Value);
         if (parsed.UnmatchedTokens.Concat(positional).FirstOrDefault(token => token.StartsWith("--", StringComparison.Ordinal)) is { } flag)
             throw new InputException(Names.Unknown("flag", flag, [.. command.Options.Select(option => option.Name)]));
         if (parsed.Errors.Count == 0)

@@ -21,7 +21,8 @@ internal sealed class Archipelago : IDisposable
     {
         (Hosts, ticks) = (hosts, new long[count]);
         var set = Guid.NewGuid();
-        islands = [.. Enumerable.Range(0, count).Select(island => grains.GetGrain<IIslandGrain>(OnNamedSilo.Key(hosts[island % hosts.Length], $"{set:N}/{island}")))];
+        islands = [.. Enumerable.Range(0, count)
+            .Select(island => grains.GetGrain<IIslandGrain>(OnNamedSilo.Key(hosts[island % hosts.Length], $"{set:N}/{island}")))];
         onStop = stop.Register(() => Array.ForEach(islands, island => island.Stop().Ignore()));
     }
 
@@ -44,7 +45,8 @@ internal sealed class Archipelago : IDisposable
     /// <summary>The silos that have held the others up since this was last asked. It means something only where all islands have like work.</summary>
     public SiloAddress[] Laggards()
     {
-        var times = Enumerable.Range(0, ticks.Length).GroupBy(island => Hosts[island % Hosts.Length], island => ticks[island]).ToDictionary(silo => silo.Key, silo => silo.Average() / silo.Count());
+        var times = Enumerable.Range(0, ticks.Length).GroupBy(island => Hosts[island % Hosts.Length], island => ticks[island])
+            .ToDictionary(silo => silo.Key, silo => silo.Average() / silo.Count());
         Array.Clear(ticks);
         return [.. times.Where(silo => silo.Value > Slowness * times.Values.Min()).Select(silo => silo.Key)];
     }

@@ -76,9 +76,11 @@ internal sealed class CoordinatorGrain(
         await Run();
     }
 
-    public Task<Parcel<SolveResult>?> Result() => Task.FromResult(status.HasEnded() && result.State.Content is { } content ? new Parcel<SolveResult>(content) : null);
+    public Task<Parcel<SolveResult>?> Result() =>
+        Task.FromResult(status.HasEnded() && result.State.Content is { } content ? new Parcel<SolveResult>(content) : null);
 
-    public Task<Parcel<StudySpec>> Study() => Task.FromResult(new Parcel<StudySpec>(study.State.Content ?? throw new InvalidOperationException("The job has no study.")));
+    public Task<Parcel<StudySpec>> Study() =>
+        Task.FromResult(new Parcel<StudySpec>(study.State.Content ?? throw new InvalidOperationException("The job has no study.")));
 
     public async Task Forget()
     {
@@ -109,9 +111,11 @@ internal sealed class CoordinatorGrain(
         try
         {
             // An earlier activation may have stored the result, and died before it could say so.
-            var (ending, outcome) = await EndingAsync(result.State.Content is { } known ? Task.FromResult(known) : driver.RunAsync(cancel.Token, abandon.Token));
+            var (ending, outcome) = await EndingAsync(result.State.Content is { } known
+                ? Task.FromResult(known) : driver.RunAsync(cancel.Token, abandon.Token));
             await driver.Storing;
-            while (!((outcome is null || await TryStoreAsync(result, outcome)) && await TryStoreAsync(record, stored with { Status = ending, Checkpoint = null })))
+            while (!((outcome is null || await TryStoreAsync(result, outcome))
+                && await TryStoreAsync(record, stored with { Status = ending, Checkpoint = null })))
                 await Task.Delay(StoragePause, abandon.Token);
             status = ending;
             logger.Ended(Id, status.Phase);

@@ -32,7 +32,8 @@ internal sealed class Silos(ILocalSiloDetails local, IClusterMembershipService m
         {
             var snapshot = membership.CurrentSnapshot;
             if (seen is not { } known || known.Item1 != snapshot.Version)
-                seen = known = new(snapshot.Version, [.. snapshot.Members.Values.Where(member => member.Status == SiloStatus.Active).Select(member => member.SiloAddress).Order()]);
+                seen = known = new(snapshot.Version,
+                    [.. snapshot.Members.Values.Where(member => member.Status == SiloStatus.Active).Select(member => member.SiloAddress).Order()]);
             return known.Item2;
         }
     }

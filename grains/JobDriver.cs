@@ -11,7 +11,8 @@ namespace OpfCluster.Grains;
 /// </summary>
 internal sealed class JobDriver(IGrainFactory grains, JobBenches benches, Silos silos, SiloMetrics metrics, HostingOptions options, ILogger<JobDriver> logger)
 {
-    private static readonly TimeSpan CheckpointInterval = TimeSpan.FromSeconds(2), Shunning = TimeSpan.FromMinutes(1), RecoveryPause = TimeSpan.FromSeconds(0.5);
+    private static readonly TimeSpan CheckpointInterval = TimeSpan.FromSeconds(2),
+        Shunning = TimeSpan.FromMinutes(1), RecoveryPause = TimeSpan.FromSeconds(0.5);
 
     /// <summary>Gathering checkpoints takes no more than about one part in this many of a job's time.</summary>
     private const int CheckpointRarity = 25;
@@ -111,7 +112,9 @@ internal sealed class JobDriver(IGrainFactory grains, JobBenches benches, Silos 
     /// <summary>The silos for the islands. The ring starts at the coordinator, so that jobs with few islands spread as their coordinators do.</summary>
     private SiloAddress[] Hosts(int islands)
     {
-        SiloAddress[] hosts = [.. silos.Active.Where(silo => !shunned.TryGetValue(silo, out long since) || Stopwatch.GetElapsedTime(since) > Shunning).DefaultIfEmpty(silos.Local)];
+        SiloAddress[] hosts =
+            [.. silos.Active.Where(silo => !shunned.TryGetValue(silo, out long since) || Stopwatch.GetElapsedTime(since) > Shunning)
+                .DefaultIfEmpty(silos.Local)];
         int first = Math.Max(0, Array.IndexOf(hosts, silos.Local));
         return [.. hosts[first..].Concat(hosts[..first]).Take(islands)];
     }

@@ -4,7 +4,10 @@ using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Grains;
 
-/// <summary>An Orleans reminder wakes this grain wherever a silo is alive, and it wakes the jobs. That is how they outlive every fault with no client attached.</summary>
+/// <summary>
+/// An Orleans reminder wakes this grain wherever a silo is alive, and it wakes the jobs. That is how they outlive every fault with no
+/// client attached.
+/// </summary>
 [GrainType("job-list")]
 internal sealed class JobListGrain([PersistentState("jobs")] IPersistentState<Stored<JobEntry[]>> stored, HostingOptions options, ILogger<JobListGrain> logger)
     : Grain, IJobListGrain, IRemindable
@@ -27,7 +30,8 @@ internal sealed class JobListGrain([PersistentState("jobs")] IPersistentState<St
             if (Entries.Count(entry => entry.Ended is null) >= JobLimits.MostUnfinished)
                 return new(new Refusal($"the cluster already has {JobLimits.MostUnfinished} unfinished jobs, which is its limit", IsBadInput: false));
             var spec = study.Open();
-            await StoreAsync([.. Entries, new JobEntry(id, spec.Source.Name, spec.Search.Algorithm, fingerprint, DateTimeOffset.UtcNow, new JobStatus(JobPhase.Unknown))]);
+            await StoreAsync([.. Entries,
+                new JobEntry(id, spec.Source.Name, spec.Search.Algorithm, fingerprint, DateTimeOffset.UtcNow, new JobStatus(JobPhase.Unknown))]);
         }
         else if (known.Fingerprint != fingerprint)
         {
@@ -45,7 +49,8 @@ internal sealed class JobListGrain([PersistentState("jobs")] IPersistentState<St
         var turn = Entries.Where(entry => entry.Ended is null).Take(JobLimits.MostRunning).ToHashSet();
         var expired = Entries.Where(entry => entry.Ended is not null).OrderByDescending(entry => entry.Ended)
             .Where((entry, place) => place >= JobLimits.MostKept || DateTimeOffset.UtcNow - entry.Ended > options.Retention).ToHashSet();
-        JobEntry[] tended = [.. (await Task.WhenAll(Entries.Select(entry => TendAsync(entry, turn.Contains(entry), expired.Contains(entry))))).OfType<JobEntry>()];
+        JobEntry[] tended =
+            [.. (await Task.WhenAll(Entries.Select(entry => TendAsync(entry, turn.Contains(entry), expired.Contains(entry))))).OfType<JobEntry>()];
         if (!tended.Select(entry => entry.Status.Phase).SequenceEqual(Entries.Select(entry => entry.Status.Phase)))
             await StoreAsync(tended);
     }

@@ -26,7 +26,8 @@ internal sealed class SiloMetrics : IDisposable
         Count("job_recoveries", "Times that a job went back to its checkpoint", () => recoveries);
         Count("job_failures", "Jobs that failed", () => jobFailures);
         meter.CreateObservableCounter("opfcluster.compute_busy", () => pool.BusyTime.TotalSeconds, "s", "Time that the compute threads worked");
-        meter.CreateObservableCounter("opfcluster.coordination", () => TimeSpan.FromTicks(coordinationTicks).TotalSeconds, "s", "Time of epochs in which no island was at work");
+        meter.CreateObservableCounter("opfcluster.coordination", () => TimeSpan.FromTicks(coordinationTicks).TotalSeconds,
+            "s", "Time of epochs in which no island was at work");
         meter.CreateObservableGauge("opfcluster.compute_threads", () => pool.Threads, description: "Compute threads");
         meter.CreateObservableGauge("opfcluster.jobs_running", () => Jobs.Count, description: "Jobs coordinated here");
         Gauge("best_objective", "The first objective of the best setting", progress => progress.Objective);
@@ -72,6 +73,7 @@ internal sealed class SiloMetrics : IDisposable
     private void Count(string name, string description, Func<long> read) => meter.CreateObservableCounter($"opfcluster.{name}", read, description: description);
 
     private void Gauge(string name, string description, Func<Progress, double?> read) => meter.CreateObservableGauge($"opfcluster.job_{name}",
-        () => Jobs.Where(job => read(job.Value) is not null).Select(job => new Measurement<double>(read(job.Value)!.Value, new KeyValuePair<string, object?>("job_id", job.Key))),
+        () => Jobs.Where(job => read(job.Value) is not null)
+            .Select(job => new Measurement<double>(read(job.Value)!.Value, new KeyValuePair<string, object?>("job_id", job.Key))),
         description: description);
 }

@@ -46,7 +46,8 @@ public static class PowerFlow
     internal static UnitOutput[] UnitOutputs<T>(FlowLanes<T> lanes) where T : unmanaged, ILanes<T> => [.. lanes.Model.UnitNodes.SelectMany(node =>
     {
         var (model, units, rows) = (lanes.Model, lanes.Model.Network.Generators, lanes.Model.UnitsAt[node]);
-        double total = Lane.Of(lanes.ReactiveOutput(node), 0) * model.BaseMva, least = rows.Sum(row => units[row].Qmin), range = rows.Sum(row => units[row].Qmax) - least;
+        double total = Lane.Of(lanes.ReactiveOutput(node), 0) * model.BaseMva,
+            least = rows.Sum(row => units[row].Qmin), range = rows.Sum(row => units[row].Qmax) - least;
         return rows.Select(row => new UnitOutput(row + 1, units[row].Bus, lanes.Output[row, 0] * model.BaseMva,
             !model.Regulates(node) ? model.Units[row].Qmin * model.BaseMva
             : range > 0 && double.IsFinite(range) ? units[row].Qmin + (total - least) / range * (units[row].Qmax - units[row].Qmin)

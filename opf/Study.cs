@@ -41,7 +41,8 @@ public sealed class Study
         var problem = workshop.Value.Part(part).Problem;
         var (values, voltages, unsecurable) = solutionPath is null ? (Array.ConvertAll(problem.Controls.All, control => control.Initial), null, [])
             : SolutionReader.Load(problem, solutionPath, part);
-        return workshop.Value.Part(part).Assess(values, new[] { voltages, problem.Model.CaseVoltages(), problem.Model.FlatVoltages() }.OfType<double[]>(), excusable: unsecurable);
+        return workshop.Value.Part(part)
+            .Assess(values, new[] { voltages, problem.Model.CaseVoltages(), problem.Model.FlatVoltages() }.OfType<double[]>(), excusable: unsecurable);
     }
 
     /// <summary>
@@ -49,7 +50,8 @@ public sealed class Study
     /// <c>opfcluster</c> command. Cancelling gives the best setting so far.
     /// </summary>
     /// <exception cref="InputException">The algorithm does not suit the study.</exception>
-    public Task<SolveResult> SolveAsync(CancellationToken cancellation = default) => Task.Run(() => SolveAsync(workshop.Value, cancellation), CancellationToken.None);
+    public Task<SolveResult> SolveAsync(CancellationToken cancellation = default) =>
+        Task.Run(() => SolveAsync(workshop.Value, cancellation), CancellationToken.None);
 
     internal static async Task<SolveResult> SolveAsync(Workshop workshop, CancellationToken cancellation)
     {
@@ -61,7 +63,8 @@ public sealed class Study
             stop.CancelAfter(TimeSpan.FromSeconds(limit));
         do
         {
-            await job.RunEpochAsync((island, order) => Task.Run(() => islands[island].AdvanceAsync(order, workshop, workshop, stop.Token), CancellationToken.None),
+            await job.RunEpochAsync((island, order) =>
+                Task.Run(() => islands[island].AdvanceAsync(order, workshop, workshop, stop.Token), CancellationToken.None),
                 workshop, clock.Elapsed.TotalSeconds);
         }
         while (!job.IsDone && !stop.IsCancellationRequested);

@@ -22,7 +22,10 @@ public sealed record Ranking(double? PenaltyWeight = null) : IComparer<Candidate
     /// <summary>Whether the first is strictly better. Anything beats null.</summary>
     public bool Beats(Candidate? first, Candidate? second) => Compare(first, second) < 0;
 
-    /// <summary>The places of the candidates, best first. Equals keep their order. Several objectives go by dominance, constraints first, and then by crowding.</summary>
+    /// <summary>
+    /// The places of the candidates, best first. Equals keep their order. Several objectives go by dominance, constraints first, and then
+    /// by crowding.
+    /// </summary>
     public int[] Order(IReadOnlyList<Candidate> candidates) => candidates is [{ Verdict.Objectives.Length: > 1 }, ..]
         ? Fronts.Pareto.Order(candidates)
         : [.. Enumerable.Range(0, candidates.Count).OrderBy(place => candidates[place], this)];

@@ -17,7 +17,8 @@ public sealed record Verdict(double[] Objectives, double Violation = 0, double S
     internal double[]? ViolationByKind { get; init; }
 
     /// <summary>A position that could not be evaluated at all. It ranks below every other.</summary>
-    public static Verdict Failed(int objectives) => new([.. Enumerable.Repeat(double.PositiveInfinity, objectives)], double.PositiveInfinity, double.PositiveInfinity);
+    public static Verdict Failed(int objectives) =>
+        new([.. Enumerable.Repeat(double.PositiveInfinity, objectives)], double.PositiveInfinity, double.PositiveInfinity);
 
     /// <summary>This verdict with the violations of further constraints added.</summary>
     internal Verdict Plus(double violation, double squaredViolation, double[]? byKind) => violation == 0 ? this : this with

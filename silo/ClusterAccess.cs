@@ -23,7 +23,8 @@ internal sealed class ClusterAccess
         if (files is [{ } chain, { } key, { } authority])
         {
             // Windows can use a key for TLS only once it has been through PKCS #12.
-            certificate = Load($"{chain} and {key}", () => X509CertificateLoader.LoadPkcs12(X509Certificate2.CreateFromPemFile(chain, key).Export(X509ContentType.Pkcs12), null));
+            certificate = Load($"{chain} and {key}",
+                () => X509CertificateLoader.LoadPkcs12(X509Certificate2.CreateFromPemFile(chain, key).Export(X509ContentType.Pkcs12), null));
             authorities = Authorities(authority);
         }
         else if (files.Any(file => file is not null))
@@ -97,7 +98,8 @@ internal sealed class ClusterAccess
 
     private static bool IsIssuedBy(X509Certificate2Collection authorities, X509Certificate2? peer, X509Chain? offered)
     {
-        using var chain = new X509Chain { ChainPolicy = { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck, DisableCertificateDownloads = true } };
+        using var chain =
+            new X509Chain { ChainPolicy = { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck, DisableCertificateDownloads = true } };
         chain.ChainPolicy.CustomTrustStore.AddRange(authorities);
         chain.ChainPolicy.ExtraStore.AddRange(offered?.ChainPolicy.ExtraStore ?? []);
         return peer is not null && chain.Build(peer);

@@ -23,8 +23,10 @@ internal sealed class Settings
     {
         using var json = file is null ? null : new JsonFile(file, holdsSecrets: true);
         var builder = json is null ? new ConfigurationBuilder() : new ConfigurationBuilder().AddConfiguration(Read(json, known));
-        var variables = new ConfigurationBuilder().AddEnvironmentVariables(Prefix).Build().AsEnumerable().Where(variable => !string.IsNullOrEmpty(variable.Value))
-            .Select(variable => (Name: variable.Key, Key: variable.Key.Replace("_", ""), variable.Value)).DistinctBy(variable => variable.Key.ToUpperInvariant()).ToArray();
+        var variables = new ConfigurationBuilder().AddEnvironmentVariables(Prefix).Build()
+            .AsEnumerable().Where(variable => !string.IsNullOrEmpty(variable.Value))
+            .Select(variable => (Name: variable.Key, Key: variable.Key.Replace("_", ""), variable.Value))
+            .DistinctBy(variable => variable.Key.ToUpperInvariant()).ToArray();
         foreach (var variable in variables)
             origins[variable.Key] = new Origin(Prefix + variable.Name);
         foreach (string flag in flags.Keys)
@@ -38,7 +40,8 @@ internal sealed class Settings
     /// <summary>Null if the setting is not given.</summary>
     public Node? this[string name] => configuration[Key(name)] is { } text ? new Node(origins[Key(name)], name) { Scalar = text } : null;
 
-    private static string Key(string name) => string.Concat(name.Split('-').Select((word, place) => place == 0 ? word : char.ToUpperInvariant(word[0]) + word[1..]));
+    private static string Key(string name) =>
+        string.Concat(name.Split('-').Select((word, place) => place == 0 ? word : char.ToUpperInvariant(word[0]) + word[1..]));
 
     private IConfigurationRoot Read(JsonFile json, IReadOnlyCollection<string> known)
     {

@@ -19,7 +19,8 @@ internal sealed class SiloSettings
         Advertised = settings["advertise"] is { } advertise ? Resolve(advertise) : IPAddress.Loopback;
         Listening = settings["listen"] is { } listen ? Resolve(listen) : Advertised;
         PageToken = settings["page-token"]?.Text() is [_, ..] token ? token : null;
-        Hosting = new HostingOptions((int?)settings["threads"]?.Whole(1, MostThreads) ?? Environment.ProcessorCount, TimeSpan.FromHours(settings["retention-hours"]?.Number(0, 1e6) ?? 168));
+        Hosting = new HostingOptions((int?)settings["threads"]?.Whole(1, MostThreads) ?? Environment.ProcessorCount,
+            TimeSpan.FromHours(settings["retention-hours"]?.Number(0, 1e6) ?? 168));
         if (Advertised.Equals(IPAddress.Any) || Advertised.Equals(IPAddress.IPv6Any))
             throw settings["advertise"]!.Error("other silos must be able to reach this address: to listen on all addresses, use --listen");
         if (!IPAddress.IsLoopback(Listening) && !Access.UsesTls && settings["insecure"]?.Flag() != true)
@@ -42,7 +43,8 @@ internal sealed class SiloSettings
         try
         {
             var addresses = IPAddress.TryParse(name.Text(), out var literal) ? [literal] : name.Text() != "auto" ? Dns.GetHostAddresses(name.Text())
-                : NetworkInterface.GetAllNetworkInterfaces().Where(card => card.OperationalStatus == OperationalStatus.Up).SelectMany(card => card.GetIPProperties().UnicastAddresses)
+                : NetworkInterface.GetAllNetworkInterfaces().Where(card => card.OperationalStatus == OperationalStatus.Up)
+                    .SelectMany(card => card.GetIPProperties().UnicastAddresses)
                     .Select(unicast => unicast.Address).Where(address => !IPAddress.IsLoopback(address) && !address.IsIPv6LinkLocal);
             return addresses.MinBy(address => address.AddressFamily) ?? throw new SocketException();
         }

@@ -18,7 +18,8 @@ internal static class AlgorithmsCommand
     private static void Run(ParseResult parsed)
     {
         var algorithms = Algorithm.All.Select(algorithm => (algorithm.Name, algorithm.Summary, algorithm.Source, algorithm.Parameters))
-            .Prepend((SearchSpec.Auto, "Gradient refinement with trials of steps, switches, valve points and zones. The default", "OpfCluster's own; see its manual", []));
+            .Prepend((SearchSpec.Auto, "Gradient refinement with trials of steps, switches, valve points and zones. The default",
+                "OpfCluster's own; see its manual", []));
         if (parsed.GetValue(Flags.Json))
         {
             Console.WriteLine(new JsonArray([.. algorithms.Select(algorithm => new JsonObject
@@ -34,7 +35,8 @@ internal static class AlgorithmsCommand
         {
             Console.WriteLine($"{name}: {summary}\n  {source}");
             if (parameters.Length > 0)
-                Table.Print(["", "parameter", "default", "range", "meaning"], parameters.Select(one => new[] { "", one.Name, $"{one.Default:G4}", $"{one.Least} to {one.Most}", one.Meaning }));
+                Table.Print(["", "parameter", "default", "range", "meaning"],
+                    parameters.Select(one => new[] { "", one.Name, $"{one.Default:G4}", $"{one.Least} to {one.Most}", one.Meaning }));
             Console.WriteLine();
         }
     }

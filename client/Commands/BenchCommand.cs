@@ -13,7 +13,8 @@ internal static class BenchCommand
 
     public static Command Create()
     {
-        var command = new Command("bench", "Time the power flows: every branch outage that leaves the network whole, over and over") { Case, Seconds, Flags.Threads, Flags.Json };
+        var command = new Command("bench",
+            "Time the power flows: every branch outage that leaves the network whole, over and over") { Case, Seconds, Flags.Threads, Flags.Json };
         command.SetAction(Run);
         return command.WithExamples("bench demo:300", "bench matpower:case1354pegase --threads 1 --seconds 10");
     }

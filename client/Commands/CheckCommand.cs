@@ -8,7 +8,8 @@ namespace OpfCluster.Client.Commands;
 internal static class CheckCommand
 {
     private static readonly Argument<string> StudyFile = new("STUDY") { Description = "A study file, or a case" };
-    private static readonly Option<string> SolutionFile = Flags.Text("--solution", "FILE", "A result, its folder, or a bare solution [default: the case's own setting]");
+    private static readonly Option<string> SolutionFile = Flags.Text("--solution", "FILE",
+        "A result, its folder, or a bare solution [default: the case's own setting]");
     private static readonly Option<string> Scenario = Flags.Text("--scenario", "N", "In a study with scenarios, which one [default: the most probable]");
 
     public static Command Create()

@@ -6,9 +6,11 @@ namespace OpfCluster.Client.Commands;
 /// <summary>The flags of a cluster. Each can also come from the environment or from a file: see <see cref="Settings"/>.</summary>
 internal static class ClusterFlags
 {
-    private static readonly Option<string> File = Flags.Text("--config", "FILE", "A JSON file of cluster settings. OPFCLUSTER_* variables override it, and flags override those");
+    private static readonly Option<string> File = Flags.Text("--config", "FILE",
+        "A JSON file of cluster settings. OPFCLUSTER_* variables override it, and flags override those");
 
-    public static Option<string> Cluster { get; } = Flags.Text("--cluster", "REDIS", "The cluster's Redis, as a StackExchange.Redis connection string. A password is best put in OPFCLUSTER_REDIS_PASSWORD");
+    public static Option<string> Cluster { get; } = Flags.Text("--cluster", "REDIS",
+        "The cluster's Redis, as a StackExchange.Redis connection string. A password is best put in OPFCLUSTER_REDIS_PASSWORD");
 
     public static Option[] Access { get; } =
     [
@@ -37,7 +39,8 @@ internal static class ClusterFlags
     {
         Option[] settings = [.. Access.Concat(Silo).Where(flag => flag != File)];
         return new Settings(parsed.GetValue(File) ?? Environment.GetEnvironmentVariable("OPFCLUSTER_CONFIG"),
-            settings.Where(flag => parsed.GetResult(flag) is { Implicit: false }).ToDictionary(flag => flag.Name[2..], flag => parsed.GetResult(flag)!.GetValueOrDefault<object>()?.ToString()),
+            settings.Where(flag => parsed.GetResult(flag) is { Implicit: false })
+                .ToDictionary(flag => flag.Name[2..], flag => parsed.GetResult(flag)!.GetValueOrDefault<object>()?.ToString()),
             [.. settings.Select(flag => flag.Name[2..]), "redis-password", "page-token"]);
     }
 

@@ -13,7 +13,8 @@ internal static class CompareCommand
     private const string DataFile = "comparison.json";
 
     private static readonly Argument<string[]> Studies = new("STUDY") { Description = "Study files, or cases", Arity = ArgumentArity.OneOrMore };
-    private static readonly Option<string> Algorithms = new("--algorithms") { HelpName = "A,B", Description = "The algorithms to compare: see 'opfcluster algorithms'", Required = true };
+    private static readonly Option<string> Algorithms =
+        new("--algorithms") { HelpName = "A,B", Description = "The algorithms to compare: see 'opfcluster algorithms'", Required = true };
 
     public static Command Create()
     {
@@ -26,7 +27,8 @@ internal static class CompareCommand
 
     private static async Task<int> RunAsync(ParseResult parsed)
     {
-        string[] paths = parsed.GetValue(Studies)!, algorithms = parsed.GetValue(Algorithms)!.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+        string[] paths = parsed.GetValue(Studies)!,
+            algorithms = parsed.GetValue(Algorithms)!.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
         if (algorithms.Length == 0 || algorithms.Distinct(StringComparer.OrdinalIgnoreCase).Count() < algorithms.Length)
             throw new InputException("--algorithms takes one or more different names, with commas between them");
         int runs = ExperimentFlags.RunCount(parsed, paths.Length * algorithms.Length);
@@ -44,7 +46,8 @@ internal static class CompareCommand
         string[] names = FolderNames(paths);
         foreach (var (name, comparison) in names.Zip(comparisons))
             folder.Inner(name).Write(DataFile, comparison, ComparisonReport.Of(comparison));
-        var ranks = Standings.Of([.. names.Zip(comparisons, (name, comparison) => new Contest(name, 1.0 / names.Length, comparison.Measure, comparison.Algorithms))]);
+        var ranks = Standings.Of([.. names.Zip(comparisons,
+            (name, comparison) => new Contest(name, 1.0 / names.Length, comparison.Measure, comparison.Algorithms))]);
         bool complete = comparisons.All(comparison => comparison.Complete);
         folder.Deliver(DataFile, new { FormatVersion = 1, Complete = complete, Studies = names, ranks.Algorithms, ranks.Friedman, ranks.Contests },
             ComparisonReport.OverStudies(ranks, complete), parsed.GetValue(Flags.Json));
@@ -64,7 +67,8 @@ internal static class CompareCommand
     private static string[] FolderNames(string[] paths)
     {
         HashSet<string> taken = new(StringComparer.OrdinalIgnoreCase) { "runs" };
-        return [.. paths.Select(path => string.Concat(Path.GetFileNameWithoutExtension(path).Select(letter => char.IsLetterOrDigit(letter) || letter == '_' ? letter : '-')))
+        return [.. paths.Select(path =>
+            string.Concat(Path.GetFileNameWithoutExtension(path).Select(letter => char.IsLetterOrDigit(letter) || letter == '_' ? letter : '-')))
             .Select(stem => Enumerable.Range(1, paths.Length + 1).Select(k => k == 1 && stem.Length > 0 ? stem : $"{stem}-{k}").First(taken.Add))];
     }
 }

@@ -30,7 +30,8 @@ internal static class ExperimentFlags
         int threads = parsed.ThreadCount();
         var folder = new ExperimentFolder(parsed.GetValue(Flags.Out) ?? OutputFolder.Default);
         Summary.Warn(all.SelectMany(series => series.Warnings).Distinct().Take(MostWarnings));
-        await new ExperimentRunner(folder.Runs, () => clustered ? ClusterFlags.ConnectAsync(parsed) : EmbeddedSilo.StartAsync(threads), clustered, threads).RunAsync(all, interrupt);
+        await new ExperimentRunner(folder.Runs, () => clustered ? ClusterFlags.ConnectAsync(parsed)
+            : EmbeddedSilo.StartAsync(threads), clustered, threads).RunAsync(all, interrupt);
         return folder;
     }
 

@@ -22,7 +22,9 @@ internal static class Flags
     public static Argument<string> Case() => new("CASE") { Description = "A MATPOWER case file, matpower:NAME, pglib:NAME or demo:N" };
 
     /// <summary>Null if the flag is not given.</summary>
-    public static Node? Value(this ParseResult parsed, Option<string> flag) => parsed.GetValue(flag) is { } text ? new Node(new Origin(flag.Name), flag.Name[2..]) { Scalar = text } : null;
+    public static Node? Value(this ParseResult parsed, Option<string> flag) =>
+        parsed.GetValue(flag) is { } text ? new Node(new Origin(flag.Name), flag.Name[2..]) { Scalar = text } : null;
 
-    public static int ThreadCount(this ParseResult parsed) => (int?)parsed.Value(Threads)?.Whole(1, Silo.SiloSettings.MostThreads) ?? Environment.ProcessorCount;
+    public static int ThreadCount(this ParseResult parsed) =>
+        (int?)parsed.Value(Threads)?.Whole(1, Silo.SiloSettings.MostThreads) ?? Environment.ProcessorCount;
 }

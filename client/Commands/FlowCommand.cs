@@ -39,7 +39,8 @@ internal static class FlowCommand
         Table.Print(["bus", "vm (p.u.)", "va (deg)", "pg (MW)", "qg (MVAr)"], flow.Buses.Select(bus => new[]
         {
             $"{bus.Bus}", $"{bus.Vm:0.00000}", $"{bus.Va,8:0.000}",
-            units.Contains(bus.Bus) ? $"{units[bus.Bus].Sum(unit => unit.Pg),8:0.00}" : "", units.Contains(bus.Bus) ? $"{units[bus.Bus].Sum(unit => unit.Qg),8:0.00}" : "",
+            units.Contains(bus.Bus) ? $"{units[bus.Bus].Sum(unit => unit.Pg),8:0.00}" : "",
+                units.Contains(bus.Bus) ? $"{units[bus.Bus].Sum(unit => unit.Qg),8:0.00}" : "",
         }));
     }
 }

@@ -23,7 +23,8 @@ internal static class JobCommands
         return ExitCode.Done;
     });
 
-    public static Command Watch() => Create("watch", "Show a job's progress until it ends. Ctrl-C leaves the job running", takesId: true, async (parsed, cluster) =>
+    public static Command Watch() =>
+        Create("watch", "Show a job's progress until it ends. Ctrl-C leaves the job running", takesId: true, async (parsed, cluster) =>
     {
         var job = new JobHandle(cluster, parsed.GetRequiredValue(Id));
         await job.FollowAsync(CancellationToken.None);

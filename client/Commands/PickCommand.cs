@@ -10,15 +10,19 @@ namespace OpfCluster.Client.Commands;
 internal static class PickCommand
 {
     private static readonly Argument<string> ResultFile = new("RESULT") { Description = "A result.json with a front, or its folder" };
-    private static readonly Option<string> Weights = Flags.Text("--weights", "LIST", "How much each objective matters, as in cost=2,loss=1 or 2,1 [default: all alike]");
-    private static readonly Option<string[]> Bounds = new("--where") { HelpName = "BOUND", Description = "Keep only the points within a bound, as in 'loss<=5'. It may be repeated" };
+    private static readonly Option<string> Weights = Flags.Text("--weights", "LIST",
+        "How much each objective matters, as in cost=2,loss=1 or 2,1 [default: all alike]");
+    private static readonly Option<string[]> Bounds =
+        new("--where") { HelpName = "BOUND", Description = "Keep only the points within a bound, as in 'loss<=5'. It may be repeated" };
     private static readonly Option<string> Out = Flags.Text("--out", "FILE", "Where to write the solution [default: solution.json, beside the result]");
 
     public static Command Create()
     {
-        var command = new Command("pick", "Choose another point of a stored front, and write it as a solution") { ResultFile, Weights, Bounds, Out, Flags.Json };
+        var command =
+            new Command("pick", "Choose another point of a stored front, and write it as a solution") { ResultFile, Weights, Bounds, Out, Flags.Json };
         command.SetAction(Run);
-        return command.WithExamples("pick opfcluster-results --weights cost=3,loss=1", "pick opfcluster-results/result.json --where 'loss<=5' --out chosen.json");
+        return command.WithExamples("pick opfcluster-results --weights cost=3,loss=1",
+            "pick opfcluster-results/result.json --where 'loss<=5' --out chosen.json");
     }
 
     private static int Run(ParseResult parsed)
@@ -44,11 +48,13 @@ internal static class PickCommand
         var solution = JsonSerializer.SerializeToNode(front[chosen], ResultJson.Default.Solution)!;
         if (result.Contingencies.Excluded.Any(exclusion => exclusion.Reason == Exclusion.Unsecurable))
             solution["contingencies"] = JsonSerializer.SerializeToNode(result.Contingencies, ResultJson.Default.Contingencies);
-        string text = solution.ToJsonString(ResultJson.Default.Options), file = parsed.GetValue(Out) ?? Path.Combine(Path.GetDirectoryName(path) ?? "", "solution.json");
+        string text = solution.ToJsonString(ResultJson.Default.Options),
+            file = parsed.GetValue(Out) ?? Path.Combine(Path.GetDirectoryName(path) ?? "", "solution.json");
         if (Path.GetFullPath(file) == Path.GetFullPath(path) || Directory.Exists(file))
             throw new Origin(file).Error("--out must name a file, and not the result itself");
         OutputFolder.Prepare(Path.GetDirectoryName(Path.GetFullPath(file))).Write(Path.GetFileName(file), text + "\n");
-        Console.WriteLine(parsed.GetValue(Flags.Json) ? text : $"Point {chosen + 1} of {front.Count}: {ObjectiveWords.Objectives(front[chosen].Objectives)}\nWrote {file}");
+        Console.WriteLine(parsed.GetValue(Flags.Json) ? text
+            : $"Point {chosen + 1} of {front.Count}: {ObjectiveWords.Objectives(front[chosen].Objectives)}\nWrote {file}");
         return ExitCode.Done;
     }
 
@@ -68,7 +74,8 @@ internal static class PickCommand
             throw given.Error($"give NAME=WEIGHT pairs, or one weight for each of {string.Join(", ", names)}");
         var weights = new double[names.Length];
         foreach (var (place, item) in items.Index())
-            weights[item.Length == 1 ? place : Array.IndexOf(names, (given with { Key = "objective", Scalar = item[0] }).Choice(names))] = (given with { Scalar = item[^1] }).Number(0);
+            weights[item.Length == 1 ? place : Array.IndexOf(names, (given with { Key = "objective", Scalar = item[0] }).Choice(names))] =
+                (given with { Scalar = item[^1] }).Number(0);
         return weights.Any(weight => weight > 0) ? weights : throw given.Error("at least one weight must be above 0");
     }
 }

@@ -63,5 +63,6 @@ internal static class SolveCommand
         return ExitCode.Of(result);
     }
 
-    private static StudySpec Read(string? path) => path is null ? StudyReader.Parse(Resources.Text(typeof(SolveCommand), BuiltInStudy), BuiltInStudy) : StudyReader.Load(path);
+    private static StudySpec Read(string? path) =>
+        path is null ? StudyReader.Parse(Resources.Text(typeof(SolveCommand), BuiltInStudy), BuiltInStudy) : StudyReader.Load(path);
 }

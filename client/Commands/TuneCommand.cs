@@ -13,7 +13,8 @@ internal static class TuneCommand
     private static readonly Option<string[]> Vary = new("--vary")
     {
         HelpName = "NAME=LOW:HIGH:STEP",
-        Description = $"A parameter of the algorithm, population, islands, or the path of a study's value: at most {ParameterGrid.MostAxes} of them, and {ParameterGrid.MostPoints:N0} points in all",
+        Description =
+            $"A parameter of the algorithm, population, islands, or the path of a study's value: at most {ParameterGrid.MostAxes} of them, and {ParameterGrid.MostPoints:N0} points in all",
         Required = true,
         AllowMultipleArgumentsPerToken = true,
     };
@@ -32,7 +33,8 @@ internal static class TuneCommand
         var grid = new ParameterGrid([.. parsed.GetValue(Vary)!.Select(Axis.Parse)]);
         int runs = ExperimentFlags.RunCount(parsed, grid.Points.Length);
         using var interrupt = new Interrupt();
-        Series[] all = [.. grid.Studies(changes => SearchFlags.Apply(parsed, StudyReader.Load(parsed.GetValue(StudyFile)!, changes))).Select(study => new Series(new OpfProblem(study), runs))];
+        Series[] all = [.. grid.Studies(changes => SearchFlags.Apply(parsed, StudyReader.Load(parsed.GetValue(StudyFile)!, changes)))
+            .Select(study => new Series(new OpfProblem(study), runs))];
         var folder = await ExperimentFlags.RunAsync(parsed, all, interrupt.Token);
         var tuning = new Tuning(grid, all);
         folder.Deliver("tuning.json", tuning, TuningReport.Of(tuning), parsed.GetValue(Flags.Json));

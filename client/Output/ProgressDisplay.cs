@@ -33,6 +33,7 @@ internal static class ProgressDisplay
     }
 
     private static Task<T> Live<T>(Func<Action<Progress>, Task<T>> work) =>
-        AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes, Ansi = AnsiSupport.Yes }).Status()
+        AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes, Ansi = AnsiSupport.Yes })
+            .Status()
             .StartAsync("starting", line => work(progress => line.Status(Markup.Escape(Describe(progress)))));
 }

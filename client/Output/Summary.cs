@@ -11,7 +11,8 @@ internal static class Summary
 {
     private const int LongestList = 10, LongestOutageList = 100;
 
-    public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : noun.EndsWith('s') || noun.EndsWith("ch", StringComparison.Ordinal) ? "es" : "s")}";
+    public static string Count(long count, string noun) =>
+        $"{count:N0} {noun}{(count == 1 ? "" : noun.EndsWith('s') || noun.EndsWith("ch", StringComparison.Ordinal) ? "es" : "s")}";
 
     public static string Heading(OpfProblem problem, SearchPlan plan) =>
         $"{problem.Study.Source.Name}: {Count(problem.Model.Size, "bus")}, {Count(problem.Controls.All.Count(control => control.Range > 0), "control")}, "
@@ -46,17 +47,23 @@ internal static class Summary
     {
         List<string> lines = [$"{(solution.Feasible ? "FEASIBLE" : "INFEASIBLE")}: {Objectives(solution.Objectives)}"];
         var excluded = contingencies.Excluded;
-        lines.Add(contingencies.Enforced + excluded.Count == 0 ? "Outages: none in this study" : $"Outages: {contingencies.Enforced} enforced, {excluded.Count} left out"
-            + (excluded.Count == 0 ? "" : $" ({string.Join(", ", excluded.CountBy(exclusion => exclusion.Reason).Select(reason => $"{reason.Value} {reason.Key}"))})"));
+        lines.Add(contingencies.Enforced + excluded.Count == 0 ? "Outages: none in this study"
+            : $"Outages: {contingencies.Enforced} enforced, {excluded.Count} left out"
+            + (excluded.Count == 0 ? ""
+                : $" ({string.Join(", ", excluded.CountBy(exclusion => exclusion.Reason).Select(reason => $"{reason.Value} {reason.Key}"))})"));
         List(lines, "Broken limits", solution.Violations.Select(violation => violation.Description));
         List(lines, "Unsecurable outages, left out", excluded.Select(exclusion => exclusion.Violation?.Description).OfType<string>(), LongestOutageList);
-        List(lines, "Binding limits", solution.Binding.Select(limit => limit.Description + (limit.ShadowPrice > 0 ? $"; shadow price {limit.ShadowPrice:G4} {LimitReports.PriceUnit(limit)}" : "")));
+        List(lines, "Binding limits",
+            solution.Binding.Select(limit => limit.Description
+                + (limit.ShadowPrice > 0 ? $"; shadow price {limit.ShadowPrice:G4} {LimitReports.PriceUnit(limit)}" : "")));
         lines.AddRange(warnings.Select(warning => $"Warning: {warning}"));
         return string.Concat(lines.Select(line => line + "\n"));
     }
 
     public static string Extent(IReadOnlyList<Solution> front) => $"The front has {Count(front.Count, "point")}: "
-        + string.Join(", ", front[0].Objectives.Keys.Select(name => $"{name} {front.Min(point => point.Objectives[name]):G7} to {front.Max(point => point.Objectives[name]):G7}")) + ".";
+        + string.Join(", ",
+            front[0].Objectives.Keys.Select(name =>
+                $"{name} {front.Min(point => point.Objectives[name]):G7} to {front.Max(point => point.Objectives[name]):G7}")) + ".";
 
     private static string Scenarios(SolveResult result, IReadOnlyList<ScenarioResult> scenarios)
     {
@@ -88,7 +95,8 @@ internal static class Summary
         }
         return [.. lines, "That these outages could not be secured with the rest is a search's finding, not a proof."];
 
-        static string[] Rows(string key, IEnumerable<int?> rows) => rows.OfType<int>().Order().ToArray() is [_, ..] sorted ? [$"{key}: [{string.Join(", ", sorted)}]"] : [];
+        static string[] Rows(string key, IEnumerable<int?> rows) =>
+            rows.OfType<int>().Order().ToArray() is [_, ..] sorted ? [$"{key}: [{string.Join(", ", sorted)}]"] : [];
     }
 
     private static void List(List<string> lines, string title, IEnumerable<string> items, int longest = LongestList)

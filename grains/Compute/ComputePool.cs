@@ -91,7 +91,8 @@ internal sealed class ComputePool : IDisposable
             }
         }
 
-        protected override bool TryExecuteTaskInline(Task task, bool taskWasPreviouslyQueued) => !taskWasPreviouslyQueued && Current == this && TryExecuteTask(task);
+        protected override bool TryExecuteTaskInline(Task task, bool taskWasPreviouslyQueued) =>
+            !taskWasPreviouslyQueued && Current == this && TryExecuteTask(task);
 
         protected override IEnumerable<Task>? GetScheduledTasks() => null;
     }

@@ -78,7 +78,8 @@ internal sealed class Dispatcher(string job, IGrainFactory grains, Silos silos, 
             var call = target.Grain.Run(job, block.Work);
             if (target != local)
             {
-                await ((Task)call).WaitAsync(TimeSpan.FromSeconds(Math.Max(LeastPatience, 2 * (local.Latency + target.Expected)))).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await ((Task)call).WaitAsync(TimeSpan.FromSeconds(Math.Max(LeastPatience, 2 * (local.Latency + target.Expected))))
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 if (!call.IsCompletedSuccessfully)
                     TakeBack(block);
             }

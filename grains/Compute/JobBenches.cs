@@ -53,7 +53,8 @@ internal sealed class JobBenches : IDisposable
         {
             var study = await grains.GetGrain<ICoordinatorGrain>(key.Split('/')[0]).Study();
             var compute = pool.CreateQueue();
-            return new JobBench(await compute.StartNew(() => Workshop.For(new OpfProblem(study.Open()))), compute, new Dispatcher(key, grains, silos, pool.Threads));
+            return new JobBench(await compute.StartNew(() => Workshop.For(new OpfProblem(study.Open()))),
+                compute, new Dispatcher(key, grains, silos, pool.Threads));
         }
         catch
         {

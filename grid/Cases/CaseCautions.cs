@@ -21,7 +21,8 @@ internal static class CaseCautions
                 yield return $"{(costs.Rows == 2 * units.Rows ? "reactive power costs are not modelled" : "gencost has more rows than there are generators")}: "
                     + $"only the first {units.Rows} of gencost's {costs.Rows} rows are used. If generators were deleted, delete their costs too";
             }
-            foreach (int row in Rows(units).Where(row => Enumerable.Range(0, costs.Columns).Skip(4 + (int)costs[row, 3] * (costs[row, 0] == 1 ? 2 : 1)).Any(column => Math.Abs(costs[row, column]) > 0)).Take(1))
+            foreach (int row in Rows(units).Where(row => Enumerable.Range(0, costs.Columns)
+                .Skip(4 + (int)costs[row, 3] * (costs[row, 0] == 1 ? 2 : 1)).Any(column => Math.Abs(costs[row, column]) > 0)).Take(1))
                 yield return $"gencost has numbers beyond those that its rows announce, as in row {row + 1}: they are not used";
         }
         if (fields.Holds("dcline"))
@@ -30,7 +31,8 @@ internal static class CaseCautions
             yield return "generator capability curves are not modelled: only qmin and qmax hold";
         if (fields.Holds("A") || fields.Holds("N") || fields.Holds("reserves") || fields.Holds("if"))
             yield return "user constraints, user costs, reserves and interface limits are not modelled";
-        if (versionOne && isStruct && !fields.ContainsKey("version") && branches.Columns > 13 && Rows(branches).Any(row => branches[row, 11] is not (0 or <= -360) || branches[row, 12] is not (0 or >= 360)))
+        if (versionOne && isStruct && !fields.ContainsKey("version") && branches.Columns > 13
+            && Rows(branches).Any(row => branches[row, 11] is not (0 or <= -360) || branches[row, 12] is not (0 or >= 360)))
             yield return "the case gives no version, and is taken as version 1: branch columns 12 and 13 are results. If they are angle limits, set its version to '2'";
         foreach (string name in fields.Keys.Where(name => isStruct && !Tables.Contains(name) && Tables.Any(table => IsSlipFor(table, name))).Take(1))
             yield return $"the field '{name}' is not read: is it misspelled?";
@@ -44,5 +46,6 @@ internal static class CaseCautions
 
     private static IEnumerable<int> Rows(Matrix table) => Enumerable.Range(0, table.Rows);
 
-    private static bool IsSlipFor(string table, string name) => name.StartsWith(table, StringComparison.OrdinalIgnoreCase) && name[table.Length..] is "" or "s" or "es";
+    private static bool IsSlipFor(string table, string name) =>
+        name.StartsWith(table, StringComparison.OrdinalIgnoreCase) && name[table.Length..] is "" or "s" or "es";
 }

@@ -38,7 +38,8 @@ internal sealed class CaseTables(Dictionary<string, Value> fields, string file)
             _ => throw whole.Error("only versions 1 and 2 of the case format are read"),
         };
         var costs = Costs(units.Rows);
-        var network = new Network(baseMva, Rows(buses, ReadBus), Rows(units, row => ReadUnit(row, costs?[row.Index])), Rows(branches, row => ReadBranch(row, versionOne)));
+        var network = new Network(baseMva, Rows(buses, ReadBus), Rows(units, row => ReadUnit(row, costs?[row.Index])),
+            Rows(branches, row => ReadBranch(row, versionOne)));
         return network with { Origin = whole, Warnings = [.. CaseCautions.Of(network, fields, versionOne, isStruct)] };
     }
 

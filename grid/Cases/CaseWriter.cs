@@ -15,10 +15,12 @@ internal static class CaseWriter
         text.Append("mpc.version = '2';\nmpc.baseMVA = ").Append(Number(network.BaseMva)).Append(";\n");
         Table("bus", "bus_i type Pd Qd Gs Bs area Vm Va baseKV zone Vmax Vmin", network.Buses.Select(double[] (bus) =>
             [bus.Number, (int)bus.Type, bus.Pd, bus.Qd, bus.Gs, bus.Bs, 1, bus.Vm, bus.Va, bus.BaseKv, 1, bus.Vmax, bus.Vmin]));
-        Table("gen", "bus Pg Qg Qmax Qmin Vg mBase status Pmax Pmin Pc1 Pc2 Qc1min Qc1max Qc2min Qc2max ramp_agc ramp_10 ramp_30 ramp_q apf", network.Generators.Select(double[] (unit) =>
+        Table("gen", "bus Pg Qg Qmax Qmin Vg mBase status Pmax Pmin Pc1 Pc2 Qc1min Qc1max Qc2min Qc2max ramp_agc ramp_10 ramp_30 ramp_q apf",
+            network.Generators.Select(double[] (unit) =>
             [unit.Bus, unit.Pg, unit.Qg, unit.Qmax, unit.Qmin, unit.Vg, network.BaseMva, unit.InService ? 1 : 0, unit.Pmax, unit.Pmin, .. new double[11]]));
         Table("branch", "fbus tbus r x b rateA rateB rateC ratio angle status angmin angmax", network.Branches.Select(double[] (branch) =>
-            [branch.From, branch.To, branch.R, branch.X, branch.B, branch.RateA, branch.RateB, branch.RateC, branch.Ratio, branch.Shift, branch.InService ? 1 : 0, branch.AngleMin, branch.AngleMax]));
+            [branch.From, branch.To, branch.R, branch.X, branch.B, branch.RateA, branch.RateB, branch.RateC,
+                branch.Ratio, branch.Shift, branch.InService ? 1 : 0, branch.AngleMin, branch.AngleMax]));
         if (network.Generators.Any(unit => unit.Cost is not null))
         {
             double[][] costs = [.. network.Generators.Select(unit => CostRow(unit.Cost))];

@@ -16,7 +16,8 @@ internal sealed class MatFile(Origin origin, bool bigEndian)
     private long inflated;
     private long cells;
 
-    public static bool IsOne(byte[] bytes) => bytes.AsSpan().StartsWith("MATLAB 5.0"u8) || (bytes.Length >= HeaderSize && bytes[124..HeaderSize] is [0, 1, (byte)'I', (byte)'M'] or [1, 0, (byte)'M', (byte)'I']);
+    public static bool IsOne(byte[] bytes) => bytes.AsSpan().StartsWith("MATLAB 5.0"u8)
+        || (bytes.Length >= HeaderSize && bytes[124..HeaderSize] is [0, 1, (byte)'I', (byte)'M'] or [1, 0, (byte)'M', (byte)'I']);
 
     public static Dictionary<string, Value> Read(byte[] bytes, string file)
     {
@@ -87,7 +88,8 @@ internal sealed class MatFile(Origin origin, bool bigEndian)
         {
             (StructClass, [1, 1]) => ReadStruct(content, depth),
             (CharClass, [1, _]) => new Text(string.Concat(Numbers(Take(ref content)).Select(code => (char)code))),
-            ( >= FirstNumericClass, [>= 0 and var rows, >= 0 and var columns]) when (flags & ComplexFlag) == 0 => ByRow(Numbers(Take(ref content)), (int)rows, (int)columns),
+            ( >= FirstNumericClass, [>= 0 and var rows, >= 0 and var columns]) when (flags & ComplexFlag) == 0 =>
+                ByRow(Numbers(Take(ref content)), (int)rows, (int)columns),
             _ => new Unknown(origin.Error($"'{name}' must be a full matrix of real numbers")),
         });
     }

@@ -32,6 +32,7 @@ internal static class OtherFormats
             _ => null,
         };
         if (format is not null)
-            throw new Origin(path).Error($"{format} files are not read: give a MATPOWER case, as .m or .mat{(format == "PSS/E" ? ". MATPOWER's psse2mpc converts RAW files" : "")}");
+            throw new Origin(path)
+                .Error($"{format} files are not read: give a MATPOWER case, as .m or .mat{(format == "PSS/E" ? ". MATPOWER's psse2mpc converts RAW files" : "")}");
     }
 }

@@ -9,7 +9,8 @@ internal static class InputFile
     private const int Chunk = 1 << 20;
 
     /// <summary>The mark of UTF-32 starts with that of UTF-16, so it comes first.</summary>
-    private static readonly Encoding[] Marked = [Encoding.UTF8, Encoding.UTF32, new UTF32Encoding(bigEndian: true, byteOrderMark: true), Encoding.Unicode, Encoding.BigEndianUnicode];
+    private static readonly Encoding[] Marked = [Encoding.UTF8, Encoding.UTF32,
+        new UTF32Encoding(bigEndian: true, byteOrderMark: true), Encoding.Unicode, Encoding.BigEndianUnicode];
 
     public static byte[] ReadBytes(string path, int largest)
     {
@@ -26,7 +27,8 @@ internal static class InputFile
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
             throw origin.Error(File.Exists($"{path}.m") ? $"no such file: did you mean {path}.m?"
-                : path.StartsWith("case", StringComparison.Ordinal) && !Path.HasExtension(path) ? $"no such file. MATPOWER's own case is matpower:{path}" : "no such file");
+                : path.StartsWith("case", StringComparison.Ordinal) && !Path.HasExtension(path)
+                ? $"no such file. MATPOWER's own case is matpower:{path}" : "no such file");
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {

@@ -54,7 +54,8 @@ internal sealed record BusRoles(int[] Slacks, bool[] Regulates, (double Min, dou
             }
             slacks.AddRange(references);
         }
-        var ranges = network.Generators.Select((unit, row) => regulates[topology.UnitBus[row]] ? (double.NegativeInfinity, double.PositiveInfinity) : (unit.Qg, unit.Qg));
+        var ranges = network.Generators.Select((unit, row) => regulates[topology.UnitBus[row]]
+            ? (double.NegativeInfinity, double.PositiveInfinity) : (unit.Qg, unit.Qg));
         warnings.AddRange(Disagreement(network, topology, regulates, "the last one's set-point holds"));
         return new BusRoles([.. slacks], regulates, [.. ranges], Few(warnings));
     }
@@ -79,12 +80,14 @@ internal sealed record BusRoles(int[] Slacks, bool[] Regulates, (double Min, dou
     private static IEnumerable<int> RunningUnits(Topology topology) => Enumerable.Range(0, topology.Running.Length).Where(unit => topology.Running[unit]);
 
     private static IEnumerable<string> Disagreement(Network network, Topology topology, bool[] regulates, string choice) =>
-        RunningUnits(topology).GroupBy(unit => topology.UnitBus[unit], unit => network.Generators[unit].Vg).Where(bus => regulates[bus.Key] && bus.Min() != bus.Max()).Take(1)
+        RunningUnits(topology).GroupBy(unit => topology.UnitBus[unit], unit => network.Generators[unit].Vg)
+            .Where(bus => regulates[bus.Key] && bus.Min() != bus.Max()).Take(1)
             .Select(bus => $"where units on one bus disagree on its voltage, as on bus {network.Buses[bus.Key].Number}, {choice}");
 
     /// <summary>Only the warnings about islands can be many, and they stand in the middle.</summary>
     private static List<string> Few(List<string> warnings) =>
-        warnings.Count <= MostWarnings ? warnings : [.. warnings[..(MostWarnings - 2)], $"the same goes for {warnings.Count - MostWarnings + 1:N0} more islands", warnings[^1]];
+        warnings.Count <= MostWarnings ? warnings
+            : [.. warnings[..(MostWarnings - 2)], $"the same goes for {warnings.Count - MostWarnings + 1:N0} more islands", warnings[^1]];
 
     private static string Where(Topology topology) => topology.PieceCount > 1 ? " in its island" : "";
 }

@@ -43,7 +43,8 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
         Load = new(model.CaseLoad);
         Closed = new([.. model.Topology.Closed.Select(closed => closed ? 1.0 : 0)]);
         Running = new([.. model.Topology.Running.Select(running => running ? 1.0 : 0)]);
-        (ReactiveRange, Free, Voltage, Power, Target) = (new(2 * model.Size), new(2 * model.Size), new(2 * model.Size), new(2 * model.Size), new(2 * model.Size));
+        (ReactiveRange, Free, Voltage, Power, Target) =
+            (new(2 * model.Size), new(2 * model.Size), new(2 * model.Size), new(2 * model.Size), new(2 * model.Size));
         Output = new(model.Units.Length);
         slacks = [.. model.Roles.Slacks.SelectMany(slack => Enumerable.Repeat(slack, T.Count))];
         for (int node = 0; node < model.Size; node++)

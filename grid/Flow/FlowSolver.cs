@@ -224,7 +224,8 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
                 // Losses move with the dispatch; the secant through the last two rounds allows for that.
                 double gain = round == 1 ? 1 : (share.Total - share.LastTotal) / (share.LastMissing - missing);
                 (share.LastTotal, share.LastMissing) = (share.Total, missing);
-                share.Total = ImbalanceSharing.Share(Lanes, intactOutput, lane, applied[lane], share.Total + missing * (gain is > 0.5 and < 2 ? gain : 1), ref share.Level);
+                share.Total = ImbalanceSharing.Share(Lanes, intactOutput, lane, applied[lane],
+                    share.Total + missing * (gain is > 0.5 and < 2 ? gain : 1), ref share.Level);
                 active |= share.Total != share.LastTotal ? 1 << lane : 0;
             }
             converged |= solved & ~active;

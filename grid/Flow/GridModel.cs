@@ -49,7 +49,8 @@ internal sealed class GridModel
         double ample = 2 * network.Buses.Sum(bus => Math.Abs(bus.Pd) + Math.Abs(bus.Gs)) + BaseMva
             + network.Generators.Sum(unit => Math.Abs(Finite(unit.Pmin, 0)));
         Units = [.. network.Generators.Select((unit, row) => new Unit(Pattern.NodeOf[topology.UnitBus[row]],
-            Finite(unit.Pmin, -ample) / BaseMva, Finite(unit.Pmax, ample) / BaseMva, roles.ReactiveRanges[row].Min / BaseMva, roles.ReactiveRanges[row].Max / BaseMva))];
+            Finite(unit.Pmin, -ample) / BaseMva, Finite(unit.Pmax, ample) / BaseMva,
+                roles.ReactiveRanges[row].Min / BaseMva, roles.ReactiveRanges[row].Max / BaseMva))];
         RunningUnits = [.. Enumerable.Range(0, Units.Length).Where(row => topology.Running[row])];
         UnitsOfPiece = [.. BusRoles.UnitsByPiece(topology)];
         var unitsAt = RunningUnits.ToLookup(row => Units[row].Node);
@@ -57,7 +58,8 @@ internal sealed class GridModel
         UnitNodes = [.. unitsAt.Select(group => group.Key).Order()];
         Conductance = ByNode(bus => bus.Gs / BaseMva);
         CaseLoad = [.. ByNode(bus => bus.Pd).Zip(ByNode(bus => bus.Qd)).SelectMany(load => new[] { load.First / BaseMva, load.Second / BaseMva })];
-        SuccessorSlack = [.. roles.Slacks.Select(slack => BusRoles.ChooseSlack(network, topology, UnitsOfPiece[PieceOfUnit(slack)].Where(unit => unit != slack)))];
+        SuccessorSlack =
+            [.. roles.Slacks.Select(slack => BusRoles.ChooseSlack(network, topology, UnitsOfPiece[PieceOfUnit(slack)].Where(unit => unit != slack)))];
 
         static double Finite(double limit, double otherwise) => double.IsFinite(limit) ? limit : otherwise;
     }
@@ -128,6 +130,7 @@ internal sealed class GridModel
     public BusVoltage[] BusVoltages(double[] voltages) => [.. Network.Buses.Select((bus, row) =>
     {
         var voltage = new Complex(voltages[2 * Pattern.NodeOf[row]], voltages[2 * Pattern.NodeOf[row] + 1]);
-        return Topology.Live[row] ? new BusVoltage(bus.Number, voltage.Magnitude, double.RadiansToDegrees(voltage.Phase)) : new BusVoltage(bus.Number, bus.Vm, bus.Va);
+        return Topology.Live[row] ? new BusVoltage(bus.Number, voltage.Magnitude, double.RadiansToDegrees(voltage.Phase))
+            : new BusVoltage(bus.Number, bus.Vm, bus.Va);
     })];
 }

@@ -13,7 +13,8 @@ internal static class ImbalanceSharing
     /// outputs. Gives the total that they reach.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static double Share<T>(FlowLanes<T> lanes, LaneArray<T> intact, int lane, Outage lost, double wanted, ref double level) where T : unmanaged, ILanes<T>
+    public static double Share<T>(FlowLanes<T> lanes, LaneArray<T> intact, int lane, Outage lost, double wanted, ref double level)
+        where T : unmanaged, ILanes<T>
     {
         var model = lanes.Model;
         // The total is piecewise linear and never falls with λ: Newton's rule, and bisection where that leaves the bracket.

@@ -98,7 +98,8 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public T Mismatch()
     {
-        T* voltage = lanes.Voltage.Start, power = lanes.Power.Start, target = lanes.Target.Start, free = lanes.Free.Start, y = mutual.Start, diagonal = own.Start;
+        T* voltage = lanes.Voltage.Start, power = lanes.Power.Start, target = lanes.Target.Start,
+            free = lanes.Free.Start, y = mutual.Start, diagonal = own.Start;
         T worst = default, sum = default;
         fixed (int* start = pattern.YStart, column = pattern.YColumn)
         {
@@ -197,7 +198,8 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
                     block[2] = -a;
                 }
                 T* pivot = work + 4 * before;
-                T squared = T.MulAdd(e, e, f * f), ownA = diagonal[2 * i] * squared, ownB = diagonal[2 * i + 1] * squared, p = power[2 * i], q = power[2 * i + 1];
+                T squared = T.MulAdd(e, e, f * f), ownA = diagonal[2 * i] * squared,
+                    ownB = diagonal[2 * i + 1] * squared, p = power[2 * i], q = power[2 * i + 1];
                 pivot[0] = -(ownB + q);
                 pivot[1] = ownA + p;
                 pivot[2] = p - ownA;

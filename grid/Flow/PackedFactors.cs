@@ -27,7 +27,10 @@ internal readonly record struct PackedBlock(double Diagonal, double Cross)
     public T TransposedTimes<T>(T x) where T : unmanaged, ILanes<T> => T.PairMulAdd(T.All(Diagonal), x, T.PairMul(T.All(Cross), T.Swap(x)));
 }
 
-/// <summary><see cref="JacobianFactors"/> in single precision, for vectors that hold a node's two unknowns in one lane. The off-diagonal blocks are negated.</summary>
+/// <summary>
+/// <see cref="JacobianFactors"/> in single precision, for vectors that hold a node's two unknowns in one lane. The off-diagonal blocks are
+/// negated.
+/// </summary>
 internal sealed unsafe class PackedFactors(SparsePattern pattern)
 {
     public PackedBlock[] Lower { get; } = new PackedBlock[pattern.LColumn.Length];
@@ -71,7 +74,8 @@ internal sealed unsafe class PackedFactors(SparsePattern pattern)
     private static void Pack(double[] blocks, double sign, PackedBlock[] packed)
     {
         for (int k = 0; k < packed.Length; k++)
-            packed[k] = new(PackedBlock.Pair(sign * blocks[4 * k], sign * blocks[4 * k + 3]), PackedBlock.Pair(sign * blocks[4 * k + 2], sign * blocks[4 * k + 1]));
+            packed[k] = new(PackedBlock.Pair(sign * blocks[4 * k], sign * blocks[4 * k + 3]),
+                PackedBlock.Pair(sign * blocks[4 * k + 2], sign * blocks[4 * k + 1]));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -23,7 +23,8 @@ internal static class NetworkRules
         }
         foreach (var (row, branch) in network.Branches.Index().Where(branch => topology.Closed[branch.Index]))
         {
-            string? fault = !double.IsFinite(branch.R + branch.X + branch.B + branch.Ratio + branch.Shift) ? "has an impedance, ratio or shift that is not a finite number"
+            string? fault = !double.IsFinite(branch.R + branch.X + branch.B + branch.Ratio + branch.Shift)
+                ? "has an impedance, ratio or shift that is not a finite number"
                 : branch.R == 0 && branch.X == 0 ? "has no impedance: give it a small reactance, or merge its two buses"
                 : branch.From == branch.To ? $"begins and ends at bus {branch.From}"
                 : branch.Ratio < 0 ? $"has a negative ratio, {branch.Ratio}"

@@ -60,7 +60,8 @@ internal sealed class Agenda
 
         var flips = Enumerable.Range(0, 2 * controls.Length).Select(k => new Trial(TrialKind.Flip, k / 2, k % 2 * 2 - 1))
             .Where(flip => Refinement.IsSwitch(controls[flip.Target]) && foothold.Descent.Position[flip.Target] != (flip.Direction + 1) / 2)
-            .OrderBy(flip => Tried.Count(earlier => earlier.Kind == flip.Kind && earlier.Target == flip.Target)).ThenByDescending(flip => controls[flip.Target].Step);
+            .OrderBy(flip => Tried.Count(earlier => earlier.Kind == flip.Kind && earlier.Target == flip.Target))
+            .ThenByDescending(flip => controls[flip.Target].Step);
         Options =
         [
             .. problem.IsRugged ? Enumerable.Range(0, 120).Select(k => new Trial(k % 8 == 0 ? TrialKind.Explore : TrialKind.Hop)) : [],

@@ -27,7 +27,8 @@ internal class AutoCoordination : Coordination
     public int Assigned { get; set; }
 
     /// <summary>The descent that ended at the incumbent, if one did. It knows the shadow prices.</summary>
-    public Descent? FinalDescent() => Foothold is { IsFeasible: true, Descent: var descent } && Incumbent!.Position.SequenceEqual(descent.Position) ? descent : null;
+    public Descent? FinalDescent() =>
+        Foothold is { IsFeasible: true, Descent: var descent } && Incumbent!.Position.SequenceEqual(descent.Position) ? descent : null;
 
     /// <summary>Whether the search ended before it had tried to secure every outage.</summary>
     public bool HasOutagesToTry() => Agenda.Duties.Concat(Busy.OfType<Trial>()).Any(trial => trial.Kind is TrialKind.First or TrialKind.Readmit);
@@ -38,7 +39,8 @@ internal class AutoCoordination : Coordination
     {
         await base.BeginAsync(evaluations, plan);
         var problem = evaluations.Problem;
-        Foothold = new Foothold(Descent.From(Incumbent?.Position ?? problem.Controls.BalancedPosition(), Start, Goal.Least(problem, 0)), double.PositiveInfinity, false);
+        Foothold = new Foothold(Descent.From(Incumbent?.Position ?? problem.Controls.BalancedPosition(), Start, Goal.Least(problem, 0)),
+            double.PositiveInfinity, false);
         Busy = new Trial?[plan.Islands];
         Agenda.Open(problem);
     }
@@ -93,14 +95,16 @@ internal class AutoCoordination : Coordination
         }
         bool wins = verdict.Beats(FootholdVerdict, byCount: true);
         // Two readmissions that ran side by side each lack the other's gain, so the one that loses is made again.
-        foreach (var secured in FootholdVerdict is null || trial.Kind != TrialKind.Readmit ? [] : wins ? verdict.Failed.Except(FootholdVerdict.Failed) : FootholdVerdict.Failed.Except(verdict.Failed))
+        foreach (var secured in FootholdVerdict is null || trial.Kind != TrialKind.Readmit ? []
+            : wins ? verdict.Failed.Except(FootholdVerdict.Failed) : FootholdVerdict.Failed.Except(verdict.Failed))
             Agenda.Repeat(new Trial(TrialKind.Readmit, Array.IndexOf(evaluations.Problem.Outages, secured)));
         if (!wins)
             return;
         bool material = FootholdVerdict is not { } old || verdict.IntactViolation < 0.99 * old.IntactViolation || verdict.Failed.Length < old.Failed.Length
             || (verdict.IntactViolation == 0 && old.Objectives[0] - verdict.Objectives[0] > MaterialGain * Math.Abs(old.Objectives[0]));
         // An outage that was given up and is survived all the same is held from here on.
-        (Foothold, FootholdVerdict) = (new Foothold(descent with { GivenUp = verdict.Failed, Here = null }, report.RelaxedValue!.Value, verdict.IntactViolation == 0), verdict);
+        (Foothold, FootholdVerdict) =
+            (new Foothold(descent with { GivenUp = verdict.Failed, Here = null }, report.RelaxedValue!.Value, verdict.IntactViolation == 0), verdict);
         if (material && trial.Kind != TrialKind.First)
             Agenda.Renew(evaluations.Problem, Foothold, verdict);
     }

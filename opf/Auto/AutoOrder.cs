@@ -22,7 +22,8 @@ internal sealed record AutoOrder(Assignment? Assignment, int Steps, long Allowan
         if (Assignment is not null)
         {
             (state.Assignment, state.Swarm) = (Assignment, null);
-            state.Refinement = Assignment.Trial.Kind == TrialKind.Explore ? null : Assignment.Trial.Begin(Assignment.From, evaluations.Problem, new Rng(plan.Spec.Seed, Assignment.Stream));
+            state.Refinement = Assignment.Trial.Kind == TrialKind.Explore ? null
+                : Assignment.Trial.Begin(Assignment.From, evaluations.Problem, new Rng(plan.Spec.Seed, Assignment.Stream));
         }
         int steps = 0;
         bool exhausted = false;
@@ -37,7 +38,8 @@ internal sealed record AutoOrder(Assignment? Assignment, int Steps, long Allowan
 
         var refinement = state.Refinement;
         var latest = refinement is { IsDone: true } ? refinement.Result : refinement?.Descent;
-        var report = new Report(state.Evaluations, latest?.Here is { Objectives: [_, ..] objectives } ? new Candidate(latest.Position, new Verdict(objectives)) : null)
+        var report = new Report(state.Evaluations, latest?.Here is { Objectives: [_, ..] objectives }
+            ? new Candidate(latest.Position, new Verdict(objectives)) : null)
         {
             Diversity = state.Swarm?.Diversity() ?? 0,
             Trial = new TrialReport(steps, refinement?.IsDone == true, exhausted, exhausted ? null : latest, refinement?.RelaxedValue),
@@ -56,13 +58,15 @@ internal sealed record AutoOrder(Assignment? Assignment, int Steps, long Allowan
         async Task<Verdict[]> Judge(IReadOnlyList<double[]> positions)
         {
             evaluations.Count += positions.Count;
-            return Array.ConvertAll(await evaluations.JudgeAsync(positions, from.Voltages, outages), verdict => verdict with { Objectives = [from.Goal.Value(verdict.Objectives)] });
+            return Array.ConvertAll(await evaluations.JudgeAsync(positions, from.Voltages, outages),
+                verdict => verdict with { Objectives = [from.Goal.Value(verdict.Objectives)] });
         }
 
         if (state.Swarm is not { } swarm)
         {
             swarm = state.Swarm = new Island { Optimiser = new CanonicalDeepso(), Random = new Rng(plan.Spec.Seed, assignment.Stream) };
-            await swarm.StartAsync(FirstPopulation.Draw(plan.Population + 1, from.Position.Length, [from.Position], swarm.Random, nearest: 0.1).Skip(1), Judge, rules);
+            await swarm.StartAsync(FirstPopulation.Draw(plan.Population + 1, from.Position.Length, [from.Position], swarm.Random, nearest: 0.1).Skip(1),
+                Judge, rules);
         }
         await swarm.EvolveAsync(GenerationsInStep, Judge, rules, CancellationToken.None);
         if (swarm.Generations >= SwarmGenerations)

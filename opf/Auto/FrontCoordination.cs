@@ -38,7 +38,8 @@ internal sealed class FrontCoordination : AutoCoordination
             if (Aims is not [var aim, ..])
                 return null;
             Aims.RemoveAt(0);
-            var descent = Foothold!.Descent with { Goal = aim.Goal, Position = aim.Position, Voltages = aim.Voltages, Multipliers = [], AtBound = new int[aim.Position.Length] };
+            var descent =
+                Foothold!.Descent with { Goal = aim.Goal, Position = aim.Position, Voltages = aim.Voltages, Multipliers = [], AtBound = new int[aim.Position.Length] };
             return new Assignment(new Trial(aim.Kind), new Foothold(descent, double.MaxValue, true), Assigned++);
         });
 
@@ -51,7 +52,8 @@ internal sealed class FrontCoordination : AutoCoordination
             if (!IsDone || Front.Count == 0 || Foothold is not { IsFeasible: true })
                 return;
             Stage = 1;
-            Aims = [.. Enumerable.Range(1, problem.Study.Objectives.Length - 1).SelectMany(k => Tries(problem, GoalOf(problem, k, null), [Front[0]], HopsAtEnd))];
+            Aims = [.. Enumerable.Range(1, problem.Study.Objectives.Length - 1)
+                .SelectMany(k => Tries(problem, GoalOf(problem, k, null), [Front[0]], HopsAtEnd))];
         }
         else
         {
@@ -69,7 +71,8 @@ internal sealed class FrontCoordination : AutoCoordination
         [.. problem.Objectives.Scales.Select((_, k) => k == minimised || caps is null ? double.PositiveInfinity : caps[k])]);
 
     /// <summary>One refinement from the first point. Where units have local optima of their own, one from each point, and some hops too.</summary>
-    private static IEnumerable<Aim> Tries(OpfProblem problem, Goal goal, Incumbent[] from, int hops) => Enumerable.Range(0, problem.IsRugged ? from.Length + hops : 1)
+    private static IEnumerable<Aim> Tries(OpfProblem problem, Goal goal, Incumbent[] from, int hops) =>
+        Enumerable.Range(0, problem.IsRugged ? from.Length + hops : 1)
         .Select(k => new Aim(k < from.Length ? TrialKind.Aim : TrialKind.Hop, goal, from[k % from.Length].Position, from[k % from.Length].Voltages));
 
     private async Task TakeResultsAsync(Report[] reports, Evaluations evaluations)
@@ -79,7 +82,8 @@ internal sealed class FrontCoordination : AutoCoordination
         Busy = [.. Busy.Zip(reports, (trial, report) => report.Trial!.IsDone ? null : trial)];
         // What the latest trial has learnt of the outages spares the next ones a round of screening.
         if (results is [.., var latest])
-            (Foothold, Critical) = (Foothold! with { Descent = Foothold.Descent with { Carried = latest.Carried, StrainCaps = latest.StrainCaps } }, latest.Carried);
+            (Foothold, Critical) =
+                (Foothold! with { Descent = Foothold.Descent with { Carried = latest.Carried, StrainCaps = latest.StrainCaps } }, latest.Carried);
     }
 
     /// <summary>A gap is a pair of points with nothing else, found or tried, in the ball between them.</summary>
@@ -87,7 +91,8 @@ internal sealed class FrontCoordination : AutoCoordination
     {
         double[][] points = [.. Front.Select(point => point.Objectives)], scaled = Pareto.Scale(points);
         List<double[]> taken = [.. scaled, .. Pareto.Scale(Middles, points)];
-        var pairs = Enumerable.Range(0, points.Length).SelectMany(a => Enumerable.Range(0, a).Select(b => (A: a, B: b, Width: Vectors.Distance(scaled[a], scaled[b]))));
+        var pairs = Enumerable.Range(0, points.Length)
+            .SelectMany(a => Enumerable.Range(0, a).Select(b => (A: a, B: b, Width: Vectors.Distance(scaled[a], scaled[b]))));
         int most = (int)(plan.Spec.ArchiveSize * Math.Clamp(Agenda.StepsInEpoch(problem) / 16.0, 0.5, 2));
         foreach (var (a, b, width) in pairs.Where(pair => pair.Width > NarrowestGap).OrderByDescending(pair => pair.Width))
         {
@@ -102,7 +107,8 @@ internal sealed class FrontCoordination : AutoCoordination
             // Capping the objectives that differ most across the gap lands nearest to its middle. A largest value cannot be capped.
             int peaked = Array.IndexOf(problem.Study.Objectives, Objective.LIndex);
             int minimised = peaked >= 0 ? peaked : Enumerable.Range(0, middle.Length).MinBy(k => Math.Abs(scaled[a][k] - scaled[b][k]));
-            Aims.AddRange(Tries(problem, GoalOf(problem, minimised, Middles[^1]), [.. new[] { Front[a], Front[b] }.OrderByDescending(point => point.Objectives[minimised])], HopsInGap));
+            Aims.AddRange(Tries(problem, GoalOf(problem, minimised, Middles[^1]),
+                [.. new[] { Front[a], Front[b] }.OrderByDescending(point => point.Objectives[minimised])], HopsInGap));
         }
 
         static double[] Middle(double[] a, double[] b) => [.. a.Zip(b, (x, y) => (x + y) / 2)];

@@ -129,7 +129,8 @@ internal sealed class Refinement
 
     private async Task RoundAsync(int[] open, Control[] controls, Evaluations evaluations)
     {
-        int[] stage = [.. open.OrderBy(j => Shuffle?.Uniform() ?? Rounding.Gap(controls[j], Descent.Position[j])).Take(Math.Max(SmallestStage, open.Length / 2))];
+        int[] stage =
+            [.. open.OrderBy(j => Shuffle?.Uniform() ?? Rounding.Gap(controls[j], Descent.Position[j])).Take(Math.Max(SmallestStage, open.Length / 2))];
         Pin(Descent, Rounding.Dive(await LocalModel.AtAsync(Descent, evaluations), controls, stage), stage, controls);
     }
 
@@ -148,7 +149,10 @@ internal sealed class Refinement
         IsDone = false;
     }
 
-    /// <summary>Moves a descent to a position, with some controls pinned on their nearest steps. Arrays are shared between copies, so they are replaced.</summary>
+    /// <summary>
+    /// Moves a descent to a position, with some controls pinned on their nearest steps. Arrays are shared between copies, so they are
+    /// replaced.
+    /// </summary>
     private static void Pin(Descent descent, double[] position, IEnumerable<int> pinned, Control[] controls)
     {
         (descent.Position, descent.Pinned) = ([.. position], [.. descent.Pinned]);

@@ -67,7 +67,9 @@ internal sealed record Trial(TrialKind Kind, int Target = 0, int Direction = 0)
                 Hop(descent.Position, problem, random);
                 break;
             case TrialKind.Explore:
-                descent = Descent.From(descent.Position, descent.Voltages, descent.Goal) with { Carried = descent.Carried, GivenUp = descent.GivenUp, StrainCaps = descent.StrainCaps, Obstacles = descent.Obstacles };
+                descent = Descent.From(descent.Position, descent.Voltages,
+                    descent.Goal) with
+                { Carried = descent.Carried, GivenUp = descent.GivenUp, StrainCaps = descent.StrainCaps, Obstacles = descent.Obstacles };
                 break;
         }
         descent.Restart();

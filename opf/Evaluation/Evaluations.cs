@@ -26,7 +26,8 @@ internal sealed class Evaluations(Workshop workshop, int part, IEvaluator evalua
     {
         Outage[][] columns = outages.Length == 0 ? [[]] : [.. outages.Chunk(MostOutagesInBlock)];
         int rows = WidestVector * Math.Max(1, BlockSize / (WidestVector * problem.Model.Size * (1 + columns[0].Length)));
-        var blocks = await RunAsync<Verdicts>(positions.Chunk(rows).SelectMany(chunk => columns.Select((column, k) => new JudgeWork(chunk, start, column, k == 0))));
+        var blocks =
+            await RunAsync<Verdicts>(positions.Chunk(rows).SelectMany(chunk => columns.Select((column, k) => new JudgeWork(chunk, start, column, k == 0))));
         return [.. blocks.Chunk(columns.Length).SelectMany(row => row.Select(block => block.Items.AsEnumerable()).Aggregate((sum, more) => sum.Zip(more,
             (a, b) => a.Plus(b.Violation, b.SquaredViolation, b.ViolationByKind))))];
     }

@@ -41,7 +41,8 @@ internal sealed record JudgeWork(double[][] Positions, double[] Start, Outage[] 
         return new Verdicts(verdicts);
     }
 
-    private static void AddViolations<T>(Workspace<T> workspace, LimitTable limits, int tried, int converged, Span<Verdict> verdicts) where T : unmanaged, ILanes<T>
+    private static void AddViolations<T>(Workspace<T> workspace, LimitTable limits, int tried, int converged, Span<Verdict> verdicts)
+        where T : unmanaged, ILanes<T>
     {
         workspace.Limits.Scan(limits, converged, 0);
         for (int lane = 0; lane < verdicts.Length; lane++)

@@ -51,7 +51,8 @@ internal sealed class LimitScan<T>(OpfProblem problem, FlowSolver<T> solver) whe
             {
                 // A bus that does not regulate injects what it is told to, which is within its limits.
                 int regulating = active & T.Above(T.All(1), lanes.Free[2 * node + 1]);
-                Flag(regulating & T.Above(lanes.ReactiveOutput(node) + T.All(reach), lanes.ReactiveRange[2 * node + 1]), LimitKind.Reactive, node, true, limits);
+                Flag(regulating & T.Above(lanes.ReactiveOutput(node) + T.All(reach), lanes.ReactiveRange[2 * node + 1]),
+                    LimitKind.Reactive, node, true, limits);
                 Flag(regulating & T.Above(lanes.ReactiveRange[2 * node] + T.All(reach), lanes.ReactiveOutput(node)), LimitKind.Reactive, node, false, limits);
             }
         }

@@ -36,7 +36,8 @@ internal sealed class StabilityIndex<T>(OpfProblem problem, FlowSolver<T> solver
     }
 
     /// <summary>The first lane's largest indices, any of which may become the largest.</summary>
-    public IEnumerable<Finding> Peaks() => problem.Objectives.LoadNodes.Select(node => new Finding(new Limit(LimitKind.Peak, node, true), Gap(node, 0).Magnitude))
+    public IEnumerable<Finding> Peaks() =>
+        problem.Objectives.LoadNodes.Select(node => new Finding(new Limit(LimitKind.Peak, node, true), Gap(node, 0).Magnitude))
         .OrderByDescending(peak => peak.Excess).Take(MostPeaks);
 
     /// <summary>
@@ -45,7 +46,8 @@ internal sealed class StabilityIndex<T>(OpfProblem problem, FlowSolver<T> solver
     /// </summary>
     public void Seed(int node, double weight, Variation<T> derivative, int lane)
     {
-        Complex gap = Gap(node, 0), heading = gap.Magnitude > 0 ? weight * Complex.Conjugate(gap) / gap.Magnitude : 0, byUnloaded = -heading / lanes.VoltageAt(node, 0);
+        Complex gap = Gap(node, 0), heading = gap.Magnitude > 0 ? weight * Complex.Conjugate(gap) / gap.Magnitude : 0,
+            byUnloaded = -heading / lanes.VoltageAt(node, 0);
         AddByVoltage(node, heading * (1 - gap));
         adjoint.Span.Clear();
         (adjoint[2 * node, 0], adjoint[2 * node + 1, 0]) = (byUnloaded.Real, byUnloaded.Imaginary);

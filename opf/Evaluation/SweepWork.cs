@@ -23,7 +23,8 @@ internal sealed record SweepWork(OperatingPoint Point, Outage[] Outages, double 
         if (!workspace.Solve(Point))
             return new Sweep([], [], [], new StateReport(default, null), []);
         workspace.Limits.Scan(workspace.Problem.IntactLimits, 1, Reach);
-        var sweep = new Sweep(workspace.Objectives(0), workspace.Problem.Objectives.Terms(workspace.Lanes, workspace.Stability), workspace.Lanes.Voltage.ToArray(0),
+        var sweep = new Sweep(workspace.Objectives(0),
+            workspace.Problem.Objectives.Terms(workspace.Lanes, workspace.Stability), workspace.Lanes.Voltage.ToArray(0),
             new StateReport(default, [.. workspace.Limits.Found[0]]), new StateReport[Outages.Length]);
         workspace.Solver.Sweep(Outages, new Observer<T>(this, workspace, sweep.Outages));
         return sweep;
@@ -37,7 +38,8 @@ internal sealed record SweepWork(OperatingPoint Point, Outage[] Outages, double 
             for (int lane = 0; lane < outages.Length; lane++)
             {
                 if (settled.Has(lane))
-                    reports[outages[lane]] = new StateReport(work.Outages[outages[lane]], converged.Has(lane) ? [.. workspace.Limits.Found[lane]] : null, workspace.Limits.Strain(lane));
+                    reports[outages[lane]] = new StateReport(work.Outages[outages[lane]],
+                        converged.Has(lane) ? [.. workspace.Limits.Found[lane]] : null, workspace.Limits.Strain(lane));
             }
         }
     }

@@ -3,7 +3,10 @@ using OpfCluster.Opf.Gradient;
 
 namespace OpfCluster.Opf.Evaluation;
 
-/// <summary>A block of power flows. Its outcome depends on nothing but the problem and the block, so any thread of any silo may do it, or do it twice.</summary>
+/// <summary>
+/// A block of power flows. Its outcome depends on nothing but the problem and the block, so any thread of any silo may do it, or do it
+/// twice.
+/// </summary>
 [JsonDerivedType(typeof(JudgeWork), "judge")]
 [JsonDerivedType(typeof(SweepWork), "sweep")]
 [JsonDerivedType(typeof(MismatchWork), "mismatch")]

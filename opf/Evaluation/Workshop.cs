@@ -6,7 +6,8 @@ namespace OpfCluster.Opf.Evaluation;
 /// <summary>Does one problem's work on the calling thread, at this processor's vector width, with workspaces that are made once and reused.</summary>
 internal abstract class Workshop(OpfProblem problem) : IEvaluator
 {
-    private readonly Lazy<Workshop>[] scenarios = [.. problem.Study.Scenarios.Select(scenario => new Lazy<Workshop>(() => For(new OpfProblem(scenario.ApplyTo(problem.Study)))))];
+    private readonly Lazy<Workshop>[] scenarios =
+        [.. problem.Study.Scenarios.Select(scenario => new Lazy<Workshop>(() => For(new OpfProblem(scenario.ApplyTo(problem.Study)))))];
 
     public OpfProblem Problem => problem;
 
@@ -46,7 +47,8 @@ internal abstract class Workshop(OpfProblem problem) : IEvaluator
             return work.Run(workspace) with { Count = workspace.Solver.Count - before };
         });
 
-        public override Solution Assess(double[] values, IEnumerable<double[]> starts, Gradient.Descent? descent = null, IReadOnlySet<Outage>? excusable = null) =>
+        public override Solution Assess(double[] values, IEnumerable<double[]> starts,
+            Gradient.Descent? descent = null, IReadOnlySet<Outage>? excusable = null) =>
             With(workspace => new Results.Assessor<T>(workspace, descent, excusable).Assess(values, starts));
 
         private TResult With<TResult>(Func<Workspace<T>, TResult> use)

@@ -3,7 +3,8 @@ using OpfCluster.Search.Statistics;
 namespace OpfCluster.Opf.Experiments;
 
 /// <summary>Two algorithms, tested against each other. The paired tests take the seeds with which both are feasible.</summary>
-internal sealed record Pair(string A, string B, int PairedRuns, Significance? Welch, Significance? PairedT, Significance? Wilcoxon, Significance? Tukey, string Verdict);
+internal sealed record Pair(string A, string B, int PairedRuns, Significance? Welch,
+    Significance? PairedT, Significance? Wilcoxon, Significance? Tukey, string Verdict);
 
 /// <summary>The content of one study's <c>comparison.json</c>.</summary>
 internal sealed class Comparison
@@ -24,7 +25,8 @@ internal sealed class Comparison
         Friedman = RankTests.Friedman(blocks);
         FriedmanRanks = blocks.Length == 0 ? [] : Algorithms.Zip(RankTests.MeanRanks(blocks)).ToDictionary(pair => pair.First.Name, pair => pair.Second);
         Scenarios = study.Scenarios.Length == 0 ? null : Standings.Of([.. study.Scenarios.Select((scenario, k) =>
-            new Contest($"{k + 1}", scenario.Probability, Measure, [.. Algorithms.Select(tally => new Tally(tally.Name, tally.Series, Measure, run => run.Scenarios[k]))]))]);
+            new Contest($"{k + 1}", scenario.Probability, Measure,
+                [.. Algorithms.Select(tally => new Tally(tally.Name, tally.Series, Measure, run => run.Scenarios[k]))]))]);
     }
 
     public int FormatVersion { get; } = 1;
@@ -47,7 +49,8 @@ internal sealed class Comparison
     private static Pair[] Test(Tally[] all, Measure measure)
     {
         var pairs = all.SelectMany((a, k) => all.Skip(k + 1).Select(b => (A: a, B: b,
-            Differences: a.Seeds.Zip(a.Values).Join(b.Seeds.Zip(b.Values), run => run.First, run => run.First, (x, y) => x.Second - y.Second).ToArray()))).ToArray();
+            Differences: a.Seeds.Zip(a.Values).Join(b.Seeds.Zip(b.Values), run => run.First, run => run.First, (x, y) => x.Second - y.Second).ToArray())))
+                .ToArray();
         var welch = Significance.Holm([.. pairs.Select(pair => MeanTests.Welch(pair.A.Values, pair.B.Values))]);
         var paired = Significance.Holm([.. pairs.Select(pair => MeanTests.Paired(pair.Differences))]);
         var wilcoxon = Significance.Holm([.. pairs.Select(pair => RankTests.Wilcoxon(pair.Differences))]);

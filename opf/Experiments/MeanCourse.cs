@@ -16,7 +16,8 @@ internal sealed record MeanCourse(double?[] Evaluations, double?[] Objective, do
             return new([], [], [], []);
         long first = runs.Max(run => run.Course[0].Evaluations), last = runs.Max(run => run.Course[^1].Evaluations);
         long[] steps = [.. Enumerable.Range(0, Steps + 1).Select(step => first + (last - first) * step / Steps).Distinct()];
-        return new([.. steps.Select(step => (double?)step)], Mean([.. runs.Where(run => run.Objective is not null)], (_, point) => point.Objective), Mean(runs, (_, point) => point.Diversity),
+        return new([.. steps.Select(step => (double?)step)], Mean([.. runs.Where(run => run.Objective is not null)], (_, point) => point.Objective),
+            Mean(runs, (_, point) => point.Diversity),
             Mean(runs, (run, point) => point.Diversity == 0 ? 0 : 100 * point.Diversity / run.Course.Max(other => other.Diversity)));
 
         double?[] Mean(RunRecord[] over, Func<RunRecord, CoursePoint, double?> figure) => [.. steps

@@ -24,7 +24,8 @@ internal sealed record Measure(string Name, string[] Objectives, double[][]? Bou
     }
 
     /// <summary>Null for a run that is infeasible or unfinished.</summary>
-    public double? ValueOf(RunRecord? run) => run?.Objective is null ? null : Bounds is null ? run.Objective : Pareto.Hypervolume(Pareto.Scale(run.Front, Bounds));
+    public double? ValueOf(RunRecord? run) =>
+        run?.Objective is null ? null : Bounds is null ? run.Objective : Pareto.Hypervolume(Pareto.Scale(run.Front, Bounds));
 
     /// <summary>Sorts values from the best, with a missing one last.</summary>
     public double Badness(double? value) => (HigherIsBetter ? -value : value) ?? double.PositiveInfinity;

@@ -33,12 +33,14 @@ internal sealed class ParameterGrid
         string[] parameters = [.. (Algorithm.Find(plain.Search.Algorithm)?.Parameters ?? []).Select(parameter => parameter.Name)];
         string[] known = [.. parameters, .. Settings, "carbonTax"];
         string[] keys = [.. Axes.Select(axis => Names.Find(ShortName(axis), known) ?? (ShortName(axis).Contains('.') ? axis.Name
-            : throw new Origin("--vary").Error($"{Names.Unknown($"{plain.Search.Algorithm} parameter", ShortName(axis), known)}, or the path of a study's value")))];
+            : throw new Origin("--vary")
+                .Error($"{Names.Unknown($"{plain.Search.Algorithm} parameter", ShortName(axis), known)}, or the path of a study's value")))];
         Dictionary<string, StudySpec> variants = new() { [""] = plain };
         return [.. Points.Select(point =>
         {
             Node[] values = [.. Axes.Select((axis, k) => axis.Give(keys[k], point[k]))];
-            StudyChange[] changes = [.. values.Where(value => !parameters.Contains(value.Key) && !Settings.Contains(value.Key)).Select(value => new StudyChange(value))];
+            StudyChange[] changes =
+                [.. values.Where(value => !parameters.Contains(value.Key) && !Settings.Contains(value.Key)).Select(value => new StudyChange(value))];
             string variant = string.Join(' ', changes.Select(change => change.Value.Scalar));
             var study = variants.GetValueOrDefault(variant) ?? (variants[variant] = read(changes));
             var given = new Node(new Origin("--vary"), "parameters") { Members = [.. values.Where(value => parameters.Contains(value.Key))] };

@@ -26,6 +26,7 @@ internal sealed record RunRecord(long Seed, double? Objective, double Seconds, l
             [.. (result.Scenarios ?? []).Select(scenario => scenario.Best.Feasible ? scenario.Best.Objectives[objectives[0]] : (double?)null)],
             [.. (result.Front ?? []).Select(point => objectives.Select(name => point.Objectives[name]).ToArray())],
             [.. history.Where((_, k) => k % stride == 0 || k == history.Count - 1).Select(point =>
-                new CoursePoint(point.Evaluations, feasible && point.Violation <= allowed ? point.Objective : null, double.IsFinite(point.Diversity) ? point.Diversity : 0))]);
+                new CoursePoint(point.Evaluations, feasible && point.Violation <= allowed ? point.Objective : null,
+                    double.IsFinite(point.Diversity) ? point.Diversity : 0))]);
     }
 }

@@ -12,7 +12,8 @@ internal sealed class RunStore(string folder)
     {
         try
         {
-            return File.Exists(PathOf(key)) && PlainData.Read<RunRecord>(File.ReadAllBytes(PathOf(key))) is { Scenarios: not null, Front: not null, Course: not null } run ? run : null;
+            return File.Exists(PathOf(key))
+                && PlainData.Read<RunRecord>(File.ReadAllBytes(PathOf(key))) is { Scenarios: not null, Front: not null, Course: not null } run ? run : null;
         }
         catch (JsonException)
         {

@@ -15,7 +15,8 @@ internal sealed record Standing(string Name, RankSums Ranks, RankSums WeightedRa
 internal sealed record Standings(Standing[] Algorithms, Significance? Friedman, Contest[] Contests)
 {
     public static Standings Of(Contest[] contests) => new(
-        [.. contests[0].Algorithms.Select((algorithm, k) => new Standing(algorithm.Name, Sums(contests, k, _ => 1), Sums(contests, k, contest => contest.Weight),
+        [.. contests[0].Algorithms.Select((algorithm, k) =>
+            new Standing(algorithm.Name, Sums(contests, k, _ => 1), Sums(contests, k, contest => contest.Weight),
             contests.Average(contest => contest.Algorithms[k].SuccessRate), contests.Sum(contest => contest.Weight * contest.Algorithms[k].SuccessRate)))],
         RankTests.Friedman([.. contests.Select(contest => Badness(contest, tally => tally.Mean))]), contests);
 
@@ -25,8 +26,10 @@ internal sealed record Standings(Standing[] Algorithms, Significance? Friedman, 
 
         // An algorithm with no feasible run takes the last rank, however many others do.
         double Sum(Func<Tally, double?> figure) => contests.Sum(contest =>
-            weight(contest) * (contest.Algorithms[algorithm].Values.Length == 0 ? contest.Algorithms.Length : Sample.Ranks(Badness(contest, figure))[algorithm]));
+            weight(contest) * (contest.Algorithms[algorithm].Values.Length == 0 ? contest.Algorithms.Length
+                : Sample.Ranks(Badness(contest, figure))[algorithm]));
     }
 
-    private static double[] Badness(Contest contest, Func<Tally, double?> figure) => [.. contest.Algorithms.Select(tally => contest.Measure.Badness(figure(tally)))];
+    private static double[] Badness(Contest contest, Func<Tally, double?> figure) =>
+        [.. contest.Algorithms.Select(tally => contest.Measure.Badness(figure(tally)))];
 }

@@ -3,7 +3,10 @@ using OpfCluster.Search.Statistics;
 
 namespace OpfCluster.Opf.Experiments;
 
-/// <summary>The finished runs of a series in figures. Infeasible runs are counted, and are no part of the values. A figure that has too few values is null.</summary>
+/// <summary>
+/// The finished runs of a series in figures. Infeasible runs are counted, and are no part of the values. A figure that has too few values
+/// is null.
+/// </summary>
 internal sealed class Tally(string name, Series series, Measure measure, Func<RunRecord, double?>? valueOf = null)
 {
     public string Name => name;
@@ -29,7 +32,8 @@ internal sealed class Tally(string name, Series series, Measure measure, Func<Ru
     public Series Series => series;
 
     /// <summary>The best of several: the most often feasible, and of those the one with the best mean. Null if none has a feasible run.</summary>
-    public static Tally? Leader(IEnumerable<Tally> all, Measure measure) => all.Where(tally => tally.Values.Length > 0).MinBy(tally => (-tally.SuccessRate, measure.Badness(tally.Mean)));
+    public static Tally? Leader(IEnumerable<Tally> all, Measure measure) =>
+        all.Where(tally => tally.Values.Length > 0).MinBy(tally => (-tally.SuccessRate, measure.Badness(tally.Mean)));
 
     private double? Figure(Func<double[], double> of) => Values.Length == 0 ? null : of(Values);
 }

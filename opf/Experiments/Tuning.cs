@@ -16,7 +16,8 @@ internal sealed class Tuning
     public Tuning(ParameterGrid grid, Series[] all)
     {
         var study = all[0].Study;
-        (Study, Algorithm, Seed, Runs, Axes, Measure) = (study.Source, study.Search.Algorithm, study.Search.Seed, all[0].Runs.Length, grid.Axes, Measure.Of(all));
+        (Study, Algorithm, Seed, Runs, Axes, Measure) =
+            (study.Source, study.Search.Algorithm, study.Search.Seed, all[0].Runs.Length, grid.Axes, Measure.Of(all));
         Points = [.. grid.Points.Zip(all, (at, series) => new GridPoint(at, new Tally(Describe(at), series, Measure)))];
         var leader = Tally.Leader(Points.Select(point => point.Result), Measure);
         Best = Array.Find(Points, point => point.Result == leader);

@@ -89,7 +89,8 @@ internal sealed record Descent
         var model = await LocalModel.AtAsync(this, evaluations);
         double enough = tolerance * Math.Max(Math.Abs(Goal.Value(Here!.Objectives)), 0.01);
         double foretold = await SearchAsync(model, enough, evaluations), broken = model.Merit.Penalty(Here!);
-        bool feasible = Support is null && !Array.Exists(Carried, outage => outage.Remaining > 0) && !model.Merit.Broken(Here!).Any(row => row.Excess > LimitTable.SearchTolerance);
+        bool feasible = Support is null && !Array.Exists(Carried, outage => outage.Remaining > 0)
+            && !model.Merit.Broken(Here!).Any(row => row.Excess > LimitTable.SearchTolerance);
         SlowSteps = !feasible && foretold < Math.Max(enough, SlowShare * broken) ? SlowSteps + 1 : 0;
         bool ended = ++Iterations >= MostIterations || Radius < SmallestRadius;
 
@@ -146,7 +147,8 @@ internal sealed record Descent
                 (Here, Radius) = (await Footing.ProbeAsync(this, Position, evaluations), Math.Max(Radius, ShortStep));
                 return double.PositiveInfinity;
             }
-            for (int corrections = 0; corrections < MostCorrections && double.IsFinite(after) && (before - after < 0.8 * foretold || (foretold < 100 * enough && model.Merit.Penalty(seen) > 0)); corrections++)
+            for (int corrections = 0; corrections < MostCorrections && double.IsFinite(after)
+                && (before - after < 0.8 * foretold || (foretold < 100 * enough && model.Merit.Penalty(seen) > 0)); corrections++)
             {
                 model.Correct(seen);
                 double[] corrected = model.Propose();
@@ -157,7 +159,8 @@ internal sealed record Descent
             }
 
             double gain = before - after;
-            Radius = gain > 0.6 * foretold && foretold > 0 ? Math.Min(1, Math.Max(Radius, 2.5 * length)) : gain > 0.2 * foretold && foretold > 0 ? Radius : Math.Min(Radius, length) / 3;
+            Radius = gain > 0.6 * foretold && foretold > 0 ? Math.Min(1, Math.Max(Radius, 2.5 * length))
+                : gain > 0.2 * foretold && foretold > 0 ? Radius : Math.Min(Radius, length) / 3;
             if (gain > 0.01 * foretold && gain > 0)
             {
                 (Position, Voltages, Here, (Multipliers, AtBound)) = (position, seen.Voltages, seen, duals);

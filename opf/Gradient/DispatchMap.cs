@@ -56,7 +56,8 @@ internal sealed class DispatchMap<T>(OpfProblem problem) where T : unmanaged, IL
         // The share of a change of its intact output that a unit keeps: none once it is clipped.
         double Follows(int unit) => outage.Kind != OutageKind.Generator || model.PieceOfUnit(unit) != model.PieceOfUnit(outage.Row) ? 1
             : unit == outage.Row ? outage.Remaining
-            : model.Units[unit].Pmax <= 0 || Math.Min(model.Units[unit].Pmax - lanes.Output[unit, lane], lanes.Output[unit, lane] - model.Units[unit].Pmin) > 2 * ImbalanceSharing.Tolerance ? 1 : 0;
+            : model.Units[unit].Pmax <= 0 || Math.Min(model.Units[unit].Pmax - lanes.Output[unit, lane],
+                lanes.Output[unit, lane] - model.Units[unit].Pmin) > 2 * ImbalanceSharing.Tolerance ? 1 : 0;
     }
 
     /// <summary>Makes the outputs move by <paramref name="outputs"/> times a quantity that has the given gradient.</summary>
@@ -102,6 +103,7 @@ internal sealed class DispatchMap<T>(OpfProblem problem) where T : unmanaged, IL
     {
         var control = controls[j];
         index = control.Kind == ControlKind.Power ? control.Target : control.Kind == ControlKind.Voltage ? 2 * control.Target + 1 : j;
-        return ref control.Kind == ControlKind.Power ? ref variation.Output : ref control.Kind == ControlKind.Voltage ? ref variation.State : ref variation.Control;
+        return ref control.Kind == ControlKind.Power ? ref variation.Output
+            : ref control.Kind == ControlKind.Voltage ? ref variation.State : ref variation.Control;
     }
 }

@@ -76,7 +76,8 @@ internal static class Footing
     /// <summary>Replaces each outage by a form that converges, and gives up those that have none.</summary>
     private static async Task EaseAsync(Descent descent, Outage[] hard, Evaluations evaluations)
     {
-        var ladder = await evaluations.SweepAsync(descent.Point(evaluations.Problem), [.. hard.SelectMany(outage => OutageShares.Select(share => outage with { Remaining = share }))], Reach);
+        var ladder = await evaluations.SweepAsync(descent.Point(evaluations.Problem),
+            [.. hard.SelectMany(outage => OutageShares.Select(share => outage with { Remaining = share }))], Reach);
         Dictionary<Outage, StateReport?> eased = [];
         foreach (var (outage, rungs) in hard.Zip(ladder.Outages.Chunk(OutageShares.Length)))
         {
@@ -88,7 +89,8 @@ internal static class Footing
                 descent.SlowSteps = 0;
         }
         descent.GivenUp = [.. descent.GivenUp, .. hard.Where(outage => eased[outage] is null).Select(outage => outage with { Remaining = 0 })];
-        descent.Here = descent.Here! with { Outages = [.. descent.Here.Outages.Select(state => eased.GetValueOrDefault(state.Outage, state)).OfType<StateReport>()] };
+        descent.Here =
+            descent.Here! with { Outages = [.. descent.Here.Outages.Select(state => eased.GetValueOrDefault(state.Outage, state)).OfType<StateReport>()] };
         descent.Carried = Array.ConvertAll(descent.Here.Outages, state => state.Outage);
     }
 

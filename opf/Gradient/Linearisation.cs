@@ -25,7 +25,8 @@ internal sealed record Linearisation(Row[] Rows, double[][] Gradients, double[] 
         Row[] rows = [.. merit.Caps(here), .. Choose(descent)];
         Weighted[] objectives = [.. descent.Goal.Weights.Select((weight, k) => new Weighted(new Limit(LimitKind.Objective, k, true), weight))];
         var states = Queries(rows, objectives, descent, problem, free.Length);
-        var blocks = await evaluations.RunAsync<Derivatives>(states.Skip(1).Chunk(StatesInBlock).Prepend([states[0]]).Select(chunk => new DerivativeWork(descent.Point(problem), chunk, free)));
+        var blocks = await evaluations.RunAsync<Derivatives>(states.Skip(1).Chunk(StatesInBlock)
+            .Prepend([states[0]]).Select(chunk => new DerivativeWork(descent.Point(problem), chunk, free)));
 
         double[][] all = [.. blocks.SelectMany(block => block.Gradients).Select(gradient => Pick(gradient, free, free.Length))];
         double[][] smooth = all[..objectives.Length], gradients = all[objectives.Length..];
@@ -47,7 +48,8 @@ internal sealed record Linearisation(Row[] Rows, double[][] Gradients, double[] 
                 Dense.AddScaled(hessian[i], 1, Pick(part[free[i]], free, i + 1));
         }
         var slopes = new Linearisation(rows, gradients, objective, hessian);
-        return Array.IndexOf(problem.Study.Objectives, Studies.Objective.LIndex) is >= 0 and var peaked ? slopes.UnderCeiling(here.Objectives[peaked], descent.Goal.Weights[peaked]) : slopes;
+        return Array.IndexOf(problem.Study.Objectives, Studies.Objective.LIndex) is >= 0 and var peaked
+            ? slopes.UnderCeiling(here.Objectives[peaked], descent.Goal.Weights[peaked]) : slopes;
     }
 
     /// <summary>The present height of the ceiling, if the last variable is one.</summary>
@@ -96,7 +98,8 @@ internal sealed record Linearisation(Row[] Rows, double[][] Gradients, double[] 
             }
         }
 
-        IEnumerable<Row> Nearest(IEnumerable<Row> rows) => rows.OrderByDescending(row => row.Excess * Merit.Worth(row.Limit)).TakeWhile((row, place) => place < most || row.Excess > 0);
+        IEnumerable<Row> Nearest(IEnumerable<Row> rows) => rows.OrderByDescending(row =>
+            row.Excess * Merit.Worth(row.Limit)).TakeWhile((row, place) => place < most || row.Excess > 0);
     }
 
     private static StateQuery[] Queries(Row[] rows, Weighted[] objectives, Descent descent, OpfProblem problem, int controls)
@@ -110,12 +113,14 @@ internal sealed record Linearisation(Row[] Rows, double[][] Gradients, double[] 
         var light = borrowing.Select(state => state.Outage).ToHashSet();
         return
         [
-            new StateQuery(default, [.. objectives.Select(term => term.Limit), .. intact.Select(row => row.Limit)], [.. objectives, .. Curvature(intact), .. borrowed]),
+            new StateQuery(default, [.. objectives.Select(term => term.Limit), .. intact.Select(row => row.Limit)],
+                [.. objectives, .. Curvature(intact), .. borrowed]),
             .. outages.Select(state => light.Contains(state.Outage) ? state with { Curvature = [] } : state),
         ];
 
         IEnumerable<Weighted> Curvature(IEnumerable<Row> state) => state
-            .Select(row => new Weighted(row.Limit, descent.Multipliers.GetValueOrDefault(row.Key) / (row.Limit.Kind == LimitKind.Objective ? problem.Objectives.Scales[row.Limit.Index] : 1)))
+            .Select(row => new Weighted(row.Limit,
+                descent.Multipliers.GetValueOrDefault(row.Key) / (row.Limit.Kind == LimitKind.Objective ? problem.Objectives.Scales[row.Limit.Index] : 1)))
             .Where(term => term.Weight > 0);
     }
 }

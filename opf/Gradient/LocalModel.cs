@@ -75,7 +75,8 @@ internal sealed class LocalModel
     }
 
     /// <summary>The way that a held control would go in the last proposal, were it let go: 1, -1 or 0.</summary>
-    public int Pull(int control) => weights.Length + 2 * Array.BinarySearch(free, control) is var upper && program.Active.Contains(upper) ? 1 : program.Active.Contains(upper + 1) ? -1 : 0;
+    public int Pull(int control) =>
+        weights.Length + 2 * Array.BinarySearch(free, control) is var upper && program.Active.Contains(upper) ? 1 : program.Active.Contains(upper + 1) ? -1 : 0;
 
     /// <summary>The best position that the model knows of.</summary>
     public double[] Propose()
@@ -126,7 +127,8 @@ internal sealed class LocalModel
     public (Dictionary<long, double> Multipliers, int[] AtBound) Duals()
     {
         var atBound = new int[origin.Length];
-        foreach (int i in program.Active.Where(constraint => constraint >= weights.Length).Select(constraint => (constraint - weights.Length) / 2).Where(i => i < free.Length))
+        foreach (int i in program.Active.Where(constraint => constraint >= weights.Length)
+            .Select(constraint => (constraint - weights.Length) / 2).Where(i => i < free.Length))
             atBound[free[i]] = origin[free[i]] + program.X[i] is var position && position > 1 - 1e-12 ? 1 : position < 1e-12 ? -1 : 0;
         return (slopes.Rows.Zip(program.RowMultipliers()).Where(pair => pair.Second > 0).ToDictionary(pair => pair.First.Key, pair => pair.Second), atBound);
     }
@@ -167,7 +169,8 @@ internal sealed class LocalModel
             }
             if (Dense.TryCholesky(hessian, shift, factor))
                 break;
-            shift = double.IsFinite(shift) ? (stiffness == wanted ? 2 : 4) * shift : throw new ArithmeticException("The Hessian is not finite at this setting.");
+            shift = double.IsFinite(shift) ? (stiffness == wanted ? 2 : 4) * shift
+                : throw new ArithmeticException("The Hessian is not finite at this setting.");
         }
         descent.Stiffness = stiffness;
         descent.Shift = shift > least ? shift : 0;

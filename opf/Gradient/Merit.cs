@@ -9,7 +9,8 @@ internal sealed record Goal(double[] Weights, double[] Caps)
 {
     /// <summary>One objective alone, scaled so that 1 p.u. of power is worth about 1.</summary>
     public static Goal Least(OpfProblem problem, int objective) => new(
-        [.. problem.Objectives.Scales.Select((scale, k) => k == objective ? 1 / scale : 0)], [.. problem.Objectives.Scales.Select(_ => double.PositiveInfinity)]);
+        [.. problem.Objectives.Scales.Select((scale, k) => k == objective ? 1 / scale : 0)],
+            [.. problem.Objectives.Scales.Select(_ => double.PositiveInfinity)]);
 
     public double Value(double[] objectives) => Dense.Dot(Weights, objectives);
 }
@@ -60,7 +61,8 @@ internal sealed class Merit(OpfProblem problem, Goal goal, double penalty)
     public double Penalty(Sweep sweep) => Broken(sweep).Sum(row => Cost(row.Outage, row.Limit, row.Excess));
 
     /// <summary>The limits and caps that are passed.</summary>
-    public IEnumerable<Row> Broken(Sweep sweep) => (sweep.Intact.Findings ?? []).Where(finding => finding.Excess > Slack).Select(finding => new Row(default, finding.Limit, finding.Excess))
+    public IEnumerable<Row> Broken(Sweep sweep) =>
+        (sweep.Intact.Findings ?? []).Where(finding => finding.Excess > Slack).Select(finding => new Row(default, finding.Limit, finding.Excess))
         .Concat(Screening.Worst(sweep.Outages, Slack, OutagesPerLimit).Select(entry => new Row(entry.Outage, entry.Finding.Limit, entry.Finding.Excess)))
         .Concat(Caps(sweep).Where(cap => cap.Excess > Slack));
 

@@ -60,7 +60,8 @@ internal sealed class NetworkDerivatives<T> where T : unmanaged, ILanes<T>
             .Select(control => (control.Item.Target, control.Index, control.Item.Kind == ControlKind.Injection))];
         terms = new (Complex, Complex, Complex, Complex)[tapOf.Length];
         (slopes, curvatures) = (new double[12 * tapOf.Length], new double[6 * tapOf.Length]);
-        (squared, shuntPower, nodeCurvature, shuntCurvature) = (new double[model.Size], new Complex[model.Size], new double[model.Size], new double[shunts.Length]);
+        (squared, shuntPower, nodeCurvature, shuntCurvature) =
+            (new double[model.Size], new Complex[model.Size], new double[model.Size], new double[shunts.Length]);
     }
 
     public double SquaredVoltage(int node) => squared[node];
@@ -117,7 +118,8 @@ internal sealed class NetworkDerivatives<T> where T : unmanaged, ILanes<T>
     public void Pull(LaneArray<T> weights, Variation<T> derivative)
     {
         for (int node = 0; node < model.Size; node++)
-            derivative.State[2 * node + 1] += T.MulAdd(T.All(2 * shuntPower[node].Real), weights[2 * node], T.All(2 * shuntPower[node].Imaginary) * weights[2 * node + 1]);
+            derivative.State[2 * node + 1] += T.MulAdd(T.All(2 * shuntPower[node].Real),
+                weights[2 * node], T.All(2 * shuntPower[node].Imaginary) * weights[2 * node + 1]);
         foreach (int row in model.ClosedBranches)
         {
             int from = 2 * model.Branches[row].From, to = 2 * model.Branches[row].To, s = 12 * row;

@@ -100,7 +100,8 @@ internal sealed class Sensitivities<T>(Workspace<T> workspace) where T : unmanag
         }
         int[] curved = [.. model.Roles.Slacks.Where(slack => outputCurvature[slack] != 0)];
         if (curved.Length > 0)
-            Dense.AddOuterProducts(hessian, Gradients([.. curved.Select(slack => new Limit(LimitKind.Active, slack, true))]), [.. curved.Select(slack => outputCurvature[slack])]);
+            Dense.AddOuterProducts(hessian, Gradients([.. curved.Select(slack => new Limit(LimitKind.Active, slack, true))]),
+                [.. curved.Select(slack => outputCurvature[slack])]);
     }
 
     private int SharingRow() => 2 * model.Units[lanes.Slack(model.PieceOfUnit(outage.Row), solvedLane)].Node;
@@ -205,7 +206,8 @@ internal sealed class Sensitivities<T>(Workspace<T> workspace) where T : unmanag
         }
     }
 
-    private (double Slope, double Curvature) SmoothTerm(int objective, int unit) => problem.Objectives.SmoothTerm(objective, unit, lanes.Output[unit, solvedLane]);
+    private (double Slope, double Curvature) SmoothTerm(int objective, int unit) =>
+        problem.Objectives.SmoothTerm(objective, unit, lanes.Output[unit, solvedLane]);
 
     private int[] ConductingNodes(int objective) => problem.Study.Objectives[objective] == Objective.Loss ? problem.Objectives.ConductingNodes : [];
 

@@ -21,7 +21,8 @@ internal sealed class JsonFile : IDisposable
         (this.path, content) = (path, Encoding.UTF8.GetBytes(InputFile.ReadText(path, LargestFile)));
         try
         {
-            document = JsonDocument.Parse(content, new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, AllowDuplicateProperties = false });
+            document = JsonDocument.Parse(content,
+                new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, AllowDuplicateProperties = false });
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
@@ -36,7 +37,8 @@ internal sealed class JsonFile : IDisposable
 
     /// <summary>A member by its name in any letter case. Null if it is missing or null, or if the element is no object.</summary>
     public static JsonElement? Member(JsonElement? element, string name) => element?.ValueKind != JsonValueKind.Object ? null
-        : element.Value.EnumerateObject().Where(member => member.Name.Equals(name, StringComparison.OrdinalIgnoreCase) && member.Value.ValueKind != JsonValueKind.Null)
+        : element.Value.EnumerateObject()
+            .Where(member => member.Name.Equals(name, StringComparison.OrdinalIgnoreCase) && member.Value.ValueKind != JsonValueKind.Null)
             .Select(member => (JsonElement?)member.Value).FirstOrDefault();
 
     public Origin OriginOf(JsonElement element)

@@ -8,7 +8,8 @@ internal static class Names
     /// <summary>An enum member as files spell it: <c>VoltageDeviation</c> is <c>voltage-deviation</c>.</summary>
     public static string Of<T>(T value) where T : struct, Enum => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
 
-    public static string? Find(string word, IEnumerable<string> known) => known.FirstOrDefault(name => name.Equals(word.Trim(), StringComparison.OrdinalIgnoreCase));
+    public static string? Find(string word, IEnumerable<string> known) =>
+        known.FirstOrDefault(name => name.Equals(word.Trim(), StringComparison.OrdinalIgnoreCase));
 
     public static string Unknown(string kind, string word, IReadOnlyCollection<string> known)
     {

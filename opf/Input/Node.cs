@@ -23,10 +23,12 @@ internal sealed record Node(Origin Origin, string Key)
     public double Number(double least = double.MinValue, double most = double.MaxValue)
     {
         // YAML's .inf and MATLAB's Inf are both taken; the caller's bounds say whether infinity makes sense.
-        string text = (Scalar ?? "").Replace("_", "").Replace('\u2212', '-').ToLowerInvariant().Replace(".inf", "inf").Replace("infinity", "inf").Replace("inf", "Infinity");
+        string text = (Scalar ?? "").Replace("_", "").Replace('\u2212', '-').ToLowerInvariant()
+            .Replace(".inf", "inf").Replace("infinity", "inf").Replace("inf", "Infinity");
         if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) || double.IsNaN(value))
             throw Wrong(text.Contains(',') ? "a number with no comma in it, as in 0.5 or 5000"
-                : text.Split('-', ':') is [[_, ..] from, var to] && $"{from}{to}".All(char.IsAsciiDigit) ? "a number (ranges are not read: list each row)" : "a number");
+                : text.Split('-', ':') is [[_, ..] from, var to] && $"{from}{to}".All(char.IsAsciiDigit)
+                ? "a number (ranges are not read: list each row)" : "a number");
         return value >= least && value <= most ? value : throw Wrong(
             least <= double.MinValue ? most >= double.MaxValue ? "a finite number" : $"at most {most}"
             : most >= double.MaxValue ? $"a finite number of {least} or more" : $"from {least} to {most}");

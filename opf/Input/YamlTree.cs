@@ -31,7 +31,8 @@ internal sealed class YamlTree(IParser parser, string file)
         catch (YamlException error)
         {
             // The scanner blames a tab in the indentation on an earlier line.
-            int tabbed = error.Message.Contains(" tab ") ? Array.FindIndex(text.Split('\n'), line => line.TrimStart(' ').StartsWith('\t') && !string.IsNullOrWhiteSpace(line)) : -1;
+            int tabbed = error.Message.Contains(" tab ")
+                ? Array.FindIndex(text.Split('\n'), line => line.TrimStart(' ').StartsWith('\t') && !string.IsNullOrWhiteSpace(line)) : -1;
             throw new Origin(file, tabbed >= 0 ? tabbed + 1 : (int)error.Start.Line).Error($"this is not valid YAML: {error.Message}");
         }
         catch (Exception error) when (error is InvalidOperationException or ArgumentException or FormatException or OverflowException)
@@ -40,7 +41,10 @@ internal sealed class YamlTree(IParser parser, string file)
         }
     }
 
-    /// <summary>The scanner reads a whole list in brackets before it gives its first event, in a time that is quadratic in the depth, so brackets and commas are counted first.</summary>
+    /// <summary>
+    /// The scanner reads a whole list in brackets before it gives its first event, in a time that is quadratic in the depth, so brackets
+    /// and commas are counted first.
+    /// </summary>
     private static void RefuseBrackets(string text, string file)
     {
         int depth = 0, line = 1, items = 0;
@@ -75,7 +79,9 @@ internal sealed class YamlTree(IParser parser, string file)
         else
         {
             var children = start is SequenceStart ? Items(key, depth + 1) : Members(depth + 1);
-            node = (start is SequenceStart ? node with { Items = children } : node with { Members = children }) with { Size = 1 + children.Sum(child => child.Size) };
+            node = (start is SequenceStart ? node with { Items = children }
+                : node with { Members = children }) with
+            { Size = 1 + children.Sum(child => child.Size) };
         }
         if (node.Size > MostValues)
             throw origin.Error($"with its aliases expanded, the study passes the limit of {MostValues:N0} values");

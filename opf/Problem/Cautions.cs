@@ -11,7 +11,8 @@ internal static class Cautions
     private static readonly Security Plain = new();
 
     public static IEnumerable<string> Of(OpfProblem problem) =>
-        new[] { OfUnits(problem), OfBranches(problem), OfControls(problem.Study), OfSecurity(problem), OfWeather(problem.Study) }.SelectMany(kinds => kinds).OfType<string>();
+        new[] { OfUnits(problem), OfBranches(problem), OfControls(problem.Study), OfSecurity(problem), OfWeather(problem.Study) }.SelectMany(kinds => kinds)
+            .OfType<string>();
 
     private static string?[] OfUnits(OpfProblem problem)
     {
@@ -21,7 +22,8 @@ internal static class Cautions
             // MATPOWER's own optimal power flow holds such a load at its power factor.
             First(running, row => units[row] is { Pmin: < 0, Pmax: 0 } && units[row].Qmin < units[row].Qmax,
                 row => $"dispatchable loads, such as generator {row + 1}, are taken as units: their reactive power is free within its limits, and not tied to a power factor"),
-            First(running.Except(problem.Model.Roles.Slacks), row => !problem.Study.GeneratorPower && (units[row].Pg < units[row].Pmin || units[row].Pg > units[row].Pmax),
+            First(running.Except(problem.Model.Roles.Slacks),
+                row => !problem.Study.GeneratorPower && (units[row].Pg < units[row].Pmin || units[row].Pg > units[row].Pmax),
                 row => $"with generatorPower off, units stay at their pg even outside their limits, as generator {row + 1} does at {units[row].Pg} MW"),
         ];
     }
@@ -31,7 +33,8 @@ internal static class Cautions
         var (branches, closed) = (problem.Study.Network.Branches, problem.Model.ClosedBranches);
         return
         [
-            First(closed, row => branches[row] is { RateA: < 0 } or { RateB: < 0 } or { RateC: < 0 }, row => $"a negative rating, as on branch {row + 1}, is taken as none"),
+            First(closed, row => branches[row] is { RateA: < 0 } or { RateB: < 0 } or { RateC: < 0 },
+                row => $"a negative rating, as on branch {row + 1}, is taken as none"),
             First(closed, row => (branches[row].AngleMin == 0) != (branches[row].AngleMax == 0),
                 row => $"an angle limit of 0 on one side only, as on branch {row + 1}, is a limit: write -360 or 360 for none"),
         ];
@@ -43,7 +46,8 @@ internal static class Cautions
             tap => $"the tap of branch {tap.Branch + 1} stays at {tap.Min}, because its step of {tap.Step} is wider than its range"),
         First(study.Shunts, shunt => shunt.Min < shunt.Max && shunt.Min + shunt.Step > shunt.Max + 1e-9,
             shunt => $"the shunt at bus {study.Network.Buses[shunt.Bus].Number} stays at {shunt.Min} MVAr, because its step of {shunt.Step} is wider than its range"),
-        First(study.Shunts, shunt => shunt is { Min: 0, Max: 0 }, shunt => $"the shunt at bus {study.Network.Buses[shunt.Bus].Number} has a size of 0, so there is nothing to set"),
+        First(study.Shunts, shunt => shunt is { Min: 0, Max: 0 },
+            shunt => $"the shunt at bus {study.Network.Buses[shunt.Bus].Number} has a size of 0, so there is nothing to set"),
     ];
 
     private static string?[] OfSecurity(OpfProblem problem)
@@ -56,7 +60,8 @@ internal static class Cautions
                 ? "'security' names no outage, so none is enforced. It replaces the whole of any 'security' that the study extends" : null,
             First(security.Outages, outage => InService(outage.Kind) is var rows && !rows[outage.Row] && named[outage.Kind] < rows.Length,
                 outage => $"outages of equipment that is out of service, such as {outage}, are passed over"),
-            security.RatingScale > LargestLikelyScale ? $"ratingScale is a factor, so after an outage ratings are {security.RatingScale} times their own" : null,
+            security.RatingScale > LargestLikelyScale
+                ? $"ratingScale is a factor, so after an outage ratings are {security.RatingScale} times their own" : null,
             problem.Outages.Length > 0 && security.Limits.HasFlag(LimitGroups.Flow) && problem.OutageLimits.RatedBranches.Length == 0
                 ? "no branch has a rating, so no flow is limited" : null,
         ];

@@ -35,5 +35,6 @@ internal sealed record Control(ControlKind Kind, int Target, double Min, double 
     public double PositionOf(double value) => Range > 0 ? Math.Clamp((value - Min) / Range, 0, 1) : 0;
 
     /// <summary>How far a value is outside the range or off the steps.</summary>
-    public double Misfit(double value) => Math.Max(Math.Max(Min - value, value - Max), Step > 0 ? Math.Abs(value - Min - Step * Math.Round((value - Min) / Step)) : 0);
+    public double Misfit(double value) =>
+        Math.Max(Math.Max(Min - value, value - Max), Step > 0 ? Math.Abs(value - Min - Step * Math.Round((value - Min) / Step)) : 0);
 }

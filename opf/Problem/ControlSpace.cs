@@ -35,7 +35,8 @@ internal sealed class ControlSpace
         Control SetPoint(int node)
         {
             var bus = model.BusAt(node);
-            return new Control(ControlKind.Voltage, node, Math.Max(bus.Vmin, Math.Min(LowestSetPoint, bus.Vmax)), Math.Min(bus.Vmax, Math.Max(HighestSetPoint, bus.Vmin)),
+            return new Control(ControlKind.Voltage, node, Math.Max(bus.Vmin, Math.Min(LowestSetPoint, bus.Vmax)),
+                Math.Min(bus.Vmax, Math.Max(HighestSetPoint, bus.Vmin)),
                 network.Generators[model.UnitsAt[node][^1]].Vg);
         }
     }
@@ -57,7 +58,9 @@ internal sealed class ControlSpace
         double[] missing = new double[model.Topology.PieceCount], room = new double[missing.Length];
         foreach (var (row, bus) in model.Network.Buses.Index().Where(bus => model.Topology.Live[bus.Index]))
             missing[model.Topology.Piece[row]] += UsualLosses * (bus.Pd + bus.Gs);
-        var slacks = model.Roles.Slacks.Select(row => new Control(ControlKind.Power, row, model.Units[row].Pmin * model.BaseMva, model.Units[row].Pmax * model.BaseMva, 0));
+        var slacks =
+            model.Roles.Slacks.Select(row =>
+                new Control(ControlKind.Power, row, model.Units[row].Pmin * model.BaseMva, model.Units[row].Pmax * model.BaseMva, 0));
         foreach (var unit in All.Where(control => control.Kind == ControlKind.Power).Concat(slacks))
         {
             missing[model.PieceOfUnit(unit.Target)] -= unit.Min;
@@ -72,7 +75,8 @@ internal sealed class ControlSpace
     }
 
     /// <summary>The value of every control at a position.</summary>
-    public double[] Values(double[] position, bool relaxed = false) => [.. All.Select((control, j) => control.ValueAt(j < Dimension ? position[j] : 0, relaxed))];
+    public double[] Values(double[] position, bool relaxed = false) =>
+        [.. All.Select((control, j) => control.ValueAt(j < Dimension ? position[j] : 0, relaxed))];
 
     /// <summary>Puts a position into one lane.</summary>
     public void Load<T>(FlowLanes<T> lanes, int lane, double[] position) where T : unmanaged, ILanes<T>

@@ -22,7 +22,10 @@ internal enum LimitKind : byte
     /// <summary>A prohibited zone, by its place in <see cref="LimitTable.Zones"/>.</summary>
     Zone,
 
-    /// <summary>After a unit is lost, the output of all that share the imbalance. It stands for the slack's limit, which is passed only once they are all at theirs.</summary>
+    /// <summary>
+    /// After a unit is lost, the output of all that share the imbalance. It stands for the slack's limit, which is passed only once they
+    /// are all at theirs.
+    /// </summary>
     Reserve,
 
     /// <summary>

@@ -85,7 +85,8 @@ internal sealed class ObjectiveFunctions
         return (slope * model.BaseMva - passed, curvature * model.BaseMva * model.BaseMva);
     }
 
-    private static double Magnitude<T>(FlowLanes<T> lanes, int node, int lane) where T : unmanaged, ILanes<T> => Math.Sqrt(Lane.Of(lanes.SquaredMagnitude(node), lane));
+    private static double Magnitude<T>(FlowLanes<T> lanes, int node, int lane)
+        where T : unmanaged, ILanes<T> => Math.Sqrt(Lane.Of(lanes.SquaredMagnitude(node), lane));
 
     private (double Value, double Slope, double Curvature) UnitTerm(Objective objective, int unit, double output) => objective switch
     {
@@ -120,7 +121,8 @@ internal sealed class ObjectiveFunctions
     private double Scale(Objective objective)
     {
         const double UsualLossFactor = 0.05, UsualVoltageChange = 0.1;
-        double slope = model.RunningUnits.Average(row => Math.Abs(UnitTerm(objective, row, (model.Units[row].Pmin + model.Units[row].Pmax) / 2 * model.BaseMva).Slope));
+        double slope =
+            model.RunningUnits.Average(row => Math.Abs(UnitTerm(objective, row, (model.Units[row].Pmin + model.Units[row].Pmax) / 2 * model.BaseMva).Slope));
         return objective == Objective.Loss ? UsualLossFactor * model.BaseMva : slope > 0 && double.IsFinite(slope) ? slope * model.BaseMva : UsualVoltageChange;
     }
 }

@@ -20,7 +20,8 @@ internal sealed class OpfProblem
         var excepted = study.Security.Excepted.ToHashSet();
         Outage[] asked = [.. study.Security.Outages.Where(outage => (outage.Kind == OutageKind.Branch ? topology.Closed : topology.Running)[outage.Row])];
         leftOut = [.. asked.Where(outage => excepted.Contains(outage) || Splits(outage))
-            .Select(outage => new Exclusion(OutageName.Of(outage)!.Branch, OutageName.Of(outage)!.Generator, Splits(outage) ? Exclusion.SplitsNetwork : Exclusion.Excepted))];
+            .Select(outage => new Exclusion(OutageName.Of(outage)!.Branch, OutageName.Of(outage)!.Generator,
+                Splits(outage) ? Exclusion.SplitsNetwork : Exclusion.Excepted))];
         Outages = [.. asked.Where(outage => !excepted.Contains(outage) && !Splits(outage))];
 
         bool Splits(Outage outage) => outage.Kind == OutageKind.Branch && topology.Splits[outage.Row];
@@ -41,7 +42,8 @@ internal sealed class OpfProblem
     {
         var broken = solutions.SelectMany(solution => solution.Violations).Select(violation => violation.Outage).ToHashSet();
         var unsecurable = solutions.SelectMany(solution => solution.Outages)
-            .Where(state => !state.Secure && !broken.Contains(new OutageName(state.Branch, state.Generator))).DistinctBy(state => (state.Branch, state.Generator));
+            .Where(state => !state.Secure && !broken.Contains(new OutageName(state.Branch, state.Generator)))
+            .DistinctBy(state => (state.Branch, state.Generator));
         Exclusion[] found = [.. unsecurable.Select(state => new Exclusion(state.Branch, state.Generator, Exclusion.Unsecurable, state.Tightest))];
         return new Contingencies(Outages.Length - found.Length, [.. leftOut, .. found]);
     }
@@ -49,7 +51,10 @@ internal sealed class OpfProblem
     /// <summary>Whether some unit has local optima of its own.</summary>
     public bool IsRugged => Model.RunningUnits.Any(unit => Corners(unit).Length > 0);
 
-    /// <summary>The outputs, in MW, around which a unit has local optima of its own: its valve points, the edges of its zones, and the ends of its range.</summary>
+    /// <summary>
+    /// The outputs, in MW, around which a unit has local optima of its own: its valve points, the edges of its zones, and the ends of its
+    /// range.
+    /// </summary>
     public double[] Corners(int unit)
     {
         var (models, least, most) = (Study.ModelsOf(unit), Model.Units[unit].Pmin * Model.BaseMva, Model.Units[unit].Pmax * Model.BaseMva);

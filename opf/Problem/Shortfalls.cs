@@ -19,7 +19,8 @@ internal static class Shortfalls
             load[model.Topology.Piece[row]] += bus.Pd;
         foreach (var (piece, units) in model.UnitsOfPiece.Index())
         {
-            double capacity = units.Sum(row => study.GeneratorPower || row == model.Roles.Slacks[piece] ? network.Generators[row].Pmax : network.Generators[row].Pg);
+            double capacity =
+                units.Sum(row => study.GeneratorPower || row == model.Roles.Slacks[piece] ? network.Generators[row].Pmax : network.Generators[row].Pg);
             string where = load.Length > 1 ? $" in the island of bus {network.Generators[units[0]].Bus}" : "";
             if (load[piece] > capacity)
                 yield return $"{when}the load{where}, {load[piece]:0.##} MW, is above the capacity of all running units, {capacity:0.##} MW: no setting can be feasible";

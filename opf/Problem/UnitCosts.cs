@@ -43,6 +43,7 @@ internal sealed class UnitCosts(Generator unit, UnitModels models, StudySpec stu
         return parts.Count > 0 ? parts : null;
     }
 
-    private static (double, double, double) Add((double Value, double Slope, double Curvature) a, double weight, (double Value, double Slope, double Curvature) b) =>
+    private static (double, double, double) Add((double Value, double Slope, double Curvature) a,
+        double weight, (double Value, double Slope, double Curvature) b) =>
         (a.Value + weight * b.Value, a.Slope + weight * b.Slope, a.Curvature + weight * b.Curvature);
 }

@@ -32,14 +32,16 @@ internal sealed class Assessor<T>(Workspace<T> workspace, Descent? descent, IRea
     {
         var lanes = workspace.Lanes;
         bool converged = starts.Any(start => workspace.Solve(new OperatingPoint(values, start)));
-        List<LimitReport> violations = [.. problem.Controls.All.Zip(values, (control, value) => LimitReports.OfControl(model, control, value)).OfType<LimitReport>()];
+        List<LimitReport> violations =
+            [.. problem.Controls.All.Zip(values, (control, value) => LimitReports.OfControl(model, control, value)).OfType<LimitReport>()];
         var solution = Setting(values, converged);
         if (!converged)
             return solution with { Violations = [LimitReports.Collapse(default), .. violations] };
 
         workspace.Limits.Scan(problem.IntactLimits, 1, Reach);
         violations.AddRange(Near(0, LimitTable.Tolerance).Select(finding => Describe(default, finding, 0)));
-        LimitReport[] intactBinding = [.. Near(0, -BindingGap).Where(finding => finding.Excess <= LimitTable.Tolerance && !IsSetPoint(finding.Limit, 0)).Select(finding => Describe(default, finding, 0))];
+        LimitReport[] intactBinding = [.. Near(0, -BindingGap).Where(finding => finding.Excess <= LimitTable.Tolerance && !IsSetPoint(finding.Limit, 0))
+            .Select(finding => Describe(default, finding, 0))];
         var objectives = problem.Study.Objectives.Zip(workspace.Objectives(0)).ToDictionary(pair => Names.Of(pair.First), pair => pair.Second);
         var voltages = model.BusVoltages(lanes.Voltage.ToArray(0));
         var flows = PowerFlow.BranchFlows(lanes);
@@ -51,7 +53,8 @@ internal sealed class Assessor<T>(Workspace<T> workspace, Descent? descent, IRea
             Feasible = violations.Count == 0,
             Objectives = objectives,
             Costs = solution.Generators.All(unit => unit.Costs is not null)
-                ? solution.Generators.SelectMany(unit => unit.Costs!).GroupBy(part => part.Key).ToDictionary(kind => kind.Key, kind => kind.Sum(part => part.Value))
+                ? solution.Generators.SelectMany(unit => unit.Costs!).GroupBy(part => part.Key)
+                    .ToDictionary(kind => kind.Key, kind => kind.Sum(part => part.Value))
                 : null,
             Violations = [.. violations.OrderByDescending(violation => violation.Amount ?? double.PositiveInfinity)],
             Binding = [.. intactBinding.Concat(BindingAfterOutages()).OrderByDescending(report => report.ShadowPrice * LimitReports.Notch(report))],
@@ -91,8 +94,10 @@ internal sealed class Assessor<T>(Workspace<T> workspace, Descent? descent, IRea
             return;
         }
         Finding[] near = [.. Near(lane, double.NegativeInfinity).Where(finding => finding.Excess > LimitTable.Tolerance || !IsSetPoint(finding.Limit, lane))];
-        broken[place] = [.. near.Where(finding => finding.Excess > LimitTable.Tolerance).Take(MostViolationsOfOutage).Select(finding => Describe(outage, finding, lane))];
-        states[place] = new OutageState(branch, generator, true, broken[place].Length == 0, lowest, highest, loading, near.Length > 0 ? Describe(outage, near.FirstOrDefault(IsObstacle, near[0]), lane) : null);
+        broken[place] =
+            [.. near.Where(finding => finding.Excess > LimitTable.Tolerance).Take(MostViolationsOfOutage).Select(finding => Describe(outage, finding, lane))];
+        states[place] = new OutageState(branch, generator, true, broken[place].Length == 0, lowest, highest, loading,
+            near.Length > 0 ? Describe(outage, near.FirstOrDefault(IsObstacle, near[0]), lane) : null);
         // Many outages leave a far-off limit where it was, so a limit is listed with the outages that give it a price or,
         // where prices are not known, with the one that presses it hardest.
         foreach (var finding in near.TakeWhile(finding => finding.Excess > -BindingGap && broken[place].Length == 0))
@@ -122,7 +127,8 @@ internal sealed class Assessor<T>(Workspace<T> workspace, Descent? descent, IRea
 
     /// <summary>A branch is reported once, whichever of its ends carries the price.</summary>
     private double Price(Outage outage, Limit limit) => descent is null ? 0 : (descent.Multipliers.GetValueOrDefault(Row.KeyOf(outage, limit))
-        + (limit.Kind == LimitKind.Flow ? descent.Multipliers.GetValueOrDefault(Row.KeyOf(outage, limit with { Upper = !limit.Upper })) : 0)) / descent.Goal.Weights[0];
+        + (limit.Kind == LimitKind.Flow ? descent.Multipliers.GetValueOrDefault(Row.KeyOf(outage, limit with { Upper = !limit.Upper }))
+            : 0)) / descent.Goal.Weights[0];
 
     private BusState DescribeBus(BusVoltage voltage, int row)
     {

@@ -7,7 +7,8 @@ namespace OpfCluster.Opf.Results;
 internal static class LimitReports
 {
     public static LimitReport Collapse(Outage outage) =>
-        new("convergence", outage.Kind == OutageKind.None ? "the power flow of the intact network does not converge" : $"the power flow collapses after losing {outage}")
+        new("convergence", outage.Kind == OutageKind.None ? "the power flow of the intact network does not converge"
+            : $"the power flow collapses after losing {outage}")
         {
             Outage = OutageName.Of(outage),
         };
@@ -28,7 +29,8 @@ internal static class LimitReports
         string side = kind == LimitKind.Flow ? "rating" : kind == LimitKind.Zone ? "prohibited zone's edge" : finding.Limit.Upper ? "maximum" : "minimum";
         string relation = finding.Excess > LimitTable.Tolerance ? $"{Math.Abs(value - bound) * scale:G3} past" : finding.Excess > -1e-4 ? "at" : "within";
         string after = outage.Kind == OutageKind.None ? "" : $" after losing {outage}";
-        return new LimitReport(Names.Of(kind == LimitKind.Reserve ? LimitKind.Active : kind), $"{subject} is {Math.Round(value * scale, 4) + 0.0:0.####} {unit}{after}, {relation} its {side} of {bound * scale:0.####}")
+        return new LimitReport(Names.Of(kind == LimitKind.Reserve ? LimitKind.Active : kind),
+            $"{subject} is {Math.Round(value * scale, 4) + 0.0:0.####} {unit}{after}, {relation} its {side} of {bound * scale:0.####}")
         {
             Bus = kind is LimitKind.Voltage or LimitKind.Reactive ? model.BusAt(index).Number : null,
             Branch = kind is LimitKind.Flow or LimitKind.Angle ? index + 1 : null,

@@ -41,5 +41,6 @@ internal sealed class OutageExtremes<T>(FlowLanes<T> lanes, LimitTable limits) w
         ofElement = T.Where(chosen, T.Max(ofElement, value), ofElement);
     }
 
-    private static double? Root(LaneArray<T> squares, int index) => Enumerable.Range(0, T.Count).Max(lane => squares[index, lane]) is > 0 and var square ? Math.Sqrt(square) : null;
+    private static double? Root(LaneArray<T> squares, int index) =>
+        Enumerable.Range(0, T.Count).Max(lane => squares[index, lane]) is > 0 and var square ? Math.Sqrt(square) : null;
 }

@@ -18,7 +18,8 @@ internal sealed class ResultBuilder(Workshop workshop, SearchPlan plan, Coordina
         var (best, problem) = (bests[main], workshop.Part(main).Problem);
         Solution[] front = [.. searches[main].Front.Select(point => Assess(point, main))];
         ScenarioResult[]? scenarios = study.Scenarios.Length == 0 ? null
-            : [.. study.Scenarios.Zip(bests, (scenario, solution) => new ScenarioResult(scenario.Load, scenario.WindSpeed, scenario.Irradiance, scenario.Probability, solution))];
+            : [.. study.Scenarios.Zip(bests,
+                (scenario, solution) => new ScenarioResult(scenario.Load, scenario.WindSpeed, scenario.Irradiance, scenario.Probability, solution))];
         return new SolveResult
         {
             FormatVersion = SolveResult.CurrentFormat,
@@ -45,7 +46,8 @@ internal sealed class ResultBuilder(Workshop workshop, SearchPlan plan, Coordina
         };
     }
 
-    private string[] CutShort(Solution[] bests) => bests.Where((best, part) => best.Outages.Any(state => !state.Secure) && searches[part] is AutoCoordination search && search.HasOutagesToTry()).Any()
+    private string[] CutShort(Solution[] bests) =>
+        bests.Where((best, part) => best.Outages.Any(state => !state.Secure) && searches[part] is AutoCoordination search && search.HasOutagesToTry()).Any()
         ? ["the search was stopped before it had tried to secure every outage: given longer, it may secure more of them"] : [];
 
     private Solution Assess(Incumbent? setting, int part)
@@ -56,10 +58,12 @@ internal sealed class ResultBuilder(Workshop workshop, SearchPlan plan, Coordina
     }
 
     private Dictionary<string, double> Expected(ScenarioResult[] feasible) => feasible.Sum(scenario => scenario.Probability) is > 0 and var weight
-        ? study.Objectives.Select(Names.Of).ToDictionary(name => name, name => feasible.Sum(scenario => scenario.Probability * scenario.Best.Objectives[name]) / weight)
+        ? study.Objectives.Select(Names.Of)
+            .ToDictionary(name => name, name => feasible.Sum(scenario => scenario.Probability * scenario.Best.Objectives[name]) / weight)
         : [];
 
     /// <summary>A secure setting also serves without outages, so the better of the two stands.</summary>
     private Dictionary<string, double>? WithoutOutages(Coordination search) => search is not AutoCoordination { Unsecured: [_] unsecured } ? null
-        : study.Objectives.Zip(search.Incumbent!.Objectives[0] < unsecured[0] ? search.Incumbent.Objectives : unsecured).ToDictionary(pair => Names.Of(pair.First), pair => pair.Second);
+        : study.Objectives.Zip(search.Incumbent!.Objectives[0] < unsecured[0] ? search.Incumbent.Objectives : unsecured)
+            .ToDictionary(pair => Names.Of(pair.First), pair => pair.Second);
 }

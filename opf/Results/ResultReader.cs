@@ -27,14 +27,16 @@ internal sealed class ResultReader(JsonFile file)
         }
         catch (JsonException error)
         {
-            throw (file.OriginOf(file.Root) with { Line = file.OriginOf(file.Root).Line + (int)(error.LineNumber ?? 0) }).Error($"this result is damaged at {error.Path}");
+            throw (file.OriginOf(file.Root) with { Line = file.OriginOf(file.Root).Line + (int)(error.LineNumber ?? 0) })
+                .Error($"this result is damaged at {error.Path}");
         }
         Solution[] solutions = [result.Best, .. result.Front ?? [], .. (result.Scenarios ?? []).Select(scenario => scenario.Best)];
         string[] names = [.. solutions.SelectMany(solution => solution.Objectives.Keys).Distinct()];
         if (solutions.Any(solution => (solution.Feasible || solution.Objectives.Count > 0) && solution.Objectives.Count != Math.Max(1, names.Length))
             || result.Front?.Any(point => !point.Feasible) == true)
         {
-            throw (file.OriginOf(file.Root) with { Line = 0 }).Error("this result is damaged: its settings do not all have the same objectives, or a point of its front is not feasible");
+            throw (file.OriginOf(file.Root) with { Line = 0 })
+                .Error("this result is damaged: its settings do not all have the same objectives, or a point of its front is not feasible");
         }
         return result;
     }

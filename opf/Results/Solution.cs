@@ -51,7 +51,8 @@ public sealed record OutageName(int? Branch, int? Generator)
 }
 
 /// <summary>The state after one outage, with the limit that it is nearest to, or furthest past.</summary>
-public sealed record OutageState(int? Branch, int? Generator, bool Converged, bool Secure, double? LowestVoltage, double? HighestVoltage, double? HighestLoading,
+public sealed record OutageState(int? Branch, int? Generator, bool Converged, bool Secure,
+    double? LowestVoltage, double? HighestVoltage, double? HighestLoading,
     LimitReport? Tightest);
 
 /// <summary>A limit that is broken or that binds.</summary>

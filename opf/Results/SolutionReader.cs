@@ -27,7 +27,8 @@ internal sealed class SolutionReader(OpfProblem problem, JsonFile file, JsonElem
     {
         if (Member(Member(root, "contingencies"), "excluded") is not { ValueKind: JsonValueKind.Array } excluded)
             yield break;
-        foreach (var entry in excluded.EnumerateArray().Where(entry => Member(entry, "reason") is { ValueKind: JsonValueKind.String } reason && reason.ValueEquals(Exclusion.Unsecurable)))
+        foreach (var entry in excluded.EnumerateArray()
+            .Where(entry => Member(entry, "reason") is { ValueKind: JsonValueKind.String } reason && reason.ValueEquals(Exclusion.Unsecurable)))
         {
             foreach (var kind in new[] { OutageKind.Branch, OutageKind.Generator })
             {
@@ -58,7 +59,8 @@ internal sealed class SolutionReader(OpfProblem problem, JsonFile file, JsonElem
         });
         var buses = Table("buses", "bus", [.. model.Topology.BusIndex.Keys]);
         return (values, buses.Count < model.Size ? null
-            : model.Voltages(row => (Number(buses, "bus", model.Network.Buses[row].Number, "vm"), Number(buses, "bus", model.Network.Buses[row].Number, "va"))));
+            : model.Voltages(row => (Number(buses, "bus", model.Network.Buses[row].Number, "vm"),
+                Number(buses, "bus", model.Network.Buses[row].Number, "va"))));
     }
 
     private Dictionary<int, JsonElement> Table(string name, string key, HashSet<int> known)

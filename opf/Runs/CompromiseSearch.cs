@@ -20,15 +20,18 @@ internal static class CompromiseSearch
         var proposals = Enumerable.Range(0, Screened).Select(_ => Neighbour());
         if (search.Surrogate == SurrogateUse.Network)
         {
-            Candidate[] samples = [.. (await JudgeAsync(Enumerable.Range(0, Samples).Select(_ => Neighbour()))).Where(sample => sample.Verdict.Objectives.All(double.IsFinite))];
+            Candidate[] samples =
+                [.. (await JudgeAsync(Enumerable.Range(0, Samples).Select(_ => Neighbour()))).Where(sample => sample.Verdict.Objectives.All(double.IsFinite))];
             if (samples.Length < Samples / 2)
                 return [];
             var network = Surrogate.Train(samples, random);
-            proposals = proposals.Select(position => (Position: position, Lead: Lead(network.Predict(position)))).OrderByDescending(guess => guess.Lead).Take(Proposals).Select(guess => guess.Position);
+            proposals = proposals.Select(position => (Position: position, Lead: Lead(network.Predict(position))))
+                .OrderByDescending(guess => guess.Lead).Take(Proposals).Select(guess => guess.Position);
         }
         List<Candidate> best = [];
         foreach (double[][] batch in proposals.Chunk(1000))
-            best.AddRange((await JudgeAsync(batch)).Where(candidate => candidate.Verdict.IsFeasible && Pareto.Dominates(candidate.Verdict.Objectives, compromise.Objectives)));
+            best.AddRange((await JudgeAsync(batch))
+                .Where(candidate => candidate.Verdict.IsFeasible && Pareto.Dominates(candidate.Verdict.Objectives, compromise.Objectives)));
         return [.. best.OrderByDescending(candidate => Lead(candidate.Verdict.Objectives)).Take(Proposals).Select(candidate => candidate.Position)];
 
         double[] Neighbour() => [.. compromise.Position.Select((x, j) => controls[j].Steps > 0 ? x : Math.Clamp(x + random.Uniform(-Spread, Spread), 0, 1))];

@@ -66,7 +66,8 @@ internal abstract class Coordination
     protected async Task<Sweep[]> VerifyAsync(IReadOnlyList<double[]> positions, Evaluations evaluations, double reach, IReadOnlyList<double[]>? starts = null)
     {
         var problem = evaluations.Problem;
-        var sweeps = await Task.WhenAll(positions.Select((position, k) => evaluations.SweepAsync(new OperatingPoint(problem.Controls.Values(position), starts?[k] ?? Start), problem.Outages, reach)));
+        var sweeps = await Task.WhenAll(positions.Select((position, k) =>
+            evaluations.SweepAsync(new OperatingPoint(problem.Controls.Values(position), starts?[k] ?? Start), problem.Outages, reach)));
         Incumbent[] all = [.. positions.Zip(sweeps, Incumbent.Of).OfType<Incumbent>()];
         foreach (var verified in all)
         {
@@ -77,7 +78,8 @@ internal abstract class Coordination
             Front = Archive.Merge(Front.Where(IsSecure), all.Where(IsSecure), point => point.Objectives, problem.Study.Search.ArchiveSize);
         return sweeps;
 
-        bool IsSecure(Incumbent point) => point.IntactViolation == 0 && !point.Failed.Except(problem.Study.Security.ExcludesUnsecurable ? Incumbent!.Failed : []).Any();
+        bool IsSecure(Incumbent point) =>
+            point.IntactViolation == 0 && !point.Failed.Except(problem.Study.Security.ExcludesUnsecurable ? Incumbent!.Failed : []).Any();
     }
 
     /// <summary>Finds a first incumbent among the settings that come with the case, if one of them has a power flow.</summary>

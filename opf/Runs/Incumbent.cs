@@ -13,7 +13,8 @@ internal sealed record Incumbent(double[] Position, double[] Objectives, double[
 {
     /// <summary>Null if the intact state does not converge.</summary>
     public static Incumbent? Of(double[] position, Sweep sweep) => sweep.Intact.Findings is null ? null : new(position, sweep.Objectives, sweep.Voltages,
-        sweep.Intact.Violation(), sweep.Outages.Sum(state => state.Violation()), [.. sweep.Outages.Where(state => state.Violation() > 0).Select(state => state.Outage)]);
+        sweep.Intact.Violation(), sweep.Outages.Sum(state => state.Violation()),
+            [.. sweep.Outages.Where(state => state.Violation() > 0).Select(state => state.Outage)]);
 
     /// <summary>The intact state comes first, then the outages, then the objective.</summary>
     /// <param name="other">The one to beat; null always is.</param>

@@ -16,7 +16,8 @@ namespace OpfCluster.Opf.Runs;
 /// <param name="Violation">What that setting breaks in all, in p.u.</param>
 /// <param name="FailedOutages">The outages that it does not survive.</param>
 /// <param name="CriticalOutages">The outages that the search carries.</param>
-internal sealed record Progress(int Epochs, long Evaluations, long PowerFlows, double Seconds, double? Share, double? Objective, double? Violation, int FailedOutages,
+internal sealed record Progress(int Epochs, long Evaluations, long PowerFlows, double Seconds,
+    double? Share, double? Objective, double? Violation, int FailedOutages,
     int CriticalOutages)
 {
     public long Migrations { get; init; }
@@ -41,7 +42,8 @@ internal sealed class Job
     {
         (this.workshop, Plan) = (workshop, new SearchPlan(workshop.Problem));
         Searches = restored ?? [.. Enumerable.Range(0, workshop.Parts).Select<int, Coordination>(_ =>
-            Plan.Algorithm is not null ? new SwarmCoordination() : workshop.Problem.Study.Objectives.Length > 1 ? new FrontCoordination() : new AutoCoordination())];
+            Plan.Algorithm is not null ? new SwarmCoordination()
+                : workshop.Problem.Study.Objectives.Length > 1 ? new FrontCoordination() : new AutoCoordination())];
     }
 
     public SearchPlan Plan { get; }
@@ -52,16 +54,19 @@ internal sealed class Job
     /// <summary>Whether all islands have about the same work in an epoch.</summary>
     public bool IslandsAreAlike => Searches is [SwarmCoordination];
 
-    public Task RunEpochAsync(Func<int, Order, Task<Report>> advance, IEvaluator evaluator, double seconds) => Task.WhenAll(Searches.Select((search, part) => search.IsDone
+    public Task RunEpochAsync(Func<int, Order, Task<Report>> advance, IEvaluator evaluator, double seconds) =>
+        Task.WhenAll(Searches.Select((search, part) => search.IsDone
         ? Task.CompletedTask
-        : search.RunEpochAsync((island, order) => advance(part * Plan.Islands + island, order with { Part = part }), new Evaluations(workshop, part, evaluator), Plan,
+        : search.RunEpochAsync((island, order) => advance(part * Plan.Islands + island, order with { Part = part }),
+            new Evaluations(workshop, part, evaluator), Plan,
             seconds / Plan.Spec.TimeLimit ?? 0)));
 
     public Progress Progress(double seconds)
     {
         var study = workshop.Problem.Study;
         long evaluations = Searches.Sum(search => search.Evaluations);
-        double? share = Plan.Algorithm is null ? null : Math.Min(1, Math.Max((double)evaluations / Searches.Length / Plan.Budget, seconds / Plan.Spec.TimeLimit ?? 0));
+        double? share = Plan.Algorithm is null ? null
+            : Math.Min(1, Math.Max((double)evaluations / Searches.Length / Plan.Budget, seconds / Plan.Spec.TimeLimit ?? 0));
         Incumbent[] bests = [.. Searches.Select(search => search.Incumbent).OfType<Incumbent>()];
         bool known = bests.Length == Searches.Length;
         return new Progress(Searches.Max(search => search.Epochs), evaluations, Searches.Sum(search => search.PowerFlows), seconds, share,

@@ -23,16 +23,20 @@ internal sealed class SearchPlan
             : Algorithm.Find(Spec.Algorithm) ?? throw new InputException(Names.Unknown("algorithm", Spec.Algorithm, SearchReader.AlgorithmNames));
         int dimension = problem.Controls.Dimension, objectives = problem.Study.Objectives.Length;
         if (Algorithm?.Takes(objectives) == false)
-            throw new Origin(problem.Study.Source.Name).Error($"{Spec.Algorithm} does not take {(objectives == 1 ? "one objective" : $"{objectives} objectives")}. These do: "
+            throw new Origin(problem.Study.Source.Name)
+                .Error($"{Spec.Algorithm} does not take {(objectives == 1 ? "one objective" : $"{objectives} objectives")}. These do: "
                 + string.Join(", ", Algorithm.All.Where(other => other.Takes(objectives)).Select(other => other.Name).Prepend(SearchSpec.Auto)));
         if (Algorithm is null && dimension > MostRefinedControls)
-            throw new Origin(problem.Study.Source.Name).Error($"the study has {dimension:N0} controls, and auto's dense matrices limit it to {MostRefinedControls:N0}: fix some, or use hc-deepso");
+            throw new Origin(problem.Study.Source.Name)
+                .Error($"the study has {dimension:N0} controls, and auto's dense matrices limit it to {MostRefinedControls:N0}: fix some, or use hc-deepso");
 
         Islands = Spec.Islands ?? (Algorithm is null ? AutoIslands : DefaultIslands);
         // Islands keep up diversity by themselves, so together they do better with a third of a paper's population and more generations.
         int published = Algorithm?.Population(dimension) ?? AutoSwarm;
-        Population = Spec.Population ?? (Islands == 1 || Algorithm is null ? published : Math.Max(SmallestDefaultPopulation, published / (objectives > 1 ? 1 : 3) / Islands));
-        Budget = Spec.Evaluations ?? (Spec.TimeLimit is null && Algorithm is not null ? Math.Clamp(1000L * dimension, 50_000, 300_000) : SearchReader.MostEvaluations);
+        Population = Spec.Population
+            ?? (Islands == 1 || Algorithm is null ? published : Math.Max(SmallestDefaultPopulation, published / (objectives > 1 ? 1 : 3) / Islands));
+        Budget = Spec.Evaluations
+            ?? (Spec.TimeLimit is null && Algorithm is not null ? Math.Clamp(1000L * dimension, 50_000, 300_000) : SearchReader.MostEvaluations);
         Reserve = objectives > 1 && Budget > 2 * CompromiseSearch.Cost(Spec.Surrogate) ? CompromiseSearch.Cost(Spec.Surrogate) : 0;
         if (Islands * problem.Study.Scenarios.Length > MostIslandsInAll)
             throw new InputException($"{problem.Study.Scenarios.Length} scenarios on {Islands} islands each pass the limit of {MostIslandsInAll:N0} islands");
@@ -56,9 +60,12 @@ internal sealed class SearchPlan
     public int Reserve { get; }
     public long IslandBudget => Budget - Reserve;
 
-    public IslandRules Rules(int island, double timeSpent) => new(Spec.Ranking, Spec.Parameters, IslandBudget / Islands + (island < IslandBudget % Islands ? 1 : 0), timeSpent);
+    public IslandRules Rules(int island, double timeSpent) =>
+        new(Spec.Ranking, Spec.Parameters, IslandBudget / Islands + (island < IslandBudget % Islands ? 1 : 0), timeSpent);
 
-    public RunSettings Describe() => new(Islands, Population, Budget == SearchReader.MostEvaluations ? null : Budget, Spec.TimeLimit, Names.Of(Spec.Migration.Topology),
+    public RunSettings Describe() =>
+        new(Islands, Population, Budget == SearchReader.MostEvaluations ? null : Budget, Spec.TimeLimit, Names.Of(Spec.Migration.Topology),
         Spec.Migration.Interval, Spec.Migration.Count, Spec.Ranking.PenaltyWeight, Spec.ArchiveSize, Names.Of(Spec.Surrogate),
-        (Algorithm?.Parameters ?? []).ToDictionary(parameter => parameter.Name, parameter => Spec.Parameters.GetValueOrDefault(parameter.Name, parameter.Default)));
+        (Algorithm?.Parameters ?? []).ToDictionary(parameter => parameter.Name,
+            parameter => Spec.Parameters.GetValueOrDefault(parameter.Name, parameter.Default)));
 }

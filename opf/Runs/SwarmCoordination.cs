@@ -26,7 +26,8 @@ internal sealed class SwarmCoordination : Coordination
     protected override bool RanksByCount(Evaluations evaluations) => evaluations.Problem.Study.Security.ExcludesUnsecurable;
 
     protected override Order[] Plan(Evaluations evaluations, SearchPlan plan, double timeSpent) =>
-        [.. Enumerable.Range(0, plan.Islands).Select(island => new SwarmOrder(island, Start, Critical, Migrants.ElementAtOrDefault(island) ?? [], Leader, timeSpent))];
+        [.. Enumerable.Range(0, plan.Islands)
+            .Select(island => new SwarmOrder(island, Start, Critical, Migrants.ElementAtOrDefault(island) ?? [], Leader, timeSpent))];
 
     protected override async Task MergeAsync(Report[] reports, Evaluations evaluations, SearchPlan plan, double progress)
     {
@@ -36,16 +37,19 @@ internal sealed class SwarmCoordination : Coordination
         Migrations += Migrants.Sum(arrivals => arrivals.Length);
         IsDone = Evaluations >= plan.IslandBudget;
 
-        double[][] bests = [.. reports.Select(report => report.Best).OfType<Candidate>().Order(Ranking.FeasibilityFirst).Take(MostVerified).Select(best => best.Position)];
+        double[][] bests =
+            [.. reports.Select(report => report.Best).OfType<Candidate>().Order(Ranking.FeasibilityFirst).Take(MostVerified).Select(best => best.Position)];
         // Only the points that would enter the archive are worth a sweep.
-        var newcomers = Archive.Merge(Front.Select(AsCandidate), reports.SelectMany(report => report.Front), point => point.Verdict.Objectives, plan.Spec.ArchiveSize)
+        var newcomers = Archive.Merge(Front.Select(AsCandidate), reports.SelectMany(report => report.Front),
+            point => point.Verdict.Objectives, plan.Spec.ArchiveSize)
             .Select(point => point.Position).Where(position => !Front.Exists(point => point.Position.AsSpan().SequenceEqual(position)));
         var sweeps = await VerifyAsync([.. bests, .. newcomers], evaluations, Reach);
         if (Front.Count > 0)
         {
             // With a front, the migrants come from the archive, and the swarms take their leaders from among them.
             var random = new Rng(plan.Spec.Seed, -2 - Epochs);
-            Migrants = [.. Migrants.Select(_ => Enumerable.Range(0, plan.Spec.Migration.Count).Select(_ => AsCandidate(Front[random.Below(Front.Count)])).ToArray())];
+            Migrants = [.. Migrants.Select(_ => Enumerable.Range(0, plan.Spec.Migration.Count)
+                .Select(_ => AsCandidate(Front[random.Below(Front.Count)])).ToArray())];
         }
         if (RanksByCount(evaluations) && progress >= Patience && Incumbent is { IntactViolation: 0 })
             GivenUp ??= Incumbent.Failed;

@@ -21,7 +21,8 @@ internal sealed record SwarmOrder(int Island, double[] Start, Outage[] Critical,
         if (state.Swarm is not { } swarm)
         {
             swarm = state.Swarm = new Island { Optimiser = plan.Algorithm!.Create(), Random = new Rng(plan.Spec.Seed, Island) };
-            await swarm.StartAsync(FirstPopulation.Draw(plan.Population, controls.Dimension, [controls.CasePosition(), controls.BalancedPosition()], swarm.Random), Judge, rules);
+            await swarm.StartAsync(FirstPopulation.Draw(plan.Population, controls.Dimension,
+                [controls.CasePosition(), controls.BalancedPosition()], swarm.Random), Judge, rules);
         }
         else if (swarm.Evaluations < rules.Budget)
         {

@@ -58,6 +58,7 @@ internal static class ControlsReader
         double min = group.Required("min").Number(), max = group.Required("max").Number(), step = group["step"]?.Number(0) ?? 0;
         if (min > max)
             throw group.Required("min").Error($"'min' ({min}) is above 'max' ({max})");
-        return step == 0 || (max - min) / step <= 1e9 ? (min, max, step) : throw group.Required("step").Error("'step' is too small to count: leave it out for a continuous control");
+        return step == 0 || (max - min) / step <= 1e9 ? (min, max, step)
+            : throw group.Required("step").Error("'step' is too small to count: leave it out for a continuous control");
     }
 }

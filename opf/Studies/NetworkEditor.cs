@@ -100,7 +100,8 @@ internal sealed class NetworkEditor
     }
 
     /// <summary>Sets the plain fields. Gives the rows, and the members with the other keys.</summary>
-    private (int[] Rows, Node[] Others) Edit<T>(T[] table, Node change, Func<Node, Network, int[]> select, Dictionary<string, Func<T, Node, T>> fields, string[] others)
+    private (int[] Rows, Node[] Others) Edit<T>(T[] table, Node change, Func<Node, Network, int[]> select, Dictionary<string, Func<T, Node, T>> fields,
+        string[] others)
     {
         var section = change.Section(["select", .. fields.Keys, .. others]);
         int[] rows = select(section.Required("select"), Network);

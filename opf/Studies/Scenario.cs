@@ -10,10 +10,12 @@ internal sealed record Scenario(double Load, double WindSpeed, double Irradiance
         Network = study.Network with
         {
             Buses = [.. study.Network.Buses.Select(bus => bus with { Pd = bus.Pd * Load })],
-            Generators = [.. study.Network.Generators.Select((unit, row) => study.ModelsOf(row).Plant() is { } plant && plant.Output(plant is WindFarm ? WindSpeed : Irradiance) is var output
+            Generators = [.. study.Network.Generators.Select((unit, row) => study.ModelsOf(row).Plant() is { } plant
+                && plant.Output(plant is WindFarm ? WindSpeed : Irradiance) is var output
                 ? unit with { Pg = output, Pmin = output, Pmax = output, Cost = new CostCurve { Polynomial = [0, plant.DirectCost] } }
                 : unit)],
         },
-        Models = study.Models.ToDictionary(unit => unit.Key, unit => unit.Value.Plant() is null ? unit.Value : new UnitModels { Emission = unit.Value.Emission }),
+        Models = study.Models.ToDictionary(unit => unit.Key,
+            unit => unit.Value.Plant() is null ? unit.Value : new UnitModels { Emission = unit.Value.Emission }),
     };
 }

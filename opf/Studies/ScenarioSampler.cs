@@ -10,10 +10,12 @@ internal static class ScenarioSampler
     public static Scenario[] Read(Node node, Plant[] plants)
     {
         var sample = node.Section("count", "keep", "load", "darkShare", "seed");
-        int count = (int)sample.Required("count").Whole(1, MostDraws), keep = (int)sample.Required("keep").Whole(1, Math.Min(count, ScenarioTable.MostScenarios));
+        int count = (int)sample.Required("count").Whole(1, MostDraws),
+            keep = (int)sample.Required("keep").Whole(1, Math.Min(count, ScenarioTable.MostScenarios));
         var load = sample.Inner("load", "mean", "sd");
         double mean = load["mean"]?.Number(0, 10) ?? 1, deviation = load["sd"]?.Number(0, 10) ?? 0, darkShare = sample["darkShare"]?.Number(0, 1) ?? 0;
-        if (plants.OfType<WindFarm>().DistinctBy(farm => (farm.Shape, farm.Scale)).Count() > 1 || plants.OfType<SolarPlant>().DistinctBy(plant => (plant.Mu, plant.Sigma)).Count() > 1)
+        if (plants.OfType<WindFarm>().DistinctBy(farm => (farm.Shape, farm.Scale)).Count() > 1
+            || plants.OfType<SolarPlant>().DistinctBy(plant => (plant.Mu, plant.Sigma)).Count() > 1)
             throw node.Error("one wind speed and one irradiance serve all plants, so to be sampled, plants of a kind must share their distribution");
 
         var random = new Rng(sample["seed"]?.Whole(0, long.MaxValue) ?? 1);
@@ -29,7 +31,8 @@ internal static class ScenarioSampler
     /// </summary>
     public static Scenario[] Reduce(Scenario[] scenarios, int keep)
     {
-        double[] load = Standardise(scenario => scenario.Load), wind = Standardise(scenario => scenario.WindSpeed), sun = Standardise(scenario => scenario.Irradiance);
+        double[] load = Standardise(scenario => scenario.Load), wind = Standardise(scenario => scenario.WindSpeed),
+            sun = Standardise(scenario => scenario.Irradiance);
         double[] probability = Array.ConvertAll(scenarios, scenario => scenario.Probability), distance = new double[scenarios.Length];
         List<int> left = [.. Enumerable.Range(0, scenarios.Length)];
         var nearest = new int[scenarios.Length];

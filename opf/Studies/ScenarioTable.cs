@@ -4,7 +4,10 @@ using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Opf.Studies;
 
-/// <summary>Reads a CSV table of scenarios as people save it: with any usual separator, a title above the header, empty rows, and columns in any order.</summary>
+/// <summary>
+/// Reads a CSV table of scenarios as people save it: with any usual separator, a title above the header, empty rows, and columns in any
+/// order.
+/// </summary>
 internal static partial class ScenarioTable
 {
     public const int MostScenarios = 1000;
@@ -23,7 +26,8 @@ internal static partial class ScenarioTable
         string[] header = top.Cells ?? throw new Origin(path, 1).Error($"no header names the columns {string.Join(", ", Columns)}");
 
         List<(Origin Origin, string[] Cells)> rows = [];
-        foreach (var (line, given) in CsvFile.Rows(lines, separator).Where(row => row.Line > top.Line && !lines[row.Line - 1].StartsWith("# ", StringComparison.Ordinal)))
+        foreach (var (line, given) in CsvFile.Rows(lines, separator)
+            .Where(row => row.Line > top.Line && !lines[row.Line - 1].StartsWith("# ", StringComparison.Ordinal)))
         {
             var origin = new Origin(path, line);
             string[] cells = given ?? throw origin.Error("a quote is left open");
@@ -44,7 +48,8 @@ internal static partial class ScenarioTable
         {
             int[] places = [.. Enumerable.Range(0, header.Length).Where(k => ColumnOf(header[k]) == name)];
             if (places is not [int place])
-                return places is [] && !needed ? new double[rows.Count] : throw new Origin(path, top.Line).Error($"the header must name the column '{name}' once");
+                return places is [] && !needed ? new double[rows.Count]
+                    : throw new Origin(path, top.Line).Error($"the header must name the column '{name}' once");
             Node[] cells = [.. rows.Select(row => new Node(row.Origin, name) { Scalar = row.Cells.ElementAtOrDefault(place) ?? "" })];
             return Numbers(new Node(new Origin(path, top.Line), name) { Scalar = header[place] }, cells, separator, most);
         }
@@ -53,10 +58,12 @@ internal static partial class ScenarioTable
     /// <summary>A column in our own unit, from the one that its heading gives in brackets.</summary>
     private static double[] Numbers(Node heading, Node[] cells, char separator, double most)
     {
-        string unit = string.Concat(heading.Text().Split('(', '[').ElementAtOrDefault(1)?.Split(')', ']')[0].Where(letter => !char.IsWhiteSpace(letter)) ?? "").ToLowerInvariant();
+        string unit = string.Concat(heading.Text().Split('(', '[').ElementAtOrDefault(1)?.Split(')', ']')[0].Where(letter => !char.IsWhiteSpace(letter)) ?? "")
+            .ToLowerInvariant();
         double factor = (heading.Key, unit) switch
         {
-            ("load", "kw" or "mw" or "gw" or "mva") => throw heading.Error($"'{heading.Scalar}' must be a factor on the case's load, such as 0.8 or 80%, and not a power"),
+            ("load", "kw" or "mw" or "gw" or "mva") =>
+                throw heading.Error($"'{heading.Scalar}' must be a factor on the case's load, such as 0.8 or 80%, and not a power"),
             ("windSpeed", "km/h" or "kmh" or "kph") => 1 / 3.6,
             ("windSpeed", "mph") => 0.44704,
             ("windSpeed", "kn" or "kt" or "kts" or "knot" or "knots") => 1852.0 / 3600,
@@ -75,7 +82,8 @@ internal static partial class ScenarioTable
         if (cell.Key == "irradiance" && inOurUnit && separator != ',' && Thousands().IsMatch(text))
             throw cell.Error($"the irradiance '{text}' could have a decimal mark or a thousands mark: write it with none, or with another number of decimals");
         text = separator == ',' ? text : text.Replace(',', '.');
-        return text.EndsWith('%') && cell.Key is "load" or "probability" ? (cell with { Scalar = text[..^1] }).Number(0, 100 * most) / 100 : (cell with { Scalar = text }).Number(0, most);
+        return text.EndsWith('%') && cell.Key is "load" or "probability" ? (cell with { Scalar = text[..^1] }).Number(0, 100 * most) / 100
+            : (cell with { Scalar = text }).Number(0, most);
     }
 
     private static string? ColumnOf(string heading) => Names.Find(string.Concat(heading.Split('(', '[')[0].Where(char.IsLetterOrDigit)), Columns);

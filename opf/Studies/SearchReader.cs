@@ -15,7 +15,8 @@ internal static class SearchReader
     public static string[] AlgorithmNames => [SearchSpec.Auto, .. Algorithm.All.Select(algorithm => algorithm.Name)];
 
     public static SearchSpec Read(Section top) =>
-        Override(new SearchSpec(), top.Inner("search", "algorithm", "seed", "evaluations", "timeLimit", "islands", "population", "migration", "constraints", "parameters", "archive", "surrogate"));
+        Override(new SearchSpec(), top.Inner("search", "algorithm", "seed", "evaluations", "timeLimit",
+            "islands", "population", "migration", "constraints", "parameters", "archive", "surrogate"));
 
     /// <summary>Replaces what the section gives. Parameters belong to an algorithm, so a change of algorithm drops those that it lacks.</summary>
     public static SearchSpec Override(SearchSpec search, Section section)
@@ -47,7 +48,8 @@ internal static class SearchReader
             ArchiveSize = (int?)section["archive"]?.Whole(3, LargestArchive) ?? search.ArchiveSize,
             Surrogate = section["surrogate"]?.Choice<SurrogateUse>() ?? search.Surrogate,
             Migration = new Migration(migration["topology"]?.Choice<MigrationTopology>() ?? search.Migration.Topology,
-                (int?)migration["interval"]?.Whole(1, 100_000) ?? search.Migration.Interval, (int?)migration["count"]?.Whole(0, LargestPopulation) ?? search.Migration.Count),
+                (int?)migration["interval"]?.Whole(1, 100_000) ?? search.Migration.Interval,
+                    (int?)migration["count"]?.Whole(0, LargestPopulation) ?? search.Migration.Count),
             Ranking = section["constraints"] is { } constraints ? ReadRanking(constraints) : search.Ranking,
         };
     }

@@ -14,7 +14,8 @@ internal static class Selection
             return Where(network.Buses, bus => word == "all" || (word == "existing" ? bus.Bs != 0 : generating.Contains(bus.Number) == (word == "generator")));
         }
         var index = network.IndexBuses();
-        return [.. node.List().Select(item => index.TryGetValue((int)item.Whole(0, int.MaxValue), out int row) ? row : throw item.Error($"the case has no bus {item.Scalar}"))];
+        return [.. node.List().Select(item => index.TryGetValue((int)item.Whole(0, int.MaxValue), out int row) ? row
+            : throw item.Error($"the case has no bus {item.Scalar}"))];
     }
 
     public static int[] Generators(Node node, Network network) => IsWord(node) && node.Choice("all") == "all"
@@ -29,7 +30,8 @@ internal static class Selection
 
     private static int[] Where<T>(IReadOnlyList<T> table, Func<T, bool> test) => [.. Enumerable.Range(0, table.Count).Where(row => test(table[row]))];
 
-    private static int[] Rows(Node node, string kind, int count) => [.. node.List().Select(item => item.Whole(int.MinValue, int.MaxValue) is >= 1 and var row && row <= count
+    private static int[] Rows(Node node, string kind, int count) =>
+        [.. node.List().Select(item => item.Whole(int.MinValue, int.MaxValue) is >= 1 and var row && row <= count
         ? (int)row - 1
         : throw item.Error($"{kind} row {item.Scalar} is out of range: the case has rows 1 to {count}"))];
 }

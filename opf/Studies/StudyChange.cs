@@ -23,7 +23,8 @@ internal sealed record StudyChange(Node Value)
                 : WithModel(files, table, path[2], path[3..]);
         }
         // A later file replaces a whole section, so the change goes to the last file that has it.
-        int owner = Array.FindLastIndex(files, file => (isEdit && path.Length > 1 ? Member(Member(file, path[0]), path[1]) : Member(file, path[0])) is not null);
+        int owner = Array.FindLastIndex(files,
+            file => (isEdit && path.Length > 1 ? Member(Member(file, path[0]), path[1]) : Member(file, path[0])) is not null);
         return [.. files.Select((file, k) => k == (owner < 0 ? files.Length - 1 : owner) ? Set(file, path) : file)];
     }
 
@@ -53,7 +54,9 @@ internal sealed record StudyChange(Node Value)
             return [.. edits.Take(place + 1), Set(copy, path), .. edits.Skip(place + 1)];
         });
 
-        bool Gives(Node edit) => Member(edit, path[0]) is not null && (all || (Member(edit, "select")?.List() ?? []).Any(item => Same(item.Scalar, row) || Same(item.Scalar, "all")));
+        bool Gives(Node edit) =>
+            Member(edit, path[0]) is not null
+                && (all || (Member(edit, "select")?.List() ?? []).Any(item => Same(item.Scalar, row) || Same(item.Scalar, "all")));
     }
 
     private Node Selecting(string table, string row, IEnumerable<Node>? models = null) =>

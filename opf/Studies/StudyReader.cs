@@ -7,7 +7,8 @@ namespace OpfCluster.Opf.Studies;
 internal static class StudyReader
 {
     private const int LongestChain = 32;
-    public static readonly string[] Keys = ["extends", "case", "edit", "controls", "objectives", "carbonTax", "reactiveLimits", "security", "scenarios", "search"];
+    public static readonly string[] Keys = ["extends", "case", "edit", "controls",
+        "objectives", "carbonTax", "reactiveLimits", "security", "scenarios", "search"];
 
     /// <summary>Reads a study file, or makes a plain study of a case.</summary>
     public static StudySpec Load(string name, IReadOnlyList<StudyChange>? changes = null)
@@ -27,7 +28,8 @@ internal static class StudyReader
         List<string> chain = [path];
         while (true)
         {
-            var layer = new Layer(YamlTree.Parse(text, chain[^1]).Section(Keys), Path.GetDirectoryName(chain[^1]) ?? "", new StudyFile(Path.GetFileName(chain[^1]), text));
+            var layer = new Layer(YamlTree.Parse(text, chain[^1]).Section(Keys),
+                Path.GetDirectoryName(chain[^1]) ?? "", new StudyFile(Path.GetFileName(chain[^1]), text));
             layers.Insert(0, layer);
             if (layer.Keys["extends"] is not { } extends)
                 return Resolve(Path.GetFileName(path), layers, changes);

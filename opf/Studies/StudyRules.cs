@@ -19,9 +19,11 @@ internal static class StudyRules
             Ordered(unit.Pmin, unit.Pmax, unit.Origin, $"generator {row + 1}", "pmin", "pmax");
             Ordered(unit.Qmin, unit.Qmax, unit.Origin, $"generator {row + 1}", "qmin", "qmax");
             if (unit.Cost is null && study.ModelsOf(row).Plant() is null && study.Objectives.Contains(Objective.Cost))
-                throw (objectives.File is null ? network.Origin : objectives).Error($"the objective is cost, but generator {row + 1} has none: add gencost to the case, set 'cost' under edit, or use 'objectives: [loss]'");
+                throw (objectives.File is null ? network.Origin : objectives)
+                    .Error($"the objective is cost, but generator {row + 1} has none: add gencost to the case, set 'cost' under edit, or use 'objectives: [loss]'");
         }
-        if ((study.Objectives.Contains(Objective.Emission) || study.CarbonTax > 0) && !study.Models.Any(unit => topology.Running[unit.Key] && unit.Value.Emission is not null))
+        if ((study.Objectives.Contains(Objective.Emission) || study.CarbonTax > 0)
+            && !study.Models.Any(unit => topology.Running[unit.Key] && unit.Value.Emission is not null))
             throw objectives.Error("emission is to be minimised or taxed, but no running generator has 'emission' coefficients: set them under edit");
         foreach (var (row, branch) in network.Branches.Index().Where(branch => topology.Closed[branch.Index]))
         {

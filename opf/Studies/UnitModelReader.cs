@@ -40,9 +40,11 @@ internal static class UnitModelReader
     public static void Check(UnitModels models, Generator unit, int row, Func<string, Origin> originOf)
     {
         if (models.Zones.FirstOrDefault(zone => zone.Low < unit.Pmin || zone.High > unit.Pmax) is { } outside)
-            throw originOf("zones").Error($"the zone [{outside.Low}, {outside.High}] is outside the range of generator {row + 1}, {unit.Pmin} to {unit.Pmax} MW");
+            throw originOf("zones")
+                .Error($"the zone [{outside.Low}, {outside.High}] is outside the range of generator {row + 1}, {unit.Pmin} to {unit.Pmax} MW");
         if (models.ValvePoint is { } valve && !(Math.Abs(valve.E) * (unit.Pmax - unit.Pmin) <= MostValvePoints * Math.PI))
-            throw originOf("valvePoint").Error($"with e = {valve.E} (radians per MW), generator {row + 1} has more than {MostValvePoints} valve points between its pmin and pmax");
+            throw originOf("valvePoint")
+                .Error($"with e = {valve.E} (radians per MW), generator {row + 1} has more than {MostValvePoints} valve points between its pmin and pmax");
     }
 
     private static double Term(Section section, string key) => section[key]?.Number() ?? 0;
@@ -61,9 +63,10 @@ internal static class UnitModelReader
         { Rated = wind.Required("rated").Positive() });
     }
 
-    private static SolarPlant ReadSolar(Section solar) => Priced(solar, new SolarPlant(solar.Required("mu").Number(-20, 20), solar.Required("sigma").Number(1e-6, 3),
+    private static SolarPlant ReadSolar(Section solar) =>
+        Priced(solar, new SolarPlant(solar.Required("mu").Number(-20, 20), solar.Required("sigma").Number(1e-6, 3),
         solar.Required("standardIrradiance").Positive(), solar.Required("kneeIrradiance").Number(0), solar["capped"]?.Flag() ?? true)
-    { Rated = solar.Required("rated").Positive() });
+        { Rated = solar.Required("rated").Positive() });
 
     private static T Priced<T>(Section section, T plant) where T : Plant =>
         (T)(plant with { DirectCost = Term(section, "directCost"), ReserveCost = section["reserveCost"]?.Number(0) ?? 0, PenaltyCost = section["penaltyCost"]?.Number(0) ?? 0 });

@@ -92,7 +92,8 @@ internal sealed record WindFarm(double Shape, double Scale, double CutIn, double
 {
     private double Span => Math.Pow(RatedSpeed, Exponent) - Math.Pow(CutIn, Exponent);
 
-    public override double Output(double weather) => weather > CutOut ? 0 : Rated * Math.Clamp((Math.Pow(weather, Exponent) - Math.Pow(CutIn, Exponent)) / Span, 0, 1);
+    public override double Output(double weather) =>
+        weather > CutOut ? 0 : Rated * Math.Clamp((Math.Pow(weather, Exponent) - Math.Pow(CutIn, Exponent)) / Span, 0, 1);
 
     public override double Quantile(double chance) => Scale * Math.Pow(-Math.Log(chance), 1 / Shape);
 
@@ -122,7 +123,8 @@ internal sealed record SolarPlant(double Mu, double Sigma, double StandardIrradi
         double level = Math.Min(output, IsCapped ? Rated : 1e9 * Rated), linear = level / Rated * StandardIrradiance;
         double irradiance = linear >= KneeIrradiance ? linear : Math.Sqrt(linear * KneeIrradiance), knee = Math.Min(irradiance, KneeIrradiance);
         double z = (Math.Log(irradiance) - Mu) / Sigma, above = Normal.CDF(0, 1, -z);
-        double mean = level * above + Rated / StandardIrradiance * ((knee > 0 ? Moment(2, knee) / KneeIrradiance : 0) + Moment(1, irradiance) - Moment(1, knee));
+        double mean = level * above
+            + Rated / StandardIrradiance * ((knee > 0 ? Moment(2, knee) / KneeIrradiance : 0) + Moment(1, irradiance) - Moment(1, knee));
         return output > level ? (mean, 0, 0) : (mean, above, Normal.PDF(0, 1, z) / (Sigma * level * (linear >= KneeIrradiance ? 1 : 2)));
     }
 

@@ -24,14 +24,17 @@ internal static class ComparisonCharts
         void Curves(string title, string axis, Func<MeanCourse, double?[]> figure)
         {
             if (courses.SelectMany(figure).Any(value => value is not null))
-                page.Chart(title, [.. all.Zip(courses, (tally, course) => Scatter(tally.Name, "lines", course.Evaluations, figure(course)))], Layout("evaluations", axis));
+                page.Chart(title, [.. all.Zip(courses, (tally, course) => Scatter(tally.Name, "lines", course.Evaluations, figure(course)))],
+                    Layout("evaluations", axis));
         }
     }
 
     private static void AddOutcomes(Page page, Comparison comparison)
     {
         var (measure, all) = (comparison.Measure, comparison.Algorithms);
-        page.Chart("The feasible runs", [.. all.Select(tally => new JsonObject { ["type"] = "box", ["name"] = tally.Name, ["y"] = Numbers(tally.Values), ["boxmean"] = true, ["showlegend"] = false })],
+        page.Chart("The feasible runs",
+            [.. all.Select(tally =>
+                new JsonObject { ["type"] = "box", ["name"] = tally.Name, ["y"] = Numbers(tally.Values), ["boxmean"] = true, ["showlegend"] = false })],
             Layout("algorithm", measure.Name));
         if (!measure.HigherIsBetter)
             return;
@@ -39,7 +42,8 @@ internal static class ComparisonCharts
         for (int k = 1; k < measure.Objectives.Length; k++)
         {
             page.Chart($"Each algorithm's best front: {measure.Objectives[k]} against {measure.Objectives[0]}",
-                [.. all.Zip(fronts, (tally, front) => Scatter(tally.Name, "markers", front.Select(point => (double?)point[0]), front.Select(point => (double?)point[k])))],
+                [.. all.Zip(fronts,
+                    (tally, front) => Scatter(tally.Name, "markers", front.Select(point => (double?)point[0]), front.Select(point => (double?)point[k])))],
                 Layout(measure.Objectives[0], measure.Objectives[k]));
         }
     }

@@ -26,9 +26,11 @@ internal sealed record ComparisonTable(string Name, string[] Header, string[][] 
 
     /// <summary>A <c>tabular</c> that needs no package.</summary>
     public string ToLatex() => $"\\begin{{tabular}}{{l{new string('r', Header.Length - 1)}}}\n\\hline\n"
-        + string.Concat(Rows.Prepend(Header).Select((row, k) => $"{string.Join(" & ", row.Select(Latex))} \\\\\n{(k == 0 ? "\\hline\n" : "")}")) + "\\hline\n\\end{tabular}\n";
+        + string.Concat(Rows.Prepend(Header).Select((row, k) => $"{string.Join(" & ", row.Select(Latex))} \\\\\n{(k == 0 ? "\\hline\n" : "")}"))
+        + "\\hline\n\\end{tabular}\n";
 
-    private static string Markdown(string text) => string.Concat(text.Select(letter => char.IsControl(letter) ? " " : "\\`*_[]<>|&~$".Contains(letter) ? $"\\{letter}" : $"{letter}"));
+    private static string Markdown(string text) =>
+        string.Concat(text.Select(letter => char.IsControl(letter) ? " " : "\\`*_[]<>|&~$".Contains(letter) ? $"\\{letter}" : $"{letter}"));
 
     private static string Latex(string text) => string.Concat(text.Select(letter => letter switch
     {

@@ -26,9 +26,12 @@ internal static class TuningReport
         ComparisonTable[] surface = [];
         if (tuning is { Surface: { } ofMean, SurfaceOfBest: { } ofBest })
         {
-            surface = [new("surface", ["term", "fit to the means", "fit to the best runs"], [.. ofMean.Model.Terms.Zip(ofBest.Model.Terms, (term, other) => (string[])
-                [term.Factors.Length == 0 ? "constant" : string.Join(" * ", term.Factors.Select(k => tuning.Axes[k].Name)), Number(term.Coefficient), Number(other.Coefficient)])])];
-            page.Heading("Response surface").Paragraph($"A second-order fit, with each factor scaled from −1 at ({tuning.Describe(ofMean.Model.Low)}) to 1 at ({tuning.Describe(ofMean.Model.High)}). "
+            surface = [new("surface", ["term", "fit to the means", "fit to the best runs"],
+                [.. ofMean.Model.Terms.Zip(ofBest.Model.Terms, (term, other) => (string[])
+                [term.Factors.Length == 0 ? "constant" : string.Join(" * ", term.Factors.Select(k => tuning.Axes[k].Name)),
+                    Number(term.Coefficient), Number(other.Coefficient)])])];
+            page.Heading("Response surface")
+                .Paragraph($"A second-order fit, with each factor scaled from −1 at ({tuning.Describe(ofMean.Model.Low)}) to 1 at ({tuning.Describe(ofMean.Model.High)}). "
                 + $"Fitted to the best runs, it {Optimum(tuning, ofBest)}").Table(surface[0].Header, surface[0].Rows);
         }
         page.Heading("The grid's points").Paragraph(ComparisonReport.Conditions(tuning.Measure, tuning.Runs, tuning.Seed)).Table(grid.Header, grid.Rows);
@@ -47,11 +50,13 @@ internal static class TuningReport
     private static void AddCurve(Page page, Tuning tuning, GridPoint best, int x)
     {
         double?[] at = [.. tuning.Points.Select(point => (double?)point.At[x])];
-        List<JsonObject> traces = [Scatter("mean", "markers", at, tuning.Points.Select(point => point.Result.Mean)), Scatter("best run", "markers", at, tuning.Points.Select(point => point.Result.Best))];
+        List<JsonObject> traces = [Scatter("mean", "markers", at, tuning.Points.Select(point => point.Result.Mean)),
+            Scatter("best run", "markers", at, tuning.Points.Select(point => point.Result.Best))];
         if (tuning.Surface is { } surface)
         {
             double[] steps = Steps(surface, x);
-            traces.Add(Scatter("fit to the means", "lines", steps.Select(step => (double?)step), steps.Select(step => (double?)surface.Model.At(Replacing(best.At, x, step)))));
+            traces.Add(Scatter("fit to the means", "lines", steps.Select(step => (double?)step),
+                steps.Select(step => (double?)surface.Model.At(Replacing(best.At, x, step)))));
         }
         page.Chart("The grid and its fit", [.. traces], Layout(tuning.Axes[x].Name, tuning.Measure.Name));
     }
@@ -61,7 +66,8 @@ internal static class TuningReport
         Map("heatmap", $"Mean {tuning.Measure.Name}", "best point", best.At, tuning.Axes[x].Values, tuning.Axes[y].Values,
             at => tuning.Points.First(point => point.At.SequenceEqual(at)).Result.Mean);
         if (tuning.Surface is { } surface)
-            Map("contour", $"Response surface of the mean {tuning.Measure.Name}", "optimum", surface.Optimum, Steps(surface, x), Steps(surface, y), at => surface.Model.At(at));
+            Map("contour", $"Response surface of the mean {tuning.Measure.Name}", "optimum",
+                surface.Optimum, Steps(surface, x), Steps(surface, y), at => surface.Model.At(at));
 
         void Map(string type, string title, string mark, double[] through, double[] across, double[] up, Func<double[], double?> height)
         {
@@ -75,11 +81,13 @@ internal static class TuningReport
                 ["reversescale"] = !tuning.Measure.HigherIsBetter,
             };
             var marker = Scatter(mark, "markers", [through[x]], [through[y]]);
-            (marker["marker"], marker["showlegend"], marker["cliponaxis"]) = (new JsonObject { ["symbol"] = "x", ["size"] = 12, ["color"] = "#d62728" }, true, false);
+            (marker["marker"], marker["showlegend"], marker["cliponaxis"]) =
+                (new JsonObject { ["symbol"] = "x", ["size"] = 12, ["color"] = "#d62728" }, true, false);
             var layout = Layout(tuning.Axes[x].Name, tuning.Axes[y].Name);
             if (Math.Max(across.Length, up.Length) <= MostTicks)
                 (layout["xaxis"]!["tickvals"], layout["yaxis"]!["tickvals"]) = (Numbers(across), Numbers(up));
-            page.Chart(title + string.Concat(tuning.Axes.Select((axis, k) => k == x || k == y ? "" : $", at {axis.Name} = {through[k]:G6}")), [map, marker], layout);
+            page.Chart(title + string.Concat(tuning.Axes.Select((axis, k) => k == x || k == y ? "" : $", at {axis.Name} = {through[k]:G6}")),
+                [map, marker], layout);
         }
     }
 

@@ -45,7 +45,10 @@ internal sealed class Page(string title)
             $"<tr>{string.Concat(cells.Select((cell, column) => $"<{tag}{(words.ElementAtOrDefault(column) ? " class=\"words\"" : "")}>{Escape(cell)}</{tag}>"))}</tr>";
     }
 
-    /// <summary>Plotly's markup works only in <c>hovertemplate</c> and <c>texttemplate</c>, so keep users' names out of those. Elsewhere <c>\n</c> breaks a line.</summary>
+    /// <summary>
+    /// Plotly's markup works only in <c>hovertemplate</c> and <c>texttemplate</c>, so keep users' names out of those. Elsewhere <c>\n</c>
+    /// breaks a line.
+    /// </summary>
     public Page Chart(string title, JsonObject[] plotlyTraces, JsonObject plotlyLayout)
     {
         using var json = new MemoryStream();

@@ -20,7 +20,8 @@ internal static class Plot
 
     public static JsonArray Texts(IEnumerable<string> texts) => [.. texts.Select(text => (JsonNode)text)];
 
-    public static JsonObject Points<T>(string name, IReadOnlyList<T> items, Func<T, double?> x, Func<T, double?> y, string colour, string symbol = "circle", double size = 7,
+    public static JsonObject Points<T>(string name, IReadOnlyList<T> items, Func<T, double?> x, Func<T, double?> y,
+        string colour, string symbol = "circle", double size = 7,
         Func<T, string>? hover = null) => new()
         {
             ["name"] = name,
@@ -31,14 +32,15 @@ internal static class Plot
             ["marker"] = new JsonObject { ["color"] = colour, ["symbol"] = symbol, ["size"] = size },
         };
 
-    public static JsonObject Line(string name, IEnumerable<double?> x, IEnumerable<double?> y, string colour, double width = 2, string shape = "linear", string dash = "solid") => new()
-    {
-        ["name"] = name,
-        ["mode"] = "lines",
-        ["x"] = Numbers(x),
-        ["y"] = Numbers(y),
-        ["line"] = new JsonObject { ["color"] = colour, ["width"] = width, ["shape"] = shape, ["dash"] = dash },
-    };
+    public static JsonObject Line(string name, IEnumerable<double?> x, IEnumerable<double?> y,
+        string colour, double width = 2, string shape = "linear", string dash = "solid") => new()
+        {
+            ["name"] = name,
+            ["mode"] = "lines",
+            ["x"] = Numbers(x),
+            ["y"] = Numbers(y),
+            ["line"] = new JsonObject { ["color"] = colour, ["width"] = width, ["shape"] = shape, ["dash"] = dash },
+        };
 
     /// <summary>A trace that takes the next colour of the page's own.</summary>
     public static JsonObject Scatter(string name, string mode, IEnumerable<double?> x, IEnumerable<double?> y) =>

@@ -50,12 +50,14 @@ internal sealed class NetworkDrawing
         var onBranch = limits.Where(limit => limit.Branch is not null).ToLookup(limit => limit.Branch!.Value);
         var onBus = limits.ToLookup(limit => limit.Bus ?? solution.Generators.FirstOrDefault(unit => unit.Row == limit.Generator)?.Bus ?? -1);
         BranchState[] branches = [.. solution.Branches.Where(branch => onBranch.Contains(branch.Row))];
-        var marks = Buses($"{name} at a bus", [.. buses.Where(onBus.Contains)], colour, symbol, buses.Length <= MostMarkers ? 12 : 8, bus => onBus[bus].First().Description);
+        var marks = Buses($"{name} at a bus", [.. buses.Where(onBus.Contains)], colour, symbol,
+            buses.Length <= MostMarkers ? 12 : 8, bus => onBus[bus].First().Description);
         marks["marker"]!["line"] = new JsonObject { ["width"] = symbol == "x" ? 0 : 2 };
         return
         [
             Branches($"{name} on a branch", branches, colour, 4), marks,
-            Points(name, branches, branch => (x[place[branch.From]] + x[place[branch.To]]) / 2, branch => (y[place[branch.From]] + y[place[branch.To]]) / 2, colour, "diamond", 8,
+            Points(name, branches, branch => (x[place[branch.From]] + x[place[branch.To]]) / 2,
+                branch => (y[place[branch.From]] + y[place[branch.To]]) / 2, colour, "diamond", 8,
                 branch => onBranch[branch.Row].First().Description).With("hoverinfo", "text").With("showlegend", false),
         ];
     }
@@ -67,6 +69,7 @@ internal sealed class NetworkDrawing
     {
         return Line(name, Ends(x), Ends(y), colour, width, dash: dash).With("hoverinfo", "skip");
 
-        IEnumerable<double?> Ends(double[] axis) => branches.SelectMany(branch => new double?[] { Math.Round(axis[place[branch.From]], 2), Math.Round(axis[place[branch.To]], 2), null });
+        IEnumerable<double?> Ends(double[] axis) =>
+            branches.SelectMany(branch => new double?[] { Math.Round(axis[place[branch.From]], 2), Math.Round(axis[place[branch.To]], 2), null });
     }
 }

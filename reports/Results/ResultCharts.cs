@@ -26,7 +26,8 @@ internal static class ResultCharts
             axis["range"] = new JsonArray(values.Min() - least, values.Max() + least);
         page.Chart("Best setting so far",
         [
-            .. islands, Line("best overall", spent, history.Select(point => point.Objective), Blue, 2.5, "hv").With("mode", history.Count < 30 ? "lines+markers" : "lines"),
+            .. islands, Line("best overall", spent, history.Select(point => point.Objective), Blue, 2.5, "hv")
+                .With("mode", history.Count < 30 ? "lines+markers" : "lines"),
             Points("still breaks a limit", [.. history.Where(point => point.Violation > 1e-6)], point => point.Evaluations, point => point.Objective, Red, "x"),
         ], Layout(Axis("evaluations").With("rangemode", "tozero").With("exponentformat", "SI"), axis));
     }
@@ -35,7 +36,8 @@ internal static class ResultCharts
     [
         Bars("range", Numbers(units.Select(unit => (double?)unit.Row)), Numbers(units.Select(unit => (double?)(unit.Pmax - unit.Pmin))), Pale)
             .With("base", Numbers(units.Select(unit => (double?)unit.Pmin))).With("hoverinfo", "skip"),
-        Points("output", units, unit => unit.Row, unit => unit.Pg, Blue, "diamond", units.Count > 40 ? 5 : 10, unit => $"bus {unit.Bus}: {unit.Pmin:0.##} to {unit.Pmax:0.##} MW"),
+        Points("output", units, unit => unit.Row, unit => unit.Pg, Blue, "diamond", units.Count > 40 ? 5 : 10,
+            unit => $"bus {unit.Bus}: {unit.Pmin:0.##} to {unit.Pmax:0.##} MW"),
     ], Layout(NameAxis("generator"), Axis("active power (MW)")));
 
     public static void Voltages(Page page, IReadOnlyList<BusState> buses)
@@ -49,9 +51,11 @@ internal static class ResultCharts
         if (buses.Any(bus => bus.Lowest is not null))
         {
             page.Paragraph("The limits drawn are those of the intact network. After an outage the study may allow others.");
-            traces.AddRange([Series("lowest after an outage", bus => bus.Lowest, Orange, "triangle-down"), Series("highest after an outage", bus => bus.Highest, Green, "triangle-up")]);
+            traces.AddRange([Series("lowest after an outage", bus => bus.Lowest, Orange, "triangle-down"),
+                Series("highest after an outage", bus => bus.Highest, Green, "triangle-up")]);
         }
-        page.Chart("Voltage at each bus", [.. traces, Series("intact", bus => bus.Vm, Blue, "circle")], Layout(NameAxis("bus").With("nticks", 8), Axis("voltage (p.u.)")));
+        page.Chart("Voltage at each bus", [.. traces, Series("intact", bus => bus.Vm, Blue, "circle")],
+            Layout(NameAxis("bus").With("nticks", 8), Axis("voltage (p.u.)")));
 
         JsonObject Series(string name, Func<BusState, double?> voltage, string colour, string symbol) => buses.Count > MostMarkers
             ? Line(name, numbers, buses.Select(voltage), colour, 1) : Points(name, buses, bus => bus.Bus, voltage, colour, symbol, buses.Count > 60 ? 4.5 : 8);
@@ -63,11 +67,13 @@ internal static class ResultCharts
         BranchState[] most = [.. branches.Where(branch => !rated || branch.Loading is not null)
             .OrderByDescending(branch => rated ? Math.Max(branch.Loading ?? 0, branch.WorstLoading ?? 0) : branch.Mva).Take(MostBars)];
         var layout = Ranking(rated ? "loading (% of rating)" : "flow (MVA)", "branch (from–to)", most.Length);
-        List<JsonObject> traces = [Bars("intact", Numbers(most.Select(branch => rated ? 100 * branch.Loading : branch.Mva)), Names(), Blue).With("orientation", "h")];
+        List<JsonObject> traces =
+            [Bars("intact", Numbers(most.Select(branch => rated ? 100 * branch.Loading : branch.Mva)), Names(), Blue).With("orientation", "h")];
         if (most.Any(branch => branch.WorstLoading is not null))
             traces.Add(Points("worst outage", most, branch => 100 * branch.WorstLoading, _ => null, Orange, "diamond", 9).With("y", Names()));
         if (rated)
-            layout["shapes"] = new JsonArray(new JsonObject { ["type"] = "line", ["x0"] = 100, ["x1"] = 100, ["yref"] = "paper", ["y0"] = 0, ["y1"] = 1, ["line"] = new JsonObject { ["color"] = Red, ["dash"] = "dash", ["width"] = 1 } });
+            layout["shapes"] =
+                new JsonArray(new JsonObject { ["type"] = "line", ["x0"] = 100, ["x1"] = 100, ["yref"] = "paper", ["y0"] = 0, ["y1"] = 1, ["line"] = new JsonObject { ["color"] = Red, ["dash"] = "dash", ["width"] = 1 } });
         page.Chart(rated ? "The most loaded branches" : "The largest flows (no branch has a rating)", [.. traces], layout);
 
         JsonArray Names() => Texts(most.Select(branch => $"{branch.Row} ({branch.From}–{branch.To})"));
@@ -77,9 +83,11 @@ internal static class ResultCharts
     {
         (int Index, OutageState Item)[] near = [.. ranked.Index().Where(state => double.IsFinite(OutageWords.Margin(state.Item)))];
         if (near.Length > 0)
-            page.Chart("The outages that come near a limit", [Series("secure", true, Blue, "circle"), Series("breaks a limit", false, Red, "x")], Layout(Axis("outages, tightest first"), Axis("margin (p.u.)").With("zeroline", true).With("zerolinecolor", Grey)));
+            page.Chart("The outages that come near a limit", [Series("secure", true, Blue, "circle"), Series("breaks a limit", false, Red, "x")],
+                Layout(Axis("outages, tightest first"), Axis("margin (p.u.)").With("zeroline", true).With("zerolinecolor", Grey)));
 
-        JsonObject Series(string name, bool secure, string colour, string symbol) => Points(name, [.. near.Where(state => state.Item.Secure == secure).Take(5 * MostMarkers)],
+        JsonObject Series(string name, bool secure, string colour, string symbol) =>
+            Points(name, [.. near.Where(state => state.Item.Secure == secure).Take(5 * MostMarkers)],
             state => state.Index + 1, state => OutageWords.Margin(state.Item), colour, symbol, 6, state => OutageWords.Name(state.Item));
     }
 
@@ -90,7 +98,8 @@ internal static class ResultCharts
         {
             page.Chart($"Trade-off of {x} and {y}",
             [
-                Points("front", [.. front.Index()], point => point.Item.Objectives[x], point => point.Item.Objectives[y], Blue, hover: point => $"point {point.Index + 1}"),
+                Points("front", [.. front.Index()], point => point.Item.Objectives[x],
+                    point => point.Item.Objectives[y], Blue, hover: point => $"point {point.Index + 1}"),
                 Points("best compromise", [compromise], point => Objective(point, x), point => Objective(point, y), Orange, "star", 17),
             ], Layout(Axis(Label(x)), Axis(Label(y))));
         }
@@ -105,7 +114,8 @@ internal static class ResultCharts
         JsonObject Series(string name, bool feasible, string colour, string symbol)
         {
             (int Index, ScenarioResult Item)[] some = [.. scenarios.Index().Where(scenario => scenario.Item.Best.Feasible == feasible)];
-            var trace = Points(name, some, scenario => 100 * scenario.Item.Load, scenario => Objective(scenario.Item.Best, objective), colour, symbol, hover: scenario => $"scenario {scenario.Index + 1}");
+            var trace = Points(name, some, scenario => 100 * scenario.Item.Load, scenario => Objective(scenario.Item.Best, objective),
+                colour, symbol, hover: scenario => $"scenario {scenario.Index + 1}");
             trace["marker"]!["size"] = Numbers(some.Select(scenario => (double?)(5 + 20 * Math.Sqrt(scenario.Item.Probability / likeliest))));
             return trace;
         }

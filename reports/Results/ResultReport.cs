@@ -14,7 +14,8 @@ internal static class ResultReport
     public static string ToHtml(SolveResult result)
     {
         var (page, best) = (new Page(result.Study.Name), result.Best);
-        string objective = best.Objectives.Keys.Concat((result.Scenarios ?? []).SelectMany(scenario => scenario.Best.Objectives.Keys)).FirstOrDefault("objective");
+        string objective = best.Objectives.Keys.Concat((result.Scenarios ?? []).SelectMany(scenario => scenario.Best.Objectives.Keys))
+            .FirstOrDefault("objective");
         Verdict(page, result);
         Setting(page, best);
         if (result.History.Any(point => double.IsFinite(point.Objective ?? double.NaN)))
@@ -38,7 +39,8 @@ internal static class ResultReport
             new NetworkDrawing(best).AddTo(page.Heading("What binds"));
         Limits(page, "Binding limits", best.Binding, UnitOf(objective) ?? objective);
         if (result.Front is [_, ..] front)
-            ResultCharts.Front(page.Heading("Pareto front").Paragraph($"Points on the front: {front.Count}. To choose another one, run 'opfcluster pick'."), front, best);
+            ResultCharts.Front(page.Heading("Pareto front").Paragraph($"Points on the front: {front.Count}. To choose another one, run 'opfcluster pick'."),
+                front, best);
         if (result.Scenarios is [_, ..] scenarios)
             Scenarios(page, scenarios, objective);
         Run(page, result);
@@ -48,7 +50,8 @@ internal static class ResultReport
     private static void Verdict(Page page, SolveResult result)
     {
         var best = result.Best;
-        string lead = result.Status == SolveResult.Cancelled ? "Interrupted. Best so far: " : "", verdict = $"{(best.Feasible ? "Feasible" : "Infeasible")}: {Objectives(best.Objectives)}";
+        string lead = result.Status == SolveResult.Cancelled ? "Interrupted. Best so far: " : "",
+            verdict = $"{(best.Feasible ? "Feasible" : "Infeasible")}: {Objectives(best.Objectives)}";
         if (result.Scenarios is [_, ..] scenarios)
         {
             int failed = scenarios.Count(scenario => !scenario.Best.Feasible);
@@ -77,7 +80,9 @@ internal static class ResultReport
     {
         page.Heading(best.Feasible ? "What to set" : "The least violating setting");
         Rows(page, "Generators", ["generator", "bus", "output (MW)", "set-point (p.u.)", "reactive (MVAr)"],
-            [.. best.Generators.Select(unit => new[] { $"{unit.Row}", $"{unit.Bus}", $"{Math.Round(unit.Pg, 2) + 0.0:N2}", $"{unit.Vg:0.0000}", $"{Math.Round(unit.Qg, 2) + 0.0:N2}" })], int.MaxValue, open: true);
+            [.. best.Generators.Select(unit =>
+                new[] { $"{unit.Row}", $"{unit.Bus}", $"{Math.Round(unit.Pg, 2) + 0.0:N2}", $"{unit.Vg:0.0000}", $"{Math.Round(unit.Qg, 2) + 0.0:N2}" })],
+                    int.MaxValue, open: true);
         Rows(page, "Taps", ["branch", "ratio"], [.. best.Taps.Select(tap => new[] { $"{tap.Branch}", $"{tap.Ratio:0.0000}" })], int.MaxValue);
         Rows(page, "Shunts", ["bus", "setting (MVAr)"], [.. best.Shunts.Select(shunt => new[] { $"{shunt.Bus}", $"{shunt.Mvar:N2}" })], int.MaxValue);
     }
@@ -86,7 +91,8 @@ internal static class ResultReport
     {
         bool priced = unit != "" && limits.Any(limit => limit.ShadowPrice > 0);
         Rows(page, title, priced ? ["limit", $"shadow price ({unit})"] : ["limit"], [.. limits.Select(string[] (limit) =>
-            priced ? [limit.Description, limit.ShadowPrice is > 0 and var price ? $"{price.ToString(price >= 1000 ? "N0" : "G4", null)} {LimitReports.PriceUnit(limit)}" : ""] : [limit.Description])], open: true);
+            priced ? [limit.Description, limit.ShadowPrice is > 0 and var price
+                ? $"{price.ToString(price >= 1000 ? "N0" : "G4", null)} {LimitReports.PriceUnit(limit)}" : ""] : [limit.Description])], open: true);
     }
 
     private static void Outages(Page page, SolveResult result)
@@ -95,12 +101,14 @@ internal static class ResultReport
         if (ranked.Length + result.Contingencies.Excluded.Count == 0)
             return;
         page.Heading("Outages").Paragraph("An outage's margin is how far the state after it is from its nearest limit. Below 0, the limit is broken.");
-        var unsecurable = result.Contingencies.Excluded.Where(exclusion => exclusion.Reason == Exclusion.Unsecurable).Select(exclusion => (exclusion.Branch, exclusion.Generator)).ToHashSet();
+        var unsecurable = result.Contingencies.Excluded.Where(exclusion => exclusion.Reason == Exclusion.Unsecurable)
+            .Select(exclusion => (exclusion.Branch, exclusion.Generator)).ToHashSet();
         ranked = [.. ranked.Where(state => !unsecurable.Contains((state.Branch, state.Generator)))];
         ResultCharts.Margins(page, ranked);
         Rows(page, "Enforced outages, tightest first", ["outage", "margin (p.u.)", "nearest limit"], [.. ranked.Select(state =>
             new[] { Name(state).Replace(' ', '\u00a0'), double.IsFinite(Margin(state)) ? $"{Margin(state):0.0000}" : "", state.Tightest?.Description ?? "none is near" })], open: true);
-        Rows(page, "Outages left out", ["outage", "reason"], [.. result.Contingencies.Excluded.OrderBy(exclusion => exclusion.Violation is null).Select(exclusion =>
+        Rows(page, "Outages left out", ["outage", "reason"],
+            [.. result.Contingencies.Excluded.OrderBy(exclusion => exclusion.Violation is null).Select(exclusion =>
             new[] { $"{new OutageName(exclusion.Branch, exclusion.Generator)}".Replace(' ', '\u00a0'), Reason(exclusion) + (exclusion.Violation is { } limit ? $": {limit.Description}" : "") })]);
     }
 
@@ -116,8 +124,10 @@ internal static class ResultReport
     {
         ResultCharts.Scenarios(page.Heading("Scenarios"), scenarios, objective);
         Rows(page, "Infeasible scenarios", ["no.", "worst broken limit"],
-            [.. scenarios.SelectMany((scenario, place) => scenario.Best.Violations.Take(1).Select(limit => new[] { $"{place + 1}", limit.Description }))], open: true);
-        Rows(page, "Scenarios", ["no.", "probability", "load (%)", "wind (m/s)", "sun (W/m²)", Label(objective)], [.. scenarios.Select((scenario, place) => new[]
+            [.. scenarios.SelectMany((scenario, place) => scenario.Best.Violations.Take(1).Select(limit => new[] { $"{place + 1}", limit.Description }))],
+                open: true);
+        Rows(page, "Scenarios", ["no.", "probability", "load (%)", "wind (m/s)", "sun (W/m²)", Label(objective)],
+            [.. scenarios.Select((scenario, place) => new[]
         {
             $"{place + 1}", $"{scenario.Probability:0.0000}", $"{100 * scenario.Load:0.0}", $"{scenario.WindSpeed:0.00}", $"{scenario.Irradiance:0}",
             scenario.Best.Feasible ? Amount(objective, scenario.Best.Objectives[objective]) : "infeasible",
@@ -138,6 +148,7 @@ internal static class ResultReport
     private static void Rows(Page page, string title, string[] header, string[][] rows, int most = MostRows, bool open = false)
     {
         if (rows.Length > 0)
-            page.Folded($"{title} ({(rows.Length > most ? $"the first {most} of " : "")}{rows.Length:N0})", open || rows.Length <= MostOpenRows, inner => inner.Table(header, rows.Take(most)));
+            page.Folded($"{title} ({(rows.Length > most ? $"the first {most} of " : "")}{rows.Length:N0})",
+                open || rows.Length <= MostOpenRows, inner => inner.Table(header, rows.Take(most)));
     }
 }

@@ -8,7 +8,8 @@ internal sealed class AdaptiveGuidedEvolution : DifferentialEvolution
 {
     private static readonly Parameter Share = new("p", 0.1, 0.01, 0.45, "the share of the population that counts as best, and as worst");
 
-    public static Algorithm Definition { get; } = new("agde", "Adaptive guided differential evolution", Castanon, typeof(AdaptiveGuidedEvolution), PaperPopulation, [Share]);
+    public static Algorithm Definition { get; } = new("agde", "Adaptive guided differential evolution",
+        Castanon, typeof(AdaptiveGuidedEvolution), PaperPopulation, [Share]);
 
     /// <summary>The chance of the low range: the mean, over the generations, of its part in the two ranges' success rates.</summary>
     public double LowChance { get; set; } = 0.5;

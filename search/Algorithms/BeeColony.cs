@@ -11,7 +11,8 @@ internal sealed class BeeColony : Optimiser
     private static readonly Parameter Limit = new("limit", 0.6, 0, 100, "the failed visits that end a source, as a share of controls × sources");
     private static readonly Parameter Modification = new("modification", 1, 0, 1, "the chance that a bee changes each further coordinate, beyond one");
 
-    public static Algorithm Definition { get; } = new("abc", "Artificial bee colony", "Karaboga and Basturk, A powerful and efficient algorithm for numerical function optimization (2007)",
+    public static Algorithm Definition { get; } = new("abc", "Artificial bee colony",
+        "Karaboga and Basturk, A powerful and efficient algorithm for numerical function optimization (2007)",
         typeof(BeeColony), _ => 100, [Acceleration, Onlookers, Limit, Modification]);
 
     /// <summary>The visits to each source since it last improved.</summary>
@@ -30,7 +31,8 @@ internal sealed class BeeColony : Optimiser
             yield return batch;
 
         int[] order = context.Ranking.Order(Population);
-        int[] onlookers = [.. Enumerable.Range(0, (int)Math.Round(context.Parameter(Onlookers) * count)).Select(_ => order[RankWheel.Spin(count, context.Random)])];
+        int[] onlookers =
+            [.. Enumerable.Range(0, (int)Math.Round(context.Parameter(Onlookers) * count)).Select(_ => order[RankWheel.Spin(count, context.Random)])];
         foreach (var batch in Visit(onlookers, context))
             yield return batch;
 

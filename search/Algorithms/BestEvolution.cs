@@ -3,7 +3,8 @@ namespace OpfCluster.Search.Algorithms;
 /// <summary>DE/best/1/bin, the paper's DEAB.</summary>
 internal sealed class BestEvolution : DifferentialEvolution
 {
-    public static Algorithm Definition { get; } = new("de-best", "Differential evolution, DE/best/1", Castanon, typeof(BestEvolution), PaperPopulation, [Mutation, Crossover]);
+    public static Algorithm Definition { get; } = new("de-best", "Differential evolution, DE/best/1",
+        Castanon, typeof(BestEvolution), PaperPopulation, [Mutation, Crossover]);
 
     public override IEnumerable<Batch> Generation(SearchContext context)
     {

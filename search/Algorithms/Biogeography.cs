@@ -28,7 +28,8 @@ internal sealed class Biogeography : Optimiser
     private static double[] Settle(int rank, Candidate[] ranked, SearchContext context)
     {
         var random = context.Random;
-        double immigration = rank / (ranked.Length - 1.0), blend = context.Parameter(Blend), mutation = context.Parameter(Mutation), spread = context.Parameter(Spread);
+        double immigration = rank / (ranked.Length - 1.0), blend = context.Parameter(Blend),
+            mutation = context.Parameter(Mutation), spread = context.Parameter(Spread);
         double[] position = [.. ranked[rank].Position];
         for (int j = 0; j < position.Length; j++)
         {

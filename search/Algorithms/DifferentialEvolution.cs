@@ -5,7 +5,8 @@ namespace OpfCluster.Search.Algorithms;
 /// <summary>What the differential evolutions of Castañón et al. (2024), section IV, share. They differ in how a mutant is made.</summary>
 internal abstract class DifferentialEvolution : Optimiser
 {
-    internal const string Castanon = "Castañón et al., Comparative analysis of metaheuristics for solving the optimal power flow with renewable sources and valve-point constraints (2024)";
+    internal const string Castanon =
+        "Castañón et al., Comparative analysis of metaheuristics for solving the optimal power flow with renewable sources and valve-point constraints (2024)";
 
     protected static readonly Parameter Mutation = new("f", 0.8, 0, 2, "M, the amplification of the difference");
     protected static readonly Parameter Crossover = new("crossover", 0.9, 0, 1, "Cr, the chance that a coordinate comes from the mutant");

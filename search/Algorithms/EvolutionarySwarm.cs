@@ -22,13 +22,15 @@ internal abstract class EvolutionarySwarm : SelfAdaptiveSwarm
     [
         Step(i, Motions[i].Weights, pulls[i], context),
         // Eq. 7.
-        Step(i, Array.ConvertAll(Motions[i].Weights, weight => Math.Clamp(weight + context.Parameter(Mutation) * context.Random.Normal(), 0, 1)), pulls[i], context),
+        Step(i, Array.ConvertAll(Motions[i].Weights, weight => Math.Clamp(weight + context.Parameter(Mutation) * context.Random.Normal(), 0, 1)),
+            pulls[i], context),
     ], context);
 
     protected void Remember(IEnumerable<Candidate> candidates, SearchContext context)
     {
         int size = Math.Max(2, (int)Math.Round(context.Parameter(MemoryShare) * Population.Count));
-        Memory = [.. Memory.Concat(candidates).Order(context.Ranking).DistinctBy(candidate => (candidate.Verdict.Objectives[0], candidate.Verdict.Violation)).Take(size)];
+        Memory = [.. Memory.Concat(candidates).Order(context.Ranking)
+            .DistinctBy(candidate => (candidate.Verdict.Objectives[0], candidate.Verdict.Violation)).Take(size)];
     }
 
     /// <summary>A uniform recombination: each coordinate comes from a donor drawn for it alone.</summary>

@@ -8,7 +8,8 @@ internal sealed class HybridCanonicalDeepso : CanonicalDeepso
     private static readonly Parameter Gamma = new("gamma", 0.5, 0, 1, "γ, the chance that a generation skips the spiral or diversity step");
     private static readonly Parameter SpiralGenerations = new("spiralGenerations", 10, 0, 1e6, "Ngl, the generations that use the spiral");
 
-    public static new Algorithm Definition { get; } = new("hc-deepso", "C-DEEPSO with a spiral search and a diversity step", Marcelino, typeof(HybridCanonicalDeepso),
+    public static new Algorithm Definition { get; } =
+        new("hc-deepso", "C-DEEPSO with a spiral search and a diversity step", Marcelino, typeof(HybridCanonicalDeepso),
         PaperPopulation, [Mutation, Communication, MemoryShare, Amplification, Gamma, SpiralGenerations]);
 
     public override IEnumerable<Batch> Generation(SearchContext context)
@@ -27,7 +28,8 @@ internal sealed class HybridCanonicalDeepso : CanonicalDeepso
         }
 
         double[] distance = DistanceToBest(context);
-        var spread = new Batch(Population.SelectMany(particle => new[] { Vectors.Add(particle.Position, 1, distance), Vectors.Add(particle.Position, -1, distance) }));
+        var spread =
+            new Batch(Population.SelectMany(particle => new[] { Vectors.Add(particle.Position, 1, distance), Vectors.Add(particle.Position, -1, distance) }));
         yield return spread;
         Candidate[] pool = [.. Population, .. spread.Judged];
         int[] kept = context.Ranking.Order(pool)[..Population.Count];

@@ -34,8 +34,10 @@ internal sealed class Impso : Bmpso
         var crossed = new Batch(Population.TakeLast(inferior).Select(member =>
         {
             // Eq. 15 and 16.
-            int a = random.Below(Population.Count), b = random.Other(Population.Count, a), c = random.Other(Population.Count, a, b), certain = random.Below(context.Dimension);
-            double[] mutant = Vectors.Add(Population[a].Position, context.Parameter(Mutation), Vectors.Difference(Population[b].Position, Population[c].Position));
+            int a = random.Below(Population.Count), b = random.Other(Population.Count, a),
+                c = random.Other(Population.Count, a, b), certain = random.Below(context.Dimension);
+            double[] mutant = Vectors.Add(Population[a].Position, context.Parameter(Mutation),
+                Vectors.Difference(Population[b].Position, Population[c].Position));
             return mutant.Select((x, j) => j == certain || random.Chance(context.Parameter(Crossover)) ? x : member.Position[j]).ToArray();
         }));
         yield return crossed;

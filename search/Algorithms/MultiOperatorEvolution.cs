@@ -5,10 +5,13 @@ namespace OpfCluster.Search.Algorithms;
 /// <summary>MODE (Algorithm 1 of Sallam et al.): DE operators that share a shrinking population by their quality and diversity.</summary>
 internal sealed class MultiOperatorEvolution : Optimiser
 {
-    private const string Sallam = "Sallam et al., Optimal power flow considering intermittent solar and wind generation using multi-operator differential evolution algorithm";
+    private const string Sallam =
+        "Sallam et al., Optimal power flow considering intermittent solar and wind generation using multi-operator differential evolution algorithm";
 
-    private static readonly Parameter Variant = new("variant", 4, 1, 7, "the operators: 1 rand-to-φbest, 2 current-to-φbest, 3 weighted-rand-to-φbest, 4 = 1+2, 5 = 1+3, 6 = 2+3, 7 all");
-    private static readonly Parameter Smallest = new("smallestPopulation", 30, Algorithm.SmallestPopulation, 1e6, "NPmin, the size to which a larger population shrinks");
+    private static readonly Parameter Variant =
+        new("variant", 4, 1, 7, "the operators: 1 rand-to-φbest, 2 current-to-φbest, 3 weighted-rand-to-φbest, 4 = 1+2, 5 = 1+3, 6 = 2+3, 7 all");
+    private static readonly Parameter Smallest = new("smallestPopulation", 30,
+        Algorithm.SmallestPopulation, 1e6, "NPmin, the size to which a larger population shrinks");
     private static readonly Parameter Phi = new("phi", 0.11, 0, 1, "φ, the share of best members that guide operators 1 and 2");
     private static readonly Parameter WeightedPhi = new("weightedPhi", 0.5, 0, 1, "φ for operator 3");
     private static readonly Parameter ArchiveRate = new("archive", 1.4, 0, 10, "A, the size of the archive as a multiple of the population");

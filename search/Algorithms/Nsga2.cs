@@ -27,7 +27,8 @@ internal sealed class Nsga2 : Optimiser
     private static double[][] Breed(double[] a, double[] b, SearchContext context)
     {
         var random = context.Random;
-        double crossing = 1 / (context.Parameter(CrossoverIndex) + 1), mutating = 1 / (context.Parameter(MutationIndex) + 1), rate = context.Parameter(Mutations) / a.Length;
+        double crossing = 1 / (context.Parameter(CrossoverIndex) + 1),
+            mutating = 1 / (context.Parameter(MutationIndex) + 1), rate = context.Parameter(Mutations) / a.Length;
         bool crosses = random.Chance(context.Parameter(Crossover));
         for (int j = 0; j < a.Length; j++)
         {

@@ -8,7 +8,8 @@ internal sealed class OrthogonalDeepso : ReplicatingSwarm
     private static readonly Parameter Communication = new("communication", 0.5, 0, 1, "the chance that a particle hears of the global best");
     private static readonly Parameter Learning = new("learning", 0.8, 0, 1, "p, the chance that a generation is one of orthogonal learning");
 
-    public static Algorithm Definition { get; } = new("deepso-ol", "DEEPSO with a stochastic star and orthogonal learning", Bai, typeof(OrthogonalDeepso), _ => 20,
+    public static Algorithm Definition { get; } =
+        new("deepso-ol", "DEEPSO with a stochastic star and orthogonal learning", Bai, typeof(OrthogonalDeepso), _ => 20,
         [Mutation, Communication, Learning]);
 
     protected override IEnumerable<Batch> Iterate(SearchContext context) => context.Random.Chance(context.Parameter(Learning))

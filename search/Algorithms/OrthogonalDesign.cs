@@ -27,5 +27,6 @@ internal static class OrthogonalDesign
         return Mix(first, second, factor => ranks.Select((rank, row) => IsSecondLevel(row, factor) ? (long)rank : -rank).Sum() < 0);
     }
 
-    private static double[] Mix(double[] first, double[] second, Func<int, bool> takesSecond) => [.. first.Select((x, factor) => takesSecond(factor) ? second[factor] : x)];
+    private static double[] Mix(double[] first, double[] second, Func<int, bool> takesSecond) =>
+        [.. first.Select((x, factor) => takesSecond(factor) ? second[factor] : x)];
 }

@@ -12,7 +12,8 @@ internal sealed class ParticleSwarm : Optimiser
     private static readonly Parameter Social = new("social", 2, 0, 4, "the pull of the global best");
     private static readonly Parameter SpeedLimit = new("speedLimit", 0.1, 0.001, 1, "the longest step, as a share of a control's range");
 
-    public static Algorithm Definition { get; } = new("pso", "Particle swarm with a damped inertia weight", "Eberhart and Shi, Particle swarm optimization: developments, applications and resources (2001)",
+    public static Algorithm Definition { get; } = new("pso", "Particle swarm with a damped inertia weight",
+        "Eberhart and Shi, Particle swarm optimization: developments, applications and resources (2001)",
         typeof(ParticleSwarm), _ => 100, [Inertia, Damping, Cognitive, Social, SpeedLimit]);
 
     public List<double[]> Velocities { get; set; } = [];

@@ -3,7 +3,8 @@ namespace OpfCluster.Search.Algorithms;
 /// <summary>DE/rand/1/bin, the paper's DEA.</summary>
 internal sealed class RandomEvolution : DifferentialEvolution
 {
-    public static Algorithm Definition { get; } = new("de-rand", "Differential evolution, DE/rand/1", Castanon, typeof(RandomEvolution), PaperPopulation, [Mutation, Crossover]);
+    public static Algorithm Definition { get; } = new("de-rand", "Differential evolution, DE/rand/1",
+        Castanon, typeof(RandomEvolution), PaperPopulation, [Mutation, Crossover]);
 
     public override IEnumerable<Batch> Generation(SearchContext context)
     {

@@ -6,7 +6,8 @@ namespace OpfCluster.Search.Algorithms;
 /// </summary>
 internal abstract class ReplicatingSwarm : SelfAdaptiveSwarm
 {
-    protected const string Bai = "Bai et al., Differential evolutionary particle swarm optimization with orthogonal learning for wind integrated optimal power flow";
+    protected const string Bai =
+        "Bai et al., Differential evolutionary particle swarm optimization with orthogonal learning for wind integrated optimal power flow";
 
     protected static readonly Parameter Mutation = new("mutation", 0.9, 0, 2, "τ, the spread of the logarithm of the weights' mutation");
 
@@ -30,7 +31,8 @@ internal abstract class ReplicatingSwarm : SelfAdaptiveSwarm
     protected IEnumerable<Batch> Move(Func<int, double[]> pull, double communication, SearchContext context) => Replicate(i =>
     {
         // Eq. 5. A weight that reached 0 could never grow again, so it stops short of that.
-        double[] mutated = Array.ConvertAll(Motions[i].Weights, weight => Math.Clamp(weight * Math.Exp(context.Parameter(Mutation) * context.Random.Normal()), 1e-12, 1));
+        double[] mutated = Array.ConvertAll(Motions[i].Weights,
+            weight => Math.Clamp(weight * Math.Exp(context.Parameter(Mutation) * context.Random.Normal()), 1e-12, 1));
         return [Step(i, Motions[i].Weights, pull(i), communication, context), Step(i, mutated, pull(i), communication, context)];
     }, context);
 

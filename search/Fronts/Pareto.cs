@@ -32,7 +32,8 @@ internal static class Pareto
         }
         return layers;
 
-        static int Lexically(Verdict a, Verdict b) => a.Violation != b.Violation ? a.Violation.CompareTo(b.Violation) : a.Objectives.AsSpan().SequenceCompareTo(b.Objectives);
+        static int Lexically(Verdict a, Verdict b) =>
+            a.Violation != b.Violation ? a.Violation.CompareTo(b.Violation) : a.Objectives.AsSpan().SequenceCompareTo(b.Objectives);
     }
 
     /// <summary>Deb's crowding distance: the room around each point, infinite at the ends.</summary>
@@ -52,14 +53,17 @@ internal static class Pareto
 
     /// <summary>The places of the candidates by layer, and within a layer the roomiest first.</summary>
     public static int[] Order(IReadOnlyList<Candidate> candidates) => [.. Layers(candidates)
-        .SelectMany(layer => layer.Zip(Crowding([.. layer.Select(place => candidates[place].Verdict.Objectives)])).OrderByDescending(pair => pair.Second).Select(pair => pair.First))];
+        .SelectMany(layer => layer.Zip(Crowding([.. layer.Select(place => candidates[place].Verdict.Objectives)]))
+            .OrderByDescending(pair => pair.Second).Select(pair => pair.First))];
 
     /// <summary>Each objective scaled from 0 at the best of the reference points to 1 at their worst.</summary>
     public static double[][] Scale(IReadOnlyList<double[]> points, IReadOnlyList<double[]>? reference = null)
     {
         reference ??= points;
-        var ranges = Enumerable.Range(0, reference.Count == 0 ? 0 : reference[0].Length).Select(k => (Low: reference.Min(point => point[k]), High: reference.Max(point => point[k]))).ToArray();
-        return [.. points.Select(point => point.Zip(ranges, (value, range) => range.High > range.Low ? (value - range.Low) / (range.High - range.Low) : 0).ToArray())];
+        var ranges = Enumerable.Range(0, reference.Count == 0 ? 0 : reference[0].Length)
+            .Select(k => (Low: reference.Min(point => point[k]), High: reference.Max(point => point[k]))).ToArray();
+        return [.. points.Select(point =>
+            point.Zip(ranges, (value, range) => range.High > range.Low ? (value - range.Low) / (range.High - range.Low) : 0).ToArray())];
     }
 
     /// <summary>The place of the fuzzy best compromise: the largest sum of satisfactions, each 1 at an objective's best and 0 at its worst.</summary>

@@ -24,7 +24,8 @@ internal sealed class Surrogate
             Learn(input, wanted, Rate * (1 - (double)step / steps));
         }
 
-        double[][] Layer(int units, int fanIn) => [.. Enumerable.Range(0, units).Select(_ => Array.ConvertAll(random.Point(fanIn + 1), x => (x - 0.5) / Math.Sqrt(fanIn)))];
+        double[][] Layer(int units, int fanIn) =>
+            [.. Enumerable.Range(0, units).Select(_ => Array.ConvertAll(random.Point(fanIn + 1), x => (x - 0.5) / Math.Sqrt(fanIn)))];
     }
 
     /// <summary>Trains five networks, and keeps the one that ranks best by MAE, RMSE and MAPE (Eq. 17 to 19) on samples that none has seen.</summary>
@@ -46,7 +47,8 @@ internal sealed class Surrogate
         ? (mean, Math.Max(1e-9, Math.Sqrt(rows.Average(row => (row[k] - mean) * (row[k] - mean)))))
         : default)];
 
-    private static double[] Standardise(double[] values, (double Mean, double Deviation)[] moments) => [.. values.Zip(moments, (value, moment) => (value - moment.Mean) / moment.Deviation), 1];
+    private static double[] Standardise(double[] values, (double Mean, double Deviation)[] moments) =>
+        [.. values.Zip(moments, (value, moment) => (value - moment.Mean) / moment.Deviation), 1];
 
     private double[] Activate(double[] input) => [.. Array.ConvertAll(first, row => Math.Tanh(Dense.Dot(row, input))), 1];
 
@@ -66,7 +68,8 @@ internal sealed class Surrogate
 
     private double[] Errors(Candidate[] samples) => [.. outputs.SelectMany((_, k) =>
     {
-        var misses = Array.ConvertAll(samples, sample => (Size: Math.Abs(Predict(sample.Position)[k] - sample.Verdict.Objectives[k]), Of: Math.Abs(sample.Verdict.Objectives[k])));
+        var misses = Array.ConvertAll(samples,
+            sample => (Size: Math.Abs(Predict(sample.Position)[k] - sample.Verdict.Objectives[k]), Of: Math.Abs(sample.Verdict.Objectives[k])));
         return new[] { misses.Average(miss => miss.Size), Math.Sqrt(misses.Average(miss => miss.Size * miss.Size)), misses.Average(miss => miss.Size / Math.Max(1e-12, miss.Of)) };
     })];
 }

@@ -76,7 +76,8 @@ internal sealed class Island
         foreach (var migrant in migrants.Where(migrant => !members.Exists(member => member.Position.AsSpan().SequenceEqual(migrant.Position))))
         {
             int worst = ranking.Order(members)[^1];
-            if (migrant.Verdict.Objectives.Length > 1 ? !Fronts.Pareto.Dominates(members[worst].Verdict, migrant.Verdict) : ranking.Beats(migrant, members[worst]))
+            if (migrant.Verdict.Objectives.Length > 1 ? !Fronts.Pareto.Dominates(members[worst].Verdict, migrant.Verdict)
+                : ranking.Beats(migrant, members[worst]))
                 members[worst] = migrant;
         }
     }

@@ -28,14 +28,18 @@ internal static class MeanTests
             : new(ratio, SpecialFunctions.BetaRegularized(freedom / 2.0, (groups.Length - 1) / 2.0, freedom / (freedom + (groups.Length - 1) * ratio)));
     }
 
-    /// <summary>Tukey's honest significant difference between two of the samples, in Kramer's form for unequal sizes. Its statistic is the difference of the means.</summary>
+    /// <summary>
+    /// Tukey's honest significant difference between two of the samples, in Kramer's form for unequal sizes. Its statistic is the
+    /// difference of the means.
+    /// </summary>
     public static Significance? Tukey(IEnumerable<double[]> samples, double[] a, double[] b)
     {
         var (groups, freedom, within) = Pool(samples);
         if (a.Length == 0 || b.Length == 0 || freedom < 1)
             return null;
         double difference = Sample.Mean(a) - Sample.Mean(b), error = Math.Sqrt(within / 2 * (1.0 / a.Length + 1.0 / b.Length));
-        return difference == 0 ? Significance.NoDifference : new(difference, error == 0 ? 0 : StudentizedRange.Tail(Math.Abs(difference) / error, groups.Length, freedom));
+        return difference == 0 ? Significance.NoDifference
+            : new(difference, error == 0 ? 0 : StudentizedRange.Tail(Math.Abs(difference) / error, groups.Length, freedom));
     }
 
     private static (double[][] Groups, int Freedom, double Variance) Pool(IEnumerable<double[]> samples)

@@ -5,7 +5,10 @@ namespace OpfCluster.Search.Statistics;
 /// <summary>Tests on ranks, which assume no distribution. Each gives null if there are too few values for it.</summary>
 internal static class RankTests
 {
-    /// <summary>The most pairs for which the p-value is exact, without and with ties or zeros. They are SciPy's, so that its users get the same figures.</summary>
+    /// <summary>
+    /// The most pairs for which the p-value is exact, without and with ties or zeros. They are SciPy's, so that its users get the same
+    /// figures.
+    /// </summary>
     private const int MostExact = 50, MostExactWithTies = 13;
 
     /// <summary>Wilcoxon's signed-rank test. Differences of zero are dropped, and the statistic is the smaller sum of ranks.</summary>

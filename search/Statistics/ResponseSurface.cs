@@ -17,7 +17,8 @@ internal sealed record ResponseSurface(double[] Low, double[] High, SurfaceTerm[
             return null;
         double[][] levels = [.. points[0].Select((_, i) => points.Select(point => point[i]).Distinct().Order().ToArray())];
         int[] varied = [.. Enumerable.Range(0, levels.Length).Where(i => levels[i].Length > 1)];
-        int[][] terms = [[], .. varied.Select(i => new[] { i }), .. varied.SelectMany(i => varied.Where(j => j > i || (j == i && levels[i].Length > 2)).Select(j => new[] { i, j }))];
+        int[][] terms = [[], .. varied.Select(i => new[] { i }),
+            .. varied.SelectMany(i => varied.Where(j => j > i || (j == i && levels[i].Length > 2)).Select(j => new[] { i, j }))];
         if (points.Count < terms.Length)
             return null;
         var box = new ResponseSurface([.. levels.Select(level => level[0])], [.. levels.Select(level => level[^1])], [], 0);
@@ -42,14 +43,18 @@ internal sealed record ResponseSurface(double[] Low, double[] High, SurfaceTerm[
         return Terms.Sum(term => term.Coefficient * Product(term.Factors, scaled));
     }
 
-    /// <summary>The best point within the box. It is a stationary point of the inside, of a face or of an edge, or a corner, so all of those are tried.</summary>
+    /// <summary>
+    /// The best point within the box. It is a stationary point of the inside, of a face or of an edge, or a corner, so all of those are
+    /// tried.
+    /// </summary>
     public double[] Optimum(bool highest)
     {
         IEnumerable<double?[]> faces = [[]];
         for (int i = 0; i < Low.Length; i++)
             faces = faces.SelectMany(face => new double?[] { -1, 1, null }.Select(side => (double?[])[.. face, side]));
         return faces.Select(Stationary).Where(point => point.All(value => Math.Abs(value) <= 1))
-            .Select(point => point.Select((value, i) => double.Lerp(Low[i], High[i], (value + 1) / 2)).ToArray()).MinBy(point => highest ? -At(point) : At(point))!;
+            .Select(point => point.Select((value, i) => double.Lerp(Low[i], High[i], (value + 1) / 2)).ToArray())
+            .MinBy(point => highest ? -At(point) : At(point))!;
     }
 
     private static double Product(int[] factors, double[] point) => factors.Aggregate(1.0, (product, i) => product * point[i]);

@@ -49,7 +49,8 @@ internal sealed class LivePage(IGrainFactory grains, Silos silos, SiloSettings s
         {
             try
             {
-                return await content(context.Request.Query["id"].ToString()) is { } found ? (StatusCodes.Status200OK, found) : (StatusCodes.Status404NotFound, "There is no such job or result.\n");
+                return await content(context.Request.Query["id"].ToString()) is { } found ? (StatusCodes.Status200OK, found)
+                    : (StatusCodes.Status404NotFound, "There is no such job or result.\n");
             }
             catch (Exception error) when (Faults.ArePassing(error))
             {
@@ -69,7 +70,8 @@ internal sealed class LivePage(IGrainFactory grains, Silos silos, SiloSettings s
         }
         // The name is checked too, or a web site could point one of its own at this machine and read the page through a browser.
         string host = context.Request.Host.Host;
-        bool local = IPAddress.IsLoopback(settings.Listening) && (host == "localhost" || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address)));
+        bool local = IPAddress.IsLoopback(settings.Listening)
+            && (host == "localhost" || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address)));
         return local ? null : (StatusCodes.Status403Forbidden, "Beyond loopback this page needs a token: start the silo with OPFCLUSTER_PAGE_TOKEN set.\n");
     }
 
@@ -87,7 +89,8 @@ internal sealed class LivePage(IGrainFactory grains, Silos silos, SiloSettings s
     private async Task<string?> ClusterAsync()
     {
         var jobs = await Task.WhenAll((await grains.GetGrain<IJobListGrain>(0).List()).Open().Select(async entry =>
-            entry.Status.Phase == JobPhase.Running ? entry with { Status = (await grains.GetGrain<ICoordinatorGrain>(entry.Id).Status(TimeSpan.Zero)).Open() } : entry));
+            entry.Status.Phase == JobPhase.Running
+                ? entry with { Status = (await grains.GetGrain<ICoordinatorGrain>(entry.Id).Status(TimeSpan.Zero)).Open() } : entry));
         return JsonSerializer.Serialize(new { Silos = silos.Active.Select(silo => new { Address = silo.Endpoint.ToString(), IsThis = silo.Equals(silos.Local) }), Jobs = jobs }, Json);
     }
 

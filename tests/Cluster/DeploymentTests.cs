@@ -17,7 +17,8 @@ public sealed class DeploymentTests
     public void Manifests_fit_the_Kubernetes_models_and_each_other()
     {
         var all = Manifests();
-        Assert.Equal(Directory.GetFiles(InRepository("k8s")).Select(Path.GetFileName).Order(), Resources().Concat(["kustomization.yaml", "study.yaml"]).Order());
+        Assert.Equal(Directory.GetFiles(InRepository("k8s")).Select(Path.GetFileName).Order(),
+            Resources().Concat(["kustomization.yaml", "study.yaml"]).Order());
         var silo = all.OfType<V1Deployment>().Single();
         var redis = all.OfType<V1StatefulSet>().Single();
         V1PodTemplateSpec[] pods = [silo.Spec.Template, redis.Spec.Template, all.OfType<V1Job>().Single().Spec.Template];
@@ -27,7 +28,8 @@ public sealed class DeploymentTests
         Assert.Equal(silo.Name(), all.OfType<V2HorizontalPodAutoscaler>().Single().Spec.ScaleTargetRef.Name);
         Assert.All(pods, pod => Assert.True(pod.Spec.SecurityContext.RunAsNonRoot));
         Assert.Contains($"USER {silo.Spec.Template.Spec.SecurityContext.RunAsUser}:", File.ReadAllText(InRepository("Dockerfile")));
-        Assert.All(all.OfType<V1Service>(), service => Assert.Contains(PortsOf(service.Spec.Selector), port => port.Name == service.Spec.Ports.Single().TargetPort.Value));
+        Assert.All(all.OfType<V1Service>(),
+            service => Assert.Contains(PortsOf(service.Spec.Selector), port => port.Name == service.Spec.Ports.Single().TargetPort.Value));
         foreach (var policy in all.OfType<V1NetworkPolicy>().Select(policy => policy.Spec))
         {
             foreach (var rule in policy.Ingress ?? [])
@@ -36,7 +38,8 @@ public sealed class DeploymentTests
                 AssertOpen(rule.To.Single().PodSelector, rule.Ports);
         }
 
-        IList<V1ContainerPort> PortsOf(IDictionary<string, string> labels) => pods.Single(pod => labels.All(pod.Metadata.Labels.Contains)).Spec.Containers.Single().Ports;
+        IList<V1ContainerPort> PortsOf(IDictionary<string, string> labels) => pods.Single(pod =>
+            labels.All(pod.Metadata.Labels.Contains)).Spec.Containers.Single().Ports;
 
         void AssertOpen(V1LabelSelector target, IList<V1NetworkPolicyPort> ports) =>
             Assert.All(ports, allowed => Assert.Contains(PortsOf(target.MatchLabels), port => $"{port.ContainerPort}" == allowed.Port.Value));
@@ -79,7 +82,8 @@ public sealed class DeploymentTests
         foreach (var (address, silo) in silos)
         {
             foreach (var probe in new[] { container.StartupProbe.HttpGet, container.ReadinessProbe.HttpGet, container.LivenessProbe.HttpGet })
-                await UntilServedAsync(silo, $"http://{address}:{container.Ports.Single(port => port.Name == probe.Port.Value).ContainerPort}{probe.Path}", "ok");
+                await UntilServedAsync(silo,
+                    $"http://{address}:{container.Ports.Single(port => port.Name == probe.Port.Value).ContainerPort}{probe.Path}", "ok");
         }
         var job = Describe(all.OfType<V1Job>().Single().Spec.Template.Spec, null);
         Assert.Equal("demo-n1", await platform.RunAsync(job));
@@ -93,13 +97,15 @@ public sealed class DeploymentTests
                 : all.OfType<V1ConfigMap>().Single(map => map.Name() == source.ConfigMapRef.Name).Data).ToDictionary();
             foreach (var variable in one.Env ?? [])
                 environment[variable.Name] = variable.ValueFrom?.FieldRef.FieldPath == "status.podIP" ? address : variable.Value;
-            var mounts = one.VolumeMounts.ToDictionary(mount => mount.MountPath, mount => spec.Volumes.SingleOrDefault(volume => volume.Name == mount.Name) switch
+            var mounts = one.VolumeMounts.ToDictionary(mount => mount.MountPath,
+                mount => spec.Volumes.SingleOrDefault(volume => volume.Name == mount.Name) switch
             {
                 { Secret: { } secret } => secrets[secret.SecretName],
                 { ConfigMap.Name: "study" } => InRepository("k8s"),
                 _ => platform.NewVolume(),
             });
-            return new Container([.. one.Args.Select(argument => Regex.Replace(argument, @"\$\((\w+)\)", name => environment[name.Groups[1].Value]))], environment, mounts);
+            return new Container([.. one.Args.Select(argument => Regex.Replace(argument, @"\$\((\w+)\)", name => environment[name.Groups[1].Value]))],
+                environment, mounts);
         }
     }
 
@@ -171,7 +177,8 @@ public sealed class DeploymentTests
 
     private static IEnumerable<string> Texts(YamlNode list) => ((YamlSequenceNode)list).Select(item => item.ToString());
 
-    private static Dictionary<string, string> ReadVariables(string file) => File.ReadLines(file).Select(line => line.Split('=', 2)).ToDictionary(pair => pair[0], pair => pair[1]);
+    private static Dictionary<string, string> ReadVariables(string file) =>
+        File.ReadLines(file).Select(line => line.Split('=', 2)).ToDictionary(pair => pair[0], pair => pair[1]);
 
     private static YamlNode Yaml(string path)
     {
@@ -211,7 +218,8 @@ public sealed class DeploymentTests
         public string NewVolume() => Directory.CreateDirectory(scratch[Path.GetRandomFileName()]).FullName;
 
         public Task StartRedisAsync(Container redis) =>
-            Start(redis.Arguments[0], redis with { Arguments = [.. redis.Arguments[1..], "--bind", $"{IPAddress.Loopback}"] }).UntilSaidAsync("Ready to accept");
+            Start(redis.Arguments[0], redis with { Arguments = [.. redis.Arguments[1..], "--bind", $"{IPAddress.Loopback}"] })
+                .UntilSaidAsync("Ready to accept");
 
         public Command Start(Container container) => Start(Command.OpfCluster, container);
 
@@ -230,7 +238,8 @@ public sealed class DeploymentTests
 
         private Command Start(string program, Container container)
         {
-            processes.Add(new Command(program, container.Arguments.Select(Place), container.Environment.ToDictionary(variable => variable.Key, variable => Place(variable.Value)), scratch.Folder));
+            processes.Add(new Command(program, container.Arguments.Select(Place),
+                container.Environment.ToDictionary(variable => variable.Key, variable => Place(variable.Value)), scratch.Folder));
             return processes[^1];
 
             string Place(string text) => container.Mounts.Keys.FirstOrDefault(path => $"{text}/".StartsWith($"{path}/", StringComparison.Ordinal)) is { } mount

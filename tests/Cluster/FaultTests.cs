@@ -12,7 +12,8 @@ public class FaultTests
     public async Task One_silo_and_three_give_the_embedded_result()
     {
         using var cluster = await TestCluster.StartAsync();
-        string[] studies = [cluster.Scratch.Write("auto.yaml", Secure), cluster.Scratch.Write("swarm.yaml", Secure + "search: {algorithm: hc-deepso, evaluations: 10000}")];
+        string[] studies = [cluster.Scratch.Write("auto.yaml", Secure),
+            cluster.Scratch.Write("swarm.yaml", Secure + "search: {algorithm: hc-deepso, evaluations: 10000}")];
         string[] expected = await Task.WhenAll(studies.Select(ExpectedAsync));
         foreach (int added in new[] { 1, 2 })
         {

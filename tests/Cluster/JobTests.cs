@@ -19,7 +19,8 @@ public class JobTests
         Assert.Equal(2, (await cluster.RunAsync("watch", "other")).Code);
 
         // Neither a job that throws nor one that never ends keeps another from its result.
-        await using var connection = await ClusterConnection.OpenAsync(new ClusterAccess(new Settings(null, new Dictionary<string, string> { ["cluster"] = cluster.Connection }, [])));
+        await using var connection =
+            await ClusterConnection.OpenAsync(new ClusterAccess(new Settings(null, new Dictionary<string, string> { ["cluster"] = cluster.Connection }, [])));
         Assert.Null(await connection.Jobs.Submit("broken", new(StudyReader.Load("demo:30") with { Taps = [new TapChanger(9999, 0.9, 1.1, 0)] })));
         var broken = await cluster.RunAsync("watch", "broken");
         Assert.Equal(1, broken.Code);
@@ -37,7 +38,8 @@ public class JobTests
     {
         using var cluster = await TestCluster.StartAsync();
         await cluster.AddSiloAsync("--retention-hours", "0");
-        await using var connection = await ClusterConnection.OpenAsync(new ClusterAccess(new Settings(null, new Dictionary<string, string> { ["cluster"] = cluster.Connection }, [])));
+        await using var connection =
+            await ClusterConnection.OpenAsync(new ClusterAccess(new Settings(null, new Dictionary<string, string> { ["cluster"] = cluster.Connection }, [])));
         var endless = StudyReader.Parse("case: demo:10\nsearch: {algorithm: deepso, islands: 1, timeLimit: 600}", "s.yaml");
         for (int job = 0; job <= JobLimits.MostRunning; job++)
             Assert.Null(await connection.Jobs.Submit($"{job}", new(endless)));
@@ -45,7 +47,9 @@ public class JobTests
         Assert.Equal(JobPhase.Queued, await Last());
         await connection.Job("0").Cancel();
         await Command.UntilAsync(async () => await Last() == JobPhase.Running, () => "the queued job never ran");
-        await Command.UntilAsync(async () => (await Command.RunAsync("redis-cli", "-p", $"{cluster.RedisPort}", "keys", "*coordinator/0/*")).Output.Trim() == "", () => "the ended job was kept");
+        await Command.UntilAsync(async () =>
+            (await Command.RunAsync("redis-cli", "-p", $"{cluster.RedisPort}", "keys", "*coordinator/0/*")).Output.Trim() == "", () =>
+                "the ended job was kept");
     }
 
     [Fact]
@@ -63,7 +67,8 @@ public class JobTests
     public async Task No_Redis_and_no_silo_are_exit_1_with_the_cause()
     {
         using var cluster = await TestCluster.StartAsync();
-        var runs = await Task.WhenAll(cluster.RunAsync("solve", "demo:30", "--detach"), Command.OpfAsync("jobs", "--cluster", $"127.0.0.1:{Command.FreePort()},password=hunter2"));
+        var runs = await Task.WhenAll(cluster.RunAsync("solve", "demo:30", "--detach"),
+            Command.OpfAsync("jobs", "--cluster", $"127.0.0.1:{Command.FreePort()},password=hunter2"));
         Assert.All(runs, run => Assert.Equal(1, run.Code));
         Assert.Contains("has no silo", runs[0].Error);
         Assert.Contains("cannot be reached", runs[1].Error);

@@ -10,7 +10,8 @@ public class LivePageTests
     {
         using var cluster = await TestCluster.StartAsync();
         var silo = await cluster.AddSiloAsync();
-        string id = await cluster.SubmitAsync(cluster.Scratch.Write("<i>s.yaml", "case: demo:30\nobjectives: [cost, loss]\nsearch: {algorithm: nsga2, timeLimit: 600}"));
+        string id = await cluster.SubmitAsync(cluster.Scratch.Write("<i>s.yaml",
+            "case: demo:30\nobjectives: [cost, loss]\nsearch: {algorithm: nsga2, timeLimit: 600}"));
         await using var browser = await Browser.OpenAsync($"http://127.0.0.1:{silo.HttpPort}/");
         await browser.Page.WaitForSelectorAsync("#convergence .scatterlayer .trace");
         await browser.Page.WaitForSelectorAsync("#front .scatterlayer .point");
@@ -31,7 +32,8 @@ public class LivePageTests
         Assert.Equal(HttpStatusCode.Unauthorized, await StatusAsync(silo, _ => { }));
         Assert.Equal(HttpStatusCode.Unauthorized, await StatusAsync(silo, request => request.Headers.Authorization = new("Bearer", "barley")));
         Assert.Equal(HttpStatusCode.OK, await StatusAsync(silo, request => request.Headers.Authorization = new("Bearer", "sesame")));
-        Assert.Equal(HttpStatusCode.OK, await StatusAsync(silo, request => request.Headers.Authorization = new("Basic", Convert.ToBase64String("me:sesame"u8))));
+        Assert.Equal(HttpStatusCode.OK,
+            await StatusAsync(silo, request => request.Headers.Authorization = new("Basic", Convert.ToBase64String("me:sesame"u8))));
     }
 
     private static async Task<HttpStatusCode> StatusAsync(TestSilo silo, Action<HttpRequestMessage> prepare)

@@ -29,7 +29,8 @@ public sealed class MonitoringTests
         Assert.DoesNotContain("_sd_configs", configuration);
         cluster.Scratch.Write("alerts.yml", rules);
         var prometheus = cluster.Start("prometheus",
-            [$"--config.file={cluster.Scratch.Write("prometheus.yml", configuration)}", $"--storage.tsdb.path={cluster.Scratch["series"]}", $"--web.listen-address={address}"]);
+            [$"--config.file={cluster.Scratch.Write("prometheus.yml", configuration)}",
+                $"--storage.tsdb.path={cluster.Scratch["series"]}", $"--web.listen-address={address}"]);
         await cluster.SubmitAsync("demo:60", "--algorithm", "hc-deepso", "--time-limit", "120");
         await prometheus.UntilSaidAsync("Server is ready");
 

@@ -9,7 +9,8 @@ public class SecurityTests
         const string Password = "correct-horse";
         using var keys = new Scratch();
         string[] ours = Certificates.Make(keys, "ours"), theirs = Certificates.Make(keys, "theirs");
-        using var cluster = await TestCluster.StartAsync("--requirepass", Password, "--port", "0", "--tls-port", "PORT", "--tls-cert-file", ours[1], "--tls-key-file", ours[3], "--tls-auth-clients", "no");
+        using var cluster = await TestCluster.StartAsync("--requirepass", Password, "--port", "0", "--tls-port",
+            "PORT", "--tls-cert-file", ours[1], "--tls-key-file", ours[3], "--tls-auth-clients", "no");
         string[] redis = ["--config", keys.Write("settings.json", $$"""{"redisPassword": "{{Password}}", "redisAuthority": "{{ours[5]}}"}""")];
         var silo = await cluster.AddSiloAsync([.. ours, .. redis]);
 

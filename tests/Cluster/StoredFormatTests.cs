@@ -1,6 +1,9 @@
 namespace OpfCluster.Tests.Cluster;
 
-/// <summary>Each folder under <c>Stored/</c> is what a release left in Redis: one job that had ended, and one cut off after a checkpoint. They are never rewritten.</summary>
+/// <summary>
+/// Each folder under <c>Stored/</c> is what a release left in Redis: one job that had ended, and one cut off after a checkpoint. They are
+/// never rewritten.
+/// </summary>
 [Collection("Cluster")]
 public class StoredFormatTests
 {
@@ -10,7 +13,8 @@ public class StoredFormatTests
     {
         using var cluster = await TestCluster.StartAsync();
         foreach (string file in Directory.GetFiles(Path.Combine(Shared.Repository, $"tests/Cluster/Stored/{format}")))
-            await Command.RunAsync("redis-cli", "-p", $"{cluster.RedisPort}", "hset", $"opfcluster/state/{Path.GetFileNameWithoutExtension(file).Replace('+', '/')}", "etag", "1", "data", File.ReadAllText(file));
+            await Command.RunAsync("redis-cli", "-p", $"{cluster.RedisPort}", "hset",
+                $"opfcluster/state/{Path.GetFileNameWithoutExtension(file).Replace('+', '/')}", "etag", "1", "data", File.ReadAllText(file));
         var silo = await cluster.AddSiloAsync("--retention-hours", "1000000");
 
         Assert.Equal(["ended", "running"], (await cluster.RunAsync("jobs", "--json")).Json.AsArray().Select(job => (string)job["id"]));

@@ -11,7 +11,8 @@ public class CommandTests
         Assert.True(run.Code == 0, run.Error);
         Assert.Matches(@"^FEASIBLE: cost .*\nOutages: \d+ enforced", run.Output);
         Assert.Contains("Security adds", run.Output);
-        var check = await Command.OpfAsync("check", Path.Combine(Shared.Repository, "examples/demo-n1.yaml"), "--solution", scratch["opfcluster-results/result.json"]);
+        var check = await Command.OpfAsync("check", Path.Combine(Shared.Repository, "examples/demo-n1.yaml"),
+            "--solution", scratch["opfcluster-results/result.json"]);
         Assert.Equal((0, run.Output.Split('\n')[0]), (check.Code, check.Output.Split('\n')[0]));
     }
 
@@ -24,7 +25,8 @@ public class CommandTests
         string study = scratch.Write("s.yaml", "case: demo:80\n" + Tiny.DemoControls + "security: {branches: all, generators: [1, 2]}");
         string[] bests = await Task.WhenAll(new[] { ("1", "1"), ("2", "1"), ("2", "0") }.Select(async (variant, k) =>
         {
-            using var solve = new Command(Command.OpfCluster, ["solve", study, "--algorithm", algorithm, "--evaluations", "6e3", "--threads", variant.Item1, "--json", "--out", scratch[$"{k}"]],
+            using var solve = new Command(Command.OpfCluster,
+                ["solve", study, "--algorithm", algorithm, "--evaluations", "6e3", "--threads", variant.Item1, "--json", "--out", scratch[$"{k}"]],
                 new Dictionary<string, string> { ["DOTNET_EnableAVX512"] = variant.Item2 });
             return (await solve.FinishAsync()).Json["best"].ToJsonString();
         }));
@@ -75,11 +77,15 @@ public class CommandTests
     public async Task Init_writes_a_study_that_solves_even_without_costs_and_overwrites_nothing()
     {
         using var scratch = new Scratch();
-        string[] init = ["init", scratch.Write("my #1 case.m", Tiny.Case[..Tiny.Case.IndexOf("mpc.gencost", StringComparison.Ordinal)]), "--out", scratch["sub/first.yaml"]];
+        string[] init = ["init", scratch.Write("my #1 case.m", Tiny.Case[..Tiny.Case.IndexOf("mpc.gencost", StringComparison.Ordinal)]),
+            "--out", scratch["sub/first.yaml"]];
         Assert.Equal(0, (await Command.OpfAsync(init)).Code);
         Assert.StartsWith("FEASIBLE: loss", (await Command.OpfAsync("solve", scratch["sub/first.yaml"], "--out", scratch.Folder)).Output);
-        var algorithms = System.Text.Json.Nodes.JsonNode.Parse(File.ReadAllText(scratch["sub/study.schema.json"]))["properties"]["search"]["properties"]["algorithm"]["enum"].AsArray();
-        Assert.Equal((await Command.OpfAsync("algorithms", "--json")).Json.AsArray().Select(algorithm => (string)algorithm["name"]).Order(), algorithms.Select(name => (string)name).Order());
+        var algorithms =
+            System.Text.Json.Nodes.JsonNode.Parse(File.ReadAllText(scratch["sub/study.schema.json"]))["properties"]["search"]["properties"]["algorithm"]["enum"]
+                .AsArray();
+        Assert.Equal((await Command.OpfAsync("algorithms", "--json")).Json.AsArray().Select(algorithm => (string)algorithm["name"]).Order(),
+            algorithms.Select(name => (string)name).Order());
         Assert.Equal(2, (await Command.OpfAsync(init)).Code);
     }
 

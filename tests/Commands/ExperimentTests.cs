@@ -9,7 +9,8 @@ namespace OpfCluster.Tests.Commands;
 
 public sealed class ExperimentTests : IDisposable
 {
-    private const string Wind = "edit:\n  generators:\n    - {select: [1, 2], wind: {rated: 250, shape: 2, scale: 9, cutIn: 3, ratedSpeed: 16, cutOut: 25, reserveCost: 3, penaltyCost: 1}}\n";
+    private const string Wind =
+        "edit:\n  generators:\n    - {select: [1, 2], wind: {rated: 250, shape: 2, scale: 9, cutIn: 3, ratedSpeed: 16, cutOut: 25, reserveCost: 3, penaltyCost: 1}}\n";
 
     private readonly Scratch scratch = new();
 
@@ -21,7 +22,8 @@ public sealed class ExperimentTests : IDisposable
         string study = Tiny.Study(scratch);
         string[] compare = ["compare", study, "--algorithms", "pso,de-rand", "--evaluations", "600", "--out", scratch["out"], "--json"];
         using var first = new Command(Command.OpfCluster, [.. compare, "--runs", "1000"]);
-        await Command.UntilAsync(() => Task.FromResult(Directory.Exists(scratch["out/runs"]) && Directory.GetFiles(scratch["out/runs"], "*.json").Length >= 12), () => first.Error);
+        await Command.UntilAsync(() => Task.FromResult(Directory.Exists(scratch["out/runs"]) && Directory.GetFiles(scratch["out/runs"], "*.json").Length >= 12),
+            () => first.Error);
         await first.SignalAsync("TERM");
         var stopped = await first.FinishAsync();
         Assert.Equal((130, false), (stopped.Code, (bool)stopped.Json["complete"]));
@@ -32,7 +34,8 @@ public sealed class ExperimentTests : IDisposable
         Assert.Contains("kept from before", resumed.Error);
         var pso = resumed.Json["algorithms"][0];
         double[] values = pso["values"].Deserialize<double[]>();
-        Assert.Equal(("pso", 3, values.Min(), values.Max(), 1.0), ((string)pso["name"], values.Length, (double)pso["best"], (double)pso["worst"], (double)pso["successRate"]));
+        Assert.Equal(("pso", 3, values.Min(), values.Max(), 1.0),
+            ((string)pso["name"], values.Length, (double)pso["best"], (double)pso["worst"], (double)pso["successRate"]));
         var solved = await Command.OpfAsync("solve", study, "--algorithm", "pso", "--evaluations", "600", "--seed", "2", "--out", scratch["solved"], "--json");
         Assert.Equal((double)solved.Json["best"]["objectives"]["cost"], values[1]);
         await AssertDrawnAsync("out", 4);
@@ -60,7 +63,8 @@ public sealed class ExperimentTests : IDisposable
     [Fact]
     public async Task Tune_runs_a_grid_of_a_parameter_and_a_study_value()
     {
-        var run = await Command.OpfAsync("tune", Tiny.Study(scratch), "--algorithm", "de-rand", "--vary", "f=0.3:0.9:0.3", "--vary", "edit.loadScale.p=0.8:1:0.1",
+        var run = await Command.OpfAsync("tune", Tiny.Study(scratch), "--algorithm",
+            "de-rand", "--vary", "f=0.3:0.9:0.3", "--vary", "edit.loadScale.p=0.8:1:0.1",
             "--runs", "2", "--evaluations", "600", "--out", scratch["out"], "--json");
         Assert.Equal([0.3, 0.6, 0.9], run.Json["axes"][0]["values"].Deserialize<double[]>());
         Assert.Equal(0.9, (double)run.Json["points"][8]["result"]["settings"]["parameters"]["f"]);
@@ -73,7 +77,8 @@ public sealed class ExperimentTests : IDisposable
     {
         Tiny.Study(scratch, Wind);
         string study = scratch.Write("child.yaml", "extends: study.yaml");
-        var one = Vary(study, "edit.generators.2.wind.reserveCost=5:5:1", "edit.generators.2.wind.penaltyCost=6:6:1", "edit.buses.7.pd=90:90:1", "population=20:20:1")[0];
+        var one = Vary(study, "edit.generators.2.wind.reserveCost=5:5:1",
+            "edit.generators.2.wind.penaltyCost=6:6:1", "edit.buses.7.pd=90:90:1", "population=20:20:1")[0];
         Assert.Equal((3, 5, 6), (one.Models[0].Wind.ReserveCost, one.Models[1].Wind.ReserveCost, one.Models[1].Wind.PenaltyCost));
         Assert.Equal((90, 20), (one.Network.Buses[2].Pd, one.Search.Population));
         Assert.All(Vary(study, "edit.generators.all.wind.reserveCost=5:5:1")[0].Models.Values, models => Assert.Equal(5, models.Wind.ReserveCost));
@@ -89,12 +94,14 @@ public sealed class ExperimentTests : IDisposable
     [InlineData("islands=1:2:1 search.islands=1:2:1", "twice")]
     [InlineData("edit.generators.1.solar.mu=1:2:1", "no 'solar'")]
     [InlineData("edit.generators.1.wind.reservCost=1:2:1", "did you mean 'reserveCost'")]
-    public void A_bad_grid_is_refused(string axes, string cause) => Assert.Contains(cause, Assert.Throws<InputException>(() => Vary(Tiny.Study(scratch, Wind), axes.Split(' '))).Message);
+    public void A_bad_grid_is_refused(string axes, string cause) =>
+        Assert.Contains(cause, Assert.Throws<InputException>(() => Vary(Tiny.Study(scratch, Wind), axes.Split(' '))).Message);
 
     [Fact]
     public void Runs_are_paired_by_seed_and_infeasible_ones_are_never_averaged_in()
     {
-        var comparison = new Comparison([Made("pso", [1, null, 3, 4, 5, 6, 7, 8, 9, 10]), Made("abc", [2, 2, null, 5, 6, 7, 8, 9, 10, 11]), Made("bbo", [1, null, 3, 4, 5, 6, 7, 8, 9, 10])]);
+        var comparison = new Comparison([Made("pso", [1, null, 3, 4, 5, 6, 7, 8, 9, 10]),
+            Made("abc", [2, 2, null, 5, 6, 7, 8, 9, 10, 11]), Made("bbo", [1, null, 3, 4, 5, 6, 7, 8, 9, 10])]);
         Assert.Equal((0.9, 6), (comparison.Algorithms[0].SuccessRate, comparison.Algorithms[0].Median));
         Assert.Equal([(8, "pso is better"), (9, "no difference"), (8, "bbo is better")], comparison.Pairs.Select(pair => (pair.PairedRuns, pair.Verdict)));
 
@@ -116,7 +123,8 @@ public sealed class ExperimentTests : IDisposable
         Assert.Contains(@"=a\textbar{}\textless{}b\textgreater{} \textbackslash{}input\{c\}\_5\% \\", table.ToLatex());
     }
 
-    private static StudySpec[] Vary(string study, params string[] axes) => new ParameterGrid([.. axes.Select(Axis.Parse)]).Studies(changes => StudyReader.Load(study, changes));
+    private static StudySpec[] Vary(string study, params string[] axes) =>
+        new ParameterGrid([.. axes.Select(Axis.Parse)]).Studies(changes => StudyReader.Load(study, changes));
 
     private async Task AssertDrawnAsync(string folder, int charts)
     {

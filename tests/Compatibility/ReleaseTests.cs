@@ -24,7 +24,8 @@ public class ReleaseTests
     [Theory]
     [InlineData(typeof(Network)), InlineData(typeof(OpfCluster.Search.Minimiser)), InlineData(typeof(Study))]
     public void A_librarys_public_surface_is_the_listed_one(Type member) => Assert.Equal(
-        File.ReadAllText(Path.Combine(Folder, $"{member.Assembly.GetName().Name}.txt")).TrimEnd(), member.Assembly.GeneratePublicApi(new() { IncludeAssemblyAttributes = false }).TrimEnd());
+        File.ReadAllText(Path.Combine(Folder, $"{member.Assembly.GetName().Name}.txt")).TrimEnd(),
+            member.Assembly.GeneratePublicApi(new() { IncludeAssemblyAttributes = false }).TrimEnd());
 
     [Fact]
     public async Task Every_command_keeps_its_flags()
@@ -63,7 +64,8 @@ public class ReleaseTests
         Assert.Equal(result.Best.Objectives["cost"], again.Objectives["cost"], 1e-6);
     }
 
-    private static TheoryData<string> Files(string folders) => [.. Directory.GetDirectories(Folder, folders).SelectMany(Directory.GetFiles).Select(file => Path.GetRelativePath(Folder, file))];
+    private static TheoryData<string> Files(string folders) =>
+        [.. Directory.GetDirectories(Folder, folders).SelectMany(Directory.GetFiles).Select(file => Path.GetRelativePath(Folder, file))];
 
     /// <summary>Members may have been added since.</summary>
     private static void AssertKept(JsonNode before, JsonNode after)

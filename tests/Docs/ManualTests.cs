@@ -11,7 +11,8 @@ public class ManualTests
 {
     public static TheoryData<string> Pages => [.. Manual.Pages];
 
-    public static TheoryData<string> PagesWithExamples => [.. Manual.Pages.Where(page => Manual.Blocks(page).Any(block => block.Language == "yaml" || IsRunHere(block.Language, block.Code)))];
+    public static TheoryData<string> PagesWithExamples =>
+        [.. Manual.Pages.Where(page => Manual.Blocks(page).Any(block => block.Language == "yaml" || IsRunHere(block.Language, block.Code)))];
 
     [Theory, MemberData(nameof(PagesWithExamples))]
     public async Task A_pages_studies_load_and_its_commands_print_what_it_says(string page)
@@ -50,8 +51,10 @@ public class ManualTests
         string target = Path.Combine(Shared.Repository, link.Groups[1].Length == 0 ? page : Path.Combine(Path.GetDirectoryName(page), link.Groups[1].Value));
         Assert.True(Path.Exists(target), link.Value);
         if (link.Groups[2].Length > 0)
-            Assert.Contains(link.Groups[2].Value, File.ReadLines(target).Where(line => line.StartsWith('#')).Select(line => Regex.Replace(line.ToLowerInvariant(), @"^#+ |[^\w -]", "").Replace(' ', '-')));
+            Assert.Contains(link.Groups[2].Value, File.ReadLines(target).Where(line => line.StartsWith('#'))
+                .Select(line => Regex.Replace(line.ToLowerInvariant(), @"^#+ |[^\w -]", "").Replace(' ', '-')));
     });
 
-    private static bool IsRunHere(string language, string code) => language == "sh" && !Regex.IsMatch(code, "^(dotnet|docker|kubectl) ", RegexOptions.Multiline);
+    private static bool IsRunHere(string language, string code) =>
+        language == "sh" && !Regex.IsMatch(code, "^(dotnet|docker|kubectl) ", RegexOptions.Multiline);
 }

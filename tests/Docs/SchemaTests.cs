@@ -47,7 +47,10 @@ public class SchemaTests
     public async Task The_examples_fit_it_and_a_misspelt_study_does_not()
     {
         using var scratch = new Scratch();
-        Assert.Equal("", (await Command.RunAsync("/usr/bin/python3", ["-c", Validator, Schema, .. Directory.GetFiles(Path.Combine(Shared.Repository, "examples"), "*.yaml")])).Error);
-        Assert.Contains("ratingScal", (await Command.RunAsync("/usr/bin/python3", "-c", Validator, Schema, scratch.Write("s.yaml", "security: {ratingScal: 1}"))).Error);
+        Assert.Equal("",
+            (await Command.RunAsync("/usr/bin/python3",
+                ["-c", Validator, Schema, .. Directory.GetFiles(Path.Combine(Shared.Repository, "examples"), "*.yaml")])).Error);
+        Assert.Contains("ratingScal",
+            (await Command.RunAsync("/usr/bin/python3", "-c", Validator, Schema, scratch.Write("s.yaml", "security: {ratingScal: 1}"))).Error);
     }
 }

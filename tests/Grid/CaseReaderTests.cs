@@ -10,7 +10,8 @@ public class CaseReaderTests
     [Fact]
     public void Reads_each_column_into_its_field()
     {
-        var network = CaseReader.Parse(Tiny.Case.Replace("150 -100", "Inf -Inf").Replace("2 0 0 3 0.02 30 0;", "1 0 0 2 0 0 100 3000;").Replace("10 5;", "10 5 0;"));
+        var network =
+            CaseReader.Parse(Tiny.Case.Replace("150 -100", "Inf -Inf").Replace("2 0 0 3 0.02 30 0;", "1 0 0 2 0 0 100 3000;").Replace("10 5;", "10 5 0;"));
         Assert.Equal([10, 20, 7, 44], network.Buses.Select(bus => bus.Number));
         Assert.Equal((110, 30, 10, 0.92, 1.08), network.Buses[2] is var load ? (load.Pd, load.Qd, load.Bs, load.Vmin, load.Vmax) : default);
         Assert.Equal((double.NegativeInfinity, double.PositiveInfinity), (network.Generators[0].Qmin, network.Generators[0].Qmax));
@@ -28,8 +29,10 @@ public class CaseReaderTests
     [InlineData("mpc.gen = [", "mpc.bus_name = {'it''s; 50% ]'; \"b}\"};\nmpc.gen = [")]
     [InlineData("mpc", "net")]
     [InlineData("\n", "\r")]
-    [InlineData("mpc.gencost", "mpc.bus(:, [3 4]) = mpc.bus(:, 3:4) * 1e3; define_constants; k = 10^3;\nmpc.bus(:, [PD, QD]) = mpc.bus(:, [PD QD]) / k;\nmpc.gencost")]
-    [InlineData("mpc.gencost", "fix = 0; if fix\n for i = 1:3, system('x'); end\n mpc.bus(end, 3) = 9;\nelseif ~fix && 1 < 2, x = 1; else, mpc.baseMVA = 1; end\nmpc.gencost")]
+    [InlineData("mpc.gencost",
+        "mpc.bus(:, [3 4]) = mpc.bus(:, 3:4) * 1e3; define_constants; k = 10^3;\nmpc.bus(:, [PD, QD]) = mpc.bus(:, [PD QD]) / k;\nmpc.gencost")]
+    [InlineData("mpc.gencost",
+        "fix = 0; if fix\n for i = 1:3, system('x'); end\n mpc.bus(end, 3) = 9;\nelseif ~fix && 1 < 2, x = 1; else, mpc.baseMVA = 1; end\nmpc.gencost")]
     [InlineData("mpc.gencost", "mpc.branch(6, :) = mpc.branch(1, :); mpc.branch(mpc.branch(:, 1) == 10 & (1:6)' > 5, :) = [];\nmpc.gencost")]
     public void Other_ways_to_write_a_case_give_the_same_flow(string plain, string other) =>
         Assert.Equal(Plain.Buses, PowerFlow.Solve(CaseReader.Parse(Tiny.Case.Replace(plain, other))).Buses);
@@ -37,7 +40,8 @@ public class CaseReaderTests
     [Fact]
     public void Version_one_has_loose_variables_and_no_angle_limits()
     {
-        var network = CaseReader.Parse(Tiny.Case.Replace("function mpc", "function [baseMVA, bus, gen, branch]").Replace("mpc.version = '2';", "").Replace("mpc.", "").Replace("-360 360", "5 1 2 3"));
+        var network = CaseReader.Parse(Tiny.Case.Replace("function mpc", "function [baseMVA, bus, gen, branch]")
+            .Replace("mpc.version = '2';", "").Replace("mpc.", "").Replace("-360 360", "5 1 2 3"));
         Assert.Equal(Plain.Buses, PowerFlow.Solve(network).Buses);
         Assert.All(network.Branches, branch => Assert.Equal(0, branch.AngleMin));
     }
@@ -65,7 +69,8 @@ public class CaseReaderTests
     [InlineData("mpc.gencost", "mpc = scale_load(2, mpc);\nmpc.gencost", "c.m:21:")]
     [InlineData("mpc.gencost", "for i = 1:4, mpc.bus(i, 3) = 0; end\nmpc.gencost", "c.m:21: 'for' could change the case")]
     [InlineData("mpc.gencost", "mpc.bus(:, 3) = rand(4, 1);\nmpc.gencost", "c.m:21: 'rand'")]
-    [InlineData("mpc.gencost", "mpc.branch([3 4], 11) = 0;\nmpc.gencost", "c.m:8: the network is in 2 pieces, and the one with bus 44 has no running generator")]
+    [InlineData("mpc.gencost", "mpc.branch([3 4], 11) = 0;\nmpc.gencost",
+        "c.m:8: the network is in 2 pieces, and the one with bus 44 has no running generator")]
     public void A_fault_is_named_with_its_line(string plain, string faulty, string message) =>
         Assert.StartsWith(message, Assert.Throws<InputException>(() => PowerFlow.Solve(CaseReader.Parse(Tiny.Case.Replace(plain, faulty), "c.m"))).Message);
 
@@ -73,16 +78,19 @@ public class CaseReaderTests
     public void A_file_cut_inside_any_matrix_is_refused()
     {
         foreach (string last in new[] { "110 30", "1.02 100", "0.002 0.09", "0.01 10" })
-            Assert.Contains("truncated", Assert.Throws<InputException>(() => CaseReader.Parse(Tiny.Case[..Tiny.Case.IndexOf(last, StringComparison.Ordinal)])).Message);
+            Assert.Contains("truncated",
+                Assert.Throws<InputException>(() => CaseReader.Parse(Tiny.Case[..Tiny.Case.IndexOf(last, StringComparison.Ordinal)])).Message);
     }
 
     [Fact]
     public void Mangled_cases_are_read_or_refused_but_never_crash()
     {
-        string[] pieces = ["[", "]", "(", ")", "'", ";", ":", "\n", "...", "%{\n", "end", "if ", "-", "1e999", "=", ".", "mpc.bus(", "0", "{", ",", "^", "1:1e9", "zeros(3)", "[]"];
+        string[] pieces = ["[", "]", "(", ")", "'", ";", ":", "\n", "...", "%{\n", "end", "if ",
+            "-", "1e999", "=", ".", "mpc.bus(", "0", "{", ",", "^", "1:1e9", "zeros(3)", "[]"];
         Gen.Select(Gen.Int[0, Tiny.Case.Length - 9], Gen.Int[0, 8], Gen.Int[0, pieces.Length - 1].Select(k => pieces[k])).Array[1, 4].Sample(edits =>
         {
-            string text = edits.Aggregate(Tiny.Case + new string(' ', 40), (sofar, edit) => sofar.Remove(edit.Item1, edit.Item2).Insert(edit.Item1, edit.Item3));
+            string text = edits.Aggregate(Tiny.Case + new string(' ', 40),
+                (sofar, edit) => sofar.Remove(edit.Item1, edit.Item2).Insert(edit.Item1, edit.Item3));
             Assert.True(Record.Exception(() => PowerFlow.Solve(CaseReader.Parse(text))) is null or InputException, text);
         }, seed: "0002tXP34JM1", iter: 3000, threads: 1);
     }

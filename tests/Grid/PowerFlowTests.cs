@@ -59,7 +59,8 @@ public class PowerFlowTests
     public void Bridges_are_the_branches_whose_loss_makes_another_piece() => Gen.Select(Gen.Int[0, 7], Gen.Int[1, 7]).Array[0, 12].Sample(links =>
     {
         Branch[] branches = [.. links.Select(link => new Branch(link.Item1, (link.Item1 + link.Item2) % 8))];
-        Topology Of(IEnumerable<Branch> kept) => new(new Network(100, [.. Enumerable.Range(0, 8).Select(number => new Bus(number, BusType.Load))], [], [.. kept]));
+        Topology Of(IEnumerable<Branch> kept) =>
+            new(new Network(100, [.. Enumerable.Range(0, 8).Select(number => new Bus(number, BusType.Load))], [], [.. kept]));
         var whole = Of(branches);
         Assert.Equal(branches.Select((_, lost) => Of(branches.Where((_, row) => row != lost)).PieceCount > whole.PieceCount), whole.Splits);
     }, seed: "0002tXP34JM1", iter: 300, threads: 1);
@@ -119,7 +120,8 @@ public class PowerFlowTests
         });
     }
 
-    private static (Outage[] Outages, Dictionary<Outage, BusVoltage[]> States) Sweep<T>(Network network, bool reversed, bool withUnits = false) where T : unmanaged, ILanes<T>
+    private static (Outage[] Outages, Dictionary<Outage, BusVoltage[]> States) Sweep<T>(Network network, bool reversed, bool withUnits = false)
+        where T : unmanaged, ILanes<T>
     {
         var model = Model(network);
         var solver = new FlowSolver<T>(model);

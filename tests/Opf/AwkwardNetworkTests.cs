@@ -26,7 +26,8 @@ public sealed class AwkwardNetworkTests : IDisposable
     [InlineData("mpc.gencost(:, 8:12) = 0;", "", null)]
     [InlineData("mpc.bus(:, 14:17) = 7; mpc.gen(:, 22:25) = 7; mpc.branch(:, 14:21) = 7;", "", null)]
     [InlineData("mpc.gen(2, 8) = 0;", "mpc.gen(2, :) = []; mpc.gencost(2, :) = []; mpc.bus(2, 2) = 1;", "such as bus 20, are taken as PQ")]
-    [InlineData("mpc.gen(1, 8) = 0;", "mpc.gen(1, :) = []; mpc.gencost(1, :) = []; mpc.bus(1:2, 2) = [1 3];", "bus 20, the first that can be, is the reference")]
+    [InlineData("mpc.gen(1, 8) = 0;", "mpc.gen(1, :) = []; mpc.gencost(1, :) = []; mpc.bus(1:2, 2) = [1 3];",
+        "bus 20, the first that can be, is the reference")]
     [InlineData(SecondUnit, "mpc.gen(2, 6) = 1.04;", "the last one's set-point holds")]
     [InlineData("mpc.bus(2, 2) = 1; mpc.gen(2, 3) = 15;", "mpc.bus(2, 2:4) = [1 -40 -10]; mpc.gen(2, 8) = 0;", null)]
     [InlineData(DispatchableLoad, "mpc.bus(4, 3:4) = [60 15];", null)]
@@ -37,7 +38,8 @@ public sealed class AwkwardNetworkTests : IDisposable
     {
         PowerFlowResult flow = Flow(quirk), twin = Flow(plainTwin);
         Assert.True(flow.Converged && twin.Converged);
-        Assert.All(twin.Buses.Zip(flow.Buses), pair => Assert.Equal(0, Math.Abs(pair.First.Vm - pair.Second.Vm) + Math.Abs(pair.First.Va - pair.Second.Va), 1e-9));
+        Assert.All(twin.Buses.Zip(flow.Buses),
+            pair => Assert.Equal(0, Math.Abs(pair.First.Vm - pair.Second.Vm) + Math.Abs(pair.First.Va - pair.Second.Va), 1e-9));
         Assert.True(warning is null ? flow.Warnings.Count == 0 : flow.Warnings.Any(said => said.Contains(warning)), string.Join('\n', flow.Warnings));
     }
 
@@ -45,7 +47,8 @@ public sealed class AwkwardNetworkTests : IDisposable
     public async Task Each_island_has_its_own_reference_slack_and_dispatch()
     {
         // Across a lossless line, P = V·sin δ / X and V = cos δ.
-        Assert.Equal([30, 30 - double.RadiansToDegrees(Math.Asin(0.2) / 2)], Flow(SecondIsland).Buses.Skip(4).Select(bus => bus.Va), (a, b) => Math.Abs(a - b) < 1e-9);
+        Assert.Equal([30, 30 - double.RadiansToDegrees(Math.Asin(0.2) / 2)],
+            Flow(SecondIsland).Buses.Skip(4).Select(bus => bus.Va), (a, b) => Math.Abs(a - b) < 1e-9);
         var (both, alone) = (await SolveAsync(SecondIsland, "security: {generators: [4]}"), await SolveAsync(""));
         Assert.Equal([30, 20], both.Best.Generators.Skip(2).Select(unit => Math.Round(unit.Pg, 4)));
         Assert.Equal(alone.Best.Objectives["cost"] + 30 * 50 + 20, both.Best.Objectives["cost"], 1e-2);
@@ -55,7 +58,8 @@ public sealed class AwkwardNetworkTests : IDisposable
     public void Many_islands_without_a_reference_get_a_few_warnings()
     {
         var numbers = Enumerable.Range(1, 500);
-        var flow = PowerFlow.Solve(new Network(100, [.. numbers.Select(bus => new Bus(bus, BusType.Generator) { Pd = bus })], [.. numbers.Select(bus => new Generator(bus))], []));
+        var flow = PowerFlow.Solve(new Network(100, [.. numbers.Select(bus => new Bus(bus, BusType.Generator) { Pd = bus })],
+            [.. numbers.Select(bus => new Generator(bus))], []));
         Assert.Equal(numbers, flow.Generators.Select(unit => (int)Math.Round(unit.Pg)));
         Assert.Equal((10, "the same goes for 491 more islands"), (flow.Warnings.Count, flow.Warnings[8]));
     }
@@ -118,7 +122,8 @@ public sealed class AwkwardNetworkTests : IDisposable
 
     [Theory]
     [InlineData("mpc.gen(1, :) = []; mpc.bus(2, 2) = 3;", "", "If generators were deleted, delete their costs too")]
-    [InlineData("m = mpc; mpc = struct; mpc.baseMVA = 100; mpc.bus = m.bus; mpc.gen = m.gen; mpc.branch = [m.branch(:, 1:11) ones(5, 6)];", "objectives: [loss]", "is taken as version 1")]
+    [InlineData("m = mpc; mpc = struct; mpc.baseMVA = 100; mpc.bus = m.bus; mpc.gen = m.gen; mpc.branch = [m.branch(:, 1:11) ones(5, 6)];",
+        "objectives: [loss]", "is taken as version 1")]
     [InlineData("mpc.gen(2, 6) = 230;", "", "set-points are in p.u., but generator 2 has 230")]
     [InlineData("mpc.branch(2, 6) = -50;", "", "a negative rating, as on branch 2")]
     [InlineData("mpc.branch(2, 12:13) = [0 30];", "", "an angle limit of 0 on one side only, as on branch 2")]

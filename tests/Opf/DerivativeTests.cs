@@ -40,7 +40,8 @@ public class DerivativeTests
         double[] at = Array.ConvertAll(Workshop.Problem.Controls.CasePosition(), x => Math.Clamp(x + random.Uniform(-0.03, 0.03), 0.05, 0.95));
         Limit[] limits = [.. Measure(at).Keys];
         // Curvature is exact but for small parts: a strain's and an L-index's own, and the intact slack's as it enters the sharing after a unit is lost.
-        Weighted[] terms = [.. limits.Where(limit => limit.Kind is not (LimitKind.Strain or LimitKind.Peak)).Select(limit => new Weighted(limit, random.Uniform() / (limit.Kind == LimitKind.Objective ? 100 : 1)))];
+        Weighted[] terms = [.. limits.Where(limit => limit.Kind is not (LimitKind.Strain or LimitKind.Peak))
+            .Select(limit => new Weighted(limit, random.Uniform() / (limit.Kind == LimitKind.Objective ? 100 : 1)))];
         double curvatureTolerance = kind == "Generator" ? 2e-2 : 1e-4;
         var exact = Differentiate(at);
         Assert.True(limits.Length > 50);
@@ -61,14 +62,18 @@ public class DerivativeTests
         {
             var sweep = (Sweep)Workshop.Run(new SweepWork(Point(position), kind == "None" ? [] : [outage], Reach: 0.97));
             var state = sweep.Outages.FirstOrDefault() ?? sweep.Intact;
-            var others = kind == "None" ? sweep.Objectives[..2].Select((value, k) => new Finding(new Limit(LimitKind.Objective, k, true), value)).Concat(sweep.Terms)
+            var others = kind == "None"
+                ? sweep.Objectives[..2].Select((value, k) => new Finding(new Limit(LimitKind.Objective, k, true), value)).Concat(sweep.Terms)
                 : [new Finding(new Limit(LimitKind.Strain, row, true), state.Strain)];
-            return state.Findings.Where(finding => !position.SequenceEqual(at) || finding.Excess > (finding.Limit.Kind == LimitKind.Flow ? -0.85 * Workshop.Problem.IntactLimits.Ratings[finding.Limit.Index] : -0.09))
-                .Concat(state.Findings.Where(finding => finding.Limit.Kind is not (LimitKind.Flow or LimitKind.Voltage) && finding.Excess > -0.9)).Concat(others)
+            return state.Findings.Where(finding => !position.SequenceEqual(at)
+                || finding.Excess > (finding.Limit.Kind == LimitKind.Flow ? -0.85 * Workshop.Problem.IntactLimits.Ratings[finding.Limit.Index] : -0.09))
+                .Concat(state.Findings.Where(finding => finding.Limit.Kind is not (LimitKind.Flow or LimitKind.Voltage) && finding.Excess > -0.9))
+                .Concat(others)
                 .DistinctBy(finding => finding.Limit).ToDictionary(finding => finding.Limit, finding => finding.Excess);
         }
 
-        Derivatives Differentiate(double[] position) => (Derivatives)Workshop.Run(new DerivativeWork(Point(position), [new StateQuery(outage, limits, terms)], [.. Enumerable.Range(0, at.Length)]));
+        Derivatives Differentiate(double[] position) =>
+            (Derivatives)Workshop.Run(new DerivativeWork(Point(position), [new StateQuery(outage, limits, terms)], [.. Enumerable.Range(0, at.Length)]));
 
         double[] Lagrangian(double[] position)
         {

@@ -39,7 +39,8 @@ public class FrontTests
     public async Task Objectives_that_do_not_conflict_give_one_point()
     {
         using var scratch = new Scratch();
-        var result = await Study.Load(Tiny.Study(scratch, "objectives: [cost, loss]\nedit: {buses: [{select: all, gs: 0}], generators: [{select: all, cost: {b: 10}}]}")).SolveAsync();
+        var result = await Study.Load(Tiny.Study(scratch,
+            "objectives: [cost, loss]\nedit: {buses: [{select: all, gs: 0}], generators: [{select: all, cost: {b: 10}}]}")).SolveAsync();
         Assert.Equal(result.Best.Objectives, Assert.Single(result.Front).Objectives);
     }
 
@@ -52,7 +53,8 @@ public class FrontTests
         Assert.Equal(20, front.Count);
         Assert.StartsWith("point,cost,loss,pg1,", File.ReadAllText(scratch["front.csv"]));
         Assert.Equal(front[0].ToJsonString(), (await Command.OpfAsync("pick", scratch.Folder, "--weights", "cost=1", "--json")).Json.ToJsonString());
-        Assert.Equal(front[7].ToJsonString(), (await Command.OpfAsync("pick", scratch.Folder, "--where", $"loss<={front[7]["objectives"]["loss"]}", "--json")).Json.ToJsonString());
+        Assert.Equal(front[7].ToJsonString(),
+            (await Command.OpfAsync("pick", scratch.Folder, "--where", $"loss<={front[7]["objectives"]["loss"]}", "--json")).Json.ToJsonString());
         Assert.Equal(0, (await Command.OpfAsync("check", study, "--solution", scratch["solution.json"])).Code);
         Assert.Equal(3, (await Command.OpfAsync("pick", scratch.Folder, "--where", "loss<=0")).Code);
         var unfit = await Command.OpfAsync("solve", study, "--algorithm", "deepso");

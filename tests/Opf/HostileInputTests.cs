@@ -21,7 +21,8 @@ public class HostileInputTests
             security: {branches: all, except: {branches: [1]}, limits: [flow]}
             search: {seed: 1, constraints: penalty}
             """;
-        string[] pieces = ["[", "]", "{", "}", "*c", "&c ", ": ", "\n", "- ", "\"", "<<: ", "1e999", "-", "~", "!", "\t", "? ", "0", "9999999999", "|", "---\n", "\\"];
+        string[] pieces = ["[", "]", "{", "}", "*c", "&c ", ": ", "\n", "- ", "\"", "<<: ",
+            "1e999", "-", "~", "!", "\t", "? ", "0", "9999999999", "|", "---\n", "\\"];
         Gen.Select(Gen.Int[13, Yaml.Length - 20], Gen.Int[0, 5], Gen.Int[0, pieces.Length - 1]).Array[1, 3].Sample(edits =>
         {
             string text = edits.Aggregate(Yaml, (sofar, edit) => sofar.Remove(edit.Item1, edit.Item2).Insert(edit.Item1, pieces[edit.Item3]));
@@ -62,17 +63,20 @@ public class HostileInputTests
             else
                 part.ReplaceWith(JsonNode.Parse(random.GetItems(["null", "[]", "{}", "-1", "\"x\"", "true", "1e999"], 1)[0]));
             string file = scratch.Write("result.json", damaged.ToJsonString());
-            Assert.All([Record.Exception(() => study.Check(file)), Record.Exception(() => (ResultReport.ToHtml(ResultReader.Load(file)), ResultTables.Of(ResultReader.Load(file))))],
+            Assert.All([Record.Exception(() => study.Check(file)),
+                Record.Exception(() => (ResultReport.ToHtml(ResultReader.Load(file)), ResultTables.Of(ResultReader.Load(file))))],
                 error => Assert.True(error is null or InputException, $"{place}: {error}"));
         }
 
-        static JsonNode[] Children(JsonNode node) => [.. (node is JsonObject members ? members.Select(member => member.Value) : node as JsonArray ?? []).OfType<JsonNode>()];
+        static JsonNode[] Children(JsonNode node) =>
+            [.. (node is JsonObject members ? members.Select(member => member.Value) : node as JsonArray ?? []).OfType<JsonNode>()];
     }
 
     [Fact]
     public async Task Input_past_each_limit_is_refused_within_a_capped_heap()
     {
-        using var limits = new Command("python3", [Path.Combine(Shared.Repository, "benchmarks/limits.py")], new Dictionary<string, string> { ["OPFCLUSTER_PROGRAM"] = Command.OpfCluster });
+        using var limits = new Command("python3", [Path.Combine(Shared.Repository, "benchmarks/limits.py")],
+            new Dictionary<string, string> { ["OPFCLUSTER_PROGRAM"] = Command.OpfCluster });
         var run = await limits.FinishAsync();
         Assert.True(run.Code == 0 && run.Output.Contains("| refused |"), run.Output + run.Error);
     }

@@ -6,7 +6,8 @@ public class ReferenceTests
     [Theory]
     [InlineData(0.001, "pglib-14 pglib-30 pglib-118 pglib-300 pglib-500 pglib-1354")]
     [InlineData(0.01, "ieee30-cost ieee30-loss ieee118-cost ieee118-loss")]
-    [InlineData(0.01, "ieee30-valve ieee30-wind ieee30-renewable-cost ieee30-renewable-carbon ieee30-renewable-emission ieee30-renewable-loss ieee30-renewable-voltage-deviation")]
+    [InlineData(0.01,
+        "ieee30-valve ieee30-wind ieee30-renewable-cost ieee30-renewable-carbon ieee30-renewable-emission ieee30-renewable-loss ieee30-renewable-voltage-deviation")]
     [InlineData(0.1, "ieee30-l-index")]
     [InlineData(0.005, "pes-57-cost pes-118-cost pes-300-cost")]
     [InlineData(0.1, "pes-57-loss pes-118-loss pes-300-loss")]
@@ -16,7 +17,8 @@ public class ReferenceTests
         foreach (string name in studies.Split(' '))
         {
             var result = await Study.Load(Shared.Study(name)).SolveAsync();
-            Assert.True(result.Best.Feasible && result.Best.Objectives.Single().Value <= Shared.Optimum(name) * (1 + percent / 100), $"{name}: {result.Status} at {result.Best.Objectives.Single()}");
+            Assert.True(result.Best.Feasible && result.Best.Objectives.Single().Value <= Shared.Optimum(name) * (1 + percent / 100),
+                $"{name}: {result.Status} at {result.Best.Objectives.Single()}");
             await Shared.AssertAcceptedAsync(Shared.Study(name), result);
         }
     }
@@ -35,7 +37,8 @@ public class ReferenceTests
     [InlineData("pes-118-cost", 100_000, 135_560)]
     public async Task HcDeepso_reaches_its_papers_level(string name, int evaluations, double most)
     {
-        var result = await Study.Parse($"extends: {name}.yaml\nsearch: {{algorithm: hc-deepso, evaluations: {evaluations}}}", Shared.Study("made-up")).SolveAsync();
+        var result = await Study.Parse($"extends: {name}.yaml\nsearch: {{algorithm: hc-deepso, evaluations: {evaluations}}}", Shared.Study("made-up"))
+            .SolveAsync();
         Assert.Equal(("feasible", evaluations), (result.Status, result.Evaluations));
         Assert.InRange(result.Best.Objectives["cost"], 0, most);
         await Shared.AssertAcceptedAsync(Shared.Study(name), result);
@@ -70,7 +73,8 @@ public class ReferenceTests
     {
         var result = await Study.Load(Shared.Study(name)).SolveAsync();
         Assert.Equal(("feasible", 0), (result.Status, result.InfeasibleProbability));
-        Assert.All(result.Scenarios.Zip(Shared.Table($"reference/optima/{name}.csv")), pair => Assert.InRange(pair.First.Best.Objectives["cost"], 0, pair.Second[1] * 1.0001));
+        Assert.All(result.Scenarios.Zip(Shared.Table($"reference/optima/{name}.csv")),
+            pair => Assert.InRange(pair.First.Best.Objectives["cost"], 0, pair.Second[1] * 1.0001));
         Assert.Equal(result.Scenarios.Sum(scenario => scenario.Probability * scenario.Best.Objectives["cost"]), result.Expected["cost"], 1e-6);
         await Shared.AssertAcceptedAsync(Shared.Study(name), result);
     }
@@ -84,7 +88,8 @@ public class ReferenceTests
             var (ours, theirs) = (Study.Load(study).Check(file), (await Command.RunAsync(Shared.File("tools/check-result"), study, file)).Json);
             Assert.All(ours.Objectives, objective => Assert.Equal((double)theirs["objectives"][objective.Key], objective.Value, 1e-5));
             Assert.Equal(theirs["violations"].AsArray().Count == 0, ours.Feasible);
-            Assert.All(theirs["violations"].AsArray(), violation => Assert.Contains(ours.Violations, found => Math.Abs(found.Amount.Value - (double)violation[0]) < 1e-7));
+            Assert.All(theirs["violations"].AsArray(),
+                violation => Assert.Contains(ours.Violations, found => Math.Abs(found.Amount.Value - (double)violation[0]) < 1e-7));
         }
     }
 

@@ -4,7 +4,8 @@ namespace OpfCluster.Tests.Opf;
 
 public class ScenarioTests
 {
-    private const string Wind = "edit: {generators: [{select: [2], wind: {shape: 2, scale: 9, rated: 100, cutIn: 3, ratedSpeed: 13, cutOut: 25, directCost: 2}}]}\n";
+    private const string Wind =
+        "edit: {generators: [{select: [2], wind: {shape: 2, scale: 9, rated: 100, cutIn: 3, ratedSpeed: 13, cutOut: 25, directCost: 2}}]}\n";
 
     [Theory]
     [InlineData("load,windSpeed,probability\n0.5,8,0.75\n2.5,30,0.25\n")]
@@ -61,7 +62,8 @@ public class ScenarioTests
 
     [Fact]
     public void Reduction_hands_the_least_telling_scenario_to_its_neighbour() => Assert.Equal(
-        [new Scenario(1, 0, 0, 0.875), new Scenario(2, 0, 0, 0.125)], ScenarioSampler.Reduce([new(1, 0, 0, 0.625), new(1.1, 0, 0, 0.25), new(2, 0, 0, 0.125)], 2));
+        [new Scenario(1, 0, 0, 0.875), new Scenario(2, 0, 0, 0.125)],
+            ScenarioSampler.Reduce([new(1, 0, 0, 0.625), new(1.1, 0, 0, 0.25), new(2, 0, 0, 0.125)], 2));
 
     [Theory]
     [InlineData(-5)]

@@ -34,7 +34,8 @@ public class SolveTests
         IslandState[] islands = [.. Enumerable.Range(0, job.IslandCount).Select(_ => new IslandState())];
         while (!job.IsDone)
         {
-            await job.RunEpochAsync(async (island, order) => Copy(await islands[island].AdvanceAsync(Copy(order), workshop, new Wire(workshop), default)), new Wire(workshop), 0);
+            await job.RunEpochAsync(async (island, order) => Copy(await islands[island].AdvanceAsync(Copy(order), workshop, new Wire(workshop), default)),
+                new Wire(workshop), 0);
             (job, islands) = (new Job(workshop, Copy(job.Searches)), Copy(islands));
         }
         Assert.Equal(Timeless(expected), Timeless(Copy(job.Finish(0, false))));
@@ -60,7 +61,8 @@ public class SolveTests
         using var scratch = new Scratch();
         var tight = await Study.Load(Tiny.Study(scratch, "security: {branches: all}")).SolveAsync();
         var limit = tight.Best.Binding.First(binding => binding is { Kind: "flow", Outage: not null });
-        var loose = await Study.Load(Tiny.Study(scratch, $"security: {{branches: all}}\nedit: {{branches: [{{select: [{limit.Branch}], rateA: {limit.Limit + 0.01}}}]}}")).SolveAsync();
+        var loose = await Study.Load(Tiny.Study(scratch,
+            $"security: {{branches: all}}\nedit: {{branches: [{{select: [{limit.Branch}], rateA: {limit.Limit + 0.01}}}]}}")).SolveAsync();
         double price = tight.Best.Binding.Where(binding => binding.Branch == limit.Branch).Sum(binding => binding.ShadowPrice.Value);
         Assert.Equal((tight.Best.Objectives["cost"] - loose.Best.Objectives["cost"]) / 0.01, price, 0.02 * price);
         Assert.Contains(limit.Outage, tight.Security.BindingOutages);
@@ -90,7 +92,8 @@ public class SolveTests
     public async Task A_search_that_is_cut_short_does_not_pass_untried_outages_off_as_hopeless()
     {
         using var scratch = new Scratch();
-        var result = await Study.Load(Tiny.Study(scratch, "security: {branches: all, ratingScale: 0.8, unsecurable: exclude}\nsearch: {evaluations: 1}")).SolveAsync();
+        var result = await Study.Load(Tiny.Study(scratch, "security: {branches: all, ratingScale: 0.8, unsecurable: exclude}\nsearch: {evaluations: 1}"))
+            .SolveAsync();
         Assert.Contains(result.Contingencies.Excluded, exclusion => exclusion.Reason == "unsecurable");
         Assert.Contains("may secure more", Assert.Single(result.Warnings));
     }
@@ -101,7 +104,8 @@ public class SolveTests
     public async Task An_optimum_on_a_corner_is_met_exactly(string yaml, string first, string second, double output)
     {
         using var scratch = new Scratch();
-        var result = await Study.Load(Tiny.Study(scratch, yaml, Tiny.Case.Replace("2 0 0 3 0.01 10 5;", first).Replace("2 0 0 3 0.02 30 0;", second).Replace(" 80 0 0", " 0 0 0"))).SolveAsync();
+        var result = await Study.Load(Tiny.Study(scratch, yaml,
+            Tiny.Case.Replace("2 0 0 3 0.01 10 5;", first).Replace("2 0 0 3 0.02 30 0;", second).Replace(" 80 0 0", " 0 0 0"))).SolveAsync();
         Assert.True(result.Best.Feasible);
         Assert.Equal(output, result.Best.Generators[1].Pg, 1e-3);
     }

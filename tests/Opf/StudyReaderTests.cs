@@ -40,10 +40,12 @@ public class StudyReaderTests
     public void A_study_reads_the_same_in_any_encoding_and_letter_case(string encoding, string lineEnd)
     {
         using var scratch = new Scratch();
-        const string Yaml = "# Zürich\nCASE: Demo:30\nObjectives: [LOSS]\nSecurity: {Branches: ALL, RATING: b}\nsearch: {Algorithm: PSO, evaluations: 1E5, seed: 100_000}\n";
+        const string Yaml =
+            "# Zürich\nCASE: Demo:30\nObjectives: [LOSS]\nSecurity: {Branches: ALL, RATING: b}\nsearch: {Algorithm: PSO, evaluations: 1E5, seed: 100_000}\n";
         File.WriteAllText(scratch["s.YAML"], Yaml.ReplaceLineEndings(lineEnd), System.Text.Encoding.GetEncoding(encoding));
         var study = StudyReader.Load(scratch["s.YAML"]);
-        Assert.Equal((30, Objective.Loss, Rating.B, study.Network.Branches.Count), (study.Network.Buses.Count, study.Objectives.Single(), study.Security.Rating, study.Security.Outages.Length));
+        Assert.Equal((30, Objective.Loss, Rating.B, study.Network.Branches.Count),
+            (study.Network.Buses.Count, study.Objectives.Single(), study.Security.Rating, study.Security.Outages.Length));
         Assert.Equal(("pso", 100_000, 100_000), (study.Search.Algorithm, study.Search.Evaluations, study.Search.Seed));
     }
 

@@ -36,7 +36,8 @@ public sealed class ReportTests : IDisposable
         var flow = PowerFlow.Solve(CaseReader.Read(scratch["out/solved.m"]));
         Assert.Equal(4, flow.Buses.Count);
         Assert.Equal(yaml.Contains("switch"), Math.Abs(result.Best.Generators[1].Vg - result.Best.Buses[1].Vm) > 1e-6);
-        Assert.All(result.Best.Buses.Zip(flow.Buses), pair => Assert.Equal(0, Math.Abs(pair.First.Vm - pair.Second.Vm) + Math.Abs(pair.First.Va - pair.Second.Va), 1e-6));
+        Assert.All(result.Best.Buses.Zip(flow.Buses),
+            pair => Assert.Equal(0, Math.Abs(pair.First.Vm - pair.Second.Vm) + Math.Abs(pair.First.Va - pair.Second.Va), 1e-6));
         Assert.All(result.Best.Generators.Zip(flow.Generators), pair => Assert.Equal(pair.First.Qg, pair.Second.Qg, 1e-4));
         Assert.Equal(5, File.ReadAllLines(scratch["out/tables/buses.csv"]).Length);
     }

@@ -50,7 +50,8 @@ public class AlgorithmTests
         Task<Verdict[]> Judge(IReadOnlyList<double[]> positions)
         {
             asked.AddRange(positions);
-            return Task.FromResult(positions.Select(x => new Verdict([.. Centres[..Algorithm.Find(name).FewestObjectives].Select(centre => x.Sum(value => (value - centre) * (value - centre)))],
+            return Task.FromResult(positions.Select(x =>
+                new Verdict([.. Centres[..Algorithm.Find(name).FewestObjectives].Select(centre => x.Sum(value => (value - centre) * (value - centre)))],
                 Math.Max(0, 0.6 - x[0]), Math.Pow(Math.Max(0, 0.6 - x[0]), 2))).ToArray());
         }
         var rules = new IslandRules(Ranking.FeasibilityFirst, new Dictionary<string, double>(), Budget);

@@ -38,7 +38,8 @@ public class ElasticProgramTests
             }
             for (int j = 0; j < size; j++)
             {
-                double slope = gradient[j] + 0.01 * x[j] + x.Select((value, k) => hessian[Math.Max(j, k)][Math.Min(j, k)] * value).Sum() + rows.Zip(multipliers, (row, weight) => row[j] * weight).Sum();
+                double slope = gradient[j] + 0.01 * x[j] + x.Select((value, k) => hessian[Math.Max(j, k)][Math.Min(j, k)] * value).Sum()
+                    + rows.Zip(multipliers, (row, weight) => row[j] * weight).Sum();
                 Assert.InRange(x[j], program.Lower[j], program.Upper[j]);
                 Assert.InRange(slope, x[j] > program.Upper[j] - 1e-7 ? double.MinValue : -1e-4, x[j] < program.Lower[j] + 1e-7 ? double.MaxValue : 1e-4);
             }

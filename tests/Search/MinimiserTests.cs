@@ -9,7 +9,8 @@ public class MinimiserTests(ITestOutputHelper output)
     [Fact]
     public void The_example_in_the_docs_is_the_one_that_runs()
     {
-        string source = File.ReadAllText(Path.Combine(Shared.Repository, "tests/Search/LibraryExample.cs")).Replace("namespace OpfCluster.Tests.Search;\n\n", "");
+        string source = File.ReadAllText(Path.Combine(Shared.Repository, "tests/Search/LibraryExample.cs"))
+            .Replace("namespace OpfCluster.Tests.Search;\n\n", "");
         Assert.Contains(source, File.ReadAllText(Path.Combine(Shared.Repository, "docs/library.md")));
         var (own, published) = LibraryExample.Run();
         double radius = Math.Cbrt(330 / Math.Tau), surface = 6 * Math.PI * radius * radius;
@@ -23,7 +24,8 @@ public class MinimiserTests(ITestOutputHelper output)
 
     [Theory]
     [InlineData("de-rand", 0), InlineData("de-best", 0), InlineData("agde", 0)]
-    [InlineData("mode", 1), InlineData("mode", 2), InlineData("mode", 3), InlineData("mode", 4), InlineData("mode", 5), InlineData("mode", 6), InlineData("mode", 7)]
+    [InlineData("mode", 1), InlineData("mode", 2), InlineData("mode", 3), InlineData("mode", 4),
+        InlineData("mode", 5), InlineData("mode", 6), InlineData("mode", 7)]
     public void Six_members_on_a_line_cope_with_negative_and_undefined_values(string name, int variant)
     {
         int calls = 0;
@@ -33,7 +35,8 @@ public class MinimiserTests(ITestOutputHelper output)
             Assert.InRange(x[0], -2, 3);
             return new Verdict([x[0] - 2 * Math.Sqrt(x[0])]);
         }
-        var minimum = Minimiser.Run(name, Problem, Line, 1001, population: 6, parameters: variant == 0 ? null : new Dictionary<string, double> { ["variant"] = variant });
+        var minimum = Minimiser.Run(name, Problem, Line, 1001, population: 6,
+            parameters: variant == 0 ? null : new Dictionary<string, double> { ["variant"] = variant });
         Assert.Equal(1001, calls);
         Assert.InRange(minimum.Verdict.Objectives[0], -1, -0.99);
     }

@@ -9,7 +9,8 @@ public class ParetoTests
     private const string Seed = "0002tXP34JM1";
 
     /// <summary>Points on a coarse grid, so that ties are common.</summary>
-    private static readonly Gen<double[][]> Points = Gen.Int[2, 3].SelectMany(objectives => Gen.Int[0, 7].Select(value => value / 8.0).Array[objectives].Array[1, 30]);
+    private static readonly Gen<double[][]> Points = Gen.Int[2, 3]
+        .SelectMany(objectives => Gen.Int[0, 7].Select(value => value / 8.0).Array[objectives].Array[1, 30]);
 
     [Fact]
     public void Each_layer_is_dominated_by_the_one_before_and_not_within_itself() => Points.Sample(points =>
@@ -38,7 +39,8 @@ public class ParetoTests
     public void The_hypervolume_is_that_of_the_dominated_cells() => Points.Sample(points =>
     {
         int cells = (int)Math.Pow(8, points[0].Length);
-        int dominated = Enumerable.Range(0, cells).Count(cell => points.Any(point => point.Index().All(value => value.Item <= (cell >> (3 * value.Index) & 7) / 8.0)));
+        int dominated = Enumerable.Range(0, cells)
+            .Count(cell => points.Any(point => point.Index().All(value => value.Item <= (cell >> (3 * value.Index) & 7) / 8.0)));
         Assert.Equal((double)dominated / cells, Pareto.Hypervolume(points, corner: 1), 1e-12);
     }, seed: Seed, iter: 200, threads: 1);
 

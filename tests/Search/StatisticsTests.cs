@@ -38,11 +38,13 @@ public sealed class StatisticsTests
         var random = new Random(7);
         // Rounding to whole numbers gives ties and zero differences.
         double[][][] samples = [.. new[] { 5, 12, 30, 60 }.SelectMany(size => new[] { 0, 12 }.Select(digits => Enumerable.Range(0, size == 12 ? 4 : 3)
-            .Select(group => Enumerable.Range(0, size).Select(_ => Math.Round(800 + 0.3 * group + (4 + group) * random.NextDouble(), digits)).ToArray()).ToArray()))];
+            .Select(group => Enumerable.Range(0, size).Select(_ => Math.Round(800 + 0.3 * group + (4 + group) * random.NextDouble(), digits)).ToArray())
+            .ToArray()))];
         Assert.Contains(samples, groups => groups[0].Length == 12 && groups[0].Zip(groups[1]).Any(pair => pair.First == pair.Second));
         double[][] ranges = [[0.1, 2, 1], [40, 3, 1], [900, 16, 2], [3, 16, 5], [5, 16, 464], [3.5, 4, 15_000], [12, 4, 116]];
         using var scratch = new Scratch();
-        var run = await Command.RunAsync(File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python3", "-c", Oracle, scratch.Write("given.json", JsonSerializer.Serialize(new { samples, ranges })));
+        var run = await Command.RunAsync(File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python3", "-c",
+            Oracle, scratch.Write("given.json", JsonSerializer.Serialize(new { samples, ranges })));
         Assert.True(run.Code == 0, run.Error);
 
         double[][] ours = [.. samples.Select(Figures), [.. ranges.Select(point => StudentizedRange.Tail(point[0], (int)point[1], (int)point[2]))]];
@@ -56,7 +58,8 @@ public sealed class StatisticsTests
     public void Identical_samples_show_no_difference(double a, double b, double c)
     {
         double[] sample = [a, b, c], differences = [0, 0, 0];
-        Assert.All([MeanTests.Welch(sample, sample), MeanTests.Paired(differences), RankTests.Wilcoxon(differences), MeanTests.Tukey([sample, sample], sample, sample),
+        Assert.All([MeanTests.Welch(sample, sample), MeanTests.Paired(differences),
+            RankTests.Wilcoxon(differences), MeanTests.Tukey([sample, sample], sample, sample),
             MeanTests.Anova([sample, sample]), RankTests.Friedman([[a, a], [b, b], [c, c]])], test => Assert.Equal(Significance.NoDifference, test));
     }
 
@@ -64,8 +67,10 @@ public sealed class StatisticsTests
     public void Samples_without_spread_differ_for_certain_and_single_values_are_not_tested()
     {
         double[] low = [1, 1], high = [2, 2];
-        Assert.All([MeanTests.Welch(low, high), MeanTests.Paired(low), MeanTests.Anova([low, high]), MeanTests.Tukey([low, high], low, high)], test => Assert.Equal(0, test.P));
-        Assert.All([MeanTests.Welch([1], high), MeanTests.Paired([1]), MeanTests.Anova([[1], [2], []]), RankTests.Wilcoxon([]), RankTests.Friedman([low])], Assert.Null);
+        Assert.All([MeanTests.Welch(low, high), MeanTests.Paired(low), MeanTests.Anova([low, high]), MeanTests.Tukey([low, high], low, high)],
+            test => Assert.Equal(0, test.P));
+        Assert.All([MeanTests.Welch([1], high), MeanTests.Paired([1]), MeanTests.Anova([[1], [2], []]), RankTests.Wilcoxon([]), RankTests.Friedman([low])],
+            Assert.Null);
     }
 
     [Fact]
@@ -78,7 +83,8 @@ public sealed class StatisticsTests
     public void A_response_surface_finds_the_least_point_inside_the_grid_or_on_its_edge(double centre, double x, double y)
     {
         double[][] points = [.. new[] { 0, 0.5, 1 }.SelectMany(first => new[] { 10.0, 20, 40 }.Select(second => new[] { first, second, 7 }))];
-        double[] heights = [.. points.Select(point => (X: point[0] - centre, Y: (point[1] - 20) / 10)).Select(at => 800 + at.X * at.X + at.X * at.Y + at.Y * at.Y)];
+        double[] heights =
+            [.. points.Select(point => (X: point[0] - centre, Y: (point[1] - 20) / 10)).Select(at => 800 + at.X * at.X + at.X * at.Y + at.Y * at.Y)];
         var surface = ResponseSurface.Fit(points, heights);
         Assert.Equal([x, y, 7], surface.Optimum(highest: false), (a, b) => Math.Abs(a - b) < 1e-9);
         Assert.Equal(1, surface.RSquared, 1e-12);
@@ -91,7 +97,8 @@ public sealed class StatisticsTests
         double[] a = groups[0], differences = [.. a.Zip(groups[1], (x, y) => x - y)];
         double[][] uneven = [.. groups.Select((group, k) => group[k..])];
         Significance[] tests = [MeanTests.Welch(a, uneven[1]), MeanTests.Paired(differences), RankTests.Wilcoxon(differences),
-            RankTests.Friedman([.. a.Select((_, run) => groups.Select(group => group[run]).ToArray())]), MeanTests.Anova(uneven), MeanTests.Tukey(uneven, a, uneven[2])];
+            RankTests.Friedman([.. a.Select((_, run) => groups.Select(group => group[run]).ToArray())]),
+                MeanTests.Anova(uneven), MeanTests.Tukey(uneven, a, uneven[2])];
         return [Sample.Mean(a), Sample.Median(a), Sample.Variance(a), .. tests.SelectMany(test => new[] { test.Statistic.Value, test.P })];
     }
 }

@@ -30,7 +30,8 @@ public class SwarmTests
     public void Factor_analysis_finds_a_best_mix_that_no_trial_holds()
     {
         double[] first = [0, 0, 0, 0], second = [1, 1, 1, 1], best = [1, 1, 1, 0];
-        Candidate[] trials = [.. OrthogonalDesign.Trials(first, second).Select(x => new Candidate(x, new Verdict([x.Zip(best, (a, b) => Math.Abs(a - b)).Sum()])))];
+        Candidate[] trials =
+            [.. OrthogonalDesign.Trials(first, second).Select(x => new Candidate(x, new Verdict([x.Zip(best, (a, b) => Math.Abs(a - b)).Sum()])))];
         Assert.DoesNotContain(trials, trial => trial.Position.SequenceEqual(best));
         Assert.Equal(best, OrthogonalDesign.Predict(first, second, trials, Ranking.FeasibilityFirst));
     }

@@ -20,7 +20,8 @@ internal sealed class Browser : IAsyncDisposable
     /// <summary>Opens a URL, or a file by its full path.</summary>
     public static async Task<Browser> OpenAsync(string url, int width = 1200, bool dark = false)
     {
-        string program = Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator).Select(folder => Path.Combine(folder, "chromium")).FirstOrDefault(File.Exists);
+        string program = Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, "chromium")).FirstOrDefault(File.Exists);
         Assert.True(program is not null, "chromium is not on the PATH");
         var (browser, home) = (new Browser { playwright = await Playwright.CreateAsync() }, new Uri(url));
         try
@@ -30,7 +31,8 @@ internal sealed class Browser : IAsyncDisposable
                 ExecutablePath = program,
                 Args = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"],
             });
-            var page = browser.Page = await browser.chromium.NewPageAsync(new() { ViewportSize = new() { Width = width, Height = 900 }, ColorScheme = dark ? ColorScheme.Dark : ColorScheme.Light });
+            var page = browser.Page =
+                await browser.chromium.NewPageAsync(new() { ViewportSize = new() { Width = width, Height = 900 }, ColorScheme = dark ? ColorScheme.Dark : ColorScheme.Light });
             page.PageError += (_, error) => browser.Errors.Enqueue(error);
             page.Console += (_, message) =>
             {

@@ -63,7 +63,8 @@ internal sealed class Command : IDisposable
         }
     }
 
-    public Task UntilSaidAsync(string text) => UntilAsync(() => Task.FromResult((Output + Error).Contains(text)), () => $"'{text}' never came:\n{Output}{Error}");
+    public Task UntilSaidAsync(string text) =>
+        UntilAsync(() => Task.FromResult((Output + Error).Contains(text)), () => $"'{text}' never came:\n{Output}{Error}");
 
     public Task SignalAsync(string signal) => RunAsync("bash", "-c", $"kill -{signal} {Id}");
 

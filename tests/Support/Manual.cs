@@ -5,7 +5,8 @@ namespace OpfCluster.Tests.Support;
 /// <summary>The README and the pages under <c>docs/</c>.</summary>
 internal static class Manual
 {
-    public static IEnumerable<string> Pages => Directory.GetFiles(Path.Combine(Shared.Repository, "docs"), "*.md").Select(file => $"docs/{Path.GetFileName(file)}").Append("README.md").Order();
+    public static IEnumerable<string> Pages =>
+        Directory.GetFiles(Path.Combine(Shared.Repository, "docs"), "*.md").Select(file => $"docs/{Path.GetFileName(file)}").Append("README.md").Order();
 
     public static string Text(string page) => File.ReadAllText(Path.Combine(Shared.Repository, page));
 

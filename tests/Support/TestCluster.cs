@@ -23,7 +23,9 @@ internal sealed record TestSilo(Command Process, int HttpPort, string[] Argument
         .Where(line => line.StartsWith(name + "{", StringComparison.Ordinal) || line.StartsWith(name + " ", StringComparison.Ordinal))
         .Sum(line => double.Parse(line[Math.Max(name.Length, line.LastIndexOf('}') + 1)..].Trim().Split(' ')[0]));
 
-    public Task ReadyAsync() => Command.UntilAsync(async () => Process.HasExited ? throw new InvalidOperationException(Process.Error) : await GetAsync("/readyz") is not null, () => Process.Error);
+    public Task ReadyAsync() =>
+        Command.UntilAsync(async () => Process.HasExited ? throw new InvalidOperationException(Process.Error)
+            : await GetAsync("/readyz") is not null, () => Process.Error);
 }
 
 /// <summary>A real Redis with its append-only file, and real silo processes, on free loopback ports.</summary>
@@ -62,7 +64,8 @@ internal sealed class TestCluster : IDisposable
     {
         int http = Command.FreePort();
         var silo = Restart(new TestSilo(null, http,
-            ["silo", "--cluster", Connection, .. arguments.Contains("--threads") ? Array.Empty<string>() : ["--threads", "1"], "--silo-port", $"{Command.FreePort()}", "--gateway-port", $"{Command.FreePort()}", "--http-port", $"{http}", .. arguments]));
+            ["silo", "--cluster", Connection, .. arguments.Contains("--threads") ? Array.Empty<string>() : ["--threads", "1"], "--silo-port",
+                $"{Command.FreePort()}", "--gateway-port", $"{Command.FreePort()}", "--http-port", $"{http}", .. arguments]));
         await silo.ReadyAsync();
         return silo;
     }

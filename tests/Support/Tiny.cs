@@ -31,7 +31,8 @@ internal static class Tiny
         ];
         """;
 
-    public const string DemoControls = "controls:\n  taps: [{branches: off-nominal, min: 0.9, max: 1.1, step: 0.0125}]\n  shunts: [{buses: existing, onOff: true}]\n";
+    public const string DemoControls =
+        "controls:\n  taps: [{branches: off-nominal, min: 0.9, max: 1.1, step: 0.0125}]\n  shunts: [{buses: existing, onOff: true}]\n";
 
     /// <summary>Writes a study of the tiny case, or of a changed one. Its own text starts on line 2.</summary>
     public static string Study(Scratch scratch, string yaml = "", string matlab = Case)

@@ -36,7 +36,8 @@ internal sealed class DemoLimits(Network network, bool sweeps) : ILaneWork<Netwo
             })],
             Branches = [.. network.Branches.Select((branch, row) => branch with
             {
-                RateA = Math.Max(network.Buses[branch.From - 1].BaseKv > 200 ? 200 : 90, RoundUp(margin * mva * Math.Sqrt(Extremes<T>.Largest(extremes.Flow, row)))),
+                RateA = Math.Max(network.Buses[branch.From - 1].BaseKv > 200 ? 200 : 90,
+                    RoundUp(margin * mva * Math.Sqrt(Extremes<T>.Largest(extremes.Flow, row)))),
             })],
         };
 

@@ -40,7 +40,9 @@ internal sealed class DemoNetwork
         for (int i = 0; i < size; i++)
         {
             double load = i < low && Draw(0, 1) < 0.85 ? Math.Round(Draw(8, 42), 1) : 0;
-            buses.Add(new Bus(i + 1, BusType.Load) { Pd = load, Qd = Math.Round(load * Draw(0.15, 0.4), 1), BaseKv = i < low ? 138 : 345, Vmin = 0.94, Vmax = 1.06 });
+            buses.Add(new Bus(i + 1,
+                BusType.Load)
+            { Pd = load, Qd = Math.Round(load * Draw(0.15, 0.4), 1), BaseKv = i < low ? 138 : 345, Vmin = 0.94, Vmax = 1.06 });
         }
         int[][] members = [.. Enumerable.Range(0, cells).Select(cell => Enumerable.Range(First(cell), First(cell + 1) - First(cell)).ToArray())];
         for (int cell = 0; cell < cells; cell++)

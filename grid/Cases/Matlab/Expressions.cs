@@ -26,7 +26,10 @@ internal sealed class Expressions(Scanner source, Budget budget, Indexing indexi
         _ => throw source.Here.Error($"only numbers and matrices are worked with here, not text or structs: {Scanner.Advice}"),
     };
 
-    /// <summary>Reads <c>rows, columns)</c> or, for a vector, <c>places)</c>. In the latter, what is picked may be turned to lie another way than the vector.</summary>
+    /// <summary>
+    /// Reads <c>rows, columns)</c> or, for a vector, <c>places)</c>. In the latter, what is picked may be turned to lie another way than
+    /// the vector.
+    /// </summary>
     public (int[] Rows, int[] Columns, bool IsTurned) Subscripts(Matrix target, bool mayGrow)
     {
         var mark = (source.Position, source.Line);
@@ -47,7 +50,8 @@ internal sealed class Expressions(Scanner source, Budget budget, Indexing indexi
             first = Subscript(target.Columns);
         }
         source.Expect(")");
-        return target.Rows == 1 ? ([0], Places(first, target.Columns), first is null || (target.IsScalar && first.Rows != 1)) : (Places(first, target.Rows), [0], false);
+        return target.Rows == 1 ? ([0], Places(first, target.Columns), first is null || (target.IsScalar && first.Rows != 1))
+            : (Places(first, target.Rows), [0], false);
 
         int[] Places(Matrix? subscript, int size) => indexing.Places(subscript ?? arithmetic.Range(1, 1, size), mayGrow ? Matrix.MostCells : size);
     }

@@ -66,11 +66,14 @@ internal sealed class Functions(Scanner source, Budget budget, Arithmetic arithm
         ("hypot", [var a, var b]) => arithmetic.Zip(a, b, double.Hypot),
         ("atan2", [var a, var b]) => arithmetic.Zip(a, b, Math.Atan2),
         ("repmat", [var a, { IsScalar: true }, { IsScalar: true }]) =>
-            budget.Build(a.Rows * Extent(arguments, 1), a.Columns * Extent(arguments, 2), (r, c) => a[r % a.Rows, c % a.Columns]) with { IsLogical = a.IsLogical },
+            budget.Build(a.Rows * Extent(arguments, 1), a.Columns * Extent(arguments, 2),
+                (r, c) => a[r % a.Rows, c % a.Columns]) with
+            { IsLogical = a.IsLogical },
         _ => throw Refusal(name),
     };
 
-    public InputException Refusal(string name) => source.Here.Error($"'{name}' is not a known variable, nor a function that a case file may use in this way: {Scanner.Advice}");
+    public InputException Refusal(string name) =>
+        source.Here.Error($"'{name}' is not a known variable, nor a function that a case file may use in this way: {Scanner.Advice}");
 
     /// <summary>A quotient that is whole but for round-off leaves no remainder, unless the divisor is whole too.</summary>
     private static double Modulo(double x, double y) => y == 0 ? x
@@ -86,7 +89,8 @@ internal sealed class Functions(Scanner source, Budget budget, Arithmetic arithm
     };
 
     private double Extent(IReadOnlyList<Matrix> arguments, Index place) => arguments.Count == 0 ? 1
-        : arguments[place].Cells[0] is var size && double.IsInteger(size) ? Math.Max(0, size) : throw source.Here.Error($"{size} is not a number of rows or columns");
+        : arguments[place].Cells[0] is var size && double.IsInteger(size) ? Math.Max(0, size)
+        : throw source.Here.Error($"{size} is not a number of rows or columns");
 
     private double[] Read(Matrix a)
     {

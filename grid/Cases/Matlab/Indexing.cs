@@ -15,11 +15,13 @@ internal sealed class Indexing(Scanner source, Budget budget)
             throw source.Here.Error("an index must be a number, a row or a column");
         budget.Spend(subscript.Cells.Length);
         return Array.ConvertAll(subscript.IsLogical ? Array.ConvertAll(Where(subscript.Cells), place => place + 1.0) : subscript.Cells,
-            place => place >= 1 && place <= extent && double.IsInteger(place) ? (int)place - 1 : throw source.Here.Error($"the index {place} is not a whole number from 1 to {extent}"));
+            place => place >= 1 && place <= extent && double.IsInteger(place) ? (int)place - 1
+                : throw source.Here.Error($"the index {place} is not a whole number from 1 to {extent}"));
     }
 
     public Matrix Pick(Matrix a, int[] rows, int[] columns) => budget.Build(rows.Length, columns.Length, (r, c) => a[rows[r], columns[c]])
-        with { Lines = a.Lines is { } lines ? Array.ConvertAll(rows, r => lines[r]) : null, IsLogical = a.IsLogical };
+        with
+    { Lines = a.Lines is { } lines ? Array.ConvertAll(rows, r => lines[r]) : null, IsLogical = a.IsLogical };
 
     /// <summary>Notes that one more variable holds a value.</summary>
     public void Share(Value value)
@@ -45,7 +47,8 @@ internal sealed class Indexing(Scanner source, Budget budget)
         {
             unshared.Remove(target.Cells);
             result = budget.Build(height, width, (r, c) => r < target.Rows && c < target.Columns ? target[r, c] : 0)
-                with { Lines = target.Lines?.Concat(Enumerable.Repeat(source.Line, height - target.Rows)).ToArray() };
+                with
+            { Lines = target.Lines?.Concat(Enumerable.Repeat(source.Line, height - target.Rows)).ToArray() };
             unshared.Add(result.Cells);
         }
         for (int i = 0; i < count; i++)

@@ -124,10 +124,12 @@ internal sealed class Scanner(string text, string file)
     {
         var rest = text.AsSpan(Position);
         int end = 0;
-        while (end < rest.Length && (char.IsAsciiDigit(rest[end]) || rest[end] is '.' or 'e' || (rest[end] is '-' or '+' && (end == 0 || rest[end - 1] == 'e'))))
+        while (end < rest.Length
+            && (char.IsAsciiDigit(rest[end]) || rest[end] is '.' or 'e' || (rest[end] is '-' or '+' && (end == 0 || rest[end - 1] == 'e'))))
             end++;
         var next = rest[end..].TrimStart(" \t");
-        if (next is not ([';' or ',' or '\n' or ']' or (>= '0' and <= '9'), ..] or ['-', >= '0' and <= '9', ..]) || (next[0] == '-' && next.Length + end == rest.Length))
+        if (next is not ([';' or ',' or '\n' or ']' or (>= '0' and <= '9'), ..] or ['-', >= '0' and <= '9', ..])
+            || (next[0] == '-' && next.Length + end == rest.Length))
             return null;
         double number = rest[0] - '0';
         if ((end != 1 || number is < 0 or > 9) && !double.TryParse(rest[..end], NumberStyles.Float, CultureInfo.InvariantCulture, out number))
