@@ -21,6 +21,8 @@ try
 catch (Exception error)
 {
     var cause = error is AggregateException { InnerException: { } inner } ? inner : error;
-    Console.Error.WriteLine($"error: {(Environment.GetEnvironmentVariable("OPFCLUSTER_DEBUG") is null ? cause.Message : cause)}");
+    string message = cause is OutOfMemoryException ? $"this needs more than the {GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 20:N0} MB of memory that there are"
+        : cause.Message;
+    Console.Error.WriteLine($"error: {(Environment.GetEnvironmentVariable("OPFCLUSTER_DEBUG") is null ? message : cause)}");
     return cause is InputException ? ExitCode.BadInput : ExitCode.Failure;
 }
