@@ -22,10 +22,12 @@ internal static class Cautions
             // MATPOWER's own optimal power flow holds such a load at its power factor.
             First(running, row => units[row] is { Pmin: < 0, Pmax: 0 } && units[row].Qmin < units[row].Qmax,
                 row => $"dispatchable loads, such as generator {row + 1}, are taken as units: their reactive power is free within its limits, and not tied to a power factor"),
-            First(running.Except(problem.Model.Roles.Slacks),
+            First(running.Except(problem.Model.Roles.Slacks).Where(row => !FollowsWeather(row)),
                 row => !problem.Study.GeneratorPower && (units[row].Pg < units[row].Pmin || units[row].Pg > units[row].Pmax),
                 row => $"with generatorPower off, units stay at their pg even outside their limits, as generator {row + 1} does at {units[row].Pg} MW"),
         ];
+
+        bool FollowsWeather(int row) => problem.Study.Scenarios.Length > 0 && problem.Study.ModelsOf(row).Plant() is not null;
     }
 
     private static string?[] OfBranches(OpfProblem problem)

@@ -64,15 +64,22 @@ internal static partial class ScenarioTable
         {
             ("load", "kw" or "mw" or "gw" or "mva") =>
                 throw heading.Error($"'{heading.Scalar}' must be a factor on the case's load, such as 0.8 or 80%, and not a power"),
-            ("windSpeed", "km/h" or "kmh" or "kph") => 1 / 3.6,
-            ("windSpeed", "mph") => 0.44704,
+            ("windSpeed", "km/h" or "km/hr" or "kmh" or "kmph" or "kph") => 1 / 3.6,
+            ("windSpeed", "ft/s") => 0.3048,
+            ("windSpeed", "mph" or "mi/h") => 0.44704,
             ("windSpeed", "kn" or "kt" or "kts" or "knot" or "knots") => 1852.0 / 3600,
+            ("irradiance", ['k', 'w', 'h', ..] or ['j', '/', ..] or ['k' or 'm', 'j', ..]) =>
+                throw heading.Error($"'{heading.Scalar}' is an energy, but the irradiance must be a power, in W/m² or kW/m²"),
             ("irradiance", ['k', 'w', ..]) => 1000,
             _ => 1,
         };
         // Under a heading in per cent, a spreadsheet may still have saved the plain shares.
-        double[] written = Array.ConvertAll(cells, cell => Number(cell, separator, factor == 1, unit == "%" ? 100 * most : most / factor));
-        bool inPerCent = unit == "%" && (heading.Key == "load" ? written.Any(value => value > 2) : written.Sum() > 2);
+        double[] written = Array.ConvertAll(cells, cell =>
+            Number(cell, separator, factor == 1, unit == "%" && !cell.Text().EndsWith('%') ? 100 * most : most / factor));
+        double[] bare = [.. written.Where((_, k) => !cells[k].Text().EndsWith('%'))];
+        // Of probabilities, take the reading whose sum is nearer to 1.
+        bool inPerCent = unit == "%" && (heading.Key == "load" ? bare.Any(value => value > 2)
+            : Math.Abs(written.Sum() - 0.99 * bare.Sum() - 1) < Math.Abs(written.Sum() - 1));
         return [.. written.Zip(cells, (value, cell) => inPerCent && !cell.Text().EndsWith('%') ? value / 100 : value * factor)];
     }
 

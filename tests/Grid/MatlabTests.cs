@@ -11,6 +11,10 @@ public class MatlabTests
     [InlineData("r = [1 -2 - 3 +4 5e-1-1 2d1];", "1 -5 4 -0.5 20")]
     [InlineData("r = [v (2) v(2) -v(end)];", "1 2 3 2 2 -3")]
     [InlineData("r = [-2^2, 2^-1, 2^3^2, 1:2+1];", "-4 0.5 64 1 2 3")]
+    [InlineData("e = 3; d = 4; r = [1E1 .5 -.5 +1 e -d 2 .*3 1D1 - 1 2 -Inf 1 % one\n];", "10 0.5 -0.5 1 3 -4 6 9 2 -Infinity 1")]
+    [InlineData("r = A(1, [1 2; 3 1]);", "1 3 2 1")]
+    [InlineData("A(2, [1 3; 1 1]) = 0; v([1 2; 2 1]) = 7; r = [A; v];", "1 2 3; 0 5 0; 7 7 3")]
+    [InlineData("x = feval('date'); r = 1;", "1")]
     [InlineData("r = v.^2';", "1; 4; 9")]
     [InlineData("r = [v' v(:)];", "1 1; 2 2; 3 3")]
     [InlineData("r = [A(1, m') A(2, m(1:2)) v([true true])];", "1 2 3 4 5 1 2")]
@@ -35,6 +39,9 @@ public class MatlabTests
     [Theory]
     [InlineData("x = evalc('mpc.baseMVA = 1');", "this runs code")]
     [InlineData("disp(evalc('mpc.baseMVA = 1'));", "this runs code")]
+    [InlineData("x = feval('evalc', 'mpc.baseMVA = 1');", "this runs code")]
+    [InlineData("f = 'evalc'; x = feval(f, 'mpc.baseMVA = 1');", "this runs code")]
+    [InlineData("v = 1:4; mpc.bus(1:2, 3:4) = v([1 2; 3 4]);", "a single index must be")]
     [InlineData("system('touch marker');", "'system' could change the case")]
     [InlineData("load other.mat", "'load' could change the case")]
     [InlineData("mpc.bus(:, 3) += 1;", "expected '='")]
@@ -47,6 +54,40 @@ public class MatlabTests
     [InlineData("end; mpc.baseMVA = 1;", "this statement follows the 'end'")]
     public void A_statement_that_could_change_the_case_is_refused_with_its_line(string statement, string cause) =>
         Assert.StartsWith($"c.m:25: {cause}", Assert.Throws<InputException>(() => CaseReader.Parse($"{Tiny.Case}\n{statement}", "c.m")).Message);
+
+    [Theory]
+    [InlineData("1.5E+00 ")]
+    [InlineData("+.15D1 ")]
+    public void Numbers_in_any_notation_cost_one_unit_of_the_budget(string number)
+    {
+        string row = string.Concat(Enumerable.Repeat(number, 25)) + "% a row\n";
+        var r = (Matrix)CaseScript.Run($"r = [{string.Concat(Enumerable.Repeat(row, 100_000))}];", "c.m")["r"];
+        Assert.Equal(1.5 * 2_500_000, r.Cells.Sum());
+    }
+
+    /// <summary>A number before a continuation is read as an expression, and most others by a shortcut. The two must agree.</summary>
+    [Fact]
+    public void A_row_reads_the_same_with_a_continuation_at_every_blank()
+    {
+        string[] pieces = ["1", "25", ".5", "3.", "e", "E1", "d", "D2", "+", "-", "*", ".*", "^", "'", "Inf", ",", " ", " ", " ", " "];
+        var random = new Random(8);
+        var rows = Enumerable.Range(0, 5000).Select(_ => string.Concat(random.GetItems(pieces, random.Next(2, 7))) + " ")
+            .Select(row => (Plain: Read(row), Continued: Read(row.Replace(" ", " ...\n ")))).ToList();
+        Assert.All(rows, row => Assert.Equal(row.Continued, row.Plain));
+        Assert.InRange(rows.Count(row => row.Plain is not null), 500, 4500);
+
+        static string? Read(string row)
+        {
+            try
+            {
+                return CaseScript.Run($"e = 7; d = 9; r = [{row}];", "c.m")["r"] is Matrix r ? string.Join(' ', r.Cells) : null;
+            }
+            catch (InputException)
+            {
+                return null;
+            }
+        }
+    }
 
     [Fact]
     public void Thousands_of_single_edits_and_names_do_not_use_up_the_budget()

@@ -4,13 +4,14 @@ namespace OpfCluster.Tests.Opf;
 
 public class ScenarioTests
 {
-    private const string Wind =
+    internal const string Wind =
         "edit: {generators: [{select: [2], wind: {shape: 2, scale: 9, rated: 100, cutIn: 3, ratedSpeed: 13, cutOut: 25, directCost: 2}}]}\n";
 
     [Theory]
     [InlineData("load,windSpeed,probability\n0.5,8,0.75\n2.5,30,0.25\n")]
     [InlineData("Winter cases;;\n\nProbability;note;Wind speed (m/s);LOAD\n0,75;\"a; b\";8;50%\n;;;\n0,25;;3e1;2,5")]
     [InlineData("\"Load\n(%)\",\"Wind speed [km/h]\",Probability (%),note\n50,28.8,75,\"two\nlines\"\n250,108,25%,")]
+    [InlineData("Load (%),windSpeed (km/hr),Probability (%)\n0.5,28.8,75%\n250%,108,0.25")]
     [InlineData("Load (%),windSpeed (at hub),Probability (%)\n50,8,0.75\n250,30,0.25")]
     public async Task Each_scenario_of_a_table_gets_its_weather_and_its_verdict(string table)
     {
@@ -32,6 +33,8 @@ public class ScenarioTests
     [InlineData("load,windSpeed,probability\n0,5,8,1", "t.csv:2: this row has 4 cells")]
     [InlineData("load,windSpeed,probability\n\n1,,1", "t.csv:3: 'windSpeed' must be a number")]
     [InlineData("load,windSpeed,probability\n#DIV/0!,8,0\n1,8,1", "t.csv:2: 'load' must be a number")]
+    [InlineData("load (%),windSpeed,probability\n5000%,8,1", "t.csv:2: 'load' must be")]
+    [InlineData("load,windSpeed,irradiance (kWh/m²/day),probability\n1,8,5.5,1", "t.csv:1: 'irradiance (kWh/m²/day)' is an energy")]
     [InlineData("load (MW),windSpeed,probability\n2,8,1", "t.csv:1: 'load (MW)' must be a factor")]
     [InlineData("load,windSpeed,probability\n\"1,8,0.5\n1,8,0.5", "t.csv:2: a quote is left open")]
     public void A_faulty_table_is_refused(string table, string message)
@@ -47,6 +50,13 @@ public class ScenarioTests
         using var scratch = new Scratch();
         var scenario = Assert.Single(ScenarioTable.Read(scratch.Write("t.csv", "load;Wind speed (knots);Irradiance (kW/m²);probability\n1;36;1,125;1"), []));
         Assert.Equal((18.52, 1125), (Math.Round(scenario.WindSpeed, 9), scenario.Irradiance));
+    }
+
+    [Fact]
+    public void A_small_probability_among_signed_ones_is_in_per_cent_too()
+    {
+        using var scratch = new Scratch();
+        Assert.Equal([0.995, 0.005], ScenarioTable.Read(scratch.Write("t.csv", "load,probability (%)\n1,99.5%\n1,0.5"), []).Select(row => row.Probability));
     }
 
     [Fact]

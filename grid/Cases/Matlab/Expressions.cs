@@ -50,6 +50,9 @@ internal sealed class Expressions(Scanner source, Budget budget, Indexing indexi
             first = Subscript(target.Columns);
         }
         source.Expect(")");
+        // What it picks would have to take the index's shape.
+        if (!mayGrow && first is { IsVector: false, Cells.Length: > 0 })
+            throw source.Here.Error("a single index must be a number, a row or a column");
         return target.Rows == 1 ? ([0], Places(first, target.Columns), first is null || (target.IsScalar && first.Rows != 1))
             : (Places(first, target.Rows), [0], false);
 

@@ -1,10 +1,11 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
+using System.Text.RegularExpressions;
 
 namespace OpfCluster.Grid.Cases.Matlab;
 
 /// <summary>A cursor over MATLAB source that knows its comments, continuation lines, numbers and strings.</summary>
-internal sealed class Scanner(string text, string file)
+internal sealed partial class Scanner(string text, string file)
 {
     /// <summary>The way round whatever is not evaluated.</summary>
     public const string Advice = "load the case in MATLAB or Octave and write it out with savecase";
@@ -104,18 +105,14 @@ internal sealed class Scanner(string text, string file)
             Position++;
             SkipDigits();
         }
-        int mantissa = Position - start;
-        if (Peek() is 'e' or 'E' or 'd' or 'D' && char.IsAsciiDigit(Peek(Peek(1) is '+' or '-' ? 2 : 1)))
+        if (IsExponent(Peek()) && char.IsAsciiDigit(Peek(Peek(1) is '+' or '-' ? 2 : 1)))
         {
             Position += 2;
             SkipDigits();
         }
-        if (char.IsAsciiLetter(Peek()) || (Peek() == '.' && char.IsAsciiDigit(Peek(1))))
-            throw Here.Error($"'{text[start..(Position + 1)]}' is not a number");
-        var digits = text.AsSpan(start, Position - start);
-        if (mantissa < digits.Length && digits[mantissa] is 'd' or 'D')
-            digits = $"{digits[..mantissa]}e{digits[(mantissa + 1)..]}";
-        return double.Parse(digits, NumberStyles.Float, CultureInfo.InvariantCulture);
+        bool runsOn = char.IsAsciiLetter(Peek()) || (Peek() == '.' && char.IsAsciiDigit(Peek(1)));
+        return !runsOn && TryParse(text.AsSpan(start, Position - start), out double number) ? number
+            : throw Here.Error($"'{text[start..Math.Min(Position + 1, text.Length)]}' is not a number");
     }
 
     /// <summary>An element of a matrix that is only a number, as nearly all are, and the blanks after it. Null for any other.</summary>
@@ -124,15 +121,15 @@ internal sealed class Scanner(string text, string file)
     {
         var rest = text.AsSpan(Position);
         int end = 0;
-        while (end < rest.Length
-            && (char.IsAsciiDigit(rest[end]) || rest[end] is '.' or 'e' || (rest[end] is '-' or '+' && (end == 0 || rest[end - 1] == 'e'))))
+        while (end < rest.Length && (char.IsAsciiDigit(rest[end]) || rest[end] == '.' || IsExponent(rest[end])
+            || (rest[end] is '-' or '+' && (end == 0 || IsExponent(rest[end - 1])))))
             end++;
         var next = rest[end..].TrimStart(" \t");
-        if (next is not ([';' or ',' or '\n' or ']' or (>= '0' and <= '9'), ..] or ['-', >= '0' and <= '9', ..])
-            || (next[0] == '-' && next.Length + end == rest.Length))
+        bool isSpaced = next.Length + end < rest.Length;
+        if (end == 0 || !(next is [';' or ',' or '\n' or ']' or '%' or '#', ..] || (isSpaced && StartsElement(next))))
             return null;
         double number = rest[0] - '0';
-        if ((end != 1 || number is < 0 or > 9) && !double.TryParse(rest[..end], NumberStyles.Float, CultureInfo.InvariantCulture, out number))
+        if ((end != 1 || number is < 0 or > 9) && !TryParse(rest[..end], out number))
             return null;
         Position = text.Length - next.Length;
         return number;
@@ -168,7 +165,7 @@ internal sealed class Scanner(string text, string file)
             }
             if (char.IsAsciiLetter(Peek()))
             {
-                if (TakeName() is "eval" or "evalc" or "evalin" or "assignin" or "feval" && isReached && before != '.')
+                if (RunsCode(TakeName()) && isReached && before != '.')
                     throw Here.Error($"this runs code that could change the case: {Advice}");
                 continue;
             }
@@ -176,6 +173,23 @@ internal sealed class Scanner(string text, string file)
             Advance();
         }
     }
+
+    private static bool IsExponent(char letter) => letter is 'e' or 'E' or 'd' or 'D';
+
+    /// <summary>Whether this, after a blank, opens a number or a name, and so cannot be an operator.</summary>
+    private static bool StartsElement(ReadOnlySpan<char> next) => (next is ['-' or '+', .. var unsigned] ? unsigned : next)
+        is [(>= '0' and <= '9') or (>= 'a' and <= 'z') or (>= 'A' and <= 'Z'), ..] or ['.', >= '0' and <= '9', ..];
+
+    private static bool TryParse(ReadOnlySpan<char> digits, out double number) =>
+        double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out number)
+        || double.TryParse(digits.ToString().Replace('d', 'e').Replace('D', 'e'), NumberStyles.Float, CultureInfo.InvariantCulture, out number);
+
+    /// <summary>Whether the function just named could set variables. <c>feval</c> could, unless it is seen to call one that cannot.</summary>
+    private bool RunsCode(string? function) => function is "eval" or "evalc" or "evalin" or "assignin"
+        || (function == "feval" && !HarmlessCall().IsMatch(text.AsSpan(Position)));
+
+    [GeneratedRegex(@"^ *\( *['""@](?!f?eval|assignin|builtin)\w")]
+    private static partial Regex HarmlessCall();
 
     private void SkipDigits()
     {
