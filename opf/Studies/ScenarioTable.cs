@@ -73,14 +73,16 @@ internal static partial class ScenarioTable
             ("irradiance", ['k', 'w', ..]) => 1000,
             _ => 1,
         };
-        // Under a heading in per cent, a spreadsheet may still have saved the plain shares.
-        double[] written = Array.ConvertAll(cells, cell =>
-            Number(cell, separator, factor == 1, unit == "%" && !cell.Text().EndsWith('%') ? 100 * most : most / factor));
-        double[] bare = [.. written.Where((_, k) => !cells[k].Text().EndsWith('%'))];
-        // Of probabilities, take the reading whose sum is nearer to 1.
-        bool inPerCent = unit == "%" && (heading.Key == "load" ? bare.Any(value => value > 2)
-            : Math.Abs(written.Sum() - 0.99 * bare.Sum() - 1) < Math.Abs(written.Sum() - 1));
-        return [.. written.Zip(cells, (value, cell) => inPerCent && !cell.Text().EndsWith('%') ? value / 100 : value * factor)];
+        if (unit != "%")
+            return Array.ConvertAll(cells, cell => factor * Number(cell, separator, factor == 1, most / factor));
+
+        // Under a heading in per cent, a spreadsheet may still have saved the plain shares, so a cell with no sign has two readings.
+        bool[] isBare = Array.ConvertAll(cells, cell => !cell.Text().EndsWith('%'));
+        double[] asShares = [.. cells.Select((cell, k) => Number(cell, separator, inOurUnit: true, isBare[k] ? 100 * most : most))];
+        double[] asPerCent = [.. asShares.Select((value, k) => isBare[k] ? value / 100 : value)];
+        bool inPerCent = heading.Key == "load" ? asShares.Where((_, k) => isBare[k]).Any(value => value > 2)
+            : Math.Abs(asPerCent.Sum() - 1) < Math.Abs(asShares.Sum() - 1);
+        return inPerCent ? asPerCent : asShares;
     }
 
     private static double Number(Node cell, char separator, bool inOurUnit, double most)

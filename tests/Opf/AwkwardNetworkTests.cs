@@ -128,7 +128,7 @@ public sealed class AwkwardNetworkTests : IDisposable
     [InlineData("mpc.branch(2, 6) = -50;", "", "a negative rating, as on branch 2")]
     [InlineData("mpc.branch(2, 12:13) = [0 30];", "", "an angle limit of 0 on one side only, as on branch 2")]
     [InlineData("mpc.gen(2, 9) = 40;", "controls: {generatorPower: false}", "as generator 2 does at 60 MW")]
-    [InlineData("mpc.gen(2, 9) = 40;", ScenarioTests.Wind + "controls: {generatorPower: false}\nscenarios: {table: t.csv}", null)]
+    [InlineData("mpc.gen(2, 9) = 40;", Tiny.Wind + "controls: {generatorPower: false}\nscenarios: {table: t.csv}", null)]
     [InlineData("", "controls: {taps: [{branches: [4], min: 0.9, max: 1.1, step: 1.25}]}", "the tap of branch 4 stays at 0.9")]
     [InlineData("", "controls: {shunts: [{buses: [7], min: 1, max: 5, step: 5}]}", "the shunt at bus 7 stays at 1 MVAr")]
     [InlineData("", "controls: {shunts: [{buses: [44], onOff: true}]}", "the shunt at bus 44 has a size of 0")]

@@ -4,9 +4,6 @@ namespace OpfCluster.Tests.Opf;
 
 public class ScenarioTests
 {
-    internal const string Wind =
-        "edit: {generators: [{select: [2], wind: {shape: 2, scale: 9, rated: 100, cutIn: 3, ratedSpeed: 13, cutOut: 25, directCost: 2}}]}\n";
-
     [Theory]
     [InlineData("load,windSpeed,probability\n0.5,8,0.75\n2.5,30,0.25\n")]
     [InlineData("Winter cases;;\n\nProbability;note;Wind speed (m/s);LOAD\n0,75;\"a; b\";8;50%\n;;;\n0,25;;3e1;2,5")]
@@ -17,7 +14,7 @@ public class ScenarioTests
     {
         using var scratch = new Scratch();
         scratch.Write("t.csv", table);
-        var study = Study.Load(Tiny.Study(scratch, Wind + "scenarios: {table: t.csv}"));
+        var study = Study.Load(Tiny.Study(scratch, Tiny.Wind + "scenarios: {table: t.csv}"));
         var result = await study.SolveAsync();
         Assert.Equal(("infeasible", 0.25), (result.Status, result.InfeasibleProbability));
         Assert.Equal([50, 0], result.Scenarios.Select(scenario => Math.Round(scenario.Best.Generators[1].Pg, 9)));
@@ -41,7 +38,7 @@ public class ScenarioTests
     {
         using var scratch = new Scratch();
         scratch.Write("t.csv", table);
-        Assert.Contains(message, Assert.Throws<InputException>(() => Study.Load(Tiny.Study(scratch, Wind + "scenarios: {table: t.csv}"))).Message);
+        Assert.Contains(message, Assert.Throws<InputException>(() => Study.Load(Tiny.Study(scratch, Tiny.Wind + "scenarios: {table: t.csv}"))).Message);
     }
 
     [Fact]
@@ -63,7 +60,7 @@ public class ScenarioTests
     public void Sampling_keeps_the_means_of_the_distributions()
     {
         using var scratch = new Scratch();
-        var scenarios = StudyReader.Load(Tiny.Study(scratch, Wind + "scenarios: {sample: {count: 3000, keep: 60, load: {mean: 0.7, sd: 0.1}}}")).Scenarios;
+        var scenarios = StudyReader.Load(Tiny.Study(scratch, Tiny.Wind + "scenarios: {sample: {count: 3000, keep: 60, load: {mean: 0.7, sd: 0.1}}}")).Scenarios;
         Assert.Equal(60, scenarios.Length);
         Assert.Equal(1, scenarios.Sum(scenario => scenario.Probability), 1e-9);
         Assert.Equal(0.7, scenarios.Sum(scenario => scenario.Probability * scenario.Load), 0.01);

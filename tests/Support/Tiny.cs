@@ -34,6 +34,9 @@ internal static class Tiny
     public const string DemoControls =
         "controls:\n  taps: [{branches: off-nominal, min: 0.9, max: 1.1, step: 0.0125}]\n  shunts: [{buses: existing, onOff: true}]\n";
 
+    public const string Wind =
+        "edit: {generators: [{select: [2], wind: {shape: 2, scale: 9, rated: 100, cutIn: 3, ratedSpeed: 13, cutOut: 25, directCost: 2}}]}\n";
+
     /// <summary>Writes a study of the tiny case, or of a changed one. Its own text starts on line 2.</summary>
     public static string Study(Scratch scratch, string yaml = "", string matlab = Case)
     {

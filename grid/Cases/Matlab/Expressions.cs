@@ -56,7 +56,12 @@ internal sealed class Expressions(Scanner source, Budget budget, Indexing indexi
         return target.Rows == 1 ? ([0], Places(first, target.Columns), first is null || (target.IsScalar && first.Rows != 1))
             : (Places(first, target.Rows), [0], false);
 
-        int[] Places(Matrix? subscript, int size) => indexing.Places(subscript ?? arithmetic.Range(1, 1, size), mayGrow ? Matrix.MostCells : size);
+        int[] Places(Matrix? subscript, int size)
+        {
+            subscript ??= arithmetic.Range(1, 1, size);
+            // A matrix lists its places column by column.
+            return indexing.Places(subscript.IsVector ? subscript : arithmetic.Transpose(subscript), mayGrow ? Matrix.MostCells : size);
+        }
     }
 
     /// <summary>Null for a colon alone.</summary>

@@ -8,11 +8,9 @@ internal sealed class Indexing(Scanner source, Budget budget)
 
     public static int[] Where(double[] mask) => [.. Enumerable.Range(0, mask.Length).Where(place => mask[place] != 0)];
 
-    /// <summary>The zero-based places that a subscript picks. A matrix lists them column by column.</summary>
+    /// <summary>The zero-based places that a subscript picks, in the order of its cells.</summary>
     public int[] Places(Matrix subscript, int extent)
     {
-        if (!subscript.IsVector)
-            subscript = new Arithmetic(source, budget).Transpose(subscript);
         budget.Spend(subscript.Cells.Length);
         return Array.ConvertAll(subscript.IsLogical ? Array.ConvertAll(Where(subscript.Cells), place => place + 1.0) : subscript.Cells,
             place => place >= 1 && place <= extent && double.IsInteger(place) ? (int)place - 1

@@ -112,7 +112,7 @@ internal sealed partial class Scanner(string text, string file)
         }
         bool runsOn = char.IsAsciiLetter(Peek()) || (Peek() == '.' && char.IsAsciiDigit(Peek(1)));
         return !runsOn && TryParse(text.AsSpan(start, Position - start), out double number) ? number
-            : throw Here.Error($"'{text[start..Math.Min(Position + 1, text.Length)]}' is not a number");
+            : throw Here.Error($"'{text[start..(Position + 1)]}' is not a number");
     }
 
     /// <summary>An element of a matrix that is only a number, as nearly all are, and the blanks after it. Null for any other.</summary>
