@@ -1,5 +1,5 @@
 using OpfCluster.Opf;
-using OpfCluster.Opf.Runs;
+using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Studies;
 using Orleans.Concurrency;
 
@@ -11,19 +11,19 @@ internal interface ICoordinatorGrain : IGrainWithStringKey
 {
     /// <summary>Stores the study, unless the job has one.</summary>
     [Alias("Accept")]
-    Task Accept(Parcel<StudySpec> study);
+    Task Accept(Envelope<StudySpec> study);
 
     /// <summary>Starts the job, or takes it up again from its checkpoint, unless it is running or has ended.</summary>
     [Alias("Run"), ResponseTimeout("00:00:05")]
-    Task<Parcel<JobStatus>> Run();
+    Task<Envelope<JobStatus>> Run();
 
     /// <summary>The job's status once it has ended, or after the given wait.</summary>
     [Alias("Status"), AlwaysInterleave, ResponseTimeout("00:00:05")]
-    Task<Parcel<JobStatus>> Status(TimeSpan wait);
+    Task<Envelope<JobStatus>> Status(TimeSpan wait);
 
     /// <summary>Empty unless this activation has run an epoch.</summary>
     [Alias("Course"), AlwaysInterleave, ResponseTimeout("00:00:05")]
-    Task<Parcel<Course>> Course();
+    Task<Envelope<Course>> Course();
 
     /// <summary>Ends the job with its best setting so far.</summary>
     [Alias("Cancel")]
@@ -31,11 +31,11 @@ internal interface ICoordinatorGrain : IGrainWithStringKey
 
     /// <summary>Null until the job has ended with a result.</summary>
     [Alias("Result")]
-    Task<Parcel<SolveResult>?> Result();
+    Task<Envelope<SolveResult>?> Result();
 
     /// <summary>For a silo that is to work on the job. Each asks once.</summary>
     [Alias("Study"), AlwaysInterleave]
-    Task<Parcel<StudySpec>> Study();
+    Task<Envelope<StudySpec>> Study();
 
     /// <summary>Deletes all that is stored for a job that has ended.</summary>
     [Alias("Forget")]

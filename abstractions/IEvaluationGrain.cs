@@ -7,7 +7,7 @@ namespace OpfCluster.Abstractions;
 internal interface IEvaluationGrain : IGrainWithStringKey
 {
     [Alias("Run"), ResponseTimeout("00:10:00")]
-    Task<Parcel<Done>> Run(string job, Parcel<Work> work);
+    Task<Envelope<Done>> Run(string job, Envelope<Work> work);
 }
 
 /// <summary>A block's outcome, the time that it took, and how many blocks its silo can work on at once.</summary>

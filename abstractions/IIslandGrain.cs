@@ -1,4 +1,4 @@
-using OpfCluster.Opf.Runs;
+using OpfCluster.Opf.Strategies;
 using Orleans.Concurrency;
 
 namespace OpfCluster.Abstractions;
@@ -12,7 +12,7 @@ internal interface IIslandGrain : IGrainWithStringKey
     Task Begin(string job, byte[]? state);
 
     [Alias("Advance"), ResponseTimeout("1.00:00:00")]
-    Task<Parcel<Report>> Advance(Parcel<Order> order);
+    Task<Envelope<Report>> Advance(Envelope<Order> order);
 
     [Alias("Save")]
     Task<byte[]> Save();

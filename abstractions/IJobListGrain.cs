@@ -9,10 +9,10 @@ internal interface IJobListGrain : IGrainWithIntegerKey
 {
     /// <summary>Null once the job is in the list, whether this call or an earlier one put it there; otherwise why it is refused.</summary>
     [Alias("Submit")]
-    Task<Parcel<Refusal>?> Submit(string id, Parcel<StudySpec> study);
+    Task<Envelope<Refusal>?> Submit(string id, Envelope<StudySpec> study);
 
     [Alias("List"), AlwaysInterleave, ResponseTimeout("00:00:05")]
-    Task<Parcel<JobEntry[]>> List();
+    Task<Envelope<JobEntry[]>> List();
 
     /// <summary>Starts the jobs whose turn it is, revives those that a fault has stopped, and forgets those that have expired.</summary>
     [Alias("Tend"), OneWay]
@@ -34,7 +34,7 @@ internal static class JobLimits
     public const int MostKept = 2000;
 
     /// <summary>Null if the job may be submitted.</summary>
-    public static string? Fault(string id, Parcel<StudySpec>? study) =>
+    public static string? Fault(string id, Envelope<StudySpec>? study) =>
         id.Length is 0 or > 64 || !id.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '-' or '_' or '.')
             ? "a job's id is 1 to 64 letters, digits, dots, hyphens and underscores"
         : study?.Bytes.Length > LargestStudy ? $"the study and its case take {study.Bytes.Length >> 20} MB, and a cluster's limit is {LargestStudy >> 20} MB"

@@ -24,10 +24,10 @@ internal sealed class JobHandle(ClusterConnection cluster, string id)
     /// <summary>Puts the job in a cluster's list.</summary>
     public async Task SubmitAsync(StudySpec study)
     {
-        var parcel = new Parcel<StudySpec>(study);
-        if (JobLimits.Fault(id, parcel) is { } fault)
+        var envelope = new Envelope<StudySpec>(study);
+        if (JobLimits.Fault(id, envelope) is { } fault)
             throw new InputException(fault);
-        if ((await ClusterConnection.CallAsync(() => cluster.Jobs.Submit(id, parcel)))?.Open() is { } refusal)
+        if ((await ClusterConnection.CallAsync(() => cluster.Jobs.Submit(id, envelope)))?.Open() is { } refusal)
             throw refusal.IsBadInput ? new InputException(refusal.Cause) : new IOException(refusal.Cause);
     }
 

@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using OpfCluster.Opf.Runs;
+using OpfCluster.Opf.Strategies;
 
 namespace OpfCluster.Grains;
 

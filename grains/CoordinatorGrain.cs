@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Logging;
 using OpfCluster.Opf;
-using OpfCluster.Opf.Runs;
+using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Studies;
 using Orleans.Storage;
 
@@ -15,7 +15,7 @@ internal sealed class CoordinatorGrain(
     [PersistentState("study")] IPersistentState<Stored<StudySpec>> study,
     [PersistentState("job")] IPersistentState<Stored<JobRecord>> record,
     [PersistentState("result")] IPersistentState<Stored<SolveResult>> result,
-    JobBenches benches, Silos silos, SiloMetrics metrics, HostingOptions options, ILogger<JobDriver> logger) : Grain, ICoordinatorGrain, IDisposable
+    JobContexts benches, Silos silos, SiloMetrics metrics, HostingOptions options, ILogger<JobDriver> logger) : Grain, ICoordinatorGrain, IDisposable
 {
     private static readonly TimeSpan StoragePause = TimeSpan.FromSeconds(1);
 
@@ -38,7 +38,7 @@ internal sealed class CoordinatorGrain(
         await (running ?? Task.CompletedTask).WaitAsync(cancellationToken);
     }
 
-    public async Task Accept(Parcel<StudySpec> submitted)
+    public async Task Accept(Envelope<StudySpec> submitted)
     {
         if (status.Phase != JobPhase.Unknown)
             return;
@@ -49,24 +49,24 @@ internal sealed class CoordinatorGrain(
         status = record.State.Content.Status;
     }
 
-    public Task<Parcel<JobStatus>> Run()
+    public Task<Envelope<JobStatus>> Run()
     {
         if (running is null && status.Phase is JobPhase.Queued or JobPhase.Running)
         {
             status = status with { Phase = JobPhase.Running };
             running = RunAsync();
         }
-        return Task.FromResult(new Parcel<JobStatus>(status));
+        return Task.FromResult(new Envelope<JobStatus>(status));
     }
 
-    public async Task<Parcel<JobStatus>> Status(TimeSpan wait)
+    public async Task<Envelope<JobStatus>> Status(TimeSpan wait)
     {
         if (status.Phase is JobPhase.Queued or JobPhase.Running)
             await (running is null ? Task.Delay(wait) : Task.WhenAny(running, Task.Delay(wait)));
         return new(status);
     }
 
-    public Task<Parcel<Course>> Course() => Task.FromResult(new Parcel<Course>(course));
+    public Task<Envelope<Course>> Course() => Task.FromResult(new Envelope<Course>(course));
 
     public async Task Cancel()
     {
@@ -76,11 +76,11 @@ internal sealed class CoordinatorGrain(
         await Run();
     }
 
-    public Task<Parcel<SolveResult>?> Result() =>
-        Task.FromResult(status.HasEnded() && result.State.Content is { } content ? new Parcel<SolveResult>(content) : null);
+    public Task<Envelope<SolveResult>?> Result() =>
+        Task.FromResult(status.HasEnded() && result.State.Content is { } content ? new Envelope<SolveResult>(content) : null);
 
-    public Task<Parcel<StudySpec>> Study() =>
-        Task.FromResult(new Parcel<StudySpec>(study.State.Content ?? throw new InvalidOperationException("The job has no study.")));
+    public Task<Envelope<StudySpec>> Study() =>
+        Task.FromResult(new Envelope<StudySpec>(study.State.Content ?? throw new InvalidOperationException("The job has no study.")));
 
     public async Task Forget()
     {
@@ -102,7 +102,7 @@ internal sealed class CoordinatorGrain(
         var driver = new JobDriver(GrainFactory, benches, silos, metrics, options, logger)
         {
             Id = Id,
-            Key = JobBenches.KeyOf(Id, stored.Incarnation),
+            Key = JobContexts.KeyOf(Id, stored.Incarnation),
             Checkpoint = stored.Checkpoint,
             OnProgress = Show,
             StoreAsync = checkpoint => TryStoreAsync(record, stored with { Status = status, Checkpoint = checkpoint }),

@@ -14,8 +14,8 @@ internal sealed record HostingOptions(int Threads, TimeSpan? Retention)
 internal static class GrainServices
 {
     public static void AddOpfGrains(this IServiceCollection services, HostingOptions options) => services
-        .AddSingleton(options).AddSingleton(_ => new ComputePool(options.Threads)).AddSingleton<JobBenches>().AddSingleton<SiloMetrics>().AddSingleton<Silos>()
-        .AddSingleton<ITypeNameFilter, ParcelContents>().AddPlacementDirector<OnNamedSilo, OnNamedSilo.Director>();
+        .AddSingleton(options).AddSingleton(_ => new ComputePool(options.Threads)).AddSingleton<JobContexts>().AddSingleton<SiloMetrics>().AddSingleton<Silos>()
+        .AddSingleton<ITypeNameFilter, EnvelopeContents>().AddPlacementDirector<OnNamedSilo, OnNamedSilo.Director>();
 }
 
 /// <summary>This silo, and the active ones as Orleans' membership has them.</summary>

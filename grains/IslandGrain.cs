@@ -1,15 +1,16 @@
-using OpfCluster.Opf.Runs;
+using OpfCluster.Opf.Jobs;
+using OpfCluster.Opf.Strategies;
 
 namespace OpfCluster.Grains;
 
 [OnNamedSilo, GrainType("island")]
-internal sealed class IslandGrain(JobBenches benches) : Grain, IIslandGrain, IDisposable
+internal sealed class IslandGrain(JobContexts benches) : Grain, IIslandGrain, IDisposable
 {
     private readonly CancellationTokenSource stop = new();
     private string? job;
     private IslandState state = new();
 
-    private Task<JobBench> Bench => benches.Get(job ?? throw new IslandLostException());
+    private Task<JobContext> Bench => benches.Get(job ?? throw new IslandLostException());
 
     public async Task Begin(string job, byte[]? state)
     {
@@ -18,10 +19,10 @@ internal sealed class IslandGrain(JobBenches benches) : Grain, IIslandGrain, IDi
             this.state = await (await Bench).Compute.StartNew(() => PlainData.Read<IslandState>(state));
     }
 
-    public async Task<Parcel<Report>> Advance(Parcel<Order> order)
+    public async Task<Envelope<Report>> Advance(Envelope<Order> order)
     {
         var bench = await Bench;
-        return new(await bench.RunAsync(() => state.AdvanceAsync(order.Open(), bench.Workshop, bench.Evaluator, stop.Token)));
+        return new(await bench.RunAsync(() => state.AdvanceAsync(order.Open(), bench.LocalEvaluator, bench.Evaluator, stop.Token)));
     }
 
     public async Task<byte[]> Save() => await (await Bench).Compute.StartNew(() => PlainData.Write(state));

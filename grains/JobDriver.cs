@@ -1,7 +1,8 @@
 using System.Diagnostics;
 using Microsoft.Extensions.Logging;
 using OpfCluster.Opf;
-using OpfCluster.Opf.Runs;
+using OpfCluster.Opf.Jobs;
+using OpfCluster.Opf.Strategies;
 
 namespace OpfCluster.Grains;
 
@@ -9,7 +10,7 @@ namespace OpfCluster.Grains;
 /// Runs a job's epochs on island grains, for its coordinator. Epochs repeat exactly, so the answer to every fault of the cluster
 /// is the same: leave the islands, and start new ones from the last checkpoint.
 /// </summary>
-internal sealed class JobDriver(IGrainFactory grains, JobBenches benches, Silos silos, SiloMetrics metrics, HostingOptions options, ILogger<JobDriver> logger)
+internal sealed class JobDriver(IGrainFactory grains, JobContexts benches, Silos silos, SiloMetrics metrics, HostingOptions options, ILogger<JobDriver> logger)
 {
     private static readonly TimeSpan CheckpointInterval = TimeSpan.FromSeconds(2),
         Shunning = TimeSpan.FromMinutes(1), RecoveryPause = TimeSpan.FromSeconds(0.5);
@@ -61,7 +62,7 @@ internal sealed class JobDriver(IGrainFactory grains, JobBenches benches, Silos 
         long began = Stopwatch.GetTimestamp(), saved = began;
         var (from, interval) = (Checkpoint, CheckpointInterval);
         var bench = await benches.Get(Key);
-        var job = await bench.Compute.StartNew(() => new Job(bench.Workshop, from is null ? null : PlainData.Read<Coordination[]>(from.Searches)), abandon);
+        var job = await bench.Compute.StartNew(() => new Job(bench.LocalEvaluator, from is null ? null : PlainData.Read<Coordination[]>(from.Searches)), abandon);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         if (job.Plan.Spec.TimeLimit is { } limit)
             stop.CancelAfter(TimeSpan.FromSeconds(Math.Max(0, limit - Seconds())));
@@ -93,7 +94,7 @@ internal sealed class JobDriver(IGrainFactory grains, JobBenches benches, Silos 
         double Seconds() => (from?.Seconds ?? 0) + Stopwatch.GetElapsedTime(began).TotalSeconds;
     }
 
-    private async Task TakeCheckpointAsync(Job job, JobBench bench, Archipelago islands, double seconds)
+    private async Task TakeCheckpointAsync(Job job, JobContext bench, Archipelago islands, double seconds)
     {
         long began = Stopwatch.GetTimestamp();
         var states = islands.SaveAsync();

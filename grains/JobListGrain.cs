@@ -20,7 +20,7 @@ internal sealed class JobListGrain([PersistentState("jobs")] IPersistentState<St
 
     public Task ReceiveReminder(string reminderName, TickStatus status) => Tend();
 
-    public async Task<Parcel<Refusal>?> Submit(string id, Parcel<StudySpec> study)
+    public async Task<Envelope<Refusal>?> Submit(string id, Envelope<StudySpec> study)
     {
         if (JobLimits.Fault(id, study) is { } fault)
             return new(new Refusal(fault, IsBadInput: true));
@@ -42,7 +42,7 @@ internal sealed class JobListGrain([PersistentState("jobs")] IPersistentState<St
         return null;
     }
 
-    public Task<Parcel<JobEntry[]>> List() => Task.FromResult(new Parcel<JobEntry[]>(Entries));
+    public Task<Envelope<JobEntry[]>> List() => Task.FromResult(new Envelope<JobEntry[]>(Entries));
 
     public async Task Tend()
     {

@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics.Metrics;
 using OpfCluster.Grid.Flow;
-using OpfCluster.Opf.Runs;
+using OpfCluster.Opf.Jobs;
 
 namespace OpfCluster.Grains;
 

@@ -1,8 +1,9 @@
 using System.Diagnostics;
 using OpfCluster.Opf.Evaluation;
-using OpfCluster.Opf.Problem;
+using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Results;
-using OpfCluster.Opf.Runs;
+using OpfCluster.Opf.Jobs;
+using OpfCluster.Opf.Strategies;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf;
@@ -10,9 +11,9 @@ namespace OpfCluster.Opf;
 /// <summary>A network, what may be adjusted, what to minimise and which outages to survive.</summary>
 public sealed class Study
 {
-    private readonly Lazy<Workshop> workshop;
+    private readonly Lazy<LocalEvaluator> workshop;
 
-    internal Study(StudySpec spec) => (Spec, workshop) = (spec, new(() => Workshop.For(new OpfProblem(spec))));
+    internal Study(StudySpec spec) => (Spec, workshop) = (spec, new(() => LocalEvaluator.For(new OpfProblem(spec))));
 
     /// <summary>The case, after the study's edits.</summary>
     public Network Network => Spec.Network;
@@ -53,7 +54,7 @@ public sealed class Study
     public Task<SolveResult> SolveAsync(CancellationToken cancellation = default) =>
         Task.Run(() => SolveAsync(workshop.Value, cancellation), CancellationToken.None);
 
-    internal static async Task<SolveResult> SolveAsync(Workshop workshop, CancellationToken cancellation)
+    internal static async Task<SolveResult> SolveAsync(LocalEvaluator workshop, CancellationToken cancellation)
     {
         var clock = Stopwatch.StartNew();
         var job = new Job(workshop);

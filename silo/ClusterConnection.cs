@@ -19,7 +19,7 @@ internal sealed class ClusterConnection(IHost host, bool isEmbedded) : IAsyncDis
         await access.RequireRedisAsync();
         Exception? refusal = null;
         var builder = Builder();
-        builder.Services.AddSingleton<ITypeNameFilter, ParcelContents>();
+        builder.Services.AddSingleton<ITypeNameFilter, EnvelopeContents>();
         builder.UseOrleansClient(client =>
         {
             client.Configure<ClusterOptions>(access.Configure).Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = TimeSpan.FromSeconds(2));

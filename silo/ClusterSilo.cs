@@ -25,7 +25,7 @@ internal static class ClusterSilo
     {
         var settings = new SiloSettings(given);
         await settings.Access.RequireRedisAsync();
-        var rehearsal = Task.Run(Rehearsal.RunAsync);
+        var warmUp = Task.Run(WarmUp.RunAsync);
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(settings.Listening, settings.HttpPort));
         builder.Logging.AddJsonConsole(json => (json.UseUtcTimestamp, json.TimestampFormat) = (true, "O"))
@@ -48,7 +48,7 @@ internal static class ClusterSilo
         app.MapPrometheusScrapingEndpoint();
         app.MapGet("/healthz", context => Answer(context, oracle.CurrentStatus != SiloStatus.Dead));
         app.MapGet("/readyz", context =>
-            Answer(context, rehearsal.IsCompleted && oracle.CurrentStatus == SiloStatus.Active && !app.Lifetime.ApplicationStopping.IsCancellationRequested));
+            Answer(context, warmUp.IsCompleted && oracle.CurrentStatus == SiloStatus.Active && !app.Lifetime.ApplicationStopping.IsCancellationRequested));
         new LivePage(app.Services.GetRequiredService<IGrainFactory>(), app.Services.GetRequiredService<Silos>(), settings).MapTo(app);
         app.UseEndpoints(_ => { });
         await app.RunAsync();

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using OpfCluster.Opf.Experiments;
 using OpfCluster.Opf.Input;
-using OpfCluster.Opf.Problem;
-using OpfCluster.Opf.Runs;
+using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Strategies;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Reports.Experiments;
 

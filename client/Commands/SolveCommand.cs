@@ -1,8 +1,8 @@
 using System.CommandLine;
 using OpfCluster.Client.Output;
 using OpfCluster.Grid.Files;
-using OpfCluster.Opf.Problem;
-using OpfCluster.Opf.Runs;
+using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Strategies;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Silo;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using OpfCluster.Opf.Experiments;
-using OpfCluster.Opf.Problem;
+using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Reports.Experiments;
 

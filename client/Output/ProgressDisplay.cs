@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using Spectre.Console;
-using Progress = OpfCluster.Opf.Runs.Progress;
+using Progress = OpfCluster.Opf.Jobs.Progress;
 
 namespace OpfCluster.Client.Output;
 

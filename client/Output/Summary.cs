@@ -1,7 +1,7 @@
 using System.Text;
-using OpfCluster.Opf.Problem;
+using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Results;
-using OpfCluster.Opf.Runs;
+using OpfCluster.Opf.Strategies;
 using static OpfCluster.Opf.Results.ObjectiveWords;
 
 namespace OpfCluster.Client.Output;

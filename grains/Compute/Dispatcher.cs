@@ -117,7 +117,7 @@ internal sealed class Dispatcher(string job, IGrainFactory grains, Silos silos, 
         Dispatch();
     }
 
-    private sealed record Block(Parcel<Work> Work)
+    private sealed record Block(Envelope<Work> Work)
     {
         public TaskCompletionSource<Outcome> Outcome { get; } = new();
         public bool WasAway { get; set; }

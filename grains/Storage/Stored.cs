@@ -1,5 +1,5 @@
 using System.Text.Json;
-using OpfCluster.Opf.Runs;
+using OpfCluster.Opf.Jobs;
 using Orleans.Storage;
 
 namespace OpfCluster.Grains.Storage;

@@ -22,7 +22,7 @@ internal sealed record BusRoles(int[] Slacks, bool[] Regulates, (double Min, dou
             most[topology.UnitBus[unit]] += network.Generators[unit].Qmax;
         }
         bool[] regulates = [.. most.Zip(least, (high, low) => high - low > NarrowestRange)];
-        int[] slacks = [.. UnitsByPiece(topology).Select(units => ChooseSlack(network, topology, units))];
+        int[] slacks = [.. UnitsByIsland(topology).Select(units => ChooseSlack(network, topology, units))];
         List<string> warnings = [];
         foreach (int slack in slacks)
         {
@@ -42,7 +42,7 @@ internal sealed record BusRoles(int[] Slacks, bool[] Regulates, (double Min, dou
             .Where((bus, row) => bus.Type is BusType.Generator or BusType.Reference && !topology.HasUnit[row]).Take(1)
             .Select(bus => $"PV and reference buses with no running unit, such as bus {bus.Number}, are taken as PQ buses")];
         List<int> slacks = [];
-        foreach (var units in UnitsByPiece(topology))
+        foreach (var units in UnitsByIsland(topology))
         {
             int[] firsts = [.. units.DistinctBy(unit => topology.UnitBus[unit]).OrderBy(unit => topology.UnitBus[unit])];
             int[] references = [.. firsts.Where(unit => network.Buses[topology.UnitBus[unit]].Type == BusType.Reference)];
@@ -74,8 +74,8 @@ internal sealed record BusRoles(int[] Slacks, bool[] Regulates, (double Min, dou
         return largest;
     }
 
-    public static IEnumerable<int[]> UnitsByPiece(Topology topology) =>
-        RunningUnits(topology).GroupBy(unit => topology.Piece[topology.UnitBus[unit]]).OrderBy(piece => piece.Key).Select(piece => piece.ToArray());
+    public static IEnumerable<int[]> UnitsByIsland(Topology topology) =>
+        RunningUnits(topology).GroupBy(unit => topology.IslandOf[topology.UnitBus[unit]]).OrderBy(piece => piece.Key).Select(piece => piece.ToArray());
 
     private static IEnumerable<int> RunningUnits(Topology topology) => Enumerable.Range(0, topology.Running.Length).Where(unit => topology.Running[unit]);
 
@@ -89,5 +89,5 @@ internal sealed record BusRoles(int[] Slacks, bool[] Regulates, (double Min, dou
         warnings.Count <= MostWarnings ? warnings
             : [.. warnings[..(MostWarnings - 2)], $"the same goes for {warnings.Count - MostWarnings + 1:N0} more islands", warnings[^1]];
 
-    private static string Where(Topology topology) => topology.PieceCount > 1 ? " in its island" : "";
+    private static string Where(Topology topology) => topology.IslandCount > 1 ? " in its island" : "";
 }

@@ -72,7 +72,7 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
             return;
         Running[outage.Row, lane] = share;
         SumReactiveRange(Model.Units[outage.Row].Node, lane);
-        int piece = Model.PieceOfUnit(outage.Row);
+        int piece = Model.IslandOfUnit(outage.Row);
         if (Model.Roles.Slacks[piece] != outage.Row || Model.SuccessorSlack[piece] < 0)
             return;
         Free[2 * Model.Units[Slack(piece, lane)].Node, lane] = 1;

@@ -200,7 +200,7 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
             if (!active.Has(lane) || applied[lane].Kind != OutageKind.Generator)
                 continue;
             double before = 0;
-            int[] units = model.UnitsOfPiece[model.PieceOfUnit(applied[lane].Row)];
+            int[] units = model.UnitsOfIsland[model.IslandOfUnit(applied[lane].Row)];
             foreach (int unit in units)
                 before += intactOutput[unit, lane];
             sharing[lane].Total = sharing[lane].LastTotal = ImbalanceSharing.Share(Lanes, intactOutput, lane, applied[lane], before, ref sharing[lane].Level);
@@ -218,7 +218,7 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
                 if (!solved.Has(lane) || applied[lane].Kind != OutageKind.Generator)
                     continue;
                 ref var share = ref sharing[lane];
-                double missing = Missing(model.PieceOfUnit(applied[lane].Row), lane);
+                double missing = Missing(model.IslandOfUnit(applied[lane].Row), lane);
                 if (Math.Abs(missing) < ImbalanceSharing.Tolerance)
                     continue;
                 // Losses move with the dispatch; the secant through the last two rounds allows for that.

@@ -52,14 +52,14 @@ internal sealed class GridModel
             Finite(unit.Pmin, -ample) / BaseMva, Finite(unit.Pmax, ample) / BaseMva,
                 roles.ReactiveRanges[row].Min / BaseMva, roles.ReactiveRanges[row].Max / BaseMva))];
         RunningUnits = [.. Enumerable.Range(0, Units.Length).Where(row => topology.Running[row])];
-        UnitsOfPiece = [.. BusRoles.UnitsByPiece(topology)];
+        UnitsOfIsland = [.. BusRoles.UnitsByIsland(topology)];
         var unitsAt = RunningUnits.ToLookup(row => Units[row].Node);
         UnitsAt = [.. Enumerable.Range(0, Size).Select(node => unitsAt[node].ToArray())];
         UnitNodes = [.. unitsAt.Select(group => group.Key).Order()];
         Conductance = ByNode(bus => bus.Gs / BaseMva);
         CaseLoad = [.. ByNode(bus => bus.Pd).Zip(ByNode(bus => bus.Qd)).SelectMany(load => new[] { load.First / BaseMva, load.Second / BaseMva })];
         SuccessorSlack =
-            [.. roles.Slacks.Select(slack => BusRoles.ChooseSlack(network, topology, UnitsOfPiece[PieceOfUnit(slack)].Where(unit => unit != slack)))];
+            [.. roles.Slacks.Select(slack => BusRoles.ChooseSlack(network, topology, UnitsOfIsland[IslandOfUnit(slack)].Where(unit => unit != slack)))];
 
         static double Finite(double limit, double otherwise) => double.IsFinite(limit) ? limit : otherwise;
     }
@@ -74,7 +74,7 @@ internal sealed class GridModel
     public int[] ClosedBranches { get; }
     public Unit[] Units { get; }
     public int[] RunningUnits { get; }
-    public int[][] UnitsOfPiece { get; }
+    public int[][] UnitsOfIsland { get; }
 
     /// <summary>The running units at each node.</summary>
     public int[][] UnitsAt { get; }
@@ -92,7 +92,7 @@ internal sealed class GridModel
     /// <summary>The branch outages that leave the network whole.</summary>
     public IEnumerable<Outage> WholeBranchOutages() => ClosedBranches.Where(row => !Topology.Splits[row]).Select(row => new Outage(OutageKind.Branch, row));
 
-    public int PieceOfUnit(int unit) => Topology.Piece[Topology.UnitBus[unit]];
+    public int IslandOfUnit(int unit) => Topology.IslandOf[Topology.UnitBus[unit]];
 
     public Bus BusAt(int node) => Network.Buses[Pattern.BusAt[node]];
 
@@ -121,10 +121,10 @@ internal sealed class GridModel
     /// <summary>1 p.u. everywhere, at the angle of each piece's slack.</summary>
     public double[] FlatVoltages()
     {
-        var angle = new double[Topology.PieceCount];
+        var angle = new double[Topology.IslandCount];
         foreach (int slack in Roles.Slacks)
-            angle[PieceOfUnit(slack)] = BusAt(Units[slack].Node).Va;
-        return Voltages(bus => (1, Topology.Live[bus] ? angle[Topology.Piece[bus]] : 0));
+            angle[IslandOfUnit(slack)] = BusAt(Units[slack].Node).Va;
+        return Voltages(bus => (1, Topology.Live[bus] ? angle[Topology.IslandOf[bus]] : 0));
     }
 
     public BusVoltage[] BusVoltages(double[] voltages) => [.. Network.Buses.Select((bus, row) =>

@@ -23,7 +23,7 @@ internal static class ImbalanceSharing
         {
             double slope = 0, rising = 0, falling = 0;
             total = lanes.Output[lost.Row, lane] = intact[lost.Row, lane] * lost.Remaining;
-            foreach (int row in model.UnitsOfPiece[model.PieceOfUnit(lost.Row)])
+            foreach (int row in model.UnitsOfIsland[model.IslandOfUnit(lost.Row)])
             {
                 if (row == lost.Row)
                     continue;

@@ -8,7 +8,7 @@ internal static class NetworkRules
         if (!(network.BaseMva > 0 && double.IsFinite(network.BaseMva)))
             throw network.Origin.Error($"baseMVA is {network.BaseMva}, but must be above 0");
         var topology = new Topology(network);
-        if (topology.PieceCount == 0)
+        if (topology.IslandCount == 0)
             throw network.Origin.Error("the network has no bus in service");
 
         foreach (var bus in network.Buses)
@@ -32,21 +32,21 @@ internal static class NetworkRules
             if (fault is not null)
                 throw branch.Origin.Error($"branch {row + 1} {fault}");
         }
-        RequireUnitInEachPiece(network, topology);
+        RequireUnitInEachIsland(network, topology);
         return topology;
     }
 
-    private static void RequireUnitInEachPiece(Network network, Topology topology)
+    private static void RequireUnitInEachIsland(Network network, Topology topology)
     {
         var buses = Enumerable.Range(0, network.Buses.Count).Where(bus => topology.Live[bus]);
-        var dead = buses.GroupBy(bus => topology.Piece[bus]).FirstOrDefault(piece => !piece.Any(bus => topology.HasUnit[bus]));
+        var dead = buses.GroupBy(bus => topology.IslandOf[bus]).FirstOrDefault(piece => !piece.Any(bus => topology.HasUnit[bus]));
         if (dead is null)
             return;
-        if (topology.PieceCount == 1)
+        if (topology.IslandCount == 1)
             throw network.Origin.Error("the network has no running generator");
         string numbers = string.Join(", ", dead.Take(8).Select(bus => network.Buses[bus].Number)) + (dead.Count() > 8 ? ", ..." : "");
         throw network.Buses[dead.First()].Origin.Error(
-            $"the network is in {topology.PieceCount} pieces, and the one with bus {numbers} has no running generator: "
+            $"the network is in {topology.IslandCount} pieces, and the one with bus {numbers} has no running generator: "
             + "connect it, or give its buses type 4 (isolated)");
     }
 }

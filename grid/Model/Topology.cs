@@ -15,7 +15,7 @@ internal sealed class Topology
         HasUnit = new bool[Live.Length];
         for (int unit = 0; unit < Running.Length; unit++)
             HasUnit[UnitBus[unit]] |= Running[unit];
-        Piece = new int[Live.Length];
+        IslandOf = new int[Live.Length];
         Splits = new bool[Closed.Length];
         Explore();
     }
@@ -30,8 +30,8 @@ internal sealed class Topology
     public bool[] Running { get; }
 
     /// <summary>The connected piece that each bus lies in, or -1 for an isolated bus.</summary>
-    public int[] Piece { get; }
-    public int PieceCount { get; private set; }
+    public int[] IslandOf { get; }
+    public int IslandCount { get; private set; }
 
     /// <summary>Whether opening a branch cuts its piece in two.</summary>
     public bool[] Splits { get; }
@@ -52,13 +52,13 @@ internal sealed class Topology
                 (next[half], first[Tail(half)]) = (first[Tail(half)], half);
         }
 
-        Array.Fill(Piece, -1);
+        Array.Fill(IslandOf, -1);
         int[] reached = new int[Live.Length], lowest = new int[Live.Length];
         var path = new Stack<(int Bus, int Entry)>();
         int clock = 0;
         for (int root = 0; root < Live.Length; root++)
         {
-            if (!Live[root] || Piece[root] >= 0)
+            if (!Live[root] || IslandOf[root] >= 0)
                 continue;
             Enter(root, -1);
             while (path.TryPeek(out var top))
@@ -76,19 +76,19 @@ internal sealed class Topology
                 }
                 first[top.Bus] = next[half];
                 int neighbour = Tail(half ^ 1);
-                if (Piece[neighbour] < 0)
+                if (IslandOf[neighbour] < 0)
                     Enter(neighbour, half);
                 else if ((half ^ 1) != top.Entry)
                     lowest[top.Bus] = Math.Min(lowest[top.Bus], reached[neighbour]);
             }
-            PieceCount++;
+            IslandCount++;
         }
 
         int Tail(int half) => half % 2 == 0 ? From[half / 2] : To[half / 2];
 
         void Enter(int bus, int entry)
         {
-            Piece[bus] = PieceCount;
+            IslandOf[bus] = IslandCount;
             reached[bus] = lowest[bus] = ++clock;
             path.Push((bus, entry));
         }

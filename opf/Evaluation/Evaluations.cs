@@ -1,4 +1,4 @@
-using OpfCluster.Opf.Problem;
+using OpfCluster.Opf.Formulation;
 
 namespace OpfCluster.Opf.Evaluation;
 
@@ -6,7 +6,7 @@ namespace OpfCluster.Opf.Evaluation;
 /// Cuts a search's questions into blocks of work, and joins the answers in order. The cuts depend on the problem alone, never
 /// on the machine, so sums come out the same everywhere.
 /// </summary>
-internal sealed class Evaluations(Workshop workshop, int part, IEvaluator evaluator)
+internal sealed class Evaluations(LocalEvaluator workshop, int part, IEvaluator evaluator)
 {
     /// <summary>Buses × power flows in a block: about a millisecond, which dwarfs the cost of a message.</summary>
     private const int BlockSize = 16_000;

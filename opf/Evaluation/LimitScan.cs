@@ -1,6 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using OpfCluster.Opf.Problem;
+using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Evaluation;
@@ -125,10 +125,10 @@ internal sealed class LimitScan<T>(OpfProblem problem, FlowSolver<T> solver) whe
         : 1.5 - lanes.VoltageAt(model.Units[lost.Row].Node, lane).Magnitude;
 
     /// <summary>The units that make up for the one that a lane has lost.</summary>
-    public IEnumerable<int> Sharers(int lane) => model.UnitsOfPiece[SharedPiece(lane)]
+    public IEnumerable<int> Sharers(int lane) => model.UnitsOfIsland[SharedPiece(lane)]
         .Where(unit => unit != solver.OutageIn(lane).Row && (model.Units[unit].Pmax > 0 || unit == lanes.Slack(SharedPiece(lane), lane)));
 
-    private int SharedPiece(int lane) => solver.OutageIn(lane) is { Kind: OutageKind.Generator } lost ? model.PieceOfUnit(lost.Row) : -1;
+    private int SharedPiece(int lane) => solver.OutageIn(lane) is { Kind: OutageKind.Generator } lost ? model.IslandOfUnit(lost.Row) : -1;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Flag(int flagged, LimitKind kind, int index, bool upper, LimitTable limits)

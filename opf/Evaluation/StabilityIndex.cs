@@ -1,6 +1,6 @@
 using System.Numerics;
-using OpfCluster.Opf.Gradient;
-using OpfCluster.Opf.Problem;
+using OpfCluster.Opf.Solvers.Sqp;
+using OpfCluster.Opf.Formulation;
 
 namespace OpfCluster.Opf.Evaluation;
 

@@ -1,4 +1,4 @@
-using OpfCluster.Opf.Problem;
+using OpfCluster.Opf.Formulation;
 
 namespace OpfCluster.Opf.Evaluation;
 

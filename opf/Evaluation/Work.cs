@@ -1,5 +1,5 @@
 using System.Text.Json.Serialization;
-using OpfCluster.Opf.Gradient;
+using OpfCluster.Opf.Solvers.Sqp;
 
 namespace OpfCluster.Opf.Evaluation;
 

@@ -1,5 +1,5 @@
-using OpfCluster.Opf.Gradient;
-using OpfCluster.Opf.Problem;
+using OpfCluster.Opf.Solvers.Sqp;
+using OpfCluster.Opf.Formulation;
 
 namespace OpfCluster.Opf.Evaluation;
 

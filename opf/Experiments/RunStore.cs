@@ -1,6 +1,6 @@
 using System.Text.Json;
 using OpfCluster.Grid.Files;
-using OpfCluster.Opf.Runs;
+using OpfCluster.Opf.Jobs;
 
 namespace OpfCluster.Opf.Experiments;
 

@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
-using OpfCluster.Opf.Problem;
-using OpfCluster.Opf.Runs;
+using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Jobs;
+using OpfCluster.Opf.Strategies;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Experiments;

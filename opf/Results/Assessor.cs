@@ -1,7 +1,7 @@
 using OpfCluster.Opf.Evaluation;
-using OpfCluster.Opf.Gradient;
+using OpfCluster.Opf.Solvers.Sqp;
 using OpfCluster.Opf.Input;
-using OpfCluster.Opf.Problem;
+using OpfCluster.Opf.Formulation;
 
 namespace OpfCluster.Opf.Results;
 

@@ -1,5 +1,5 @@
 using OpfCluster.Opf.Input;
-using OpfCluster.Opf.Problem;
+using OpfCluster.Opf.Formulation;
 
 namespace OpfCluster.Opf.Results;
 

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using OpfCluster.Opf.Problem;
+using OpfCluster.Opf.Formulation;
 
 namespace OpfCluster.Opf.Results;
 

@@ -1,13 +1,13 @@
-using OpfCluster.Opf.Auto;
+using OpfCluster.Opf.Strategies.Auto;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Input;
-using OpfCluster.Opf.Runs;
+using OpfCluster.Opf.Strategies;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Results;
 
 /// <summary>Turns a job's searches into its result.</summary>
-internal sealed class ResultBuilder(Workshop workshop, SearchPlan plan, Coordination[] searches)
+internal sealed class ResultBuilder(LocalEvaluator workshop, SearchPlan plan, Coordination[] searches)
 {
     private readonly StudySpec study = workshop.Problem.Study;
 

@@ -1,6 +1,6 @@
 using System.Text.Json;
 using OpfCluster.Opf.Input;
-using OpfCluster.Opf.Problem;
+using OpfCluster.Opf.Formulation;
 using static OpfCluster.Opf.Input.JsonFile;
 
 namespace OpfCluster.Opf.Results;

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using OpfCluster.Opf.Experiments;
-using OpfCluster.Opf.Problem;
+using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Reports.Experiments;
 

@@ -1,8 +1,9 @@
 using System.Text.Json.Nodes;
 using OpfCluster.Opf.Evaluation;
-using OpfCluster.Opf.Problem;
+using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Results;
-using OpfCluster.Opf.Runs;
+using OpfCluster.Opf.Jobs;
+using OpfCluster.Opf.Strategies;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Reports.Results;
 using PublicApiGenerator;
@@ -44,7 +45,7 @@ public class ReleaseTests
         var checkpoint = PlainData.Read<Checkpoint>(stored);
         AssertKept(JsonNode.Parse(stored), JsonNode.Parse(PlainData.Write(checkpoint)));
 
-        var workshop = Workshop.For(new OpfProblem(checkpoint.Study));
+        var workshop = LocalEvaluator.For(new OpfProblem(checkpoint.Study));
         var job = new Job(workshop, checkpoint.Searches);
         Assert.False(job.IsDone);
         while (!job.IsDone)

@@ -62,7 +62,7 @@ public class PowerFlowTests
         Topology Of(IEnumerable<Branch> kept) =>
             new(new Network(100, [.. Enumerable.Range(0, 8).Select(number => new Bus(number, BusType.Load))], [], [.. kept]));
         var whole = Of(branches);
-        Assert.Equal(branches.Select((_, lost) => Of(branches.Where((_, row) => row != lost)).PieceCount > whole.PieceCount), whole.Splits);
+        Assert.Equal(branches.Select((_, lost) => Of(branches.Where((_, row) => row != lost)).IslandCount > whole.IslandCount), whole.Splits);
     }, seed: "0002tXP34JM1", iter: 300, threads: 1);
 
     [Fact]

@@ -1,6 +1,6 @@
 using OpfCluster.Opf.Evaluation;
-using OpfCluster.Opf.Gradient;
-using OpfCluster.Opf.Problem;
+using OpfCluster.Opf.Solvers.Sqp;
+using OpfCluster.Opf.Formulation;
 using OpfCluster.Search;
 
 namespace OpfCluster.Tests.Opf;
@@ -10,7 +10,7 @@ public class DerivativeTests
 {
     private const double Step = 1e-4;
 
-    private static readonly Workshop Workshop = Workshop.For(Study.Parse("""
+    private static readonly LocalEvaluator LocalEvaluator = LocalEvaluator.For(Study.Parse("""
         case: demo:30
         objectives: [cost, loss, l-index]
         carbonTax: 5
@@ -37,7 +37,7 @@ public class DerivativeTests
     {
         var outage = new OpfCluster.Grid.Flow.Outage(Enum.Parse<OpfCluster.Grid.Flow.OutageKind>(kind), row, remaining);
         var random = new Rng(7);
-        double[] at = Array.ConvertAll(Workshop.Problem.Controls.CasePosition(), x => Math.Clamp(x + random.Uniform(-0.03, 0.03), 0.05, 0.95));
+        double[] at = Array.ConvertAll(LocalEvaluator.Problem.Controls.CasePosition(), x => Math.Clamp(x + random.Uniform(-0.03, 0.03), 0.05, 0.95));
         Limit[] limits = [.. Measure(at).Keys];
         // Curvature is exact but for small parts: a strain's and an L-index's own, and the intact slack's as it enters the sharing after a unit is lost.
         Weighted[] terms = [.. limits.Where(limit => limit.Kind is not (LimitKind.Strain or LimitKind.Peak))
@@ -60,20 +60,20 @@ public class DerivativeTests
 
         Dictionary<Limit, double> Measure(double[] position)
         {
-            var sweep = (Sweep)Workshop.Run(new SweepWork(Point(position), kind == "None" ? [] : [outage], Reach: 0.97));
+            var sweep = (Sweep)LocalEvaluator.Run(new SweepWork(Point(position), kind == "None" ? [] : [outage], Reach: 0.97));
             var state = sweep.Outages.FirstOrDefault() ?? sweep.Intact;
             var others = kind == "None"
                 ? sweep.Objectives[..2].Select((value, k) => new Finding(new Limit(LimitKind.Objective, k, true), value)).Concat(sweep.Terms)
                 : [new Finding(new Limit(LimitKind.Strain, row, true), state.Strain)];
             return state.Findings.Where(finding => !position.SequenceEqual(at)
-                || finding.Excess > (finding.Limit.Kind == LimitKind.Flow ? -0.85 * Workshop.Problem.IntactLimits.Ratings[finding.Limit.Index] : -0.09))
+                || finding.Excess > (finding.Limit.Kind == LimitKind.Flow ? -0.85 * LocalEvaluator.Problem.IntactLimits.Ratings[finding.Limit.Index] : -0.09))
                 .Concat(state.Findings.Where(finding => finding.Limit.Kind is not (LimitKind.Flow or LimitKind.Voltage) && finding.Excess > -0.9))
                 .Concat(others)
                 .DistinctBy(finding => finding.Limit).ToDictionary(finding => finding.Limit, finding => finding.Excess);
         }
 
         Derivatives Differentiate(double[] position) =>
-            (Derivatives)Workshop.Run(new DerivativeWork(Point(position), [new StateQuery(outage, limits, terms)], [.. Enumerable.Range(0, at.Length)]));
+            (Derivatives)LocalEvaluator.Run(new DerivativeWork(Point(position), [new StateQuery(outage, limits, terms)], [.. Enumerable.Range(0, at.Length)]));
 
         double[] Lagrangian(double[] position)
         {
@@ -82,5 +82,5 @@ public class DerivativeTests
         }
     }
 
-    private static OperatingPoint Point(double[] position) => new(Workshop.Problem.Controls.Values(position), Workshop.Problem.Model.CaseVoltages());
+    private static OperatingPoint Point(double[] position) => new(LocalEvaluator.Problem.Controls.Values(position), LocalEvaluator.Problem.Model.CaseVoltages());
 }

@@ -1,5 +1,6 @@
 using OpfCluster.Opf.Evaluation;
-using OpfCluster.Opf.Runs;
+using OpfCluster.Opf.Jobs;
+using OpfCluster.Opf.Strategies;
 
 namespace OpfCluster.Tests.Opf;
 
@@ -24,12 +25,12 @@ public class SolveTests
     public async Task The_result_is_the_same_at_every_vector_width_and_through_checkpoints(string search)
     {
         var problem = Study.Parse(Secure + $"search: {{algorithm: {search}}}").Problem;
-        var expected = await Study.SolveAsync(Workshop.For(problem, 128), default);
+        var expected = await Study.SolveAsync(LocalEvaluator.For(problem, 128), default);
         Assert.True(expected.Best.Feasible);
-        Assert.Equal(Timeless(expected), Timeless(await Study.SolveAsync(Workshop.For(problem, 256), default)));
+        Assert.Equal(Timeless(expected), Timeless(await Study.SolveAsync(LocalEvaluator.For(problem, 256), default)));
 
         // Everything that would cross the wire or be stored is written out and read back at every epoch.
-        var workshop = Workshop.For(new(Copy(problem.Study)));
+        var workshop = LocalEvaluator.For(new(Copy(problem.Study)));
         var job = new Job(workshop);
         IslandState[] islands = [.. Enumerable.Range(0, job.IslandCount).Select(_ => new IslandState())];
         while (!job.IsDone)
@@ -130,7 +131,7 @@ public class SolveTests
 
     private static string Timeless(SolveResult result) => (result with { Seconds = 0 }).ToJson();
 
-    private sealed class Wire(Workshop workshop) : IEvaluator
+    private sealed class Wire(LocalEvaluator workshop) : IEvaluator
     {
         public Task<Outcome> RunAsync(Work work) => Task.FromResult(Copy(workshop.Run(Copy(work))));
     }

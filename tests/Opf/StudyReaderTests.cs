@@ -1,4 +1,4 @@
-using OpfCluster.Opf.Problem;
+using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Tests.Opf;

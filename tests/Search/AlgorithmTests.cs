@@ -1,4 +1,4 @@
-using OpfCluster.Opf.Runs;
+using OpfCluster.Opf.Jobs;
 using OpfCluster.Search;
 using OpfCluster.Search.Islands;
 

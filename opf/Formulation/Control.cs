@@ -1,0 +1,40 @@
+namespace OpfCluster.Opf.Formulation;
+
+internal enum ControlKind
+{
+    /// <summary>A unit's output in MW. The target is its row.</summary>
+    Power,
+
+    /// <summary>A set-point in p.u. The target is the node.</summary>
+    Voltage,
+
+    /// <summary>A ratio. The target is the branch's row.</summary>
+    Tap,
+
+    /// <summary>MVAr at 1 p.u. The target is the node.</summary>
+    Susceptance,
+
+    /// <summary>Constant MVAr. The target is the node.</summary>
+    Injection,
+}
+
+/// <summary>One thing that can be set. A search sees it as a position from 0 to 1.</summary>
+internal sealed record Control(ControlKind Kind, int Target, double Min, double Max, double Initial, double Step = 0)
+{
+    /// <summary>The steps above <see cref="Min"/>; 0 for a continuous control.</summary>
+    public int Steps { get; } = Step > 0 ? (int)Math.Floor((Max - Min) / Step + 1e-9) : 0;
+
+    /// <summary>The width of the values that can be reached.</summary>
+    public double Range => Step > 0 ? Steps * Step : Max - Min;
+
+    /// <summary>The value at a position: on the nearest step, unless steps are <paramref name="relaxed"/>.</summary>
+    public double ValueAt(double position, bool relaxed = false) => Step > 0 && !relaxed
+        ? Math.Round(Min + Math.Round(position * Steps) * Step, 12)
+        : Math.Min(Min + position * Range, Max);
+
+    public double PositionOf(double value) => Range > 0 ? Math.Clamp((value - Min) / Range, 0, 1) : 0;
+
+    /// <summary>How far a value is outside the range or off the steps.</summary>
+    public double Misfit(double value) =>
+        Math.Max(Math.Max(Min - value, value - Max), Step > 0 ? Math.Abs(value - Min - Step * Math.Round((value - Min) / Step)) : 0);
+}

@@ -1,0 +1,44 @@
+using System.Runtime.InteropServices;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
+
+namespace OpfCluster.Opf.Jobs;
+
+/// <summary>
+/// How studies, messages and checkpoints are written: as JSON, which tolerates added members and can be migrated, with arrays
+/// of doubles as base 64, which is exact and quick.
+/// </summary>
+internal static class PlainData
+{
+    private static readonly JsonSerializerOptions Options = new()
+    {
+        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+        Converters = { new PackedDoubles() },
+        TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { NameOptimisers } },
+    };
+
+    public static byte[] Write<T>(T value) => JsonSerializer.SerializeToUtf8Bytes(value, Options);
+
+    public static T Read<T>(ReadOnlySpan<byte> json) => JsonSerializer.Deserialize<T>(json, Options)
+        ?? throw new JsonException($"A {typeof(T).Name} is missing.");
+
+    private static void NameOptimisers(JsonTypeInfo type)
+    {
+        if (type.Type != typeof(Optimiser))
+            return;
+        type.PolymorphismOptions = new JsonPolymorphismOptions();
+        foreach (var algorithm in Algorithm.All)
+            type.PolymorphismOptions.DerivedTypes.Add(new JsonDerivedType(algorithm.State, algorithm.Name));
+    }
+
+    /// <summary>Little-endian, as every processor that .NET supports is.</summary>
+    private sealed class PackedDoubles : JsonConverter<double[]>
+    {
+        public override double[] Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+            MemoryMarshal.Cast<byte, double>(reader.GetBytesFromBase64()).ToArray();
+
+        public override void Write(Utf8JsonWriter writer, double[] value, JsonSerializerOptions options) =>
+            writer.WriteBase64StringValue(MemoryMarshal.AsBytes(value.AsSpan()));
+    }
+}
