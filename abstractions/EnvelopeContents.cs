@@ -7,14 +7,17 @@ using Orleans.Serialization;
 
 namespace OpfCluster.Abstractions;
 
-/// <summary>Tells Orleans, which accepts only the types that it knows, what a parcel may hold.</summary>
+/// <summary>Tells Orleans, which accepts only the types that it knows, what an envelope may hold.</summary>
 internal sealed class EnvelopeContents : ITypeNameFilter
 {
-    private static readonly HashSet<string?> Allowed = [.. new[]
-    {
-        typeof(StudySpec), typeof(SolveResult), typeof(JobStatus), typeof(JobEntry), typeof(Refusal),
-            typeof(Order), typeof(Report), typeof(Work), typeof(Done), typeof(Course),
-    }.Select(type => type.FullName)];
+    /// <summary>A message names its content's type in full, so these keep the names that released clients use.</summary>
+    private static readonly Type[] OfClients =
+        [typeof(StudySpec), typeof(SolveResult), typeof(JobStatus), typeof(JobEntry), typeof(Refusal)];
+
+    private static readonly Type[] BetweenSilos =
+        [typeof(Order), typeof(Report), typeof(Work), typeof(Done), typeof(Course)];
+
+    private static readonly HashSet<string?> Allowed = [.. OfClients.Concat(BetweenSilos).Select(type => type.FullName)];
 
     public bool? IsTypeNameAllowed(string typeName, string assemblyName) => Allowed.Contains(typeName) ? true : null;
 }

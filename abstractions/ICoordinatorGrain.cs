@@ -5,7 +5,10 @@ using Orleans.Concurrency;
 
 namespace OpfCluster.Abstractions;
 
-/// <summary>One job, keyed by its id. It runs the epochs and keeps the best, whether or not a client is listening. Every call may be repeated.</summary>
+/// <summary>
+/// One job, keyed by its id. It runs the epochs and keeps the best, whether or not a client is listening. Every call
+/// may be repeated.
+/// </summary>
 [Alias("coordinator")]
 internal interface ICoordinatorGrain : IGrainWithStringKey
 {

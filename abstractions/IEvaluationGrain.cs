@@ -2,7 +2,7 @@ using OpfCluster.Opf.Evaluation;
 
 namespace OpfCluster.Abstractions;
 
-/// <summary>Solves blocks of candidates × outages on a silo's compute threads. Each silo has one, and it holds no state.</summary>
+/// <summary>Solves blocks of candidates × outages on a silo's compute threads. It holds no state.</summary>
 [Alias("evaluation")]
 internal interface IEvaluationGrain : IGrainWithStringKey
 {

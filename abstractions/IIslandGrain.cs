@@ -3,7 +3,10 @@ using Orleans.Concurrency;
 
 namespace OpfCluster.Abstractions;
 
-/// <summary>One subpopulation of one job. It holds its state in memory only: after a fault, the coordinator starts new islands from its checkpoint.</summary>
+/// <summary>
+/// One subpopulation of one job. It holds its state in memory only: after a fault, the coordinator starts new islands
+/// from its checkpoint.
+/// </summary>
 [Alias("island")]
 internal interface IIslandGrain : IGrainWithStringKey
 {
@@ -17,7 +20,7 @@ internal interface IIslandGrain : IGrainWithStringKey
     [Alias("Save")]
     Task<byte[]> Save();
 
-    /// <summary>Makes the epoch under way, and any later one, report early. A cancellation token would lose that report.</summary>
+    /// <summary>Makes this epoch and any later one report early. A cancellation token would lose that report.</summary>
     [Alias("Stop"), AlwaysInterleave, OneWay]
     Task Stop();
 

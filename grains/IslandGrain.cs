@@ -1,31 +1,36 @@
-using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Strategies;
 
 namespace OpfCluster.Grains;
 
 [OnNamedSilo, GrainType("island")]
-internal sealed class IslandGrain(JobContexts benches) : Grain, IIslandGrain, IDisposable
+internal sealed class IslandGrain(JobContexts contexts) : Grain, IIslandGrain, IDisposable
 {
     private readonly CancellationTokenSource stop = new();
-    private string? job;
-    private IslandState state = new();
-
-    private Task<JobContext> Bench => benches.Get(job ?? throw new IslandLostException());
+    private string? jobKey;
+    private IslandState island = new();
 
     public async Task Begin(string job, byte[]? state)
     {
-        this.job = job;
-        if (state is not null)
-            this.state = await (await Bench).Compute.StartNew(() => PlainData.Read<IslandState>(state));
+        jobKey = job;
+        if (state is null)
+            return;
+        var context = await GetContext();
+        island = await context.Compute.StartNew(() => context.Checkpoints.ReadIsland(state));
     }
 
     public async Task<Envelope<Report>> Advance(Envelope<Order> order)
     {
-        var bench = await Bench;
-        return new(await bench.RunAsync(() => state.AdvanceAsync(order.Open(), bench.LocalEvaluator, bench.Evaluator, stop.Token)));
+        var context = await GetContext();
+        var report = await context.RunAsync(
+            () => island.AdvanceAsync(order.Open(), context.LocalEvaluator, context.Evaluator, stop.Token));
+        return new(report);
     }
 
-    public async Task<byte[]> Save() => await (await Bench).Compute.StartNew(() => PlainData.Write(state));
+    public async Task<byte[]> Save()
+    {
+        var context = await GetContext();
+        return await context.Compute.StartNew(() => context.Checkpoints.WriteIsland(island));
+    }
 
     public Task Stop() => stop.CancelAsync();
 
@@ -36,4 +41,6 @@ internal sealed class IslandGrain(JobContexts benches) : Grain, IIslandGrain, ID
     }
 
     public void Dispose() => stop.Dispose();
+
+    private Task<JobContext> GetContext() => contexts.Get(jobKey ?? throw new IslandLostException());
 }

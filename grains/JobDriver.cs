@@ -2,26 +2,28 @@ using System.Diagnostics;
 using Microsoft.Extensions.Logging;
 using OpfCluster.Opf;
 using OpfCluster.Opf.Jobs;
-using OpfCluster.Opf.Strategies;
+using OpfCluster.Opf.Jobs.Checkpoints;
 
 namespace OpfCluster.Grains;
 
 /// <summary>
-/// Runs a job's epochs on island grains, for its coordinator. Epochs repeat exactly, so the answer to every fault of the cluster
-/// is the same: leave the islands, and start new ones from the last checkpoint.
+/// Sees a job through the cluster's faults, for its coordinator. Epochs repeat exactly, so the answer to every fault is
+/// the same: leave the islands, and start new ones from the last checkpoint.
 /// </summary>
-internal sealed class JobDriver(IGrainFactory grains, JobContexts benches, Silos silos, SiloMetrics metrics, HostingOptions options, ILogger<JobDriver> logger)
+internal sealed class JobDriver(
+    IGrainFactory grains,
+    JobContexts contexts,
+    Silos silos,
+    SiloMetrics metrics,
+    HostingOptions options,
+    ILogger<JobDriver> logger)
 {
-    private static readonly TimeSpan CheckpointInterval = TimeSpan.FromSeconds(2),
-        Shunning = TimeSpan.FromMinutes(1), RecoveryPause = TimeSpan.FromSeconds(0.5);
+    /// <summary>Keeps a job from spinning while the membership has yet to learn of a lost silo.</summary>
+    private static readonly TimeSpan RecoveryPause = TimeSpan.FromSeconds(0.5);
 
-    /// <summary>Gathering checkpoints takes no more than about one part in this many of a job's time.</summary>
-    private const int CheckpointRarity = 25;
-
-    private readonly Dictionary<SiloAddress, long> shunned = [];
-
-    /// <summary>How long an epoch may take before a message is taken for lost. It follows the epochs seen, and doubles when it runs out.</summary>
-    private TimeSpan patience = TimeSpan.FromSeconds(20);
+    private readonly IslandPlacement placement = new(silos);
+    private readonly EpochTimeout timeout = new(options.IsClustered);
+    private readonly HashSet<Type> faultsSeen = [];
 
     public required string Id { get; init; }
     public required string Key { get; init; }
@@ -38,85 +40,75 @@ internal sealed class JobDriver(IGrainFactory grains, JobContexts benches, Silos
     {
         if (Checkpoint is not null)
             metrics.Recovered();
-        for (HashSet<Type> seen = []; ;)
+        SolveResult? result = null;
+        while (result is null)
         {
             try
             {
-                if (await AttemptAsync(cancel, abandon) is { } result)
-                    return result;
+                result = await AttemptAsync(cancel, abandon);
             }
-            catch (Exception error) when (options.IsClustered && (Faults.ArePassing(error) || seen.Add(error.GetType())) && !abandon.IsCancellationRequested)
+            catch (Exception error) when (IsWorthRetrying(error) && !abandon.IsCancellationRequested)
             {
-                // A fault of the job's own comes again, as all of its course does, so an unknown one gets one more try.
-                patience *= error is TimeoutException ? 2 : 1;
+                if (error is TimeoutException)
+                    timeout.Double();
                 logger.Recovering(Id, error.Message);
                 metrics.Recovered();
                 await Task.Delay(RecoveryPause, abandon);
             }
         }
+        return result;
     }
+
+    /// <summary>A fault of the job's own comes again, as all of its course does. So an unknown one gets one more try.</summary>
+    private bool IsWorthRetrying(Exception error) =>
+        options.IsClustered && (Faults.ArePassing(error) || faultsSeen.Add(error.GetType()));
 
     /// <summary>Null if the islands are to move to other silos, from the checkpoint just taken.</summary>
     private async Task<SolveResult?> AttemptAsync(CancellationToken cancel, CancellationToken abandon)
     {
-        long began = Stopwatch.GetTimestamp(), saved = began;
-        var (from, interval) = (Checkpoint, CheckpointInterval);
-        var bench = await benches.Get(Key);
-        var job = await bench.Compute.StartNew(() => new Job(bench.LocalEvaluator, from is null ? null : PlainData.Read<Coordination[]>(from.Searches)), abandon);
-        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-        if (job.Plan.Spec.TimeLimit is { } limit)
-            stop.CancelAfter(TimeSpan.FromSeconds(Math.Max(0, limit - Seconds())));
-        using var islands = new Archipelago(grains, Hosts(job.IslandCount), job.IslandCount, stop.Token);
-        await islands.BeginAsync(Key, from?.Islands).WaitAsync(abandon);
-
-        for (var progress = job.Progress(Seconds()); ;)
+        var context = await contexts.Get(Key);
+        var (job, from) = await context.Compute.StartNew(() => Resume(context, Checkpoint), abandon);
+        var before = job.Progress(from?.Seconds ?? 0);
+        using var islands = new Archipelago(grains, Key, placement.SilosFor(job.IslandCount));
+        var host = new GrainHost(job, from, context, islands, abandon)
         {
-            await bench.Compute.StartNew(() => job.RunEpochAsync(islands.AdvanceAsync, bench.Evaluator, Seconds()), abandon).Unwrap()
-                .WaitAsync(options.IsClustered ? patience : Timeout.InfiniteTimeSpan, abandon);
-            (var before, progress) = (progress, job.Progress(Seconds()));
-            patience = TimeSpan.FromSeconds(Math.Max(patience.TotalSeconds, 10 * (progress.Seconds - before.Seconds)));
-            metrics.Advanced(Id, before, progress, islands.SinceLastReport);
-            OnProgress(progress, job.Course());
-            if (job.IsDone || stop.IsCancellationRequested)
-                return await bench.Compute.StartNew(() => job.Finish(Seconds(), cancel.IsCancellationRequested && !job.IsDone), abandon);
-            if (!options.IsClustered || Stopwatch.GetElapsedTime(saved) < interval)
-                continue;
+            Placement = placement,
+            Timeout = timeout,
+            OnEpoch = Report,
+            OnCheckpoint = options.IsClustered ? Keep : null,
+        };
+        return await EpochLoop.RunAsync(job, host, cancel);
 
-            long gathering = Stopwatch.GetTimestamp();
-            await TakeCheckpointAsync(job, bench, islands, Seconds()).WaitAsync(abandon);
-            (saved, interval) = (Stopwatch.GetTimestamp(), new[] { CheckpointInterval, CheckpointRarity * Stopwatch.GetElapsedTime(gathering) }.Max());
-            foreach (var slow in job.IslandsAreAlike ? islands.Laggards() : [])
-                shunned[slow] = saved;
-            if (!Hosts(job.IslandCount).SequenceEqual(islands.Hosts))
-                return null;
+        void Report(Progress after)
+        {
+            metrics.Advanced(Id, before, after, islands.SinceLastReport);
+            OnProgress(after, job.Course());
+            before = after;
         }
-
-        double Seconds() => (from?.Seconds ?? 0) + Stopwatch.GetElapsedTime(began).TotalSeconds;
     }
 
-    private async Task TakeCheckpointAsync(Job job, JobContext bench, Archipelago islands, double seconds)
+    /// <summary>The job as a checkpoint has it, and that checkpoint in the current format.</summary>
+    private static (Job, Checkpoint?) Resume(JobContext context, Checkpoint? stored)
     {
-        long began = Stopwatch.GetTimestamp();
-        var states = islands.SaveAsync();
-        var taken = Checkpoint = new Checkpoint(seconds, await bench.Compute.StartNew(() => PlainData.Write(job.Searches)), await states);
+        if (stored is null)
+            return (new Job(context.LocalEvaluator), null);
+        var current = context.Checkpoints.Migrate(stored);
+        return (new Job(context.LocalEvaluator, context.Checkpoints.ReadSearches(current.Searches)), current);
+    }
+
+    /// <summary>While one checkpoint is being stored, later ones are only kept in memory.</summary>
+    private void Keep(Checkpoint taken, TimeSpan gathering)
+    {
+        Checkpoint = taken;
         metrics.Checkpointed(taken.Searches.Length + taken.Islands.Sum(state => (long)state.Length));
         if (Storing.IsCompleted)
             Storing = StoreAndTimeAsync();
 
         async Task StoreAndTimeAsync()
         {
+            var storing = Stopwatch.StartNew();
             await StoreAsync(taken);
-            metrics.Checkpoints.Record(Stopwatch.GetElapsedTime(began).TotalSeconds);
+            metrics.Checkpoints.Record((gathering + storing.Elapsed).TotalSeconds);
         }
-    }
-
-    /// <summary>The silos for the islands. The ring starts at the coordinator, so that jobs with few islands spread as their coordinators do.</summary>
-    private SiloAddress[] Hosts(int islands)
-    {
-        SiloAddress[] hosts =
-            [.. silos.Active.Where(silo => !shunned.TryGetValue(silo, out long since) || Stopwatch.GetElapsedTime(since) > Shunning)
-                .DefaultIfEmpty(silos.Local)];
-        int first = Math.Max(0, Array.IndexOf(hosts, silos.Local));
-        return [.. hosts[first..].Concat(hosts[..first]).Take(islands)];
     }
 }

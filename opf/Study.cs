@@ -1,9 +1,7 @@
-using System.Diagnostics;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
-using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Jobs;
-using OpfCluster.Opf.Strategies;
+using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf;
@@ -11,39 +9,56 @@ namespace OpfCluster.Opf;
 /// <summary>A network, what may be adjusted, what to minimise and which outages to survive.</summary>
 public sealed class Study
 {
-    private readonly Lazy<LocalEvaluator> workshop;
+    private readonly Lazy<LocalEvaluator> local;
 
-    internal Study(StudySpec spec) => (Spec, workshop) = (spec, new(() => LocalEvaluator.For(new OpfProblem(spec))));
+    internal Study(StudySpec spec)
+    {
+        Spec = spec;
+        local = new(() => LocalEvaluator.For(new OpfProblem(spec)));
+    }
 
     /// <summary>The case, after the study's edits.</summary>
     public Network Network => Spec.Network;
 
     internal StudySpec Spec { get; }
 
-    internal OpfProblem Problem => workshop.Value.Problem;
+    internal OpfProblem Problem => local.Value.Problem;
 
-    /// <summary>Reads a study file. A case file, or a name such as <c>demo:300</c>, gives the plain study of that case.</summary>
+    /// <summary>
+    /// Reads a study file. A case file, or a name such as <c>demo:300</c>, gives the plain study of that case.
+    /// </summary>
     /// <exception cref="InputException">The study or its case is missing or faulty.</exception>
     public static Study Load(string path) => new(StudyReader.Load(path));
 
-    /// <summary>Reads a study's YAML. Errors name <paramref name="path"/>, and the files that it names are relative to that.</summary>
+    /// <summary>
+    /// Reads a study's YAML. Errors name <paramref name="path"/>, and the files that it names are relative to that.
+    /// </summary>
     /// <exception cref="InputException">The study or its case is faulty.</exception>
     public static Study Parse(string text, string path = "study.yaml") => new(StudyReader.Parse(text, path));
 
-    /// <summary>Holds one setting against every limit and outage: that of a result or solution file, or else the case's own.</summary>
+    /// <summary>
+    /// Holds one setting against every limit and outage: that of a result or solution file, or else the case's own.
+    /// </summary>
     /// <param name="solutionPath">The file.</param>
-    /// <param name="scenario">In a study with scenarios, which one, counted from 1. The default is the most probable.</param>
+    /// <param name="scenario">
+    /// In a study with scenarios, which one, counted from 1. The default is the most probable.
+    /// </param>
     /// <exception cref="InputException">The file is faulty, or does not fit the study.</exception>
     public Solution Check(string? solutionPath = null, int? scenario = null)
     {
         if (scenario < 1 || scenario > Spec.Scenarios.Length)
             throw new InputException($"there is no scenario {scenario}: the study has {Spec.Scenarios.Length}");
-        int part = scenario - 1 ?? Spec.MainScenario();
-        var problem = workshop.Value.Part(part).Problem;
-        var (values, voltages, unsecurable) = solutionPath is null ? (Array.ConvertAll(problem.Controls.All, control => control.Initial), null, [])
-            : SolutionReader.Load(problem, solutionPath, part);
-        return workshop.Value.Part(part)
-            .Assess(values, new[] { voltages, problem.Model.CaseVoltages(), problem.Model.FlatVoltages() }.OfType<double[]>(), excusable: unsecurable);
+
+        int place = scenario - 1 ?? Spec.MainScenario();
+        var evaluator = local.Value.OfScenario(place);
+        var problem = evaluator.Problem;
+        var given = solutionPath is null
+            ? new GivenSetting([.. problem.Controls.All.Select(control => control.Initial)], null, [])
+            : SolutionReader.Load(problem, solutionPath, place);
+
+        double[]?[] starts = [given.Voltages, problem.Model.CaseVoltages(), problem.Model.FlatVoltages()];
+        var certifier = new Certifier(given.Values, [.. starts.OfType<double[]>()]) { Excusable = given.Unsecurable };
+        return evaluator.Use(certifier);
     }
 
     /// <summary>
@@ -52,23 +67,5 @@ public sealed class Study
     /// </summary>
     /// <exception cref="InputException">The algorithm does not suit the study.</exception>
     public Task<SolveResult> SolveAsync(CancellationToken cancellation = default) =>
-        Task.Run(() => SolveAsync(workshop.Value, cancellation), CancellationToken.None);
-
-    internal static async Task<SolveResult> SolveAsync(LocalEvaluator workshop, CancellationToken cancellation)
-    {
-        var clock = Stopwatch.StartNew();
-        var job = new Job(workshop);
-        IslandState[] islands = [.. Enumerable.Range(0, job.IslandCount).Select(_ => new IslandState())];
-        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        if (job.Plan.Spec.TimeLimit is { } limit)
-            stop.CancelAfter(TimeSpan.FromSeconds(limit));
-        do
-        {
-            await job.RunEpochAsync((island, order) =>
-                Task.Run(() => islands[island].AdvanceAsync(order, workshop, workshop, stop.Token), CancellationToken.None),
-                workshop, clock.Elapsed.TotalSeconds);
-        }
-        while (!job.IsDone && !stop.IsCancellationRequested);
-        return job.Finish(clock.Elapsed.TotalSeconds, cancellation.IsCancellationRequested && !job.IsDone);
-    }
+        Task.Run(() => InProcessHost.SolveAsync(local.Value, cancellation), CancellationToken.None);
 }

@@ -1,28 +1,40 @@
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Jobs;
-using OpfCluster.Opf.Strategies;
+using OpfCluster.Opf.Jobs.Checkpoints;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Grains.Compute;
 
 /// <summary>
-/// An epoch of a tiny study, with every message written out and read back. A new silo spends seconds compiling that code, and
-/// would hold up every job that it joined meanwhile, so it does this before it calls itself ready.
+/// A tiny job, with every message written out and read back. A new silo spends seconds compiling that code, and would
+/// hold up every job that it joined meanwhile, so it does this before it calls itself ready.
 /// </summary>
-internal sealed class WarmUp(LocalEvaluator workshop) : IEvaluator
+internal static class WarmUp
 {
+    /// <summary>Its budget lasts two epochs, so that a checkpoint is written and read between them.</summary>
+    private const string Study = """
+        case: demo:12
+        security: {branches: all}
+        search: {algorithm: hc-deepso, islands: 1, population: 8, evaluations: 100, migration: {interval: 2}}
+        """;
+
     public static async Task RunAsync()
     {
-        var study = StudyReader.Parse("case: demo:12\nsecurity: {branches: all}\nsearch: {algorithm: hc-deepso, islands: 1, population: 8}", "warmUp.yaml");
-        var workshop = LocalEvaluator.For(new OpfProblem(Copy(study)));
-        var (job, island, evaluator) = (new Job(workshop), new IslandState(), new WarmUp(workshop));
-        await job.RunEpochAsync(async (_, order) => Copy(await island.AdvanceAsync(Copy(order), workshop, evaluator, CancellationToken.None)), evaluator, 0);
-        Copy(new Stored<JobRecord> { Content = new(Guid.Empty, new JobStatus(JobPhase.Running, job.Progress(0)), new Checkpoint(0, PlainData.Write(job.Searches), [PlainData.Write(island)])) });
-        Copy(job.Finish(0, cancelled: false));
+        var study = PlainData.Copy(StudyReader.Parse(Study, "warm-up.yaml"));
+        var local = LocalEvaluator.For(new OpfProblem(study));
+        var (result, checkpoint) = await OneEpochHost.RunAsync(local, from: null);
+        while (result is null)
+            (result, checkpoint) = await OneEpochHost.RunAsync(local, ThroughStorage(checkpoint));
+
+        PlainData.Copy(result);
+        PlainData.Copy(new Done(new Verdicts([]), Seconds: 0, Threads: 1));
     }
 
-    public Task<Outcome> RunAsync(Work work) => Task.FromResult(Copy(new Done(workshop.Run(Copy(work)), 0, 1)).Outcome);
-
-    private static T Copy<T>(T value) => PlainData.Read<T>(PlainData.Write(value));
+    private static Checkpoint? ThroughStorage(Checkpoint? checkpoint)
+    {
+        var status = new JobStatus(JobPhase.Running, new Progress(0, 0, 0, 0, null, null, null, 0, 0));
+        var stored = new Stored<JobRecord> { Content = new JobRecord(Guid.Empty, status, checkpoint) };
+        return PlainData.Copy(stored).Content?.Checkpoint;
+    }
 }

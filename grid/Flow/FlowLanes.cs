@@ -24,29 +24,34 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     /// <summary>1 where a node's angle (at 2i) or magnitude (at 2i + 1) is unknown, 0 where it is held.</summary>
     public readonly LaneArray<T> Free;
 
-    // The state: voltages, the power that each node feeds into the network, what it should feed, and each unit's output.
+    // The state: voltages, the power that each node feeds in, what it should feed in, and each unit's output.
     public readonly LaneArray<T> Voltage;
     public readonly LaneArray<T> Power;
     public readonly LaneArray<T> Target;
     public readonly LaneArray<T> Output;
 
     private readonly int[] slacks;
+    private readonly ScaledOutage[] applied = new ScaledOutage[T.Count];
 
     public FlowLanes(GridModel model)
     {
         Model = model;
         var network = model.Network;
-        Schedule = new([.. network.Generators.Select((unit, row) => model.Topology.Running[row] ? unit.Pg / model.BaseMva : 0)]);
+        Schedule = new([.. network.Generators.Select(ScheduleOf)]);
         SetPoint = new([.. model.UnitsAt.Select(units => units is [.., var last] ? network.Generators[last].Vg : 1)]);
         InverseRatio = new([.. network.Branches.Select(branch => 1 / branch.EffectiveRatio)]);
         Susceptance = new(model.ByNode(bus => bus.Bs / model.BaseMva));
         Load = new(model.CaseLoad);
         Closed = new([.. model.Topology.Closed.Select(closed => closed ? 1.0 : 0)]);
         Running = new([.. model.Topology.Running.Select(running => running ? 1.0 : 0)]);
-        (ReactiveRange, Free, Voltage, Power, Target) =
-            (new(2 * model.Size), new(2 * model.Size), new(2 * model.Size), new(2 * model.Size), new(2 * model.Size));
+        ReactiveRange = new(2 * model.Size);
+        Free = new(2 * model.Size);
+        Voltage = new(2 * model.Size);
+        Power = new(2 * model.Size);
+        Target = new(2 * model.Size);
         Output = new(model.Units.Length);
         slacks = [.. model.Roles.Slacks.SelectMany(slack => Enumerable.Repeat(slack, T.Count))];
+
         for (int node = 0; node < model.Size; node++)
             Free[2 * node] = Free[2 * node + 1] = T.All(model.IsLive(node) ? 1 : 0);
         for (int lane = 0; lane < T.Count; lane++)
@@ -56,47 +61,108 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
             foreach (int slack in model.Roles.Slacks)
                 Free[2 * model.Units[slack].Node, lane] = 0;
         }
+
+        double ScheduleOf(Generator unit, int row) => model.Topology.Running[row] ? unit.Pg / model.BaseMva : 0;
     }
 
     public GridModel Model { get; }
 
     /// <summary>The unit that stands in a lane for the k-th of the model's slacks.</summary>
-    public ref int Slack(int k, int lane) => ref slacks[k * T.Count + lane];
+    public int Slack(int k, int lane) => slacks[k * T.Count + lane];
 
-    /// <summary>Sets the share of an outage's branch or unit that is in service. A slack that is lost hands its role on.</summary>
-    public void SetService(Outage outage, int lane, double share)
+    /// <summary>The outage that a lane holds.</summary>
+    public ScaledOutage OutageIn(int lane) => applied[lane];
+
+    /// <summary>The lanes in which an electrical island has lost a unit.</summary>
+    public int LanesThatLostUnitIn(int island)
     {
-        if (outage.Kind == OutageKind.Branch)
-            Closed[outage.Row, lane] = share;
-        if (outage.Kind != OutageKind.Generator)
+        int lanes = 0;
+        for (int lane = 0; lane < T.Count; lane++)
+        {
+            foreach (int unit in applied[lane].Outage?.Units ?? [])
+                lanes |= Model.IslandOfUnit(unit) == island ? 1 << lane : 0;
+        }
+        return lanes;
+    }
+
+    /// <summary>Gives each of the first lanes an outage, and the others the intact network.</summary>
+    public void Apply(ReadOnlySpan<ScaledOutage> outages)
+    {
+        for (int lane = 0; lane < T.Count; lane++)
+        {
+            SetService(applied[lane].Outage, lane, 1);
+            applied[lane] = lane < outages.Length ? outages[lane] : default;
+            SetService(applied[lane].Outage, lane, applied[lane].Homotopy);
+        }
+    }
+
+    /// <summary>Sets the active power that each node with a unit should feed in, from the units' outputs.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void SetActiveTargets()
+    {
+        foreach (int node in Model.UnitNodes)
+            Target[2 * node] = -Load[2 * node];
+        foreach (int unit in Model.RunningUnits)
+            Target[2 * Model.Units[unit].Node] += Output[unit];
+    }
+
+    /// <summary>What the k-th slack's bus gives beyond the outputs of its units.</summary>
+    public double Imbalance(int k, int lane)
+    {
+        int node = Model.Units[Slack(k, lane)].Node;
+        double imbalance = Power[2 * node, lane] + Load[2 * node, lane];
+        foreach (int unit in Model.UnitsAt[node])
+            imbalance -= Output[unit, lane];
+        return imbalance;
+    }
+
+    /// <summary>Sets the share of an outage's elements that is in service. A lost slack hands its role on.</summary>
+    private void SetService(Outage? outage, int lane, double share)
+    {
+        if (outage is null)
             return;
-        Running[outage.Row, lane] = share;
-        SumReactiveRange(Model.Units[outage.Row].Node, lane);
-        int piece = Model.IslandOfUnit(outage.Row);
-        if (Model.Roles.Slacks[piece] != outage.Row || Model.SuccessorSlack[piece] < 0)
-            return;
-        Free[2 * Model.Units[Slack(piece, lane)].Node, lane] = 1;
-        Slack(piece, lane) = share == 1 ? outage.Row : Model.SuccessorSlack[piece];
-        Free[2 * Model.Units[Slack(piece, lane)].Node, lane] = 0;
+        foreach (int row in outage.Branches)
+            Closed[row, lane] = share;
+        foreach (int unit in outage.Units)
+        {
+            Running[unit, lane] = share;
+            SumReactiveRange(Model.Units[unit].Node, lane);
+            int island = Model.IslandOfUnit(unit);
+            if (Model.Roles.Slacks[island] == unit)
+                SetSlack(island, lane, share == 1 ? unit : Model.SlackAfter(outage, island));
+        }
+    }
+
+    private void SetSlack(int island, int lane, int unit)
+    {
+        Free[2 * Model.Units[Slack(island, lane)].Node, lane] = 1;
+        slacks[island * T.Count + lane] = unit;
+        Free[2 * Model.Units[unit].Node, lane] = 0;
     }
 
     private void SumReactiveRange(int node, int lane)
     {
-        double least = 0, most = 0;
+        double least = 0;
+        double most = 0;
         foreach (int unit in Model.UnitsAt[node])
         {
+            // A limit may be infinite, and 0 times that is no number.
             double share = Running[unit, lane];
-            if (share > 0)
-                (least, most) = (least + share * Model.Units[unit].Qmin, most + share * Model.Units[unit].Qmax);
+            if (share == 0)
+                continue;
+            least += share * Model.Units[unit].Qmin;
+            most += share * Model.Units[unit].Qmax;
         }
-        (ReactiveRange[2 * node, lane], ReactiveRange[2 * node + 1, lane]) = (least, most);
+        ReactiveRange[2 * node, lane] = least;
+        ReactiveRange[2 * node + 1, lane] = most;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Complex VoltageAt(int node, int lane) => new(Voltage[2 * node, lane], Voltage[2 * node + 1, lane]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public T SquaredMagnitude(int node) => T.MulAdd(Voltage[2 * node], Voltage[2 * node], Voltage[2 * node + 1] * Voltage[2 * node + 1]);
+    public T SquaredMagnitude(int node) =>
+        T.MulAdd(Voltage[2 * node], Voltage[2 * node], Voltage[2 * node + 1] * Voltage[2 * node + 1]);
 
     /// <summary>The reactive power that a node's units give.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -107,13 +173,19 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     public void SquaredFlows(int row, out T from, out T to)
     {
         ref readonly var branch = ref Model.Branches[row];
+
         // The voltage behind the ideal transformer, where the power is the same as at the from end.
         T c = InverseRatio[row] * T.All(branch.Shift.Real), s = InverseRatio[row] * T.All(branch.Shift.Imaginary);
-        T e0 = Voltage[2 * branch.From], f0 = Voltage[2 * branch.From + 1], e2 = Voltage[2 * branch.To], f2 = Voltage[2 * branch.To + 1];
+        T e0 = Voltage[2 * branch.From], f0 = Voltage[2 * branch.From + 1];
+        T e2 = Voltage[2 * branch.To], f2 = Voltage[2 * branch.To + 1];
         T e1 = T.MulAdd(e0, c, f0 * s), f1 = f0 * c - e0 * s;
+
+        // The current through the series admittance, and then at each end with the charging current.
         T g = T.All(branch.Series.Real), b = T.All(branch.Series.Imaginary), charging = T.All(branch.Charging);
         T re = g * (e1 - e2) - b * (f1 - f2), im = T.MulAdd(g, f1 - f2, b * (e1 - e2));
-        T re1 = re - charging * f1, im1 = T.MulAdd(charging, e1, im), re2 = T.MulAdd(charging, f2, re), im2 = im - charging * e2;
+        T re1 = re - charging * f1, im1 = T.MulAdd(charging, e1, im);
+        T re2 = T.MulAdd(charging, f2, re), im2 = im - charging * e2;
+
         T closed = Closed[row] * Closed[row];
         from = T.MulAdd(e1, e1, f1 * f1) * T.MulAdd(re1, re1, im1 * im1) * closed;
         to = T.MulAdd(e2, e2, f2 * f2) * T.MulAdd(re2, re2, im2 * im2) * closed;
@@ -131,15 +203,16 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     public (Complex FromFrom, Complex FromTo, Complex ToFrom, Complex ToTo) FlowTerms(int row, int lane)
     {
         ref readonly var branch = ref Model.Branches[row];
-        Complex from = VoltageAt(branch.From, lane) * InverseRatio[row, lane], to = VoltageAt(branch.To, lane);
+        Complex from = VoltageAt(branch.From, lane) * InverseRatio[row, lane];
+        Complex to = VoltageAt(branch.To, lane);
         return (from * Complex.Conjugate(branch.Own * from), from * Complex.Conjugate(branch.FromTo * to),
             to * Complex.Conjugate(branch.ToFrom * from), to * Complex.Conjugate(branch.Own * to));
     }
 
     /// <summary>
     /// Turns each voltage by its step's angle and scales it by 1 plus its step's second part, in the lanes where
-    /// <paramref name="moving"/> is 1. The turn is (1 + jt)/(1 − jt) with t ≈ tan(angle/2): it keeps the magnitude exactly,
-    /// and needs no sine, which is slow and differs between platforms.
+    /// <paramref name="moving"/> is 1. The turn is (1 + jt)/(1 − jt) with t ≈ tan(angle/2): it keeps the magnitude
+    /// exactly, and needs no sine, which is slow and differs between platforms.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static unsafe void Move(T* voltage, T angle, T growth, T moving)

@@ -1,14 +1,8 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using OpfCluster.Grid.Flow.OuterLoops;
 
 namespace OpfCluster.Grid.Flow;
-
-/// <summary>Power flows attempted, the steps that they took, and those that did not converge.</summary>
-internal readonly record struct FlowCount(long Flows, long Steps, long Failures)
-{
-    public static FlowCount operator +(FlowCount a, FlowCount b) => new(a.Flows + b.Flows, a.Steps + b.Steps, a.Failures + b.Failures);
-    public static FlowCount operator -(FlowCount a, FlowCount b) => new(a.Flows - b.Flows, a.Steps - b.Steps, a.Failures - b.Failures);
-}
 
 /// <summary>Is shown each batch of a sweep while the lanes hold it.</summary>
 internal interface ISweepObserver
@@ -20,22 +14,30 @@ internal interface ISweepObserver
 }
 
 /// <summary>
-/// Solves the intact state of the settings in <see cref="Lanes"/>, and then their outages: the two kernels, and the outer
-/// loops around them. One thread uses it at a time, and it allocates nothing once it has seen its longest sweep.
+/// Solves the intact state of the settings in <see cref="Lanes"/>, and then their outages: the two kernels, and the
+/// outer loops around them. One thread uses it at a time. It allocates nothing once it has seen its longest sweep.
 /// </summary>
 internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
 {
-    /// <summary>The largest mismatch of a converged flow, in p.u.</summary>
+    /// <summary>The largest mismatch of a converged flow, in p.u. It is MATPOWER's default.</summary>
     public const double Tolerance = 1e-8;
-    private const int MostSharingRounds = 60;
+
+    private const int EveryLane = -1;
 
     private readonly GridModel model;
     private readonly NewtonKernel<T> newton;
     private readonly LaneArray<T> intactVoltage;
     private readonly LaneArray<T> intactOutput;
-    private readonly Outage[] applied = new Outage[T.Count];
+    private readonly VoltageControl<T> voltageControl;
+
+    /// <summary>The grid's response, the innermost loop first.</summary>
+    private readonly IOuterLoop[] outerLoops;
+    private readonly ScaledOutage[] batch = new ScaledOutage[T.Count];
     private OutageKernel<T>? outageKernel;
-    private (long Flows, long Failures) tally;
+    private long flows;
+    private long failures;
+
+    // The places of a sweep's outages in the order of solving, and the keys of that order.
     private int[] queue = [];
     private double[] difficulty = [];
 
@@ -44,59 +46,63 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
         this.model = model;
         Lanes = new FlowLanes<T>(model);
         newton = new NewtonKernel<T>(Lanes);
-        (intactVoltage, intactOutput) = (new(2 * model.Size), new(model.Units.Length));
+        intactVoltage = new(2 * model.Size);
+        intactOutput = new(model.Units.Length);
+        voltageControl = new VoltageControl<T>(Lanes);
+        outerLoops = [voltageControl, new ImbalanceSharing<T>(Lanes, intactOutput)];
     }
 
     public FlowLanes<T> Lanes { get; }
 
     /// <summary>Whether a bus that passes a reactive limit is held there.</summary>
-    public bool SwitchesAtReactiveLimits { get; set; }
+    public bool SwitchesAtReactiveLimits
+    {
+        get => voltageControl.SwitchesAtLimits;
+        set => voltageControl.SwitchesAtLimits = value;
+    }
 
-    public FlowCount Count => new(tally.Flows, newton.Steps + (outageKernel?.Steps ?? 0), tally.Failures);
+    public FlowCount Count => new(flows, newton.Steps + (outageKernel?.Steps ?? 0), failures);
 
     /// <summary>A solver on the admittances of whatever the full Newton method has last solved.</summary>
     public AdmittanceSolver<T> CreateAdmittanceSolver() => newton.CreateAdmittanceSolver();
 
-    /// <summary>The outage that a lane holds.</summary>
-    public Outage OutageIn(int lane) => applied[lane];
-
-    /// <summary>Solves the intact state in the given lanes, from the given voltages. Gives the lanes that converged.</summary>
+    /// <summary>Solves the intact state.</summary>
     /// <param name="start">The voltages to start from.</param>
     /// <param name="active">The lanes to solve.</param>
-    /// <param name="polish">Whether to go one step past the tolerance, to round-off, for callers that compare or differentiate the state.</param>
+    /// <param name="polish">
+    /// Whether to go one step past the tolerance, to round-off, for callers that compare or differentiate the state.
+    /// </param>
     /// <param name="counted">The lanes that count as power flows, where the others only hold copies.</param>
-    public int SolveIntact(ReadOnlySpan<double> start, int active, bool polish = false, int counted = -1)
+    /// <returns>The lanes that converged.</returns>
+    public int SolveIntact(ReadOnlySpan<double> start, int active, bool polish = false, int counted = EveryLane)
     {
         newton.Counted = counted;
-        Lanes.Voltage.Broadcast(start);
-        Lanes.Output.CopyFrom(Lanes.Schedule);
-        Apply([]);
+        LoadIntact(start);
         int converged = Solve(active);
         if (polish && converged != 0)
         {
             converged = newton.Solve(converged, Tolerance);
-            Balance(converged);
+            GiveImbalanceToSlacks(converged);
         }
+
         intactVoltage.CopyFrom(Lanes.Voltage);
         intactOutput.CopyFrom(Lanes.Output);
-        newton.Counted = -1;
+        newton.Counted = EveryLane;
         return converged;
     }
 
-    /// <summary>Solves an outage in each of the given lanes by the full Newton method, from that lane's intact state.</summary>
-    public int SolveOutages(ReadOnlySpan<Outage> outages, int active)
+    /// <summary>Solves an outage in each given lane by the full Newton method, from that lane's intact state.</summary>
+    public int SolveOutages(ReadOnlySpan<ScaledOutage> outages, int active)
     {
-        Restore(outages);
+        LoadOutages(outages);
         return Solve(active);
     }
 
-    /// <summary>The mismatch of each node, in the first lane, if the voltages were these.</summary>
+    /// <summary>The mismatch of each node of the first lane's intact network, if the voltages were these.</summary>
     public double[] MismatchAt(ReadOnlySpan<double> voltages)
     {
-        Lanes.Voltage.Broadcast(voltages);
-        Lanes.Output.CopyFrom(Lanes.Schedule);
-        Apply([]);
-        Prepare(1);
+        LoadIntact(voltages);
+        Prepare(Lane.First(1));
         newton.Mismatch();
         return [.. Enumerable.Range(0, 2 * model.Size).Select(i => Lanes.Target[i, 0] - Lanes.Power[i, 0])];
     }
@@ -105,179 +111,165 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
     public void Capture(int lane, JacobianFactors factors) => newton.Capture(lane, factors);
 
     /// <summary>Solves many outages of one setting, whose intact state has just been solved in every lane.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Sweep(ReadOnlySpan<Outage> outages, ISweepObserver observer)
+    public void Sweep(ReadOnlySpan<ScaledOutage> outages, ISweepObserver observer)
     {
-        int quick = Triage(outages), left = 0;
-        Span<int> rows = stackalloc int[T.Count];
-        Span<Outage> batch = stackalloc Outage[T.Count];
-        if (quick > 0)
-            (outageKernel ??= new OutageKernel<T>(Lanes)).Begin(newton);
-        for (int first = 0; first < quick; first += T.Count)
-        {
-            var places = queue.AsSpan(first, Math.Min(T.Count, quick - first));
-            for (int lane = 0; lane < places.Length; lane++)
-                rows[lane] = (batch[lane] = outages[places[lane]]).Row;
-            Restore(batch[..places.Length]);
-            int converged = outageKernel!.Solve(rows[..places.Length], Tolerance);
-            Balance(converged);
-            tally.Flows += BitOperations.PopCount((uint)converged);
-            observer.Observe(places, converged, converged);
-            for (int lane = 0; lane < places.Length; lane++)
-            {
-                if (!converged.Has(lane))
-                    queue[left++] = places[lane];
-            }
-        }
+        int suited = QueueForOutageKernel(outages);
+        int stalled = SweepByOutageKernel(outages, suited, observer);
 
-        queue.AsSpan(quick, outages.Length - quick).CopyTo(queue.AsSpan(left));
-        left += outages.Length - quick;
+        // The full Newton method takes those that stalled, and then those that never suited the outage kernel.
+        var unsuited = queue.AsSpan(suited, outages.Length - suited);
+        unsuited.CopyTo(queue.AsSpan(stalled));
+        int left = stalled + unsuited.Length;
         for (int first = 0; first < left; first += T.Count)
         {
             var places = queue.AsSpan(first, Math.Min(T.Count, left - first));
-            for (int lane = 0; lane < places.Length; lane++)
-                batch[lane] = outages[places[lane]];
-            observer.Observe(places, Lane.First(places.Length), SolveOutages(batch[..places.Length], Lane.First(places.Length)));
+            int active = Lane.First(places.Length);
+            observer.Observe(places, active, SolveOutages(Batch(outages, places), active));
         }
     }
+
+    private static int CountOf(int lanes) => BitOperations.PopCount((uint)lanes);
 
     /// <summary>
-    /// Queues the outages that suit the outage kernel first, and counts them. A batch lasts as long as its slowest lane,
-    /// so they go in the order of the steps that they took last time, and then of the flow that they interrupt. No result depends on the order.
+    /// Queues first the outages that suit the outage kernel, and counts them. A batch lasts as long as its slowest
+    /// lane, so they go in the order of the steps that they took last time, and then of the flow that they interrupt.
+    /// No result depends on the order.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Triage(ReadOnlySpan<Outage> outages)
+    private int QueueForOutageKernel(ReadOnlySpan<ScaledOutage> outages)
     {
         if (queue.Length < outages.Length)
-            (queue, difficulty) = (new int[outages.Length], new double[outages.Length]);
-        int quick = 0;
-        for (int i = 0; i < outages.Length; i++)
         {
-            (queue[i], difficulty[i]) = (i, double.MaxValue);
-            if (outages[i] is not { Kind: OutageKind.Branch, Remaining: 0 } || SwitchesAtReactiveLimits)
+            queue = new int[outages.Length];
+            difficulty = new double[outages.Length];
+        }
+
+        int suited = 0;
+        for (int place = 0; place < outages.Length; place++)
+        {
+            queue[place] = place;
+            difficulty[place] = double.MaxValue;
+            if (!SuitsOutageKernel(outages[place]))
                 continue;
-            Lanes.SquaredFlows(outages[i].Row, out T flow, out _);
-            difficulty[i] = (outageKernel?.LastSteps[outages[i].Row] ?? 0) - 1 / (1 + Lane.Of(flow, 0));
-            quick++;
+
+            int branch = outages[place].Outage!.Branches[0];
+            int lastSteps = outageKernel?.LastSteps[branch] ?? 0;
+            Lanes.SquaredFlows(branch, out T squaredFlow, out _);
+            difficulty[place] = lastSteps - 1 / (1 + Lane.Of(squaredFlow, 0));
+            suited++;
         }
         difficulty.AsSpan(0, outages.Length).Sort(queue.AsSpan(0, outages.Length));
-        return quick;
+        return suited;
     }
 
-    private void Restore(ReadOnlySpan<Outage> outages)
+    /// <summary>The outage kernel opens one whole branch, and runs no outer loop.</summary>
+    private bool SuitsOutageKernel(ScaledOutage outage) =>
+        outage is { Outage: { Branches.Length: 1, Units.Length: 0 }, Homotopy: 0 } && !SwitchesAtReactiveLimits;
+
+    /// <summary>Solves the first of the queue. Moves those that stall to its front, and counts them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int SweepByOutageKernel(ReadOnlySpan<ScaledOutage> outages, int count, ISweepObserver observer)
+    {
+        if (count == 0)
+            return 0;
+        outageKernel ??= new OutageKernel<T>(Lanes);
+        outageKernel.Begin(newton);
+
+        Span<int> branches = stackalloc int[T.Count];
+        int stalled = 0;
+        for (int first = 0; first < count; first += T.Count)
+        {
+            var places = queue.AsSpan(first, Math.Min(T.Count, count - first));
+            LoadOutages(Batch(outages, places));
+            for (int lane = 0; lane < places.Length; lane++)
+                branches[lane] = batch[lane].Outage!.Branches[0];
+
+            int converged = outageKernel.Solve(branches[..places.Length], Tolerance);
+            GiveImbalanceToSlacks(converged);
+            flows += CountOf(converged);
+            observer.Observe(places, converged, converged);
+
+            for (int lane = 0; lane < places.Length; lane++)
+            {
+                if (!converged.Has(lane))
+                    queue[stalled++] = places[lane];
+            }
+        }
+        return stalled;
+    }
+
+    private ReadOnlySpan<ScaledOutage> Batch(ReadOnlySpan<ScaledOutage> outages, ReadOnlySpan<int> places)
+    {
+        for (int lane = 0; lane < places.Length; lane++)
+            batch[lane] = outages[places[lane]];
+        return batch.AsSpan(0, places.Length);
+    }
+
+    private void LoadIntact(ReadOnlySpan<double> voltages)
+    {
+        Lanes.Voltage.Broadcast(voltages);
+        Lanes.Output.CopyFrom(Lanes.Schedule);
+        Lanes.Apply([]);
+    }
+
+    private void LoadOutages(ReadOnlySpan<ScaledOutage> outages)
     {
         Lanes.Voltage.CopyFrom(intactVoltage);
         Lanes.Output.CopyFrom(intactOutput);
-        Apply(outages);
+        Lanes.Apply(outages);
     }
 
-    private void Apply(ReadOnlySpan<Outage> outages)
-    {
-        for (int lane = 0; lane < T.Count; lane++)
-        {
-            Lanes.SetService(applied[lane], lane, 1);
-            applied[lane] = lane < outages.Length ? outages[lane] : default;
-            Lanes.SetService(applied[lane], lane, applied[lane].Remaining);
-        }
-    }
-
-    private void Prepare(int active)
+    /// <summary>Sets up the equations of the given lanes. Gives those that can have a solution.</summary>
+    private int Prepare(int active)
     {
         newton.Assemble();
         for (int i = 0; i < Lanes.Target.Length; i++)
             Lanes.Target[i] = -Lanes.Load[i];
-        SetTargets();
-        ReactiveSwitching.Regulate(Lanes, active);
+        Lanes.SetActiveTargets();
+        return StartLoops(outerLoops.Length, active);
     }
 
+    /// <summary>Starts the innermost <paramref name="count"/> loops, from the outside in.</summary>
+    private int StartLoops(int count, int active)
+    {
+        for (int k = count - 1; k >= 0 && active != 0; k--)
+            active = outerLoops[k].Start(active);
+        return active;
+    }
+
+    /// <summary>Newton's method within the outer loops. A lane has converged once no loop changes it.</summary>
     private int Solve(int asked)
     {
-        // For each lane that lost a unit: λ, the total given, and the last round's total and imbalance.
-        Span<(double Level, double Total, double LastTotal, double LastMissing)> sharing = stackalloc (double, double, double, double)[T.Count];
-        int active = asked, converged = 0;
-        for (int lane = 0; lane < T.Count; lane++)
-        {
-            if (!active.Has(lane) || applied[lane].Kind != OutageKind.Generator)
-                continue;
-            double before = 0;
-            int[] units = model.UnitsOfIsland[model.IslandOfUnit(applied[lane].Row)];
-            foreach (int unit in units)
-                before += intactOutput[unit, lane];
-            sharing[lane].Total = sharing[lane].LastTotal = ImbalanceSharing.Share(Lanes, intactOutput, lane, applied[lane], before, ref sharing[lane].Level);
-            if (units.Length == 1)
-                active &= ~(1 << lane);
-        }
-        Prepare(active);
-
-        for (int round = 1; active != 0; round++)
-        {
-            int solved = SolveAtDispatch(active);
-            active = 0;
-            for (int lane = 0; lane < T.Count && round < MostSharingRounds; lane++)
-            {
-                if (!solved.Has(lane) || applied[lane].Kind != OutageKind.Generator)
-                    continue;
-                ref var share = ref sharing[lane];
-                double missing = Missing(model.IslandOfUnit(applied[lane].Row), lane);
-                if (Math.Abs(missing) < ImbalanceSharing.Tolerance)
-                    continue;
-                // Losses move with the dispatch; the secant through the last two rounds allows for that.
-                double gain = round == 1 ? 1 : (share.Total - share.LastTotal) / (share.LastMissing - missing);
-                (share.LastTotal, share.LastMissing) = (share.Total, missing);
-                share.Total = ImbalanceSharing.Share(Lanes, intactOutput, lane, applied[lane],
-                    share.Total + missing * (gain is > 0.5 and < 2 ? gain : 1), ref share.Level);
-                active |= share.Total != share.LastTotal ? 1 << lane : 0;
-            }
-            converged |= solved & ~active;
-            if (active == 0)
-                break;
-            SetTargets();
-            ReactiveSwitching.Regulate(Lanes, active);
-        }
-        Balance(converged);
-        asked &= newton.Counted;
-        tally = (tally.Flows + BitOperations.PopCount((uint)asked), tally.Failures + BitOperations.PopCount((uint)(asked & ~converged)));
-        return converged;
-    }
-
-    private int SolveAtDispatch(int active)
-    {
         int converged = 0;
+        int active = Prepare(asked);
         while (active != 0)
         {
-            int solved = newton.Solve(active, Tolerance);
-            active = SwitchesAtReactiveLimits ? ReactiveSwitching.HoldAtLimits(Lanes, solved) : 0;
-            converged |= solved & ~active;
+            int content = newton.Solve(active, Tolerance);
+            active = 0;
+            for (int k = 0; k < outerLoops.Length; k++)
+            {
+                int changed = outerLoops[k].Adjust(content);
+                content &= ~changed;
+                active |= StartLoops(k, changed);
+            }
+            converged |= content;
         }
+        GiveImbalanceToSlacks(converged);
+
+        int counted = asked & newton.Counted;
+        flows += CountOf(counted);
+        failures += CountOf(counted & ~converged);
         return converged;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SetTargets()
-    {
-        foreach (int node in model.UnitNodes)
-            Lanes.Target[2 * node] = -Lanes.Load[2 * node];
-        foreach (int unit in model.RunningUnits)
-            Lanes.Target[2 * model.Units[unit].Node] += Lanes.Output[unit];
-    }
-
-    /// <summary>What the k-th slack's bus gives beyond the outputs of its units.</summary>
-    private double Missing(int k, int lane)
-    {
-        int node = model.Units[Lanes.Slack(k, lane)].Node;
-        double missing = Lanes.Power[2 * node, lane] + Lanes.Load[2 * node, lane];
-        foreach (int unit in model.UnitsAt[node])
-            missing -= Lanes.Output[unit, lane];
-        return missing;
-    }
-
-    /// <summary>Gives each slack what is missing.</summary>
-    private void Balance(int converged)
+    private void GiveImbalanceToSlacks(int converged)
     {
         for (int lane = 0; lane < T.Count; lane++)
         {
-            for (int k = 0; converged.Has(lane) && k < model.Roles.Slacks.Length; k++)
-                Lanes.Output[Lanes.Slack(k, lane), lane] += Missing(k, lane);
+            if (!converged.Has(lane))
+                continue;
+            for (int k = 0; k < model.Roles.Slacks.Length; k++)
+                Lanes.Output[Lanes.Slack(k, lane), lane] += Lanes.Imbalance(k, lane);
         }
     }
 }

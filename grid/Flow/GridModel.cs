@@ -10,7 +10,8 @@ namespace OpfCluster.Grid.Flow;
 /// <param name="Shift">The phase shift, as a number of size 1.</param>
 /// <param name="Forward">The entry (from, to) of the admittance matrix.</param>
 /// <param name="Backward">The entry (to, from).</param>
-internal readonly record struct PiSection(int From, int To, Complex Series, double Charging, Complex Shift, int Forward, int Backward)
+internal readonly record struct PiSection(
+    int From, int To, Complex Series, double Charging, Complex Shift, int Forward, int Backward)
 {
     /// <summary>The end admittance at a ratio of 1.</summary>
     public Complex Own { get; } = Series + new Complex(0, Charging);
@@ -31,37 +32,39 @@ internal readonly record struct Unit(int Node, double Pmin, double Pmax, double 
 /// </summary>
 internal sealed class GridModel
 {
+    /// <summary>The unit that takes over when each slack alone is lost, or -1.</summary>
+    private readonly int[] successors;
+
     public GridModel(Network network, Topology topology, BusRoles roles)
     {
-        (Network, Topology, Roles) = (network, topology, roles);
+        Network = network;
+        Topology = topology;
+        Roles = roles;
+
         ClosedBranches = [.. Enumerable.Range(0, network.Branches.Count).Where(row => topology.Closed[row])];
-        Pattern = new SparsePattern(network.Buses.Count, [.. ClosedBranches.Select(row => (topology.From[row], topology.To[row]))], network.Origin);
+        var links = ClosedBranches.Select(row => (topology.From[row], topology.To[row]));
+        Pattern = new SparsePattern(network.Buses.Count, [.. links], network.Origin);
         Branches = new PiSection[network.Branches.Count];
         foreach (int row in ClosedBranches)
-        {
-            var branch = network.Branches[row];
-            int from = Pattern.NodeOf[topology.From[row]], to = Pattern.NodeOf[topology.To[row]];
-            Branches[row] = new PiSection(from, to, 1 / new Complex(branch.R, branch.X), branch.B / 2,
-                Complex.FromPolarCoordinates(1, double.DegreesToRadians(branch.Shift)), Pattern.Entry(from, to), Pattern.Entry(to, from));
-        }
+            Branches[row] = ToPiSection(row);
 
-        // A limit of Inf becomes one that no flow can reach, so that ranges can be searched and imbalances shared.
-        double ample = 2 * network.Buses.Sum(bus => Math.Abs(bus.Pd) + Math.Abs(bus.Gs)) + BaseMva
-            + network.Generators.Sum(unit => Math.Abs(Finite(unit.Pmin, 0)));
-        Units = [.. network.Generators.Select((unit, row) => new Unit(Pattern.NodeOf[topology.UnitBus[row]],
-            Finite(unit.Pmin, -ample) / BaseMva, Finite(unit.Pmax, ample) / BaseMva,
-                roles.ReactiveRanges[row].Min / BaseMva, roles.ReactiveRanges[row].Max / BaseMva))];
+        Units = ToPerUnit(network.Generators);
         RunningUnits = [.. Enumerable.Range(0, Units.Length).Where(row => topology.Running[row])];
         UnitsOfIsland = [.. BusRoles.UnitsByIsland(topology)];
         var unitsAt = RunningUnits.ToLookup(row => Units[row].Node);
         UnitsAt = [.. Enumerable.Range(0, Size).Select(node => unitsAt[node].ToArray())];
         UnitNodes = [.. unitsAt.Select(group => group.Key).Order()];
-        Conductance = ByNode(bus => bus.Gs / BaseMva);
-        CaseLoad = [.. ByNode(bus => bus.Pd).Zip(ByNode(bus => bus.Qd)).SelectMany(load => new[] { load.First / BaseMva, load.Second / BaseMva })];
-        SuccessorSlack =
-            [.. roles.Slacks.Select(slack => BusRoles.ChooseSlack(network, topology, UnitsOfIsland[IslandOfUnit(slack)].Where(unit => unit != slack)))];
+        successors = [.. roles.Slacks.Select(slack => ChooseSlack(IslandOfUnit(slack), [slack]))];
 
-        static double Finite(double limit, double otherwise) => double.IsFinite(limit) ? limit : otherwise;
+        LiveNodes = [.. Enumerable.Range(0, Size).Where(IsLive)];
+        LoadNodes = [.. LiveNodes.Where(node => UnitsAt[node].Length == 0)];
+        Conductance = ByNode(bus => bus.Gs / BaseMva);
+        CaseLoad = new double[2 * Size];
+        foreach (int node in LiveNodes)
+        {
+            CaseLoad[2 * node] = BusAt(node).Pd / BaseMva;
+            CaseLoad[2 * node + 1] = BusAt(node).Qd / BaseMva;
+        }
     }
 
     public Network Network { get; }
@@ -81,16 +84,29 @@ internal sealed class GridModel
 
     /// <summary>The nodes that have a running unit.</summary>
     public int[] UnitNodes { get; }
+
+    /// <summary>The nodes that are not isolated.</summary>
+    public int[] LiveNodes { get; }
+
+    /// <summary>The live nodes without a running unit.</summary>
+    public int[] LoadNodes { get; }
+
+    /// <summary>What each node's shunt consumes at 1 p.u.</summary>
     public double[] Conductance { get; }
 
     /// <summary>Each node's active and reactive load, one after the other.</summary>
     public double[] CaseLoad { get; }
 
-    /// <summary>The unit that takes over when each slack is lost, or -1.</summary>
-    public int[] SuccessorSlack { get; }
+    /// <summary>The outages of one branch that leave every island whole.</summary>
+    public IEnumerable<Outage> WholeBranchOutages() =>
+        ClosedBranches.Select(Outage.OfBranch).Where(outage => !Topology.IsSplitBy(outage));
 
-    /// <summary>The branch outages that leave the network whole.</summary>
-    public IEnumerable<Outage> WholeBranchOutages() => ClosedBranches.Where(row => !Topology.Splits[row]).Select(row => new Outage(OutageKind.Branch, row));
+    /// <summary>The unit that balances an island once an outage has taken its slack; the same if none is left.</summary>
+    public int SlackAfter(Outage outage, int island)
+    {
+        int successor = outage.Trips(successors[island]) ? ChooseSlack(island, outage.Units) : successors[island];
+        return successor >= 0 ? successor : Roles.Slacks[island];
+    }
 
     public int IslandOfUnit(int unit) => Topology.IslandOf[Topology.UnitBus[unit]];
 
@@ -101,9 +117,13 @@ internal sealed class GridModel
     public bool Regulates(int node) => Roles.Regulates[Pattern.BusAt[node]];
 
     /// <summary>A value for each node, and 0 for an isolated one.</summary>
-    public double[] ByNode(Func<Bus, double> value) => [.. Enumerable.Range(0, Size).Select(node => IsLive(node) ? value(BusAt(node)) : 0)];
+    public double[] ByNode(Func<Bus, double> value) =>
+        [.. Enumerable.Range(0, Size).Select(node => IsLive(node) ? value(BusAt(node)) : 0)];
 
-    /// <summary>Voltages as the solvers take them, real and imaginary part for each node, from p.u. and degrees for each bus row.</summary>
+    /// <summary>
+    /// Voltages as the solvers take them, a real and an imaginary part for each node, from p.u. and degrees for each
+    /// bus row.
+    /// </summary>
     public double[] Voltages(Func<int, (double Vm, double Va)> ofBus)
     {
         var voltages = new double[2 * Size];
@@ -118,7 +138,7 @@ internal sealed class GridModel
 
     public double[] CaseVoltages() => Voltages(bus => (Network.Buses[bus].Vm, Network.Buses[bus].Va));
 
-    /// <summary>1 p.u. everywhere, at the angle of each piece's slack.</summary>
+    /// <summary>1 p.u. everywhere, at the angle of each island's slack.</summary>
     public double[] FlatVoltages()
     {
         var angle = new double[Topology.IslandCount];
@@ -127,10 +147,43 @@ internal sealed class GridModel
         return Voltages(bus => (1, Topology.Live[bus] ? angle[Topology.IslandOf[bus]] : 0));
     }
 
+    /// <summary>Voltages as users read them, for each bus row. An isolated bus keeps the case's.</summary>
     public BusVoltage[] BusVoltages(double[] voltages) => [.. Network.Buses.Select((bus, row) =>
     {
-        var voltage = new Complex(voltages[2 * Pattern.NodeOf[row]], voltages[2 * Pattern.NodeOf[row] + 1]);
-        return Topology.Live[row] ? new BusVoltage(bus.Number, voltage.Magnitude, double.RadiansToDegrees(voltage.Phase))
-            : new BusVoltage(bus.Number, bus.Vm, bus.Va);
+        if (!Topology.Live[row])
+            return new BusVoltage(bus.Number, bus.Vm, bus.Va);
+        int node = Pattern.NodeOf[row];
+        var voltage = new Complex(voltages[2 * node], voltages[2 * node + 1]);
+        return new BusVoltage(bus.Number, voltage.Magnitude, double.RadiansToDegrees(voltage.Phase));
     })];
+
+    private static double FiniteOr(double limit, double otherwise) => double.IsFinite(limit) ? limit : otherwise;
+
+    private int ChooseSlack(int island, int[] lostUnits) =>
+        BusRoles.ChooseSlack(Network, Topology, UnitsOfIsland[island].Where(unit => !lostUnits.Contains(unit)));
+
+    private PiSection ToPiSection(int row)
+    {
+        var branch = Network.Branches[row];
+        int from = Pattern.NodeOf[Topology.From[row]];
+        int to = Pattern.NodeOf[Topology.To[row]];
+        var series = 1 / new Complex(branch.R, branch.X);
+        var shift = Complex.FromPolarCoordinates(1, double.DegreesToRadians(branch.Shift));
+        return new PiSection(from, to, series, branch.B / 2, shift, Pattern.Entry(from, to), Pattern.Entry(to, from));
+    }
+
+    private Unit[] ToPerUnit(IReadOnlyList<Generator> generators)
+    {
+        // A limit of Inf becomes one that no flow can reach, so that ranges can be searched and imbalances shared.
+        double load = Network.Buses.Sum(bus => Math.Abs(bus.Pd) + Math.Abs(bus.Gs));
+        double minimumOutputs = generators.Sum(unit => Math.Abs(FiniteOr(unit.Pmin, 0)));
+        double unreachable = 2 * load + BaseMva + minimumOutputs;
+
+        return [.. generators.Select((unit, row) => new Unit(
+            Node: Pattern.NodeOf[Topology.UnitBus[row]],
+            Pmin: FiniteOr(unit.Pmin, -unreachable) / BaseMva,
+            Pmax: FiniteOr(unit.Pmax, unreachable) / BaseMva,
+            Qmin: Roles.ReactiveRanges[row].Min / BaseMva,
+            Qmax: Roles.ReactiveRanges[row].Max / BaseMva))];
+    }
 }

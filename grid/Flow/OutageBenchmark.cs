@@ -4,12 +4,15 @@ using System.Numerics;
 namespace OpfCluster.Grid.Flow;
 
 /// <summary>Outages in one sweep, how many of them converged, and the rate over all attempts.</summary>
-internal sealed record BenchmarkResult(int Outages, int Converged, double PowerFlowsPerSecond, double StepsPerFlow, int Threads, int VectorBits);
+internal sealed record BenchmarkResult(
+    int Outages, int Converged, double PowerFlowsPerSecond, double StepsPerFlow, int Threads, int VectorBits);
 
-/// <summary>Times the sweep that a search uses: every branch outage that leaves the network whole, over and over.</summary>
+/// <summary>Times the sweep that a search uses, over every branch outage that leaves the network whole.</summary>
 internal sealed class OutageBenchmark(GridModel model, int threads, TimeSpan duration) : ILaneWork<BenchmarkResult?>
 {
-    private readonly Outage[] outages = [.. model.WholeBranchOutages()];
+    private const int BitsInLane = 64;
+
+    private readonly ScaledOutage[] outages = [.. model.WholeBranchOutages()];
 
     /// <summary>Null if the intact network does not converge.</summary>
     public BenchmarkResult? Run<T>() where T : unmanaged, ILanes<T>
@@ -17,19 +20,27 @@ internal sealed class OutageBenchmark(GridModel model, int threads, TimeSpan dur
         var workers = Enumerable.Range(0, threads).Select(_ => new Worker<T>(model, outages)).ToArray();
         if (!workers.All(worker => worker.Start()))
             return null;
+
         var clock = Stopwatch.StartNew();
-        var tasks = Array.ConvertAll(workers, worker => Task.Factory.StartNew(() =>
-        {
-            long sweeps = 0;
-            for (; sweeps == 0 || clock.Elapsed < duration; sweeps++)
-                worker.Sweep();
-            return sweeps;
-        }, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default));
-        double rate = Task.WhenAll(tasks).Result.Sum() * outages.Length / clock.Elapsed.TotalSeconds;
-        return new BenchmarkResult(outages.Length, workers[0].Converged, Math.Round(rate), Math.Round(workers[0].StepsPerFlow, 2), threads, 64 * T.Count);
+        var tasks = Array.ConvertAll(workers, worker => Task.Factory.StartNew(
+            () => worker.SweepUntil(clock, duration),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default));
+        long sweeps = Task.WhenAll(tasks).Result.Sum();
+        double rate = sweeps * outages.Length / clock.Elapsed.TotalSeconds;
+
+        return new BenchmarkResult(
+            Outages: outages.Length,
+            Converged: workers[0].Converged,
+            PowerFlowsPerSecond: Math.Round(rate),
+            StepsPerFlow: Math.Round(workers[0].StepsPerFlow, 2),
+            Threads: threads,
+            VectorBits: BitsInLane * T.Count);
     }
 
-    private sealed class Worker<T>(GridModel model, Outage[] outages) : ISweepObserver where T : unmanaged, ILanes<T>
+    private sealed class Worker<T>(GridModel model, ScaledOutage[] outages) : ISweepObserver
+        where T : unmanaged, ILanes<T>
     {
         private readonly FlowSolver<T> solver = new(model);
         private double[] intact = [];
@@ -47,13 +58,23 @@ internal sealed class OutageBenchmark(GridModel model, int threads, TimeSpan dur
             return true;
         }
 
-        public void Sweep()
+        /// <summary>Gives the number of sweeps, which is at least one.</summary>
+        public long SweepUntil(Stopwatch clock, TimeSpan end)
+        {
+            long sweeps = 0;
+            for (; sweeps == 0 || clock.Elapsed < end; sweeps++)
+                Sweep();
+            return sweeps;
+        }
+
+        private void Sweep()
         {
             Converged = 0;
             solver.SolveIntact(intact, Lane.First(T.Count), polish: true, counted: 1);
             solver.Sweep(outages, this);
         }
 
-        public void Observe(ReadOnlySpan<int> outages, int settled, int converged) => Converged += BitOperations.PopCount((uint)converged);
+        public void Observe(ReadOnlySpan<int> outages, int settled, int converged) =>
+            Converged += BitOperations.PopCount((uint)converged);
     }
 }

@@ -25,7 +25,11 @@ public sealed record CostCurve
                 k++;
             return (Costs[k] + (output - Outputs[k]) * SlopeOfLine(k), SlopeOfLine(k), 0);
         }
-        double value = 0, slope = 0, curvature = 0;
+
+        // Horner's rule, for the polynomial and its first two derivatives at once.
+        double value = 0;
+        double slope = 0;
+        double curvature = 0;
         for (int k = Polynomial.Count - 1; k >= 0; k--)
         {
             curvature = curvature * output + 2 * slope;

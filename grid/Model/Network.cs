@@ -5,7 +5,11 @@ namespace OpfCluster.Grid;
 /// <param name="Buses">The buses, in the case's order.</param>
 /// <param name="Generators">The units. Files name them by their 1-based row in this list.</param>
 /// <param name="Branches">The lines and transformers, named in the same way.</param>
-public sealed record Network(double BaseMva, IReadOnlyList<Bus> Buses, IReadOnlyList<Generator> Generators, IReadOnlyList<Branch> Branches)
+public sealed record Network(
+    double BaseMva,
+    IReadOnlyList<Bus> Buses,
+    IReadOnlyList<Generator> Generators,
+    IReadOnlyList<Branch> Branches)
 {
     /// <summary>What the case holds that is not modelled, and the choices made in reading it.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
@@ -34,7 +38,9 @@ public enum BusType
     Isolated = 4,
 }
 
-/// <summary>A bus with its load (<c>Pd</c>, <c>Qd</c>), its shunt at 1 p.u. (<c>Gs</c>, <c>Bs</c>) and a starting voltage.</summary>
+/// <summary>
+/// A bus with its load (<c>Pd</c>, <c>Qd</c>), its shunt at 1 p.u. (<c>Gs</c>, <c>Bs</c>) and a starting voltage.
+/// </summary>
 public sealed record Bus(int Number, BusType Type)
 {
     public double Pd { get; init; }

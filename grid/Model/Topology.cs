@@ -1,25 +1,31 @@
 namespace OpfCluster.Grid;
 
-/// <summary>What is connected to what: the live equipment, the pieces of the network, and the branches that hold a piece together.</summary>
+/// <summary>
+/// What is connected to what: the equipment in service, the electrical islands, and the branches that hold an island
+/// together. Buses, branches and units go by their rows.
+/// </summary>
 internal sealed class Topology
 {
+    private readonly IslandSearch intact;
+
     public Topology(Network network)
     {
         BusIndex = network.IndexBuses();
         Live = [.. network.Buses.Select(bus => bus.Type != BusType.Isolated)];
-        From = [.. network.Branches.Select((branch, row) => Find(branch.From, branch.Origin, "branch", row))];
-        To = [.. network.Branches.Select((branch, row) => Find(branch.To, branch.Origin, "branch", row))];
-        UnitBus = [.. network.Generators.Select((unit, row) => Find(unit.Bus, unit.Origin, "generator", row))];
+        From = [.. network.Branches.Select((branch, row) => FindBus(branch.From, Element.Branch(row), branch.Origin))];
+        To = [.. network.Branches.Select((branch, row) => FindBus(branch.To, Element.Branch(row), branch.Origin))];
+        UnitBus = [.. network.Generators.Select((unit, row) => FindBus(unit.Bus, Element.Generator(row), unit.Origin))];
         Closed = [.. network.Branches.Select((branch, row) => branch.InService && Live[From[row]] && Live[To[row]])];
         Running = [.. network.Generators.Select((unit, row) => unit.InService && Live[UnitBus[row]])];
+
         HasUnit = new bool[Live.Length];
         for (int unit = 0; unit < Running.Length; unit++)
             HasUnit[UnitBus[unit]] |= Running[unit];
-        IslandOf = new int[Live.Length];
-        Splits = new bool[Closed.Length];
-        Explore();
+
+        intact = new IslandSearch(Live, From, To, Closed);
     }
 
+    /// <summary>Each bus's row, by its number.</summary>
     public Dictionary<int, int> BusIndex { get; }
     public bool[] Live { get; }
     public bool[] HasUnit { get; }
@@ -29,68 +35,27 @@ internal sealed class Topology
     public bool[] Closed { get; }
     public bool[] Running { get; }
 
-    /// <summary>The connected piece that each bus lies in, or -1 for an isolated bus.</summary>
-    public int[] IslandOf { get; }
-    public int IslandCount { get; private set; }
+    /// <summary>The electrical island that each bus lies in, or -1 for an isolated bus.</summary>
+    public int[] IslandOf => intact.IslandOf;
+    public int IslandCount => intact.IslandCount;
 
-    /// <summary>Whether opening a branch cuts its piece in two.</summary>
-    public bool[] Splits { get; }
+    public bool IsInService(Element element) =>
+        element.Kind == ElementKind.Branch ? Closed[element.Row] : Running[element.Row];
 
-    private int Find(int number, Origin origin, string kind, int row) => BusIndex.TryGetValue(number, out int index)
-        ? index
-        : throw origin.Error($"{kind} {row + 1} is connected to bus {number}, which is not in the bus table");
-
-    /// <summary>Tarjan's bridge search, on a stack of its own because a feeder can be 100,000 buses deep.</summary>
-    private void Explore()
+    /// <summary>Whether an outage cuts an island in two.</summary>
+    public bool IsSplitBy(Outage outage)
     {
-        // Half-branch 2k leaves branch k's from end, and 2k + 1 its to end.
-        int[] first = new int[Live.Length], next = new int[2 * Closed.Length];
-        Array.Fill(first, -1);
-        for (int half = 0; half < next.Length; half++)
-        {
-            if (Closed[half / 2])
-                (next[half], first[Tail(half)]) = (first[Tail(half)], half);
-        }
+        if (outage.Branches.Length <= 1)
+            return outage.Branches is [var only] && intact.IsBridge[only];
 
-        Array.Fill(IslandOf, -1);
-        int[] reached = new int[Live.Length], lowest = new int[Live.Length];
-        var path = new Stack<(int Bus, int Entry)>();
-        int clock = 0;
-        for (int root = 0; root < Live.Length; root++)
-        {
-            if (!Live[root] || IslandOf[root] >= 0)
-                continue;
-            Enter(root, -1);
-            while (path.TryPeek(out var top))
-            {
-                int half = first[top.Bus];
-                if (half < 0)
-                {
-                    path.Pop();
-                    if (top.Entry < 0)
-                        continue;
-                    int parent = Tail(top.Entry);
-                    lowest[parent] = Math.Min(lowest[parent], lowest[top.Bus]);
-                    Splits[top.Entry / 2] = lowest[top.Bus] > reached[parent];
-                    continue;
-                }
-                first[top.Bus] = next[half];
-                int neighbour = Tail(half ^ 1);
-                if (IslandOf[neighbour] < 0)
-                    Enter(neighbour, half);
-                else if ((half ^ 1) != top.Entry)
-                    lowest[top.Bus] = Math.Min(lowest[top.Bus], reached[neighbour]);
-            }
-            IslandCount++;
-        }
-
-        int Tail(int half) => half % 2 == 0 ? From[half / 2] : To[half / 2];
-
-        void Enter(int bus, int entry)
-        {
-            IslandOf[bus] = IslandCount;
-            reached[bus] = lowest[bus] = ++clock;
-            path.Push((bus, entry));
-        }
+        bool[] closedAfter = [.. Closed];
+        foreach (int row in outage.Branches)
+            closedAfter[row] = false;
+        return new IslandSearch(Live, From, To, closedAfter).IslandCount > IslandCount;
     }
+
+    private int FindBus(int number, Element element, Origin origin) =>
+        BusIndex.TryGetValue(number, out int row)
+            ? row
+            : throw origin.Error($"{element} is connected to bus {number}, which is not in the bus table");
 }

@@ -1,65 +1,95 @@
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Limits;
 
 namespace OpfCluster.Opf.Evaluation;
 
 internal sealed record Verdicts(Verdict[] Items) : Outcome;
 
-/// <summary>Candidates × outages, with a candidate in each lane.</summary>
+/// <summary>
+/// Candidates × outages, with a candidate in each lane. A verdict splits its violation by family of limits, with one
+/// more kind at the end for collapses.
+/// </summary>
 /// <param name="Positions">The candidates.</param>
 /// <param name="Start">The voltages to solve them from.</param>
 /// <param name="Outages">The outages to hold them against.</param>
 /// <param name="CountsIntact">False if another block counts the intact state's violations.</param>
-internal sealed record JudgeWork(double[][] Positions, double[] Start, Outage[] Outages, bool CountsIntact) : Work
+internal sealed record JudgeWork(double[][] Positions, double[] Start, int[] Outages, bool CountsIntact) : Work
 {
-    /// <summary>The violation of an outage that does not converge: more than any flow that does can have.</summary>
-    public const double Collapse = 1e6;
-
-    /// <summary>Violations are split by <see cref="LimitKind"/>, with a collapse counted as strain.</summary>
-    private const int Kinds = (int)LimitKind.Strain + 1;
-
     public override Outcome Run<T>(Workspace<T> workspace)
     {
-        var (problem, solver) = (workspace.Problem, workspace.Solver);
         var verdicts = new Verdict[Positions.Length];
-        Span<Outage> outages = stackalloc Outage[T.Count];
         for (int first = 0; first < Positions.Length; first += T.Count)
         {
-            var batch = verdicts.AsSpan(first, Math.Min(T.Count, Positions.Length - first));
-            workspace.Load(Positions.AsSpan(first, batch.Length));
-            int solved = solver.SolveIntact(Start, Lane.First(batch.Length));
-            workspace.Stability?.Update();
-            for (int lane = 0; lane < batch.Length; lane++)
-                batch[lane] = solved.Has(lane) ? new Verdict(workspace.Objectives(lane)) : Verdict.Failed(problem.Study.Objectives.Length);
-            if (CountsIntact)
-                AddViolations(workspace, problem.IntactLimits, solved, solved, batch);
-            for (int k = 0; k < Outages.Length && solved != 0; k++)
-            {
-                outages.Fill(Outages[k]);
-                AddViolations(workspace, problem.OutageLimits, solved, solver.SolveOutages(outages, solved), batch);
-            }
+            int count = Math.Min(T.Count, Positions.Length - first);
+            workspace.Load(Positions.AsSpan(first, count));
+            JudgeLanes(workspace, verdicts.AsSpan(first, count));
         }
         return new Verdicts(verdicts);
     }
 
-    private static void AddViolations<T>(Workspace<T> workspace, LimitTable limits, int tried, int converged, Span<Verdict> verdicts)
-        where T : unmanaged, ILanes<T>
+    private void JudgeLanes<T>(Workspace<T> workspace, Span<Verdict> verdicts) where T : unmanaged, ILanes<T>
     {
-        workspace.Limits.Scan(limits, converged, 0);
+        var problem = workspace.Problem;
+        int solved = workspace.Solver.SolveIntact(Start, Lane.First(verdicts.Length));
+        workspace.Stability?.Update();
         for (int lane = 0; lane < verdicts.Length; lane++)
         {
-            double sum = tried.Has(lane) && !converged.Has(lane) ? Collapse : 0, squares = sum * sum;
-            double[]? byKind = null;
-            if (sum > 0)
-                (byKind = new double[Kinds])[(int)LimitKind.Strain] = sum;
-            foreach (var (limit, excess) in workspace.Limits.Found[lane])
-            {
-                if (excess > LimitTable.SearchTolerance)
-                {
-                    (sum, squares) = (sum + excess, squares + excess * excess);
-                    (byKind ??= new double[Kinds])[(int)limit.Kind] += excess;
-                }
-            }
-            verdicts[lane] = verdicts[lane].Plus(sum, squares, byKind);
+            verdicts[lane] = solved.Has(lane)
+                ? new Verdict(workspace.Objectives(lane))
+                : Verdict.Failed(problem.Objectives.Length);
+        }
+        if (solved == 0)
+            return;
+
+        if (CountsIntact)
+            AddViolations(workspace, problem.IntactLimits, solved, verdicts);
+        var inEveryLane = new ScaledOutage[T.Count];
+        foreach (int outage in Outages)
+        {
+            Array.Fill(inEveryLane, problem.Outages[outage]);
+            int converged = workspace.Solver.SolveOutages(inEveryLane, solved);
+            AddViolations(workspace, problem.OutageLimits, converged, verdicts);
+            AddCollapses(problem.OutageLimits, solved & ~converged, verdicts);
         }
     }
+
+    private static void AddViolations<T>(Workspace<T> workspace, LimitSet limits, int converged, Span<Verdict> verdicts)
+        where T : unmanaged, ILanes<T>
+    {
+        workspace.Scan(limits, converged, reach: 0);
+        for (int lane = 0; lane < verdicts.Length; lane++)
+            verdicts[lane] = WithViolations(verdicts[lane], limits, workspace.FindingsIn(lane));
+    }
+
+    private static Verdict WithViolations(Verdict verdict, LimitSet limits, List<Finding> findings)
+    {
+        double sum = 0;
+        double squares = 0;
+        double[]? byKind = null;
+        foreach (var (limit, excess) in findings)
+        {
+            if (excess <= Feasibility.SearchTolerance)
+                continue;
+            sum += excess;
+            squares += excess * excess;
+            byKind ??= NoViolations(limits);
+            byKind[limit.Family] += excess;
+        }
+        return verdict.Plus(sum, squares, byKind);
+    }
+
+    private static void AddCollapses(LimitSet limits, int collapsed, Span<Verdict> verdicts)
+    {
+        const double Violation = StateReport.CollapseViolation;
+        for (int lane = 0; lane < verdicts.Length; lane++)
+        {
+            if (!collapsed.Has(lane))
+                continue;
+            double[] byKind = NoViolations(limits);
+            byKind[^1] = Violation;
+            verdicts[lane] = verdicts[lane].Plus(Violation, Violation * Violation, byKind);
+        }
+    }
+
+    private static double[] NoViolations(LimitSet limits) => new double[limits.Families.Length + 1];
 }

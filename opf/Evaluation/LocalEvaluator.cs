@@ -3,33 +3,56 @@ using OpfCluster.Opf.Formulation;
 
 namespace OpfCluster.Opf.Evaluation;
 
-/// <summary>Does one problem's work on the calling thread, at this processor's vector width, with workspaces that are made once and reused.</summary>
-internal abstract class LocalEvaluator(OpfProblem problem) : IEvaluator
+/// <summary>Something to do with a workspace, at any vector width.</summary>
+internal interface IWorkspaceTask<out TResult>
 {
-    private readonly Lazy<LocalEvaluator>[] scenarios =
-        [.. problem.Study.Scenarios.Select(scenario => new Lazy<LocalEvaluator>(() => For(new OpfProblem(scenario.ApplyTo(problem.Study)))))];
+    TResult Run<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>;
+}
 
-    public OpfProblem Problem => problem;
+/// <summary>
+/// Does one study's work in this process, at this processor's vector width, with workspaces that are made once and
+/// reused.
+/// </summary>
+internal abstract class LocalEvaluator : IEvaluator
+{
+    private readonly Lazy<LocalEvaluator>[] scenarios;
 
-    public static LocalEvaluator For(OpfProblem problem, int? vectorBits = null) => VectorWidth.Run(new Factory(problem), vectorBits);
+    private LocalEvaluator(OpfProblem problem)
+    {
+        Problem = problem;
+        scenarios = Array.ConvertAll(problem.Study.Scenarios, scenario =>
+            new Lazy<LocalEvaluator>(() => For(new OpfProblem(scenario.ApplyTo(problem.Study)))));
+    }
 
-    /// <summary>How many searches the study is: one, or one for each scenario.</summary>
-    public int Parts => Math.Max(1, scenarios.Length);
+    public OpfProblem Problem { get; }
 
-    public LocalEvaluator Part(int part) => scenarios.Length == 0 ? this : scenarios[part].Value;
+    /// <summary>How many searches the study is: one for each scenario, or one.</summary>
+    public int ScenarioCount => Math.Max(1, scenarios.Length);
 
-    public Outcome Run(Work work) => Part(work.Part).RunHere(work);
+    public static LocalEvaluator For(OpfProblem problem, int? vectorBits = null) =>
+        VectorWidth.Run(new Factory(problem), vectorBits);
 
-    /// <summary>
-    /// Describes a setting in full: a value for each control, and the voltages to try solving it from.
-    /// A descent that ended there adds what it learnt. Where the study excludes unsecurable outages, <paramref name="excusable"/> says which may be; null allows any.
-    /// </summary>
-    public abstract Solution Assess(double[] values, IEnumerable<double[]> starts, Solvers.Sqp.Descent? descent = null, IReadOnlySet<Outage>? excusable = null);
+    /// <summary>The evaluator of one scenario. In a study that has none, this one.</summary>
+    public LocalEvaluator OfScenario(int scenario) => scenarios.Length == 0 ? this : scenarios[scenario].Value;
+
+    public Outcome Run(Work work) => OfScenario(work.Scenario).Use(new CountedWork(work));
 
     /// <summary>Queues the work on the scheduler that the caller runs on.</summary>
-    public Task<Outcome> RunAsync(Work work) => Task.Factory.StartNew(() => Run(work), CancellationToken.None, TaskCreationOptions.None, TaskScheduler.Current);
+    public Task<Outcome> RunAsync(Work work) =>
+        Task.Factory.StartNew(() => Run(work), CancellationToken.None, TaskCreationOptions.None, TaskScheduler.Current);
 
-    protected abstract Outcome RunHere(Work work);
+    /// <summary>Lends a task a workspace, on the calling thread.</summary>
+    public abstract TResult Use<TResult>(IWorkspaceTask<TResult> task);
+
+    private sealed class CountedWork(Work work) : IWorkspaceTask<Outcome>
+    {
+        public Outcome Run<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>
+        {
+            var before = workspace.Solver.Count;
+            var outcome = work.Run(workspace);
+            return outcome with { Count = workspace.Solver.Count - before };
+        }
+    }
 
     private sealed class Factory(OpfProblem problem) : ILaneWork<LocalEvaluator>
     {
@@ -41,20 +64,10 @@ internal abstract class LocalEvaluator(OpfProblem problem) : IEvaluator
         // A bag hands a thread back the workspace that it used last, which is still in its cache.
         private readonly ConcurrentBag<Workspace<T>> idle = [];
 
-        protected override Outcome RunHere(Work work) => With(workspace =>
-        {
-            var before = workspace.Solver.Count;
-            return work.Run(workspace) with { Count = workspace.Solver.Count - before };
-        });
-
-        public override Solution Assess(double[] values, IEnumerable<double[]> starts,
-            Solvers.Sqp.Descent? descent = null, IReadOnlySet<Outage>? excusable = null) =>
-            With(workspace => new Results.Assessor<T>(workspace, descent, excusable).Assess(values, starts));
-
-        private TResult With<TResult>(Func<Workspace<T>, TResult> use)
+        public override TResult Use<TResult>(IWorkspaceTask<TResult> task)
         {
             var workspace = idle.TryTake(out var kept) ? kept : new Workspace<T>(Problem);
-            var result = use(workspace);
+            var result = task.Run(workspace);
             idle.Add(workspace);
             return result;
         }

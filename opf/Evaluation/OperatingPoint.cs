@@ -3,21 +3,11 @@ namespace OpfCluster.Opf.Evaluation;
 /// <summary>One setting, and how to solve its intact state.</summary>
 /// <param name="Values">A value for each control.</param>
 /// <param name="Start">The voltages to solve it from.</param>
-/// <param name="Support">Active and reactive power to add to each node's load.</param>
+/// <param name="LoadShift">Active and reactive power to add to each node's load, for a homotopy.</param>
 /// <param name="KeepsRegulating">
-/// Whether the intact state treats reactive limits as constraints even where the study switches at them. A bus held at a limit
-/// is the same state as one that regulates to the voltage it then has, and only the latter has a slope by its set-point.
+/// Whether the intact state treats reactive limits as constraints even where the study switches at them. A bus held at
+/// a limit is the same state as one that regulates to the voltage that it then has, and only the latter has a slope by
+/// its set-point.
 /// </param>
-internal sealed record OperatingPoint(double[] Values, double[] Start, double[]? Support = null, bool KeepsRegulating = false);
-
-internal sealed record Mismatch(double[] Power) : Outcome;
-
-/// <summary>The support that would make a setting's starting voltages its solution.</summary>
-internal sealed record MismatchWork(OperatingPoint Point) : Work
-{
-    public override Outcome Run<T>(Workspace<T> workspace)
-    {
-        workspace.Load(Point);
-        return new Mismatch(workspace.Solver.MismatchAt(Point.Start));
-    }
-}
+internal sealed record OperatingPoint(
+    double[] Values, double[] Start, double[]? LoadShift = null, bool KeepsRegulating = false);

@@ -1,11 +1,10 @@
 using System.Text.Json.Serialization;
-using OpfCluster.Opf.Solvers.Sqp;
 
 namespace OpfCluster.Opf.Evaluation;
 
 /// <summary>
-/// A block of power flows. Its outcome depends on nothing but the problem and the block, so any thread of any silo may do it, or do it
-/// twice.
+/// A block of power flows. Its outcome depends on nothing but the problem and the block, so any thread of any silo may
+/// do it, or do it twice.
 /// </summary>
 [JsonDerivedType(typeof(JudgeWork), "judge")]
 [JsonDerivedType(typeof(SweepWork), "sweep")]
@@ -13,8 +12,8 @@ namespace OpfCluster.Opf.Evaluation;
 [JsonDerivedType(typeof(DerivativeWork), "derivatives")]
 internal abstract record Work
 {
-    /// <summary>The scenario that it belongs to, in a study that has them.</summary>
-    public int Part { get; init; }
+    /// <summary>The place of the scenario that it belongs to, in a study that has them.</summary>
+    public int Scenario { get; init; }
 
     public abstract Outcome Run<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>;
 }
@@ -22,14 +21,14 @@ internal abstract record Work
 [JsonDerivedType(typeof(Verdicts), "verdicts")]
 [JsonDerivedType(typeof(Sweep), "sweep")]
 [JsonDerivedType(typeof(Mismatch), "mismatch")]
-[JsonDerivedType(typeof(Derivatives), "derivatives")]
+[JsonDerivedType(typeof(StateDerivatives), "derivatives")]
 internal abstract record Outcome
 {
     /// <summary>The power flows that it took.</summary>
     public FlowCount Count { get; init; }
 }
 
-/// <summary>Does blocks of work for one problem, here or elsewhere.</summary>
+/// <summary>Does blocks of work for one study, here or elsewhere.</summary>
 internal interface IEvaluator
 {
     Task<Outcome> RunAsync(Work work);

@@ -1,42 +1,57 @@
-using OpfCluster.Opf.Solvers.Sqp;
+using OpfCluster.Opf.Evaluation.Derivatives;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Limits;
+using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Evaluation;
 
 /// <summary>What one thread needs to work on one problem.</summary>
 internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
 {
-    private bool isSupported;
+    private readonly LimitScan scan;
+    private bool isLoadShifted;
 
     public Workspace(OpfProblem problem)
     {
         Problem = problem;
         Solver = new FlowSolver<T>(problem.Model) { SwitchesAtReactiveLimits = problem.Study.SwitchesAtReactiveLimits };
-        Limits = new LimitScan<T>(problem, Solver);
-        Stability = problem.Study.Objectives.Contains(Studies.Objective.LIndex) ? new StabilityIndex<T>(problem, Solver) : null;
+        if (problem.Study.Objectives.Contains(Objective.LIndex))
+            Stability = new StabilityIndex<T>(problem, Solver);
+
+        States = new GridState[T.Count];
+        for (int lane = 0; lane < T.Count; lane++)
+            States[lane] = new LaneState<T>(Lanes, lane, Stability);
+        scan = new LimitScan(States);
     }
 
     public OpfProblem Problem { get; }
     public FlowSolver<T> Solver { get; }
-    public LimitScan<T> Limits { get; }
-    public StabilityIndex<T>? Stability { get; }
     public FlowLanes<T> Lanes => Solver.Lanes;
+
+    /// <summary>The state in each lane.</summary>
+    public GridState[] States { get; }
+
+    /// <summary>Null unless the study minimises the L-index.</summary>
+    public StabilityIndex<T>? Stability { get; }
     public Sensitivities<T> Sensitivities => field ??= new Sensitivities<T>(this);
 
     /// <summary>Puts one setting into every lane.</summary>
     public void Load(OperatingPoint point)
     {
-        WithdrawSupport();
+        RestoreLoad();
         Problem.Controls.Broadcast(Lanes, point.Values);
-        isSupported = point.Support is not null;
-        for (int i = 0; i < point.Support?.Length; i++)
-            Lanes.Load[i] += T.All(point.Support[i]);
+        if (point.LoadShift is null)
+            return;
+
+        isLoadShifted = true;
+        for (int i = 0; i < point.LoadShift.Length; i++)
+            Lanes.Load[i] += T.All(point.LoadShift[i]);
     }
 
     /// <summary>Puts a position into each of the first lanes.</summary>
     public void Load(ReadOnlySpan<double[]> positions)
     {
-        WithdrawSupport();
+        RestoreLoad();
         for (int lane = 0; lane < positions.Length; lane++)
             Problem.Controls.Load(Lanes, lane, positions[lane]);
     }
@@ -45,20 +60,42 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
     public bool Solve(OperatingPoint point)
     {
         Load(point);
-        Solver.SwitchesAtReactiveLimits &= !point.KeepsRegulating;
-        bool converged = Solver.SolveIntact(point.Start, Lane.First(T.Count), polish: true, counted: 1) != 0;
-        Solver.SwitchesAtReactiveLimits = Problem.Study.SwitchesAtReactiveLimits;
+        bool studySwitches = Problem.Study.SwitchesAtReactiveLimits;
+        Solver.SwitchesAtReactiveLimits = studySwitches && !point.KeepsRegulating;
+        int converged = Solver.SolveIntact(point.Start, Lane.First(T.Count), polish: true, counted: Lane.First(1));
+        Solver.SwitchesAtReactiveLimits = studySwitches;
         Stability?.Update();
-        return converged;
+        return converged != 0;
     }
 
-    /// <summary>The objectives of a lane's intact state.</summary>
-    public double[] Objectives(int lane) => Problem.Objectives.Values(Lanes, lane, Stability);
-
-    private void WithdrawSupport()
+    /// <summary>States after outages, as the power flow takes them.</summary>
+    public ScaledOutage[] Resolve(StateId[] states)
     {
-        if (isSupported)
+        var outages = new ScaledOutage[states.Length];
+        for (int k = 0; k < states.Length; k++)
+            outages[k] = new ScaledOutage(Problem.Outages[states[k].Outage], states[k].Homotopy);
+        return outages;
+    }
+
+    /// <summary>Finds the limits that the given lanes pass or near: see <see cref="LimitFamily.Scan"/>.</summary>
+    public void Scan(LimitSet limits, int active, double reach) => scan.Run(limits, Lanes, active, reach);
+
+    /// <summary>What the last scan found in a lane.</summary>
+    public List<Finding> FindingsIn(int lane) => scan.In(lane);
+
+    /// <summary>The objectives of a lane's intact state.</summary>
+    public double[] Objectives(int lane)
+    {
+        var values = new double[Problem.Objectives.Length];
+        for (int k = 0; k < values.Length; k++)
+            values[k] = Problem.Objectives[k].Value(States[lane]);
+        return values;
+    }
+
+    private void RestoreLoad()
+    {
+        if (isLoadShifted)
             Lanes.Load.Broadcast(Problem.Model.CaseLoad);
-        isSupported = false;
+        isLoadShifted = false;
     }
 }

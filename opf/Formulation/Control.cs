@@ -21,20 +21,36 @@ internal enum ControlKind
 /// <summary>One thing that can be set. A search sees it as a position from 0 to 1.</summary>
 internal sealed record Control(ControlKind Kind, int Target, double Min, double Max, double Initial, double Step = 0)
 {
+    /// <summary>In steps: keeps round-off from losing the last step of a range that it divides exactly.</summary>
+    private const double StepRoundOff = 1e-9;
+
+    /// <summary>Values on a step are rounded to this many decimals, so that they read as the user wrote them.</summary>
+    private const int Decimals = 12;
+
     /// <summary>The steps above <see cref="Min"/>; 0 for a continuous control.</summary>
-    public int Steps { get; } = Step > 0 ? (int)Math.Floor((Max - Min) / Step + 1e-9) : 0;
+    public int Steps { get; } = Step > 0 ? (int)Math.Floor((Max - Min) / Step + StepRoundOff) : 0;
 
     /// <summary>The width of the values that can be reached.</summary>
     public double Range => Step > 0 ? Steps * Step : Max - Min;
 
     /// <summary>The value at a position: on the nearest step, unless steps are <paramref name="relaxed"/>.</summary>
     public double ValueAt(double position, bool relaxed = false) => Step > 0 && !relaxed
-        ? Math.Round(Min + Math.Round(position * Steps) * Step, 12)
+        ? Math.Round(Min + Math.Round(position * Steps) * Step, Decimals)
         : Math.Min(Min + position * Range, Max);
 
     public double PositionOf(double value) => Range > 0 ? Math.Clamp((value - Min) / Range, 0, 1) : 0;
 
+    /// <summary>The position of the step that is nearest to a position.</summary>
+    public double NearestStep(double position) => Math.Round(position * Steps) / Steps;
+
+    /// <summary>How far a position is from its nearest step, in steps.</summary>
+    public double StepsOff(double position) => Math.Abs(position - NearestStep(position)) * Steps;
+
     /// <summary>How far a value is outside the range or off the steps.</summary>
-    public double Misfit(double value) =>
-        Math.Max(Math.Max(Min - value, value - Max), Step > 0 ? Math.Abs(value - Min - Step * Math.Round((value - Min) / Step)) : 0);
+    public double Violation(double value)
+    {
+        double outside = Math.Max(Min - value, value - Max);
+        double offStep = Step > 0 ? Math.Abs(value - Min - Step * Math.Round((value - Min) / Step)) : 0;
+        return Math.Max(outside, offStep);
+    }
 }

@@ -8,37 +8,28 @@ internal sealed class ControlSpace
     /// <summary>Set-points stay in this band, in p.u., even where a bus has no limits.</summary>
     private const double LowestSetPoint = 0.5, HighestSetPoint = 1.5;
 
+    private readonly StudySpec study;
     private readonly GridModel model;
-    private readonly double[] susceptance;
+    private readonly double[] caseSusceptance;
 
     public ControlSpace(StudySpec study, GridModel model)
     {
+        this.study = study;
         this.model = model;
-        susceptance = model.ByNode(bus => bus.Bs / model.BaseMva);
-        var network = study.Network;
+        caseSusceptance = model.ByNode(bus => bus.Bs / model.BaseMva);
+
+        var regulatingNodes = model.RunningUnits.Select(row => model.Units[row].Node).Distinct().Where(model.Regulates);
         IEnumerable<Control> controls =
         [
-            .. model.RunningUnits.Except(model.Roles.Slacks).Select(row => network.Generators[row] is var unit && study.GeneratorPower
-                ? new Control(ControlKind.Power, row, Finite(unit.Pmin, model.Units[row].Pmin), Finite(unit.Pmax, model.Units[row].Pmax), unit.Pg)
-                : new Control(ControlKind.Power, row, unit.Pg, unit.Pg, unit.Pg)),
-            .. model.RunningUnits.Select(row => model.Units[row].Node).Distinct().Where(model.Regulates).Select(SetPoint),
-            .. study.Taps.Select(tap => new Control(ControlKind.Tap, tap.Branch, tap.Min, tap.Max, network.Branches[tap.Branch].EffectiveRatio, tap.Step)),
-            .. study.Shunts.Select(shunt => new Control(shunt.IsInjection ? ControlKind.Injection : ControlKind.Susceptance,
-                model.Pattern.NodeOf[shunt.Bus], shunt.Min, shunt.Max, shunt.Initial, shunt.Step)),
+            .. model.RunningUnits.Except(model.Roles.Slacks).Select(Power),
+            .. regulatingNodes.Select(SetPoint),
+            .. study.Taps.Select(Tap),
+            .. study.Shunts.Select(Shunt),
         ];
         All = [.. controls.OrderBy(control => control.Range == 0)];
+
         // With nothing to set there is still one dimension, which changes nothing.
         Searched = All[..Math.Max(1, All.Count(control => control.Range > 0))];
-
-        double Finite(double limit, double standIn) => double.IsFinite(limit) ? limit : standIn * model.BaseMva;
-
-        Control SetPoint(int node)
-        {
-            var bus = model.BusAt(node);
-            return new Control(ControlKind.Voltage, node, Math.Max(bus.Vmin, Math.Min(LowestSetPoint, bus.Vmax)),
-                Math.Min(bus.Vmax, Math.Max(HighestSetPoint, bus.Vmin)),
-                network.Generators[model.UnitsAt[node][^1]].Vg);
-        }
     }
 
     public Control[] All { get; }
@@ -48,61 +39,83 @@ internal sealed class ControlSpace
     /// <summary>The case's own setting, moved into range.</summary>
     public double[] CasePosition() => Array.ConvertAll(Searched, control => control.PositionOf(control.Initial));
 
-    /// <summary>
-    /// The case's setting with every unit at one share of its range, such that load and usual losses are met, and set-points
-    /// in the middle of their bands. It serves where a case's own dispatch is no operating point at all.
-    /// </summary>
-    public double[] BalancedPosition()
-    {
-        const double UsualLosses = 1.02;
-        double[] missing = new double[model.Topology.IslandCount], room = new double[missing.Length];
-        foreach (var (row, bus) in model.Network.Buses.Index().Where(bus => model.Topology.Live[bus.Index]))
-            missing[model.Topology.IslandOf[row]] += UsualLosses * (bus.Pd + bus.Gs);
-        var slacks =
-            model.Roles.Slacks.Select(row =>
-                new Control(ControlKind.Power, row, model.Units[row].Pmin * model.BaseMva, model.Units[row].Pmax * model.BaseMva, 0));
-        foreach (var unit in All.Where(control => control.Kind == ControlKind.Power).Concat(slacks))
-        {
-            missing[model.IslandOfUnit(unit.Target)] -= unit.Min;
-            room[model.IslandOfUnit(unit.Target)] += unit.Range;
-        }
-        return Array.ConvertAll(Searched, control => control.Kind switch
-        {
-            ControlKind.Power => Math.Clamp(missing[model.IslandOfUnit(control.Target)] / room[model.IslandOfUnit(control.Target)], 0, 1),
-            ControlKind.Voltage => Math.Max(control.PositionOf(1), Math.Min(0.6, control.PositionOf(1.03))),
-            _ => control.PositionOf(control.Initial),
-        });
-    }
-
     /// <summary>The value of every control at a position.</summary>
-    public double[] Values(double[] position, bool relaxed = false) =>
-        [.. All.Select((control, j) => control.ValueAt(j < Dimension ? position[j] : 0, relaxed))];
+    public double[] Values(double[] position, bool relaxed = false)
+    {
+        var values = new double[All.Length];
+        for (int j = 0; j < values.Length; j++)
+            values[j] = All[j].ValueAt(j < Dimension ? position[j] : 0, relaxed);
+        return values;
+    }
 
     /// <summary>Puts a position into one lane.</summary>
     public void Load<T>(FlowLanes<T> lanes, int lane, double[] position) where T : unmanaged, ILanes<T>
     {
         for (int j = 0; j < All.Length; j++)
-            Input(lanes, All[j], All[j].ValueAt(j < position.Length ? position[j] : 0), out int index, out double input)[index, lane] = input;
+        {
+            double value = All[j].ValueAt(j < Dimension ? position[j] : 0);
+            var (inputs, index, input) = FlowInput(lanes, All[j], value);
+            inputs[index, lane] = input;
+        }
     }
 
     /// <summary>Puts a value for each control into every lane.</summary>
     public void Broadcast<T>(FlowLanes<T> lanes, double[] values) where T : unmanaged, ILanes<T>
     {
         for (int j = 0; j < All.Length; j++)
-            Input(lanes, All[j], values[j], out int index, out double input)[index] = T.All(input);
+        {
+            var (inputs, index, input) = FlowInput(lanes, All[j], values[j]);
+            inputs[index] = T.All(input);
+        }
     }
 
-    private LaneArray<T> Input<T>(FlowLanes<T> lanes, Control control, double value, out int index, out double input) where T : unmanaged, ILanes<T>
+    /// <summary>Which input of a power flow a control sets, and to what.</summary>
+    private FlowInputOf<T> FlowInput<T>(FlowLanes<T> lanes, Control control, double value)
+        where T : unmanaged, ILanes<T>
     {
-        index = control.Kind == ControlKind.Injection ? 2 * control.Target + 1 : control.Target;
-        (var array, input) = control.Kind switch
+        int target = control.Target;
+        return control.Kind switch
         {
-            ControlKind.Power => (lanes.Schedule, value / model.BaseMva),
-            ControlKind.Voltage => (lanes.SetPoint, value),
-            ControlKind.Tap => (lanes.InverseRatio, 1 / value),
-            ControlKind.Susceptance => (lanes.Susceptance, susceptance[index] + value / model.BaseMva),
-            _ => (lanes.Load, model.CaseLoad[index] - value / model.BaseMva),
+            ControlKind.Power => new(lanes.Schedule, target, value / model.BaseMva),
+            ControlKind.Voltage => new(lanes.SetPoint, target, value),
+            ControlKind.Tap => new(lanes.InverseRatio, target, 1 / value),
+            ControlKind.Susceptance => new(lanes.Susceptance, target, caseSusceptance[target] + value / model.BaseMva),
+            _ => new(lanes.Load, 2 * target + 1, model.CaseLoad[2 * target + 1] - value / model.BaseMva),
         };
-        return array;
     }
+
+    private Control Power(int row)
+    {
+        var unit = study.Network.Generators[row];
+        if (!study.GeneratorPower)
+            return new Control(ControlKind.Power, row, unit.Pg, unit.Pg, unit.Pg);
+
+        double min = double.IsFinite(unit.Pmin) ? unit.Pmin : model.Units[row].Pmin * model.BaseMva;
+        double max = double.IsFinite(unit.Pmax) ? unit.Pmax : model.Units[row].Pmax * model.BaseMva;
+        return new Control(ControlKind.Power, row, min, max, unit.Pg);
+    }
+
+    private Control SetPoint(int node)
+    {
+        var bus = model.BusAt(node);
+        double min = Math.Max(bus.Vmin, Math.Min(LowestSetPoint, bus.Vmax));
+        double max = Math.Min(bus.Vmax, Math.Max(HighestSetPoint, bus.Vmin));
+        var lastUnit = study.Network.Generators[model.UnitsAt[node][^1]];
+        return new Control(ControlKind.Voltage, node, min, max, lastUnit.Vg);
+    }
+
+    private Control Tap(TapChanger tap)
+    {
+        double ratio = study.Network.Branches[tap.Branch].EffectiveRatio;
+        return new Control(ControlKind.Tap, tap.Branch, tap.Min, tap.Max, ratio, tap.Step);
+    }
+
+    private Control Shunt(SwitchedShunt shunt)
+    {
+        var kind = shunt.IsInjection ? ControlKind.Injection : ControlKind.Susceptance;
+        return new Control(kind, model.Pattern.NodeOf[shunt.Bus], shunt.Min, shunt.Max, shunt.Initial, shunt.Step);
+    }
+
+    private readonly record struct FlowInputOf<T>(LaneArray<T> Inputs, int Index, double Value)
+        where T : unmanaged, ILanes<T>;
 }

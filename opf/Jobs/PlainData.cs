@@ -6,22 +6,49 @@ using System.Text.Json.Serialization.Metadata;
 namespace OpfCluster.Opf.Jobs;
 
 /// <summary>
-/// How studies, messages and checkpoints are written: as JSON, which tolerates added members and can be migrated, with arrays
-/// of doubles as base 64, which is exact and quick.
+/// How studies, messages and checkpoints are written: as JSON, which tolerates added members and can be migrated, with
+/// arrays of doubles as base 64, which is exact and quick.
 /// </summary>
 internal static class PlainData
 {
     private static readonly JsonSerializerOptions Options = new()
     {
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
-        Converters = { new PackedDoubles() },
+        Converters = { new PackedDoubles(), new OutageConverter() },
         TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { NameOptimisers } },
+    };
+
+    private static readonly JsonSerializerOptions ExactOptions = new(Options)
+    {
+        UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow,
+        RespectRequiredConstructorParameters = true,
     };
 
     public static byte[] Write<T>(T value) => JsonSerializer.SerializeToUtf8Bytes(value, Options);
 
-    public static T Read<T>(ReadOnlySpan<byte> json) => JsonSerializer.Deserialize<T>(json, Options)
-        ?? throw new JsonException($"A {typeof(T).Name} is missing.");
+    public static T Read<T>(ReadOnlySpan<byte> json) =>
+        JsonSerializer.Deserialize<T>(json, Options) ?? throw new JsonException($"A {typeof(T).Name} is missing.");
+
+    public static T Read<T>(JsonElement snapshot) =>
+        snapshot.Deserialize<T>(Options) ?? throw new JsonException($"A {typeof(T).Name} is missing.");
+
+    public static T Copy<T>(T value) => Read<T>(Write(value));
+
+    /// <summary>A working class as it stands, to be held inside a record that does not know its members.</summary>
+    public static JsonElement Snapshot<T>(T value) => JsonSerializer.SerializeToElement(value, Options);
+
+    /// <summary>Null unless the class still has the members that it had when the snapshot was taken.</summary>
+    public static T? TryRestore<T>(JsonElement? snapshot) where T : class
+    {
+        try
+        {
+            return snapshot?.Deserialize<T>(ExactOptions);
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
+    }
 
     private static void NameOptimisers(JsonTypeInfo type)
     {

@@ -1,69 +1,107 @@
-using OpfCluster.Opf.Strategies.Auto;
 using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Strategies;
+using OpfCluster.Opf.Strategies.Auto;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Results;
 
-/// <summary>Turns a job's searches into its result.</summary>
-internal sealed class ResultBuilder(LocalEvaluator workshop, SearchPlan plan, Coordination[] searches)
+/// <summary>Turns a job's searches, one for each scenario, into its result.</summary>
+internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strategy[] searches)
 {
-    private readonly StudySpec study = workshop.Problem.Study;
+    private const string CutShortWarning =
+        "the search was stopped before it had tried to secure every outage: given longer, it may secure more of them";
+
+    private readonly StudySpec study = local.Problem.Study;
+
+    private bool HasFront => study.Objectives.Length > 1;
 
     public SolveResult Build(double seconds, bool cancelled)
     {
-        Solution[] bests = [.. searches.Select((search, part) => Assess(search.Choice(), part))];
+        Solution[] bests = [.. searches.Select((search, scenario) => Certify(search.Choice(), scenario))];
         int main = study.MainScenario();
-        var (best, problem) = (bests[main], workshop.Part(main).Problem);
-        Solution[] front = [.. searches[main].Front.Select(point => Assess(point, main))];
-        ScenarioResult[]? scenarios = study.Scenarios.Length == 0 ? null
-            : [.. study.Scenarios.Zip(bests,
-                (scenario, solution) => new ScenarioResult(scenario.Load, scenario.WindSpeed, scenario.Irradiance, scenario.Probability, solution))];
-        return new SolveResult
+        var problem = local.OfScenario(main).Problem;
+        Solution[] front = [.. searches[main].Front.Select(point => Certify(point, main))];
+
+        string verdict = bests.All(solution => solution.Feasible) ? SolveResult.Feasible : SolveResult.Infeasible;
+        long certifyingFlows = bests.Sum(solution => 1L + solution.Outages.Count);
+        var result = new SolveResult
         {
             FormatVersion = SolveResult.CurrentFormat,
-            Status = cancelled ? SolveResult.Cancelled : bests.All(solution => solution.Feasible) ? SolveResult.Feasible : SolveResult.Infeasible,
+            Status = cancelled ? SolveResult.Cancelled : verdict,
             Algorithm = plan.Spec.Algorithm,
             Seed = plan.Spec.Seed,
             Evaluations = searches.Sum(search => search.Evaluations),
-            PowerFlows = searches.Sum(search => search.PowerFlows) + bests.Sum(solution => 1L + solution.Outages.Count),
-            Seconds = Math.Round(seconds, 3),
-            Contingencies = problem.Contingencies([best, .. front]),
-            Warnings = [.. workshop.Problem.Warnings, .. CutShort(bests)],
-            Best = best,
-            Security = problem.Outages.Length == 0 ? null
-                : new SecurityCost([.. best.Binding.Select(limit => limit.Outage).OfType<OutageName>().Distinct()], WithoutOutages(searches[main])),
-            // A hundred tables of branches and outages would dwarf the rest, and `check` gives them for any point.
-            Front = study.Objectives.Length == 1 ? null : [.. front.Where(point => point.Feasible).Select(point => point with { Branches = [], Outages = [] })],
-            Scenarios = scenarios,
-            Expected = scenarios is null ? null : Expected([.. scenarios.Where(scenario => scenario.Best.Feasible)]),
-            InfeasibleProbability = scenarios?.Where(scenario => !scenario.Best.Feasible).Sum(scenario => scenario.Probability),
+            PowerFlows = searches.Sum(search => search.PowerFlows) + certifyingFlows,
+            Seconds = Math.Round(seconds, digits: 3),
+            Contingencies = ContingencyReport.Of(problem, [bests[main], .. front]),
+            Warnings = Warnings(bests),
+            Best = bests[main],
+            Security = problem.Outages.Length == 0 ? null : CostOfSecurity(problem, searches[main], bests[main]),
+            Front = HasFront ? [.. front.Where(point => point.Feasible).Select(WithoutTables)] : null,
             Settings = plan.Describe(),
             Study = study.Source,
             Version = ProductVersion.Full,
-            History = searches[main].History,
+            History = searches[main].History.Points,
+        };
+        return study.Scenarios.Length == 0 ? result : WithScenarios(result, bests);
+    }
+
+    /// <summary>A hundred tables of branches and outages would dwarf the rest, and <c>check</c> gives them.</summary>
+    private static Solution WithoutTables(Solution point) => point with { Branches = [], Outages = [] };
+
+    private static SecurityCost CostOfSecurity(OpfProblem problem, Strategy search, Solution best)
+    {
+        OutageName[] binding = [.. best.Binding.Select(limit => limit.Outage).OfType<OutageName>().Distinct()];
+        if (search is not AutoStrategy { ObjectivesWithoutOutages: [double unsecured] })
+            return new SecurityCost(binding, null);
+
+        // A secure setting also serves without outages, so the better of the two stands.
+        double least = Math.Min(unsecured, search.Incumbent!.Objectives[0]);
+        return new SecurityCost(binding, Certifier.ByName(problem, [least]));
+    }
+
+    private Solution Certify(Incumbent? setting, int scenario)
+    {
+        var evaluator = local.OfScenario(scenario);
+        var problem = evaluator.Problem;
+        double[] values = problem.Controls.Values(setting?.Position ?? problem.Controls.CasePosition());
+        double[] start = setting?.Voltages ?? problem.Model.CaseVoltages();
+        var refined = HasFront ? null : (searches[scenario] as AutoStrategy)?.RefinedIncumbent();
+        return evaluator.Use(new Certifier(values, [start]) { Refined = refined });
+    }
+
+    private List<string> Warnings(Solution[] bests)
+    {
+        List<string> warnings = [.. local.Problem.Warnings];
+        if (searches.Where(WasCutShort).Any())
+            warnings.Add(CutShortWarning);
+        return warnings;
+
+        bool WasCutShort(Strategy search, int scenario) =>
+            search is AutoStrategy auto && auto.HasOutagesToTry() && bests[scenario].Outages.Any(state => !state.Secure);
+    }
+
+    private SolveResult WithScenarios(SolveResult result, Solution[] bests)
+    {
+        ScenarioResult[] scenarios = [.. study.Scenarios.Zip(bests, (scenario, best) =>
+            new ScenarioResult(scenario.Load, scenario.WindSpeed, scenario.Irradiance, scenario.Probability, best))];
+        var infeasible = scenarios.Where(scenario => !scenario.Best.Feasible);
+        return result with
+        {
+            Scenarios = scenarios,
+            Expected = Expected(Array.FindAll(scenarios, scenario => scenario.Best.Feasible)),
+            InfeasibleProbability = infeasible.Sum(scenario => scenario.Probability),
         };
     }
 
-    private string[] CutShort(Solution[] bests) =>
-        bests.Where((best, part) => best.Outages.Any(state => !state.Secure) && searches[part] is AutoCoordination search && search.HasOutagesToTry()).Any()
-        ? ["the search was stopped before it had tried to secure every outage: given longer, it may secure more of them"] : [];
-
-    private Solution Assess(Incumbent? setting, int part)
+    private Dictionary<string, double> Expected(ScenarioResult[] feasible)
     {
-        var problem = workshop.Part(part).Problem;
-        return workshop.Part(part).Assess(problem.Controls.Values(setting?.Position ?? problem.Controls.CasePosition()),
-            [setting?.Voltages ?? problem.Model.CaseVoltages()], study.Objectives.Length == 1 ? (searches[part] as AutoCoordination)?.FinalDescent() : null);
+        double probability = feasible.Sum(scenario => scenario.Probability);
+        return probability > 0 ? study.Objectives.Select(Names.Of).ToDictionary(name => name, Mean) : [];
+
+        double Mean(string objective) =>
+            feasible.Sum(scenario => scenario.Probability * scenario.Best.Objectives[objective]) / probability;
     }
-
-    private Dictionary<string, double> Expected(ScenarioResult[] feasible) => feasible.Sum(scenario => scenario.Probability) is > 0 and var weight
-        ? study.Objectives.Select(Names.Of)
-            .ToDictionary(name => name, name => feasible.Sum(scenario => scenario.Probability * scenario.Best.Objectives[name]) / weight)
-        : [];
-
-    /// <summary>A secure setting also serves without outages, so the better of the two stands.</summary>
-    private Dictionary<string, double>? WithoutOutages(Coordination search) => search is not AutoCoordination { Unsecured: [_] unsecured } ? null
-        : study.Objectives.Zip(search.Incumbent!.Objectives[0] < unsecured[0] ? search.Incumbent.Objectives : unsecured)
-            .ToDictionary(pair => Names.Of(pair.First), pair => pair.Second);
 }

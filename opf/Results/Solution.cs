@@ -8,7 +8,10 @@ public sealed record Solution
     /// <summary>By name. Empty if the intact power flow does not converge.</summary>
     public required IReadOnlyDictionary<string, double> Objectives { get; init; }
 
-    /// <summary>The cost in $/h by kind: <c>fuel</c>, <c>valvePoint</c>, <c>direct</c>, <c>reserve</c>, <c>penalty</c> and <c>carbonTax</c>.</summary>
+    /// <summary>
+    /// The cost in $/h by kind: <c>fuel</c>, <c>valvePoint</c>, <c>direct</c>, <c>reserve</c>, <c>penalty</c> and
+    /// <c>carbonTax</c>.
+    /// </summary>
     public IReadOnlyDictionary<string, double>? Costs { get; init; }
 
     /// <summary>The limits that are broken, worst first.</summary>
@@ -24,8 +27,16 @@ public sealed record Solution
     public required IReadOnlyList<OutageState> Outages { get; init; }
 }
 
-/// <summary>A running unit, by its 1-based row: its output in MW and MVAr, its set-point, and its costs by kind.</summary>
-public sealed record UnitSetting(int Row, double Pg, double Vg, int Bus, double Qg, double Pmin, double Pmax, IReadOnlyDictionary<string, double>? Costs);
+/// <summary>A running unit, by its 1-based row: its output in MW and MVAr, set-point, and costs by kind.</summary>
+public sealed record UnitSetting(
+    int Row,
+    double Pg,
+    double Vg,
+    int Bus,
+    double Qg,
+    double Pmin,
+    double Pmax,
+    IReadOnlyDictionary<string, double>? Costs);
 
 public sealed record TapSetting(int Branch, double Ratio);
 
@@ -34,7 +45,10 @@ public sealed record ShuntSetting(int Bus, double Mvar);
 /// <summary>A bus's intact voltage and band, and its lowest and highest voltage over the enforced outages.</summary>
 public sealed record BusState(int Bus, double Vm, double Va, double Vmin, double? Vmax, double? Lowest, double? Highest);
 
-/// <summary>A closed branch's intact flow, its loading as a share of its rating, and its highest loading over the enforced outages.</summary>
+/// <summary>
+/// A closed branch's intact flow, its loading as a share of its rating, and its highest loading over the enforced
+/// outages.
+/// </summary>
 public sealed record BranchState(int Row, int From, int To, double Mva, double? Loading, double? WorstLoading);
 
 /// <summary>The outage of a branch or a generator, by its 1-based row.</summary>
@@ -42,21 +56,27 @@ public sealed record OutageName(int? Branch, int? Generator)
 {
     public override string ToString() => Branch is not null ? $"branch {Branch}" : $"generator {Generator}";
 
-    internal static OutageName? Of(Outage outage) => outage.Kind switch
-    {
-        OutageKind.Branch => new(outage.Row + 1, null),
-        OutageKind.Generator => new(null, outage.Row + 1),
-        _ => null,
-    };
+    internal static OutageName Of(Outage outage) => new(FirstRow(outage.Branches), FirstRow(outage.Units));
+
+    private static int? FirstRow(int[] rows) => rows.Length == 0 ? null : rows[0] + 1;
 }
 
 /// <summary>The state after one outage, with the limit that it is nearest to, or furthest past.</summary>
-public sealed record OutageState(int? Branch, int? Generator, bool Converged, bool Secure,
-    double? LowestVoltage, double? HighestVoltage, double? HighestLoading,
+public sealed record OutageState(
+    int? Branch,
+    int? Generator,
+    bool Converged,
+    bool Secure,
+    double? LowestVoltage,
+    double? HighestVoltage,
+    double? HighestLoading,
     LimitReport? Tightest);
 
 /// <summary>A limit that is broken or that binds.</summary>
-/// <param name="Kind"><c>voltage</c>, <c>flow</c>, <c>reactive</c>, <c>active</c>, <c>angle</c>, <c>zone</c>, <c>control</c>, or <c>convergence</c> for a flow that collapses.</param>
+/// <param name="Kind">
+/// <c>voltage</c>, <c>flow</c>, <c>reactive</c>, <c>active</c>, <c>angle</c>, <c>zone</c>, <c>control</c>, or
+/// <c>convergence</c> for a flow that collapses.
+/// </param>
 /// <param name="Description">The same in words.</param>
 public sealed record LimitReport(string Kind, string Description)
 {
@@ -75,6 +95,8 @@ public sealed record LimitReport(string Kind, string Description)
     /// <summary>How far the limit is passed, in p.u. or radians: negative while it holds.</summary>
     public double? Amount { get; init; }
 
-    /// <summary>What the objective would gain if the limit gave way by one <see cref="Unit"/>. Only <c>auto</c> knows it.</summary>
+    /// <summary>
+    /// What the objective would gain if the limit gave way by one <see cref="Unit"/>. Only <c>auto</c> knows it.
+    /// </summary>
     public double? ShadowPrice { get; init; }
 }

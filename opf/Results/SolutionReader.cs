@@ -1,92 +1,148 @@
 using System.Text.Json;
-using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Input;
 using static OpfCluster.Opf.Input.JsonFile;
 
 namespace OpfCluster.Opf.Results;
 
-/// <summary>Reads a setting from a result or a bare solution: a value for each control, and the voltages that came with it.</summary>
+/// <summary>A setting as a file gives it.</summary>
+/// <param name="Values">A value for each control.</param>
+/// <param name="Voltages">The voltages that came with it, if any.</param>
+/// <param name="Unsecurable">The outages that its search gave up.</param>
+internal sealed record GivenSetting(double[] Values, double[]? Voltages, HashSet<Outage> Unsecurable);
+
+/// <summary>Reads a setting from a result, or from a bare solution.</summary>
 internal sealed class SolutionReader(OpfProblem problem, JsonFile file, JsonElement solution)
 {
+    private const string WrongStudy = "is this a solution of another study?";
+
     private readonly GridModel model = problem.Model;
 
     /// <summary>From a result with scenarios, takes the setting of the given one.</summary>
-    public static (double[] Values, double[]? Voltages, HashSet<Outage> Unsecurable) Load(OpfProblem problem, string path, int scenario)
+    public static GivenSetting Load(OpfProblem problem, string path, int scenario)
     {
         using var file = new JsonFile(path);
-        var root = file.Root;
-        var unsecurable = Unsecurable(root).ToHashSet();
-        if (Member(root, "scenarios") is { ValueKind: JsonValueKind.Array } scenarios)
-            root = scenario < scenarios.GetArrayLength() ? scenarios[scenario] : throw file.Error(scenarios, $"the result has no scenario {scenario + 1}");
-        var (values, voltages) = new SolutionReader(problem, file, Member(root, "best") ?? root).Read();
-        return (values, voltages, unsecurable);
+        var holder = file.Root;
+        if (Member(holder, "scenarios") is { ValueKind: JsonValueKind.Array } scenarios)
+        {
+            if (scenario >= scenarios.GetArrayLength())
+                throw file.Error(scenarios, $"the result has no scenario {scenario + 1}");
+            holder = scenarios[scenario];
+        }
+
+        var reader = new SolutionReader(problem, file, Member(holder, "best") ?? holder);
+        return new GivenSetting(reader.ReadValues(), reader.ReadVoltages(), [.. ReadUnsecurable(file.Root)]);
     }
 
-    /// <summary>The outages that the file's search gave up.</summary>
-    private static IEnumerable<Outage> Unsecurable(JsonElement root)
+    private static IEnumerable<Outage> ReadUnsecurable(JsonElement root)
     {
         if (Member(Member(root, "contingencies"), "excluded") is not { ValueKind: JsonValueKind.Array } excluded)
             yield break;
-        foreach (var entry in excluded.EnumerateArray()
-            .Where(entry => Member(entry, "reason") is { ValueKind: JsonValueKind.String } reason && reason.ValueEquals(Exclusion.Unsecurable)))
+        foreach (var entry in excluded.EnumerateArray().Where(IsUnsecurable))
         {
-            foreach (var kind in new[] { OutageKind.Branch, OutageKind.Generator })
-            {
-                if (Member(entry, Names.Of(kind)) is { ValueKind: JsonValueKind.Number } row && row.TryGetInt32(out int number))
-                    yield return new Outage(kind, number - 1);
-            }
+            if (WholeNumber(entry, "branch") is int branch)
+                yield return Outage.OfBranch(branch - 1);
+            if (WholeNumber(entry, "generator") is int generator)
+                yield return Outage.OfGenerator(generator - 1);
         }
     }
 
-    private (double[], double[]?) Read()
+    private static bool IsUnsecurable(JsonElement exclusion) =>
+        Member(exclusion, "reason") is { ValueKind: JsonValueKind.String } reason
+        && reason.ValueEquals(Exclusion.Unsecurable);
+
+    private static int? WholeNumber(JsonElement entry, string key)
+    {
+        if (Member(entry, key) is not { ValueKind: JsonValueKind.Number } number)
+            return null;
+        return double.IsInteger(number.GetDouble()) ? (int)number.GetDouble() : null;
+    }
+
+    private double[] ReadValues()
     {
         if (Member(solution, "generators") is null)
             throw file.Error(solution, "this is neither a result nor a solution: it has no 'generators'");
-        var units = Table("generators", "row", [.. Enumerable.Range(1, model.Units.Length)]);
-        foreach (var (row, entry) in units)
+        var units = ReadTable("generators", "row", "generator", Enumerable.Range(1, model.Units.Length));
+        RequireSameBuses(units);
+
+        var tapRows = problem.Study.Taps.Select(tap => tap.Branch + 1);
+        var shuntBuses = problem.Study.Shunts.Select(shunt => model.Network.Buses[shunt.Bus].Number);
+        var taps = ReadTable("taps", "branch", "the tap of branch", tapRows);
+        var shunts = ReadTable("shunts", "bus", "the shunt at bus", shuntBuses);
+
+        return Array.ConvertAll(problem.Controls.All, control => control.Kind switch
         {
-            if (Member(entry, "bus") is { ValueKind: JsonValueKind.Number } bus && bus.GetDouble() != model.Network.Generators[row - 1].Bus)
-                throw file.Error(entry, $"generator {row} is at bus {model.Network.Generators[row - 1].Bus}, not {bus}: is this a solution of another study?");
-        }
-        var taps = Table("taps", "branch", [.. problem.Study.Taps.Select(tap => tap.Branch + 1)]);
-        var shunts = Table("shunts", "bus", [.. problem.Study.Shunts.Select(shunt => model.Network.Buses[shunt.Bus].Number)]);
-        double[] values = Array.ConvertAll(problem.Controls.All, control => control.Kind switch
-        {
-            ControlKind.Power => Number(units, "generator", control.Target + 1, "pg", problem.Study.GeneratorPower && control.Range > 0 ? null : control.Min),
-            ControlKind.Voltage => Number(units, "generator", model.UnitsAt[control.Target][^1] + 1, "vg"),
-            ControlKind.Tap => Number(taps, "the tap of branch", control.Target + 1, "ratio"),
-            _ => Number(shunts, "the shunt at bus", model.BusAt(control.Target).Number, "mvar"),
+            // An output that cannot move need not be given.
+            ControlKind.Power => Number(units, control.Target + 1, "pg", control.Range > 0 ? null : control.Min),
+            ControlKind.Voltage => Number(units, model.UnitsAt[control.Target][^1] + 1, "vg"),
+            ControlKind.Tap => Number(taps, control.Target + 1, "ratio"),
+            _ => Number(shunts, model.BusAt(control.Target).Number, "mvar"),
         });
-        var buses = Table("buses", "bus", [.. model.Topology.BusIndex.Keys]);
-        return (values, buses.Count < model.Size ? null
-            : model.Voltages(row => (Number(buses, "bus", model.Network.Buses[row].Number, "vm"),
-                Number(buses, "bus", model.Network.Buses[row].Number, "va"))));
     }
 
-    private Dictionary<int, JsonElement> Table(string name, string key, HashSet<int> known)
+    /// <summary>Null unless every bus has one.</summary>
+    private double[]? ReadVoltages()
     {
-        Dictionary<int, JsonElement> table = [];
+        var buses = ReadTable("buses", "bus", "bus", model.Topology.BusIndex.Keys);
+        if (buses.Entries.Count < model.Size)
+            return null;
+        return model.Voltages(row =>
+        {
+            int bus = model.Network.Buses[row].Number;
+            return (Number(buses, bus, "vm"), Number(buses, bus, "va"));
+        });
+    }
+
+    private void RequireSameBuses(Table units)
+    {
+        foreach (var (row, entry) in units.Entries)
+        {
+            int expected = model.Network.Generators[row - 1].Bus;
+            if (Member(entry, "bus") is { ValueKind: JsonValueKind.Number } bus && bus.GetDouble() != expected)
+                throw file.Error(entry, $"generator {row} is at bus {expected}, not {bus}: {WrongStudy}");
+        }
+    }
+
+    /// <param name="name">The list's name in the file.</param>
+    /// <param name="key">The member that tells its entries apart.</param>
+    /// <param name="subject">What an error calls an entry.</param>
+    /// <param name="studyKeys">The keys that the study has.</param>
+    private Table ReadTable(string name, string key, string subject, IEnumerable<int> studyKeys)
+    {
+        var table = new Table(subject, []);
         if (Member(solution, name) is not { } list)
             return table;
         if (list.ValueKind != JsonValueKind.Array)
             throw file.Error(list, $"'{name}' must be a list");
+
+        var known = studyKeys.ToHashSet();
         foreach (var entry in list.EnumerateArray())
         {
-            if (Member(entry, key) is not { ValueKind: JsonValueKind.Number } id || !double.IsInteger(id.GetDouble()))
-                throw file.Error(entry, $"entry {table.Count + 1} of '{name}' needs a whole number under '{key}'");
-            if (!known.Contains((int)id.GetDouble()))
-                throw file.Error(entry, $"'{name}' lists {key} {id}, which is not one of the study's: is this a solution of another study?");
-            if (!table.TryAdd((int)id.GetDouble(), entry))
-                throw file.Error(entry, $"'{name}' lists {key} {id} twice");
+            int place = table.Entries.Count + 1;
+            int id = WholeNumber(entry, key)
+                ?? throw file.Error(entry, $"entry {place} of '{name}' needs a whole number under '{key}'");
+            string listing = $"'{name}' lists {key} {Member(entry, key)}";
+            if (!known.Contains(id))
+                throw file.Error(entry, $"{listing}, which is not one of the study's: {WrongStudy}");
+            if (!table.Entries.TryAdd(id, entry))
+                throw file.Error(entry, $"{listing} twice");
         }
         return table;
     }
 
-    private double Number(Dictionary<int, JsonElement> table, string kind, int id, string field, double? otherwise = null) =>
-        (table.TryGetValue(id, out var entry) ? Member(entry, field) : null) switch
+    private double Number(Table table, int id, string field, double? otherwise = null)
+    {
+        bool isListed = table.Entries.TryGetValue(id, out var entry);
+        var member = isListed ? Member(entry, field) : null;
+        if (member is not { } value)
         {
-            null => otherwise ?? throw file.Error(table.GetValueOrDefault(id, solution), $"the solution gives no '{field}' for {kind} {id}"),
-            { ValueKind: JsonValueKind.Number } value when double.IsFinite(value.GetDouble()) => value.GetDouble(),
-            { } value => throw file.Error(value, $"'{field}' of {kind} {id} must be a finite number, written without quotes"),
-        };
+            string missing = $"the solution gives no '{field}' for {table.Subject} {id}";
+            return otherwise ?? throw file.Error(isListed ? entry : solution, missing);
+        }
+        if (value.ValueKind == JsonValueKind.Number && double.IsFinite(value.GetDouble()))
+            return value.GetDouble();
+        throw file.Error(value, $"'{field}' of {table.Subject} {id} must be a finite number, written without quotes");
+    }
+
+    private sealed record Table(string Subject, Dictionary<int, JsonElement> Entries);
 }

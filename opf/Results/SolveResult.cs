@@ -26,11 +26,14 @@ public sealed record SolveResult
     /// <summary>With scenarios, that of the most probable one.</summary>
     public required Solution Best { get; init; }
 
-    /// <summary>With several objectives, the Pareto archive in the order of the first, of which <see cref="Best"/> is the best compromise.</summary>
+    /// <summary>
+    /// With several objectives, the Pareto archive in the order of the first. <see cref="Best"/> is then its best
+    /// compromise.
+    /// </summary>
     public IReadOnlyList<Solution>? Front { get; init; }
     public IReadOnlyList<ScenarioResult>? Scenarios { get; init; }
 
-    /// <summary>The objectives' means over the scenarios that have a feasible setting, weighted by probability.</summary>
+    /// <summary>The objectives' means over the scenarios with a feasible setting, weighted by probability.</summary>
     public IReadOnlyDictionary<string, double>? Expected { get; init; }
 
     /// <summary>The probability of the scenarios for which no feasible setting was found.</summary>
@@ -51,12 +54,14 @@ public sealed record SolveResult
 }
 
 /// <summary>One state of load and weather, and its setting.</summary>
-public sealed record ScenarioResult(double Load, double WindSpeed, double Irradiance, double Probability, Solution Best);
+public sealed record ScenarioResult(
+    double Load, double WindSpeed, double Irradiance, double Probability, Solution Best);
 
 /// <summary>What security costs.</summary>
 /// <param name="BindingOutages">The outages after which a limit binds, the dearest first.</param>
 /// <param name="ObjectivesWithoutOutages">The best that <c>auto</c> found with no outages.</param>
-public sealed record SecurityCost(IReadOnlyList<OutageName> BindingOutages, IReadOnlyDictionary<string, double>? ObjectivesWithoutOutages);
+public sealed record SecurityCost(
+    IReadOnlyList<OutageName> BindingOutages, IReadOnlyDictionary<string, double>? ObjectivesWithoutOutages);
 
 /// <summary>How many outages the setting was held to, and which were left out.</summary>
 public sealed record Contingencies(int Enforced, IReadOnlyList<Exclusion> Excluded);
@@ -70,20 +75,3 @@ public sealed record Exclusion(int? Branch, int? Generator, string Reason, Limit
 {
     internal const string SplitsNetwork = "splits-network", Excepted = "excepted", Unsecurable = "unsecurable";
 }
-
-/// <summary>The settings that, with the study and the seed, fix the result.</summary>
-public sealed record RunSettings(int Islands, int Population, long? Evaluations, double? TimeLimit, string Topology, int MigrationInterval, int Migrants,
-    double? PenaltyWeight, int Archive, string Surrogate, IReadOnlyDictionary<string, double> Parameters);
-
-/// <summary>Where a study came from: its files, the most basic first, and its case.</summary>
-public sealed record StudySource(string Name, string Case, string? CaseSha256, IReadOnlyList<StudyFile> Files);
-
-public sealed record StudyFile(string Name, string Text);
-
-/// <summary>The search after an epoch.</summary>
-/// <param name="Evaluations">Candidates judged so far.</param>
-/// <param name="Objective">The first objective of the best setting that has faced every outage.</param>
-/// <param name="Violation">Its total violation, in p.u.</param>
-/// <param name="Islands">Each island's own best objective.</param>
-/// <param name="Diversity">The members' mean distance from their island's median, as a share of each control's range.</param>
-public sealed record HistoryPoint(long Evaluations, double? Objective, double? Violation, IReadOnlyList<double?> Islands, double Diversity);

@@ -9,17 +9,35 @@ namespace OpfCluster.Opf.Strategies;
 /// <param name="IntactViolation">The sum of what it breaks in the intact state.</param>
 /// <param name="OutageViolation">The sum of what it breaks after outages.</param>
 /// <param name="Failed">The outages that it does not survive.</param>
-internal sealed record Incumbent(double[] Position, double[] Objectives, double[] Voltages, double IntactViolation, double OutageViolation, Outage[] Failed)
+internal sealed record Incumbent(
+    double[] Position,
+    double[] Objectives,
+    double[] Voltages,
+    double IntactViolation,
+    double OutageViolation,
+    int[] Failed)
 {
     /// <summary>Null if the intact state does not converge.</summary>
-    public static Incumbent? Of(double[] position, Sweep sweep) => sweep.Intact.Findings is null ? null : new(position, sweep.Objectives, sweep.Voltages,
-        sweep.Intact.Violation(), sweep.Outages.Sum(state => state.Violation()),
-            [.. sweep.Outages.Where(state => state.Violation() > 0).Select(state => state.Outage)]);
+    public static Incumbent? Of(double[] position, Sweep sweep)
+    {
+        if (!sweep.Intact.Converged)
+            return null;
+        var failed = sweep.Outages.Where(report => report.Violation() > 0);
+        return new Incumbent(
+            position,
+            sweep.Objectives,
+            sweep.Voltages,
+            IntactViolation: sweep.Intact.Violation(),
+            OutageViolation: sweep.Outages.Sum(report => report.Violation()),
+            Failed: [.. failed.Select(report => report.State.Outage)]);
+    }
 
     /// <summary>The intact state comes first, then the outages, then the objective.</summary>
     /// <param name="other">The one to beat; null always is.</param>
     /// <param name="byCount">Whether outages weigh by how many fail, or by how much.</param>
-    public bool Beats(Incumbent? other, bool byCount) => other is null || Rank(byCount).CompareTo(other.Rank(byCount)) < 0;
+    public bool Beats(Incumbent? other, bool byCount) =>
+        other is null || Rank(byCount).CompareTo(other.Rank(byCount)) < 0;
 
-    private (double, double, double) Rank(bool byCount) => (IntactViolation, byCount ? Failed.Length : OutageViolation, Objectives[0]);
+    private (double, double, double) Rank(bool byCount) =>
+        (IntactViolation, byCount ? Failed.Length : OutageViolation, Objectives[0]);
 }

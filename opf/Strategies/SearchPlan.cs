@@ -1,53 +1,78 @@
-using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Input;
+using OpfCluster.Opf.Solvers;
+using OpfCluster.Opf.Strategies.Auto;
+using OpfCluster.Opf.Strategies.Swarm;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Search.Islands;
 
 namespace OpfCluster.Opf.Strategies;
 
-/// <summary>A study's search settings with the defaults filled in. No default depends on the machine, or the result would.</summary>
+/// <summary>
+/// A study's search settings with the defaults filled in. No default depends on the machine, or the result would.
+/// </summary>
 internal sealed class SearchPlan
 {
-    private const int DefaultIslands = 4, AutoIslands = 2;
-    private const int MostRefinedControls = 6000;
+    /// <summary>Enough for migration to matter, and to keep a laptop's cores busy.</summary>
+    private const int SwarmIslands = 4;
+
+    /// <summary>Trials that run side by side lack each other's gains, and their blocks spread anyway.</summary>
+    private const int AutoIslands = 2;
+
+    /// <summary>The swarm with which <c>auto</c> explores need only find a promising start.</summary>
+    private const int AutoPopulation = 20;
+
+    /// <summary>
+    /// Islands keep up diversity by themselves, so for one objective they do better with this fraction of a paper's
+    /// population between them, and more generations. A front needs all of its members.
+    /// </summary>
+    private const int PopulationDivisor = 3;
+
+    /// <summary>A smaller swarm soon collapses onto its leader.</summary>
+    private const int SmallestDefaultPopulation = 14;
+
+    /// <summary>A swarm's default budget. Its bounds are the papers' budgets for IEEE 57 and IEEE 300.</summary>
+    private const long EvaluationsPerControl = 1000, SmallestDefaultBudget = 50_000, LargestDefaultBudget = 300_000;
+
+    /// <summary>Each island is a grain, and a part of every checkpoint.</summary>
     private const int MostIslandsInAll = 8192;
-    private const int SmallestDefaultPopulation = 14, AutoSwarm = 20;
 
     /// <summary>Members × controls over all islands, which is what a search holds in memory.</summary>
     private const long MostCoordinates = 50_000_000;
 
+    /// <summary>A member's verdict and headers take as much memory as this many controls.</summary>
+    private const int FewestCoordinatesOfMember = 16;
+
+    private readonly int objectives;
+    private readonly int dimension;
+
     public SearchPlan(OpfProblem problem)
     {
+        objectives = problem.Objectives.Length;
+        dimension = problem.Controls.Dimension;
         Spec = problem.Study.Search;
-        Algorithm = Spec.Algorithm == SearchSpec.Auto ? null
-            : Algorithm.Find(Spec.Algorithm) ?? throw new InputException(Names.Unknown("algorithm", Spec.Algorithm, SearchReader.AlgorithmNames));
-        int dimension = problem.Controls.Dimension, objectives = problem.Study.Objectives.Length;
-        if (Algorithm?.Takes(objectives) == false)
-            throw new Origin(problem.Study.Source.Name)
-                .Error($"{Spec.Algorithm} does not take {(objectives == 1 ? "one objective" : $"{objectives} objectives")}. These do: "
-                + string.Join(", ", Algorithm.All.Where(other => other.Takes(objectives)).Select(other => other.Name).Prepend(SearchSpec.Auto)));
-        if (Algorithm is null && dimension > MostRefinedControls)
-            throw new Origin(problem.Study.Source.Name)
-                .Error($"the study has {dimension:N0} controls, and auto's dense matrices limit it to {MostRefinedControls:N0}: fix some, or use hc-deepso");
+        Algorithm = Spec.Algorithm == SearchSpec.Auto ? null : FindAlgorithm(Spec.Algorithm);
+        string? refusal = Algorithm is null ? Solver.Refusal(problem) : Refusal(Algorithm);
+        if (refusal is not null)
+            throw new Origin(problem.Study.Source.Name).Error(refusal);
 
-        Islands = Spec.Islands ?? (Algorithm is null ? AutoIslands : DefaultIslands);
-        // Islands keep up diversity by themselves, so together they do better with a third of a paper's population and more generations.
-        int published = Algorithm?.Population(dimension) ?? AutoSwarm;
-        Population = Spec.Population
-            ?? (Islands == 1 || Algorithm is null ? published : Math.Max(SmallestDefaultPopulation, published / (objectives > 1 ? 1 : 3) / Islands));
-        Budget = Spec.Evaluations
-            ?? (Spec.TimeLimit is null && Algorithm is not null ? Math.Clamp(1000L * dimension, 50_000, 300_000) : SearchReader.MostEvaluations);
-        Reserve = objectives > 1 && Budget > 2 * CompromiseSearch.Cost(Spec.Surrogate) ? CompromiseSearch.Cost(Spec.Surrogate) : 0;
-        if (Islands * problem.Study.Scenarios.Length > MostIslandsInAll)
-            throw new InputException($"{problem.Study.Scenarios.Length} scenarios on {Islands} islands each pass the limit of {MostIslandsInAll:N0} islands");
-        if ((long)Math.Max(1, problem.Study.Scenarios.Length) * Islands * Population * Math.Max(dimension, 16) > MostCoordinates)
-            throw new InputException($"{Islands} islands of {Population} members with {dimension} controls pass the limit of {MostCoordinates:N0} values: use fewer");
+        Islands = Spec.Islands ?? (Algorithm is null ? AutoIslands : SwarmIslands);
+        Population = Spec.Population ?? DefaultPopulation();
+        Budget = Spec.Evaluations ?? DefaultBudget();
+
+        // The search itself keeps at least half of the budget.
+        int surrogateCost = CompromiseSearch.Cost(Spec.Surrogate);
+        Reserve = objectives > 1 && Budget > 2 * surrogateCost ? surrogateCost : 0;
+        CheckSize(problem.Study.Scenarios.Length);
     }
 
     public SearchSpec Spec { get; }
 
     /// <summary>Null for <c>auto</c>.</summary>
     public Algorithm? Algorithm { get; }
+
+    /// <summary>What <c>auto</c> refines with.</summary>
+    public ILocalSolver Solver { get; } = LocalSolvers.Default;
     public int Islands { get; }
 
     /// <summary>The members of each island.</summary>
@@ -60,12 +85,79 @@ internal sealed class SearchPlan
     public int Reserve { get; }
     public long IslandBudget => Budget - Reserve;
 
-    public IslandRules Rules(int island, double timeSpent) =>
-        new(Spec.Ranking, Spec.Parameters, IslandBudget / Islands + (island < IslandBudget % Islands ? 1 : 0), timeSpent);
+    public Strategy CreateStrategy()
+    {
+        if (Algorithm is not null)
+            return new SwarmStrategy();
+        return objectives > 1 ? new FrontStrategy() : new AutoStrategy();
+    }
 
-    public RunSettings Describe() =>
-        new(Islands, Population, Budget == SearchReader.MostEvaluations ? null : Budget, Spec.TimeLimit, Names.Of(Spec.Migration.Topology),
-        Spec.Migration.Interval, Spec.Migration.Count, Spec.Ranking.PenaltyWeight, Spec.ArchiveSize, Names.Of(Spec.Surrogate),
-        (Algorithm?.Parameters ?? []).ToDictionary(parameter => parameter.Name,
-            parameter => Spec.Parameters.GetValueOrDefault(parameter.Name, parameter.Default)));
+    public IslandRules Rules(int island, double timeSpent)
+    {
+        // The first islands take what does not divide.
+        long budget = IslandBudget / Islands + (island < IslandBudget % Islands ? 1 : 0);
+        return new IslandRules(Spec.Ranking, Spec.Parameters, budget, timeSpent);
+    }
+
+    public RunSettings Describe() => new(
+        Islands,
+        Population,
+        Evaluations: Budget == SearchReader.MostEvaluations ? null : Budget,
+        Spec.TimeLimit,
+        Topology: Names.Of(Spec.Migration.Topology),
+        MigrationInterval: Spec.Migration.Interval,
+        Migrants: Spec.Migration.Count,
+        Spec.Ranking.PenaltyWeight,
+        Archive: Spec.ArchiveSize,
+        Surrogate: Names.Of(Spec.Surrogate),
+        Parameters: (Algorithm?.Parameters ?? []).ToDictionary(parameter => parameter.Name, ValueOf));
+
+    private static Algorithm FindAlgorithm(string name) =>
+        Algorithm.Find(name) ?? throw new InputException(Names.Unknown("algorithm", name, SearchReader.AlgorithmNames));
+
+    private double ValueOf(Parameter parameter) => Spec.Parameters.GetValueOrDefault(parameter.Name, parameter.Default);
+
+    private string? Refusal(Algorithm algorithm)
+    {
+        if (algorithm.Takes(objectives))
+            return null;
+        string asked = objectives == 1 ? "one objective" : $"{objectives} objectives";
+        var able = Algorithm.All.Where(other => other.Takes(objectives)).Select(other => other.Name);
+        return $"{algorithm.Name} does not take {asked}. These do: {string.Join(", ", able.Prepend(SearchSpec.Auto))}";
+    }
+
+    private int DefaultPopulation()
+    {
+        if (Algorithm is null)
+            return AutoPopulation;
+        int published = Algorithm.Population(dimension);
+        if (Islands == 1)
+            return published;
+        int inAll = objectives > 1 ? published : published / PopulationDivisor;
+        return Math.Max(SmallestDefaultPopulation, inAll / Islands);
+    }
+
+    private long DefaultBudget()
+    {
+        bool endsByItself = Algorithm is null || Spec.TimeLimit is not null;
+        return endsByItself
+            ? SearchReader.MostEvaluations
+            : Math.Clamp(EvaluationsPerControl * dimension, SmallestDefaultBudget, LargestDefaultBudget);
+    }
+
+    private void CheckSize(int scenarios)
+    {
+        if (Islands * scenarios > MostIslandsInAll)
+        {
+            throw new InputException(
+                $"{scenarios} scenarios on {Islands} islands each pass the limit of {MostIslandsInAll:N0} islands");
+        }
+
+        long members = (long)Math.Max(1, scenarios) * Islands * Population;
+        if (members * Math.Max(dimension, FewestCoordinatesOfMember) > MostCoordinates)
+        {
+            throw new InputException($"{Islands} islands of {Population} members with {dimension} controls "
+                + $"pass the limit of {MostCoordinates:N0} values: use fewer");
+        }
+    }
 }

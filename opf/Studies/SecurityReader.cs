@@ -5,16 +5,18 @@ namespace OpfCluster.Opf.Studies;
 /// <summary>Reads <c>security</c>.</summary>
 internal static class SecurityReader
 {
+    private static readonly string[] Keys =
+        ["branches", "generators", "except", "limits", "voltage", "rating", "ratingScale", "unsecurable"];
+
     public static Security Read(Section top, Network network)
     {
-        var security = top.Inner("security", "branches", "generators", "except", "limits", "voltage", "rating", "ratingScale", "unsecurable");
+        var security = top.Inner("security", Keys);
         var band = security.Inner("voltage", "min", "max");
         return new Security
         {
-            Outages = Outages(security, network),
-            Excepted = Outages(security.Inner("except", "branches", "generators"), network),
-            Limits = security["limits"] is not { } limits ? LimitGroups.All : limits.List().Aggregate(LimitGroups.None,
-                (groups, item) => groups | Enum.Parse<LimitGroups>(item.Choice("voltage", "flow", "reactive", "active", "all"), ignoreCase: true)),
+            Outages = ReadOutages(security, network),
+            Excepted = ReadOutages(security.Inner("except", "branches", "generators"), network),
+            Limits = security["limits"] is { } limits ? ReadLimitGroups(limits) : LimitGroups.All,
             Vmin = band["min"]?.Number(0),
             Vmax = band["max"]?.Number(0, double.PositiveInfinity),
             Rating = security["rating"]?.Choice<Rating>() ?? Rating.A,
@@ -23,9 +25,21 @@ internal static class SecurityReader
         };
     }
 
-    private static Outage[] Outages(Section section, Network network) =>
-    [
-        .. (section["branches"] is { } branches ? Selection.Branches(branches, network) : []).Distinct().Select(row => new Outage(OutageKind.Branch, row)),
-        .. (section["generators"] is { } units ? Selection.Generators(units, network) : []).Distinct().Select(row => new Outage(OutageKind.Generator, row)),
-    ];
+    private static Outage[] ReadOutages(Section section, Network network)
+    {
+        int[] branchRows = section["branches"] is { } branches ? Selection.Branches(branches, network) : [];
+        int[] unitRows = section["generators"] is { } units ? Selection.Generators(units, network) : [];
+        return [.. branchRows.Distinct().Select(Outage.OfBranch), .. unitRows.Distinct().Select(Outage.OfGenerator)];
+    }
+
+    private static LimitGroups ReadLimitGroups(Node limits)
+    {
+        var groups = LimitGroups.None;
+        foreach (var item in limits.List())
+        {
+            string name = item.Choice("voltage", "flow", "reactive", "active", "all");
+            groups |= Enum.Parse<LimitGroups>(name, ignoreCase: true);
+        }
+        return groups;
+    }
 }

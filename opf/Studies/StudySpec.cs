@@ -13,7 +13,8 @@ internal enum Objective
 
 /// <summary>
 /// A study with every file read, every edit made and every selection resolved: plain data that can travel to a silo.
-/// Buses, generators and branches are zero-based rows of the network.
+/// Buses, generators and branches are zero-based rows of the network. Redis holds it as it stands, so members and the
+/// values of its enums are only ever added.
 /// </summary>
 internal sealed record StudySpec
 {
@@ -36,7 +37,8 @@ internal sealed record StudySpec
     public IReadOnlyDictionary<int, UnitModels> Models { get; init; } = new Dictionary<int, UnitModels>();
 
     /// <summary>The place of the most probable scenario, or 0.</summary>
-    public int MainScenario() => Scenarios.Length == 0 ? 0 : Scenarios.Index().MaxBy(scenario => scenario.Item.Probability).Index;
+    public int MainScenario() =>
+        Scenarios.Length == 0 ? 0 : Scenarios.Index().MaxBy(scenario => scenario.Item.Probability).Index;
 
     public UnitModels ModelsOf(int unit) => Models.GetValueOrDefault(unit) ?? new UnitModels();
 }
@@ -45,7 +47,8 @@ internal sealed record StudySpec
 internal sealed record TapChanger(int Branch, double Min, double Max, double Step);
 
 /// <summary>A shunt's range in MVAr, on top of the bus's own, and where the case has it.</summary>
-internal sealed record SwitchedShunt(int Bus, double Min, double Max, double Step, bool IsInjection = false, double Initial = 0);
+internal sealed record SwitchedShunt(
+    int Bus, double Min, double Max, double Step, bool IsInjection = false, double Initial = 0);
 
 [Flags]
 internal enum LimitGroups

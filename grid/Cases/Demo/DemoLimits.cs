@@ -15,7 +15,7 @@ internal sealed class DemoLimits(Network network, bool sweeps) : ILaneWork<Netwo
         var extremes = new Extremes<T>(solver.Lanes);
         extremes.Observe([], 1, 1);
         if (sweeps)
-            solver.Sweep([.. model.WholeBranchOutages(), .. model.RunningUnits.Select(row => new Outage(OutageKind.Generator, row))], extremes);
+            solver.Sweep([.. model.WholeBranchOutages(), .. model.RunningUnits.Select(Outage.OfGenerator)], extremes);
 
         double margin = sweeps ? 1.15 : 2.5, mva = model.BaseMva;
         var state = model.BusVoltages(voltages);

@@ -1,59 +1,109 @@
 using OpfCluster.Opf.Evaluation;
-using OpfCluster.Opf.Solvers.Sqp;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Solvers;
 
 namespace OpfCluster.Opf.Strategies.Auto;
 
 /// <summary>
-/// Takes one setting to a local optimum with every stepped control on a step. Descents alternate with rounding: first the
-/// switches one at a time, then the fine steps in stages, then single-step moves for as long as they gain. All of it is plain data.
+/// Takes one setting to a secure local optimum with every stepped control on a step. Local solves alternate with
+/// rounding: first the switches one at a time, then the fine steps in stages, then single-step moves for as long as
+/// they gain. Its properties are its whole state.
 /// </summary>
 internal sealed class Refinement
 {
-    private const double Loose = 2e-6, Tight = 1e-8;
-    private const int MostPolishes = 6;
+    /// <summary>While steps are open, rounding will cost more than this share of the goal anyway.</summary>
+    private const double RelaxedTolerance = 2e-6;
 
-    /// <summary>Outages that do this share of the worst one's harm are given up with it.</summary>
-    private const double GivenUpShare = 0.3;
+    /// <summary>The last solve goes on to about the precision of a power flow.</summary>
+    private const double FinalTolerance = 1e-8;
 
-    /// <summary>A rounding stage takes half of the fine controls that are left, and at least this many.</summary>
+    /// <summary>A sweep of all outages costs as much as several steps on the working set.</summary>
+    private const int StepsBetweenSweeps = 3;
+
+    /// <summary>
+    /// Outages that are this share as severe as the worst are waived with it. A milder one may only be suffering from
+    /// the efforts that were made for those.
+    /// </summary>
+    private const double WaivedSeverity = 0.3;
+
+    /// <summary>A switch within this share of a step has chosen it.</summary>
+    private const double DecidedSwitch = 0.01;
+
+    /// <summary>With many switches undecided, one solve for each takes too long, so one in this many is set.</summary>
+    private const int SwitchesPerExtraChoice = 8;
+
+    /// <summary>A stage rounds half of the open controls, so solves grow with their logarithm, or this many.</summary>
     private const int SmallestStage = 8;
 
-    public required Descent Descent { get; set; }
+    /// <summary>Each round of single-step moves costs a solve, and gains less than the last.</summary>
+    private const int MostPolishes = 6;
 
-    /// <summary>Whether outages that stand in the way may be given up. If not, the refinement ends where they do.</summary>
-    public bool MayGiveUp { get; init; }
+    /// <summary>A round that promises less than this share of the goal is not worth that solve.</summary>
+    private const double SmallestPolishGain = 2e-7;
 
-    /// <summary>The refinement is dropped if, with steps still relaxed, it cannot get below this value of the goal.</summary>
-    public double Bar { get; init; } = double.PositiveInfinity;
+    public required LocalSolve Solve { get; set; }
 
-    /// <summary>Draws the order of rounding; with null, the controls nearest to a step go first.</summary>
-    public Rng? Shuffle { get; init; }
+    /// <summary>False until a first optimum is reached: the outages violated on the way there say little.</summary>
+    public bool Screens { get; set; }
 
-    /// <summary>The descent as it would be had the last switch gone the other way.</summary>
-    public Descent? Alternative { get; set; }
+    /// <summary>Whether outages that stand in the way may be waived. If not, the refinement ends where they do.</summary>
+    public bool MayWaive { get; init; }
+
+    /// <summary>For each outage that was waived, what stood in its way.</summary>
+    public Obstacle[] Obstacles { get; set; } = [];
+
+    /// <summary>It is dropped if, with steps still relaxed, it cannot get below this value of the goal.</summary>
+    public double Cutoff { get; init; } = double.PositiveInfinity;
+
+    /// <summary>Draws the order of rounding. With null, the controls nearest to a step go first.</summary>
+    public Rng? RoundingOrder { get; init; }
+
+    /// <summary>The solve as it would be had the last switch gone the other way.</summary>
+    public LocalSolve? Alternative { get; set; }
 
     /// <summary>The goal's value with the switches set and the fine steps relaxed.</summary>
     public double? RelaxedValue { get; set; }
 
-    /// <summary>The best finished descent, or the least violating one.</summary>
-    public Descent? Result { get; set; }
+    /// <summary>The best finished solve, or the least violating one.</summary>
+    public LocalSolve? Result { get; set; }
     public int Polishes { get; set; }
     public bool IsDone { get; set; }
 
-    public static bool IsSwitch(Control control) => control.Steps is > 0 and <= 4;
+    /// <summary>Its result if it is done, else where it has got to.</summary>
+    public LocalSolve? Latest => IsDone ? Result : Solve;
 
-    public async Task StepAsync(Evaluations evaluations)
+    /// <summary>Whether it may go on from a stalled solve. Once it has a result, it has no need to.</summary>
+    private bool ToleratesStall => MayWaive && Result is null;
+
+    /// <summary>The latest point, for others to set out from. Null if the real problem has no flow there.</summary>
+    public WarmStart? ToWarmStart(ILocalSolver solver)
     {
-        var controls = evaluations.Problem.Controls.Searched;
-        int[] open = [.. Enumerable.Range(0, controls.Length).Where(j => controls[j].Steps > 0 && !Descent.Pinned[j])];
+        if (Latest is null || Latest.IsIntactEased)
+            return null;
+
+        // A solve that has only begun has let go of its states, which would be most of the message.
+        var restarted = solver.Start(Latest.Problem, Latest.Iterate);
+        return new WarmStart(Latest.Problem.Goal, restarted.Iterate)
+        {
+            Waived = Latest.Problem.Waived,
+            Obstacles = Obstacles,
+            Screens = Screens,
+            RelaxedValue = RelaxedValue ?? double.PositiveInfinity,
+        };
+    }
+
+    public async Task StepAsync(ILocalSolver solver, ProblemEvaluator evaluator)
+    {
+        var controls = evaluator.Problem.Controls.Searched;
+        int[] open = [.. Where(controls, control => control.Steps > 0).Where(j => !Solve.Problem.Fixed[j])];
         try
         {
-            var status = await Descent.StepAsync(evaluations, open.Length == 0 ? Tight : Loose);
-            if (status == DescentStatus.Moving)
-                return;
-            if (status == DescentStatus.Converged || !Recover())
-                await ProceedAsync(status == DescentStatus.Converged, open, evaluations);
+            Solve = await solver.StepAsync(Solve, open.Length == 0 ? FinalTolerance : RelaxedTolerance, evaluator);
+            await ScreenAsync(solver, evaluator);
+            if (Solve.Status == SolverStatus.Stalled)
+                RecoverFromStall(solver);
+            if (Solve.Status is SolverStatus.Converged or SolverStatus.Stalled)
+                await NextStageAsync(open, solver, evaluator);
         }
         catch (ArithmeticException)
         {
@@ -62,102 +112,142 @@ internal sealed class Refinement
         }
     }
 
-    /// <summary>Looks for a way on from a descent that is stuck.</summary>
-    private bool Recover()
+    private static int[] Where(Control[] controls, Func<Control, bool> test) =>
+        [.. Enumerable.Range(0, controls.Length).Where(j => test(controls[j]))];
+
+    /// <summary>Begins a solve from a position, with some more controls fixed on their nearest steps.</summary>
+    private static LocalSolve StartOnSteps(
+        ILocalSolver solver, Subproblem problem, Iterate start, IEnumerable<int> rounded, Control[] controls)
     {
-        if (Alternative is { } other)
+        double[] position = [.. start.Position];
+        bool[] isFixed = [.. problem.Fixed];
+        foreach (int j in rounded)
         {
-            (Descent, Alternative) = (other, null);
-            return true;
+            position[j] = Math.Clamp(controls[j].NearestStep(position[j]), 0, 1);
+            isFixed[j] = true;
         }
-        if (!MayGiveUp || Result is not null || Descent.Here is not { Intact.Findings: not null } here)
-            return false;
-        // The worst go together, but a mild one may only be suffering from the efforts made for those.
-        double[] harm = Array.ConvertAll(here.Outages, state => state.Violation() + (state.Outage.Remaining > 0 ? 1 : 0));
-        double worst = harm.DefaultIfEmpty().Max();
-        if (worst == 0)
-            return false;
-        Descent.GiveUp([.. here.Outages.Where((_, k) => harm[k] >= GivenUpShare * worst).Select(state => state.Outage)]);
-        return true;
+        return solver.Start(problem with { Fixed = isFixed }, start with { Position = position });
     }
 
-    private async Task ProceedAsync(bool feasible, int[] open, Evaluations evaluations)
+    /// <summary>Sweeps the other outages now and then, and always before a solve may count as converged.</summary>
+    private async Task ScreenAsync(ILocalSolver solver, ProblemEvaluator evaluator)
     {
-        var controls = evaluations.Problem.Controls.Searched;
+        bool converged = Solve.Status == SolverStatus.Converged;
+        bool isDue = Solve.Status == SolverStatus.Running && Solve.Iterations % StepsBetweenSweeps == 0;
+        Screens |= converged;
+        if (!Screens || Solve.IsIntactEased || !(converged || isDue))
+            return;
+
+        int[] violated = await OutageScreening.FindViolatedAsync(Solve, evaluator);
+        if (violated.Length > 0)
+            Solve = solver.Admit(Solve, violated);
+    }
+
+    /// <summary>Goes back on the last switch, or else waives the worst outages, if it can.</summary>
+    private void RecoverFromStall(ILocalSolver solver)
+    {
+        if (Alternative is not null)
+        {
+            Solve = Alternative;
+            Alternative = null;
+            return;
+        }
+        if (!ToleratesStall || Solve.Obstacles.Length == 0)
+            return;
+
+        double worst = Solve.Obstacles.Max(obstacle => obstacle.Severity);
+        var severe = Array.FindAll(Solve.Obstacles, obstacle => obstacle.Severity >= WaivedSeverity * worst);
+        int[] outages = Array.ConvertAll(severe, obstacle => obstacle.Outage);
+        Obstacles = [.. Obstacles.Where(earlier => !outages.Contains(earlier.Outage)), .. severe];
+        Solve = solver.Waive(Solve, outages);
+    }
+
+    /// <summary>After a solve has ended: puts more controls on their steps, or finishes.</summary>
+    private async Task NextStageAsync(int[] open, ILocalSolver solver, ProblemEvaluator evaluator)
+    {
         Alternative = null;
-        if (Descent.Here is not { Intact.Findings: not null } here || Descent.Support is not null || (!feasible && (!MayGiveUp || Result is not null)))
+        bool hasPowerFlow = Solve.Objectives is not null && !Solve.IsIntactEased;
+        if (!hasPowerFlow || (Solve.Status == SolverStatus.Stalled && !ToleratesStall))
         {
             IsDone = true;
             return;
         }
-        double value = Descent.Goal.Value(here.Objectives);
-        if (open.Length > 0 && value > Bar && RelaxedValue is null)
+
+        // Rounding only costs, so a relaxed value above the cutoff cannot lead to a gain.
+        double value = Solve.Problem.Goal.Value(Solve.Objectives!);
+        if (open.Length > 0 && RelaxedValue is null && value > Cutoff)
         {
             IsDone = true;
+            return;
         }
-        else if (open.Any(j => IsSwitch(controls[j])))
+
+        var controls = evaluator.Problem.Controls.Searched;
+        int[] openSwitches = Array.FindAll(open, j => Rounding.IsSwitch(controls[j]));
+        if (openSwitches.Length > 0)
         {
-            SetSwitches([.. open.Where(j => IsSwitch(controls[j]))], controls, feasible);
+            SetSwitches(openSwitches, solver, controls);
+            return;
         }
-        else if (open.Length > 0)
-        {
-            RelaxedValue ??= value;
-            await RoundAsync(open, controls, evaluations);
-        }
+
+        RelaxedValue ??= value;
+        if (open.Length > 0)
+            await RoundStageAsync(open, solver, evaluator);
         else
-        {
-            RelaxedValue ??= value;
-            await PolishAsync(value, feasible, controls, evaluations);
-        }
-    }
-
-    /// <summary>Pins the switches that are on a step already, and of the others the nearest to one. Its other step is kept in reserve.</summary>
-    private void SetSwitches(int[] open, Control[] controls, bool feasible)
-    {
-        double[] before = Descent.Position;
-        int[] undecided = [.. open.Where(j => feasible && Rounding.Gap(controls[j], before[j]) > 0.01).OrderBy(j => Rounding.Gap(controls[j], before[j]))];
-        // With very many switches, one at a time would take too many descents.
-        int[] chosen = [.. undecided.Take(1 + undecided.Length / 8)];
-        Pin(Descent, before, open.Except(undecided).Concat(chosen), controls);
-        if (chosen.Length == 0)
-            return;
-        int last = chosen[^1];
-        double[] other = [.. Descent.Position];
-        other[last] += Math.CopySign(1.0 / controls[last].Steps, before[last] - other[last]);
-        Pin(Alternative = Descent with { }, other, [last], controls);
-    }
-
-    private async Task RoundAsync(int[] open, Control[] controls, Evaluations evaluations)
-    {
-        int[] stage =
-            [.. open.OrderBy(j => Shuffle?.Uniform() ?? Rounding.Gap(controls[j], Descent.Position[j])).Take(Math.Max(SmallestStage, open.Length / 2))];
-        Pin(Descent, Rounding.Dive(await LocalModel.AtAsync(Descent, evaluations), controls, stage), stage, controls);
-    }
-
-    private async Task PolishAsync(double value, bool feasible, Control[] controls, Evaluations evaluations)
-    {
-        int[] fine = [.. Enumerable.Range(0, controls.Length).Where(j => controls[j].Steps > 0 && !IsSwitch(controls[j]))];
-        IsDone = true;
-        if (Result is not null && value >= Result.Goal.Value(Result.Here!.Objectives))
-            return;
-        Result = Descent with { };
-        if (!feasible || fine.Length == 0 || Polishes++ == MostPolishes)
-            return;
-        if (Rounding.Improve(await LocalModel.AtAsync(Descent, evaluations, fine), controls, fine, Descent.Position, 2e-7 * Math.Abs(value)) is not { } better)
-            return;
-        Pin(Descent, better, fine, controls);
-        IsDone = false;
+            IsDone = !await TryPolishAsync(value, solver, evaluator);
     }
 
     /// <summary>
-    /// Moves a descent to a position, with some controls pinned on their nearest steps. Arrays are shared between copies, so they are
-    /// replaced.
+    /// Fixes the switches that are on a step already, and of the others the nearest to one. The last one's other step
+    /// is kept in reserve. After a stall there is nothing to choose by, and all are rounded.
     /// </summary>
-    private static void Pin(Descent descent, double[] position, IEnumerable<int> pinned, Control[] controls)
+    private void SetSwitches(int[] open, ILocalSolver solver, Control[] controls)
     {
-        (descent.Position, descent.Pinned) = ([.. position], [.. descent.Pinned]);
-        foreach (int j in pinned)
-            (descent.Position[j], descent.Pinned[j]) = (Math.Clamp(Rounding.Nearest(controls[j], position[j]), 0, 1), true);
-        descent.Restart();
+        double[] relaxed = Solve.Iterate.Position;
+        int[] undecided = Solve.Status == SolverStatus.Converged
+            ? [.. open.Where(j => StepsOff(j) > DecidedSwitch).OrderBy(StepsOff)]
+            : [];
+        int[] chosen = [.. undecided.Take(1 + undecided.Length / SwitchesPerExtraChoice)];
+        Solve = StartOnSteps(solver, Solve.Problem, Solve.Iterate, open.Except(undecided).Concat(chosen), controls);
+        if (chosen.Length == 0)
+            return;
+
+        int last = chosen[^1];
+        double[] other = [.. Solve.Iterate.Position];
+        other[last] = Rounding.OtherStep(controls[last], relaxed[last]);
+        Alternative = StartOnSteps(solver, Solve.Problem, Solve.Iterate with { Position = other }, [last], controls);
+
+        double StepsOff(int j) => controls[j].StepsOff(relaxed[j]);
+    }
+
+    private async Task RoundStageAsync(int[] open, ILocalSolver solver, ProblemEvaluator evaluator)
+    {
+        var controls = evaluator.Problem.Controls.Searched;
+        var inOrder = open.OrderBy(j => RoundingOrder?.Uniform() ?? controls[j].StepsOff(Solve.Iterate.Position[j]));
+        int[] stage = [.. inOrder.Take(Math.Max(SmallestStage, open.Length / 2))];
+
+        var model = await solver.ModelAsync(Solve, released: [], evaluator);
+        double[] position = new Rounding(model, controls).Dive(stage);
+        Solve = StartOnSteps(solver, Solve.Problem, model.Centre with { Position = position }, stage, controls);
+    }
+
+    /// <summary>Keeps the solve if it is the best so far, and begins another if single steps promise more.</summary>
+    private async Task<bool> TryPolishAsync(double value, ILocalSolver solver, ProblemEvaluator evaluator)
+    {
+        if (Result is not null && value >= Result.Problem.Goal.Value(Result.Objectives!))
+            return false;
+        Result = Solve;
+
+        var controls = evaluator.Problem.Controls.Searched;
+        int[] fine = Where(controls, Rounding.IsFine);
+        if (Solve.Status != SolverStatus.Converged || fine.Length == 0 || Polishes == MostPolishes)
+            return false;
+
+        Polishes++;
+        var model = await solver.ModelAsync(Solve, released: fine, evaluator);
+        double[]? better = new Rounding(model, controls).Improve(fine, SmallestPolishGain * Math.Abs(value));
+        if (better is null)
+            return false;
+        Solve = StartOnSteps(solver, Solve.Problem, model.Centre with { Position = better }, fine, controls);
+        return true;
     }
 }

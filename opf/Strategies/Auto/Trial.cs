@@ -1,5 +1,5 @@
-using OpfCluster.Opf.Solvers.Sqp;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Solvers;
 
 namespace OpfCluster.Opf.Strategies.Auto;
 
@@ -11,7 +11,7 @@ internal enum TrialKind
     /// <summary>The same without outages, to tell what security costs.</summary>
     Unsecured,
 
-    /// <summary>Try once more to secure one outage that was given up.</summary>
+    /// <summary>Try once more to secure one outage that was waived.</summary>
     Readmit,
 
     /// <summary>Move one switch by a step.</summary>
@@ -20,78 +20,102 @@ internal enum TrialKind
     /// <summary>Round the fine steps again, in another order.</summary>
     Reround,
 
-    /// <summary>Move a unit or two to another valve point, or across a zone.</summary>
+    /// <summary>Move a few units to another valve point, or across a zone: basin hopping.</summary>
     Hop,
 
-    /// <summary>Let a swarm search the choices that gradients cannot make, and refine its elite.</summary>
+    /// <summary>Let a swarm search the choices that gradients cannot make, and refine its best member.</summary>
     Explore,
 
     /// <summary>Refine towards another point of a front.</summary>
-    Aim,
+    FrontPoint,
 }
-
-/// <summary>The best refined setting so far, from which trials set out.</summary>
-/// <param name="Descent">The descent that ended there.</param>
-/// <param name="RelaxedValue">The goal's value before its fine steps were rounded.</param>
-/// <param name="IsFeasible">Whether the intact state holds its limits.</param>
-internal sealed record Foothold(Descent Descent, double RelaxedValue, bool IsFeasible);
 
 /// <summary>One attempt at a better setting.</summary>
 /// <param name="Kind">What to try.</param>
-/// <param name="Target">The switch to flip, or the place of the outage among the study's.</param>
-/// <param name="Direction">The way to flip it.</param>
+/// <param name="Target">The control to flip, or the outage to readmit.</param>
+/// <param name="Direction">The way to flip it: 1 or -1.</param>
 internal sealed record Trial(TrialKind Kind, int Target = 0, int Direction = 0)
 {
-    /// <summary>The refinement that this trial calls for. For an exploration, <paramref name="elite"/> is what the swarm found.</summary>
-    public Refinement Begin(Foothold from, OpfProblem problem, Rng random, double[]? elite = null)
+    /// <summary>Two units can trade output, and a third lets them trade unequal amounts.</summary>
+    private const int MostHoppingUnits = 3;
+
+    /// <summary>A relaxed value must be better by this share, or it is only the same optimum found again.</summary>
+    private const double SmallestRelaxedGain = 1e-6;
+
+    /// <summary>The refinement that this trial calls for.</summary>
+    public Refinement Begin(WarmStart origin, OpfProblem problem, ILocalSolver solver, Rng random)
     {
+        bool keepsSwitches = Kind is TrialKind.Flip or TrialKind.Reround or TrialKind.Hop;
         var controls = problem.Controls.Searched;
-        var descent = from.Descent with
-        {
-            Position = [.. elite ?? from.Descent.Position],
-            Pinned = Array.ConvertAll(controls, control => Refinement.IsSwitch(control) && Kind is TrialKind.Flip or TrialKind.Reround or TrialKind.Hop),
-        };
-        switch (Kind)
-        {
-            case TrialKind.Unsecured:
-                (descent.Carried, descent.GivenUp) = ([], problem.Outages);
-                break;
-            case TrialKind.Readmit:
-                descent.GivenUp = [.. descent.GivenUp.Except([problem.Outages[Target]])];
-                descent.Carried = [.. descent.Carried.Union([problem.Outages[Target]])];
-                break;
-            case TrialKind.Flip:
-                descent.Position[Target] = Rounding.Nearest(controls[Target], descent.Position[Target] + (double)Direction / controls[Target].Steps);
-                break;
-            case TrialKind.Hop:
-                Hop(descent.Position, problem, random);
-                break;
-            case TrialKind.Explore:
-                descent = Descent.From(descent.Position, descent.Voltages,
-                    descent.Goal) with
-                { Carried = descent.Carried, GivenUp = descent.GivenUp, StrainCaps = descent.StrainCaps, Obstacles = descent.Obstacles };
-                break;
-        }
-        descent.Restart();
-        bool mustGain = from.IsFeasible && Kind is TrialKind.Flip or TrialKind.Hop or TrialKind.Explore;
+        bool[] isFixed = Array.ConvertAll(controls, control => keepsSwitches && Rounding.IsSwitch(control));
+        var start = Perturb(origin, problem, random);
+
+        bool mustGain = origin.IsFeasible && Kind is TrialKind.Flip or TrialKind.Hop or TrialKind.Explore;
+        double margin = SmallestRelaxedGain * Math.Abs(origin.RelaxedValue);
         return new Refinement
         {
-            Descent = descent,
-            MayGiveUp = !from.IsFeasible,
-            Bar = mustGain ? from.RelaxedValue - 1e-6 * Math.Abs(from.RelaxedValue) : double.PositiveInfinity,
-            Shuffle = Kind == TrialKind.Reround ? new Rng(random.Below(int.MaxValue)) : null,
+            Solve = solver.Start(new Subproblem(start.Goal, isFixed, start.Waived), start.Iterate),
+            Screens = start.Screens,
+            Obstacles = start.Obstacles,
+            MayWaive = !origin.IsFeasible,
+            Cutoff = mustGain ? origin.RelaxedValue - margin : double.PositiveInfinity,
+            RoundingOrder = Kind == TrialKind.Reround ? new Rng(random.Below(int.MaxValue)) : null,
         };
     }
 
-    /// <summary>Sends units to outputs where their cost has a corner or a zone ends. The slack takes up the difference, and so hops too.</summary>
-    private static void Hop(double[] position, OpfProblem problem, Rng random)
+    private WarmStart Perturb(WarmStart origin, OpfProblem problem, Rng random)
     {
-        int[] powers = [.. problem.Controls.Searched.Index().Where(control => control.Item.Kind == ControlKind.Power).Select(control => control.Index)];
-        for (int hops = 1 + random.Below(3); hops > 0 && powers.Length > 0; hops--)
+        var iterate = origin.Iterate;
+        return Kind switch
         {
-            int j = powers[random.Below(powers.Length)];
-            double[] corners = problem.Corners(problem.Controls.Searched[j].Target);
-            position[j] = corners.Length == 0 ? random.Uniform() : problem.Controls.Searched[j].PositionOf(corners[random.Below(corners.Length)]);
+            TrialKind.Unsecured => origin with
+            {
+                Iterate = iterate with { WorkingSet = WorkingSet.Empty },
+                Waived = [.. Enumerable.Range(0, problem.Outages.Length)],
+            },
+            TrialKind.Readmit => origin with
+            {
+                Iterate = iterate with { WorkingSet = iterate.WorkingSet.With([Target]) },
+                Waived = [.. origin.Waived.Except([Target])],
+            },
+            TrialKind.Flip => MovedTo(Flip(iterate.Position, problem)),
+            TrialKind.Hop => MovedTo(Hop(iterate.Position, problem, random)),
+
+            // A swarm's best is far from the last optimum, so only what is known of the outages still holds.
+            TrialKind.Explore => origin with
+            {
+                Iterate = new Iterate(iterate.Position, iterate.Voltages) { WorkingSet = iterate.WorkingSet },
+                Screens = false,
+            },
+            _ => origin,
+        };
+
+        WarmStart MovedTo(double[] position) => origin with { Iterate = iterate with { Position = position } };
+    }
+
+    private double[] Flip(double[] start, OpfProblem problem)
+    {
+        var control = problem.Controls.Searched[Target];
+        double[] position = [.. start];
+        position[Target] = control.NearestStep(start[Target] + (double)Direction / control.Steps);
+        return position;
+    }
+
+    /// <summary>Sends units to their corners, or anywhere if they have none. The slack follows, and hops too.</summary>
+    private static double[] Hop(double[] start, OpfProblem problem, Rng random)
+    {
+        var controls = problem.Controls.Searched;
+        int[] outputs = [.. Enumerable.Range(0, controls.Length).Where(j => controls[j].Kind == ControlKind.Power)];
+        double[] position = [.. start];
+        int hops = 1 + random.Below(MostHoppingUnits);
+        for (int hop = 0; hop < hops && outputs.Length > 0; hop++)
+        {
+            int j = outputs[random.Below(outputs.Length)];
+            double[] corners = UnitCorners.Of(problem, controls[j].Target);
+            position[j] = corners.Length == 0
+                ? random.Uniform()
+                : controls[j].PositionOf(corners[random.Below(corners.Length)]);
         }
+        return position;
     }
 }

@@ -1,0 +1,61 @@
+namespace OpfCluster.Grid;
+
+/// <summary>A contingency: a named set of branches and units that are lost together.</summary>
+internal sealed class Outage : IEquatable<Outage>
+{
+    /// <param name="name">What the user calls it. Null for an outage that goes by its elements.</param>
+    /// <param name="elements">One or more.</param>
+    public Outage(string? name, params IEnumerable<Element> elements)
+    {
+        Name = name;
+        List<Element> lost = [.. elements];
+        Branches = RowsOf(lost, ElementKind.Branch);
+        Units = RowsOf(lost, ElementKind.Generator);
+    }
+
+    public string? Name { get; }
+
+    /// <summary>The rows of the branches that open, in rising order.</summary>
+    public int[] Branches { get; }
+
+    /// <summary>The rows of the units that trip, in rising order.</summary>
+    public int[] Units { get; }
+
+    public IEnumerable<Element> Elements => Branches.Select(Element.Branch).Concat(Units.Select(Element.Generator));
+
+    public static Outage OfBranch(int row) => new(null, Element.Branch(row));
+
+    public static Outage OfGenerator(int row) => new(null, Element.Generator(row));
+
+    public bool Trips(int unit) => Array.IndexOf(Units, unit) >= 0;
+
+    /// <summary>The same outage without some of its elements. Null if none is left.</summary>
+    public Outage? Without(Func<Element, bool> isDropped)
+    {
+        List<Element> kept = [.. Elements.Where(element => !isDropped(element))];
+        return kept.Count == 0 ? null : new Outage(Name, kept);
+    }
+
+    public bool Equals(Outage? other) =>
+        other is not null
+        && Name == other.Name
+        && Branches.AsSpan().SequenceEqual(other.Branches)
+        && Units.AsSpan().SequenceEqual(other.Units);
+
+    public override bool Equals(object? obj) => Equals(obj as Outage);
+
+    public override int GetHashCode() => HashCode.Combine(Name, Branches.FirstOrDefault(-1), Units.FirstOrDefault(-1));
+
+    public override string ToString() => Name ?? string.Join(" and ", Elements);
+
+    private static int[] RowsOf(List<Element> elements, ElementKind kind)
+    {
+        SortedSet<int> rows = [];
+        foreach (var element in elements)
+        {
+            if (element.Kind == kind)
+                rows.Add(element.Row);
+        }
+        return [.. rows];
+    }
+}

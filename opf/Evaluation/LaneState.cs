@@ -1,0 +1,37 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using OpfCluster.Opf.Formulation;
+
+namespace OpfCluster.Opf.Evaluation;
+
+/// <summary>Whatever power flow one lane holds at the time.</summary>
+internal sealed class LaneState<T>(FlowLanes<T> lanes, int lane, StabilityIndex<T>? stability) : GridState
+    where T : unmanaged, ILanes<T>
+{
+    public override Outage? Outage => lanes.OutageIn(lane).Outage;
+
+    public override Complex Voltage(int node) => lanes.VoltageAt(node, lane);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override double SquaredVoltage(int node) => Lane.Of(lanes.SquaredMagnitude(node), lane);
+
+    public override bool Regulates(int node) => lanes.Free[2 * node + 1, lane] == 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override double ApparentPower(int branch, bool toEnd)
+    {
+        lanes.SquaredFlows(branch, out T from, out T to);
+        return Math.Sqrt(Lane.Of(toEnd ? to : from, lane));
+    }
+
+    public override double ActiveOutput(int unit) => lanes.Output[unit, lane];
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override double ReactiveOutput(int node) => Lane.Of(lanes.ReactiveOutput(node), lane);
+
+    public override double ReactiveLimit(int node, bool upper) => lanes.ReactiveRange[2 * node + (upper ? 1 : 0), lane];
+
+    public override int Slack(int island) => lanes.Slack(island, lane);
+
+    public override double LIndex(int node) => stability!.At(node, lane);
+}

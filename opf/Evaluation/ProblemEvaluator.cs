@@ -1,0 +1,82 @@
+using OpfCluster.Opf.Formulation;
+
+namespace OpfCluster.Opf.Evaluation;
+
+/// <summary>
+/// Answers one search's questions for one epoch, and counts the cost. It cuts them into blocks of work, and joins the
+/// outcomes in order. The cuts depend on the problem and never on the machine, so sums come out the same everywhere.
+/// </summary>
+/// <param name="problem">The problem of the search's scenario.</param>
+/// <param name="scenario">The place of that scenario, or 0.</param>
+/// <param name="evaluator">Where the blocks are done.</param>
+internal sealed class ProblemEvaluator(OpfProblem problem, int scenario, IEvaluator evaluator)
+{
+    /// <summary>Buses × power flows in a block: about a millisecond, which dwarfs the cost of a message.</summary>
+    private const int BlockSize = 16_000;
+
+    /// <summary>Blocks hold whole multiples of the widest vector, so that no processor has lanes to spare.</summary>
+    private const int MostLanes = 8;
+
+    /// <summary>With many outages, one vector of candidates is still cut into blocks that can spread.</summary>
+    private const int MostOutagesForCandidates = 32;
+
+    /// <summary>A sweep's flows share the intact factors and cost less, so its blocks hold more of them.</summary>
+    private const int SweepBlockSize = 3 * BlockSize;
+
+    /// <summary>Each block of a sweep solves and factorises the intact state anew, which this many outages repay.</summary>
+    private const int FewestOutagesInSweepBlock = 16 * MostLanes;
+
+    private long powerFlows;
+
+    public OpfProblem Problem => problem;
+    public long PowerFlows => Interlocked.Read(ref powerFlows);
+
+    /// <summary>The settings that its users have charged to the budget.</summary>
+    public long Evaluations { get; private set; }
+
+    public void Charge(int evaluations) => Evaluations += evaluations;
+
+    /// <summary>The verdict on each position, in the intact state and after the given outages.</summary>
+    public async Task<Verdict[]> JudgeAsync(IReadOnlyList<double[]> positions, double[] start, int[] outages)
+    {
+        int[][] outageGroups = outages.Length == 0 ? [[]] : [.. outages.Chunk(MostOutagesForCandidates)];
+        int sizeOfVector = MostLanes * problem.Model.Size * (1 + outageGroups[0].Length);
+        int candidatesInBlock = MostLanes * Math.Max(1, BlockSize / sizeOfVector);
+
+        var blocks = await RunAsync<Verdicts>(positions.Chunk(candidatesInBlock).SelectMany(BlocksFor));
+        return [.. blocks.Chunk(outageGroups.Length).SelectMany(AddUp)];
+
+        IEnumerable<Work> BlocksFor(double[][] candidates) =>
+            outageGroups.Select((group, k) => new JudgeWork(candidates, start, group, CountsIntact: k == 0));
+    }
+
+    /// <summary>One setting's intact state, and its state after each of the given outages.</summary>
+    public async Task<Sweep> SweepAsync(OperatingPoint point, StateId[] outages, double reach)
+    {
+        int vectorsInBlock = SweepBlockSize / problem.Model.Size / MostLanes;
+        int outagesInBlock = Math.Max(FewestOutagesInSweepBlock, vectorsInBlock * MostLanes);
+        var groups = outages.Chunk(outagesInBlock).DefaultIfEmpty([]);
+
+        var blocks = await RunAsync<Sweep>(groups.Select(group => new SweepWork(point, group, reach)));
+        return blocks[0] with { Outages = [.. blocks.SelectMany(block => block.Outages)] };
+    }
+
+    public async Task<TOutcome[]> RunAsync<TOutcome>(IEnumerable<Work> blocks) where TOutcome : Outcome
+    {
+        var outcomes = await Task.WhenAll(blocks.Select(work => evaluator.RunAsync(work with { Scenario = scenario })));
+        Interlocked.Add(ref powerFlows, outcomes.Sum(outcome => outcome.Count.Flows));
+        return [.. outcomes.Cast<TOutcome>()];
+    }
+
+    /// <summary>Joins the verdicts on the same candidates under different outages.</summary>
+    private static Verdict[] AddUp(Verdicts[] blocks)
+    {
+        Verdict[] sums = [.. blocks[0].Items];
+        foreach (var block in blocks.Skip(1))
+        {
+            foreach (var (k, more) in block.Items.Index())
+                sums[k] = sums[k].Plus(more.Violation, more.SquaredViolation, more.ViolationByKind);
+        }
+        return sums;
+    }
+}

@@ -1,0 +1,22 @@
+using OpfCluster.Opf.Formulation;
+
+namespace OpfCluster.Opf.Evaluation;
+
+/// <summary>One quantity in one state, with its excess: a row of the problem's constraints.</summary>
+internal sealed record Row(StateId State, Quantity Quantity, double Excess)
+{
+    private const int OutageShift = 32;
+
+    public Row(StateId state, Finding finding) : this(state, finding.Quantity, finding.Excess)
+    {
+    }
+
+    /// <summary>Tells rows apart, whatever the homotopy of their outage.</summary>
+    public long Key => KeyOf(State.Outage, Quantity);
+
+    public static long KeyOf(int outage, Quantity quantity) => (long)outage << OutageShift | (uint)quantity.Code;
+
+    public static int OutageOf(long key) => (int)(key >> OutageShift);
+
+    public static Quantity QuantityOf(long key) => new((int)key);
+}

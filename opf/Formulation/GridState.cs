@@ -1,0 +1,35 @@
+using System.Numerics;
+
+namespace OpfCluster.Opf.Formulation;
+
+/// <summary>One solved power flow, in per unit, as limits and objectives see it.</summary>
+internal abstract class GridState
+{
+    /// <summary>Null in the intact state.</summary>
+    public abstract Outage? Outage { get; }
+
+    public abstract Complex Voltage(int node);
+
+    public abstract double SquaredVoltage(int node);
+
+    public double VoltageMagnitude(int node) => Math.Sqrt(SquaredVoltage(node));
+
+    /// <summary>Whether a node's units hold its voltage at their set-point.</summary>
+    public abstract bool Regulates(int node);
+
+    public abstract double ApparentPower(int branch, bool toEnd);
+
+    public abstract double ActiveOutput(int unit);
+
+    /// <summary>What a node's units give together.</summary>
+    public abstract double ReactiveOutput(int node);
+
+    /// <summary>The summed reactive limit of the units that still run at a node.</summary>
+    public abstract double ReactiveLimit(int node, bool upper);
+
+    /// <summary>The unit that balances an electrical island.</summary>
+    public abstract int Slack(int island);
+
+    /// <summary>A load bus's L-index. It is known in the intact state of a study that minimises it.</summary>
+    public abstract double LIndex(int node);
+}

@@ -1,0 +1,52 @@
+namespace OpfCluster.Opf.Formulation.Limits;
+
+/// <summary>
+/// All limits of one kind, in one kind of state: their values, derivatives, price and wording. Nothing outside a family
+/// knows what it limits. A family that the study does not enforce has no members.
+/// </summary>
+internal abstract class LimitFamily(LimitRules rules)
+{
+    /// <summary>Checkpoints know the family by this, so it stays as it was released.</summary>
+    public abstract string Name { get; }
+
+    /// <summary>What a unit of excess weighs in a solver's penalty, against 1 p.u. of power.</summary>
+    public virtual double PenaltyScale => 1;
+
+    /// <summary>Whether these limits mean nothing in the intact state.</summary>
+    public virtual bool NeedsOutage => false;
+
+    /// <summary>Whether one bound holds both sides, so that relaxing it is worth the sum of their prices.</summary>
+    public virtual bool SidesShareBound => false;
+
+    protected GridModel Model { get; } = rules.Model;
+
+    /// <summary>
+    /// Notes the limits that the active lanes pass or, with a <paramref name="reach"/> above 0, nearly pass. Each family
+    /// says what that reach means for it. This is the hot path: a vector test should sift all lanes at once.
+    /// </summary>
+    public abstract void Scan<T>(FlowLanes<T> lanes, int active, double reach, LimitScan found)
+        where T : unmanaged, ILanes<T>;
+
+    /// <summary>The limited quantity and its bound, in p.u. or radians.</summary>
+    public abstract (double Value, double Bound) Measure(GridState state, Quantity limit);
+
+    /// <summary>The amount by which a state passes a limit: negative while it holds.</summary>
+    public virtual double Excess(GridState state, Quantity limit)
+    {
+        var (value, bound) = Measure(state, limit);
+        return limit.Upper ? value - bound : bound - value;
+    }
+
+    /// <summary>Adds the derivatives of weight·<see cref="Excess"/>.</summary>
+    public abstract void Differentiate(GridState state, Quantity limit, double weight, IDerivativeSum sum);
+
+    public abstract LimitWording Describe(Quantity limit);
+
+    /// <summary>Whether, in this state, the limit is only the end of a control's range.</summary>
+    public virtual bool IsControlRange(GridState state, Quantity limit) => false;
+
+    /// <summary>The weight of the limited quantity in weight·excess.</summary>
+    protected static double Signed(Quantity limit, double weight) => limit.Upper ? weight : -weight;
+
+    protected static string SideName(Quantity limit) => limit.Upper ? "maximum" : "minimum";
+}

@@ -1,0 +1,35 @@
+using OpfCluster.Opf.Studies;
+
+namespace OpfCluster.Opf.Formulation.Limits;
+
+/// <summary>What a study says of the limits in one kind of state, intact or after an outage.</summary>
+internal sealed class LimitRules
+{
+    private readonly Security security;
+
+    private LimitRules(StudySpec study, GridModel model, Security security, bool isIntact)
+    {
+        this.security = security;
+        Study = study;
+        Model = model;
+        IsIntact = isIntact;
+        Ratings = new BranchRatings(model, security.Rating, security.RatingScale);
+    }
+
+    public StudySpec Study { get; }
+    public GridModel Model { get; }
+    public bool IsIntact { get; }
+    public BranchRatings Ratings { get; }
+
+    /// <summary>The intact state holds the case's own limits, which are also the defaults after an outage.</summary>
+    public static LimitRules Intact(StudySpec study, GridModel model) => new(study, model, new(), isIntact: true);
+
+    public static LimitRules AfterOutage(StudySpec study, GridModel model) =>
+        new(study, model, study.Security, isIntact: false);
+
+    public bool Enforces(LimitGroups group) => security.Limits.HasFlag(group);
+
+    public double Vmin(Bus bus) => security.Vmin ?? bus.Vmin;
+
+    public double Vmax(Bus bus) => security.Vmax ?? bus.Vmax;
+}

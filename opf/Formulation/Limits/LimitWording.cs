@@ -1,0 +1,20 @@
+namespace OpfCluster.Opf.Formulation.Limits;
+
+/// <summary>One limit in the user's terms: bus numbers, 1-based rows and engineering units.</summary>
+/// <param name="Kind">Its <c>kind</c> in a result.</param>
+/// <param name="Subject">What is limited, as in "voltage at bus 7".</param>
+/// <param name="BoundName">What the bound is called, as in "maximum".</param>
+/// <param name="Unit">The unit that users read it in.</param>
+/// <param name="Scale">How many of those make 1 p.u., or one radian.</param>
+internal sealed record LimitWording(string Kind, string Subject, string BoundName, string Unit, double Scale)
+{
+    public int? Bus { get; init; }
+    public int? Branch { get; init; }
+    public int? Generator { get; init; }
+
+    public static string NameBranch(GridModel model, int row)
+    {
+        var branch = model.Network.Branches[row];
+        return $"{Element.Branch(row)} ({branch.From}-{branch.To})";
+    }
+}

@@ -1,0 +1,40 @@
+using System.Runtime.CompilerServices;
+using OpfCluster.Opf.Studies;
+
+namespace OpfCluster.Opf.Formulation.Limits;
+
+/// <summary>ΣQmin ≤ Q ≤ ΣQmax over the running units of a regulating bus, by node.</summary>
+internal sealed class ReactiveLimits(LimitRules rules) : LimitFamily(rules)
+{
+    private readonly int[] nodes = rules.Enforces(LimitGroups.Reactive) ? rules.Model.UnitNodes : [];
+
+    public override string Name => "reactive";
+
+    /// <summary>The reach is in p.u.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Scan<T>(FlowLanes<T> lanes, int active, double reach, LimitScan found)
+    {
+        foreach (int node in nodes)
+        {
+            // A bus that does not regulate injects what it is told to, which is within its limits.
+            int regulating = active & T.Above(T.All(1), lanes.Free[2 * node + 1]);
+            T output = lanes.ReactiveOutput(node);
+            T least = lanes.ReactiveRange[2 * node];
+            T most = lanes.ReactiveRange[2 * node + 1];
+            found.Add(regulating & T.Above(output + T.All(reach), most), node, upper: true);
+            found.Add(regulating & T.Above(least + T.All(reach), output), node, upper: false);
+        }
+    }
+
+    public override (double Value, double Bound) Measure(GridState state, Quantity limit) =>
+        (state.ReactiveOutput(limit.Index), state.ReactiveLimit(limit.Index, limit.Upper));
+
+    public override void Differentiate(GridState state, Quantity limit, double weight, IDerivativeSum sum) =>
+        sum.AddReactiveOutput(limit.Index, Signed(limit, weight));
+
+    public override LimitWording Describe(Quantity limit)
+    {
+        int bus = Model.BusAt(limit.Index).Number;
+        return new("reactive", $"reactive output at bus {bus}", SideName(limit), "MVAr", Model.BaseMva) { Bus = bus };
+    }
+}

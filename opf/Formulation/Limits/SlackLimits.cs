@@ -1,0 +1,41 @@
+using System.Runtime.CompilerServices;
+using OpfCluster.Opf.Studies;
+
+namespace OpfCluster.Opf.Formulation.Limits;
+
+/// <summary>
+/// Pmin ≤ P ≤ Pmax for each slack, by its row. Every other unit's output is a control, and so within its limits. An
+/// island that has lost a unit has <see cref="ReserveLimits"/> instead.
+/// </summary>
+internal sealed class SlackLimits(LimitRules rules) : LimitFamily(rules)
+{
+    private readonly int[] slacks = rules.Enforces(LimitGroups.Active) ? rules.Model.Roles.Slacks : [];
+
+    public override string Name => "slack";
+
+    /// <summary>The reach is in p.u.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Scan<T>(FlowLanes<T> lanes, int active, double reach, LimitScan found)
+    {
+        for (int island = 0; island < slacks.Length; island++)
+        {
+            int balancing = active & ~lanes.LanesThatLostUnitIn(island);
+            found.AddSidesWithin(reach, balancing, slacks[island]);
+        }
+    }
+
+    public override (double Value, double Bound) Measure(GridState state, Quantity limit)
+    {
+        var unit = Model.Units[limit.Index];
+        return (state.ActiveOutput(limit.Index), limit.Upper ? unit.Pmax : unit.Pmin);
+    }
+
+    public override void Differentiate(GridState state, Quantity limit, double weight, IDerivativeSum sum) =>
+        sum.AddActiveOutput(limit.Index, Signed(limit, weight));
+
+    public override LimitWording Describe(Quantity limit)
+    {
+        string subject = $"output of {Element.Generator(limit.Index)}";
+        return new("active", subject, SideName(limit), "MW", Model.BaseMva) { Generator = limit.Index + 1 };
+    }
+}

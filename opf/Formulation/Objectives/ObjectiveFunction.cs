@@ -1,0 +1,39 @@
+namespace OpfCluster.Opf.Formulation.Objectives;
+
+/// <summary>
+/// One objective, of the intact state. For a solver it is also a smooth part plus terms slope·max(0, x), so that an
+/// optimum on a corner is met exactly.
+/// </summary>
+internal abstract class ObjectiveFunction(GridModel model)
+{
+    /// <summary>What moving 1 p.u. of power does to a voltage across a usual reactance, in p.u.</summary>
+    protected const double UsualVoltageChange = 0.1;
+
+    /// <summary>About how much the objective changes when 1 p.u. of power is moved.</summary>
+    public abstract double Scale { get; }
+
+    /// <summary>Whether the objective is instead the largest of its terms' x, with no smooth part.</summary>
+    public virtual bool IsLargestTerm => false;
+
+    protected GridModel Model => model;
+
+    /// <summary>In the unit that users read it in.</summary>
+    public abstract double Value(GridState state);
+
+    /// <summary>Adds the derivatives of weight times the smooth part.</summary>
+    public virtual void DifferentiateSmoothPart(GridState state, double weight, IDerivativeSum sum)
+    {
+    }
+
+    /// <summary>The x of each term.</summary>
+    /// <param name="state">The intact state.</param>
+    /// <param name="objective">This objective's place in the study's list.</param>
+    public virtual IEnumerable<Finding> Terms(GridState state, int objective) => [];
+
+    /// <summary>What the objective gains for each unit of a term's x above 0.</summary>
+    public virtual double SlopeOf(Quantity term) => throw new ArgumentOutOfRangeException(nameof(term));
+
+    /// <summary>Adds the derivatives of weight times a term's x.</summary>
+    public virtual void DifferentiateTerm(Quantity term, double weight, IDerivativeSum sum) =>
+        throw new ArgumentOutOfRangeException(nameof(term));
+}

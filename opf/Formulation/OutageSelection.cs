@@ -1,0 +1,31 @@
+using OpfCluster.Opf.Studies;
+
+namespace OpfCluster.Opf.Formulation;
+
+/// <summary>An outage that a study names but that is not enforced: it splits the network, or is excepted.</summary>
+internal sealed record LeftOutOutage(Outage Outage, bool SplitsNetwork);
+
+/// <summary>Which of a study's outages are enforced.</summary>
+internal static class OutageSelection
+{
+    /// <summary>An element that is already off is passed over, and so is an outage that has no other.</summary>
+    public static (Outage[] Enforced, LeftOutOutage[] LeftOut) Of(Security security, Topology topology)
+    {
+        var excepted = security.Excepted.ToHashSet();
+        List<Outage> enforced = [];
+        List<LeftOutOutage> leftOut = [];
+        foreach (var named in security.Outages)
+        {
+            var outage = named.Without(element => !topology.IsInService(element));
+            if (outage is null)
+                continue;
+
+            bool splits = topology.IsSplitBy(outage);
+            if (splits || excepted.Contains(named))
+                leftOut.Add(new LeftOutOutage(outage, splits));
+            else
+                enforced.Add(outage);
+        }
+        return ([.. enforced], [.. leftOut]);
+    }
+}

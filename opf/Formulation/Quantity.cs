@@ -1,0 +1,62 @@
+using System.Text.Json.Serialization;
+
+namespace OpfCluster.Opf.Formulation;
+
+/// <summary>What a quantity is to the problem.</summary>
+internal enum QuantityRole
+{
+    /// <summary>The excess over one side of one limit. Only these decide whether a setting is feasible.</summary>
+    Limit,
+
+    /// <summary>How near an outage is to collapse. No study limits it; a solver may steer by it.</summary>
+    Stress,
+
+    /// <summary>The smooth part of an objective.</summary>
+    Objective,
+
+    /// <summary>The argument x of one term max(0, x) of an objective.</summary>
+    Term,
+}
+
+/// <summary>Names one scalar function of a solved state, of which a solver may ask the derivatives.</summary>
+/// <param name="Code">Its four parts in one number, which also puts quantities in order.</param>
+internal readonly record struct Quantity(int Code)
+{
+    // From the lowest bit: 1 for the side, 23 for the index, 5 for the family and 2 for the role.
+    private const int IndexShift = 1, FamilyShift = 24, RoleShift = 29;
+    private const int IndexMask = (1 << (FamilyShift - IndexShift)) - 1;
+    private const int FamilyMask = (1 << (RoleShift - FamilyShift)) - 1;
+
+    [JsonIgnore]
+    public QuantityRole Role => (QuantityRole)(Code >> RoleShift);
+
+    /// <summary>The place of a limit's family in the problem's list, or of an objective in the study's.</summary>
+    [JsonIgnore]
+    public int Family => Code >> FamilyShift & FamilyMask;
+
+    /// <summary>Which member of the family: a node, a row, or whatever else the family counts by.</summary>
+    [JsonIgnore]
+    public int Index => Code >> IndexShift & IndexMask;
+
+    /// <summary>Which of the member's two sides: the upper bound and not the lower, or a branch's to end.</summary>
+    [JsonIgnore]
+    public bool Upper => (Code & 1) == 1;
+
+    public static Quantity Of(QuantityRole role, int family, int index, bool upper) =>
+        new((int)role << RoleShift | family << FamilyShift | index << IndexShift | (upper ? 1 : 0));
+
+    public static Quantity Objective(int objective) => Of(QuantityRole.Objective, objective, 0, upper: true);
+
+    public static Quantity Term(int objective, int index, bool upper = true) =>
+        Of(QuantityRole.Term, objective, index, upper);
+
+    public static Quantity Stress(int outage) => Of(QuantityRole.Stress, 0, outage, upper: true);
+
+    public Quantity OtherSide() => new(Code ^ 1);
+
+    /// <summary>The same number for both sides of one member.</summary>
+    public int Member() => Code >> IndexShift;
+}
+
+/// <summary>A quantity that should not be above 0, and its value in one state: in p.u. or radians for a limit.</summary>
+internal readonly record struct Finding(Quantity Quantity, double Excess);

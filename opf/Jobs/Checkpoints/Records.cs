@@ -1,0 +1,147 @@
+using System.Text.Json;
+
+namespace OpfCluster.Opf.Jobs.Checkpoints;
+
+// Format 2 of a checkpoint. Each record holds the working class of the like name, which says what its members mean.
+// Outages, quantities and enum members are held by the names of StoredNames, and never by a place in a list.
+//
+// A member with a default may be added. For any other change, keep these records as Format1.cs keeps its own, raise
+// Checkpoint.CurrentFormat, and add a migration and stored samples.
+
+/// <summary>A swarm has the part <c>Swarm</c>. Under <c>auto</c> it is <c>Auto</c>, and for a front <c>Gaps</c> too.</summary>
+internal sealed record SearchRecord(
+    int Epochs,
+    long Evaluations,
+    long PowerFlows,
+    long Migrations,
+    bool IsDone,
+    IncumbentRecord? Incumbent,
+    IncumbentRecord[] Front,
+    string[] WorkingSet,
+    HistoryRecord[] History,
+    int HistoryStride,
+    double[] StartVoltages,
+    SwarmSearchRecord? Swarm,
+    AutoSearchRecord? Auto,
+    FrontSearchRecord? Gaps);
+
+internal sealed record IncumbentRecord(
+    double[] Position,
+    double[] Objectives,
+    double[] Voltages,
+    double IntactViolation,
+    double OutageViolation,
+    string[] Failed);
+
+internal sealed record HistoryRecord(
+    long Evaluations, double? Objective, double? Violation, double?[] Islands, double Diversity);
+
+internal sealed record SwarmSearchRecord(
+    CandidateRecord? Leader, CandidateRecord[][] Migrants, int[] LastNear, string[]? Waived);
+
+internal sealed record AutoSearchRecord(
+    TrialRecord[] Required,
+    TrialRecord[] Optional,
+    TrialRecord[] Tried,
+    int StepsLeft,
+    TrialRecord?[] Running,
+    WarmStartRecord? WarmStart,
+    IncumbentRecord? VerifiedWarmStart,
+    double[]? ObjectivesWithoutOutages,
+    int Assigned);
+
+internal sealed record FrontSearchRecord(string Stage, FrontTrialRecord[] Pending, double[][] TriedMiddles);
+
+internal sealed record FrontTrialRecord(string Kind, GoalRecord Goal, double[] Position, double[] Voltages);
+
+/// <summary>A readmission names an outage, and a flip a control and a direction.</summary>
+internal sealed record TrialRecord(string Kind, string? Outage, int Control, int Direction);
+
+internal sealed record IslandRecord(
+    SwarmRecord? Swarm,
+    string[] JudgedAgainst,
+    AssignmentRecord? Assignment,
+    RefinementRecord? Refinement,
+    long Evaluations);
+
+/// <summary>
+/// <c>Optimiser</c> is a snapshot of the algorithm's own class. Where that class has since changed, a new one goes on
+/// from the snapshot's <c>Population</c>, which every algorithm has.
+/// </summary>
+internal sealed record SwarmRecord(
+    JsonElement Optimiser,
+    RandomRecord Random,
+    long Evaluations,
+    int Generations,
+    CandidateRecord? Leader,
+    CandidateRecord? Best);
+
+internal sealed record PopulationRecord(CandidateRecord[] Population);
+
+internal sealed record CandidateRecord(double[] Position, VerdictRecord Verdict);
+
+internal sealed record VerdictRecord(
+    double[] Objectives, double Violation, double SquaredViolation, double[]? ViolationByKind);
+
+internal sealed record RandomRecord(ulong[] State);
+
+internal sealed record AssignmentRecord(TrialRecord Trial, WarmStartRecord From, int Stream);
+
+internal sealed record RefinementRecord(
+    SolveRecord Solve,
+    bool Screens,
+    bool MayWaive,
+    ObstacleRecord[] Obstacles,
+    double Cutoff,
+    RandomRecord? RoundingOrder,
+    SolveRecord? Alternative,
+    double? RelaxedValue,
+    SolveRecord? Result,
+    int Polishes,
+    bool IsDone);
+
+internal sealed record WarmStartRecord(
+    GoalRecord Goal,
+    IterateRecord Iterate,
+    string[] Waived,
+    ObstacleRecord[] Obstacles,
+    bool Screens,
+    double RelaxedValue,
+    bool IsFeasible);
+
+internal sealed record SolveRecord(
+    GoalRecord Goal,
+    bool[] Fixed,
+    string[] Waived,
+    IterateRecord Iterate,
+    string Status,
+    int Iterations,
+    double[]? Objectives,
+    bool IsIntactEased,
+    ObstacleRecord[] Obstacles);
+
+internal sealed record GoalRecord(double[] Weights, double[] Caps);
+
+internal sealed record IterateRecord(
+    double[] Position,
+    double[] Voltages,
+    StateRecord[] WorkingSet,
+    Dictionary<string, double> StressCaps,
+    MultiplierRecord[] Multipliers,
+    int[] ActiveBounds,
+    MemoryRecord? Memory);
+
+internal sealed record StateRecord(string Outage, double Homotopy);
+
+/// <summary>The outage is null in the intact state.</summary>
+internal sealed record MultiplierRecord(string? Outage, QuantityRecord Quantity, double Value);
+
+internal sealed record ObstacleRecord(string Outage, double Severity, QuantityRecord Cause);
+
+/// <summary>
+/// The family is the name of a family of limits, "stress", or an objective's name after "objective:" or "term:".
+/// </summary>
+internal sealed record QuantityRecord(string Family, int Index, bool Upper);
+
+/// <summary>A snapshot of a solver's memory. Only the release that took it reads it.</summary>
+internal sealed record MemoryRecord(string Release, JsonElement Snapshot);

@@ -1,0 +1,40 @@
+using System.Diagnostics;
+using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Strategies;
+
+namespace OpfCluster.Opf.Jobs;
+
+/// <summary>Hosts a job on this process's thread pool, with no grains.</summary>
+/// <param name="local">The study.</param>
+/// <param name="restored">The islands of a checkpoint, or null to begin.</param>
+internal class InProcessHost(LocalEvaluator local, IslandState[]? restored = null) : IJobHost
+{
+    private readonly Stopwatch clock = Stopwatch.StartNew();
+    private CancellationToken stop;
+
+    public IslandState[] Islands { get; private set; } = [];
+    public virtual IEvaluator Evaluator => local;
+    public double Seconds => clock.Elapsed.TotalSeconds;
+
+    public static async Task<SolveResult> SolveAsync(LocalEvaluator local, CancellationToken cancel)
+    {
+        var result = await EpochLoop.RunAsync(new Job(local), new InProcessHost(local), cancel);
+        return result ?? throw new UnreachableException("This host never leaves a job.");
+    }
+
+    public Task StartIslandsAsync(int count, CancellationToken stop)
+    {
+        this.stop = stop;
+        Islands = restored ?? [.. Enumerable.Range(0, count).Select(_ => new IslandState())];
+        return Task.CompletedTask;
+    }
+
+    public virtual Task<Report> AdvanceAsync(int island, Order order) =>
+        Task.Run(() => Islands[island].AdvanceAsync(order, local, Evaluator, stop), CancellationToken.None);
+
+    public Task RunEpochAsync(Func<Task> epoch) => epoch();
+
+    public virtual Task<bool> ContinuesAsync() => Task.FromResult(true);
+
+    public Task<SolveResult> FinishAsync(Func<SolveResult> finish) => Task.FromResult(finish());
+}

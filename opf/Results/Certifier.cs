@@ -1,0 +1,73 @@
+using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Input;
+using OpfCluster.Opf.Strategies.Auto;
+
+namespace OpfCluster.Opf.Results;
+
+/// <summary>
+/// The last word on a setting: solves it afresh, intact and under every outage of the study, and describes what it
+/// finds. Nothing is called feasible on a search's say-so.
+/// </summary>
+/// <param name="values">A value for each control.</param>
+/// <param name="starts">The voltages to try solving it from, in turn.</param>
+internal sealed class Certifier(double[] values, double[][] starts) : IWorkspaceTask<Solution>
+{
+    /// <summary>A refinement that ended at this setting. It adds shadow prices, and why outages were waived.</summary>
+    public WarmStart? Refined { get; init; }
+
+    /// <summary>Where the study excludes unsecurable outages, those that may be. Null allows any.</summary>
+    public IReadOnlySet<Outage>? Excusable { get; init; }
+
+    public Solution Run<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>
+    {
+        var problem = workspace.Problem;
+        var model = problem.Model;
+        var extremes = new OutageExtremes<T>(workspace.Lanes, problem.OutageLimits.Rules.Ratings);
+        bool converged = starts.Any(start => workspace.Solve(new OperatingPoint(values, start)));
+        var outputs = converged ? PowerFlow.UnitOutputs(workspace.Lanes) : null;
+        var setting = SettingReport.Of(problem, values, workspace.Lanes.SetPoint.ToArray(0), outputs);
+        var offControls = SettingReport.Violations(problem, values);
+        if (!converged)
+        {
+            return setting with
+            {
+                Violations = [LimitReports.Collapse(null), .. offControls],
+                Buses = NetworkReport.Buses(model, model.CaseVoltages(), extremes),
+            };
+        }
+
+        // All that is wanted of the intact state is read before the sweep takes the lanes.
+        workspace.Scan(problem.IntactLimits, Lane.First(1), StateLimits.Reach);
+        var intact = new StateLimits(problem, StateId.Intact, workspace.States[0], workspace.FindingsIn(0), Refined);
+        LimitReport[] intactViolations = [.. intact.Violated.Select(intact.Describe)];
+        LimitReport[] intactBinding = [.. intact.Binding.Select(intact.Describe)];
+        double[] objectives = workspace.Objectives(lane: 0);
+        double[] voltages = workspace.Lanes.Voltage.ToArray(0);
+        var flows = PowerFlow.BranchFlows(workspace.Lanes);
+
+        var outages = new OutageAudit<T>(workspace, extremes, Refined, Excusable);
+        outages.Sweep();
+
+        LimitReport[] violations = [.. offControls, .. intactViolations, .. outages.Violations()];
+        LimitReport[] binding = [.. intactBinding, .. outages.Binding()];
+        return setting with
+        {
+            Feasible = violations.Length == 0,
+            Objectives = ByName(problem, objectives),
+            Violations = [.. violations.OrderByDescending(report => report.Amount ?? double.PositiveInfinity)],
+            Binding = [.. binding.OrderByDescending(LimitReports.ComparablePrice)],
+            Buses = NetworkReport.Buses(model, voltages, extremes),
+            Branches = NetworkReport.Branches(problem, flows, extremes),
+            Outages = outages.States,
+        };
+    }
+
+    public static Dictionary<string, double> ByName(OpfProblem problem, double[] objectives)
+    {
+        Dictionary<string, double> byName = [];
+        for (int k = 0; k < objectives.Length; k++)
+            byName.Add(Names.Of(problem.Study.Objectives[k]), objectives[k]);
+        return byName;
+    }
+}

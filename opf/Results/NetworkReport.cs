@@ -1,0 +1,36 @@
+using OpfCluster.Opf.Formulation;
+
+namespace OpfCluster.Opf.Results;
+
+/// <summary>A result's tables of buses and branches: the intact state, beside its extremes over the outages.</summary>
+internal static class NetworkReport
+{
+    public static BusState[] Buses<T>(GridModel model, double[] voltages, OutageExtremes<T> extremes)
+        where T : unmanaged, ILanes<T>
+    {
+        return [.. model.BusVoltages(voltages).Select(Describe)];
+
+        BusState Describe(BusVoltage voltage, int row)
+        {
+            var bus = model.Network.Buses[row];
+            double? vmax = double.IsFinite(bus.Vmax) ? bus.Vmax : null;
+            var (lowest, highest) = extremes.VoltageRange(model.Pattern.NodeOf[row]);
+            return new BusState(bus.Number, voltage.Vm, voltage.Va, bus.Vmin, vmax, lowest, highest);
+        }
+    }
+
+    public static BranchState[] Branches<T>(OpfProblem problem, BranchFlow[] flows, OutageExtremes<T> extremes)
+        where T : unmanaged, ILanes<T>
+    {
+        return Array.ConvertAll(flows, Describe);
+
+        BranchState Describe(BranchFlow flow)
+        {
+            int row = flow.Row - 1;
+            double mva = Math.Max(double.Hypot(flow.Pf, flow.Qf), double.Hypot(flow.Pt, flow.Qt));
+            double rating = problem.Model.Network.Branches[row].RateA;
+            double? loading = rating > 0 ? mva / rating : null;
+            return new BranchState(flow.Row, flow.From, flow.To, mva, loading, extremes.Loading(row));
+        }
+    }
+}

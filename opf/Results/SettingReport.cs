@@ -1,0 +1,114 @@
+using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Limits;
+using OpfCluster.Opf.Studies;
+
+namespace OpfCluster.Opf.Results;
+
+/// <summary>Describes the controls of a setting, with their values as they were given.</summary>
+internal static class SettingReport
+{
+    /// <summary>A limit that went to per unit and back is rounded to so many decimals, to read as in the case.</summary>
+    private const int LimitDecimals = 9;
+
+    /// <summary>A solution with only its units, taps, shunts and costs filled in.</summary>
+    /// <param name="problem">The problem.</param>
+    /// <param name="values">A value for each control.</param>
+    /// <param name="setPoints">Each node's set-point.</param>
+    /// <param name="outputs">The running units' outputs. Null if the intact state does not converge.</param>
+    public static Solution Of(OpfProblem problem, double[] values, double[] setPoints, UnitOutput[]? outputs)
+    {
+        var model = problem.Model;
+        var study = problem.Study;
+        var given = problem.Controls.All.Index()
+            .ToDictionary(control => (control.Item.Kind, control.Item.Target), control => values[control.Index]);
+
+        UnitSetting[] units = [.. model.RunningUnits.Select((row, k) => DescribeUnit(row, outputs?[k]))];
+        return new Solution
+        {
+            Generators = units,
+            Taps = [.. study.Taps.Select(tap => new TapSetting(tap.Branch + 1, given[(ControlKind.Tap, tap.Branch)]))],
+            Shunts = [.. study.Shunts.Select(DescribeShunt)],
+            Costs = TotalCosts(units),
+            Objectives = new Dictionary<string, double>(),
+            Violations = [],
+            Binding = [],
+            Buses = [],
+            Branches = [],
+            Outages = [],
+        };
+
+        UnitSetting DescribeUnit(int row, UnitOutput? output)
+        {
+            var unit = model.Network.Generators[row];
+            return new UnitSetting(
+                Row: row + 1,
+                Pg: given.GetValueOrDefault((ControlKind.Power, row), output?.Pg ?? unit.Pg),
+                Vg: setPoints[model.Units[row].Node],
+                Bus: unit.Bus,
+                Qg: output?.Qg ?? 0,
+                Pmin: Math.Round(model.Units[row].Pmin * model.BaseMva, LimitDecimals),
+                Pmax: Math.Round(model.Units[row].Pmax * model.BaseMva, LimitDecimals),
+                Costs: output is null ? null : new UnitCosts(unit, study.ModelsOf(row), study).Split(output.Pg));
+        }
+
+        ShuntSetting DescribeShunt(SwitchedShunt shunt)
+        {
+            var kind = shunt.IsInjection ? ControlKind.Injection : ControlKind.Susceptance;
+            double mvar = given[(kind, model.Pattern.NodeOf[shunt.Bus])];
+            return new ShuntSetting(model.Network.Buses[shunt.Bus].Number, LimitReports.WithoutNegativeZero(mvar));
+        }
+    }
+
+    /// <summary>The values that their controls cannot take.</summary>
+    public static LimitReport[] Violations(OpfProblem problem, double[] values)
+    {
+        var reports = problem.Controls.All.Select((control, j) => Violation(problem.Model, control, values[j]));
+        return [.. reports.OfType<LimitReport>()];
+    }
+
+    /// <summary>The cost by kind. Null unless every unit has one.</summary>
+    private static Dictionary<string, double>? TotalCosts(UnitSetting[] units)
+    {
+        if (units.Any(unit => unit.Costs is null))
+            return null;
+        Dictionary<string, double> totals = [];
+        foreach (var (kind, cost) in units.SelectMany(unit => unit.Costs!))
+            totals[kind] = totals.GetValueOrDefault(kind) + cost;
+        return totals;
+    }
+
+    private static LimitReport? Violation(GridModel model, Control control, double value)
+    {
+        bool isInPerUnit = control.Kind is ControlKind.Voltage or ControlKind.Tap;
+        double amount = control.Violation(value) / (isInPerUnit ? 1 : model.BaseMva);
+        if (amount <= Feasibility.Tolerance)
+            return null;
+
+        int? bus = control.Kind is ControlKind.Power or ControlKind.Tap ? null : model.BusAt(control.Target).Number;
+        var (kind, subject, unit) = control.Kind switch
+        {
+            ControlKind.Power => ("active", $"output of {Element.Generator(control.Target)}", "MW"),
+            ControlKind.Voltage => ("control", $"set-point at bus {bus}", "p.u."),
+            ControlKind.Tap => ("control", $"tap of {LimitWording.NameBranch(model, control.Target)}", "p.u."),
+            _ => ("control", $"shunt at bus {bus}", "MVAr"),
+        };
+        return new LimitReport(kind, $"{subject} is {value:0.#####} {unit}, but may only be {Allowed(control)}")
+        {
+            Bus = bus,
+            Branch = control.Kind == ControlKind.Tap ? control.Target + 1 : null,
+            Generator = control.Kind == ControlKind.Power ? control.Target + 1 : null,
+            Value = value,
+            Limit = control.ValueAt(control.PositionOf(value)),
+            Unit = unit,
+            Amount = amount,
+        };
+    }
+
+    private static string Allowed(Control control)
+    {
+        if (control.Range == 0)
+            return $"{control.Min}";
+        string steps = control.Step > 0 ? $" in steps of {control.Step}" : "";
+        return $"{control.Min} to {control.Max}{steps}";
+    }
+}

@@ -1,0 +1,61 @@
+using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Limits;
+using OpfCluster.Opf.Strategies.Auto;
+
+namespace OpfCluster.Opf.Results;
+
+/// <summary>The limits that one solved state breaks, meets or nears. It is valid while the lane holds that state.</summary>
+internal sealed class StateLimits
+{
+    /// <summary>How near a limit must be to be named: see <see cref="LimitFamily.Scan"/>.</summary>
+    public const double Reach = 0.1;
+
+    /// <summary>A limit binds if the state is within this of it, in p.u.: some way above a solver's precision.</summary>
+    private const double BindingGap = 1e-5;
+
+    private readonly LimitSet limits;
+    private readonly StateId id;
+    private readonly GridState state;
+    private readonly WarmStart? refined;
+
+    public StateLimits(OpfProblem problem, StateId id, GridState state, List<Finding> found, WarmStart? refined)
+    {
+        limits = id.IsIntact ? problem.IntactLimits : problem.OutageLimits;
+        this.id = id;
+        this.state = state;
+        this.refined = refined;
+
+        var worseSides = found.OrderByDescending(finding => finding.Excess).DistinctBy(side => side.Quantity.Member());
+        Near = [.. worseSides.Where(finding => IsViolated(finding) || !IsControlRange(finding.Quantity))];
+    }
+
+    /// <summary>The worse side of each limit, worst first, without a control that rests at the end of its range.</summary>
+    public Finding[] Near { get; }
+
+    public IEnumerable<Finding> Violated => Near.Where(IsViolated);
+
+    public IEnumerable<Finding> Binding => Near.Where(finding => !IsViolated(finding) && finding.Excess > -BindingGap);
+
+    public static bool IsViolated(Finding finding) => finding.Excess > Feasibility.Tolerance;
+
+    /// <summary>What the objective would gain for each p.u. that a limit gave way. 0 where that is not known.</summary>
+    public double Price(Quantity limit)
+    {
+        if (refined is null)
+            return 0;
+        double multiplier = refined.Iterate.Multipliers.Of(id, limit);
+        if (limits.FamilyOf(limit).SidesShareBound)
+            multiplier += refined.Iterate.Multipliers.Of(id, limit.OtherSide());
+        return multiplier / refined.Goal.Weights[0];
+    }
+
+    public LimitReport Describe(Finding finding)
+    {
+        bool hasPrice = refined is not null && finding.Excess >= -BindingGap;
+        double? price = hasPrice ? Price(finding.Quantity) : null;
+        return LimitReports.Of(limits.FamilyOf(finding.Quantity), state, finding, price);
+    }
+
+    private bool IsControlRange(Quantity limit) => limits.FamilyOf(limit).IsControlRange(state, limit);
+}

@@ -1,0 +1,18 @@
+using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Formulation;
+
+namespace OpfCluster.Opf.Solvers;
+
+/// <summary>A point that a solver starts from or has reached. Neither it nor its arrays change once made.</summary>
+/// <param name="Position">Each control, from 0 to 1.</param>
+/// <param name="Voltages">The intact state, or a guess at it.</param>
+internal sealed record Iterate(double[] Position, double[] Voltages)
+{
+    public WorkingSet WorkingSet { get; init; } = WorkingSet.Empty;
+    public Multipliers Multipliers { get; init; } = Multipliers.None;
+    public SolverMemory? Memory { get; init; }
+
+    /// <summary>The setting as a solver sees it: off the steps, and with reactive limits as constraints.</summary>
+    public OperatingPoint Relaxed(OpfProblem problem) =>
+        new(problem.Controls.Values(Position, relaxed: true), Voltages, KeepsRegulating: true);
+}

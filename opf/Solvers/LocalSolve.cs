@@ -1,0 +1,41 @@
+using OpfCluster.Opf.Formulation;
+
+namespace OpfCluster.Opf.Solvers;
+
+internal enum SolverStatus
+{
+    Running,
+
+    /// <summary>It has turned from the goal to the limits that it breaks, so its point says little of what binds.</summary>
+    Restoring,
+
+    /// <summary>At a local optimum that holds every limit, intact and after the outages of the working set.</summary>
+    Converged,
+
+    /// <summary>At a point that breaks limits or has no power flow, and that no step improves.</summary>
+    Stalled,
+}
+
+/// <summary>What one outage of the working set still breaks where a solver has stalled.</summary>
+/// <param name="Outage">Its place in the problem's list.</param>
+/// <param name="Severity">How far it is from secure, in about p.u.; above 0.</param>
+/// <param name="Cause">What it breaks most.</param>
+internal sealed record Obstacle(int Outage, double Severity, Quantity Cause);
+
+/// <summary>A solve between two steps.</summary>
+internal sealed record LocalSolve(Subproblem Problem, Iterate Iterate)
+{
+    public SolverStatus Status { get; init; }
+
+    /// <summary>The steps since the subproblem last changed.</summary>
+    public int Iterations { get; init; }
+
+    /// <summary>The objectives at the iterate. Null before its first step, and where it has no power flow.</summary>
+    public double[]? Objectives { get; init; }
+
+    /// <summary>Whether the intact state is that of a milder problem, because the real one has no power flow yet.</summary>
+    public bool IsIntactEased { get; init; }
+
+    /// <summary>Empty unless it has stalled.</summary>
+    public Obstacle[] Obstacles { get; init; } = [];
+}

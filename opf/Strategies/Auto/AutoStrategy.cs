@@ -1,0 +1,172 @@
+using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Solvers;
+
+namespace OpfCluster.Opf.Strategies.Auto;
+
+/// <summary>
+/// Coordinates <c>auto</c>, an iterated local search: hands trials to idle islands, and makes the best refined setting
+/// the warm start of the next ones. Its course does not depend on the budget, which only cuts it off, so a larger one
+/// is never worse.
+/// </summary>
+internal class AutoStrategy : Strategy
+{
+    /// <summary>A gain of less than this share of the objective is not worth prolonging the search for.</summary>
+    private const double MaterialGain = 1e-5;
+
+    /// <summary>Nor is an intact violation that stays above this share of the last one.</summary>
+    private const double MaterialViolationShare = 0.99;
+
+    /// <summary>An epoch's operations, about a tenth of a second: long against a message, short for a user.</summary>
+    private const double OperationsInEpoch = 1e8;
+
+    /// <summary>Most trials of a small study end within this many steps, and their islands would then wait.</summary>
+    private const int MostStepsInEpoch = 40;
+
+    public TrialQueue Queue { get; set; } = new();
+
+    /// <summary>What each island is working on.</summary>
+    public Trial?[] Running { get; set; } = [];
+
+    /// <summary>The best refined setting, from which trials set out.</summary>
+    public WarmStart? WarmStart { get; set; }
+
+    /// <summary>That setting as a sweep of every outage found it.</summary>
+    public Incumbent? VerifiedWarmStart { get; set; }
+
+    /// <summary>The objectives of the best setting found with no outages.</summary>
+    public double[]? ObjectivesWithoutOutages { get; set; }
+
+    /// <summary>The trials handed out so far. Each takes the next random stream.</summary>
+    public int Assigned { get; set; }
+
+    protected bool AllIslandsAreIdle => Array.TrueForAll(Running, trial => trial is null);
+
+    /// <summary>The refinement that ended at the incumbent, if one did. It knows the shadow prices.</summary>
+    public WarmStart? RefinedIncumbent() =>
+        WarmStart is { IsFeasible: true } && Incumbent!.Position.SequenceEqual(WarmStart.Iterate.Position)
+            ? WarmStart
+            : null;
+
+    /// <summary>Whether the search ended before it had tried to secure every outage.</summary>
+    public bool HasOutagesToTry() =>
+        Queue.Required.Concat(Running.OfType<Trial>()).Any(trial => trial.Kind is TrialKind.First or TrialKind.Readmit);
+
+    protected static int StepsInEpoch(OpfProblem problem, SearchPlan plan) =>
+        (int)Math.Clamp(OperationsInEpoch / plan.Solver.StepCost(problem), 1, MostStepsInEpoch);
+
+    protected static bool IsExhausted(Report[] reports) => reports.Any(report => report.Trial!.IsExhausted);
+
+    protected override bool RanksByCount(OpfProblem problem) => true;
+
+    protected override async Task BeginAsync(ProblemEvaluator evaluator, SearchPlan plan)
+    {
+        await base.BeginAsync(evaluator, plan);
+
+        var problem = evaluator.Problem;
+        double[] position = Incumbent?.Position ?? StartingPositions.Balanced(problem);
+        WarmStart = new WarmStart(Goal.Least(problem, 0), new Iterate(position, StartVoltages));
+        Running = new Trial?[plan.Islands];
+        Queue.Open(problem);
+    }
+
+    /// <summary>Gives each idle island the next trial, while there is one.</summary>
+    protected override Order[] PlanEpoch(OpfProblem problem, SearchPlan plan, double timeSpent)
+    {
+        int steps = StepsInEpoch(problem, plan);
+        long allowance = (plan.IslandBudget - Evaluations) / plan.Islands;
+        var orders = new Order[plan.Islands];
+        for (int island = 0; island < orders.Length; island++)
+        {
+            var assignment = Running[island] is null ? NextAssignment() : null;
+            orders[island] = new AutoOrder(assignment, steps, allowance);
+            if (assignment is null)
+                continue;
+
+            Running[island] = assignment.Trial;
+            Assigned++;
+            if (assignment.From.IsFeasible)
+                Migrations++;
+        }
+        return orders;
+    }
+
+    protected virtual Assignment? NextAssignment()
+    {
+        var trial = Queue.Next();
+        return trial is null ? null : new Assignment(trial, WarmStart!, Assigned);
+    }
+
+    protected override async Task MergeAsync(
+        Report[] reports, ProblemEvaluator evaluator, SearchPlan plan, double progress)
+    {
+        for (int island = 0; island < reports.Length; island++)
+        {
+            var trial = Running[island];
+            if (trial is null)
+                continue;
+            var report = reports[island].Trial!;
+            Queue.StepsLeft -= report.Steps;
+
+            // Until there is a refined setting, where the first trial has got to is the best answer to an interrupt.
+            if (report.Reached is not null && (report.IsDone || trial.Kind == TrialKind.First))
+                await ConsiderAsync(trial, report, evaluator, plan);
+            if (!report.IsDone)
+                continue;
+
+            Running[island] = null;
+            if (trial.Kind == TrialKind.First)
+                Queue.Renew(evaluator.Problem, plan.Solver, WarmStart!);
+        }
+        IsDone = IsExhausted(reports) || (AllIslandsAreIdle && !Queue.HasMore);
+    }
+
+    private static bool IsMaterialGain(Incumbent found, Incumbent? old)
+    {
+        if (old is null || found.Failed.Length < old.Failed.Length)
+            return true;
+        if (found.IntactViolation < MaterialViolationShare * old.IntactViolation)
+            return true;
+        double gain = old.Objectives[0] - found.Objectives[0];
+        return found.IntactViolation == 0 && gain > MaterialGain * Math.Abs(old.Objectives[0]);
+    }
+
+    /// <summary>Verifies what a trial has reached, and takes it as the warm start if it is finished and better.</summary>
+    private async Task ConsiderAsync(Trial trial, TrialReport report, ProblemEvaluator evaluator, SearchPlan plan)
+    {
+        var reached = report.Reached!;
+        var sweeps = await VerifyAsync([new Proposal(reached.Iterate.Position, reached.Iterate.Voltages)], evaluator);
+        var verified = Incumbent.Of(reached.Iterate.Position, sweeps[0]);
+        if (trial.Kind != TrialKind.Unsecured)
+            WorkingSet = reached.Iterate.WorkingSet.Outages();
+        if (verified is null || !report.IsDone)
+            return;
+
+        bool isFeasible = verified.IntactViolation == 0;
+        if (trial.Kind == TrialKind.Unsecured)
+        {
+            ObjectivesWithoutOutages = isFeasible ? verified.Objectives : null;
+            return;
+        }
+
+        var old = VerifiedWarmStart;
+        bool wins = verified.Beats(old, byCount: true);
+        if (trial.Kind == TrialKind.Readmit && old is not null)
+            ReadmitWhatLoserSecured(winner: wins ? verified : old, loser: wins ? old : verified);
+        if (!wins)
+            return;
+
+        // An outage that was waived and is survived all the same is held from here on.
+        WarmStart = reached with { Waived = verified.Failed, IsFeasible = isFeasible };
+        VerifiedWarmStart = verified;
+        if (trial.Kind != TrialKind.First && IsMaterialGain(verified, old))
+            Queue.Renew(evaluator.Problem, plan.Solver, WarmStart);
+    }
+
+    /// <summary>Two readmissions that ran side by side each lack the other's gain.</summary>
+    private void ReadmitWhatLoserSecured(Incumbent winner, Incumbent loser)
+    {
+        foreach (int outage in winner.Failed.Except(loser.Failed))
+            Queue.ReadmitAgain(outage);
+    }
+}

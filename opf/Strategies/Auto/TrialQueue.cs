@@ -1,0 +1,123 @@
+using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Solvers;
+
+namespace OpfCluster.Opf.Strategies.Auto;
+
+/// <summary>
+/// The trials that are still worth making. Each gain renews the list, and the search stops when the list is empty, or
+/// when a number of steps has brought no gain. Effort is counted in steps and not in time, so the seed fixes the result.
+/// </summary>
+internal sealed class TrialQueue
+{
+    /// <summary>The operations, a few seconds' worth, that may go into optional trials without a gain.</summary>
+    private const double FruitlessOperations = 3e9;
+
+    /// <summary>On a small study a step's time is mostly overhead, which its count of operations misses.</summary>
+    private const int MostFruitlessSteps = 2000;
+
+    /// <summary>Two readmissions may each undo the other, and would take turns for ever.</summary>
+    private const int MostReadmissionsOfOutage = 4;
+
+    /// <summary>With no feasible setting yet, a few fresh starts tell a bad start from a hopeless study.</summary>
+    private const int ExplorationsWhileInfeasible = 4;
+
+    /// <summary>Where units have corners: enough hops to try most moves of one or two among a handful of units.</summary>
+    private const int Hops = 120;
+
+    /// <summary>One in this many of those is an exploration, which is dearer but moves all units at once.</summary>
+    private const int HopsPerExploration = 8;
+
+    /// <summary>Orders of rounding differ by little, so a few of them find most of what there is to gain.</summary>
+    private const int Reroundings = 4;
+
+    /// <summary>An exploration refines from a cold start, and could not finish in fewer steps than this.</summary>
+    private const int StepsOfExploration = 100;
+
+    /// <summary>Trials that are always made.</summary>
+    public List<Trial> Required { get; set; } = [];
+
+    /// <summary>Trials that are made while there are steps left.</summary>
+    public List<Trial> Optional { get; set; } = [];
+
+    /// <summary>The flips and readmissions that have been handed out.</summary>
+    public List<Trial> Tried { get; set; } = [];
+    public int StepsLeft { get; set; }
+
+    public bool HasMore => Required.Count > 0 || (Optional.Count > 0 && StepsLeft > 0);
+
+    public void Open(OpfProblem problem)
+    {
+        Required = [new Trial(TrialKind.First)];
+        if (problem.Outages.Length > 0)
+            Required.Add(new Trial(TrialKind.Unsecured));
+    }
+
+    public Trial? Next()
+    {
+        if (!HasMore)
+            return null;
+        var list = Required.Count > 0 ? Required : Optional;
+        var trial = list[0];
+        list.RemoveAt(0);
+        if (trial.Kind is TrialKind.Readmit or TrialKind.Flip)
+            Tried.Add(trial);
+        return trial;
+    }
+
+    /// <summary>An outage was secured, but from a warm start that another trial has since bettered.</summary>
+    public void ReadmitAgain(int outage)
+    {
+        var readmission = new Trial(TrialKind.Readmit, outage);
+        if (Tried.Count(earlier => earlier == readmission) < MostReadmissionsOfOutage)
+            Required.Add(readmission);
+    }
+
+    /// <summary>Lists the trials from a new best setting.</summary>
+    public void Renew(OpfProblem problem, ILocalSolver solver, WarmStart best)
+    {
+        StepsLeft = (int)Math.Min(FruitlessOperations / solver.StepCost(problem), MostFruitlessSteps);
+        if (!best.IsFeasible)
+        {
+            bool isHopeless = Shortfalls.Of(problem).Length > 0;
+            Optional = isHopeless ? [] : [.. Several(TrialKind.Explore, ExplorationsWhileInfeasible)];
+            return;
+        }
+
+        var readmissions = Array.ConvertAll(best.Waived, outage => new Trial(TrialKind.Readmit, outage));
+        var stillRequired = Required.Where(trial => trial.Kind != TrialKind.Readmit || readmissions.Contains(trial));
+        Required = [.. stillRequired.Union(readmissions.Except(Tried))];
+
+        var controls = problem.Controls.Searched;
+        Optional = [];
+        if (UnitCorners.AnyIn(problem))
+            Optional.AddRange(Enumerable.Range(0, Hops).Select(HopOrExploration));
+        Optional.AddRange(Flips(controls, best.Iterate.Position));
+        if (controls.Any(Rounding.IsFine))
+            Optional.AddRange(Several(TrialKind.Reround, Reroundings));
+        if (StepsLeft >= StepsOfExploration)
+            Optional.Add(new Trial(TrialKind.Explore));
+    }
+
+    private static IEnumerable<Trial> Several(TrialKind kind, int count) => Enumerable.Repeat(new Trial(kind), count);
+
+    private static Trial HopOrExploration(int place) =>
+        new(place % HopsPerExploration == 0 ? TrialKind.Explore : TrialKind.Hop);
+
+    /// <summary>Each move of a switch by one step: the least tried first, and then the largest.</summary>
+    private IEnumerable<Trial> Flips(Control[] controls, double[] position)
+    {
+        List<Trial> flips = [];
+        for (int j = 0; j < controls.Length; j++)
+        {
+            if (!Rounding.IsSwitch(controls[j]))
+                continue;
+            if (position[j] != 0)
+                flips.Add(new Trial(TrialKind.Flip, j, Direction: -1));
+            if (position[j] != 1)
+                flips.Add(new Trial(TrialKind.Flip, j, Direction: 1));
+        }
+        return flips.OrderBy(TimesTried).ThenByDescending(flip => controls[flip.Target].Step);
+
+        int TimesTried(Trial flip) => Tried.Count(earlier => earlier.Kind == flip.Kind && earlier.Target == flip.Target);
+    }
+}

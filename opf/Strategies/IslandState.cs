@@ -1,0 +1,32 @@
+using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Strategies.Auto;
+using OpfCluster.Search.Islands;
+
+namespace OpfCluster.Opf.Strategies;
+
+/// <summary>All that an island keeps between epochs.</summary>
+internal sealed class IslandState
+{
+    public Island? Swarm { get; set; }
+
+    /// <summary>The outages that the swarm's verdicts cover.</summary>
+    public int[] JudgedAgainst { get; set; } = [];
+
+    /// <summary>Under <c>auto</c>, the trial under way.</summary>
+    public Assignment? Assignment { get; set; }
+    public Refinement? Refinement { get; set; }
+
+    /// <summary>Under <c>auto</c>, the evaluations of all its trials so far.</summary>
+    public long Evaluations { get; set; }
+
+    /// <param name="order">What to do.</param>
+    /// <param name="local">The study, as this process holds it.</param>
+    /// <param name="blocks">Where blocks of work are done.</param>
+    /// <param name="stop">Makes it report early.</param>
+    public async Task<Report> AdvanceAsync(Order order, LocalEvaluator local, IEvaluator blocks, CancellationToken stop)
+    {
+        var evaluator = new ProblemEvaluator(local.OfScenario(order.Scenario).Problem, order.Scenario, blocks);
+        var report = await order.ExecuteAsync(this, evaluator, new SearchPlan(local.Problem), stop);
+        return report with { PowerFlows = evaluator.PowerFlows };
+    }
+}

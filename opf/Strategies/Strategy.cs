@@ -1,0 +1,125 @@
+using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Formulation;
+using OpfCluster.Search.Fronts;
+
+namespace OpfCluster.Opf.Strategies;
+
+/// <summary>
+/// The coordinator's side of one search: it plans an epoch, and merges the islands' reports in island order. Its
+/// properties are its whole state. A checkpoint has a record for each, which a new property must be added to.
+/// </summary>
+internal abstract class Strategy
+{
+    public int Epochs { get; set; }
+    public long Evaluations { get; set; }
+    public long PowerFlows { get; set; }
+    public long Migrations { get; set; }
+    public bool IsDone { get; set; }
+    public Incumbent? Incumbent { get; set; }
+
+    /// <summary>With several objectives, the Pareto archive. It survives every outage that the incumbent does.</summary>
+    public List<Incumbent> Front { get; set; } = [];
+
+    /// <summary>The outages that the search holds its candidates against.</summary>
+    public int[] WorkingSet { get; set; } = [];
+    public History History { get; set; } = new();
+
+    /// <summary>Voltages that the next candidates are likely to solve from.</summary>
+    public double[] StartVoltages { get; set; } = [];
+
+    /// <param name="advance">Has an island, by its number in this search, carry out an order.</param>
+    /// <param name="evaluator">For the coordinator's own power flows.</param>
+    /// <param name="plan">The search's settings.</param>
+    /// <param name="timeSpent">The share of a time limit that has passed.</param>
+    public async Task RunEpochAsync(
+        Func<int, Order, Task<Report>> advance, ProblemEvaluator evaluator, SearchPlan plan, double timeSpent)
+    {
+        if (Epochs == 0)
+            await BeginAsync(evaluator, plan);
+
+        var orders = PlanEpoch(evaluator.Problem, plan, timeSpent);
+        var reports = await Task.WhenAll(orders.Select((order, island) => advance(island, order)));
+        Evaluations = reports.Sum(report => report.Evaluations);
+        double progress = Math.Max(timeSpent, (double)Evaluations / plan.Budget);
+        await MergeAsync(reports, evaluator, plan, progress);
+
+        if (IsDone && plan.Reserve > 0 && Front.Count > 0)
+        {
+            double[][] proposals = await new CompromiseSearch(Choice()!, WorkingSet, evaluator, plan).ProposeAsync();
+            await VerifyAsync([.. proposals.Select(FromStartVoltages)], evaluator);
+            Evaluations += plan.Reserve;
+        }
+
+        PowerFlows += evaluator.PowerFlows + reports.Sum(report => report.PowerFlows);
+        History.Record(this, reports);
+        Epochs++;
+    }
+
+    /// <summary>The setting to report: the best compromise where there is a front.</summary>
+    public Incumbent? Choice() =>
+        Front.Count > 0 ? Front[Pareto.Compromise([.. Front.Select(point => point.Objectives)])] : Incumbent;
+
+    /// <summary>An order for each island.</summary>
+    protected abstract Order[] PlanEpoch(OpfProblem problem, SearchPlan plan, double timeSpent);
+
+    /// <summary>Takes in the islands' reports. The progress is the share of the budget or time that is spent.</summary>
+    protected abstract Task MergeAsync(Report[] reports, ProblemEvaluator evaluator, SearchPlan plan, double progress);
+
+    /// <summary>Whether a setting that fails fewer outages is the better one, however badly it fails them.</summary>
+    protected abstract bool RanksByCount(OpfProblem problem);
+
+    /// <summary>Finds a first incumbent among the settings that come with the case, if one has a power flow.</summary>
+    protected virtual async Task BeginAsync(ProblemEvaluator evaluator, SearchPlan plan)
+    {
+        var model = evaluator.Problem.Model;
+        StartVoltages = model.FlatVoltages();
+        double[][] starts = [model.CaseVoltages(), model.FlatVoltages()];
+        foreach (double[] position in StartingPositions.Of(evaluator.Problem))
+        {
+            foreach (double[] voltages in starts)
+            {
+                if (Incumbent is null)
+                    await VerifyAsync([new Proposal(position, voltages)], evaluator);
+            }
+        }
+    }
+
+    protected Proposal FromStartVoltages(double[] position) => new(position, StartVoltages);
+
+    /// <summary>Sweeps every outage at each setting, and keeps the best. Only this makes an incumbent.</summary>
+    protected async Task<Sweep[]> VerifyAsync(Proposal[] proposals, ProblemEvaluator evaluator, double reach = 0)
+    {
+        var problem = evaluator.Problem;
+        var everyOutage = StateId.After(Enumerable.Range(0, problem.Outages.Length));
+        var sweeps = await Task.WhenAll(proposals.Select(proposal =>
+        {
+            var point = new OperatingPoint(problem.Controls.Values(proposal.Position), proposal.Voltages);
+            return evaluator.SweepAsync(point, everyOutage, reach);
+        }));
+
+        var positions = proposals.Select(proposal => proposal.Position);
+        Incumbent[] verified = [.. positions.Zip(sweeps, Incumbent.Of).OfType<Incumbent>()];
+        foreach (var setting in verified)
+        {
+            if (!setting.Beats(Incumbent, RanksByCount(problem)))
+                continue;
+            Incumbent = setting;
+            StartVoltages = setting.Voltages;
+        }
+        if (problem.Objectives.Length > 1)
+            MergeIntoFront(verified, problem);
+        return sweeps;
+    }
+
+    private void MergeIntoFront(Incumbent[] verified, OpfProblem problem)
+    {
+        int[] excused = problem.Study.Security.ExcludesUnsecurable && Incumbent is not null ? Incumbent.Failed : [];
+        int size = problem.Study.Search.ArchiveSize;
+        Front = Archive.Merge(Front.Where(IsSecure), verified.Where(IsSecure), point => point.Objectives, size);
+
+        bool IsSecure(Incumbent point) => point.IntactViolation == 0 && !point.Failed.Except(excused).Any();
+    }
+
+    /// <summary>A setting to verify, and the voltages to solve it from.</summary>
+    protected sealed record Proposal(double[] Position, double[] Voltages);
+}

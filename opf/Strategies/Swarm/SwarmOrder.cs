@@ -1,0 +1,52 @@
+using OpfCluster.Opf.Evaluation;
+using OpfCluster.Search.Islands;
+
+namespace OpfCluster.Opf.Strategies.Swarm;
+
+/// <summary>An epoch of a population method: take in the migrants and the global best, then evolve.</summary>
+/// <param name="Island">The island's number, which picks its random stream and its share of the budget.</param>
+/// <param name="StartVoltages">The voltages to solve candidates from.</param>
+/// <param name="WorkingSet">The outages to hold them against.</param>
+/// <param name="Migrants">Members from other islands.</param>
+/// <param name="Leader">The global best.</param>
+/// <param name="TimeSpent">The share of a time limit that has passed.</param>
+internal sealed record SwarmOrder(
+    int Island, double[] StartVoltages, int[] WorkingSet, Candidate[] Migrants, Candidate? Leader, double TimeSpent)
+    : Order
+{
+    public override async Task<Report> ExecuteAsync(
+        IslandState state, ProblemEvaluator evaluator, SearchPlan plan, CancellationToken stop)
+    {
+        var problem = evaluator.Problem;
+        var rules = plan.Rules(Island, TimeSpent);
+        var swarm = state.Swarm;
+        if (swarm is null)
+        {
+            swarm = new Island { Optimiser = plan.Algorithm!.Create(), Random = new Rng(plan.Spec.Seed, Island) };
+            double[][] hints = StartingPositions.Of(problem);
+            var members = FirstPopulation.Draw(plan.Population, problem.Controls.Dimension, hints, swarm.Random);
+            await swarm.StartAsync(members, JudgeAsync, rules);
+        }
+        else if (swarm.Evaluations < rules.Budget)
+        {
+            swarm.Receive(Migrants, rules.Ranking);
+            swarm.Follow(Leader, rules.Ranking);
+            if (!WorkingSet.SequenceEqual(state.JudgedAgainst))
+                await swarm.JudgeAgainAsync(JudgeAsync, rules.Ranking);
+        }
+        state.Swarm = swarm;
+        state.JudgedAgainst = WorkingSet;
+
+        await swarm.EvolveAsync(plan.Spec.Migration.Interval, JudgeAsync, rules, stop);
+        return new Report(swarm.Evaluations, swarm.Best)
+        {
+            Leader = swarm.Leader,
+            Emigrants = swarm.Emigrants(plan.Spec.Migration.Count, rules.Ranking),
+            Front = problem.Objectives.Length > 1 ? swarm.Front() : [],
+            Diversity = swarm.Diversity(),
+        };
+
+        Task<Verdict[]> JudgeAsync(IReadOnlyList<double[]> positions) =>
+            evaluator.JudgeAsync(positions, StartVoltages, WorkingSet);
+    }
+}

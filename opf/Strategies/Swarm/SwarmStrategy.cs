@@ -1,0 +1,129 @@
+using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Formulation;
+using OpfCluster.Search.Fronts;
+
+namespace OpfCluster.Opf.Strategies.Swarm;
+
+/// <summary>Coordinates a population method: routes migrants and the global best, and screens the outages.</summary>
+internal sealed class SwarmStrategy : Strategy
+{
+    /// <summary>The islands whose best settings are swept each epoch. The coordinator's sweeps hold all up.</summary>
+    private const int MostVerified = 4;
+
+    /// <summary>A swarm wanders, so an outage stays until no best setting has neared a limit in it for so long.</summary>
+    private const int IdleEpochsOfOutage = 8;
+
+    /// <summary>Near means within this reach, which is about as far as a converging swarm's best still moves.</summary>
+    private const double Reach = 0.03;
+
+    /// <summary>The runner-up for a limit counts as near too, since the worst outage changes as the best moves.</summary>
+    private const int NearOutagesPerLimit = 2;
+
+    /// <summary>
+    /// Where unsecurable outages are excluded, the share of the budget after which those that still fail are waived.
+    /// The rest of the budget then goes to the objective.
+    /// </summary>
+    private const double ProgressOfWaiving = 0.5;
+
+    /// <summary>Each epoch draws from a stream of its own, from this one down. Others use those above it.</summary>
+    private const int FirstMigrationStream = -2;
+
+    public Candidate? Leader { get; set; }
+
+    /// <summary>The members that reach each island in the next epoch.</summary>
+    public Candidate[][] Migrants { get; set; } = [];
+
+    /// <summary>For each outage of the working set, the last epoch in which it was near a limit.</summary>
+    public int[] LastNear { get; set; } = [];
+
+    /// <summary>Null until the search has decided which outages to waive.</summary>
+    public int[]? Waived { get; set; }
+
+    protected override bool RanksByCount(OpfProblem problem) => problem.Study.Security.ExcludesUnsecurable;
+
+    protected override Order[] PlanEpoch(OpfProblem problem, SearchPlan plan, double timeSpent)
+    {
+        var orders = new Order[plan.Islands];
+        for (int island = 0; island < orders.Length; island++)
+        {
+            var migrants = Migrants.ElementAtOrDefault(island) ?? [];
+            orders[island] = new SwarmOrder(island, StartVoltages, WorkingSet, migrants, Leader, timeSpent);
+        }
+        return orders;
+    }
+
+    protected override async Task MergeAsync(
+        Report[] reports, ProblemEvaluator evaluator, SearchPlan plan, double progress)
+    {
+        var ranking = plan.Spec.Ranking;
+        Leader = reports.Select(report => report.Leader).Min(ranking);
+        Migrants = plan.Spec.Migration.Route([.. reports.Select(report => report.Emigrants)], ranking);
+        Migrations += Migrants.Sum(arrivals => arrivals.Length);
+        IsDone = Evaluations >= plan.IslandBudget;
+
+        var worthVerifying = BestOfIslands(reports).Concat(NewToFront(reports, plan));
+        var proposals = worthVerifying.Select(candidate => FromStartVoltages(candidate.Position));
+        var sweeps = await VerifyAsync([.. proposals], evaluator, Reach);
+        if (Front.Count > 0)
+            DrawMigrantsFromFront(plan);
+
+        bool mayWaive = RanksByCount(evaluator.Problem) && progress >= ProgressOfWaiving;
+        if (mayWaive && Incumbent is { IntactViolation: 0 })
+            Waived ??= Incumbent.Failed;
+        UpdateWorkingSet(sweeps);
+    }
+
+    private static Candidate AsCandidate(Incumbent point) => new(point.Position, new Verdict(point.Objectives));
+
+    private static IEnumerable<Candidate> BestOfIslands(Report[] reports) =>
+        reports.Select(report => report.Best).OfType<Candidate>().Order(Ranking.FeasibilityFirst).Take(MostVerified);
+
+    /// <summary>Of the islands' fronts, only the points that would enter the archive are worth a sweep.</summary>
+    private IEnumerable<Candidate> NewToFront(Report[] reports, SearchPlan plan)
+    {
+        var offered = reports.SelectMany(report => report.Front);
+        var merged = Archive.Merge(
+            Front.Select(AsCandidate), offered, point => point.Verdict.Objectives, plan.Spec.ArchiveSize);
+        return merged.Where(candidate => !Front.Exists(point => point.Position.SequenceEqual(candidate.Position)));
+    }
+
+    /// <summary>With a front, the migrants come from the archive, and the swarms take leaders from among them.</summary>
+    private void DrawMigrantsFromFront(SearchPlan plan)
+    {
+        var random = new Rng(plan.Spec.Seed, FirstMigrationStream - Epochs);
+        for (int island = 0; island < Migrants.Length; island++)
+        {
+            Migrants[island] = new Candidate[plan.Spec.Migration.Count];
+            for (int k = 0; k < Migrants[island].Length; k++)
+                Migrants[island][k] = AsCandidate(Front[random.Below(Front.Count)]);
+        }
+    }
+
+    /// <summary>
+    /// Adds the violated outages. Any change makes the islands judge their members again, so idle outages leave only
+    /// when the set changes anyway.
+    /// </summary>
+    private void UpdateWorkingSet(Sweep[] sweeps)
+    {
+        HashSet<int> waived = [.. Waived ?? []];
+        var lastNear = WorkingSet.Index().ToDictionary(member => member.Item, member => LastNear[member.Index]);
+        List<int> violated = [];
+        foreach (var sweep in sweeps)
+        {
+            var enforced = Array.FindAll(sweep.Outages, report => !waived.Contains(report.State.Outage));
+            var near = OutageRanking.MostSevere(enforced, OutageRanking.AnyExcess, NearOutagesPerLimit);
+            foreach (int outage in near.Where(lastNear.ContainsKey))
+                lastNear[outage] = Epochs;
+
+            var outside = Array.FindAll(enforced, report => !lastNear.ContainsKey(report.State.Outage));
+            violated.AddRange(OutageScreening.Violated(outside));
+        }
+
+        int[] admitted = [.. violated.Distinct().Take(OutageScreening.MostAdmitted(WorkingSet.Length))];
+        if (admitted.Length > 0 || WorkingSet.Any(waived.Contains))
+            WorkingSet = [.. WorkingSet.Where(Stays), .. admitted];
+        LastNear = Array.ConvertAll(WorkingSet, outage => lastNear.GetValueOrDefault(outage, Epochs));
+
+        bool Stays(int outage) => Epochs - lastNear[outage] < IdleEpochsOfOutage && !waived.Contains(outage);
+    }
+}
