@@ -12,22 +12,36 @@ public sealed record Verdict(double[] Objectives, double Violation = 0, double S
     [JsonIgnore]
     public bool IsFeasible => Violation == 0;
 
-    /// <summary>The violation split by kind of constraint. Null if there is none, or if the problem tells no kinds apart.</summary>
+    /// <summary>
+    /// The violation split by kind of constraint. Null if there is none, or if the problem tells no kinds apart.
+    /// </summary>
     [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     internal double[]? ViolationByKind { get; init; }
 
     /// <summary>A position that could not be evaluated at all. It ranks below every other.</summary>
-    public static Verdict Failed(int objectives) =>
-        new([.. Enumerable.Repeat(double.PositiveInfinity, objectives)], double.PositiveInfinity, double.PositiveInfinity);
+    public static Verdict Failed(int objectives) => new(
+        Objectives: [.. Enumerable.Repeat(double.PositiveInfinity, objectives)],
+        Violation: double.PositiveInfinity,
+        SquaredViolation: double.PositiveInfinity);
 
     /// <summary>This verdict with the violations of further constraints added.</summary>
-    internal Verdict Plus(double violation, double squaredViolation, double[]? byKind) => violation == 0 ? this : this with
+    internal Verdict Plus(double violation, double squaredViolation, double[]? byKind)
     {
-        Violation = Violation + violation,
-        SquaredViolation = SquaredViolation + squaredViolation,
-        ViolationByKind = ViolationByKind is null || byKind is null ? ViolationByKind ?? byKind : Vectors.Add(ViolationByKind, 1, byKind),
-    };
-}
+        if (violation == 0)
+            return this;
 
-/// <summary>A position in the unit cube, with its verdict. Neither is changed once made.</summary>
-public sealed record Candidate(double[] Position, Verdict Verdict);
+        return this with
+        {
+            Violation = Violation + violation,
+            SquaredViolation = SquaredViolation + squaredViolation,
+            ViolationByKind = Sum(ViolationByKind, byKind),
+        };
+    }
+
+    private static double[]? Sum(double[]? first, double[]? second)
+    {
+        if (first is null || second is null)
+            return first ?? second;
+        return Vectors.Add(first, 1, second);
+    }
+}

@@ -4,18 +4,26 @@ using System.Runtime.Intrinsics;
 namespace OpfCluster.Search.Algebra;
 
 /// <summary>
-/// Dense kernels whose sums run in one fixed order at every vector width. A library's would follow the processor, and the
-/// same seed would then give another result on another machine.
+/// Dense kernels whose sums run in one fixed order at every vector width. A library's would follow the processor, and
+/// the same seed would then give another result on another machine.
 /// </summary>
 internal static unsafe class Dense
 {
+    /// <summary>
+    /// The share of the shift that a Cholesky pivot must exceed. Those of a semidefinite matrix are at least the whole
+    /// shift, so a much smaller one means that the shift only just makes up for negative curvature.
+    /// </summary>
+    private const double LeastPivotShare = 0.1;
+
+    /// <summary>aᵀb, over the length of a. Every vector width keeps the same 16 partial sums.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(b.Length, a.Length);
         fixed (double* x = a, y = b)
         {
-            nint i = 0, length = a.Length;
+            nint i = 0;
+            nint length = a.Length;
             Vector256<double> s0 = default, s1 = default, s2 = default, s3 = default;
             if (Vector512.IsHardwareAccelerated)
             {
@@ -25,7 +33,10 @@ internal static unsafe class Dense
                     low = Vector512.FusedMultiplyAdd(Vector512.Load(x + i), Vector512.Load(y + i), low);
                     high = Vector512.FusedMultiplyAdd(Vector512.Load(x + i + 8), Vector512.Load(y + i + 8), high);
                 }
-                (s0, s1, s2, s3) = (low.GetLower(), low.GetUpper(), high.GetLower(), high.GetUpper());
+                s0 = low.GetLower();
+                s1 = low.GetUpper();
+                s2 = high.GetLower();
+                s3 = high.GetUpper();
             }
             for (; i + 16 <= length; i += 16)
             {
@@ -34,9 +45,11 @@ internal static unsafe class Dense
                 s2 = Vector256.FusedMultiplyAdd(Vector256.Load(x + i + 8), Vector256.Load(y + i + 8), s2);
                 s3 = Vector256.FusedMultiplyAdd(Vector256.Load(x + i + 12), Vector256.Load(y + i + 12), s3);
             }
+
             s0 = s0 + s1 + (s2 + s3);
             for (; i + 4 <= length; i += 4)
                 s0 = Vector256.FusedMultiplyAdd(Vector256.Load(x + i), Vector256.Load(y + i), s0);
+
             double sum = s0[0] + s0[1] + (s0[2] + s0[3]);
             for (; i < length; i++)
                 sum = Math.FusedMultiplyAdd(x[i], y[i], sum);
@@ -51,11 +64,18 @@ internal static unsafe class Dense
         ArgumentOutOfRangeException.ThrowIfLessThan(target.Length, source.Length);
         fixed (double* x = source, y = target)
         {
-            nint i = 0, length = source.Length;
+            nint i = 0;
+            nint length = source.Length;
             for (; Vector512.IsHardwareAccelerated && i + 8 <= length; i += 8)
-                Vector512.FusedMultiplyAdd(Vector512.Create(scale), Vector512.Load(x + i), Vector512.Load(y + i)).Store(y + i);
+            {
+                var scales = Vector512.Create(scale);
+                Vector512.FusedMultiplyAdd(scales, Vector512.Load(x + i), Vector512.Load(y + i)).Store(y + i);
+            }
             for (; i + 4 <= length; i += 4)
-                Vector256.FusedMultiplyAdd(Vector256.Create(scale), Vector256.Load(x + i), Vector256.Load(y + i)).Store(y + i);
+            {
+                var scales = Vector256.Create(scale);
+                Vector256.FusedMultiplyAdd(scales, Vector256.Load(x + i), Vector256.Load(y + i)).Store(y + i);
+            }
             for (; i < length; i++)
                 y[i] = Math.FusedMultiplyAdd(scale, x[i], y[i]);
         }
@@ -71,7 +91,8 @@ internal static unsafe class Dense
             nint i = 0;
             for (; i + 4 <= a.Length; i += 4)
             {
-                Vector256<double> first = Vector256.Load(x + i), second = Vector256.Load(y + i);
+                var first = Vector256.Load(x + i);
+                var second = Vector256.Load(y + i);
                 (first * cos + second * sin).Store(x + i);
                 (second * cos - first * sin).Store(y + i);
             }
@@ -80,7 +101,8 @@ internal static unsafe class Dense
         }
     }
 
-    public static double[][] Matrix(int rows, int columns) => [.. Enumerable.Range(0, rows).Select(_ => new double[columns])];
+    public static double[][] Matrix(int rows, int columns) =>
+        [.. Enumerable.Range(0, rows).Select(_ => new double[columns])];
 
     /// <summary>xᵀMx, from the lower triangle of a symmetric matrix.</summary>
     public static double Quadratic(double[][] lower, double[] x)
@@ -92,7 +114,10 @@ internal static unsafe class Dense
     }
 
     /// <summary>Adds weight·vvᵀ for each vector to the lower triangle.</summary>
-    public static void AddOuterProducts(double[][] lower, IReadOnlyList<double[]> vectors, IReadOnlyList<double> weights)
+    public static void AddOuterProducts(
+        double[][] lower,
+        IReadOnlyList<double[]> vectors,
+        IReadOnlyList<double> weights)
     {
         for (int i = 0; i < lower.Length; i++)
         {
@@ -101,7 +126,9 @@ internal static unsafe class Dense
         }
     }
 
-    /// <summary>Writes Cholesky's factor of the lower triangle plus shift·I. False if that is not positive definite.</summary>
+    /// <summary>
+    /// Writes Cholesky's factor of the lower triangle plus shift·I. False if that is not positive definite.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool TryCholesky(double[][] lower, double shift, double[][] factor)
     {
@@ -110,8 +137,9 @@ internal static unsafe class Dense
             double[] row = factor[i];
             for (int j = 0; j < i; j++)
                 row[j] = (lower[i][j] - Dot(row.AsSpan(0, j), factor[j])) / factor[j][j];
+
             double pivot = lower[i][i] + shift - Dot(row.AsSpan(0, i), row);
-            if (!(pivot > 0.1 * shift))
+            if (!(pivot > LeastPivotShare * shift))
                 return false;
             row[i] = Math.Sqrt(pivot);
         }
@@ -129,7 +157,9 @@ internal static unsafe class Dense
             spare[i] = 1 / row[i];
             for (int k = 0; k < i; k++)
                 AddScaled(spare, -row[k] * spare[i], lower[k].AsSpan(0, k + 1));
-            (lower[i], spare) = (spare, row);
+
+            lower[i] = spare;
+            spare = row;
         }
     }
 }

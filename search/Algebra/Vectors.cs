@@ -31,7 +31,10 @@ internal static class Vectors
         return mutant;
     }
 
-    /// <summary>Binomial crossover: each coordinate is the mutant's with the chance <paramref name="rate"/>, and one drawn at random always is.</summary>
+    /// <summary>
+    /// Binomial crossover: each coordinate is the mutant's with the chance <paramref name="rate"/>, and one drawn at
+    /// random always is.
+    /// </summary>
     public static double[] Cross(double[] parent, double[] mutant, double rate, Rng random)
     {
         var trial = new double[parent.Length];

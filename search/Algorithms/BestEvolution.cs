@@ -1,21 +1,31 @@
 namespace OpfCluster.Search.Algorithms;
 
-/// <summary>DE/best/1/bin, the paper's DEAB.</summary>
+/// <summary>DE/best/1/bin, the DEAB of Castañón et al.</summary>
 internal sealed class BestEvolution : DifferentialEvolution
 {
-    public static Algorithm Definition { get; } = new("de-best", "Differential evolution, DE/best/1",
-        Castanon, typeof(BestEvolution), PaperPopulation, [Mutation, Crossover]);
+    public static Algorithm Definition { get; } = new(
+        Name: "de-best",
+        Summary: "Differential evolution, DE/best/1",
+        Source: Papers.Castanon,
+        State: typeof(BestEvolution),
+        Population: PaperPopulation,
+        Parameters: [Mutation, Crossover]);
 
     public override IEnumerable<Batch> Generation(SearchContext context)
     {
-        var (random, size, best) = (context.Random, Population.Count, context.Ranking.Order(Population)[0]);
+        int best = context.Ranking.Order(Population)[0];
         var trials = new Batch(Population.Select((target, i) =>
-        {
-            // Eq. 28.
-            int r1 = random.Other(size, i), r2 = random.Other(size, i, r1);
-            return Trial(target, Mutant(best, context.Parameter(Mutation), r1, r2), context.Parameter(Crossover), random);
-        }));
+            Trial(target, MutantOfBest(i, best, context), context.Parameter(Crossover), context.Random)));
         yield return trials;
+
         Select(trials, context.Ranking);
+    }
+
+    /// <summary>Eq. 28.</summary>
+    private double[] MutantOfBest(int target, int best, SearchContext context)
+    {
+        int r1 = context.Random.Other(Population.Count, target);
+        int r2 = context.Random.Other(Population.Count, target, r1);
+        return Mutant(best, context.Parameter(Mutation), r1, r2);
     }
 }

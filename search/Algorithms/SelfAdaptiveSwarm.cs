@@ -1,29 +1,35 @@
 namespace OpfCluster.Search.Algorithms;
 
-/// <summary>A particle's velocity and the weights that it adapts: inertia, memory, cooperation, and the disturbance of the global best.</summary>
-internal sealed record Motion(double[] Velocity, double[] Weights);
-
 /// <summary>
-/// What the whole EPSO family shares (Miranda and Fonseca, 2002). Each particle is copied, and the copy's weights mutate.
-/// Both move, and the better one lives on with its weights.
+/// What the whole EPSO family shares (Miranda and Fonseca, 2002). Each particle is copied, and the copy's weights
+/// mutate. Both move, and the better one lives on with its weights.
 /// </summary>
 internal abstract class SelfAdaptiveSwarm : Optimiser
 {
     public List<Motion> Motions { get; set; } = [];
 
-    /// <summary>Judges the moves of each particle and of its copy, which <paramref name="pair"/> gives in that order, and selects.</summary>
-    protected IEnumerable<Batch> Replicate(Func<int, (double[] Position, Motion Motion)[]> pair, SearchContext context)
+    /// <summary>Judges the moves of each particle and of its copy, and keeps the better.</summary>
+    /// <param name="moveBoth">Gives the move of a particle, and then that of its copy.</param>
+    /// <param name="context">The search.</param>
+    protected IEnumerable<Batch> Replicate(Func<int, Flight[]> moveBoth, SearchContext context)
     {
         while (Motions.Count < Population.Count)
-            Motions.Add(new Motion(new double[context.Dimension], context.Random.Point(4)));
-        var moves = Enumerable.Range(0, Population.Count).SelectMany(pair).ToArray();
-        var moved = new Batch(moves.Select(move => move.Position));
+            Motions.Add(Motion.AtRest(context.Dimension, context.Random));
+
+        Flight[] flights = [.. Enumerable.Range(0, Population.Count).SelectMany(moveBoth)];
+        var moved = new Batch(flights.Select(flight => flight.Position));
         yield return moved;
 
-        for (int i = 0; i < Population.Count; i++)
+        for (int particle = 0; particle < Population.Count; particle++)
         {
-            int winner = context.Ranking.Beats(moved.Judged[2 * i + 1], moved.Judged[2 * i]) ? 2 * i + 1 : 2 * i;
-            (Population[i], Motions[i]) = (moved.Judged[winner], moves[winner].Motion);
+            int original = 2 * particle;
+            int copy = original + 1;
+            int winner = context.Ranking.Beats(moved.Judged[copy], moved.Judged[original]) ? copy : original;
+            Population[particle] = moved.Judged[winner];
+            Motions[particle] = flights[winner].Motion;
         }
     }
+
+    /// <summary>Where a move ends, and the velocity and weights that it was made with.</summary>
+    protected readonly record struct Flight(double[] Position, Motion Motion);
 }

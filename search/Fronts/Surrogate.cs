@@ -2,74 +2,150 @@ using OpfCluster.Search.Algebra;
 
 namespace OpfCluster.Search.Fronts;
 
-/// <summary>A back-propagation network that predicts objectives from a position, as in section IV of the IMPSO paper: one hidden layer of tanh units.</summary>
+/// <summary>
+/// A back-propagation network that predicts objectives from a position, as in section IV of Qian and Chen's IMPSO
+/// paper. It has one hidden layer of tanh units.
+/// </summary>
 internal sealed class Surrogate
 {
-    private const int Networks = 5, Hidden = 12, Epochs = 150;
-    private const double Rate = 0.01, HeldOut = 0.2;
+    /// <summary>The paper trains this many and keeps the best, so that the result depends less on chance.</summary>
+    private const int CandidateNetworks = 5;
 
-    private readonly (double Mean, double Deviation)[] inputs, outputs;
+    /// <summary>The width of the hidden layer.</summary>
+    private const int HiddenUnits = 12;
 
-    // Each row ends on its bias.
-    private readonly double[][] first, second;
+    /// <summary>The steps of training for each sample.</summary>
+    private const int Epochs = 150;
+
+    /// <summary>The learning rate of the first step. It falls evenly to 0 over the training.</summary>
+    private const double FirstLearningRate = 0.01;
+
+    /// <summary>The share of the samples that is kept from training, to choose between the networks.</summary>
+    private const double HeldOutShare = 0.2;
+
+    /// <summary>The floor on a standard deviation, so that a value that never varies can be standardised.</summary>
+    private const double LeastDeviation = 1e-9;
+
+    /// <summary>The floor on the divisor of a relative error, for an objective of 0.</summary>
+    private const double LeastMagnitude = 1e-12;
+
+    private readonly Moments[] inputMoments;
+    private readonly Moments[] outputMoments;
+
+    // A row for each unit, which ends on its bias. Inputs and activations end on a 1 to match.
+    private readonly double[][] hiddenWeights;
+    private readonly double[][] outputWeights;
 
     private Surrogate(Candidate[] samples, Rng random)
     {
-        (inputs, outputs) = (Moments([.. samples.Select(sample => sample.Position)]), Moments([.. samples.Select(sample => sample.Verdict.Objectives)]));
-        (first, second) = (Layer(Hidden, inputs.Length), Layer(outputs.Length, Hidden));
-        var pairs = Array.ConvertAll(samples, sample => (Input: Standardise(sample.Position, inputs), Wanted: Standardise(sample.Verdict.Objectives, outputs)));
-        for (int step = 0, steps = Epochs * pairs.Length; step < steps; step++)
-        {
-            var (input, wanted) = pairs[random.Below(pairs.Length)];
-            Learn(input, wanted, Rate * (1 - (double)step / steps));
-        }
+        double[][] positions = Array.ConvertAll(samples, sample => sample.Position);
+        double[][] objectives = Array.ConvertAll(samples, sample => sample.Verdict.Objectives);
+        inputMoments = ColumnMoments(positions);
+        outputMoments = ColumnMoments(objectives);
+        hiddenWeights = RandomWeights(HiddenUnits, inputMoments.Length, random);
+        outputWeights = RandomWeights(outputMoments.Length, HiddenUnits, random);
 
-        double[][] Layer(int units, int fanIn) =>
-            [.. Enumerable.Range(0, units).Select(_ => Array.ConvertAll(random.Point(fanIn + 1), x => (x - 0.5) / Math.Sqrt(fanIn)))];
+        double[][] inputs = Array.ConvertAll(positions, position => Standardise(position, inputMoments));
+        double[][] targets = Array.ConvertAll(objectives, values => Standardise(values, outputMoments));
+        int steps = Epochs * samples.Length;
+        for (int step = 0; step < steps; step++)
+        {
+            int sample = random.Below(samples.Length);
+            double rate = FirstLearningRate * (1 - (double)step / steps);
+            Learn(inputs[sample], targets[sample], rate);
+        }
     }
 
-    /// <summary>Trains five networks, and keeps the one that ranks best by MAE, RMSE and MAPE (Eq. 17 to 19) on samples that none has seen.</summary>
+    /// <summary>Trains several networks, and keeps the one that ranks best on samples that none has seen.</summary>
     public static Surrogate Train(IReadOnlyList<Candidate> samples, Rng random)
     {
-        int held = Math.Max(1, (int)(HeldOut * samples.Count));
-        Surrogate[] networks = [.. Enumerable.Range(0, Networks).Select(_ => new Surrogate([.. samples.Skip(held)], random))];
-        double[][] errors = Array.ConvertAll(networks, network => network.Errors([.. samples.Take(held)]));
-        return networks[errors.Index().MinBy(own => errors.Sum(other => own.Item.Zip(other).Count(pair => pair.First > pair.Second))).Index];
+        int heldOutCount = Math.Max(1, (int)(HeldOutShare * samples.Count));
+        Candidate[] heldOut = [.. samples.Take(heldOutCount)];
+        Candidate[] training = [.. samples.Skip(heldOutCount)];
+
+        Surrogate[] networks = [.. Enumerable.Range(0, CandidateNetworks).Select(_ => new Surrogate(training, random))];
+        double[][] errors = Array.ConvertAll(networks, network => network.Errors(heldOut));
+        int best = Enumerable.Range(0, networks.Length).MinBy(i => errors.Sum(rival => Defeats(errors[i], rival)));
+        return networks[best];
+
+        static int Defeats(double[] own, double[] rival) => own.Zip(rival).Count(pair => pair.First > pair.Second);
     }
 
     public double[] Predict(double[] position)
     {
-        double[] hidden = Activate(Standardise(position, inputs));
-        return [.. second.Zip(outputs, (row, output) => output.Mean + output.Deviation * Dense.Dot(row, hidden))];
+        double[] activations = Activate(Standardise(position, inputMoments));
+        var objectives = new double[outputMoments.Length];
+        for (int k = 0; k < objectives.Length; k++)
+        {
+            double standardised = Dense.Dot(outputWeights[k], activations);
+            objectives[k] = outputMoments[k].Mean + outputMoments[k].Deviation * standardised;
+        }
+        return objectives;
     }
 
-    private static (double, double)[] Moments(double[][] rows) => [.. rows[0].Select((_, k) => rows.Average(row => row[k]) is var mean
-        ? (mean, Math.Max(1e-9, Math.Sqrt(rows.Average(row => (row[k] - mean) * (row[k] - mean)))))
-        : default)];
+    private static Moments[] ColumnMoments(double[][] rows)
+    {
+        var moments = new Moments[rows[0].Length];
+        for (int k = 0; k < moments.Length; k++)
+        {
+            double mean = rows.Average(row => row[k]);
+            double variance = rows.Average(row => (row[k] - mean) * (row[k] - mean));
+            moments[k] = new Moments(mean, Math.Max(LeastDeviation, Math.Sqrt(variance)));
+        }
+        return moments;
+    }
 
-    private static double[] Standardise(double[] values, (double Mean, double Deviation)[] moments) =>
+    /// <summary>Uniform about 0, and smaller the more inputs a unit sums.</summary>
+    private static double[][] RandomWeights(int units, int fanIn, Rng random)
+    {
+        var weights = new double[units][];
+        for (int unit = 0; unit < units; unit++)
+            weights[unit] = Array.ConvertAll(random.Point(fanIn + 1), x => (x - 0.5) / Math.Sqrt(fanIn));
+        return weights;
+    }
+
+    private static double[] Standardise(double[] values, Moments[] moments) =>
         [.. values.Zip(moments, (value, moment) => (value - moment.Mean) / moment.Deviation), 1];
 
-    private double[] Activate(double[] input) => [.. Array.ConvertAll(first, row => Math.Tanh(Dense.Dot(row, input))), 1];
+    private double[] Activate(double[] input) =>
+        [.. Array.ConvertAll(hiddenWeights, row => Math.Tanh(Dense.Dot(row, input))), 1];
 
     /// <summary>One step of stochastic gradient descent on the squared error.</summary>
-    private void Learn(double[] input, double[] wanted, double rate)
+    private void Learn(double[] input, double[] target, double rate)
     {
-        double[] hidden = Activate(input), blame = new double[hidden.Length];
-        for (int k = 0; k < second.Length; k++)
+        double[] activations = Activate(input);
+        var hiddenErrors = new double[activations.Length];
+        for (int k = 0; k < outputWeights.Length; k++)
         {
-            double error = Dense.Dot(second[k], hidden) - wanted[k];
-            Dense.AddScaled(blame, error, second[k]);
-            Dense.AddScaled(second[k], -rate * error, hidden);
+            double error = Dense.Dot(outputWeights[k], activations) - target[k];
+            Dense.AddScaled(hiddenErrors, error, outputWeights[k]);
+            Dense.AddScaled(outputWeights[k], -rate * error, activations);
         }
-        for (int unit = 0; unit < first.Length; unit++)
-            Dense.AddScaled(first[unit], -rate * blame[unit] * (1 - hidden[unit] * hidden[unit]), input);
+
+        for (int unit = 0; unit < hiddenWeights.Length; unit++)
+        {
+            double tanhSlope = 1 - activations[unit] * activations[unit];
+            Dense.AddScaled(hiddenWeights[unit], -rate * hiddenErrors[unit] * tanhSlope, input);
+        }
     }
 
-    private double[] Errors(Candidate[] samples) => [.. outputs.SelectMany((_, k) =>
+    /// <summary>MAE, RMSE and MAPE (Eq. 17 to 19), for each objective in turn.</summary>
+    private double[] Errors(Candidate[] samples)
     {
-        var misses = Array.ConvertAll(samples,
-            sample => (Size: Math.Abs(Predict(sample.Position)[k] - sample.Verdict.Objectives[k]), Of: Math.Abs(sample.Verdict.Objectives[k])));
-        return new[] { misses.Average(miss => miss.Size), Math.Sqrt(misses.Average(miss => miss.Size * miss.Size)), misses.Average(miss => miss.Size / Math.Max(1e-12, miss.Of)) };
-    })];
+        double[][] predictions = Array.ConvertAll(samples, sample => Predict(sample.Position));
+        List<double> measures = [];
+        for (int k = 0; k < outputMoments.Length; k++)
+        {
+            double[] actual = Array.ConvertAll(samples, sample => sample.Verdict.Objectives[k]);
+            double[] absolute = [.. predictions.Zip(actual, (predicted, value) => Math.Abs(predicted[k] - value))];
+            var relative = absolute.Zip(actual, (error, value) => error / Math.Max(LeastMagnitude, Math.Abs(value)));
+
+            measures.Add(absolute.Average());
+            measures.Add(Math.Sqrt(absolute.Average(error => error * error)));
+            measures.Add(relative.Average());
+        }
+        return [.. measures];
+    }
+
+    private readonly record struct Moments(double Mean, double Deviation);
 }

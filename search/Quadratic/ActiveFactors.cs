@@ -4,27 +4,44 @@ using OpfCluster.Search.Algebra;
 namespace OpfCluster.Search.Quadratic;
 
 /// <summary>
-/// Goldfarb and Idnani's factors of a Hessian H and the normals N of the active constraints: J·Jᵀ = H⁻¹ and JᵀN = [R; 0],
-/// with R upper triangular. The first columns of J, J₁, span the active constraints; the others, J₂, leave them be.
+/// Goldfarb and Idnani's (1983) factors of a Hessian H and the normals N of the active constraints: J·Jᵀ = H⁻¹ and
+/// JᵀN = [R; 0], with R upper triangular. The first columns of J, J₁, span the active constraints; the others, J₂,
+/// span their null space.
 /// </summary>
 internal sealed class ActiveFactors
 {
+    /// <summary>
+    /// A normal n depends on the active ones if ‖J₂ᵀn‖² is no more than this share of ‖Jᵀn‖², which is taken for
+    /// round-off.
+    /// </summary>
+    private const double DependenceTolerance = 1e-20;
+
+    /// <summary>The columns of J.</summary>
     private readonly double[][] j;
+
+    /// <summary>The columns of R, one for each active constraint.</summary>
     private readonly List<double[]> r = [];
+
+    /// <summary>Jᵀn for the normal last projected.</summary>
     private readonly double[] image;
 
     /// <param name="cholesky">The lower factor of H, which is used up.</param>
     public ActiveFactors(double[][] cholesky)
     {
-        Dense.InvertLower(j = cholesky);
-        (image, Direction) = (new double[j.Length], new double[j.Length]);
+        j = cholesky;
+        Dense.InvertLower(j);
+        image = new double[j.Length];
+        Direction = new double[j.Length];
     }
 
     /// <summary>J₂J₂ᵀn for the normal last projected: the move that changes its constraint and no active one.</summary>
     public double[] Direction { get; }
 
-    /// <summary>nᵀ·<see cref="Direction"/>, or 0 if the normal depends on the active ones.</summary>
-    public double Gain { get; private set; }
+    /// <summary>
+    /// nᵀ·<see cref="Direction"/>: how fast the constraint changes along that move. It is 0 if the normal depends on
+    /// the active ones.
+    /// </summary>
+    public double Slope { get; private set; }
 
     /// <summary>Projects sign·normal, or sign times an axis where the normal is null.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -37,12 +54,16 @@ internal sealed class ActiveFactors
             if (i >= r.Count && image[i] != 0)
                 Dense.AddScaled(Direction, image[i], j[i]);
         }
-        double free = Dense.Dot(image.AsSpan(r.Count), image.AsSpan(r.Count));
-        Gain = free > 1e-20 * Dense.Dot(image, image) ? free : 0;
+
+        var inNullSpace = image.AsSpan(r.Count);
+        double slope = Dense.Dot(inNullSpace, inNullSpace);
+        Slope = slope > DependenceTolerance * Dense.Dot(image, image) ? slope : 0;
     }
 
-    /// <summary>R⁻¹J₁ᵀn for the normal last projected: how fast each active multiplier falls as this one rises.</summary>
-    public void Trade(Span<double> rates)
+    /// <summary>
+    /// R⁻¹J₁ᵀn for the normal last projected: how fast each active multiplier falls as that of n rises.
+    /// </summary>
+    public void WriteDualDirection(Span<double> rates)
     {
         image.AsSpan(0, r.Count).CopyTo(rates);
         BackSubstitute(rates);
@@ -52,33 +73,44 @@ internal sealed class ActiveFactors
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add()
     {
-        int q = r.Count;
-        double length = Math.CopySign(Math.Sqrt(Gain), image[q]);
-        double[] column = image[..(q + 1)];
-        column[q] = -length;
-        Dense.AddScaled(Direction, length, j[q]);
-        image[q] += length;
-        double scale = -1 / (length * image[q]);
-        for (int i = q; i < j.Length; i++)
+        int last = r.Count;
+        double length = Math.CopySign(Math.Sqrt(Slope), image[last]);
+        double[] column = image[..(last + 1)];
+        column[last] = -length;
+        r.Add(column);
+
+        // The tail of the image becomes the Householder vector v, and the direction becomes J₂v.
+        image[last] += length;
+        Dense.AddScaled(Direction, length, j[last]);
+
+        double scale = -1 / (length * image[last]);
+        for (int i = last; i < j.Length; i++)
         {
             if (image[i] != 0)
                 Dense.AddScaled(j[i], scale * image[i], Direction);
         }
-        r.Add(column);
     }
 
     /// <summary>Drops an active constraint, and makes R triangular again by Givens rotations.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Remove(int place)
+    public void Remove(int slot)
     {
-        r.RemoveAt(place);
-        for (int i = place; i < r.Count; i++)
+        r.RemoveAt(slot);
+        for (int i = slot; i < r.Count; i++)
         {
-            double length = Math.Sqrt(r[i][i] * r[i][i] + r[i][i + 1] * r[i][i + 1]), cos = r[i][i] / length, sin = r[i][i + 1] / length;
+            double diagonal = r[i][i];
+            double below = r[i][i + 1];
+            double length = Math.Sqrt(diagonal * diagonal + below * below);
+            double cos = diagonal / length;
+            double sin = below / length;
+
             for (int k = i; k < r.Count; k++)
             {
                 double[] column = r[k];
-                (column[i], column[i + 1]) = (cos * column[i] + sin * column[i + 1], cos * column[i + 1] - sin * column[i]);
+                double upper = column[i];
+                double lower = column[i + 1];
+                column[i] = cos * upper + sin * lower;
+                column[i + 1] = cos * lower - sin * upper;
             }
             Dense.Rotate(j[i], j[i + 1], cos, sin);
         }
@@ -87,22 +119,29 @@ internal sealed class ActiveFactors
     /// <summary>Minimises gᵀx + ½xᵀHx subject to Nᵀx = b. On entry <paramref name="multipliers"/> holds b.</summary>
     public void SolveEqualities(double[] gradient, Span<double> x, Span<double> multipliers)
     {
-        x.Clear();
+        // y = R⁻ᵀb, in place.
         for (int i = 0; i < r.Count; i++)
             multipliers[i] = (multipliers[i] - Dense.Dot(multipliers[..i], r[i])) / r[i][i];
-        for (int i = 0; i < j.Length; i++)
+
+        // x = J₁y − J₂J₂ᵀg, and the multipliers are −R⁻¹(y + J₁ᵀg).
+        x.Clear();
+        for (int i = 0; i < r.Count; i++)
         {
-            double along = Dense.Dot(gradient, j[i]);
-            Dense.AddScaled(x, i < r.Count ? multipliers[i] : -along, j[i]);
-            if (i < r.Count)
-                multipliers[i] = -(multipliers[i] + along);
+            Dense.AddScaled(x, multipliers[i], j[i]);
+            multipliers[i] = -(multipliers[i] + Dense.Dot(gradient, j[i]));
         }
+        for (int i = r.Count; i < j.Length; i++)
+            Dense.AddScaled(x, -Dense.Dot(gradient, j[i]), j[i]);
         BackSubstitute(multipliers);
     }
 
+    /// <summary>Multiplies by R⁻¹, in place.</summary>
     private void BackSubstitute(Span<double> values)
     {
         for (int i = r.Count - 1; i >= 0; i--)
-            Dense.AddScaled(values, -(values[i] /= r[i][i]), r[i].AsSpan(0, i));
+        {
+            values[i] /= r[i][i];
+            Dense.AddScaled(values, -values[i], r[i].AsSpan(0, i));
+        }
     }
 }

@@ -6,23 +6,40 @@ namespace OpfCluster.Search.Statistics;
 internal static class RankTests
 {
     /// <summary>
-    /// The most pairs for which the p-value is exact, without and with ties or zeros. They are SciPy's, so that its users get the same
-    /// figures.
+    /// The most pairs for which Wilcoxon's p-value is exact. It is SciPy's, so that its users get the same figures.
     /// </summary>
-    private const int MostExact = 50, MostExactWithTies = 13;
+    private const int MostExact = 50;
 
-    /// <summary>Wilcoxon's signed-rank test. Differences of zero are dropped, and the statistic is the smaller sum of ranks.</summary>
+    /// <summary>SciPy's limit where there are ties or zeros.</summary>
+    private const int MostExactWithTies = 13;
+
+    /// <summary>
+    /// Wilcoxon's signed-rank test. Differences of zero are dropped, and the statistic is the smaller sum of ranks.
+    /// </summary>
     public static Significance? Wilcoxon(double[] differences)
     {
-        double[] signed = [.. differences.Where(difference => difference != 0)];
-        if (signed.Length == 0)
-            return differences.Length == 0 ? null : Significance.NoDifference;
-        double[] ranks = Sample.Ranks([.. signed.Select(Math.Abs)]);
-        double n = signed.Length, total = n * (n + 1) / 2, positive = ranks.Where((_, i) => signed[i] > 0).Sum();
-        double smaller = Math.Min(positive, total - positive), ties = Sample.Ties(ranks);
-        return new(smaller, differences.Length <= (ties == 0 && n == differences.Length ? MostExact : MostExactWithTies)
-            ? Math.Min(1, 2 * ChanceOfAtMost(smaller, ranks))
-            : SpecialFunctions.Erfc((total / 2 - smaller) / Math.Sqrt((total * (2 * n + 1) - ties / 4) / 6)));
+        if (differences.Length == 0)
+            return null;
+        double[] nonZero = [.. differences.Where(difference => difference != 0)];
+        if (nonZero.Length == 0)
+            return Significance.NoDifference;
+
+        double[] ranks = Sample.Ranks([.. nonZero.Select(Math.Abs)]);
+        double n = nonZero.Length;
+        double totalSum = n * (n + 1) / 2;
+        double positiveSum = ranks.Where((_, i) => nonZero[i] > 0).Sum();
+        double smallerSum = Math.Min(positiveSum, totalSum - positiveSum);
+
+        double ties = Sample.Ties(ranks);
+        bool hasTiesOrZeros = ties != 0 || nonZero.Length < differences.Length;
+        int mostExact = hasTiesOrZeros ? MostExactWithTies : MostExact;
+        if (differences.Length <= mostExact)
+            return new Significance(smallerSum, Math.Min(1, 2 * ChanceOfAtMost(smallerSum, ranks)));
+
+        // The normal approximation, corrected for ties.
+        double belowMean = totalSum / 2 - smallerSum;
+        double twiceVariance = (totalSum * (2 * n + 1) - ties / 4) / 6;
+        return new Significance(smallerSum, SpecialFunctions.Erfc(belowMean / Math.Sqrt(twiceVariance)));
     }
 
     /// <summary>Friedman's test, corrected for ties. Each block has one value for each treatment.</summary>
@@ -30,24 +47,37 @@ internal static class RankTests
     {
         if (blocks.Count < 2 || blocks[0].Length < 2)
             return null;
-        double n = blocks.Count, k = blocks[0].Length, untied = 1 - blocks.Sum(Sample.Ties) / (n * k * (k * k - 1));
-        double spread = MeanRanks(blocks).Sum(rank => Math.Pow(rank - (k + 1) / 2, 2)), statistic = 12 * n / (k * (k + 1)) * spread / untied;
-        return spread == 0 ? Significance.NoDifference : new(statistic, SpecialFunctions.GammaUpperRegularized((k - 1) / 2, statistic / 2));
+
+        double n = blocks.Count;
+        double k = blocks[0].Length;
+        double middleRank = (k + 1) / 2;
+        double spread = MeanRanks(blocks).Sum(rank => Math.Pow(rank - middleRank, 2));
+        if (spread == 0)
+            return Significance.NoDifference;
+
+        double tieCorrection = 1 - blocks.Sum(Sample.Ties) / (n * k * (k * k - 1));
+        double chiSquared = 12 * n / (k * (k + 1)) * spread / tieCorrection;
+        double freedom = k - 1;
+        return new Significance(chiSquared, SpecialFunctions.GammaUpperRegularized(freedom / 2, chiSquared / 2));
     }
 
+    /// <summary>Each treatment's rank within a block, as the mean over the blocks.</summary>
     public static double[] MeanRanks(IReadOnlyList<double[]> blocks)
     {
         double[][] ranks = [.. blocks.Select(Sample.Ranks)];
-        return [.. blocks[0].Select((_, treatment) => ranks.Average(block => block[treatment]))];
+        var treatments = Enumerable.Range(0, blocks[0].Length);
+        return [.. treatments.Select(treatment => ranks.Average(block => block[treatment]))];
     }
 
-    /// <summary>Over all choices of signs. Ranks are doubled, which makes shared ones whole.</summary>
+    /// <summary>The share of all choices of signs whose positive ranks add up to no more than the sum.</summary>
     private static double ChanceOfAtMost(double sum, double[] ranks)
     {
+        // The ways to reach each sum. Ranks are doubled, which makes shared ones whole.
         var ways = new double[(int)(2 * sum) + 1];
         ways[0] = 1;
-        foreach (int step in ranks.Select(rank => (int)(2 * rank)))
+        foreach (double rank in ranks)
         {
+            int step = (int)(2 * rank);
             for (int reached = ways.Length - 1; reached >= step; reached--)
                 ways[reached] += ways[reached - step];
         }

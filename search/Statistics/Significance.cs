@@ -5,6 +5,7 @@ namespace OpfCluster.Search.Statistics;
 /// <param name="P">The chance of a difference as large, if there is none.</param>
 internal sealed record Significance(double? Statistic, double P)
 {
+    /// <summary>The p-value below which a difference counts as significant, by convention.</summary>
     public const double Level = 0.05;
 
     public static Significance NoDifference { get; } = new(0, 1);
@@ -18,13 +19,17 @@ internal sealed record Significance(double? Statistic, double P)
     /// <summary>Holm's step-down correction. Tests that could not be made are no part of the family.</summary>
     public static Significance?[] Holm(IReadOnlyList<Significance?> family)
     {
+        var made = Enumerable.Range(0, family.Count).Where(i => family[i] is not null);
+        int[] order = [.. made.OrderBy(i => family[i]!.P)];
+
         var corrected = new Significance?[family.Count];
-        int[] order = [.. Enumerable.Range(0, family.Count).Where(i => family[i] is not null).OrderBy(i => family[i]!.P)];
-        double floor = 0;
+        double adjusted = 0;
         foreach (var (step, i) in order.Index())
         {
-            floor = Math.Clamp((order.Length - step) * family[i]!.P, floor, 1);
-            corrected[i] = family[i]! with { Adjusted = floor };
+            var test = family[i]!;
+            int testsLeft = order.Length - step;
+            adjusted = Math.Clamp(testsLeft * test.P, min: adjusted, max: 1);
+            corrected[i] = test with { Adjusted = adjusted };
         }
         return corrected;
     }
