@@ -6,8 +6,12 @@ namespace OpfCluster.Tests.Search;
 
 public class AlgorithmTests
 {
-    private const int Dimension = 6, Budget = 6007;
+    private const int Dimension = 6;
 
+    /// <summary>A prime, so that the budget ends within a batch.</summary>
+    private const int Budget = 6007;
+
+    /// <summary>Each objective is the squared distance from a point with one of these in every coordinate.</summary>
     private static readonly double[] Centres = [0.3, 0.35];
 
     public static TheoryData<string> Names => [.. Algorithm.All.Select(algorithm => algorithm.Name)];
@@ -15,20 +19,24 @@ public class AlgorithmTests
     [Theory, MemberData(nameof(Names))]
     public async Task Repeats_itself_resumes_exactly_and_keeps_to_bounds_and_budget(string name)
     {
-        var (straight, asked) = await RunAsync(name, seed: 1, restoring: false);
-        Assert.Equal(Budget, asked.Count);
-        Assert.All(asked, position => Assert.All(position, x => Assert.InRange(x, 0, 1)));
-        Assert.Equal(asked, (await RunAsync(name, seed: 1, restoring: true)).Asked);
-        Assert.NotEqual(asked[^1], (await RunAsync(name, seed: 2, restoring: false)).Asked[^1]);
-        // The least of Σ(x − 0.3)² with x₀ ≥ 0.6.
-        Assert.True(straight.Best.Verdict.IsFeasible);
-        Assert.InRange(straight.Best.Verdict.Objectives[0], 0.09, 0.1);
+        var straight = await RunAsync(name, seed: 1, restoring: false);
+        var restored = await RunAsync(name, seed: 1, restoring: true);
+        var reseeded = await RunAsync(name, seed: 2, restoring: false);
+
+        Assert.Equal(Budget, straight.Asked.Count);
+        Assert.All(straight.Asked, position => Assert.All(position, x => Assert.InRange(x, 0, 1)));
+        Assert.Equal(straight.Asked, restored.Asked);
+        Assert.NotEqual(straight.Asked[^1], reseeded.Asked[^1]);
+        AssertOptimal(straight.Island.Best);
     }
 
     [Fact]
     public void A_penalty_lets_a_small_violation_pay_and_feasibility_first_does_not()
     {
-        Candidate cheap = new([], new Verdict([1], 1e-4, 1e-8)), sound = new([], new Verdict([2])), failed = new([], Verdict.Failed(1));
+        var cheap = new Candidate([], new Verdict([1], 1e-4, 1e-8));
+        var sound = new Candidate([], new Verdict([2]));
+        var failed = new Candidate([], Verdict.Failed(1));
+
         Assert.Equal([cheap, sound, failed], new[] { failed, sound, cheap }.Order(new Ranking(1e7)));
         Assert.Equal([sound, cheap, failed], new[] { failed, cheap, sound }.Order(Ranking.FeasibilityFirst));
     }
@@ -39,29 +47,59 @@ public class AlgorithmTests
     [InlineData("Full", "1 2|0 2|0 1|0 1")]
     public void Migrants_follow_the_topology(string topology, string arrivals)
     {
-        Candidate[][] offered = [.. Enumerable.Range(0, 4).Select(island => new[] { new Candidate([], new Verdict([island])) })];
-        var routed = new Migration(Enum.Parse<MigrationTopology>(topology), Count: 2).Route(offered, Ranking.FeasibilityFirst);
-        Assert.Equal(arrivals, string.Join('|', routed.Select(migrants => string.Join(' ', migrants.Select(migrant => migrant.Verdict.Objectives[0])))));
+        var migration = new Migration(Enum.Parse<MigrationTopology>(topology), Count: 2);
+
+        var routed = migration.Route([OfferOf(0), OfferOf(1), OfferOf(2), OfferOf(3)], Ranking.FeasibilityFirst);
+
+        Assert.Equal(arrivals, string.Join('|', routed.Select(Origins)));
+
+        // A migrant's objective is the number of its island.
+        static Candidate[] OfferOf(int island) => [new Candidate([], new Verdict([island]))];
+        static string Origins(Candidate[] migrants) =>
+            string.Join(' ', migrants.Select(migrant => migrant.Verdict.Objectives[0]));
+    }
+
+    /// <summary>The objectives, subject to x₀ ≥ 0.6.</summary>
+    private static Task<Verdict[]> JudgeAsync(Algorithm algorithm, IReadOnlyList<double[]> positions)
+    {
+        double[] centres = Centres[..algorithm.FewestObjectives];
+        return Task.FromResult(positions.Select(VerdictOf).ToArray());
+
+        Verdict VerdictOf(double[] position)
+        {
+            var objectives = centres.Select(centre => position.Sum(x => (x - centre) * (x - centre)));
+            double violation = Math.Max(0, 0.6 - position[0]);
+            return new Verdict([.. objectives], violation, Math.Pow(violation, 2));
+        }
+    }
+
+    /// <summary>The least of Σ(x − 0.3)² with x₀ ≥ 0.6 is 0.09.</summary>
+    private static void AssertOptimal(Candidate candidate)
+    {
+        Assert.True(candidate.Verdict.IsFeasible);
+        Assert.InRange(candidate.Verdict.Objectives[0], 0.09, 0.1);
     }
 
     private static async Task<(Island Island, List<double[]> Asked)> RunAsync(string name, long seed, bool restoring)
     {
-        List<double[]> asked = [];
-        Task<Verdict[]> Judge(IReadOnlyList<double[]> positions)
-        {
-            asked.AddRange(positions);
-            return Task.FromResult(positions.Select(x =>
-                new Verdict([.. Centres[..Algorithm.Find(name).FewestObjectives].Select(centre => x.Sum(value => (value - centre) * (value - centre)))],
-                Math.Max(0, 0.6 - x[0]), Math.Pow(Math.Max(0, 0.6 - x[0]), 2))).ToArray());
-        }
+        var algorithm = Algorithm.Find(name);
         var rules = new IslandRules(Ranking.FeasibilityFirst, new Dictionary<string, double>(), Budget);
-        var island = new Island { Optimiser = Algorithm.Find(name).Create(), Random = new Rng(seed) };
+        var island = new Island { Optimiser = algorithm.Create(), Random = new Rng(seed) };
+        List<double[]> asked = [];
+
         await island.StartAsync(FirstPopulation.Draw(20, Dimension, [], island.Random), Judge, rules);
         while (island.Evaluations < Budget)
         {
             await island.EvolveAsync(3, Judge, rules, CancellationToken.None);
-            island = restoring ? PlainData.Read<Island>(PlainData.Write(island)) : island;
+            if (restoring)
+                island = PlainData.Read<Island>(PlainData.Write(island));
         }
         return (island, asked);
+
+        Task<Verdict[]> Judge(IReadOnlyList<double[]> positions)
+        {
+            asked.AddRange(positions);
+            return JudgeAsync(algorithm, positions);
+        }
     }
 }

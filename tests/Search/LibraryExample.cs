@@ -8,7 +8,9 @@ public sealed class ShrinkingSteps : Optimiser
     public override IEnumerable<Batch> Generation(SearchContext context)
     {
         double step = 0.3 * Math.Pow(0.001, context.Progress);
-        var trials = new Batch(Population.Select(member => Array.ConvertAll(member.Position, x => x + step * context.Random.Normal())));
+        double Perturb(double x) => x + step * context.Random.Normal();
+
+        var trials = new Batch(Population.Select(member => Array.ConvertAll(member.Position, Perturb)));
         yield return trials;
 
         for (int i = 0; i < Population.Count; i++)
@@ -24,14 +26,18 @@ public static class LibraryExample
     /// <summary>The surface of a can, in cm², which must hold 330 cm³.</summary>
     public static Verdict Can(double[] point)
     {
-        double radius = point[0], height = point[1];
-        return new Verdict([2 * Math.PI * radius * (radius + height)], Violation: Math.Max(0, 330 - Math.PI * radius * radius * height));
+        double radius = point[0];
+        double height = point[1];
+        double surface = 2 * Math.PI * radius * (radius + height);
+        double volume = Math.PI * radius * radius * height;
+        return new Verdict([surface], Violation: Math.Max(0, 330 - volume));
     }
 
     public static (Minimum Own, Minimum Published) Run()
     {
         (double, double)[] bounds = [(1, 10), (1, 20)];
-        return (Minimiser.Run(new ShrinkingSteps(), Can, bounds, evaluations: 10_000, population: 10),
-            Minimiser.Run("mode", Can, bounds, evaluations: 10_000));
+        var own = Minimiser.Run(new ShrinkingSteps(), Can, bounds, evaluations: 10_000, population: 10);
+        var published = Minimiser.Run("mode", Can, bounds, evaluations: 10_000);
+        return (own, published);
     }
 }

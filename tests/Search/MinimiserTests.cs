@@ -1,4 +1,5 @@
 using OpfCluster.Search;
+using OpfCluster.Search.Algebra;
 
 namespace OpfCluster.Tests.Search;
 
@@ -12,8 +13,10 @@ public class MinimiserTests(ITestOutputHelper output)
         string source = File.ReadAllText(Path.Combine(Shared.Repository, "tests/Search/LibraryExample.cs"))
             .Replace("namespace OpfCluster.Tests.Search;\n\n", "");
         Assert.Contains(source, File.ReadAllText(Path.Combine(Shared.Repository, "docs/library.md")));
+
         var (own, published) = LibraryExample.Run();
-        double radius = Math.Cbrt(330 / Math.Tau), surface = 6 * Math.PI * radius * radius;
+        double radius = Math.Cbrt(330 / Math.Tau);
+        double surface = 6 * Math.PI * radius * radius;
         Assert.All([own, published], minimum =>
         {
             Assert.True(minimum.Verdict.IsFeasible);
@@ -24,8 +27,8 @@ public class MinimiserTests(ITestOutputHelper output)
 
     [Theory]
     [InlineData("de-rand", 0), InlineData("de-best", 0), InlineData("agde", 0)]
-    [InlineData("mode", 1), InlineData("mode", 2), InlineData("mode", 3), InlineData("mode", 4),
-        InlineData("mode", 5), InlineData("mode", 6), InlineData("mode", 7)]
+    [InlineData("mode", 1), InlineData("mode", 2), InlineData("mode", 3), InlineData("mode", 4)]
+    [InlineData("mode", 5), InlineData("mode", 6), InlineData("mode", 7)]
     public void Six_members_on_a_line_cope_with_negative_and_undefined_values(string name, int variant)
     {
         int calls = 0;
@@ -35,8 +38,10 @@ public class MinimiserTests(ITestOutputHelper output)
             Assert.InRange(x[0], -2, 3);
             return new Verdict([x[0] - 2 * Math.Sqrt(x[0])]);
         }
-        var minimum = Minimiser.Run(name, Problem, Line, 1001, population: 6,
-            parameters: variant == 0 ? null : new Dictionary<string, double> { ["variant"] = variant });
+        var parameters = variant == 0 ? null : OneParameter("variant", variant);
+
+        var minimum = Minimiser.Run(name, Problem, Line, 1001, population: 6, parameters: parameters);
+
         Assert.Equal(1001, calls);
         Assert.InRange(minimum.Verdict.Objectives[0], -1, -0.99);
     }
@@ -45,11 +50,12 @@ public class MinimiserTests(ITestOutputHelper output)
     public void Bad_arguments_are_named()
     {
         static Verdict Flat(double[] _) => new([0]);
-        static void Refused(string name, Func<Minimum> run) => Assert.Equal(name, Assert.ThrowsAny<ArgumentException>(run).ParamName);
+        static void Refused(string name, Func<Minimum> run) =>
+            Assert.Equal(name, Assert.ThrowsAny<ArgumentException>(run).ParamName);
 
         Refused("algorithm", () => Minimiser.Run("auto", Flat, Line, 100));
-        Refused("parameters", () => Minimiser.Run("mode", Flat, Line, 100, parameters: new Dictionary<string, double> { ["colour"] = 1 }));
-        Refused("parameters", () => Minimiser.Run("mode", Flat, Line, 100, parameters: new Dictionary<string, double> { ["variant"] = 8 }));
+        Refused("parameters", () => Minimiser.Run("mode", Flat, Line, 100, parameters: OneParameter("colour", 1)));
+        Refused("parameters", () => Minimiser.Run("mode", Flat, Line, 100, parameters: OneParameter("variant", 8)));
         Refused("bounds", () => Minimiser.Run("mode", Flat, [], 100));
         Refused("bounds", () => Minimiser.Run("mode", Flat, [(1, 0)], 100));
         Refused("bounds", () => Minimiser.Run("mode", Flat, [(0, double.PositiveInfinity)], 100));
@@ -57,6 +63,7 @@ public class MinimiserTests(ITestOutputHelper output)
         Refused("population", () => Minimiser.Run("mode", Flat, Line, 100, population: 5));
         Refused("problem", () => Minimiser.Run("mode", _ => new Verdict([1, 2]), Line, 100));
         Refused("problem", () => Minimiser.Run("mode", _ => new Verdict([1], -1), Line, 100));
+
         var used = new ShrinkingSteps();
         Minimiser.Run(used, Flat, Line, 100, 6);
         Refused("optimiser", () => Minimiser.Run(used, Flat, Line, 100, 6));
@@ -66,30 +73,53 @@ public class MinimiserTests(ITestOutputHelper output)
     [Fact]
     public void Rastrigin_and_Rosenbrock_as_printed_and_moved()
     {
-        int runs = int.Parse(Environment.GetEnvironmentVariable("OPFCLUSTER_FUNCTION_RUNS") ?? "1");
-        var parameters = new Dictionary<string, double> { ["mutation"] = 0.5, ["communication"] = 0.9 };
-        (string Name, Func<double[], double> Value, double Reach)[] functions =
+        (string Name, Func<double[], double> Function, double Reach)[] benchmarks =
         [
-            ("Rastrigin", x => x.Sum(value => value * value - 10 * Math.Cos(Math.Tau * value) + 10), 5.12),
-            ("Rosenbrock", x => Enumerable.Range(0, x.Length - 1).Sum(i => 100 * Math.Pow(x[i] * x[i] - x[i + 1], 2) + Math.Pow(x[i] - 1, 2)), 30),
+            ("Rastrigin", Rastrigin, 5.12),
+            ("Rosenbrock", Rosenbrock, 30),
         ];
+
         output.WriteLine("| function | D | as printed | moved |");
-        foreach (var (name, value, reach) in functions)
+        foreach (var (name, function, reach) in benchmarks)
         {
             foreach (int dimension in new[] { 30, 50, 100 })
             {
                 double[] shift = Array.ConvertAll(new Rng(0).Point(dimension), x => (x - 0.5) * reach);
-                output.WriteLine($"| {name} | {dimension} | {Measure(value)} | {Measure(x => value([.. x.Zip(shift, (a, b) => a - b)]))} |");
-
-                string Measure(Func<double[], double> function)
-                {
-                    double[] ends = [.. Enumerable.Range(1, runs).Select(seed => Minimiser.Run("hc-deepso", x => new Verdict([function(x)]),
-                        [.. Enumerable.Repeat((-reach, reach), dimension)], 100_000, population: dimension, seed, parameters).Verdict.Objectives[0])];
-                    double mean = ends.Average(), corner = function([.. Enumerable.Repeat(reach, dimension)]);
-                    Assert.InRange(mean, 0, corner / 4);
-                    return $"{mean:F2} ± {Math.Sqrt(ends.Sum(end => (end - mean) * (end - mean)) / Math.Max(1, runs - 1)):F2}";
-                }
+                string asPrinted = Measure(function, dimension, reach);
+                string moved = Measure(x => function(Vectors.Difference(x, shift)), dimension, reach);
+                output.WriteLine($"| {name} | {dimension} | {asPrinted} | {moved} |");
             }
+        }
+    }
+
+    private static Dictionary<string, double> OneParameter(string name, double value) => new() { [name] = value };
+
+    private static double Rastrigin(double[] x) => x.Sum(value => value * value - 10 * Math.Cos(Math.Tau * value) + 10);
+
+    private static double Rosenbrock(double[] x) =>
+        Enumerable.Range(0, x.Length - 1).Sum(i => 100 * Math.Pow(x[i] * x[i] - x[i + 1], 2) + Math.Pow(x[i] - 1, 2));
+
+    /// <summary>The mean and the deviation of hC-DEEPSO's results, which must lie well below a corner's.</summary>
+    private static string Measure(Func<double[], double> function, int dimension, double reach)
+    {
+        int runs = int.Parse(Environment.GetEnvironmentVariable("OPFCLUSTER_FUNCTION_RUNS") ?? "1");
+        var parameters = new Dictionary<string, double> { ["mutation"] = 0.5, ["communication"] = 0.9 };
+        (double, double)[] bounds = [.. Enumerable.Repeat((-reach, reach), dimension)];
+
+        double[] results = [.. Enumerable.Range(1, runs).Select(Minimise)];
+
+        double mean = results.Average();
+        double atCorner = function([.. Enumerable.Repeat(reach, dimension)]);
+        Assert.InRange(mean, 0, atCorner / 4);
+
+        double variance = results.Sum(result => (result - mean) * (result - mean)) / Math.Max(1, runs - 1);
+        return $"{mean:F2} ± {Math.Sqrt(variance):F2}";
+
+        double Minimise(int seed)
+        {
+            var minimum = Minimiser.Run(
+                "hc-deepso", x => new Verdict([function(x)]), bounds, 100_000, population: dimension, seed, parameters);
+            return minimum.Verdict.Objectives[0];
         }
     }
 }

@@ -29,9 +29,12 @@ public class SwarmTests
     [Fact]
     public void Factor_analysis_finds_a_best_mix_that_no_trial_holds()
     {
-        double[] first = [0, 0, 0, 0], second = [1, 1, 1, 1], best = [1, 1, 1, 0];
-        Candidate[] trials =
-            [.. OrthogonalDesign.Trials(first, second).Select(x => new Candidate(x, new Verdict([x.Zip(best, (a, b) => Math.Abs(a - b)).Sum()])))];
+        double[] first = [0, 0, 0, 0];
+        double[] second = [1, 1, 1, 1];
+        double[] best = [1, 1, 1, 0];
+
+        var trials = JudgeTrials(first, second, x => new Verdict([Vectors.Difference(x, best).Sum(Math.Abs)]));
+
         Assert.DoesNotContain(trials, trial => trial.Position.SequenceEqual(best));
         Assert.Equal(best, OrthogonalDesign.Predict(first, second, trials, Ranking.FeasibilityFirst));
     }
@@ -39,8 +42,11 @@ public class SwarmTests
     [Fact]
     public void Factor_analysis_avoids_the_level_that_fails_and_keeps_the_first_between_equals()
     {
-        double[] first = [0, 0, 0], second = [1, 1, 1];
-        Candidate[] trials = [.. OrthogonalDesign.Trials(first, second).Select(x => new Candidate(x, x[1] == 0 ? Verdict.Failed(1) : new Verdict([1])))];
+        double[] first = [0, 0, 0];
+        double[] second = [1, 1, 1];
+
+        var trials = JudgeTrials(first, second, x => x[1] == 0 ? Verdict.Failed(1) : new Verdict([1]));
+
         Assert.Equal([0.0, 1, 0], OrthogonalDesign.Predict(first, second, trials, Ranking.FeasibilityFirst));
     }
 
@@ -59,28 +65,49 @@ public class SwarmTests
     [InlineData("abc", "limit", 0.6, "6 6")]
     [InlineData("abc", "limit", 0, "6 6 6")]
     [InlineData("abc", "onlookers", 0, "6")]
-    public async Task A_generation_on_a_plateau_asks_for_the_batches_of_its_phases(string name, string parameter, double value, string sizes)
+    public async Task A_generation_on_a_plateau_asks_for_the_batches_of_its_phases(
+        string name,
+        string parameter,
+        double value,
+        string sizes)
     {
-        var (_, batches) = await RunAsync(name, dimension: 4, generations: 1, _ => new Verdict([1]), new() { [parameter] = value });
+        var parameters = new Dictionary<string, double> { [parameter] = value };
+
+        var (_, batches) = await RunAsync(name, dimension: 4, generations: 1, _ => new Verdict([1]), parameters);
+
         Assert.Equal(sizes, string.Join(' ', batches.Skip(1).Select(batch => batch.Count)));
     }
 
     [Fact]
     public async Task A_particle_keeps_to_its_speed_limit()
     {
-        var (_, batches) = await RunAsync("pso", dimension: 3, generations: 20, x => new Verdict([x.Sum()]), new() { ["speedLimit"] = 0.05 });
-        var steps = batches.Zip(batches.Skip(1)).SelectMany(pair => pair.First.Zip(pair.Second, Vectors.Difference)).SelectMany(step => step);
-        Assert.Equal(0.05, steps.Max(Math.Abs), 1e-12);
+        var limit = new Dictionary<string, double> { ["speedLimit"] = 0.05 };
+
+        var (_, batches) = await RunAsync("pso", dimension: 3, generations: 20, x => new Verdict([x.Sum()]), limit);
+
+        var successive = batches.Zip(batches.Skip(1));
+        var steps = successive.SelectMany(pair => pair.First.Zip(pair.Second, Vectors.Difference));
+        Assert.Equal(0.05, steps.Max(step => step.Max(Math.Abs)), 1e-12);
     }
 
     [Theory, MemberData(nameof(Names))]
     public async Task Six_members_search_one_dimension_of_which_half_fails(string name)
     {
-        var (island, _) = await RunAsync(name, dimension: 1, generations: 200, x => x[0] < 0.5 ? Verdict.Failed(1) : new Verdict([Math.Abs(x[0] - 0.7)]), []);
+        static Verdict Problem(double[] x) => x[0] < 0.5 ? Verdict.Failed(1) : new Verdict([Math.Abs(x[0] - 0.7)]);
+
+        var (island, _) = await RunAsync(name, dimension: 1, generations: 200, Problem, parameters: []);
+
         Assert.Equal(0.7, island.Best.Position[0], 0.01);
     }
 
-    private static async Task<(Island Island, List<IReadOnlyList<double[]>> Batches)> RunAsync(string name, int dimension, int generations, Func<double[], Verdict> problem,
+    private static Candidate[] JudgeTrials(double[] first, double[] second, Func<double[], Verdict> problem) =>
+        [.. OrthogonalDesign.Trials(first, second).Select(x => new Candidate(x, problem(x)))];
+
+    private static async Task<(Island Island, List<IReadOnlyList<double[]>> Batches)> RunAsync(
+        string name,
+        int dimension,
+        int generations,
+        Func<double[], Verdict> problem,
         Dictionary<string, double> parameters)
     {
         List<IReadOnlyList<double[]>> batches = [];
@@ -89,9 +116,11 @@ public class SwarmTests
             batches.Add(positions);
             return Task.FromResult(positions.Select(problem).ToArray());
         }
+
         var rules = new IslandRules(Ranking.FeasibilityFirst, parameters, Budget: 100_000);
         var island = new Island { Optimiser = Algorithm.Find(name).Create(), Random = new Rng(1) };
-        await island.StartAsync(FirstPopulation.Draw(Algorithm.SmallestPopulation, dimension, [], island.Random), Judge, rules);
+        var firstPopulation = FirstPopulation.Draw(Algorithm.SmallestPopulation, dimension, [], island.Random);
+        await island.StartAsync(firstPopulation, Judge, rules);
         await island.EvolveAsync(generations, Judge, rules, CancellationToken.None);
         return (island, batches);
     }
