@@ -40,16 +40,13 @@ internal static class Pareto
         foreach (int index in order)
         {
             var verdict = candidates[index].Verdict;
-            var layer = layers.Find(members => !AnyDominates(members, verdict));
+            var layer = layers.Find(members => !AnyDominates(members, candidates, verdict));
             if (layer is null)
                 layers.Add([index]);
             else
                 layer.Add(index);
         }
         return layers;
-
-        bool AnyDominates(List<int> members, Verdict verdict) =>
-            members.Exists(member => Dominates(candidates[member].Verdict, verdict));
     }
 
     /// <summary>The indices of the candidates by layer, and within a layer the least crowded first.</summary>
@@ -108,6 +105,16 @@ internal static class Pareto
             volume += crossSection * (sliceEnd - sorted[i][^1]);
         }
         return volume;
+    }
+
+    private static bool AnyDominates(List<int> members, IReadOnlyList<Candidate> candidates, Verdict verdict)
+    {
+        foreach (int member in members)
+        {
+            if (Dominates(candidates[member].Verdict, verdict))
+                return true;
+        }
+        return false;
     }
 
     private static int CompareLexically(Verdict a, Verdict b)
