@@ -142,8 +142,29 @@ internal sealed class MultiOperatorEvolution : Optimiser
         Shares = [.. Enumerable.Repeat(1.0 / operators, operators)];
         MeanF = [.. Enumerable.Repeat(FirstMean, (int)Math.Round(context.Parameter(HistoryLength)))];
         MeanCr = [.. MeanF];
-        FirstSize = Population.Count;
-        Kinds = GradualConstraints.MostViolatedFirst(Population);
+
+        if (context.Generation == 0)
+        {
+            FirstSize = Population.Count;
+            Kinds = GradualConstraints.MostViolatedFirst(Population);
+        }
+        else
+        {
+            // The search is resumed from its population alone. What that breaks are the kinds that have not come in
+            // yet, so it cannot give their order, and all come in at once.
+            FirstSize = InferFirstSize(context);
+            Kinds = [];
+        }
+    }
+
+    /// <summary>Eq. 27 solved for NPinit, so that a population that has shrunk goes on at the same pace.</summary>
+    private int InferFirstSize(SearchContext context)
+    {
+        double lastSize = context.Parameter(Smallest);
+        double budgetLeft = 1 - context.Progress;
+        if (Population.Count <= lastSize || budgetLeft == 0)
+            return Population.Count;
+        return (int)Math.Round(lastSize + (Population.Count - lastSize) / budgetLeft);
     }
 
     /// <summary>Eq. 37 and 38, kept within range as in L-SHADE.</summary>

@@ -30,6 +30,36 @@ public class AlgorithmTests
         AssertOptimal(straight.Island.Best);
     }
 
+    [Theory, MemberData(nameof(Names))]
+    public async Task Goes_on_from_its_population_alone(string name)
+    {
+        var algorithm = Algorithm.Find(name);
+        var rules = new IslandRules(Ranking.FeasibilityFirst, new Dictionary<string, double>(), 2 * Budget);
+        Task<Verdict[]> Judge(IReadOnlyList<double[]> positions) => JudgeAsync(algorithm, positions);
+
+        // Forty members are enough for MODE to shrink.
+        var straight = new Island { Optimiser = algorithm.Create(), Random = new Rng(1) };
+        await straight.StartAsync(FirstPopulation.Draw(40, Dimension, [], straight.Random), Judge, rules);
+        while (straight.Evaluations < rules.Budget / 3)
+            await straight.EvolveAsync(1, Judge, rules, CancellationToken.None);
+        var bestBefore = straight.Best;
+
+        // A new constraint may come before the first generation does.
+        var resumed = Resumed.FromPopulationAlone(straight, algorithm);
+        await resumed.JudgeAgainAsync(Judge, rules.Ranking);
+        while (resumed.Evaluations < rules.Budget)
+        {
+            await straight.EvolveAsync(1, Judge, rules, CancellationToken.None);
+            await resumed.EvolveAsync(1, Judge, rules, CancellationToken.None);
+            int size = straight.Optimiser.Population.Count;
+            Assert.InRange(resumed.Optimiser.Population.Count, size - 1, size + 1);
+        }
+
+        Assert.Equal(rules.Budget, resumed.Evaluations);
+        Assert.True(rules.Ranking.Beats(resumed.Best, bestBefore));
+        AssertOptimal(resumed.Best);
+    }
+
     [Fact]
     public void A_penalty_lets_a_small_violation_pay_and_feasibility_first_does_not()
     {

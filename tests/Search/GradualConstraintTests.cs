@@ -25,6 +25,20 @@ public class GradualConstraintTests
         Assert.Equal(1, island.Best.Verdict.Objectives[0], 0.01);
     }
 
+    [Fact]
+    public async Task Mode_heeds_every_kind_when_it_goes_on_from_its_population_alone()
+    {
+        var island = await StartModeAsync();
+        await island.EvolveAsync(5, Judge, Rules, CancellationToken.None);
+        island = Resumed.FromPopulationAlone(island, Algorithm.Find("mode"));
+
+        // These generations are still of the first stage.
+        await island.EvolveAsync(5, Judge, Rules, CancellationToken.None);
+
+        Assert.InRange(island.Optimiser.Population.Average(member => member.Position[0]), 0.4, 1);
+        Assert.InRange(island.Optimiser.Population.Average(member => member.Position[1]), 0.5, 1);
+    }
+
     private static async Task<Island> StartModeAsync()
     {
         var island = new Island { Optimiser = Algorithm.Find("mode").Create(), Random = new Rng(1) };
