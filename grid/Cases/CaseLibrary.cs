@@ -10,6 +10,8 @@ namespace OpfCluster.Grid.Cases;
 /// <param name="checksums">The SHA-256 of each file that may be downloaded.</param>
 internal sealed class CaseLibrary(IReadOnlyList<string> folders, string cache, string? mirror, Func<string, string?> checksums)
 {
+    public const int LargestFile = 64 << 20;
+
     private const string Matpower = "https://raw.githubusercontent.com/MATPOWER/matpower/95d5a6fabb663167cf7eaff7f67acb41cddbad94/data/";
     private const string Pglib = "https://raw.githubusercontent.com/power-grid-lib/pglib-opf/dc6be4b2f85ca0e776952ec22cbd4c22396ea5a3/";
 
@@ -45,7 +47,7 @@ internal sealed class CaseLibrary(IReadOnlyList<string> folders, string cache, s
     {
         try
         {
-            using var client = new HttpClient { Timeout = TimeSpan.FromSeconds(60), MaxResponseContentBufferSize = CaseReader.LargestFile };
+            using var client = new HttpClient { Timeout = TimeSpan.FromSeconds(60), MaxResponseContentBufferSize = LargestFile };
             return client.GetByteArrayAsync(address).GetAwaiter().GetResult();
         }
         catch (Exception error) when (error is HttpRequestException or TaskCanceledException or InvalidOperationException or UriFormatException)

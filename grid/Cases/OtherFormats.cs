@@ -1,3 +1,5 @@
+using OpfCluster.Grid.Cases.Matpower;
+
 namespace OpfCluster.Grid.Cases;
 
 /// <summary>Names the formats that users may bring and that are not read, so that they get more than a syntax error.</summary>

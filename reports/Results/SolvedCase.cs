@@ -1,4 +1,4 @@
-using OpfCluster.Grid.Cases;
+using OpfCluster.Grid.Cases.Matpower;
 using OpfCluster.Grid.Flow;
 using OpfCluster.Opf.Studies;
 

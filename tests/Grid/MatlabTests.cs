@@ -1,4 +1,4 @@
-using OpfCluster.Grid.Cases.Matlab;
+using OpfCluster.Grid.Cases.Matpower.Matlab;
 
 namespace OpfCluster.Tests.Grid;
 

@@ -178,7 +178,7 @@ public sealed class AwkwardNetworkTests : IDisposable
     /// <summary>The study just solved, with its case as plain matrices, which is all that the second implementation reads.</summary>
     private string Written()
     {
-        scratch.Write("tiny.m", OpfCluster.Grid.Cases.CaseWriter.ToMatlab(CaseReader.Read(scratch["tiny.m"]), "tiny", []));
+        scratch.Write("tiny.m", OpfCluster.Grid.Cases.Matpower.CaseWriter.ToMatlab(CaseReader.Read(scratch["tiny.m"]), "tiny", []));
         return scratch["study.yaml"];
     }
 }

@@ -83,7 +83,7 @@ public sealed class ReportTests : IDisposable
     public void Names_stay_text_in_a_table_and_in_a_case()
     {
         Assert.Equal("'=1+1,-2.5,'-a,' @b,\"c,\"\"d\"\"\",\"e;=1\"\n", Csv.Of([["=1+1", "-2.5", "-a", " @b", "c,\"d\"", "e;=1"]]));
-        string text = OpfCluster.Grid.Cases.CaseWriter.ToMatlab(CaseReader.Read(scratch.Write("tiny.m", Tiny.Case)), "copy", ["{", "a\nmpc.dcline = [1 2];\r"]);
+        string text = OpfCluster.Grid.Cases.Matpower.CaseWriter.ToMatlab(CaseReader.Read(scratch.Write("tiny.m", Tiny.Case)), "copy", ["{", "a\nmpc.dcline = [1 2];\r"]);
         Assert.Empty(CaseReader.Read(scratch.Write("copy.m", text)).Warnings);
     }
 

@@ -2,9 +2,9 @@ using System.Buffers.Binary;
 using System.IO.Compression;
 using System.Runtime.InteropServices;
 using System.Text;
-using OpfCluster.Grid.Cases.Matlab;
+using OpfCluster.Grid.Cases.Matpower.Matlab;
 
-namespace OpfCluster.Grid.Cases;
+namespace OpfCluster.Grid.Cases.Matpower;
 
 /// <summary>Reads the structs, text and real matrices of a level 5 MAT-file, plain or compressed.</summary>
 internal sealed class MatFile(Origin origin, bool bigEndian)

@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
 
-namespace OpfCluster.Grid.Cases.Matlab;
+namespace OpfCluster.Grid.Cases.Matpower.Matlab;
 
 /// <summary>A cursor over MATLAB source that knows its comments, continuation lines, numbers and strings.</summary>
 internal sealed partial class Scanner(string text, string file)

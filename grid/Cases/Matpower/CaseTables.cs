@@ -1,6 +1,6 @@
-using OpfCluster.Grid.Cases.Matlab;
+using OpfCluster.Grid.Cases.Matpower.Matlab;
 
-namespace OpfCluster.Grid.Cases;
+namespace OpfCluster.Grid.Cases.Matpower;
 
 /// <summary>Turns the matrices of MATPOWER's case format, version 1 or 2, into a network.</summary>
 internal sealed class CaseTables(Dictionary<string, Value> fields, string file)
@@ -40,7 +40,7 @@ internal sealed class CaseTables(Dictionary<string, Value> fields, string file)
         var costs = Costs(units.Rows);
         var network = new Network(baseMva, Rows(buses, ReadBus), Rows(units, row => ReadUnit(row, costs?[row.Index])),
             Rows(branches, row => ReadBranch(row, versionOne)));
-        return network with { Origin = whole, Warnings = [.. CaseCautions.Of(network, fields, versionOne, isStruct)] };
+        return network with { Origin = whole, Warnings = [.. CaseWarnings.Of(network, fields, versionOne, isStruct)] };
     }
 
     private static Bus ReadBus(Row row) => new(row.BusNumber(0), row[1] is 1 or 2 or 3 or 4

@@ -1,4 +1,4 @@
-namespace OpfCluster.Grid.Cases.Matlab;
+namespace OpfCluster.Grid.Cases.Matpower.Matlab;
 
 /// <summary>The constants that MATPOWER's <c>idx_*</c> functions return, in the order in which they return them.</summary>
 internal static class ColumnNames

@@ -1,4 +1,4 @@
-namespace OpfCluster.Grid.Cases.Matlab;
+namespace OpfCluster.Grid.Cases.Matpower.Matlab;
 
 /// <summary>
 /// Follows the statements of a <c>.m</c> case file and gives the variables that they leave. Case files convert units after

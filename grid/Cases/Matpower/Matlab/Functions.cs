@@ -1,4 +1,4 @@
-namespace OpfCluster.Grid.Cases.Matlab;
+namespace OpfCluster.Grid.Cases.Matpower.Matlab;
 
 /// <summary>The functions and constants that a case file may use. None of them has an effect.</summary>
 internal sealed class Functions(Scanner source, Budget budget, Arithmetic arithmetic)

@@ -1,4 +1,4 @@
-namespace OpfCluster.Grid.Cases.Matlab;
+namespace OpfCluster.Grid.Cases.Matpower.Matlab;
 
 /// <summary>Evaluates MATLAB expressions as it reads them.</summary>
 internal sealed class Expressions(Scanner source, Budget budget, Indexing indexing, Dictionary<string, Value> variables)

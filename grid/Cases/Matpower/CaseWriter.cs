@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
 
-namespace OpfCluster.Grid.Cases;
+namespace OpfCluster.Grid.Cases.Matpower;
 
 /// <summary>Writes a network as a MATPOWER case of version 2, with numbers that read back exactly.</summary>
 internal static class CaseWriter

@@ -1,7 +1,8 @@
 using System.Security.Cryptography;
 using OpfCluster.Grid.Cases;
-using OpfCluster.Grid.Cases.Demo;
-using OpfCluster.Grid.Cases.Matlab;
+using OpfCluster.Grid.Cases.Matpower;
+using OpfCluster.Grid.Cases.Matpower.Matlab;
+using OpfCluster.Grid.Demo;
 using OpfCluster.Grid.Files;
 
 namespace OpfCluster.Grid;
@@ -9,8 +10,6 @@ namespace OpfCluster.Grid;
 /// <summary>Reads networks from MATPOWER case files and from the named cases.</summary>
 public static class CaseReader
 {
-    internal const int LargestFile = 64 << 20;
-
     /// <summary>Reads a file, <c>matpower:NAME</c>, <c>pglib:NAME</c> or <c>demo:N</c>.</summary>
     /// <exception cref="InputException">The case is missing or faulty.</exception>
     public static Network Read(string name) => Read(name, "", default).Network;
@@ -33,7 +32,7 @@ public static class CaseReader
         string path = IsNamed(name) ? CaseLibrary.FromEnvironment().Locate(name, origin) : Path.Combine(folder, name);
         if (origin.File is not null && !Path.Exists(path))
             throw origin.Error($"the case file {path} does not exist");
-        byte[] bytes = InputFile.ReadBytes(path, LargestFile);
+        byte[] bytes = InputFile.ReadBytes(path, CaseLibrary.LargestFile);
         OtherFormats.Refuse(bytes, path);
         string sha256 = Convert.ToHexStringLower(SHA256.HashData(bytes));
         return (CaseTables.ToNetwork(MatFile.IsOne(bytes) ? MatFile.Read(bytes, path) : CaseScript.Run(InputFile.Decode(bytes, path), path), path), sha256);

@@ -1,4 +1,4 @@
-namespace OpfCluster.Grid.Cases.Matlab;
+namespace OpfCluster.Grid.Cases.Matpower.Matlab;
 
 /// <summary>Joins the elements between square brackets, side by side and then row under row.</summary>
 internal sealed class MatrixBuilder(Budget budget)

@@ -1,4 +1,4 @@
-namespace OpfCluster.Grid.Cases.Matlab;
+namespace OpfCluster.Grid.Cases.Matpower.Matlab;
 
 /// <summary>Reads, replaces and deletes the rows and columns that subscripts pick.</summary>
 internal sealed class Indexing(Scanner source, Budget budget)

@@ -1,9 +1,9 @@
-using OpfCluster.Grid.Cases.Matlab;
+using OpfCluster.Grid.Cases.Matpower.Matlab;
 
-namespace OpfCluster.Grid.Cases;
+namespace OpfCluster.Grid.Cases.Matpower;
 
 /// <summary>What a case holds that is not modelled or not read, and what its author may not have meant.</summary>
-internal static class CaseCautions
+internal static class CaseWarnings
 {
     private static readonly string[] Tables = ["bus", "gen", "branch", "gencost", "baseMVA"];
 

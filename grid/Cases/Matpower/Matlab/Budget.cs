@@ -1,4 +1,4 @@
-namespace OpfCluster.Grid.Cases.Matlab;
+namespace OpfCluster.Grid.Cases.Matpower.Matlab;
 
 /// <summary>Bounds the time and memory that one file can ask for. Its unit is one number written or worked out.</summary>
 internal sealed class Budget(Scanner source)

@@ -1,6 +1,6 @@
 using OpfCluster.Grid.Flow;
 
-namespace OpfCluster.Grid.Cases.Demo;
+namespace OpfCluster.Grid.Demo;
 
 /// <summary>
 /// A synthetic transmission grid, the same each time: a meshed 138 kV lattice under a sparser 345 kV one, joined by

@@ -1,4 +1,4 @@
-namespace OpfCluster.Grid.Cases.Matlab;
+namespace OpfCluster.Grid.Cases.Matpower.Matlab;
 
 /// <summary>MATLAB's operators on real matrices.</summary>
 internal sealed class Arithmetic(Scanner source, Budget budget)

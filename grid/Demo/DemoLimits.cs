@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using OpfCluster.Grid.Flow;
 
-namespace OpfCluster.Grid.Cases.Demo;
+namespace OpfCluster.Grid.Demo;
 
 /// <summary>Balances a demonstration grid, and widens its limits until its own setting holds them in every state.</summary>
 internal sealed class DemoLimits(Network network, bool sweeps) : ILaneWork<Network>
