@@ -15,26 +15,43 @@ public static class CaseReader
     public static Network Read(string name) => Read(name, "", default).Network;
 
     /// <summary>Reads the text of a <c>.m</c> case. Errors name <paramref name="file"/>.</summary>
-    public static Network Parse(string text, string file = "case") =>
-        CaseTables.ToNetwork(CaseScript.Run(text.ReplaceLineEndings("\n"), file), file);
+    public static Network Parse(string text, string file = "case")
+    {
+        var variables = CaseScript.Run(text.ReplaceLineEndings("\n"), file);
+        return CaseTables.ToNetwork(variables, file);
+    }
 
-    internal static bool IsNamed(string name) => name.ToLowerInvariant().Split(':') is ["matpower" or "pglib" or "demo", _];
+    internal static bool IsNamed(string name) =>
+        name.ToLowerInvariant().Split(':') is ["matpower" or "pglib" or "demo", _];
 
-    /// <summary>A case named at <paramref name="origin"/>, with paths taken from <paramref name="folder"/>, and the SHA-256 of its file.</summary>
+    /// <summary>
+    /// A case named at <paramref name="origin"/>, with paths taken from <paramref name="folder"/>, and the SHA-256 of
+    /// its file.
+    /// </summary>
     internal static (Network Network, string? Sha256) Read(string name, string folder, Origin origin)
     {
         if (name.ToLowerInvariant().Split(':') is ["demo", var size])
-        {
-            return int.TryParse(size, out int buses) && buses is >= DemoNetwork.FewestBuses and <= DemoNetwork.MostBuses
-                ? (DemoNetwork.Create(buses), null)
-                : throw origin.Error($"'{name}' needs a number of buses from {DemoNetwork.FewestBuses} to {DemoNetwork.MostBuses}, as in demo:300");
-        }
+            return (CreateDemo(name, size, origin), null);
+
         string path = IsNamed(name) ? CaseLibrary.FromEnvironment().Locate(name, origin) : Path.Combine(folder, name);
         if (origin.File is not null && !Path.Exists(path))
             throw origin.Error($"the case file {path} does not exist");
+
         byte[] bytes = InputFile.ReadBytes(path, CaseLibrary.LargestFile);
         OtherFormats.Refuse(bytes, path);
         string sha256 = Convert.ToHexStringLower(SHA256.HashData(bytes));
-        return (CaseTables.ToNetwork(MatFile.IsOne(bytes) ? MatFile.Read(bytes, path) : CaseScript.Run(InputFile.Decode(bytes, path), path), path), sha256);
+        var variables = MatFile.HasHeader(bytes)
+            ? MatFile.Read(bytes, path)
+            : CaseScript.Run(InputFile.Decode(bytes, path), path);
+        return (CaseTables.ToNetwork(variables, path), sha256);
+    }
+
+    private static Network CreateDemo(string name, string size, Origin origin)
+    {
+        if (int.TryParse(size, out int buses) && buses is >= DemoNetwork.FewestBuses and <= DemoNetwork.MostBuses)
+            return DemoNetwork.Create(buses);
+
+        string range = $"from {DemoNetwork.FewestBuses} to {DemoNetwork.MostBuses}";
+        throw origin.Error($"'{name}' needs a number of buses {range}, as in demo:300");
     }
 }

@@ -2,39 +2,56 @@ using OpfCluster.Grid.Cases.Matpower;
 
 namespace OpfCluster.Grid.Cases;
 
-/// <summary>Names the formats that users may bring and that are not read, so that they get more than a syntax error.</summary>
+/// <summary>
+/// Names the formats that users may bring and that are not read, so that they get more than a syntax error.
+/// </summary>
 internal static class OtherFormats
 {
     private const string SaveAgain = "Load it in MATLAB or Octave, and write it with save('case.mat', 'mpc', '-v7')";
+    private const string Psse = "PSS/E";
+
+    private static ReadOnlySpan<byte> Hdf5Signature => [0x89, (byte)'H', (byte)'D', (byte)'F'];
 
     public static void Refuse(byte[] bytes, string path)
     {
-        if (bytes.AsSpan().StartsWith("MATLAB 7.3"u8) || bytes.AsSpan().StartsWith((ReadOnlySpan<byte>)[0x89, (byte)'H', (byte)'D', (byte)'F']))
-            throw new Origin(path).Error($"this is a version 7.3 MAT-file (HDF5), which is not read. {SaveAgain}");
-        if (MatFile.IsOne(bytes))
+        var origin = new Origin(path);
+        if (bytes.AsSpan().StartsWith("MATLAB 7.3"u8) || bytes.AsSpan().StartsWith(Hdf5Signature))
+            throw origin.Error($"this is a version 7.3 MAT-file (HDF5), which is not read. {SaveAgain}");
+        if (MatFile.HasHeader(bytes))
             return;
+
         string extension = Path.GetExtension(path).ToLowerInvariant();
         if (extension == ".mat")
-            throw new Origin(path).Error($"this is not a level 5 MAT-file: it may be level 4, or Octave's own format. {SaveAgain}");
-        if (extension is ".yaml" or ".yml")
-            throw new Origin(path).Error("this is a study, and a case is needed here: a .m or .mat file, or a name such as demo:30");
-        string? format = extension switch
         {
-            ".raw" or ".rawx" or ".sav" => "PSS/E",
-            ".epc" => "PSLF",
-            ".pwb" or ".aux" => "PowerWorld",
-            ".pfd" or ".dgs" => "PowerFactory",
-            ".dss" => "OpenDSS",
-            ".cdf" or ".cf" => "IEEE Common Data Format",
-            ".uct" => "UCTE-DEF",
-            ".xml" or ".rdf" or ".xiidm" => "XML (CIM or IIDM)",
-            ".json" => "JSON (pandapower or PowerModels)",
-            ".csv" or ".xls" or ".xlsx" => "spreadsheet",
-            ".zip" or ".gz" => "compressed",
-            _ => null,
-        };
-        if (format is not null)
-            throw new Origin(path)
-                .Error($"{format} files are not read: give a MATPOWER case, as .m or .mat{(format == "PSS/E" ? ". MATPOWER's psse2mpc converts RAW files" : "")}");
+            throw origin.Error(
+                $"this is not a level 5 MAT-file: it may be level 4, or Octave's own format. {SaveAgain}");
+        }
+        if (extension is ".yaml" or ".yml")
+        {
+            throw origin.Error(
+                "this is a study, and a case is needed here: a .m or .mat file, or a name such as demo:30");
+        }
+
+        string? format = FormatOf(extension);
+        if (format is null)
+            return;
+        string advice = format == Psse ? ". MATPOWER's psse2mpc converts RAW files" : "";
+        throw origin.Error($"{format} files are not read: give a MATPOWER case, as .m or .mat{advice}");
     }
+
+    private static string? FormatOf(string extension) => extension switch
+    {
+        ".raw" or ".rawx" or ".sav" => Psse,
+        ".epc" => "PSLF",
+        ".pwb" or ".aux" => "PowerWorld",
+        ".pfd" or ".dgs" => "PowerFactory",
+        ".dss" => "OpenDSS",
+        ".cdf" or ".cf" => "IEEE Common Data Format",
+        ".uct" => "UCTE-DEF",
+        ".xml" or ".rdf" or ".xiidm" => "XML (CIM or IIDM)",
+        ".json" => "JSON (pandapower or PowerModels)",
+        ".csv" or ".xls" or ".xlsx" => "spreadsheet",
+        ".zip" or ".gz" => "compressed",
+        _ => null,
+    };
 }

@@ -7,11 +7,3 @@ public sealed class InputException : Exception
     {
     }
 }
-
-/// <summary>Where a value was written. A line of 0 stands for the file as a whole.</summary>
-internal readonly record struct Origin(string? File, int Line = 0)
-{
-    public InputException Error(string cause) => new(Say(cause));
-
-    public string Say(string text) => File is null ? text : Line > 0 ? $"{File}:{Line}: {text}" : $"{File}: {text}";
-}

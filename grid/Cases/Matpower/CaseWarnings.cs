@@ -5,47 +5,121 @@ namespace OpfCluster.Grid.Cases.Matpower;
 /// <summary>What a case holds that is not modelled or not read, and what its author may not have meant.</summary>
 internal static class CaseWarnings
 {
+    /// <summary>A voltage set-point above this is unlikely to be in p.u.</summary>
+    private const double HighestSetPoint = 2;
+
     private static readonly string[] Tables = ["bus", "gen", "branch", "gencost", "baseMVA"];
+
+    /// <summary>The fields for user constraints, user costs, reserves and interface limits.</summary>
+    private static readonly string[] Extensions = ["A", "N", "reserves", "if"];
 
     /// <param name="network">The case as it was read.</param>
     /// <param name="fields">What it was read from.</param>
     /// <param name="versionOne">Whether it was read as version 1.</param>
     /// <param name="isStruct">False for loose variables, which only version 1 has.</param>
-    public static IEnumerable<string> Of(Network network, Dictionary<string, Value> fields, bool versionOne, bool isStruct)
+    public static IReadOnlyList<string> Of(
+        Network network, Dictionary<string, Value> fields, bool versionOne, bool isStruct)
     {
-        var (units, branches) = ((Matrix)fields["gen"], (Matrix)fields["branch"]);
-        if (fields.GetValueOrDefault("gencost") is Matrix { Cells.Length: > 0 } costs)
+        return
+        [
+            .. UnusedCosts(fields, network.Generators.Count),
+            .. NotModelled(fields, versionOne),
+            .. LikelySlipsInFields(fields, versionOne, isStruct),
+            .. LikelySlipsInNetwork(network),
+        ];
+    }
+
+    private static IEnumerable<string> UnusedCosts(Dictionary<string, Value> fields, int units)
+    {
+        if (!fields.HasContent("gencost"))
+            yield break;
+
+        var costs = (Matrix)fields["gencost"];
+        if (costs.Rows > units)
         {
-            if (costs.Rows > units.Rows)
-            {
-                yield return $"{(costs.Rows == 2 * units.Rows ? "reactive power costs are not modelled" : "gencost has more rows than there are generators")}: "
-                    + $"only the first {units.Rows} of gencost's {costs.Rows} rows are used. If generators were deleted, delete their costs too";
-            }
-            foreach (int row in Rows(units).Where(row => Enumerable.Range(0, costs.Columns)
-                .Skip(4 + (int)costs[row, 3] * (costs[row, 0] == 1 ? 2 : 1)).Any(column => Math.Abs(costs[row, column]) > 0)).Take(1))
-                yield return $"gencost has numbers beyond those that its rows announce, as in row {row + 1}: they are not used";
+            string cause = costs.Rows == 2 * units
+                ? "reactive power costs are not modelled"
+                : "gencost has more rows than there are generators";
+            yield return $"{cause}: only the first {units} of gencost's {costs.Rows} rows are used. "
+                + "If generators were deleted, delete their costs too";
         }
-        if (fields.Holds("dcline"))
+
+        int overfull = Enumerable.Range(0, units).FirstOrDefault(row => HasUnannouncedNumbers(costs, row), -1);
+        if (overfull >= 0)
+        {
+            yield return $"gencost has numbers beyond those that its rows announce, as in row {overfull + 1}: "
+                + "they are not used";
+        }
+    }
+
+    private static IEnumerable<string> NotModelled(Dictionary<string, Value> fields, bool versionOne)
+    {
+        if (fields.HasContent("dcline"))
             yield return "DC lines are not modelled: they carry no power";
-        if (!versionOne && units.Columns >= 16 && Rows(units).Any(row => units[row, 10] != units[row, 11]))
+        if (!versionOne && HasCapabilityCurves((Matrix)fields["gen"]))
             yield return "generator capability curves are not modelled: only qmin and qmax hold";
-        if (fields.Holds("A") || fields.Holds("N") || fields.Holds("reserves") || fields.Holds("if"))
+        if (Extensions.Any(fields.HasContent))
             yield return "user constraints, user costs, reserves and interface limits are not modelled";
-        if (versionOne && isStruct && !fields.ContainsKey("version") && branches.Columns > 13
-            && Rows(branches).Any(row => branches[row, 11] is not (0 or <= -360) || branches[row, 12] is not (0 or >= 360)))
-            yield return "the case gives no version, and is taken as version 1: branch columns 12 and 13 are results. If they are angle limits, set its version to '2'";
-        foreach (string name in fields.Keys.Where(name => isStruct && !Tables.Contains(name) && Tables.Any(table => IsSlipFor(table, name))).Take(1))
-            yield return $"the field '{name}' is not read: is it misspelled?";
-        foreach (var bus in network.Buses.Where(bus => bus is { Type: BusType.Isolated, Pd: not 0 }).Take(1))
-            yield return $"the load of isolated buses, such as bus {bus.Number}, is not served";
-        foreach (var (row, unit) in network.Generators.Index().Where(unit => unit.Item is { InService: true, Vg: > 2 }).Take(1))
+    }
+
+    private static IEnumerable<string> LikelySlipsInFields(
+        Dictionary<string, Value> fields, bool versionOne, bool isStruct)
+    {
+        if (!isStruct)
+            yield break;
+
+        if (versionOne && !fields.ContainsKey("version") && MayHoldAngleLimits((Matrix)fields["branch"]))
+        {
+            yield return "the case gives no version, and is taken as version 1: branch columns 12 and 13 are results. "
+                + "If they are angle limits, set its version to '2'";
+        }
+
+        string? misspelled = fields.Keys.FirstOrDefault(IsMisspelledTable);
+        if (misspelled is not null)
+            yield return $"the field '{misspelled}' is not read: is it misspelled?";
+    }
+
+    private static IEnumerable<string> LikelySlipsInNetwork(Network network)
+    {
+        var unserved = network.Buses.FirstOrDefault(bus => bus is { Type: BusType.Isolated, Pd: not 0 });
+        if (unserved is not null)
+            yield return $"the load of isolated buses, such as bus {unserved.Number}, is not served";
+
+        var (row, unit) = network.Generators.Index()
+            .FirstOrDefault(entry => entry.Item is { InService: true, Vg: > HighestSetPoint });
+        if (unit is not null)
             yield return $"voltage set-points are in p.u., but generator {row + 1} has {unit.Vg}";
     }
 
-    public static bool Holds(this Dictionary<string, Value> fields, string name) => fields.GetValueOrDefault(name) is not (null or Matrix { Cells: [] });
+    private static bool HasUnannouncedNumbers(Matrix costs, int row)
+    {
+        int numbersEach = costs[row, CostColumn.Model] == CostModel.PiecewiseLinear ? 2 : 1;
+        int announced = (int)costs[row, CostColumn.Count] * numbersEach;
+        var spareColumns = Enumerable.Range(0, costs.Columns).Skip(CostColumn.FirstParameter + announced);
+        return spareColumns.Any(column => Math.Abs(costs[row, column]) > 0);
+    }
+
+    private static bool HasCapabilityCurves(Matrix units) =>
+        units.Columns > GenColumn.Qc2Max
+        && Rows(units).Any(row => units[row, GenColumn.Pc1] != units[row, GenColumn.Pc2]);
+
+    private static bool MayHoldAngleLimits(Matrix branches)
+    {
+        return branches.Columns > BranchColumn.InVersionTwo && Rows(branches).Any(WouldLimit);
+
+        bool WouldLimit(int row) =>
+            branches[row, BranchColumn.AngleMin] is not (0 or <= -360)
+            || branches[row, BranchColumn.AngleMax] is not (0 or >= 360);
+    }
+
+    /// <summary>Whether this is a table's name in other capitals, or in the plural.</summary>
+    private static bool IsMisspelledTable(string name)
+    {
+        return !Tables.Contains(name) && Tables.Any(Resembles);
+
+        bool Resembles(string table) =>
+            name.StartsWith(table, StringComparison.OrdinalIgnoreCase) && name[table.Length..] is "" or "s" or "es";
+    }
 
     private static IEnumerable<int> Rows(Matrix table) => Enumerable.Range(0, table.Rows);
-
-    private static bool IsSlipFor(string table, string name) =>
-        name.StartsWith(table, StringComparison.OrdinalIgnoreCase) && name[table.Length..] is "" or "s" or "es";
 }

@@ -1,13 +1,16 @@
 namespace OpfCluster.Grid.Cases.Matpower.Matlab;
 
 /// <summary>
-/// Follows the statements of a <c>.m</c> case file and gives the variables that they leave. Case files convert units after
-/// their matrices, so a statement is either evaluated, known to be harmless, or refused: never passed over. Nothing is executed.
+/// Follows the statements of a <c>.m</c> case file and gives the variables that they leave. Case files convert units
+/// after their matrices, so a statement is either evaluated, known to be harmless, or refused: never passed over.
+/// Nothing is executed.
 /// </summary>
 internal sealed class CaseScript
 {
+    /// <summary>Blocks are followed by recursion, which must not overflow the stack.</summary>
     private const int DeepestBlock = 64;
-    private static readonly string[] Harmless = ["disp", "display", "fprintf", "warning", "clc", "format"];
+
+    private static readonly string[] OutputCommands = ["disp", "display", "fprintf", "warning", "clc", "format"];
 
     private readonly Scanner source;
     private readonly Budget budget;
@@ -31,11 +34,14 @@ internal sealed class CaseScript
             throw script.source.Here.Error("this 'else' belongs to no 'if'");
         if (ending is not null && script.NextStatement() && script.source.TakeName() != "function")
             throw script.source.Here.Error("this statement follows the 'end' of the function");
+
         var values = script.variables.Values;
-        return script.returned is { } name && values.TryGetValue(name, out var value) ? new() { [name] = value } : values;
+        if (script.returned is not null && values.TryGetValue(script.returned, out var value))
+            return new() { [script.returned] = value };
+        return values;
     }
 
-    /// <summary>Runs statements up to the keyword that ends their block, and gives it; null once the script is over.</summary>
+    /// <summary>Runs a block's statements, and gives the keyword that ends it; null once the script is over.</summary>
     private string? Block(int depth)
     {
         while (NextStatement())
@@ -68,6 +74,7 @@ internal sealed class CaseScript
         return depth == 0 ? null : throw source.Unexpected("'end'");
     }
 
+    /// <summary>Moves to the start of the next statement. False if there is none.</summary>
     private bool NextStatement()
     {
         for (source.SkipSpace(); !source.AtEnd && source.AtStatementEnd; source.SkipSpace())
@@ -79,7 +86,8 @@ internal sealed class CaseScript
     private void Header()
     {
         inFunction = true;
-        if (source.TakeName() is { } name && source.Take("="))
+        string? name = source.TakeName();
+        if (name is not null && source.Take("="))
             returned = name;
         source.SkipStatement(isReached: false);
     }
@@ -90,7 +98,7 @@ internal sealed class CaseScript
         string keyword = "if";
         while (keyword != "end")
         {
-            if (keyword == "else" || variables.Holds())
+            if (keyword == "else" || variables.ConditionHolds())
             {
                 string? ending = Block(depth);
                 while (ending is "else" or "elseif")
@@ -102,17 +110,26 @@ internal sealed class CaseScript
         return true;
     }
 
+    /// <summary>Passes over a branch that is not taken, and gives the keyword that ends it.</summary>
     private string SkipBranch()
     {
-        for (int depth = 0; NextStatement();)
+        int depth = 0;
+        while (NextStatement())
         {
             string? name = source.TakeName();
             if (depth == 0 && name is "else" or "elseif")
                 return name;
-            if (name is "end" or "endif" or "endfor" or "endwhile" or "endswitch" or "end_try_catch" && depth-- == 0)
-                return "end";
+
+            if (name is "end" or "endif" or "endfor" or "endwhile" or "endswitch" or "end_try_catch")
+            {
+                if (depth == 0)
+                    return "end";
+                depth--;
+            }
             if (name is "if" or "for" or "parfor" or "while" or "switch" or "try")
                 depth++;
+
+            // These two take no condition, so another statement may follow at once.
             if (name is not ("else" or "try"))
                 source.SkipStatement(isReached: false);
         }
@@ -122,30 +139,42 @@ internal sealed class CaseScript
     private void Statement(string? name, Origin origin)
     {
         source.SkipSpace();
-        if (name is null && source.Take("["))
+        if (name is null)
         {
+            if (!source.Take("["))
+                throw source.Unexpected("a statement of a MATPOWER case");
             variables.NameColumns(origin);
-        }
-        else if (name is null)
-        {
-            throw source.Unexpected("a statement of a MATPOWER case");
         }
         else if (name == "define_constants")
         {
             variables.DefineConstants();
         }
-        else if ((Harmless.Contains(name) && source.Peek() != '=') || (name is "clear" or "close" && variables.Values.Count == 0))
+        else if (IsHarmlessCommand(name))
         {
             source.SkipStatement();
         }
-        else if (source.Peek() is '=' or '.' || (source.Peek() is '(' or '{' && variables.Values.ContainsKey(name)))
+        else if (StartsAssignment(name))
         {
             variables.Assign(name);
         }
-        else if (!(source.AtStatementEnd && variables.Values.ContainsKey(name)))
+        else if (!OnlyShowsVariable(name))
         {
-            throw origin.Error($"'{name}' could change the case, and is not among the statements that are evaluated: {Scanner.Advice}");
+            throw origin.Error(
+                $"'{name}' could change the case, and is not among the statements that are evaluated: "
+                + Scanner.Advice);
         }
         source.ExpectStatementEnd();
     }
+
+    private bool IsHarmlessCommand(string name)
+    {
+        bool onlyPrints = OutputCommands.Contains(name) && source.Peek() != '=';
+        bool clearsNothing = name is "clear" or "close" && variables.Values.Count == 0;
+        return onlyPrints || clearsNothing;
+    }
+
+    private bool StartsAssignment(string name) =>
+        source.Peek() is '=' or '.' || (source.Peek() is '(' or '{' && variables.Values.ContainsKey(name));
+
+    private bool OnlyShowsVariable(string name) => source.AtStatementEnd && variables.Values.ContainsKey(name);
 }

@@ -1,6 +1,6 @@
 namespace OpfCluster.Grid.Cases.Matpower.Matlab;
 
-/// <summary>The constants that MATPOWER's <c>idx_*</c> functions return, in the order in which they return them.</summary>
+/// <summary>The constants that MATPOWER's <c>idx_*</c> functions return, in their order.</summary>
 internal static class ColumnNames
 {
     public static readonly Dictionary<string, (string Name, int Value)[]> ByFunction = new()
@@ -26,5 +26,6 @@ internal static class ColumnNames
         ["idx_cost"] = [.. From(1, "PW_LINEAR POLYNOMIAL"), .. From(1, "MODEL STARTUP SHUTDOWN NCOST COST")],
     };
 
-    private static IEnumerable<(string, int)> From(int first, string names) => names.Split(' ').Select((name, i) => (name, first + i));
+    private static IEnumerable<(string, int)> From(int first, string names) =>
+        names.Split(' ').Select((name, i) => (name, first + i));
 }

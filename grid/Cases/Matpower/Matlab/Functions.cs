@@ -9,7 +9,7 @@ internal sealed class Functions(Scanner source, Budget budget, Arithmetic arithm
     {
         ["sqrt"] = Math.Sqrt,
         ["abs"] = Math.Abs,
-        ["sign"] = x => x > 0 ? 1 : x < 0 ? -1 : x,
+        ["sign"] = Sign,
         ["double"] = x => x,
         ["exp"] = Math.Exp,
         ["log"] = Math.Log,
@@ -34,74 +34,162 @@ internal sealed class Functions(Scanner source, Budget budget, Arithmetic arithm
         ["round"] = x => Math.Round(x, MidpointRounding.AwayFromZero),
     };
 
-    public Matrix Call(string name, IReadOnlyList<Matrix> arguments) => (name, arguments) switch
+    public Matrix Call(string name, IReadOnlyList<Matrix> arguments)
     {
-        ("pi", []) => Matrix.Scalar(Math.PI),
-        ("eps", []) => Matrix.Scalar(Epsilon),
+        var result = Filled(name, arguments) ?? arguments switch
+        {
+            [] => Constant(name),
+            [var a] => OfMatrix(name, a) ?? OfVector(name, a),
+            [var a, var b] => OfTwo(name, a, b),
+            [var a, var down, var across] when name == "repmat" => Repeat(a, down, across),
+            _ => null,
+        };
+        return result ?? throw Refusal(name);
+    }
+
+    public InputException Refusal(string name) => source.Here.Error(
+        $"'{name}' is not a known variable, nor a function that a case file may use in this way: {Scanner.Advice}");
+
+    // Each family of functions gives null for a name that it does not have, or for arguments that it does not take.
+
+    private static Matrix? Constant(string name) => name switch
+    {
+        "pi" => Matrix.Scalar(Math.PI),
+        "eps" => Matrix.Scalar(Epsilon),
         // MATPOWER's loadcase calls a case with no arguments.
-        ("nargin", []) => Matrix.Scalar(0),
-        (_, [] or [{ IsScalar: true }] or [{ IsScalar: true }, { IsScalar: true }]) when Filling(name) is { } value =>
-            budget.Build(Extent(arguments, 0), Extent(arguments, ^1), (_, _) => value) with { IsLogical = name is "true" or "false" },
-        (_, [{ Cells: [var rows, var columns] }]) when Filling(name) is not null => Call(name, [Matrix.Scalar(rows), Matrix.Scalar(columns)]),
-        (_, [var a]) when Elementwise.TryGetValue(name, out var function) => arithmetic.Map(a, x => arithmetic.Real(function(x), x)),
-        ("isinf", [var a]) => arithmetic.Test(a, double.IsInfinity),
-        ("isnan", [var a]) => arithmetic.Test(a, double.IsNaN),
-        ("isfinite", [var a]) => arithmetic.Test(a, double.IsFinite),
-        ("logical", [var a]) => arithmetic.Test(a, x => x != 0),
-        ("isempty", [var a]) => Matrix.Truth(a.Cells.Length == 0),
-        ("size", [var a]) => new Matrix(1, 2, [a.Rows, a.Columns]),
-        ("size", [var a, { Cells: [1 or 2] } axis]) => Matrix.Scalar(axis.Cells[0] == 1 ? a.Rows : a.Columns),
-        ("length", [var a]) => Matrix.Scalar(a.Cells.Length == 0 ? 0 : Math.Max(a.Rows, a.Columns)),
-        ("numel", [var a]) => Matrix.Scalar(a.Cells.Length),
-        ("sum", [{ IsVector: true } a]) => Matrix.Scalar(Read(a).Sum()),
-        ("mean", [{ IsVector: true, Cells.Length: > 0 } a]) => Matrix.Scalar(Read(a).Average()),
-        ("min", [{ IsVector: true, Cells.Length: > 0, IsLogical: false } a]) => Matrix.Scalar(Read(a).Aggregate(double.MinNumber)),
-        ("max", [{ IsVector: true, Cells.Length: > 0, IsLogical: false } a]) => Matrix.Scalar(Read(a).Aggregate(double.MaxNumber)),
-        ("any", [{ IsVector: true } a]) => Matrix.Truth(Read(a).Any(x => x != 0)),
-        ("all", [{ IsVector: true } a]) => Matrix.Truth(Read(a).All(x => x != 0)),
-        ("find", [{ IsVector: true } a]) => Find(a),
-        ("min", [var a, var b]) => arithmetic.Zip(a, b, double.MinNumber) with { IsLogical = a.IsLogical && b.IsLogical },
-        ("max", [var a, var b]) => arithmetic.Zip(a, b, double.MaxNumber) with { IsLogical = a.IsLogical && b.IsLogical },
-        ("mod", [var a, var b]) => arithmetic.Zip(a, b, Modulo),
-        ("hypot", [var a, var b]) => arithmetic.Zip(a, b, double.Hypot),
-        ("atan2", [var a, var b]) => arithmetic.Zip(a, b, Math.Atan2),
-        ("repmat", [var a, { IsScalar: true }, { IsScalar: true }]) =>
-            budget.Build(a.Rows * Extent(arguments, 1), a.Columns * Extent(arguments, 2),
-                (r, c) => a[r % a.Rows, c % a.Columns]) with
-            { IsLogical = a.IsLogical },
-        _ => throw Refusal(name),
-    };
-
-    public InputException Refusal(string name) =>
-        source.Here.Error($"'{name}' is not a known variable, nor a function that a case file may use in this way: {Scanner.Advice}");
-
-    /// <summary>A quotient that is whole but for round-off leaves no remainder, unless the divisor is whole too.</summary>
-    private static double Modulo(double x, double y) => y == 0 ? x
-        : !double.IsInteger(y) && Math.Abs(x / y - Math.Round(x / y)) < Epsilon * Math.Abs(x / y) ? 0 : x - y * Math.Floor(x / y);
-
-    private static double? Filling(string name) => name switch
-    {
-        "zeros" or "false" => 0,
-        "ones" or "true" => 1,
-        "Inf" or "inf" => double.PositiveInfinity,
-        "NaN" or "nan" => double.NaN,
+        "nargin" => Matrix.Scalar(0),
         _ => null,
     };
 
-    private double Extent(IReadOnlyList<Matrix> arguments, Index place) => arguments.Count == 0 ? 1
-        : arguments[place].Cells[0] is var size && double.IsInteger(size) ? Math.Max(0, size)
-        : throw source.Here.Error($"{size} is not a number of rows or columns");
+    /// <summary><c>zeros</c> and its like, with no size, or with <c>n</c>, <c>m, n</c> or <c>[m n]</c>.</summary>
+    private Matrix? Filled(string name, IReadOnlyList<Matrix> arguments)
+    {
+        double? filling = name switch
+        {
+            "zeros" or "false" => 0,
+            "ones" or "true" => 1,
+            "Inf" or "inf" => double.PositiveInfinity,
+            "NaN" or "nan" => double.NaN,
+            _ => null,
+        };
+        if (filling is null)
+            return null;
 
+        (double Rows, double Columns)? size = arguments switch
+        {
+            [] => (1, 1),
+            [{ Cells: [var side] }] => (side, side),
+            [{ Cells: [var rows, var columns] }] => (rows, columns),
+            [{ Cells: [var rows] }, { Cells: [var columns] }] => (rows, columns),
+            _ => null,
+        };
+        if (size is null)
+            return null;
+
+        var filled = budget.Build(Extent(size.Value.Rows), Extent(size.Value.Columns), (_, _) => filling.Value);
+        return filled with { IsLogical = name is "true" or "false" };
+    }
+
+    private Matrix? OfMatrix(string name, Matrix a)
+    {
+        if (Elementwise.TryGetValue(name, out var function))
+            return arithmetic.Map(a, x => arithmetic.RequireReal(function(x), x));
+
+        return name switch
+        {
+            "isinf" => arithmetic.Test(a, double.IsInfinity),
+            "isnan" => arithmetic.Test(a, double.IsNaN),
+            "isfinite" => arithmetic.Test(a, double.IsFinite),
+            "logical" => arithmetic.Test(a, x => x != 0),
+            "isempty" => Matrix.Truth(a.Cells.Length == 0),
+            "size" => new Matrix(1, 2, [a.Rows, a.Columns]),
+            "length" => Matrix.Scalar(a.Cells.Length == 0 ? 0 : Math.Max(a.Rows, a.Columns)),
+            "numel" => Matrix.Scalar(a.Cells.Length),
+            _ => null,
+        };
+    }
+
+    private Matrix? OfVector(string name, Matrix a)
+    {
+        if (!a.IsVector)
+            return null;
+
+        bool hasCells = a.Cells.Length > 0;
+        return name switch
+        {
+            "sum" => Matrix.Scalar(Read(a).Sum()),
+            "mean" when hasCells => Matrix.Scalar(Read(a).Average()),
+            "min" when hasCells && !a.IsLogical => Matrix.Scalar(Read(a).Aggregate(double.MinNumber)),
+            "max" when hasCells && !a.IsLogical => Matrix.Scalar(Read(a).Aggregate(double.MaxNumber)),
+            "any" => Matrix.Truth(Read(a).Any(x => x != 0)),
+            "all" => Matrix.Truth(Read(a).All(x => x != 0)),
+            "find" => Find(a),
+            _ => null,
+        };
+    }
+
+    private Matrix? OfTwo(string name, Matrix a, Matrix b) => name switch
+    {
+        "size" when b.Cells is [1] => Matrix.Scalar(a.Rows),
+        "size" when b.Cells is [2] => Matrix.Scalar(a.Columns),
+        "min" => arithmetic.Zip(a, b, double.MinNumber) with { IsLogical = a.IsLogical && b.IsLogical },
+        "max" => arithmetic.Zip(a, b, double.MaxNumber) with { IsLogical = a.IsLogical && b.IsLogical },
+        "mod" => arithmetic.Zip(a, b, Modulo),
+        "hypot" => arithmetic.Zip(a, b, double.Hypot),
+        "atan2" => arithmetic.Zip(a, b, Math.Atan2),
+        _ => null,
+    };
+
+    private Matrix? Repeat(Matrix a, Matrix down, Matrix across)
+    {
+        if (!down.IsScalar || !across.IsScalar)
+            return null;
+
+        double rows = a.Rows * Extent(down.Cells[0]);
+        double columns = a.Columns * Extent(across.Cells[0]);
+        return budget.Build(rows, columns, a.Tiled) with { IsLogical = a.IsLogical };
+    }
+
+    /// <summary>The one-based places that are not 0, lying the same way as the vector.</summary>
+    private Matrix Find(Matrix a)
+    {
+        int[] places = Indexing.NonZeroPlaces(Read(a));
+        if (a.IsScalar)
+            return budget.Build(places.Length, places.Length, (_, _) => 1);
+        if (a.Rows == 1)
+            return budget.Build(1, places.Length, (_, c) => places[c] + 1);
+        return budget.Build(places.Length, 1, (r, _) => places[r] + 1);
+    }
+
+    private static double Sign(double x) => x switch
+    {
+        > 0 => 1,
+        < 0 => -1,
+        _ => x,
+    };
+
+    /// <summary>A quotient that is whole but for round-off leaves no remainder, unless the divisor is whole.</summary>
+    private static double Modulo(double x, double y)
+    {
+        if (y == 0)
+            return x;
+
+        double quotient = x / y;
+        bool isNearlyWhole = Math.Abs(quotient - Math.Round(quotient)) < Epsilon * Math.Abs(quotient);
+        return isNearlyWhole && !double.IsInteger(y) ? 0 : x - y * Math.Floor(quotient);
+    }
+
+    private double Extent(double size)
+    {
+        if (!double.IsInteger(size))
+            throw source.Here.Error($"{size} is not a number of rows or columns");
+        return Math.Max(0, size);
+    }
+
+    /// <summary>The cells, with one pass over them paid for.</summary>
     private double[] Read(Matrix a)
     {
         budget.Spend(Budget.Operation + a.Cells.Length);
         return a.Cells;
-    }
-
-    private Matrix Find(Matrix a)
-    {
-        int[] places = Indexing.Where(Read(a));
-        return a.IsScalar ? budget.Build(places.Length, places.Length, (_, _) => 1)
-            : budget.Build(a.Rows == 1 ? 1 : places.Length, a.Rows == 1 ? places.Length : 1, (r, c) => places[r + c] + 1);
     }
 }

@@ -3,13 +3,19 @@ namespace OpfCluster.Grid.Cases.Matpower.Matlab;
 /// <summary>Joins the elements between square brackets, side by side and then row under row.</summary>
 internal sealed class MatrixBuilder(Budget budget)
 {
+    private const string UnequalHeights = "matrices side by side must have the same number of rows";
+
     private readonly List<double> cells = [];
     private readonly List<int> lines = [];
+
+    /// <summary>Matrices of several rows that stand side by side, and wait for their row to end.</summary>
     private readonly List<Matrix> blocks = [];
     private int columns;
     private int rowStart;
     private Origin rowOrigin;
     private bool isLogical = true;
+
+    private bool RowHasNumbers => cells.Count > rowStart;
 
     public void Add(double number, Origin origin)
     {
@@ -28,8 +34,9 @@ internal sealed class MatrixBuilder(Budget budget)
                 Append(number, origin);
             return;
         }
-        if (cells.Count > rowStart || (blocks.Count > 0 && blocks[0].Rows != block.Rows))
-            throw origin.Error("matrices side by side must have the same number of rows");
+
+        if (RowHasNumbers || (blocks.Count > 0 && blocks[0].Rows != block.Rows))
+            throw origin.Error(UnequalHeights);
         budget.Spend(block.Cells.Length);
         rowOrigin = origin;
         blocks.Add(block);
@@ -37,17 +44,10 @@ internal sealed class MatrixBuilder(Budget budget)
 
     public void EndRow()
     {
-        if (blocks.Count == 0 && cells.Count > rowStart)
-            Close(rowOrigin.Line);
         if (blocks.Count > 0)
-            MakeRoom(blocks.Sum(block => block.Cells.Length));
-        for (int row = 0; blocks.Count > 0 && row < blocks[0].Rows; row++)
-        {
-            foreach (var block in blocks)
-                cells.AddRange(block.Cells.AsSpan(row * block.Columns, block.Columns));
-            Close(blocks[0].Lines?[row] ?? rowOrigin.Line);
-        }
-        blocks.Clear();
+            JoinBlocks();
+        else if (RowHasNumbers)
+            CloseRow(rowOrigin.Line);
     }
 
     public Matrix Finish()
@@ -56,10 +56,22 @@ internal sealed class MatrixBuilder(Budget budget)
         return new Matrix(lines.Count, columns, [.. cells], [.. lines]) { IsLogical = isLogical && cells.Count > 0 };
     }
 
+    private void JoinBlocks()
+    {
+        MakeRoom(blocks.Sum(block => block.Cells.Length));
+        for (int row = 0; row < blocks[0].Rows; row++)
+        {
+            foreach (var block in blocks)
+                cells.AddRange(block.Cells.AsSpan(row * block.Columns, block.Columns));
+            CloseRow(blocks[0].Lines?[row] ?? rowOrigin.Line);
+        }
+        blocks.Clear();
+    }
+
     private void Append(double number, Origin origin)
     {
         if (blocks.Count > 0)
-            throw origin.Error("matrices side by side must have the same number of rows");
+            throw origin.Error(UnequalHeights);
         if (cells.Count == rowStart)
             rowOrigin = origin;
         budget.Spend(1);
@@ -75,12 +87,14 @@ internal sealed class MatrixBuilder(Budget budget)
         cells.Capacity = Math.Min(2 * cells.Count + more, Matrix.MostCells);
     }
 
-    private void Close(int line)
+    private void CloseRow(int line)
     {
         int width = cells.Count - rowStart;
         if (lines.Count > 0 && width != columns)
             throw rowOrigin.Error($"this row has {width} numbers, but the row above has {columns}");
-        (columns, rowStart) = (width, cells.Count);
+
+        columns = width;
+        rowStart = cells.Count;
         lines.Add(line);
     }
 }

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
 
@@ -10,6 +9,9 @@ internal sealed partial class Scanner(string text, string file)
     /// <summary>The way round whatever is not evaluated.</summary>
     public const string Advice = "load the case in MATLAB or Octave and write it out with savecase";
 
+    /// <summary>The most characters that a message quotes, since a whole matrix may stand on one line.</summary>
+    private const int LongestExcerpt = 30;
+
     public int Position { get; private set; }
     public int Line { get; private set; } = 1;
     public Origin Here => new(file, Line);
@@ -20,6 +22,8 @@ internal sealed partial class Scanner(string text, string file)
 
     public char Peek(int ahead = 0) => Position + ahead < text.Length ? text[Position + ahead] : '\0';
 
+    public (int Position, int Line) Mark() => (Position, Line);
+
     public void Rewind((int Position, int Line) mark) => (Position, Line) = mark;
 
     public void Advance()
@@ -29,7 +33,8 @@ internal sealed partial class Scanner(string text, string file)
         Position++;
     }
 
-    public bool Sees(string symbol) => Peek() == symbol[0] && string.CompareOrdinal(text, Position, symbol, 0, symbol.Length) == 0;
+    public bool Sees(string symbol) =>
+        Peek() == symbol[0] && string.CompareOrdinal(text, Position, symbol, 0, symbol.Length) == 0;
 
     public bool Take(string symbol)
     {
@@ -53,10 +58,19 @@ internal sealed partial class Scanner(string text, string file)
             throw Unexpected("the end of the statement");
     }
 
-    public InputException Unexpected(string wanted) => Here.Error(
-        AtEnd ? $"the file ends where {wanted} should follow: is it truncated?"
-        : Peek() == '\n' ? $"the line ends where {wanted} should follow"
-        : $"expected {wanted}, but found '{RestOfLine()[..Math.Min(30, RestOfLine().Length)].Trim()}'");
+    public string ExpectName(string wanted) => TakeName() ?? throw Unexpected(wanted);
+
+    public InputException Unexpected(string wanted)
+    {
+        if (AtEnd)
+            return Here.Error($"the file ends where {wanted} should follow: is it truncated?");
+        if (Peek() == '\n')
+            return Here.Error($"the line ends where {wanted} should follow");
+
+        var line = RestOfLine();
+        var excerpt = line[..Math.Min(LongestExcerpt, line.Length)].Trim();
+        return Here.Error($"expected {wanted}, but found '{excerpt}'");
+    }
 
     /// <summary>Moves past blanks, comments and continuations, but not past the end of a line.</summary>
     public void SkipSpace()
@@ -100,54 +114,76 @@ internal sealed partial class Scanner(string text, string file)
     {
         int start = Position;
         SkipDigits();
+
+        // A point may belong to an operator, as in 2.*x, or to a continuation.
         if (Peek() == '.' && Peek(1) is not ('*' or '/' or '^') && !Sees("..."))
         {
             Position++;
             SkipDigits();
         }
-        if (IsExponent(Peek()) && char.IsAsciiDigit(Peek(Peek(1) is '+' or '-' ? 2 : 1)))
+
+        int exponentDigit = Peek(1) is '+' or '-' ? 2 : 1;
+        if (Numerals.IsExponent(Peek()) && char.IsAsciiDigit(Peek(exponentDigit)))
         {
-            Position += 2;
+            Position += exponentDigit;
             SkipDigits();
         }
+
         bool runsOn = char.IsAsciiLetter(Peek()) || (Peek() == '.' && char.IsAsciiDigit(Peek(1)));
-        return !runsOn && TryParse(text.AsSpan(start, Position - start), out double number) ? number
-            : throw Here.Error($"'{text[start..(Position + 1)]}' is not a number");
+        if (runsOn || !Numerals.TryParse(text.AsSpan(start, Position - start), out double number))
+            throw Here.Error($"'{text[start..(Position + 1)]}' is not a number");
+        return number;
     }
 
-    /// <summary>An element of a matrix that is only a number, as nearly all are, and the blanks after it. Null for any other.</summary>
+    /// <summary>
+    /// An element of a matrix that is only a number, as nearly all are, and the blanks after it. Null for any other.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double? TakePlainElement()
     {
         var rest = text.AsSpan(Position);
-        int end = 0;
-        while (end < rest.Length && (char.IsAsciiDigit(rest[end]) || rest[end] == '.' || IsExponent(rest[end])
-            || (rest[end] is '-' or '+' && (end == 0 || IsExponent(rest[end - 1])))))
-            end++;
-        var next = rest[end..].TrimStart(" \t");
-        bool isSpaced = next.Length + end < rest.Length;
-        if (end == 0 || !(next is [';' or ',' or '\n' or ']' or '%' or '#', ..] || (isSpaced && StartsElement(next))))
+        int length = Numerals.LengthAtStart(rest);
+        if (length == 0)
             return null;
-        double number = rest[0] - '0';
-        if ((end != 1 || number is < 0 or > 9) && !TryParse(rest[..end], out number))
+
+        var next = rest[length..].TrimStart(" \t");
+        bool isSpaced = next.Length + length < rest.Length;
+        bool endsHere = next is [';' or ',' or '\n' or ']' or '%' or '#', ..] || (isSpaced && StartsElement(next));
+        if (!endsHere)
             return null;
+
+        double number;
+        if (length == 1 && char.IsAsciiDigit(rest[0]))
+            number = rest[0] - '0';
+        else if (!Numerals.TryParse(rest[..length], out number))
+            return null;
+
         Position = text.Length - next.Length;
         return number;
     }
 
+    /// <summary>Inside a string, a doubled quote stands for one.</summary>
     public string TakeString()
     {
         char quote = Peek();
-        int start = ++Position;
-        for (; Peek() != quote || Peek(1) == quote; Position += Peek() == quote ? 2 : 1)
+        Position++;
+
+        int start = Position;
+        while (Peek() != quote || Peek(1) == quote)
         {
             if (AtEnd || Peek() == '\n')
                 throw Unexpected("a closing quote");
+            Position += Peek() == quote ? 2 : 1;
         }
-        return text[start..Position++].Replace($"{quote}{quote}", $"{quote}");
+        string content = text[start..Position];
+        Position++;
+        return content.Replace($"{quote}{quote}", $"{quote}");
     }
 
-    /// <summary>Moves to the end of the statement without evaluating it. One that MATLAB would reach must not be able to set other variables.</summary>
+    /// <summary>
+    /// Moves to the end of the statement without evaluating it. One that MATLAB would reach must not be able to set
+    /// other variables.
+    /// </summary>
     public void SkipStatement(bool isReached = true)
     {
         var opened = Here;
@@ -156,37 +192,53 @@ internal sealed partial class Scanner(string text, string file)
         {
             if (AtEnd)
                 throw opened.Error("the file ends before this statement's bracket is closed: is it truncated?");
-            // A quote straight after a value transposes it; anywhere else it opens a string.
+
+            char next = Peek();
             char before = Position > 0 ? text[Position - 1] : ' ';
-            if (Peek() == '"' || (Peek() == '\'' && !char.IsAsciiLetterOrDigit(before) && !")]}'._".Contains(before)))
+            // A quote straight after a value transposes it; anywhere else it opens a string.
+            if (next == '"' || (next == '\'' && !EndsValue(before)))
             {
                 TakeString();
-                continue;
             }
-            if (char.IsAsciiLetter(Peek()))
+            else if (char.IsAsciiLetter(next))
             {
-                if (RunsCode(TakeName()) && isReached && before != '.')
+                string? name = TakeName();
+                bool isField = before == '.';
+                if (isReached && !isField && RunsCode(name))
                     throw Here.Error($"this runs code that could change the case: {Advice}");
-                continue;
             }
-            depth += Peek() is '(' or '[' or '{' ? 1 : Peek() is ')' or ']' or '}' ? -1 : 0;
-            Advance();
+            else
+            {
+                if (next is '(' or '[' or '{')
+                    depth++;
+                else if (next is ')' or ']' or '}')
+                    depth--;
+                Advance();
+            }
         }
     }
 
-    private static bool IsExponent(char letter) => letter is 'e' or 'E' or 'd' or 'D';
+    private static bool EndsValue(char last) => char.IsAsciiLetterOrDigit(last) || ")]}'._".Contains(last);
 
     /// <summary>Whether this, after a blank, opens a number or a name, and so cannot be an operator.</summary>
-    private static bool StartsElement(ReadOnlySpan<char> next) => (next is ['-' or '+', .. var unsigned] ? unsigned : next)
-        is [(>= '0' and <= '9') or (>= 'a' and <= 'z') or (>= 'A' and <= 'Z'), ..] or ['.', >= '0' and <= '9', ..];
+    private static bool StartsElement(ReadOnlySpan<char> next)
+    {
+        var unsigned = next is ['-' or '+', ..] ? next[1..] : next;
+        if (unsigned.IsEmpty)
+            return false;
+        return char.IsAsciiLetterOrDigit(unsigned[0]) || unsigned is ['.', >= '0' and <= '9', ..];
+    }
 
-    private static bool TryParse(ReadOnlySpan<char> digits, out double number) =>
-        double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out number)
-        || double.TryParse(digits.ToString().Replace('d', 'e').Replace('D', 'e'), NumberStyles.Float, CultureInfo.InvariantCulture, out number);
-
-    /// <summary>Whether the function just named could set variables. <c>feval</c> could, unless it is seen to call one that cannot.</summary>
-    private bool RunsCode(string? function) => function is "eval" or "evalc" or "evalin" or "assignin"
-        || (function == "feval" && !HarmlessCall().IsMatch(text.AsSpan(Position)));
+    /// <summary>
+    /// Whether the function just named could set variables. <c>feval</c> could, unless it is seen to call one that
+    /// cannot.
+    /// </summary>
+    private bool RunsCode(string? function) => function switch
+    {
+        "eval" or "evalc" or "evalin" or "assignin" => true,
+        "feval" => !HarmlessCall().IsMatch(text.AsSpan(Position)),
+        _ => false,
+    };
 
     [GeneratedRegex(@"^ *\( *['""@](?!f?eval|assignin|builtin)\w")]
     private static partial Regex HarmlessCall();
@@ -197,20 +249,22 @@ internal sealed partial class Scanner(string text, string file)
             Position++;
     }
 
+    private bool OnlyBlanksBefore() => text.AsSpan(0, Position).TrimEnd(" \t") is [] or [.., '\n'];
+
     private ReadOnlySpan<char> RestOfLine()
     {
         int end = text.IndexOf('\n', Position);
         return text.AsSpan(Position, (end < 0 ? text.Length : end) - Position);
     }
 
-    /// <summary>Skips to the end of the line, or of the block where the line holds <c>%{</c> alone. Blocks nest.</summary>
+    /// <summary>Skips the rest of the line, or a block if the line holds <c>%{</c> alone. Blocks nest.</summary>
     private void SkipComment()
     {
         int depth = 0;
         while (true)
         {
             var line = RestOfLine().Trim();
-            if (line is "%{" or "#{" && text.AsSpan(0, Position).TrimEnd(" \t") is [] or [.., '\n'])
+            if (line is "%{" or "#{" && OnlyBlanksBefore())
                 depth++;
             else if (line is "%}" or "#}")
                 depth--;
