@@ -1,8 +1,8 @@
 namespace OpfCluster.Grid.Flow;
 
 /// <summary>
-/// A SIMD vector of doubles with one power flow in each lane. Every operation acts lane by lane and is exactly rounded,
-/// so a result depends on neither the vector's width nor the other lanes.
+/// A SIMD vector of doubles with one power flow in each lane. Every operation acts lane by lane and is exactly
+/// rounded, so a result depends on neither the vector's width nor the other lanes.
 /// </summary>
 internal interface ILanes<T> where T : unmanaged, ILanes<T>
 {
@@ -19,7 +19,7 @@ internal interface ILanes<T> where T : unmanaged, ILanes<T>
     static abstract T Abs(T a);
     static abstract T Sqrt(T a);
 
-    /// <summary>The larger value. With a NaN the result differs between processors, so callers detect NaN apart.</summary>
+    /// <summary>The larger value. With a NaN, processors differ, so callers detect NaN apart.</summary>
     static abstract T Max(T a, T b);
 
     /// <summary><paramref name="yes"/> where <paramref name="test"/> is above 0, else <paramref name="no"/>.</summary>

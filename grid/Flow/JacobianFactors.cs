@@ -3,8 +3,9 @@ using System.Runtime.CompilerServices;
 namespace OpfCluster.Grid.Flow;
 
 /// <summary>
-/// The admittances and Jacobian factors of one state, in the form that <see cref="NewtonKernel{T}"/> describes. They are plain
-/// numbers that all lanes share, so they stay in the cache while each lane solves for a right-hand side of its own.
+/// The admittances and Jacobian factors of one state, in the form that <see cref="NewtonKernel{T}"/> describes. They
+/// are plain numbers that all lanes share, so they stay in the cache while each lane solves for a right-hand side of
+/// its own.
 /// </summary>
 internal sealed unsafe class JacobianFactors(SparsePattern pattern)
 {
@@ -58,7 +59,8 @@ internal sealed unsafe class JacobianFactors(SparsePattern pattern)
     public void SolveTransposed<T>(LaneArray<T> vector) where T : unmanaged, ILanes<T>
     {
         T* x = vector.Start;
-        fixed (int* uStart = pattern.UStart, uColumn = pattern.UColumn, lStart = pattern.LStart, lColumn = pattern.LColumn)
+        fixed (int* uStart = pattern.UStart, uColumn = pattern.UColumn)
+        fixed (int* lStart = pattern.LStart, lColumn = pattern.LColumn)
         fixed (double* upper = Upper, lower = Lower, pivots = InversePivot)
         {
             for (nint i = 0, size = pattern.Size; i < size; i++)
@@ -77,7 +79,9 @@ internal sealed unsafe class JacobianFactors(SparsePattern pattern)
 
     /// <summary>The pair at <paramref name="own"/>, less a row of blocks times x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Gather<T>(double* blocks, int* column, nint k, nint last, T* x, T* own, out T first, out T second) where T : unmanaged, ILanes<T>
+    private static void Gather<T>(
+        double* blocks, int* column, nint k, nint last, T* x, T* own, out T first, out T second)
+        where T : unmanaged, ILanes<T>
     {
         // Four sums, so that no addition waits for the one before it.
         T a = default, b = default, c = default, d = default;
@@ -97,7 +101,8 @@ internal sealed unsafe class JacobianFactors(SparsePattern pattern)
 
     /// <summary>Takes a row of blocks, transposed, times the given pair from x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Scatter<T>(double* blocks, int* column, nint k, nint last, T* x, T first, T second) where T : unmanaged, ILanes<T>
+    private static void Scatter<T>(double* blocks, int* column, nint k, nint last, T* x, T first, T second)
+        where T : unmanaged, ILanes<T>
     {
         for (; k < last; k++)
         {

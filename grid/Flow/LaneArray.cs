@@ -15,8 +15,11 @@ internal readonly unsafe struct LaneArray<T> where T : unmanaged, ILanes<T>
     public LaneArray(int length)
     {
         Length = length;
-        storage = GC.AllocateArray<double>(checked(length * T.Count + CacheLine / sizeof(double)), pinned: true);
-        Start = (T*)(((nint)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(storage)) + CacheLine - 1) & -CacheLine);
+        int paddedLength = checked(length * T.Count + CacheLine / sizeof(double));
+        storage = GC.AllocateArray<double>(paddedLength, pinned: true);
+
+        nint address = (nint)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(storage));
+        Start = (T*)((address + CacheLine - 1) & -CacheLine);
     }
 
     public LaneArray(ReadOnlySpan<double> values) : this(values.Length) => Broadcast(values);
@@ -72,7 +75,8 @@ internal static class Lane
     public static int First(int count) => (1 << count) - 1;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Of<T>(T vector, int lane) where T : unmanaged, ILanes<T> => Unsafe.Add(ref Unsafe.As<T, double>(ref vector), lane);
+    public static double Of<T>(T vector, int lane) where T : unmanaged, ILanes<T> =>
+        Unsafe.Add(ref Unsafe.As<T, double>(ref vector), lane);
 
     /// <summary>1 in the given lanes, 0 in the others.</summary>
     public static T Ones<T>(int lanes) where T : unmanaged, ILanes<T>

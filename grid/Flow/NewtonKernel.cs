@@ -5,20 +5,32 @@ namespace OpfCluster.Grid.Flow;
 /// <summary>
 /// Polar Newton-Raphson with a power flow of its own in each lane.
 /// <para>
-/// Node i feeds S_i = Σ_j t_ij into the network, where t_ij = V_i·conj(Y_ij·V_j) = a + jb. The unknowns are the angle θ_j and
-/// the relative change of |V_j|. In those, the block ∂(P_i, Q_i)/∂(θ_j, ln|V_j|) is [b, a; −a, b], and the diagonal block has
-/// [−Q_i, P_i; P_i, Q_i] on top of that.
+/// Node i feeds S_i = Σ_j t_ij into the network, where t_ij = V_i·conj(Y_ij·V_j) = a + jb. The unknowns are the
+/// angle θ_j and the relative change of |V_j|. In those, the block ∂(P_i, Q_i)/∂(θ_j, ln|V_j|) is
+/// [b, a; −a, b], and the diagonal block has [−Q_i, P_i; P_i, Q_i] on top of that.
 /// </para>
 /// <para>
-/// The Jacobian is factorised as J = L·U with 2×2 pivots on the diagonal of L. Each row is built, eliminated and substituted
-/// forwards at once, so only U is ever stored. A held angle or magnitude is masked out of its pivot's inverse, which makes
-/// its step exactly 0: PQ, PV and reference buses are then the same code, and may differ from lane to lane.
+/// The Jacobian is factorised as J = L·U with 2×2 pivots on the diagonal of L. Each row is built, eliminated and
+/// substituted forwards at once, so only U is ever stored. A held angle or magnitude is masked out of its pivot's
+/// inverse, which makes its step exactly 0: PQ, PV and reference buses are then the same code, and may differ from lane
+/// to lane.
 /// </para>
 /// </summary>
 internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unmanaged, ILanes<T>
 {
+    /// <summary>Ends a lane that keeps gaining a little but does not converge.</summary>
     private const int MostSteps = 25;
+
+    /// <summary>A lane is given up after this many steps without a new least mismatch, as others wait for it.</summary>
     private const int MostStepsWithoutGain = 3;
+
+    /// <summary>A mismatch of this many p.u. means that the lane has diverged.</summary>
+    private const double DivergedMismatch = 1e8;
+
+    /// <summary>
+    /// Where the entries of a lane's inverted pivots sum to this, a fixed pivot is nearly singular, and the lane takes
+    /// a <see cref="PivotingStep"/>.
+    /// </summary>
     private const double LargestInversePivot = 1e7;
 
     private readonly SparsePattern pattern = lanes.Model.Pattern;
@@ -50,7 +62,8 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
         foreach (int k in model.ClosedBranches)
         {
             ref readonly var branch = ref model.Branches[k];
-            T closed = lanes.Closed[k], once = closed * lanes.InverseRatio[k];
+            T closed = lanes.Closed[k];
+            T once = closed * lanes.InverseRatio[k];
             Add(own.Start + 2 * branch.From, branch.Own, once * lanes.InverseRatio[k]);
             Add(own.Start + 2 * branch.To, branch.Own, closed);
             Add(mutual.Start + 2 * branch.Forward, branch.FromTo, once);
@@ -65,13 +78,17 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
         }
     }
 
-    /// <summary>Takes one step or more in the given lanes, until no mismatch passes the tolerance. Gives the lanes that got there.</summary>
+    /// <summary>
+    /// Takes one step or more in the given lanes, until no mismatch passes the tolerance. Gives the lanes that got
+    /// there.
+    /// </summary>
     public int Solve(int active, double tolerance)
     {
         Span<double> least = stackalloc double[T.Count];
         Span<int> leastAt = stackalloc int[T.Count];
         least.Fill(double.MaxValue);
         int converged = 0;
+
         Mismatch();
         for (int count = 1; active != 0; count++)
         {
@@ -82,12 +99,19 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
                 if (!active.Has(lane))
                     continue;
                 Steps += Counted >> lane & 1;
+
                 double mismatch = Lane.Of(worst, lane);
                 if (mismatch < least[lane])
-                    (least[lane], leastAt[lane]) = (mismatch, count);
+                {
+                    least[lane] = mismatch;
+                    leastAt[lane] = count;
+                }
                 if (mismatch < tolerance)
                     converged |= 1 << lane;
-                if (mismatch < tolerance || !(mismatch < 1e8) || count == MostSteps || count - leastAt[lane] == MostStepsWithoutGain)
+
+                bool hasDiverged = !(mismatch < DivergedMismatch);
+                bool hasStalled = count == MostSteps || count - leastAt[lane] == MostStepsWithoutGain;
+                if (mismatch < tolerance || hasDiverged || hasStalled)
                     active &= ~(1 << lane);
             }
         }
@@ -98,15 +122,21 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public T Mismatch()
     {
-        T* voltage = lanes.Voltage.Start, power = lanes.Power.Start, target = lanes.Target.Start,
-            free = lanes.Free.Start, y = mutual.Start, diagonal = own.Start;
+        T* voltage = lanes.Voltage.Start;
+        T* power = lanes.Power.Start;
+        T* target = lanes.Target.Start;
+        T* free = lanes.Free.Start;
+        T* y = mutual.Start;
+        T* diagonal = own.Start;
         T worst = default, sum = default;
         fixed (int* start = pattern.YStart, column = pattern.YColumn)
         {
             for (nint i = 0, k = 0, end = 2 * pattern.Size; i < end; i += 2)
             {
+                // With V = e + jf and Y = g + jb, the current is Σ(ge − bf) + j·Σ(gf + be).
                 T e = voltage[i], f = voltage[i + 1];
-                T ge = diagonal[i] * e, bf = diagonal[i + 1] * f, im = T.MulAdd(diagonal[i], f, diagonal[i + 1] * e);
+                T ge = diagonal[i] * e, bf = diagonal[i + 1] * f;
+                T im = T.MulAdd(diagonal[i], f, diagonal[i + 1] * e);
                 for (nint last = start[(i >> 1) + 1]; k < last; k++)
                 {
                     T* other = voltage + 2 * (nint)column[k];
@@ -115,7 +145,10 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
                     bf = T.MulAdd(b, other[1], bf);
                     im += T.MulAdd(g, other[1], b * other[0]);
                 }
-                T re = ge - bf, p = T.MulAdd(e, re, f * im), q = f * re - e * im;
+
+                T re = ge - bf;
+                T p = T.MulAdd(e, re, f * im);
+                T q = f * re - e * im;
                 power[i] = p;
                 power[i + 1] = q;
                 T gap = T.Max(T.Abs(target[i] - p) * free[i], T.Abs(target[i + 1] - q) * free[i + 1]);
@@ -123,6 +156,8 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
                 sum += p + q;
             }
         }
+
+        // Max may drop a NaN, but sum·0 keeps it.
         return T.MulAdd(sum, default, worst);
     }
 
@@ -130,9 +165,13 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
     public void Capture(int lane, JacobianFactors factors)
     {
         for (int i = 0; i < own.Length; i++)
-            (factors.Own[i], factors.Free[i]) = (own[i, lane], lanes.Free[i, lane]);
+        {
+            factors.Own[i] = own[i, lane];
+            factors.Free[i] = lanes.Free[i, lane];
+        }
         for (int i = 0; i < mutual.Length; i++)
             factors.Mutual[i] = mutual[i, lane];
+
         Factorise(factors, lane);
         for (int i = 0; i < upper.Length; i++)
             factors.Upper[i] = upper[i, lane];
@@ -141,7 +180,10 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Step(int active)
     {
-        int poor = active & ~T.Above(T.All(LargestInversePivot), Factorise(null, 0));
+        T inverses = Factorise(copy: null, copiedLane: 0);
+        int poor = active & ~T.Above(T.All(LargestInversePivot), inverses);
+
+        // Back substitution.
         T* x = step.Start;
         fixed (int* start = pattern.UStart, column = pattern.UColumn)
         {
@@ -150,7 +192,8 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
                 T first = default, second = default;
                 for (nint k = start[i], last = start[i + 1]; k < last; k++)
                 {
-                    T* block = upper.Start + 4 * k, known = x + 2 * (nint)column[k];
+                    T* block = upper.Start + 4 * k;
+                    T* known = x + 2 * (nint)column[k];
                     first = T.MulAdd(block[0], known[0], T.MulAdd(block[1], known[1], first));
                     second = T.MulAdd(block[2], known[0], T.MulAdd(block[3], known[1], second));
                 }
@@ -158,29 +201,44 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
                 x[2 * i + 1] -= second;
             }
         }
+
         for (int lane = 0; poor >> lane != 0; lane++)
         {
             if (poor.Has(lane))
                 PivotingStep.Solve(lanes, own, mutual, lane, step);
         }
+
         T moving = Lane.Ones<T>(active);
         for (nint i = 0; i < step.Length; i += 2)
             FlowLanes<T>.Move(lanes.Voltage.Start + i, x[i], x[i + 1], moving);
     }
 
-    /// <summary>Leaves U in <c>upper</c> and the forward-substituted mismatch in <c>step</c>. Gives the size of the pivots' inverses, or NaN.</summary>
+    /// <summary>
+    /// Leaves U in <c>upper</c> and the forward-substituted mismatch in <c>step</c>. Gives the size of the pivots'
+    /// inverses, or NaN.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private T Factorise(JacobianFactors? copy, int copiedLane)
     {
-        T* voltage = lanes.Voltage.Start, power = lanes.Power.Start, target = lanes.Target.Start, free = lanes.Free.Start;
-        T* work = row.Start, x = step.Start, u = upper.Start, y = mutual.Start, diagonal = own.Start;
-        T one = T.All(1), inverses = default;
-        fixed (int* yStart = pattern.YStart, yColumn = pattern.YColumn, ySlot = pattern.YSlot, lStart = pattern.LStart, lColumn = pattern.LColumn,
-            uStart = pattern.UStart, updates = pattern.UpdateSlot)
+        T* voltage = lanes.Voltage.Start;
+        T* power = lanes.Power.Start;
+        T* target = lanes.Target.Start;
+        T* free = lanes.Free.Start;
+        T* work = row.Start;
+        T* x = step.Start;
+        T* u = upper.Start;
+        T* y = mutual.Start;
+        T* diagonal = own.Start;
+        T one = T.All(1);
+        T inverses = default;
+        fixed (int* yStart = pattern.YStart, yColumn = pattern.YColumn, ySlot = pattern.YSlot)
+        fixed (int* lStart = pattern.LStart, lColumn = pattern.LColumn)
+        fixed (int* uStart = pattern.UStart, updates = pattern.UpdateSlot)
         {
             int* update = updates;
             for (nint i = 0, size = pattern.Size; i < size; i++)
             {
+                // Build the row. Only one with fill needs clearing, as all blocks of any other are overwritten.
                 nint before = lStart[i + 1] - lStart[i], after = uStart[i + 1] - uStart[i];
                 if (before + after > yStart[i + 1] - yStart[i])
                 {
@@ -190,29 +248,37 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
                 T e = voltage[2 * i], f = voltage[2 * i + 1];
                 for (nint k = yStart[i], last = yStart[i + 1]; k < last; k++)
                 {
-                    T* other = voltage + 2 * (nint)yColumn[k], block = work + 4 * (nint)ySlot[k];
-                    T re = y[2 * k] * other[0] - y[2 * k + 1] * other[1], im = T.MulAdd(y[2 * k], other[1], y[2 * k + 1] * other[0]);
-                    T a = T.MulAdd(e, re, f * im), b = f * re - e * im;
+                    T* other = voltage + 2 * (nint)yColumn[k];
+                    T* block = work + 4 * (nint)ySlot[k];
+                    T re = y[2 * k] * other[0] - y[2 * k + 1] * other[1];
+                    T im = T.MulAdd(y[2 * k], other[1], y[2 * k + 1] * other[0]);
+                    T a = T.MulAdd(e, re, f * im);
+                    T b = f * re - e * im;
                     block[0] = block[3] = b;
                     block[1] = a;
                     block[2] = -a;
                 }
+
                 T* pivot = work + 4 * before;
-                T squared = T.MulAdd(e, e, f * f), ownA = diagonal[2 * i] * squared,
-                    ownB = diagonal[2 * i + 1] * squared, p = power[2 * i], q = power[2 * i + 1];
+                T squared = T.MulAdd(e, e, f * f);
+                T ownA = diagonal[2 * i] * squared, ownB = diagonal[2 * i + 1] * squared;
+                T p = power[2 * i], q = power[2 * i + 1];
                 pivot[0] = -(ownB + q);
                 pivot[1] = ownA + p;
                 pivot[2] = p - ownA;
                 pivot[3] = q - ownB;
                 T first = target[2 * i] - p, second = target[2 * i + 1] - q;
 
+                // Eliminate with the rows above, in the row and in its mismatch.
                 for (nint l = 0; l < before; l++)
                 {
                     nint k = lColumn[lStart[i] + l];
                     T l0 = -work[4 * l], l1 = -work[4 * l + 1], l2 = -work[4 * l + 2], l3 = -work[4 * l + 3];
                     first = T.MulAdd(l0, x[2 * k], T.MulAdd(l1, x[2 * k + 1], first));
                     second = T.MulAdd(l2, x[2 * k], T.MulAdd(l3, x[2 * k + 1], second));
-                    for (T* above = u + 4 * (nint)uStart[k], end = u + 4 * (nint)uStart[k + 1]; above < end; above += 4)
+
+                    T* above = u + 4 * (nint)uStart[k];
+                    for (T* end = u + 4 * (nint)uStart[k + 1]; above < end; above += 4)
                     {
                         T* block = work + 4 * (nint)(*update++);
                         T u0 = above[0], u1 = above[1], u2 = above[2], u3 = above[3];
@@ -223,14 +289,25 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
                     }
                 }
 
-                T freeAngle = free[2 * i], freeSize = free[2 * i + 1], both = freeAngle * freeSize;
-                T d0 = T.Where(freeAngle, pivot[0], one), d1 = pivot[1] * both, d2 = pivot[2] * both, d3 = T.Where(freeSize, pivot[3], one);
+                // Invert the pivot, with its held unknowns masked out.
+                T freeAngle = free[2 * i], freeSize = free[2 * i + 1];
+                T both = freeAngle * freeSize;
+                T d0 = T.Where(freeAngle, pivot[0], one);
+                T d1 = pivot[1] * both;
+                T d2 = pivot[2] * both;
+                T d3 = T.Where(freeSize, pivot[3], one);
                 T scale = one / (d0 * d3 - d1 * d2);
-                T i0 = d3 * freeAngle * scale, i1 = -d1 * scale, i2 = -d2 * scale, i3 = d0 * freeSize * scale;
+                T i0 = d3 * freeAngle * scale;
+                T i1 = -d1 * scale;
+                T i2 = -d2 * scale;
+                T i3 = d0 * freeSize * scale;
                 inverses += T.Abs(i0) + T.Abs(i1) + (T.Abs(i2) + T.Abs(i3));
+
+                // Multiply the mismatch and the rest of the row by that inverse.
                 x[2 * i] = T.MulAdd(i0, first, i1 * second);
                 x[2 * i + 1] = T.MulAdd(i2, first, i3 * second);
-                for (T* block = pivot + 4, result = u + 4 * (nint)uStart[i], end = block + 4 * after; block < end; block += 4, result += 4)
+                T* result = u + 4 * (nint)uStart[i];
+                for (T* block = pivot + 4, end = block + 4 * after; block < end; block += 4, result += 4)
                 {
                     T w0 = block[0], w1 = block[1], w2 = block[2], w3 = block[3];
                     result[0] = T.MulAdd(i0, w0, i1 * w2);

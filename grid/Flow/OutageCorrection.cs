@@ -5,27 +5,32 @@ namespace OpfCluster.Grid.Flow;
 /// <summary>
 /// Makes the intact factors solve for the network without one branch, a different one in each lane.
 /// <para>
-/// The outage takes a 4×4 block Δ out of the Jacobian at the rows and columns E of the branch's ends: J′ = LU − EΔEᵀ.
-/// With W = L⁻¹E and C = EᵀU⁻¹, Woodbury's identity gives J′⁻¹r = U⁻¹(y + W·M·C·y), where y = L⁻¹r and M = (I − ΔCW)⁻¹Δ.
-/// W and C are zero off the paths from the two ends to the root of the elimination tree, so the correction touches few nodes.
-/// On the other lanes' paths a lane adds exact zeros, which keeps it independent of them.
+/// The outage takes a 4×4 block Δ out of the Jacobian at the rows and columns E of the branch's ends:
+/// J′ = LU − EΔEᵀ. With W = L⁻¹E and C = EᵀU⁻¹, Woodbury's identity gives
+/// J′⁻¹r = U⁻¹(y + W·M·C·y), where y = L⁻¹r and M = (I − ΔCW)⁻¹Δ.
+/// W and C are zero off the paths from the two ends to the root of the elimination tree, so the correction touches few
+/// nodes. On the other lanes' paths a lane adds exact zeros, which keeps it independent of them.
 /// </para>
 /// </summary>
-internal sealed unsafe class OutageCorrection<T>(FlowLanes<T> lanes, PackedFactors factors) where T : unmanaged, ILanes<T>
+internal sealed unsafe class OutageCorrection<T>(FlowLanes<T> lanes, PackedFactors factors)
+    where T : unmanaged, ILanes<T>
 {
     private readonly SparsePattern pattern = lanes.Model.Pattern;
     private readonly int[] path = new int[lanes.Model.Size];
     private readonly int[] placeOnPath = [.. Enumerable.Repeat(-1, lanes.Model.Size)];
 
     // For each node of the path: the four columns of W, then those of Cᵀ, as pairs.
-    private readonly LaneArray<T> columns = new(8 * Math.Min(lanes.Model.Size, 2 * T.Count * lanes.Model.Pattern.Height));
+    private readonly LaneArray<T> columns =
+        new(8 * Math.Min(lanes.Model.Size, 2 * T.Count * lanes.Model.Pattern.Height));
 
     // The 4×8 system [I − ΔCW | Δ], which elimination turns into [I | M].
-    private readonly LaneArray<T> system = new(32);
-    private readonly LaneArray<T> product = new(16);
+    private readonly LaneArray<T> system = new(4 * 8);
+
+    // The 4×4 product CW.
+    private readonly LaneArray<T> product = new(4 * 4);
     private int length;
 
-    /// <summary>Prepares for the loss of one branch in each of the first lanes. The lanes must hold the intact state.</summary>
+    /// <summary>Prepares for the loss of one branch in each of the first lanes, which hold the intact state.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Prepare(ReadOnlySpan<int> branches)
     {
@@ -35,16 +40,19 @@ internal sealed unsafe class OutageCorrection<T>(FlowLanes<T> lanes, PackedFacto
         for (int lane = 0; lane < branches.Length; lane++)
         {
             ref readonly var branch = ref lanes.Model.Branches[branches[lane]];
-            for (int part = 0; part < 8; part += 4)
+            for (int copy = 0; copy < 8; copy += 4)
             {
-                int from = 8 * placeOnPath[branch.From] + part, to = 8 * placeOnPath[branch.To] + part;
+                int from = 8 * placeOnPath[branch.From] + copy;
+                int to = 8 * placeOnPath[branch.To] + copy;
                 columns[from, lane] = columns[to + 2, lane] = PackedBlock.Pair(1, 0);
                 columns[from + 1, lane] = columns[to + 3, lane] = PackedBlock.Pair(0, 1);
             }
+
             var (fromFrom, fromTo, toFrom, toTo) = lanes.FlowTerms(branches[lane], lane);
             SetEnd(lane, 0, 2, fromFrom, fromTo);
             SetEnd(lane, 2, 0, toTo, toFrom);
         }
+
         SolveAlongPath();
         Invert();
     }
@@ -63,35 +71,53 @@ internal sealed unsafe class OutageCorrection<T>(FlowLanes<T> lanes, PackedFacto
             c = T.PairMulAdd(ct[2], pair, c);
             d = T.PairMulAdd(ct[3], pair, d);
         }
-        (a, b, c, d) = (PackedBlock.Sum(a), PackedBlock.Sum(b), PackedBlock.Sum(c), PackedBlock.Sum(d));
+        a = PackedBlock.Sum(a);
+        b = PackedBlock.Sum(b);
+        c = PackedBlock.Sum(c);
+        d = PackedBlock.Sum(d);
+
         T* m = system.Start + 4;
         AddColumns(y, Dot(m, a, b, c, d), Dot(m + 8, a, b, c, d), Dot(m + 16, a, b, c, d), Dot(m + 24, a, b, c, d));
     }
 
-    /// <summary>y ← y + W·z. From y = 0 this is the forward substitution of a mismatch that lies at the branch's ends alone.</summary>
+    /// <summary>
+    /// y ← y + W·z. From y = 0 this is the forward substitution of a mismatch that lies at the branch's ends alone.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddColumns(LaneArray<T> y, T z0, T z1, T z2, T z3)
     {
-        (z0, z1, z2, z3) = (T.Pack(z0, z0), T.Pack(z1, z1), T.Pack(z2, z2), T.Pack(z3, z3));
+        z0 = T.Pack(z0, z0);
+        z1 = T.Pack(z1, z1);
+        z2 = T.Pack(z2, z2);
+        z3 = T.Pack(z3, z3);
         for (int place = 0; place < length; place++)
         {
             T* w = columns.Start + 8 * place;
-            y[path[place]] = T.PairMulAdd(w[0], z0, T.PairMulAdd(w[1], z1, T.PairMulAdd(w[2], z2, T.PairMulAdd(w[3], z3, y[path[place]]))));
+            ref T pair = ref y[path[place]];
+            T lastTwo = T.PairMulAdd(w[2], z2, T.PairMulAdd(w[3], z3, pair));
+            pair = T.PairMulAdd(w[0], z0, T.PairMulAdd(w[1], z1, lastTwo));
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Dot(T* row, T a, T b, T c, T d) => T.MulAdd(row[0], a, row[1] * b) + T.MulAdd(row[2], c, row[3] * d);
+    private static T Dot(T* row, T a, T b, T c, T d) =>
+        T.MulAdd(row[0], a, row[1] * b) + T.MulAdd(row[2], c, row[3] * d);
 
     /// <summary>Writes the rows of Δ for the power at one end, from that end's own and mutual terms.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void SetEnd(int lane, int near, int far, System.Numerics.Complex own, System.Numerics.Complex mutual)
     {
-        int p = 8 * near + 4, q = p + 8;
-        (system[p + near, lane], system[p + near + 1, lane]) = (-mutual.Imaginary, 2 * own.Real + mutual.Real);
-        (system[q + near, lane], system[q + near + 1, lane]) = (mutual.Real, 2 * own.Imaginary + mutual.Imaginary);
-        (system[p + far, lane], system[p + far + 1, lane]) = (mutual.Imaginary, mutual.Real);
-        (system[q + far, lane], system[q + far + 1, lane]) = (-mutual.Real, mutual.Imaginary);
+        int p = 8 * near + 4;
+        system[p + near, lane] = -mutual.Imaginary;
+        system[p + near + 1, lane] = 2 * own.Real + mutual.Real;
+        system[p + far, lane] = mutual.Imaginary;
+        system[p + far + 1, lane] = mutual.Real;
+
+        int q = p + 8;
+        system[q + near, lane] = mutual.Real;
+        system[q + near + 1, lane] = 2 * own.Imaginary + mutual.Imaginary;
+        system[q + far, lane] = -mutual.Real;
+        system[q + far + 1, lane] = mutual.Imaginary;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -99,13 +125,19 @@ internal sealed unsafe class OutageCorrection<T>(FlowLanes<T> lanes, PackedFacto
     {
         for (; length > 0; length--)
             placeOnPath[path[length - 1]] = -1;
+
         foreach (int row in branches)
         {
             // The later end of a branch is an ancestor of the earlier one.
             ref readonly var branch = ref lanes.Model.Branches[row];
-            for (int node = Math.Min(branch.From, branch.To); node >= 0 && placeOnPath[node] < 0; node = pattern.Parent(node))
-                (placeOnPath[node], path[length++]) = (0, node);
+            int earlier = Math.Min(branch.From, branch.To);
+            for (int node = earlier; node >= 0 && placeOnPath[node] < 0; node = pattern.Parent(node))
+            {
+                placeOnPath[node] = 0;
+                path[length++] = node;
+            }
         }
+
         path.AsSpan(0, length).Sort();
         for (int place = 0; place < length; place++)
             placeOnPath[path[place]] = place;
@@ -144,15 +176,22 @@ internal sealed unsafe class OutageCorrection<T>(FlowLanes<T> lanes, PackedFacto
             product[k] = PackedBlock.Sum(product[k]);
     }
 
-    /// <summary>Gauss-Jordan without pivoting. A poor pivot only stalls its lane, which then goes to the full Newton kernel.</summary>
+    /// <summary>
+    /// Gauss-Jordan without pivoting. A poor pivot only stalls its lane, which then goes to the full Newton kernel.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Invert()
     {
         for (int i = 0; i < 4; i++)
         {
             for (int j = 0; j < 4; j++)
-                system[8 * i + j] = T.All(i == j ? 1 : 0) - Dot(system.Start + 8 * i + 4, product[j], product[4 + j], product[8 + j], product[12 + j]);
+            {
+                T* delta = system.Start + 8 * i + 4;
+                T entry = Dot(delta, product[j], product[4 + j], product[8 + j], product[12 + j]);
+                system[8 * i + j] = T.All(i == j ? 1 : 0) - entry;
+            }
         }
+
         for (int k = 0; k < 4; k++)
         {
             T scale = T.All(1) / system[9 * k];

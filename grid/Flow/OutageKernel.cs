@@ -5,12 +5,14 @@ namespace OpfCluster.Grid.Flow;
 
 /// <summary>
 /// Solves branch outages of one setting, one in each lane, without factorising. The first step is Newton's, from the
-/// intact factors and an <see cref="OutageCorrection{T}"/>. Later steps keep that Jacobian, improved by Broyden's updates in
-/// the product form of Kelley (Iterative Methods for Linear and Nonlinear Equations, section 7.3), which needs only the
-/// steps so far. Steps are worked out in single precision. Voltages and mismatches are double, so the answer is as exact as Newton's.
+/// intact factors and an <see cref="OutageCorrection{T}"/>. Later steps keep that Jacobian, improved by Broyden's
+/// updates in the product form of Kelley (Iterative Methods for Linear and Nonlinear Equations, section 7.3), which
+/// needs only the steps so far. Steps are worked out in single precision. Voltages and mismatches are double, so the
+/// answer is as exact as Newton's.
 /// </summary>
 internal sealed unsafe class OutageKernel<T> where T : unmanaged, ILanes<T>
 {
+    /// <summary>Every step is stored, and read again by each later one, so this bounds both memory and time.</summary>
     private const int MostSteps = 20;
 
     private readonly FlowLanes<T> lanes;
@@ -29,8 +31,10 @@ internal sealed unsafe class OutageKernel<T> where T : unmanaged, ILanes<T>
 
     public OutageKernel(FlowLanes<T> lanes)
     {
-        (this.lanes, pattern) = (lanes, lanes.Model.Pattern);
-        (factors, packed) = (new JacobianFactors(pattern), new PackedFactors(pattern));
+        this.lanes = lanes;
+        pattern = lanes.Model.Pattern;
+        factors = new JacobianFactors(pattern);
+        packed = new PackedFactors(pattern);
         correction = new OutageCorrection<T>(lanes, packed);
         // One pair to spare, which stays 0, lets loops take two at a time.
         steps = [.. Enumerable.Range(0, MostSteps + 1).Select(_ => new LaneArray<T>(pattern.Size + 1))];
@@ -54,7 +58,9 @@ internal sealed unsafe class OutageKernel<T> where T : unmanaged, ILanes<T>
             target[i] = lanes.Target[i, 0];
     }
 
-    /// <summary>Gives the lanes that converged. The others need not be hopeless: the full Newton kernel has the last word.</summary>
+    /// <summary>
+    /// Gives the lanes that converged. The others need not be hopeless: the full Newton kernel has the last word.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Solve(ReadOnlySpan<int> branches, double tolerance)
     {
@@ -68,14 +74,17 @@ internal sealed unsafe class OutageKernel<T> where T : unmanaged, ILanes<T>
             var (from, to) = lanes.Flows(branches[lane], lane);
             Set(endFlows, 0, lane, from);
             Set(endFlows, 2, lane, to);
-            openSlot[branch.From] = slots += 2;
-            openSlot[branch.To] = slots += 2;
+            openSlot[branch.From] = slots + 2;
+            openSlot[branch.To] = slots + 4;
+            slots += 4;
         }
         openFlows.Span.Clear();
         correction.AddColumns(steps[0], endFlows[0], endFlows[1], endFlows[2], endFlows[3]);
 
-        int active = Lane.First(branches.Length), converged = 0;
-        T before = T.All(double.MaxValue), earlier = before;
+        int active = Lane.First(branches.Length);
+        int converged = 0;
+        T oneStepAgo = T.All(double.MaxValue);
+        T twoStepsAgo = oneStepAgo;
         for (int count = 0; count < MostSteps && active != 0; count++)
         {
             if (count > 0)
@@ -84,6 +93,7 @@ internal sealed unsafe class OutageKernel<T> where T : unmanaged, ILanes<T>
             packed.Backward(steps[count]);
             Move(count, Lane.Ones<T>(active));
             Steps += BitOperations.PopCount((uint)active);
+
             for (int lane = 0; lane < branches.Length; lane++)
             {
                 if (!active.Has(lane))
@@ -94,47 +104,70 @@ internal sealed unsafe class OutageKernel<T> where T : unmanaged, ILanes<T>
                 Set(openFlows, openSlot[branch.From], lane, from);
                 Set(openFlows, openSlot[branch.To], lane, to);
             }
+
             T worst = Mismatch(steps[count + 1].Start);
             converged |= active & T.Above(T.All(tolerance), worst);
             // A lane goes on while two steps at least halve its mismatch.
-            active &= ~converged & T.Above(earlier, worst + worst);
-            (earlier, before) = (before, worst);
+            active &= ~converged & T.Above(twoStepsAgo, worst + worst);
+            twoStepsAgo = oneStepAgo;
+            oneStepAgo = worst;
         }
+
         foreach (int row in branches)
-            openSlot[lanes.Model.Branches[row].From] = openSlot[lanes.Model.Branches[row].To] = 0;
+        {
+            ref readonly var branch = ref lanes.Model.Branches[row];
+            openSlot[branch.From] = 0;
+            openSlot[branch.To] = 0;
+        }
         return converged;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static void Set(LaneArray<T> array, int index, int lane, Complex value) => (array[index, lane], array[index + 1, lane]) = (value.Real, value.Imaginary);
+        static void Set(LaneArray<T> array, int index, int lane, Complex value)
+        {
+            array[index, lane] = value.Real;
+            array[index + 1, lane] = value.Imaginary;
+        }
     }
 
     /// <summary>Applies the updates so far to the newest step z, which makes it Broyden's, and takes it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Move(int count, T moving)
     {
-        T* z = steps[count].Start, voltage = lanes.Voltage.Start, s = steps[0].Start;
+        T* z = steps[count].Start;
+        T* voltage = lanes.Voltage.Start;
+        T* s = steps[0].Start;
         nint size = pattern.Size;
-        T scale = T.All(1), inner = default;
+        T scale = T.All(1);
+
+        // Each pass adds one step to z, and sums that step's inner product with z for the next pass.
+        T inner = default;
         for (nint i = 0; count > 0 && i < size; i += 2)
             inner = T.PairAdd(inner, T.PairMulAdd(s[i], z[i], T.PairMul(s[i + 1], z[i + 1])));
         for (int j = 1; j < count; j++)
         {
             T weight = PackedBlock.Sum(inner) * inverseLengths[j - 1];
-            (weight, inner) = (T.Pack(weight, weight), default);
+            weight = T.Pack(weight, weight);
+            inner = default;
             s = steps[j].Start;
             for (nint i = 0; i < size; i += 2)
             {
-                T a = s[i], b = s[i + 1], first = z[i] = T.PairMulAdd(weight, a, z[i]), second = z[i + 1] = T.PairMulAdd(weight, b, z[i + 1]);
+                T a = s[i], b = s[i + 1];
+                T first = T.PairMulAdd(weight, a, z[i]);
+                z[i] = first;
+                T second = T.PairMulAdd(weight, b, z[i + 1]);
+                z[i + 1] = second;
                 inner = T.PairAdd(inner, T.PairMulAdd(a, first, T.PairMul(b, second)));
             }
         }
         if (count > 0)
             scale /= scale - PackedBlock.Sum(inner) * inverseLengths[count - 1];
 
-        (scale, inner) = (T.Pack(scale, scale), default);
+        scale = T.Pack(scale, scale);
+        inner = default;
         for (nint i = 0; i < size; i++)
         {
-            T step = z[i] = T.PairMul(z[i], scale);
+            T step = T.PairMul(z[i], scale);
+            z[i] = step;
             inner = T.PairMulAdd(step, step, inner);
             T.Unpack(step, out T angle, out T growth);
             FlowLanes<T>.Move(voltage + 2 * i, angle, growth, moving);
@@ -142,35 +175,44 @@ internal sealed unsafe class OutageKernel<T> where T : unmanaged, ILanes<T>
         inverseLengths[count] = T.All(1) / PackedBlock.Sum(inner);
     }
 
-    /// <summary>Writes each node's mismatch, and the power fed in at the nodes that regulate. Gives the largest mismatch, or NaN.</summary>
+    /// <summary>
+    /// Writes each node's mismatch, and the power fed in at the nodes that regulate. Gives the largest mismatch, or
+    /// NaN.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private T Mismatch(T* mismatch)
     {
-        T* voltage = lanes.Voltage.Start, power = lanes.Power.Start;
+        T* voltage = lanes.Voltage.Start;
+        T* power = lanes.Power.Start;
         T worst = default, sum = default;
         fixed (int* start = pattern.YStart, column = pattern.YColumn, slot = openSlot)
         fixed (double* own = factors.Own, y = factors.Mutual, free = factors.Free, wanted = target)
         {
             for (nint i = 0, k = 0, end = 2 * pattern.Size; i < end; i += 2)
             {
-                T e = voltage[i], f = voltage[i + 1], g = T.All(own[i]), b = T.All(own[i + 1]);
+                T e = voltage[i], f = voltage[i + 1];
+                T g = T.All(own[i]), b = T.All(own[i + 1]);
                 T ge = g * e, bf = b * f, gf = g * f, be = b * e;
                 for (nint last = start[(i >> 1) + 1]; k < last; k++)
                 {
                     T* other = voltage + 2 * (nint)column[k];
                     T otherE = other[0], otherF = other[1];
-                    (g, b) = (T.All(y[2 * k]), T.All(y[2 * k + 1]));
+                    g = T.All(y[2 * k]);
+                    b = T.All(y[2 * k + 1]);
                     ge = T.MulAdd(g, otherE, ge);
                     bf = T.MulAdd(b, otherF, bf);
                     gf = T.MulAdd(g, otherF, gf);
                     be = T.MulAdd(b, otherE, be);
                 }
+
                 T* open = openFlows.Start + slot[i >> 1];
                 T re = ge - bf, im = gf + be;
-                T p = T.MulAdd(e, re, f * im) - open[0], q = f * re - T.MulAdd(e, im, open[1]);
+                T p = T.MulAdd(e, re, f * im) - open[0];
+                T q = f * re - T.MulAdd(e, im, open[1]);
                 T dp = T.All(wanted[i]) - p, dq = T.All(wanted[i + 1]) - q;
                 mismatch[i >> 1] = T.Pack(dp, dq);
                 sum += dp + dq;
+
                 if (free[i + 1] != 0)
                 {
                     worst = T.Max(worst, T.Max(T.Abs(dp), T.Abs(dq)));
@@ -181,6 +223,8 @@ internal sealed unsafe class OutageKernel<T> where T : unmanaged, ILanes<T>
                 power[i + 1] = q;
             }
         }
+
+        // Max may drop a NaN, but sum·0 keeps it.
         return T.MulAdd(sum, default, worst);
     }
 }

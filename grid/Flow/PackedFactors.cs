@@ -9,8 +9,12 @@ namespace OpfCluster.Grid.Flow;
 internal readonly record struct PackedBlock(double Diagonal, double Cross)
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Pair(double first, double second) =>
-        BitConverter.UInt64BitsToDouble(BitConverter.SingleToUInt32Bits((float)first) | (ulong)BitConverter.SingleToUInt32Bits((float)second) << 32);
+    public static double Pair(double first, double second)
+    {
+        ulong low = BitConverter.SingleToUInt32Bits((float)first);
+        ulong high = BitConverter.SingleToUInt32Bits((float)second);
+        return BitConverter.UInt64BitsToDouble(low | high << 32);
+    }
 
     /// <summary>The sum of each lane's pair, as a double.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -21,15 +25,17 @@ internal readonly record struct PackedBlock(double Diagonal, double Cross)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public T Times<T>(T x) where T : unmanaged, ILanes<T> => T.PairMulAdd(T.All(Diagonal), x, T.Swap(T.PairMul(T.All(Cross), x)));
+    public T Times<T>(T x) where T : unmanaged, ILanes<T> =>
+        T.PairMulAdd(T.All(Diagonal), x, T.Swap(T.PairMul(T.All(Cross), x)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public T TransposedTimes<T>(T x) where T : unmanaged, ILanes<T> => T.PairMulAdd(T.All(Diagonal), x, T.PairMul(T.All(Cross), T.Swap(x)));
+    public T TransposedTimes<T>(T x) where T : unmanaged, ILanes<T> =>
+        T.PairMulAdd(T.All(Diagonal), x, T.PairMul(T.All(Cross), T.Swap(x)));
 }
 
 /// <summary>
-/// <see cref="JacobianFactors"/> in single precision, for vectors that hold a node's two unknowns in one lane. The off-diagonal blocks are
-/// negated.
+/// <see cref="JacobianFactors"/> in single precision, for vectors that hold a node's two unknowns in one lane. The
+/// off-diagonal blocks are negated.
 /// </summary>
 internal sealed unsafe class PackedFactors(SparsePattern pattern)
 {
@@ -74,12 +80,16 @@ internal sealed unsafe class PackedFactors(SparsePattern pattern)
     private static void Pack(double[] blocks, double sign, PackedBlock[] packed)
     {
         for (int k = 0; k < packed.Length; k++)
-            packed[k] = new(PackedBlock.Pair(sign * blocks[4 * k], sign * blocks[4 * k + 3]),
-                PackedBlock.Pair(sign * blocks[4 * k + 2], sign * blocks[4 * k + 1]));
+        {
+            double diagonal = PackedBlock.Pair(sign * blocks[4 * k], sign * blocks[4 * k + 3]);
+            double cross = PackedBlock.Pair(sign * blocks[4 * k + 2], sign * blocks[4 * k + 1]);
+            packed[k] = new PackedBlock(diagonal, cross);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Gather<T>(PackedBlock* blocks, int* column, nint k, nint last, T* x, T straight) where T : unmanaged, ILanes<T>
+    private static T Gather<T>(PackedBlock* blocks, int* column, nint k, nint last, T* x, T straight)
+        where T : unmanaged, ILanes<T>
     {
         T crossed = default;
         for (; k < last; k++)

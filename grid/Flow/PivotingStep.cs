@@ -6,16 +6,22 @@ using CSparse.Storage;
 
 namespace OpfCluster.Grid.Flow;
 
-/// <summary>One lane's Newton step by sparse LU with partial pivoting, for the rare state in which a fixed pivot is nearly singular.</summary>
+/// <summary>
+/// One lane's Newton step by sparse LU with partial pivoting, for the rare state in which a fixed pivot is nearly
+/// singular.
+/// </summary>
 internal static class PivotingStep
 {
+    /// <summary>At 1, CSparse always pivots on a column's largest entry.</summary>
+    private const double PivotTolerance = 1;
+
     /// <summary>Overwrites the lane's step; with NaN where the Jacobian itself is singular.</summary>
-    public static void Solve<T>(FlowLanes<T> lanes, LaneArray<T> own, LaneArray<T> mutual, int lane, LaneArray<T> step) where T : unmanaged, ILanes<T>
+    public static void Solve<T>(FlowLanes<T> lanes, LaneArray<T> own, LaneArray<T> mutual, int lane, LaneArray<T> step)
+        where T : unmanaged, ILanes<T>
     {
         var pattern = lanes.Model.Pattern;
         int size = step.Length;
         var jacobian = new CoordinateStorage<double>(size, size, 4 * (pattern.YColumn.Length + size));
-        double[] mismatch = new double[size], solution = new double[size];
         for (int i = 0; i < pattern.Size; i++)
         {
             for (int k = pattern.YStart[i]; k < pattern.YStart[i + 1]; k++)
@@ -24,14 +30,21 @@ internal static class PivotingStep
             double p = lanes.Power[2 * i, lane], q = lanes.Power[2 * i + 1, lane];
             AddBlock(i, i, [-q, p, p, q]);
         }
+
+        // A held unknown gets a row of the identity and no mismatch, so its step is 0.
+        var mismatch = new double[size];
         for (int i = 0; i < size; i++)
         {
             mismatch[i] = (lanes.Target[i, lane] - lanes.Power[i, lane]) * lanes.Free[i, lane];
             jacobian.At(i, i, 1 - lanes.Free[i, lane]);
         }
+
+        var solution = new double[size];
         try
         {
-            SparseLU.Create(SparseMatrix.OfIndexed(jacobian), ColumnOrdering.MinimumDegreeAtPlusA, 1).Solve(mismatch, solution);
+            var matrix = SparseMatrix.OfIndexed(jacobian);
+            var factors = SparseLU.Create(matrix, ColumnOrdering.MinimumDegreeAtPlusA, PivotTolerance);
+            factors.Solve(mismatch, solution);
         }
         catch (Exception singular) when (singular.GetType() == typeof(Exception))
         {
@@ -50,7 +63,11 @@ internal static class PivotingStep
         void AddBlock(int i, int j, ReadOnlySpan<double> block)
         {
             for (int k = 0; k < 4; k++)
-                jacobian.At(2 * i + k / 2, 2 * j + k % 2, block[k] * lanes.Free[2 * i + k / 2, lane] * lanes.Free[2 * j + k % 2, lane]);
+            {
+                int row = 2 * i + k / 2;
+                int column = 2 * j + k % 2;
+                jacobian.At(row, column, block[k] * lanes.Free[row, lane] * lanes.Free[column, lane]);
+            }
         }
     }
 }

@@ -11,22 +11,26 @@ namespace OpfCluster.Grid.Flow;
 /// </summary>
 internal sealed class SparsePattern
 {
+    /// <summary>Each update has an entry in <see cref="UpdateSlot"/>, so this bounds memory as well as time.</summary>
     private const long MostUpdates = 400_000_000;
 
     public SparsePattern(int size, IReadOnlyList<(int From, int To)> links, Origin origin)
     {
         Size = size;
-        // Sorting by height in the elimination tree keeps the fill, and puts independent rows of equal length side by side,
-        // which the processor overlaps and predicts far better.
         int[] order = MinimumDegree(size, links);
         int[][] fill = Fill(Neighbours(Permutation.Invert(order), links), origin);
         var height = new long[size];
         for (int k = 0; k < size; k++)
         {
-            if (fill[k] is [var parent, ..])
-                height[parent] = Math.Max(height[parent], height[k] + 1);
+            if (fill[k].Length == 0)
+                continue;
+            int parent = fill[k][0];
+            height[parent] = Math.Max(height[parent], height[k] + 1);
         }
         Height = (int)height.Max() + 1;
+
+        // Sorting by height in the elimination tree keeps the fill, and puts independent rows of equal length side by
+        // side, which the processor overlaps and predicts far better.
         long[] rank = [.. height.Select((level, k) => (level * size + fill[k].Length) * size + k)];
         Array.Sort(rank, order);
         BusAt = order;
@@ -35,18 +39,26 @@ internal sealed class SparsePattern
         int[][] neighbours = Neighbours(NodeOf, links);
         (YStart, YColumn) = Compress(neighbours);
         (UStart, UColumn) = Compress(Fill(neighbours, origin));
+
+        // The lower factor's pattern is the transpose of the upper one's.
         LStart = new int[size + 1];
         foreach (int row in UColumn)
             LStart[row + 1]++;
         for (int i = 0; i < size; i++)
             LStart[i + 1] += LStart[i];
-        (LColumn, Mirror) = (new int[UColumn.Length], new int[UColumn.Length]);
+        LColumn = new int[UColumn.Length];
+        Mirror = new int[UColumn.Length];
         int[] next = [.. LStart];
         for (int k = 0; k < size; k++)
         {
             for (int u = UStart[k]; u < UStart[k + 1]; u++)
-                LColumn[Mirror[u] = next[UColumn[u]]++] = k;
+            {
+                int l = next[UColumn[u]]++;
+                Mirror[u] = l;
+                LColumn[l] = k;
+            }
         }
+
         YSlot = new int[YColumn.Length];
         UpdateSlot = MapRows();
     }
@@ -62,7 +74,9 @@ internal sealed class SparsePattern
     public int[] YStart { get; }
     public int[] YColumn { get; }
 
-    /// <summary>The entries of the upper factor, by row. A row's first column is its parent in the elimination tree.</summary>
+    /// <summary>
+    /// The entries of the upper factor, by row. A row's first column is its parent in the elimination tree.
+    /// </summary>
     public int[] UStart { get; }
     public int[] UColumn { get; }
 
@@ -73,17 +87,22 @@ internal sealed class SparsePattern
     /// <summary>For the upper entry (k, i), the lower entry (i, k).</summary>
     public int[] Mirror { get; }
 
-    /// <summary>While a row is eliminated it lies in a buffer as lower entries, diagonal, upper entries. This is each Y entry's place there.</summary>
+    /// <summary>
+    /// While a row is eliminated it lies in a buffer as lower entries, diagonal, upper entries. This is each Y entry's
+    /// place there.
+    /// </summary>
     public int[] YSlot { get; }
 
     /// <summary>The place in that buffer of each update, in the order in which elimination makes them.</summary>
     public int[] UpdateSlot { get; }
     public int LongestRow { get; private set; }
 
-    public int Entry(int row, int column) => Array.BinarySearch(YColumn, YStart[row], YStart[row + 1] - YStart[row], column);
+    public int Entry(int row, int column) =>
+        Array.BinarySearch(YColumn, YStart[row], YStart[row + 1] - YStart[row], column);
 
     public int Parent(int node) => UStart[node] < UStart[node + 1] ? UColumn[UStart[node]] : -1;
 
+    /// <summary>An order of elimination with little fill, by CSparse's approximate minimum degree (AMD).</summary>
     private static int[] MinimumDegree(int size, IReadOnlyList<(int From, int To)> links)
     {
         if (size < 3)
@@ -96,14 +115,24 @@ internal sealed class SparsePattern
         return AMD.Generate(SparseMatrix.OfIndexed(entries), ColumnOrdering.MinimumDegreeAtPlusA)[..size];
     }
 
+    /// <summary>Each node's neighbours, in rising order. Parallel branches give one entry.</summary>
     private static int[][] Neighbours(int[] nodeOf, IReadOnlyList<(int From, int To)> links)
     {
         var degree = new int[nodeOf.Length];
         foreach (var (from, to) in links)
-            (degree[nodeOf[from]], degree[nodeOf[to]]) = (degree[nodeOf[from]] + 1, degree[nodeOf[to]] + 1);
+        {
+            degree[nodeOf[from]]++;
+            degree[nodeOf[to]]++;
+        }
+
         int[][] rows = Array.ConvertAll(degree, count => new int[count]);
         foreach (var (from, to) in links)
-            (rows[nodeOf[from]][--degree[nodeOf[from]]], rows[nodeOf[to]][--degree[nodeOf[to]]]) = (nodeOf[to], nodeOf[from]);
+        {
+            int i = nodeOf[from], j = nodeOf[to];
+            rows[i][--degree[i]] = j;
+            rows[j][--degree[j]] = i;
+        }
+
         return Array.ConvertAll(rows, row =>
         {
             Array.Sort(row);
@@ -116,20 +145,35 @@ internal sealed class SparsePattern
     {
         int size = neighbours.Length;
         var rows = new int[size][];
-        int[] firstChild = new int[size], sibling = new int[size], seenBy = new int[size], columns = new int[size];
+        var firstChild = new int[size];
+        var sibling = new int[size];
+        var seenBy = new int[size];
+        var columns = new int[size];
         Array.Fill(firstChild, -1);
         Array.Fill(seenBy, -1);
+
         long updates = 0;
         for (int node = 0; node < size; node++)
         {
             int count = Gather(neighbours[node], node, 0);
             for (int child = firstChild[node]; child >= 0; child = sibling[child])
                 count = Gather(rows[child], node, count);
-            if ((updates += (long)count * count) > MostUpdates)
-                throw origin.Error($"the network is too densely meshed: factorising it takes more than {MostUpdates:N0} block operations");
-            Array.Sort(rows[node] = columns[..count]);
-            if (rows[node] is [var parent, ..])
-                (sibling[node], firstChild[parent]) = (firstChild[parent], node);
+
+            updates += (long)count * count;
+            if (updates > MostUpdates)
+            {
+                throw origin.Error("the network is too densely meshed: "
+                    + $"factorising it takes more than {MostUpdates:N0} block operations");
+            }
+
+            rows[node] = columns[..count];
+            Array.Sort(rows[node]);
+            if (count > 0)
+            {
+                int parent = rows[node][0];
+                sibling[node] = firstChild[parent];
+                firstChild[parent] = node;
+            }
         }
         return rows;
 
@@ -138,7 +182,10 @@ internal sealed class SparsePattern
             foreach (int column in candidates)
             {
                 if (column > node && seenBy[column] != node)
-                    (seenBy[column], columns[count++]) = (node, column);
+                {
+                    seenBy[column] = node;
+                    columns[count++] = column;
+                }
             }
             return count;
         }
@@ -152,6 +199,7 @@ internal sealed class SparsePattern
         return (start, [.. rows.SelectMany(row => row)]);
     }
 
+    /// <summary>Fills <see cref="YSlot"/> and <see cref="LongestRow"/>, and gives <see cref="UpdateSlot"/>.</summary>
     private int[] MapRows()
     {
         var slotOf = new int[Size];
@@ -165,6 +213,7 @@ internal sealed class SparsePattern
             for (int u = UStart[i]; u < UStart[i + 1]; u++)
                 slotOf[UColumn[u]] = slots++;
             LongestRow = Math.Max(LongestRow, slots);
+
             for (int y = YStart[i]; y < YStart[i + 1]; y++)
                 YSlot[y] = slotOf[YColumn[y]];
             for (int l = LStart[i]; l < LStart[i + 1]; l++)

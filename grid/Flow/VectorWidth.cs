@@ -11,7 +11,15 @@ internal interface ILaneWork<out TResult>
 internal static class VectorWidth
 {
     /// <summary>The widest vectors that this processor runs at full speed.</summary>
-    private static int Bits => Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
+    private static int Bits
+    {
+        get
+        {
+            if (Vector512.IsHardwareAccelerated)
+                return 512;
+            return Vector256.IsHardwareAccelerated ? 256 : 128;
+        }
+    }
 
     public static TResult Run<TResult>(ILaneWork<TResult> work, int? bits = null) => (bits ?? Bits) switch
     {
