@@ -25,7 +25,8 @@ public class CaseLibraryTests
     {
         using var scratch = new Scratch();
         var (library, served) = Serve(scratch, Content[1..]);
-        Assert.Contains("SHA-256", Assert.Throws<IOException>(() => library.Locate("matpower:tiny", default)).Message);
+        var error = Assert.Throws<IOException>(() => library.Locate("matpower:tiny", default));
+        Assert.Contains("SHA-256", error.Message);
         await served;
         Assert.Empty(Directory.GetFiles(scratch.Folder, "*", SearchOption.AllDirectories));
     }
@@ -36,9 +37,13 @@ public class CaseLibraryTests
         using var scratch = new Scratch();
         var library = new CaseLibrary([scratch["mine"]], scratch["cache"], null, _ => null);
         scratch.Write("cache/matpower/tiny.m", "");
-        Assert.Equal(scratch.Write("mine/matpower/tiny.m", ""), library.Locate("matpower:tiny", default));
-        Assert.Contains("not a case name", Assert.Throws<InputException>(() => library.Locate("matpower:../tiny", default)).Message);
-        Assert.Contains("OPFCLUSTER_CASES", Assert.Throws<InputException>(() => library.Locate("matpower:other", default)).Message);
+        string mine = scratch.Write("mine/matpower/tiny.m", "");
+
+        Assert.Equal(mine, library.Locate("matpower:tiny", default));
+        Assert.Contains("not a case name", Refusal("matpower:../tiny"));
+        Assert.Contains("OPFCLUSTER_CASES", Refusal("matpower:other"));
+
+        string Refusal(string name) => Assert.Throws<InputException>(() => library.Locate(name, default)).Message;
     }
 
     /// <summary>A server on loopback that answers once, and gives the path that was asked for.</summary>
@@ -47,7 +52,7 @@ public class CaseLibraryTests
         string address = $"http://127.0.0.1:{Command.FreePort()}/";
         var listener = new HttpListener { Prefixes = { address } };
         listener.Start();
-        return (new CaseLibrary([], scratch["cache"], address, _ => Convert.ToHexStringLower(SHA256.HashData(Content))), Task.Run(async () =>
+        var served = Task.Run(async () =>
         {
             using (listener)
             {
@@ -55,6 +60,9 @@ public class CaseLibraryTests
                 context.Response.Close(answer, willBlock: true);
                 return context.Request.Url.AbsolutePath;
             }
-        }));
+        });
+
+        string checksum = Convert.ToHexStringLower(SHA256.HashData(Content));
+        return (new CaseLibrary([], scratch["cache"], address, _ => checksum), served);
     }
 }

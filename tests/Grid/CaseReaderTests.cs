@@ -10,11 +10,17 @@ public class CaseReaderTests
     [Fact]
     public void Reads_each_column_into_its_field()
     {
-        var network =
-            CaseReader.Parse(Tiny.Case.Replace("150 -100", "Inf -Inf").Replace("2 0 0 3 0.02 30 0;", "1 0 0 2 0 0 100 3000;").Replace("10 5;", "10 5 0;"));
+        string text = Tiny.Case
+            .Replace("150 -100", "Inf -Inf")
+            .Replace("2 0 0 3 0.02 30 0;", "1 0 0 2 0 0 100 3000;")
+            .Replace("10 5;", "10 5 0;");
+        var network = CaseReader.Parse(text);
+        var load = network.Buses[2];
+        var unit = network.Generators[0];
+
         Assert.Equal([10, 20, 7, 44], network.Buses.Select(bus => bus.Number));
-        Assert.Equal((110, 30, 10, 0.92, 1.08), network.Buses[2] is var load ? (load.Pd, load.Qd, load.Bs, load.Vmin, load.Vmax) : default);
-        Assert.Equal((double.NegativeInfinity, double.PositiveInfinity), (network.Generators[0].Qmin, network.Generators[0].Qmax));
+        Assert.Equal((110, 30, 10, 0.92, 1.08), (load.Pd, load.Qd, load.Bs, load.Vmin, load.Vmax));
+        Assert.Equal((double.NegativeInfinity, double.PositiveInfinity), (unit.Qmin, unit.Qmax));
         Assert.Equal((0.98, 2), (network.Branches[3].Ratio, network.Branches[3].Shift));
         Assert.Equal(1105, network.Generators[0].Cost.At(100), 9);
         Assert.Equal(6000, network.Generators[1].Cost.At(200), 9);
@@ -30,18 +36,27 @@ public class CaseReaderTests
     [InlineData("mpc", "net")]
     [InlineData("\n", "\r")]
     [InlineData("mpc.gencost",
-        "mpc.bus(:, [3 4]) = mpc.bus(:, 3:4) * 1e3; define_constants; k = 10^3;\nmpc.bus(:, [PD, QD]) = mpc.bus(:, [PD QD]) / k;\nmpc.gencost")]
+        "mpc.bus(:, [3 4]) = mpc.bus(:, 3:4) * 1e3; define_constants; k = 10^3;\n"
+        + "mpc.bus(:, [PD, QD]) = mpc.bus(:, [PD QD]) / k;\nmpc.gencost")]
     [InlineData("mpc.gencost",
-        "fix = 0; if fix\n for i = 1:3, system('x'); end\n mpc.bus(end, 3) = 9;\nelseif ~fix && 1 < 2, x = 1; else, mpc.baseMVA = 1; end\nmpc.gencost")]
-    [InlineData("mpc.gencost", "mpc.branch(6, :) = mpc.branch(1, :); mpc.branch(mpc.branch(:, 1) == 10 & (1:6)' > 5, :) = [];\nmpc.gencost")]
+        "fix = 0; if fix\n for i = 1:3, system('x'); end\n mpc.bus(end, 3) = 9;\n"
+        + "elseif ~fix && 1 < 2, x = 1; else, mpc.baseMVA = 1; end\nmpc.gencost")]
+    [InlineData("mpc.gencost",
+        "mpc.branch(6, :) = mpc.branch(1, :); "
+        + "mpc.branch(mpc.branch(:, 1) == 10 & (1:6)' > 5, :) = [];\nmpc.gencost")]
     public void Other_ways_to_write_a_case_give_the_same_flow(string plain, string other) =>
         Assert.Equal(Plain.Buses, PowerFlow.Solve(CaseReader.Parse(Tiny.Case.Replace(plain, other))).Buses);
 
     [Fact]
     public void Version_one_has_loose_variables_and_no_angle_limits()
     {
-        var network = CaseReader.Parse(Tiny.Case.Replace("function mpc", "function [baseMVA, bus, gen, branch]")
-            .Replace("mpc.version = '2';", "").Replace("mpc.", "").Replace("-360 360", "5 1 2 3"));
+        string text = Tiny.Case
+            .Replace("function mpc", "function [baseMVA, bus, gen, branch]")
+            .Replace("mpc.version = '2';", "")
+            .Replace("mpc.", "")
+            .Replace("-360 360", "5 1 2 3");
+        var network = CaseReader.Parse(text);
+
         Assert.Equal(Plain.Buses, PowerFlow.Solve(network).Buses);
         Assert.All(network.Branches, branch => Assert.Equal(0, branch.AngleMin));
     }
@@ -54,7 +69,8 @@ public class CaseReaderTests
     public void Encodings_are_told_apart(string encoding)
     {
         using var scratch = new Scratch();
-        File.WriteAllText(scratch["c.m"], ("% Zürich\n" + Tiny.Case).ReplaceLineEndings("\r\n"), Encoding.GetEncoding(encoding));
+        string text = ("% Zürich\n" + Tiny.Case).ReplaceLineEndings("\r\n");
+        File.WriteAllText(scratch["c.m"], text, Encoding.GetEncoding(encoding));
         Assert.Equal(Plain.Buses, PowerFlow.Solve(CaseReader.Read(scratch["c.m"])).Buses);
     }
 
@@ -67,31 +83,50 @@ public class CaseReaderTests
     [InlineData("0.010 0.06", "0 0", "c.m:16: branch 2 has no impedance")]
     [InlineData("2 0 0 3 0.02", "2 0 0 4 0.02", "c.m:23: this cost announces 4")]
     [InlineData("mpc.gencost", "mpc = scale_load(2, mpc);\nmpc.gencost", "c.m:21:")]
-    [InlineData("mpc.gencost", "for i = 1:4, mpc.bus(i, 3) = 0; end\nmpc.gencost", "c.m:21: 'for' could change the case")]
+    [InlineData("mpc.gencost", "for i = 1:4, mpc.bus(i, 3) = 0; end\nmpc.gencost",
+        "c.m:21: 'for' could change the case")]
     [InlineData("mpc.gencost", "mpc.bus(:, 3) = rand(4, 1);\nmpc.gencost", "c.m:21: 'rand'")]
     [InlineData("mpc.gencost", "mpc.branch([3 4], 11) = 0;\nmpc.gencost",
         "c.m:8: the network is in 2 pieces, and the one with bus 44 has no running generator")]
-    public void A_fault_is_named_with_its_line(string plain, string faulty, string message) =>
-        Assert.StartsWith(message, Assert.Throws<InputException>(() => PowerFlow.Solve(CaseReader.Parse(Tiny.Case.Replace(plain, faulty), "c.m"))).Message);
+    public void A_fault_is_named_with_its_line(string plain, string faulty, string message)
+    {
+        string text = Tiny.Case.Replace(plain, faulty);
+        var error = Assert.Throws<InputException>(() => PowerFlow.Solve(CaseReader.Parse(text, "c.m")));
+        Assert.StartsWith(message, error.Message);
+    }
 
     [Fact]
     public void A_file_cut_inside_any_matrix_is_refused()
     {
-        foreach (string last in new[] { "110 30", "1.02 100", "0.002 0.09", "0.01 10" })
-            Assert.Contains("truncated",
-                Assert.Throws<InputException>(() => CaseReader.Parse(Tiny.Case[..Tiny.Case.IndexOf(last, StringComparison.Ordinal)])).Message);
+        foreach (string cutAt in new[] { "110 30", "1.02 100", "0.002 0.09", "0.01 10" })
+        {
+            string text = Tiny.Case[..Tiny.Case.IndexOf(cutAt, StringComparison.Ordinal)];
+            var error = Assert.Throws<InputException>(() => CaseReader.Parse(text));
+            Assert.Contains("truncated", error.Message);
+        }
     }
 
     [Fact]
     public void Mangled_cases_are_read_or_refused_but_never_crash()
     {
-        string[] pieces = ["[", "]", "(", ")", "'", ";", ":", "\n", "...", "%{\n", "end", "if ",
-            "-", "1e999", "=", ".", "mpc.bus(", "0", "{", ",", "^", "1:1e9", "zeros(3)", "[]"];
-        Gen.Select(Gen.Int[0, Tiny.Case.Length - 9], Gen.Int[0, 8], Gen.Int[0, pieces.Length - 1].Select(k => pieces[k])).Array[1, 4].Sample(edits =>
+        string[] tokens =
+        [
+            "[", "]", "(", ")", "'", ";", ":", "\n", "...", "%{\n", "end", "if ",
+            "-", "1e999", "=", ".", "mpc.bus(", "0", "{", ",", "^", "1:1e9", "zeros(3)", "[]",
+        ];
+        var places = Gen.Int[0, Tiny.Case.Length - 9];
+        var removals = Gen.Int[0, 8];
+        var insertions = Gen.Int[0, tokens.Length - 1].Select(k => tokens[k]);
+
+        Gen.Select(places, removals, insertions).Array[1, 4].Sample(edits =>
         {
-            string text = edits.Aggregate(Tiny.Case + new string(' ', 40),
-                (sofar, edit) => sofar.Remove(edit.Item1, edit.Item2).Insert(edit.Item1, edit.Item3));
-            Assert.True(Record.Exception(() => PowerFlow.Solve(CaseReader.Parse(text))) is null or InputException, text);
+            // The padding keeps each place inside the text after the removals before it.
+            string text = Tiny.Case + new string(' ', 40);
+            foreach (var (place, removed, inserted) in edits)
+                text = text.Remove(place, removed).Insert(place, inserted);
+
+            var error = Record.Exception(() => PowerFlow.Solve(CaseReader.Parse(text)));
+            Assert.True(error is null or InputException, text);
         }, seed: "0002tXP34JM1", iter: 3000, threads: 1);
     }
 }

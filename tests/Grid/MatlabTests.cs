@@ -2,7 +2,7 @@ using OpfCluster.Grid.Cases.Matpower.Matlab;
 
 namespace OpfCluster.Tests.Grid;
 
-/// <summary>The corners of MATLAB in which a reader could silently go wrong. The expected values are Octave's.</summary>
+/// <summary>Corners of MATLAB in which a reader could silently go wrong. The expected values are Octave's.</summary>
 public class MatlabTests
 {
     private const string Given = "A = [1 2 3; 4 5 6]; v = [1 2 3]; m = v > 0;\n";
@@ -11,7 +11,8 @@ public class MatlabTests
     [InlineData("r = [1 -2 - 3 +4 5e-1-1 2d1];", "1 -5 4 -0.5 20")]
     [InlineData("r = [v (2) v(2) -v(end)];", "1 2 3 2 2 -3")]
     [InlineData("r = [-2^2, 2^-1, 2^3^2, 1:2+1];", "-4 0.5 64 1 2 3")]
-    [InlineData("e = 3; d = 4; r = [1E1 .5 -.5 +1 e -d 2 .*3 1D1 - 1 2 -Inf 1 % one\n];", "10 0.5 -0.5 1 3 -4 6 9 2 -Infinity 1")]
+    [InlineData("e = 3; d = 4; r = [1E1 .5 -.5 +1 e -d 2 .*3 1D1 - 1 2 -Inf 1 % one\n];",
+        "10 0.5 -0.5 1 3 -4 6 9 2 -Infinity 1")]
     [InlineData("r = A(1, [1 2; 3 1]);", "1 3 2 1")]
     [InlineData("A(2, [1 3; 1 1]) = 0; v([1 2; 2 1]) = 7; r = [A; v];", "1 2 3; 0 5 0; 7 7 3")]
     [InlineData("x = feval('date'); r = 1;", "1")]
@@ -33,7 +34,8 @@ public class MatlabTests
     public void A_script_gives_what_MATLAB_gives(string script, string expected)
     {
         var r = (Matrix)CaseScript.Run(Given + script, "c.m")["r"];
-        Assert.Equal(expected, string.Join("; ", r.Cells.Chunk(r.Columns).Select(row => string.Join(' ', row))));
+        var rows = r.Cells.Chunk(r.Columns).Select(row => string.Join(' ', row));
+        Assert.Equal(expected, string.Join("; ", rows));
     }
 
     [Theory]
@@ -52,8 +54,11 @@ public class MatlabTests
     [InlineData("mpc = tweak(mpc);", "'tweak' is not a known variable")]
     [InlineData("mpc.bus(3, 4) = max(0, sqrt(-1));", "this gives a complex number")]
     [InlineData("end; mpc.baseMVA = 1;", "this statement follows the 'end'")]
-    public void A_statement_that_could_change_the_case_is_refused_with_its_line(string statement, string cause) =>
-        Assert.StartsWith($"c.m:25: {cause}", Assert.Throws<InputException>(() => CaseReader.Parse($"{Tiny.Case}\n{statement}", "c.m")).Message);
+    public void A_statement_that_could_change_the_case_is_refused_with_its_line(string statement, string cause)
+    {
+        var error = Assert.Throws<InputException>(() => CaseReader.Parse($"{Tiny.Case}\n{statement}", "c.m"));
+        Assert.StartsWith($"c.m:25: {cause}", error.Message);
+    }
 
     [Theory]
     [InlineData("1.5E+00 ")]
@@ -61,18 +66,30 @@ public class MatlabTests
     public void Numbers_in_any_notation_cost_one_unit_of_the_budget(string number)
     {
         string row = string.Concat(Enumerable.Repeat(number, 25)) + "% a row\n";
-        var r = (Matrix)CaseScript.Run($"r = [{string.Concat(Enumerable.Repeat(row, 100_000))}];", "c.m")["r"];
+        string rows = string.Concat(Enumerable.Repeat(row, 100_000));
+        var r = (Matrix)CaseScript.Run($"r = [{rows}];", "c.m")["r"];
         Assert.Equal(1.5 * 2_500_000, r.Cells.Sum());
     }
 
-    /// <summary>A number before a continuation is read as an expression, and most others by a shortcut. The two must agree.</summary>
+    /// <summary>
+    /// A number before a continuation is read as an expression, and most others by a shortcut. The two must agree.
+    /// </summary>
     [Fact]
     public void A_row_reads_the_same_with_a_continuation_at_every_blank()
     {
-        string[] pieces = ["1", "25", ".5", "3.", "e", "E1", "d", "D2", "+", "-", "*", ".*", "^", "'", "Inf", ",", " ", " ", " ", " "];
+        string[] tokens =
+        [
+            "1", "25", ".5", "3.", "e", "E1", "d", "D2",
+            "+", "-", "*", ".*", "^", "'", "Inf", ",", " ", " ", " ", " ",
+        ];
         var random = new Random(8);
-        var rows = Enumerable.Range(0, 5000).Select(_ => string.Concat(random.GetItems(pieces, random.Next(2, 7))) + " ")
-            .Select(row => (Plain: Read(row), Continued: Read(row.Replace(" ", " ...\n ")))).ToList();
+        List<(string? Plain, string? Continued)> rows = [];
+        for (int i = 0; i < 5000; i++)
+        {
+            string row = string.Concat(random.GetItems(tokens, random.Next(2, 7))) + " ";
+            rows.Add((Read(row), Read(row.Replace(" ", " ...\n "))));
+        }
+
         Assert.All(rows, row => Assert.Equal(row.Continued, row.Plain));
         Assert.InRange(rows.Count(row => row.Plain is not null), 500, 4500);
 
@@ -80,7 +97,8 @@ public class MatlabTests
         {
             try
             {
-                return CaseScript.Run($"e = 7; d = 9; r = [{row}];", "c.m")["r"] is Matrix r ? string.Join(' ', r.Cells) : null;
+                var value = CaseScript.Run($"e = 7; d = 9; r = [{row}];", "c.m")["r"];
+                return value is Matrix r ? string.Join(' ', r.Cells) : null;
             }
             catch (InputException)
             {
@@ -92,8 +110,10 @@ public class MatlabTests
     [Fact]
     public void Thousands_of_single_edits_and_names_do_not_use_up_the_budget()
     {
-        string edits = string.Concat(Enumerable.Range(1, 20_000).Select(row => $"mpc.bus({row}, 3) = {row}; mpc.bus_name{{{row}}} = 'b';\n"));
-        var mpc = (Struct)CaseScript.Run("mpc.bus = zeros(20000, 13);\n" + edits, "c.m")["mpc"];
+        var edits = Enumerable.Range(1, 20_000)
+            .Select(row => $"mpc.bus({row}, 3) = {row}; mpc.bus_name{{{row}}} = 'b';\n");
+        string script = "mpc.bus = zeros(20000, 13);\n" + string.Concat(edits);
+        var mpc = (Struct)CaseScript.Run(script, "c.m")["mpc"];
         Assert.Equal(10_000 * 20_001, ((Matrix)mpc.Fields["bus"]).Cells.Sum());
     }
 }
