@@ -5,10 +5,20 @@ using OpfCluster.Grid.Files;
 
 namespace OpfCluster.Opf.Input;
 
-/// <summary>A user's JSON file, which knows the line of each of its values. Comments and trailing commas are allowed.</summary>
+/// <summary>
+/// A user's JSON file, which knows the line of each of its values. Comments and trailing commas are allowed.
+/// </summary>
 internal sealed class JsonFile : IDisposable
 {
+    /// <summary>In bytes.</summary>
     private const int LargestFile = 512 << 20;
+
+    private static readonly JsonDocumentOptions Options = new()
+    {
+        AllowTrailingCommas = true,
+        CommentHandling = JsonCommentHandling.Skip,
+        AllowDuplicateProperties = false,
+    };
 
     private readonly string path;
     private readonly byte[] content;
@@ -18,16 +28,16 @@ internal sealed class JsonFile : IDisposable
     /// <param name="holdsSecrets">Whether an error must quote none of it.</param>
     public JsonFile(string path, bool holdsSecrets = false)
     {
-        (this.path, content) = (path, Encoding.UTF8.GetBytes(InputFile.ReadText(path, LargestFile)));
+        this.path = path;
+        content = Encoding.UTF8.GetBytes(InputFile.ReadText(path, LargestFile));
         try
         {
-            document = JsonDocument.Parse(content,
-                new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, AllowDuplicateProperties = false });
+            document = JsonDocument.Parse(content, Options);
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
-            string cause = holdsSecrets ? "" : $": {error.Message.Split(" LineNumber:")[0].Split('\n')[0]}";
-            throw new Origin(path, (int)((error as JsonException)?.LineNumber ?? -1) + 1).Error($"this is not valid JSON{cause}");
+            string cause = holdsSecrets ? "" : $": {WithoutPosition(error.Message)}";
+            throw new Origin(path, LineOf(error)).Error($"this is not valid JSON{cause}");
         }
     }
 
@@ -35,19 +45,37 @@ internal sealed class JsonFile : IDisposable
 
     public Stream Open() => new MemoryStream(content, writable: false);
 
-    /// <summary>A member by its name in any letter case. Null if it is missing or null, or if the element is no object.</summary>
-    public static JsonElement? Member(JsonElement? element, string name) => element?.ValueKind != JsonValueKind.Object ? null
-        : element.Value.EnumerateObject()
-            .Where(member => member.Name.Equals(name, StringComparison.OrdinalIgnoreCase) && member.Value.ValueKind != JsonValueKind.Null)
-            .Select(member => (JsonElement?)member.Value).FirstOrDefault();
+    /// <summary>
+    /// A member by its name in any letter case. Null if it is missing or null, or if the element is no object.
+    /// </summary>
+    public static JsonElement? Member(JsonElement? element, string name)
+    {
+        if (element?.ValueKind != JsonValueKind.Object)
+            return null;
+
+        foreach (var member in element.Value.EnumerateObject())
+        {
+            bool matches = member.Name.Equals(name, StringComparison.OrdinalIgnoreCase);
+            if (matches && member.Value.ValueKind != JsonValueKind.Null)
+                return member.Value;
+        }
+        return null;
+    }
 
     public Origin OriginOf(JsonElement element)
     {
+        // The document does not copy the content, so an element's raw bytes lie within it.
         content.AsSpan().Overlaps(JsonMarshal.GetRawUtf8Value(element), out int offset);
-        return new Origin(path, 1 + content.AsSpan(0, offset).Count((byte)'\n'));
+        int linesBefore = content.AsSpan(0, offset).Count((byte)'\n');
+        return new Origin(path, linesBefore + 1);
     }
 
     public InputException Error(JsonElement element, string cause) => OriginOf(element).Error(cause);
 
     public void Dispose() => document.Dispose();
+
+    /// <summary>Counted from 1, or 0 if the parser does not say.</summary>
+    private static int LineOf(Exception error) => error is JsonException { LineNumber: { } line } ? (int)line + 1 : 0;
+
+    private static string WithoutPosition(string message) => message.Split(" LineNumber:")[0].Split('\n')[0];
 }
