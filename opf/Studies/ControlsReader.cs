@@ -5,60 +5,92 @@ namespace OpfCluster.Opf.Studies;
 /// <summary>Reads <c>controls</c>.</summary>
 internal static class ControlsReader
 {
+    /// <summary>In the range of one tap or shunt.</summary>
+    private const double MostSteps = 1e9;
+
+    /// <summary>The study with its controls. On/off shunts leave its network, and become controls.</summary>
     public static StudySpec Read(Section top, StudySpec study)
     {
         var controls = top.Inner("controls", "generatorPower", "taps", "shunts");
         Bus[] buses = [.. study.Network.Buses];
         var network = study.Network with { Buses = buses };
 
+        var taps = ReadTaps(controls.List("taps"), network);
+        var shunts = ReadShunts(controls.List("shunts"), network, buses);
+        bool generatorPower = controls["generatorPower"]?.Flag() ?? true;
+        return study with { Network = network, GeneratorPower = generatorPower, Taps = taps, Shunts = shunts };
+    }
+
+    private static TapChanger[] ReadTaps(IReadOnlyList<Node> items, Network network)
+    {
         var taps = new OrderedDictionary<int, TapChanger>();
-        foreach (var group in controls.List("taps").Select(item => item.Section("branches", "min", "max", "step")))
+        foreach (var item in items)
         {
-            var (min, max, step) = Range(group);
+            var group = item.Section("branches", "min", "max", "step");
+            var (min, max, step) = ReadRange(group);
             if (min <= 0)
                 throw group.Required("min").Error($"a tap's ratio must be above 0, but 'min' is {min}");
+
             foreach (int row in Selection.Branches(group.Required("branches"), network))
             {
                 if (!taps.TryAdd(row, new TapChanger(row, min, max, step)))
-                    throw group.Node.Error($"branch {row + 1} is given a tap twice");
+                    throw item.Error($"branch {row + 1} is given a tap twice");
             }
         }
+        return [.. taps.Values];
+    }
 
+    /// <param name="items">The groups of shunts.</param>
+    /// <param name="network">What the groups select from.</param>
+    /// <param name="buses">The network's own buses, which on/off shunts change.</param>
+    private static SwitchedShunt[] ReadShunts(IReadOnlyList<Node> items, Network network, Bus[] buses)
+    {
         var shunts = new OrderedDictionary<int, SwitchedShunt>();
-        foreach (var group in controls.List("shunts").Select(item => item.Section("buses", "min", "max", "step", "model", "onOff")))
+        foreach (var item in items)
         {
+            var group = item.Section("buses", "min", "max", "step", "model", "onOff");
             foreach (int row in Selection.Buses(group.Required("buses"), network))
             {
                 if (shunts.ContainsKey(row))
-                    throw group.Node.Error($"bus {buses[row].Number} is given a shunt twice");
-                shunts[row] = group["onOff"]?.Flag() == true ? Switch(group, buses, row) : Adjustable(group, row);
+                    throw item.Error($"bus {buses[row].Number} is given a shunt twice");
+
+                bool isOnOff = group["onOff"]?.Flag() ?? false;
+                shunts[row] = isOnOff ? TakeOnOffShunt(group, buses, row) : ReadAdjustableShunt(group, row);
             }
         }
-        return study with { Network = network, GeneratorPower = controls["generatorPower"]?.Flag() ?? true, Taps = [.. taps.Values], Shunts = [.. shunts.Values] };
+        return [.. shunts.Values];
     }
 
     /// <summary>Takes the bus's own susceptance out of the network and makes it a control with one step.</summary>
-    private static SwitchedShunt Switch(Section group, Bus[] buses, int row)
+    private static SwitchedShunt TakeOnOffShunt(Section group, Bus[] buses, int row)
     {
-        if (group.Members.FirstOrDefault(member => member.Key is not ("buses" or "onOff")) is { } extra)
+        var extra = group.Members.FirstOrDefault(member => member.Key is not ("buses" or "onOff"));
+        if (extra is not null)
             throw extra.Error($"an on/off shunt is the bus's own 'bs', and takes no '{extra.Key}'");
+
         double size = buses[row].Bs;
         buses[row] = buses[row] with { Bs = 0 };
         return new SwitchedShunt(row, Math.Min(0, size), Math.Max(0, size), Math.Abs(size), Initial: size);
     }
 
-    private static SwitchedShunt Adjustable(Section group, int row)
+    private static SwitchedShunt ReadAdjustableShunt(Section group, int row)
     {
-        var (min, max, step) = Range(group);
-        return new SwitchedShunt(row, min, max, step, group["model"]?.Choice("susceptance", "injection") == "injection");
+        var (min, max, step) = ReadRange(group);
+        bool isInjection = group["model"]?.Choice("susceptance", "injection") == "injection";
+        return new SwitchedShunt(row, min, max, step, isInjection);
     }
 
-    private static (double Min, double Max, double Step) Range(Section group)
+    /// <summary>A step of 0 means that the control is continuous.</summary>
+    private static (double Min, double Max, double Step) ReadRange(Section group)
     {
-        double min = group.Required("min").Number(), max = group.Required("max").Number(), step = group["step"]?.Number(0) ?? 0;
+        double min = group.Required("min").Number();
+        double max = group.Required("max").Number();
+        double step = group["step"]?.Number(least: 0) ?? 0;
+
         if (min > max)
             throw group.Required("min").Error($"'min' ({min}) is above 'max' ({max})");
-        return step == 0 || (max - min) / step <= 1e9 ? (min, max, step)
-            : throw group.Required("step").Error("'step' is too small to count: leave it out for a continuous control");
+        if (step > 0 && (max - min) / step > MostSteps)
+            throw group.Required("step").Error("'step' is too small to count: leave it out for a continuous control");
+        return (min, max, step);
     }
 }

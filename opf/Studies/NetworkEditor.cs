@@ -2,11 +2,17 @@ using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Opf.Studies;
 
-/// <summary>Makes a study's edits. An edited row takes the edit's line as its origin, so that later errors point there.</summary>
+/// <summary>
+/// Makes a study's edits. A row whose limits or impedance are edited takes the edit's line as its origin, so that later
+/// errors point there.
+/// </summary>
 internal sealed class NetworkEditor
 {
     private const double Infinite = double.PositiveInfinity;
     private const long MostChanges = 20_000_000;
+
+    /// <summary>To select rows, an edit may read its whole table. This many rows count as one change.</summary>
+    private const int RowsReadPerChange = 8;
 
     private static readonly Dictionary<string, Func<Bus, Node, Bus>> BusFields = new()
     {
@@ -14,7 +20,7 @@ internal sealed class NetworkEditor
         ["qd"] = (bus, value) => bus with { Qd = value.Number() },
         ["gs"] = (bus, value) => bus with { Gs = value.Number() },
         ["bs"] = (bus, value) => bus with { Bs = value.Number() },
-        ["vmin"] = (bus, value) => bus with { Vmin = value.Number(0), Origin = value.Origin },
+        ["vmin"] = (bus, value) => bus with { Vmin = value.Number(least: 0), Origin = value.Origin },
         ["vmax"] = (bus, value) => bus with { Vmax = value.Number(0, Infinite), Origin = value.Origin },
     };
 
@@ -22,9 +28,9 @@ internal sealed class NetworkEditor
     {
         ["pg"] = (unit, value) => unit with { Pg = value.Number() },
         ["vg"] = (unit, value) => unit with { Vg = value.Positive() },
-        ["pmin"] = (unit, value) => unit with { Pmin = value.Number(-Infinite), Origin = value.Origin },
+        ["pmin"] = (unit, value) => unit with { Pmin = value.Number(least: -Infinite), Origin = value.Origin },
         ["pmax"] = (unit, value) => unit with { Pmax = value.Number(most: Infinite), Origin = value.Origin },
-        ["qmin"] = (unit, value) => unit with { Qmin = value.Number(-Infinite), Origin = value.Origin },
+        ["qmin"] = (unit, value) => unit with { Qmin = value.Number(least: -Infinite), Origin = value.Origin },
         ["qmax"] = (unit, value) => unit with { Qmax = value.Number(most: Infinite), Origin = value.Origin },
         ["status"] = (unit, value) => unit with { InService = Status(value) },
     };
@@ -37,83 +43,139 @@ internal sealed class NetworkEditor
         ["rateA"] = (branch, value) => branch with { RateA = value.Number(0, Infinite) },
         ["rateB"] = (branch, value) => branch with { RateB = value.Number(0, Infinite) },
         ["rateC"] = (branch, value) => branch with { RateC = value.Number(0, Infinite) },
-        ["ratio"] = (branch, value) => branch with { Ratio = value.Number(0) },
+        ["ratio"] = (branch, value) => branch with { Ratio = value.Number(least: 0) },
         ["shift"] = (branch, value) => branch with { Shift = value.Number() },
         ["status"] = (branch, value) => branch with { InService = Status(value) },
-        ["angmin"] = (branch, value) => branch with { AngleMin = value.Number(-Infinite), Origin = value.Origin },
-        ["angmax"] = (branch, value) => branch with { AngleMax = value.Number(most: Infinite), Origin = value.Origin },
+        ["angmin"] = (branch, value) =>
+            branch with { AngleMin = value.Number(least: -Infinite), Origin = value.Origin },
+        ["angmax"] = (branch, value) =>
+            branch with { AngleMax = value.Number(most: Infinite), Origin = value.Origin },
     };
 
     private readonly Bus[] buses;
     private readonly Generator[] units;
     private readonly Branch[] branches;
+
+    /// <summary>Where each of a unit's models was given.</summary>
     private readonly Dictionary<(int Row, string Key), Origin> modelOrigins = [];
     private long changes;
 
     public NetworkEditor(Network network)
     {
-        (buses, units, branches) = ([.. network.Buses], [.. network.Generators], [.. network.Branches]);
+        buses = [.. network.Buses];
+        units = [.. network.Generators];
+        branches = [.. network.Branches];
         Network = network with { Buses = buses, Generators = units, Branches = branches };
     }
 
     /// <summary>The network with the edits so far.</summary>
     public Network Network { get; }
 
+    /// <summary>By the unit's row, for the units that have any.</summary>
     public Dictionary<int, UnitModels> Models { get; } = [];
 
-    /// <summary>Applies the <c>edit</c> sections of a study and of those that it extends, the most basic first.</summary>
+    /// <summary>
+    /// Applies the <c>edit</c> sections of a study and of those that it extends, the most basic first.
+    /// </summary>
     public void Apply(IReadOnlyList<Node> edits)
     {
         Section[] sections = [.. edits.Select(edit => edit.Section("buses", "generators", "branches", "loadScale"))];
-        foreach (var change in sections.SelectMany(section => section.List("buses")))
-            Edit(buses, change, Selection.Buses, BusFields, []);
-        foreach (var change in sections.SelectMany(section => section.List("generators")))
-            EditUnits(change);
-        foreach (var (row, models) in Models.Where(entry => units[entry.Key].InService))
-            UnitModelReader.Check(models, units[row], row, key => modelOrigins[(row, key)]);
-        foreach (var change in sections.SelectMany(section => section.List("branches")))
-            Edit(branches, change, Selection.Branches, BranchFields, []);
 
-        if (sections.LastOrDefault(section => section["loadScale"] is not null)?.Inner("loadScale", "p", "q") is not { } scale)
-            return;
-        double p = scale["p"]?.Number(0) ?? 1, q = scale["q"]?.Number(0) ?? 1;
-        for (int row = 0; row < buses.Length; row++)
-            buses[row] = buses[row] with { Pd = buses[row].Pd * p, Qd = buses[row].Qd * q };
+        foreach (var edit in sections.SelectMany(section => section.List("buses")))
+            EditBuses(edit);
+
+        foreach (var edit in sections.SelectMany(section => section.List("generators")))
+            EditUnits(edit);
+        CheckModels();
+
+        foreach (var edit in sections.SelectMany(section => section.List("branches")))
+            EditBranches(edit);
+
+        var lastToScale = sections.LastOrDefault(section => section["loadScale"] is not null);
+        if (lastToScale is not null)
+            ScaleLoads(lastToScale.Inner("loadScale", "p", "q"));
     }
 
     private static bool Status(Node value) => Selection.IsWord(value) ? value.Flag() : value.Whole(0, 1) == 1;
 
-    private void EditUnits(Node change)
+    private void EditBuses(Node node)
     {
-        var (rows, models) = Edit(units, change, Selection.Generators, UnitFields, UnitModelReader.Keys);
-        foreach (var model in models)
+        var edit = node.Section(["select", .. BusFields.Keys]);
+        int[] rows = Selection.Buses(edit.Required("select"), Network);
+        SetFields(buses, rows, edit, BusFields);
+    }
+
+    private void EditBranches(Node node)
+    {
+        var edit = node.Section(["select", .. BranchFields.Keys]);
+        int[] rows = Selection.Branches(edit.Required("select"), Network);
+        SetFields(branches, rows, edit, BranchFields);
+    }
+
+    private void EditUnits(Node node)
+    {
+        var edit = node.Section(["select", .. UnitFields.Keys, .. UnitModelReader.Keys]);
+        int[] rows = Selection.Generators(edit.Required("select"), Network);
+        SetFields(units, rows, edit, UnitFields);
+
+        foreach (var model in edit.Members.Where(member => UnitModelReader.Keys.Contains(member.Key)))
         {
             foreach (int row in rows)
+                SetModel(row, model);
+        }
+    }
+
+    /// <summary>A field has one value for all the rows, or a list with one for each.</summary>
+    private void SetFields<T>(T[] table, int[] rows, Section edit, Dictionary<string, Func<T, Node, T>> setters)
+    {
+        changes += table.Length / RowsReadPerChange + rows.Length * edit.Members.Count;
+        if (changes > MostChanges)
+        {
+            throw edit.Node.Error(
+                $"the edits pass the limit of {MostChanges:N0} changes: list several rows in one edit");
+        }
+
+        foreach (var field in edit.Members)
+        {
+            if (!setters.TryGetValue(field.Key, out var set))
+                continue;
+            if (field.Items is { } values && values.Count != rows.Length)
             {
-                modelOrigins[(row, model.Key)] = model.Origin;
-                if (model.Key == "cost")
-                    units[row] = units[row] with { Cost = UnitModelReader.Cost(model) };
-                else
-                    Models[row] = UnitModelReader.Add(Models.GetValueOrDefault(row) ?? new UnitModels(), model, row);
+                throw field.Error(
+                    $"'{field.Key}' has {values.Count} values for {rows.Length} selected {edit.Node.Key}");
+            }
+
+            for (int k = 0; k < rows.Length; k++)
+            {
+                var value = field.Items?[k] ?? field;
+                table[rows[k]] = set(table[rows[k]], value);
             }
         }
     }
 
-    /// <summary>Sets the plain fields. Gives the rows, and the members with the other keys.</summary>
-    private (int[] Rows, Node[] Others) Edit<T>(T[] table, Node change, Func<Node, Network, int[]> select, Dictionary<string, Func<T, Node, T>> fields,
-        string[] others)
+    private void SetModel(int row, Node model)
     {
-        var section = change.Section(["select", .. fields.Keys, .. others]);
-        int[] rows = select(section.Required("select"), Network);
-        if ((changes += table.Length / 8 + rows.Length * section.Members.Count) > MostChanges)
-            throw change.Error($"the edits pass the limit of {MostChanges:N0} changes: list several rows in one edit");
-        foreach (var field in section.Members.Where(member => fields.ContainsKey(member.Key)))
+        modelOrigins[(row, model.Key)] = model.Origin;
+        if (model.Key == "cost")
+            units[row] = units[row] with { Cost = UnitModelReader.Cost(model) };
+        else
+            Models[row] = UnitModelReader.Add(Models.GetValueOrDefault(row) ?? new UnitModels(), model, row);
+    }
+
+    private void CheckModels()
+    {
+        foreach (var (row, models) in Models)
         {
-            if (field.Items is { } values && values.Count != rows.Length)
-                throw field.Error($"'{field.Key}' has {values.Count} values for {rows.Length} selected {change.Key}");
-            for (int k = 0; k < rows.Length; k++)
-                table[rows[k]] = fields[field.Key](table[rows[k]], field.Items?[k] ?? field);
+            if (units[row].InService)
+                UnitModelReader.Check(models, units[row], row, key => modelOrigins[(row, key)]);
         }
-        return (rows, [.. section.Members.Where(member => others.Contains(member.Key))]);
+    }
+
+    private void ScaleLoads(Section scale)
+    {
+        double active = scale["p"]?.Number(least: 0) ?? 1;
+        double reactive = scale["q"]?.Number(least: 0) ?? 1;
+        for (int row = 0; row < buses.Length; row++)
+            buses[row] = buses[row] with { Pd = buses[row].Pd * active, Qd = buses[row].Qd * reactive };
     }
 }

@@ -1,102 +1,143 @@
-using System.Text.RegularExpressions;
 using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Opf.Studies;
 
 /// <summary>
-/// Reads a CSV table of scenarios as people save it: with any usual separator, a title above the header, empty rows, and columns in any
-/// order.
+/// Reads a CSV table of scenarios as people save it: with any usual separator, a title above the header, empty rows,
+/// and columns in any order.
 /// </summary>
-internal static partial class ScenarioTable
+internal sealed class ScenarioTable
 {
     public const int MostScenarios = 1000;
-    private const int LargestFile = 1 << 20, LongestTitle = 50;
+
+    /// <summary>As a factor on the case's load.</summary>
+    public const double HighestLoad = 10;
+
+    /// <summary>In m/s.</summary>
+    private const double HighestWindSpeed = 200;
+
+    /// <summary>In W/m².</summary>
+    private const double HighestIrradiance = 1e5;
+
+    /// <summary>In bytes.</summary>
+    private const int LargestFile = 1 << 20;
+
+    /// <summary>The header is looked for in this many rows from the top.</summary>
+    private const int LongestTitle = 50;
 
     /// <summary>Probabilities rounded for print may miss 1 by this much.</summary>
     private const double SumTolerance = 1e-4;
 
+    private const string Separators = ",;\t|";
+
     private static readonly string[] Columns = ["load", "windSpeed", "irradiance", "probability"];
 
+    private readonly string path;
+    private readonly Header header;
+    private readonly List<Row> rows;
+
+    private ScenarioTable(string path)
+    {
+        this.path = path;
+        string[] lines = InputFile.ReadText(path, LargestFile).Split('\n');
+        header = FindHeader(lines);
+        rows = ReadRows(lines);
+    }
+
+    /// <summary>A column of weather may be missing if none of the plants depends on it.</summary>
     public static Scenario[] Read(string path, Plant[] plants)
     {
-        string[] lines = InputFile.ReadText(path, LargestFile).Split('\n');
-        var (separator, top) = ",;\t|".SelectMany(mark => CsvFile.Rows(lines, mark).Take(LongestTitle).Select(row => (Mark: mark, Row: row)))
-            .Where(guess => guess.Row.Cells?.Count(cell => ColumnOf(cell) is not null) > 1).OrderBy(guess => guess.Row.Line).FirstOrDefault();
-        string[] header = top.Cells ?? throw new Origin(path, 1).Error($"no header names the columns {string.Join(", ", Columns)}");
+        var table = new ScenarioTable(path);
+        bool hasWind = plants.Any(plant => plant is WindFarm);
+        bool hasSun = plants.Any(plant => plant is SolarPlant);
+        double[] load = table.Column("load", HighestLoad, isRequired: true);
+        double[] wind = table.Column("windSpeed", HighestWindSpeed, isRequired: hasWind);
+        double[] sun = table.Column("irradiance", HighestIrradiance, isRequired: hasSun);
+        double[] probability = table.Column("probability", most: 1, isRequired: true);
 
-        List<(Origin Origin, string[] Cells)> rows = [];
-        foreach (var (line, given) in CsvFile.Rows(lines, separator)
-            .Where(row => row.Line > top.Line && !lines[row.Line - 1].StartsWith("# ", StringComparison.Ordinal)))
+        int count = table.rows.Count;
+        double sum = probability.Sum();
+        if (Math.Abs(sum - 1) > SumTolerance)
+            throw new Origin(path).Error($"the probabilities of the {count} scenarios sum to {sum:G6}, not to 1");
+        return [.. Enumerable.Range(0, count).Select(k => new Scenario(load[k], wind[k], sun[k], probability[k]))];
+    }
+
+    /// <summary>The column that a heading such as "Wind speed (km/h)" names. Null if it is none of ours.</summary>
+    private static string? ColumnOf(string heading)
+    {
+        string beforeUnit = heading.Split('(', '[')[0];
+        return Names.Find(string.Concat(beforeUnit.Where(char.IsLetterOrDigit)), Columns);
+    }
+
+    private static bool NamesSeveralColumns(string[] cells) => cells.Count(cell => ColumnOf(cell) is not null) > 1;
+
+    /// <summary>The first row that names several columns under some separator, which is then the table's.</summary>
+    private Header FindHeader(string[] lines)
+    {
+        List<Header> candidates = [];
+        foreach (char separator in Separators)
         {
+            foreach (var (line, cells) in CsvFile.Rows(lines, separator).Take(LongestTitle))
+            {
+                if (cells is not null && NamesSeveralColumns(cells))
+                    candidates.Add(new Header(line, cells, separator));
+            }
+        }
+        return candidates.MinBy(candidate => candidate.Line)
+            ?? throw new Origin(path, 1).Error($"no header names the columns {string.Join(", ", Columns)}");
+    }
+
+    /// <summary>The rows under the header, but for comments and empty ones.</summary>
+    private List<Row> ReadRows(string[] lines)
+    {
+        List<Row> found = [];
+        int width = header.Headings.Length;
+        foreach (var (line, cells) in CsvFile.Rows(lines, header.Separator))
+        {
+            bool isComment = lines[line - 1].StartsWith("# ", StringComparison.Ordinal);
+            if (line <= header.Line || isComment)
+                continue;
+
             var origin = new Origin(path, line);
-            string[] cells = given ?? throw origin.Error("a quote is left open");
+            if (cells is null)
+                throw origin.Error("a quote is left open");
             if (cells.All(string.IsNullOrWhiteSpace))
                 continue;
-            if (cells.Skip(header.Length).Any(cell => cell.Length > 0))
-                throw origin.Error($"this row has {cells.Length} cells under {header.Length} headings. With decimal commas, separate the cells by semicolons");
-            if (rows.Count == MostScenarios)
+            if (cells.Skip(width).Any(cell => cell.Length > 0))
+            {
+                throw origin.Error(
+                    $"this row has {cells.Length} cells under {width} headings. "
+                    + "With decimal commas, separate the cells by semicolons");
+            }
+            if (found.Count == MostScenarios)
                 throw origin.Error($"the table passes the limit of {MostScenarios} scenarios");
-            rows.Add((origin, cells));
+            found.Add(new Row(origin, cells));
         }
-        double[] load = Column("load", 10, true), wind = Column("windSpeed", 200, plants.Any(plant => plant is WindFarm));
-        double[] sun = Column("irradiance", 1e5, plants.Any(plant => plant is SolarPlant)), probability = Column("probability", 1, true);
-        return Math.Abs(probability.Sum() - 1) <= SumTolerance ? [.. rows.Select((_, k) => new Scenario(load[k], wind[k], sun[k], probability[k]))]
-            : throw new Origin(path).Error($"the probabilities of the {rows.Count} scenarios sum to {probability.Sum():G6}, not to 1");
-
-        double[] Column(string name, double most, bool needed)
-        {
-            int[] places = [.. Enumerable.Range(0, header.Length).Where(k => ColumnOf(header[k]) == name)];
-            if (places is not [int place])
-                return places is [] && !needed ? new double[rows.Count]
-                    : throw new Origin(path, top.Line).Error($"the header must name the column '{name}' once");
-            Node[] cells = [.. rows.Select(row => new Node(row.Origin, name) { Scalar = row.Cells.ElementAtOrDefault(place) ?? "" })];
-            return Numbers(new Node(new Origin(path, top.Line), name) { Scalar = header[place] }, cells, separator, most);
-        }
+        return found;
     }
 
-    /// <summary>A column in our own unit, from the one that its heading gives in brackets.</summary>
-    private static double[] Numbers(Node heading, Node[] cells, char separator, double most)
+    /// <summary>All zeros if the column is missing and not required.</summary>
+    private double[] Column(string name, double most, bool isRequired)
     {
-        string unit = string.Concat(heading.Text().Split('(', '[').ElementAtOrDefault(1)?.Split(')', ']')[0].Where(letter => !char.IsWhiteSpace(letter)) ?? "")
-            .ToLowerInvariant();
-        double factor = (heading.Key, unit) switch
-        {
-            ("load", "kw" or "mw" or "gw" or "mva") =>
-                throw heading.Error($"'{heading.Scalar}' must be a factor on the case's load, such as 0.8 or 80%, and not a power"),
-            ("windSpeed", "km/h" or "km/hr" or "kmh" or "kmph" or "kph") => 1 / 3.6,
-            ("windSpeed", "ft/s") => 0.3048,
-            ("windSpeed", "mph" or "mi/h") => 0.44704,
-            ("windSpeed", "kn" or "kt" or "kts" or "knot" or "knots") => 1852.0 / 3600,
-            ("irradiance", ['k', 'w', 'h', ..] or ['j', '/', ..] or ['k' or 'm', 'j', ..]) =>
-                throw heading.Error($"'{heading.Scalar}' is an energy, but the irradiance must be a power, in W/m² or kW/m²"),
-            ("irradiance", ['k', 'w', ..]) => 1000,
-            _ => 1,
-        };
-        if (unit != "%")
-            return Array.ConvertAll(cells, cell => factor * Number(cell, separator, factor == 1, most / factor));
+        var origin = new Origin(path, header.Line);
+        string[] headings = header.Headings;
+        int[] places = [.. Enumerable.Range(0, headings.Length).Where(k => ColumnOf(headings[k]) == name)];
+        if (places.Length == 0 && !isRequired)
+            return new double[rows.Count];
+        if (places.Length != 1)
+            throw origin.Error($"the header must name the column '{name}' once");
 
-        // Under a heading in per cent, a spreadsheet may still have saved the plain shares, so a cell with no sign has two readings.
-        bool[] isBare = Array.ConvertAll(cells, cell => !cell.Text().EndsWith('%'));
-        double[] asShares = [.. cells.Select((cell, k) => Number(cell, separator, inOurUnit: true, isBare[k] ? 100 * most : most))];
-        double[] asPerCent = [.. asShares.Select((value, k) => isBare[k] ? value / 100 : value)];
-        bool inPerCent = heading.Key == "load" ? asShares.Where((_, k) => isBare[k]).Any(value => value > 2)
-            : Math.Abs(asPerCent.Sum() - 1) < Math.Abs(asShares.Sum() - 1);
-        return inPerCent ? asPerCent : asShares;
+        int place = places[0];
+        var heading = new Node(origin, name) { Scalar = headings[place] };
+        Node[] cells = [.. rows.Select(row => new Node(row.Origin, name) { Scalar = row.CellAt(place) })];
+        return new ScenarioColumn(heading, header.Separator).Read(cells, most);
     }
 
-    private static double Number(Node cell, char separator, bool inOurUnit, double most)
+    private sealed record Header(int Line, string[] Headings, char Separator);
+
+    private sealed record Row(Origin Origin, string[] Cells)
     {
-        string text = cell.Text();
-        if (cell.Key == "irradiance" && inOurUnit && separator != ',' && Thousands().IsMatch(text))
-            throw cell.Error($"the irradiance '{text}' could have a decimal mark or a thousands mark: write it with none, or with another number of decimals");
-        text = separator == ',' ? text : text.Replace(',', '.');
-        return text.EndsWith('%') && cell.Key is "load" or "probability" ? (cell with { Scalar = text[..^1] }).Number(0, 100 * most) / 100
-            : (cell with { Scalar = text }).Number(0, most);
+        public string CellAt(int place) => Cells.ElementAtOrDefault(place) ?? "";
     }
-
-    private static string? ColumnOf(string heading) => Names.Find(string.Concat(heading.Split('(', '[')[0].Where(char.IsLetterOrDigit)), Columns);
-
-    [GeneratedRegex(@"^1[.,]\d{3}$")]
-    private static partial Regex Thousands();
 }

@@ -6,59 +6,97 @@ namespace OpfCluster.Opf.Studies;
 /// <summary>Reads <c>search</c>, and holds flags to the same rules.</summary>
 internal static class SearchReader
 {
+    public const long MostEvaluations = 1_000_000_000_000;
     private const int MostIslands = 1024;
     private const int LargestPopulation = 100_000;
+    private const int SmallestArchive = 3;
     private const int LargestArchive = 500;
-    public const long MostEvaluations = 1_000_000_000_000;
+    private const int LongestMigrationInterval = 100_000;
+
+    /// <summary>In seconds.</summary>
+    private const double ShortestTimeLimit = 0.001;
+
+    /// <summary>Thirty days, in seconds.</summary>
     private const double LongestTimeLimit = 30 * 86_400;
+
+    /// <summary>As in Eq. 3 and 4 of the hC-DEEPSO paper.</summary>
+    private const double DefaultPenaltyWeight = 1e7;
+
+    private static readonly string[] Keys =
+    [
+        "algorithm", "seed", "evaluations", "timeLimit", "islands", "population",
+        "migration", "constraints", "parameters", "archive", "surrogate",
+    ];
 
     public static string[] AlgorithmNames => [SearchSpec.Auto, .. Algorithm.All.Select(algorithm => algorithm.Name)];
 
-    public static SearchSpec Read(Section top) =>
-        Override(new SearchSpec(), top.Inner("search", "algorithm", "seed", "evaluations", "timeLimit",
-            "islands", "population", "migration", "constraints", "parameters", "archive", "surrogate"));
+    public static SearchSpec Read(Section top) => Override(new SearchSpec(), top.Inner("search", Keys));
 
-    /// <summary>Replaces what the section gives. Parameters belong to an algorithm, so a change of algorithm drops those that it lacks.</summary>
+    /// <summary>Replaces what the section gives.</summary>
     public static SearchSpec Override(SearchSpec search, Section section)
     {
-        string name = section["algorithm"] is not { } chosen ? search.Algorithm
-            : Names.Find(chosen.Text(), AlgorithmNames) ?? throw chosen.Error(Names.Unknown("algorithm", chosen.Text(), AlgorithmNames));
-        var known = Algorithm.Find(name)?.Parameters ?? [];
-        var parameters = search.Parameters.Where(given => known.Any(parameter => parameter.Name == given.Key)).ToDictionary();
-        if (section["parameters"] is { IsNull: false } node)
-        {
-            foreach (var given in node.Members ?? throw node.Error("'parameters' must be a mapping of names to numbers"))
-            {
-                var parameter = known.FirstOrDefault(parameter => parameter.Name.Equals(given.Key, StringComparison.OrdinalIgnoreCase))
-                    ?? throw given.Error(Names.Unknown($"{name} parameter", given.Key, [.. known.Select(parameter => parameter.Name)]));
-                parameters[parameter.Name] = given.Number(parameter.Least, parameter.Most);
-            }
-        }
-
+        string algorithm = section["algorithm"] is { } chosen ? ReadAlgorithm(chosen) : search.Algorithm;
+        var parameters = OverrideParameters(search.Parameters, section["parameters"], algorithm);
         var migration = section.Inner("migration", "topology", "interval", "count");
         return new SearchSpec
         {
-            Algorithm = name,
+            Algorithm = algorithm,
             Parameters = parameters,
             Seed = section["seed"]?.Whole(0, long.MaxValue) ?? search.Seed,
             Evaluations = section["evaluations"]?.Whole(1, MostEvaluations) ?? search.Evaluations,
-            TimeLimit = section["timeLimit"]?.Number(0.001, LongestTimeLimit) ?? search.TimeLimit,
+            TimeLimit = section["timeLimit"]?.Number(ShortestTimeLimit, LongestTimeLimit) ?? search.TimeLimit,
             Islands = (int?)section["islands"]?.Whole(1, MostIslands) ?? search.Islands,
-            Population = (int?)section["population"]?.Whole(Algorithm.SmallestPopulation, LargestPopulation) ?? search.Population,
-            ArchiveSize = (int?)section["archive"]?.Whole(3, LargestArchive) ?? search.ArchiveSize,
+            Population = (int?)section["population"]?.Whole(Algorithm.SmallestPopulation, LargestPopulation)
+                ?? search.Population,
+            ArchiveSize = (int?)section["archive"]?.Whole(SmallestArchive, LargestArchive) ?? search.ArchiveSize,
             Surrogate = section["surrogate"]?.Choice<SurrogateUse>() ?? search.Surrogate,
-            Migration = new Migration(migration["topology"]?.Choice<MigrationTopology>() ?? search.Migration.Topology,
-                (int?)migration["interval"]?.Whole(1, 100_000) ?? search.Migration.Interval,
-                    (int?)migration["count"]?.Whole(0, LargestPopulation) ?? search.Migration.Count),
+            Migration = OverrideMigration(search.Migration, migration),
             Ranking = section["constraints"] is { } constraints ? ReadRanking(constraints) : search.Ranking,
         };
     }
 
+    private static string ReadAlgorithm(Node node) =>
+        Names.Find(node.Text(), AlgorithmNames)
+        ?? throw node.Error(Names.Unknown("algorithm", node.Text(), AlgorithmNames));
+
+    /// <summary>Parameters belong to an algorithm, so a change of algorithm drops those that it lacks.</summary>
+    private static Dictionary<string, double> OverrideParameters(
+        IReadOnlyDictionary<string, double> earlier, Node? node, string algorithm)
+    {
+        var known = Algorithm.Find(algorithm)?.Parameters ?? [];
+        string[] names = [.. known.Select(parameter => parameter.Name)];
+        var parameters = earlier.Where(given => names.Contains(given.Key)).ToDictionary();
+        if (node is null || node.IsNull)
+            return parameters;
+        if (node.Members is null)
+            throw node.Error("'parameters' must be a mapping of names to numbers");
+
+        foreach (var given in node.Members)
+        {
+            var parameter = known.FirstOrDefault(one => one.Name.Equals(given.Key, StringComparison.OrdinalIgnoreCase))
+                ?? throw given.Error(Names.Unknown($"{algorithm} parameter", given.Key, names));
+            parameters[parameter.Name] = given.Number(parameter.Least, parameter.Most);
+        }
+        return parameters;
+    }
+
+    private static Migration OverrideMigration(Migration earlier, Section section) => new(
+        section["topology"]?.Choice<MigrationTopology>() ?? earlier.Topology,
+        (int?)section["interval"]?.Whole(1, LongestMigrationInterval) ?? earlier.Interval,
+        (int?)section["count"]?.Whole(0, LargestPopulation) ?? earlier.Count);
+
     private static Ranking ReadRanking(Node node)
     {
-        var section = node.Scalar is null ? node.Section("method", "weight") : new Section(node, [node with { Key = "method" }]);
+        // A bare word is short for {method: word}.
+        var section = node.Scalar is null
+            ? node.Section("method", "weight")
+            : new Section(node, [node with { Key = "method" }]);
+
+        var weight = section["weight"];
         if (section.Required("method").Choice("feasibility-first", "penalty") == "penalty")
-            return new Ranking(section["weight"]?.Positive() ?? 1e7);
-        return section["weight"] is { } weight ? throw weight.Error("only the method 'penalty' has a weight") : Ranking.FeasibilityFirst;
+            return new Ranking(weight?.Positive() ?? DefaultPenaltyWeight);
+        if (weight is not null)
+            throw weight.Error("only the method 'penalty' has a weight");
+        return Ranking.FeasibilityFirst;
     }
 }

@@ -6,100 +6,93 @@ namespace OpfCluster.Opf.Studies;
 /// <summary>Reads a study file, with the studies that it extends and its case.</summary>
 internal static class StudyReader
 {
-    private const int LongestChain = 32;
-    public static readonly string[] Keys = ["extends", "case", "edit", "controls",
-        "objectives", "carbonTax", "reactiveLimits", "security", "scenarios", "search"];
+    private const int MostObjectives = 3;
 
     /// <summary>Reads a study file, or makes a plain study of a case.</summary>
     public static StudySpec Load(string name, IReadOnlyList<StudyChange>? changes = null)
     {
-        if (CaseReader.IsNamed(name) || (Path.GetExtension(name).ToLowerInvariant() is not (".yaml" or ".yml" or ".json" or ".txt" or "")))
-        {
-            var root = new Node(default, "the study") { Members = [new Node(default, "case") { Scalar = name }] };
-            return Resolve(name, [new Layer(root.Section(Keys), "", null)], changes);
-        }
+        if (CaseReader.IsNamed(name) || !HasStudyExtension(name))
+            return Resolve(name, StudyLayers.OfCase(name), changes);
         return Parse(InputFile.ReadText(name, YamlTree.LargestFile), name, changes);
     }
 
     /// <summary>Reads a study's text as if it were the file <paramref name="path"/>.</summary>
-    public static StudySpec Parse(string text, string path, IReadOnlyList<StudyChange>? changes = null)
-    {
-        List<Layer> layers = [];
-        List<string> chain = [path];
-        while (true)
-        {
-            var layer = new Layer(YamlTree.Parse(text, chain[^1]).Section(Keys),
-                Path.GetDirectoryName(chain[^1]) ?? "", new StudyFile(Path.GetFileName(chain[^1]), text));
-            layers.Insert(0, layer);
-            if (layer.Keys["extends"] is not { } extends)
-                return Resolve(Path.GetFileName(path), layers, changes);
-            string next = ExistingFile(extends, layer.Folder);
-            if (chain.Exists(earlier => Path.GetFullPath(earlier) == Path.GetFullPath(next)) || chain.Count == LongestChain)
-                throw extends.Error($"'extends' runs in a cycle, or through more than {LongestChain} files: {string.Join(" -> ", chain.Take(4))} -> {next}");
-            chain.Add(next);
-            text = InputFile.ReadText(next, YamlTree.LargestFile);
-        }
-    }
+    public static StudySpec Parse(string text, string path, IReadOnlyList<StudyChange>? changes = null) =>
+        Resolve(Path.GetFileName(path), StudyLayers.Parse(text, path), changes);
 
-    private static string ExistingFile(Node name, string folder)
-    {
-        string path = Path.Combine(folder, Portable(name.Text()));
-        return Path.Exists(path) ? path : throw name.Error($"the file {path} does not exist");
-    }
-
-    /// <summary>A study written on Windows names its files with backslashes.</summary>
-    private static string Portable(string path) => path.Replace('\\', Path.DirectorySeparatorChar);
+    private static bool HasStudyExtension(string name) =>
+        Path.GetExtension(name).ToLowerInvariant() is ".yaml" or ".yml" or ".json" or ".txt" or "";
 
     /// <param name="name">What to call the study.</param>
-    /// <param name="layers">The files, the most basic first.</param>
+    /// <param name="layers">Its files.</param>
     /// <param name="changes">Values that replace the files' own.</param>
-    private static StudySpec Resolve(string name, List<Layer> layers, IReadOnlyList<StudyChange>? changes)
+    private static StudySpec Resolve(string name, StudyLayers layers, IReadOnlyList<StudyChange>? changes)
     {
         foreach (var change in changes ?? [])
-            layers = [.. layers.Zip(change.Apply([.. layers.Select(layer => layer.Keys.Node)]), (layer, root) => layer with { Keys = root.Section(Keys) })];
-        var top = new Section(layers[^1].Keys.Node, [.. layers.SelectMany(layer => layer.Keys.Members).Reverse().DistinctBy(member => member.Key)]);
+            layers.Apply(change);
+        var top = layers.Merge();
+
         var caseName = top.Required("case");
-        var (network, sha256) = CaseReader.Read(Portable(caseName.Text()), FolderOf("case"), caseName.Origin);
+        string casePath = StudyLayers.PortablePath(caseName);
+        var (network, sha256) = CaseReader.Read(casePath, layers.FolderOf("case"), caseName.Origin);
+
         var editor = new NetworkEditor(network);
-        editor.Apply([.. layers.Select(layer => layer.Keys["edit"]).OfType<Node>()]);
+        editor.Apply(layers.Edits);
         NetworkRules.Check(editor.Network);
 
-        var study = ControlsReader.Read(top, new StudySpec
+        var study = new StudySpec
         {
             Network = editor.Network,
             Models = editor.Models,
-            CarbonTax = top["carbonTax"]?.Number(0) ?? 0,
-            Source = new StudySource(name, caseName.Text(), sha256, [.. layers.Select(layer => layer.File).OfType<StudyFile>()]),
-            Objectives = top["objectives"] is { } objectives ? ReadObjectives(objectives) : [Objective.Cost],
+            CarbonTax = top["carbonTax"]?.Number(least: 0) ?? 0,
+            Source = new StudySource(name, caseName.Text(), sha256, layers.Files),
+            Objectives = ReadObjectives(top["objectives"]),
             SwitchesAtReactiveLimits = top["reactiveLimits"]?.Choice("constrain", "switch") == "switch",
             Security = SecurityReader.Read(top, editor.Network),
-            Scenarios = top["scenarios"] is { IsNull: false } scenarios ? ReadScenarios(scenarios, FolderOf("scenarios"), editor) : [],
+            Scenarios = ReadScenarios(top["scenarios"], layers, editor),
             Search = SearchReader.Read(top),
-        });
-        StudyRules.Check(study, (top["objectives"] ?? top["carbonTax"] ?? caseName).Origin, (top["security"] ?? caseName).Origin);
-        return study;
-
-        string FolderOf(string key) => layers.Last(layer => layer.Keys[key] is not null).Folder;
-    }
-
-    private static Scenario[] ReadScenarios(Node node, string folder, NetworkEditor editor)
-    {
-        Plant[] plants = [.. editor.Models.Where(unit => editor.Network.Generators[unit.Key].InService).Select(unit => unit.Value.Plant()).OfType<Plant>()];
-        return node.Section("table", "sample").Members switch
-        {
-            [{ Key: "table" } table] => ScenarioTable.Read(ExistingFile(table, folder), plants),
-            [var sample] => ScenarioSampler.Read(sample, plants),
-            _ => throw node.Error("'scenarios' takes either 'table' or 'sample'"),
         };
+        study = ControlsReader.Read(top, study);
+
+        var objectivesOrigin = (top["objectives"] ?? top["carbonTax"] ?? caseName).Origin;
+        var securityOrigin = (top["security"] ?? caseName).Origin;
+        StudyRules.Check(study, objectivesOrigin, securityOrigin);
+        return study;
     }
 
-    private static Objective[] ReadObjectives(Node node)
+    private static Objective[] ReadObjectives(Node? node)
     {
+        if (node is null)
+            return [Objective.Cost];
+
         Objective[] objectives = [.. node.List().Select(item => item.Choice<Objective>())];
-        return objectives.Length is >= 1 and <= 3 && objectives.Distinct().Count() == objectives.Length
-            ? objectives
-            : throw node.Error("'objectives' takes one to three different objectives");
+        bool areDistinct = objectives.Distinct().Count() == objectives.Length;
+        if (objectives.Length is 0 or > MostObjectives || !areDistinct)
+            throw node.Error("'objectives' takes one to three different objectives");
+        return objectives;
     }
 
-    private sealed record Layer(Section Keys, string Folder, StudyFile? File);
+    private static Scenario[] ReadScenarios(Node? node, StudyLayers layers, NetworkEditor editor)
+    {
+        if (node is null || node.IsNull)
+            return [];
+
+        var sources = node.Section("table", "sample").Members;
+        if (sources.Count != 1)
+            throw node.Error("'scenarios' takes either 'table' or 'sample'");
+
+        var source = sources[0];
+        var plants = PlantsInService(editor);
+        if (source.Key == "sample")
+            return ScenarioSampler.Read(source, plants);
+
+        string path = StudyLayers.ExistingFile(source, layers.FolderOf("scenarios"));
+        return ScenarioTable.Read(path, plants);
+    }
+
+    private static Plant[] PlantsInService(NetworkEditor editor)
+    {
+        var inService = editor.Models.Where(unit => editor.Network.Generators[unit.Key].InService);
+        return [.. inService.Select(unit => unit.Value.Plant()).OfType<Plant>()];
+    }
 }

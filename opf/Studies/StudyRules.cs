@@ -3,38 +3,99 @@ namespace OpfCluster.Opf.Studies;
 /// <summary>What a study's limits and objectives must satisfy, beyond what a power flow needs.</summary>
 internal static class StudyRules
 {
+    /// <param name="study">The study. Only the elements that take part in its power flow are checked.</param>
+    /// <param name="objectives">Where an error in its objectives is to point.</param>
+    /// <param name="security">Where an error in its limits after an outage is to point.</param>
     public static void Check(StudySpec study, Origin objectives, Origin security)
     {
         var network = study.Network;
         var topology = new Topology(network);
-        foreach (var (row, bus) in network.Buses.Index().Where(bus => topology.Live[bus.Index]))
+
+        foreach (var (row, bus) in network.Buses.Index())
         {
-            Ordered(bus.Vmin, bus.Vmax, bus.Origin, $"bus {bus.Number}", "vmin", "vmax");
-            if (topology.HasUnit[row] && bus.Vmax <= 0)
-                throw bus.Origin.Error($"bus {bus.Number} has a unit, but its vmax is {bus.Vmax}");
-            Ordered(study.Security.Vmin ?? bus.Vmin, study.Security.Vmax ?? bus.Vmax, security, $"after an outage, bus {bus.Number}", "voltage min", "max");
+            if (!topology.Live[row])
+                continue;
+            CheckVoltageLimits(bus, topology.HasUnit[row]);
+            CheckVoltageLimitsAfterOutage(bus, study.Security, security);
         }
-        foreach (var (row, unit) in network.Generators.Index().Where(unit => topology.Running[unit.Index]))
+
+        foreach (var (row, unit) in network.Generators.Index())
         {
-            Ordered(unit.Pmin, unit.Pmax, unit.Origin, $"generator {row + 1}", "pmin", "pmax");
-            Ordered(unit.Qmin, unit.Qmax, unit.Origin, $"generator {row + 1}", "qmin", "qmax");
-            if (unit.Cost is null && study.ModelsOf(row).Plant() is null && study.Objectives.Contains(Objective.Cost))
-                throw (objectives.File is null ? network.Origin : objectives)
-                    .Error($"the objective is cost, but generator {row + 1} has none: add gencost to the case, set 'cost' under edit, or use 'objectives: [loss]'");
+            if (!topology.Running[row])
+                continue;
+            CheckPowerLimits(unit, row);
+            CheckCost(study, row, objectives);
         }
-        if ((study.Objectives.Contains(Objective.Emission) || study.CarbonTax > 0)
-            && !study.Models.Any(unit => topology.Running[unit.Key] && unit.Value.Emission is not null))
-            throw objectives.Error("emission is to be minimised or taxed, but no running generator has 'emission' coefficients: set them under edit");
-        foreach (var (row, branch) in network.Branches.Index().Where(branch => topology.Closed[branch.Index]))
+        CheckEmission(study, topology, objectives);
+
+        foreach (var (row, branch) in network.Branches.Index())
         {
-            Ordered(branch.AngleMin, branch.AngleMax, branch.Origin, $"branch {row + 1}", "angmin", "angmax",
-                ". If these columns hold something else, clear them with 'edit: {branches: [{select: all, angmin: 0, angmax: 0}]}'");
+            if (topology.Closed[row])
+                CheckAngleLimits(branch, row);
         }
     }
 
-    private static void Ordered(double low, double high, Origin origin, string owner, string lowName, string highName, string advice = "")
+    private static void CheckVoltageLimits(Bus bus, bool hasUnit)
     {
-        if (low > high || double.IsPositiveInfinity(low) || double.IsNegativeInfinity(high))
-            throw origin.Error($"{owner} has {lowName} {low} above {highName} {high}{advice}");
+        if (IsEmptyRange(bus.Vmin, bus.Vmax))
+            throw bus.Origin.Error($"bus {bus.Number} has vmin {bus.Vmin} above vmax {bus.Vmax}");
+        if (hasUnit && bus.Vmax <= 0)
+            throw bus.Origin.Error($"bus {bus.Number} has a unit, but its vmax is {bus.Vmax}");
     }
+
+    private static void CheckVoltageLimitsAfterOutage(Bus bus, Security security, Origin origin)
+    {
+        double min = security.Vmin ?? bus.Vmin;
+        double max = security.Vmax ?? bus.Vmax;
+        if (IsEmptyRange(min, max))
+            throw origin.Error($"after an outage, bus {bus.Number} has voltage min {min} above max {max}");
+    }
+
+    private static void CheckPowerLimits(Generator unit, int row)
+    {
+        if (IsEmptyRange(unit.Pmin, unit.Pmax))
+            throw unit.Origin.Error($"generator {row + 1} has pmin {unit.Pmin} above pmax {unit.Pmax}");
+        if (IsEmptyRange(unit.Qmin, unit.Qmax))
+            throw unit.Origin.Error($"generator {row + 1} has qmin {unit.Qmin} above qmax {unit.Qmax}");
+    }
+
+    private static void CheckCost(StudySpec study, int row, Origin objectives)
+    {
+        bool hasCost = study.Network.Generators[row].Cost is not null || study.ModelsOf(row).Plant() is not null;
+        if (hasCost || !study.Objectives.Contains(Objective.Cost))
+            return;
+
+        // The plain study of a case has no file to point to.
+        var origin = objectives.File is null ? study.Network.Origin : objectives;
+        throw origin.Error(
+            $"the objective is cost, but generator {row + 1} has none: "
+            + "add gencost to the case, set 'cost' under edit, or use 'objectives: [loss]'");
+    }
+
+    private static void CheckEmission(StudySpec study, Topology topology, Origin objectives)
+    {
+        bool isNeeded = study.Objectives.Contains(Objective.Emission) || study.CarbonTax > 0;
+        bool isGiven = study.Models.Any(unit => topology.Running[unit.Key] && unit.Value.Emission is not null);
+        if (isNeeded && !isGiven)
+        {
+            throw objectives.Error(
+                "emission is to be minimised or taxed, but no running generator has 'emission' coefficients: "
+                + "set them under edit");
+        }
+    }
+
+    private static void CheckAngleLimits(Branch branch, int row)
+    {
+        if (IsEmptyRange(branch.AngleMin, branch.AngleMax))
+        {
+            throw branch.Origin.Error(
+                $"branch {row + 1} has angmin {branch.AngleMin} above angmax {branch.AngleMax}. "
+                + "If these columns hold something else, "
+                + "clear them with 'edit: {branches: [{select: all, angmin: 0, angmax: 0}]}'");
+        }
+    }
+
+    /// <summary>Whether no finite value lies between two limits.</summary>
+    private static bool IsEmptyRange(double low, double high) =>
+        low > high || double.IsPositiveInfinity(low) || double.IsNegativeInfinity(high);
 }

@@ -70,7 +70,7 @@ public class ScenarioTests
     [Fact]
     public void Reduction_hands_the_least_telling_scenario_to_its_neighbour() => Assert.Equal(
         [new Scenario(1, 0, 0, 0.875), new Scenario(2, 0, 0, 0.125)],
-            ScenarioSampler.Reduce([new(1, 0, 0, 0.625), new(1.1, 0, 0, 0.25), new(2, 0, 0, 0.125)], 2));
+            BackwardReduction.Reduce([new(1, 0, 0, 0.625), new(1.1, 0, 0, 0.25), new(2, 0, 0, 0.125)], 2));
 
     [Theory]
     [InlineData(-5)]
