@@ -1,32 +1,34 @@
+using OpfCluster.Opf.Studies;
 using OpfCluster.Search.Statistics;
 
 namespace OpfCluster.Opf.Experiments;
 
-/// <summary>Two algorithms, tested against each other. The paired tests take the seeds with which both are feasible.</summary>
-internal sealed record Pair(string A, string B, int PairedRuns, Significance? Welch,
-    Significance? PairedT, Significance? Wilcoxon, Significance? Tukey, string Verdict);
-
 /// <summary>The content of one study's <c>comparison.json</c>.</summary>
 internal sealed class Comparison
 {
-    public const string NoDifference = "no difference", Unproven = "no significant difference", TooFew = "too few feasible runs";
+    public const string NoDifference = "no difference";
+    public const string Unproven = "no significant difference";
+    public const string TooFew = "too few feasible runs";
 
     /// <param name="all">The same study under each algorithm, with the same seeds.</param>
     public Comparison(Series[] all)
     {
         var study = all[0].Study;
-        (Study, Seed, Runs, Measure) = (study.Source, study.Search.Seed, all[0].Runs.Length, Measure.Of(all));
+        Study = study.Source;
+        Seed = study.Search.Seed;
+        Runs = all[0].Runs.Length;
+        Measure = Measure.Of(all);
+
         Algorithms = [.. all.Select(series => new Tally(series.Study.Search.Algorithm, series, Measure))];
-        Pairs = Test(Algorithms, Measure);
+        Pairs = Pair.TestAll(Algorithms, Measure);
         Anova = MeanTests.Anova(Algorithms.Select(tally => tally.Values));
 
-        double[][] blocks = [.. Enumerable.Range(0, Runs).Where(run => all.All(series => series.Runs[run] is not null))
-            .Select(run => all.Select(series => Measure.Badness(Measure.ValueOf(series.Runs[run]))).ToArray())];
+        double[][] blocks = BlocksBySeed(all);
         Friedman = RankTests.Friedman(blocks);
-        FriedmanRanks = blocks.Length == 0 ? [] : Algorithms.Zip(RankTests.MeanRanks(blocks)).ToDictionary(pair => pair.First.Name, pair => pair.Second);
-        Scenarios = study.Scenarios.Length == 0 ? null : Standings.Of([.. study.Scenarios.Select((scenario, k) =>
-            new Contest($"{k + 1}", scenario.Probability, Measure,
-                [.. Algorithms.Select(tally => new Tally(tally.Name, tally.Series, Measure, run => run.Scenarios[k]))]))]);
+        FriedmanRanks = MeanRanksByName(blocks);
+
+        if (study.Scenarios.Length > 0)
+            Scenarios = Standings.Of([.. study.Scenarios.Select(ContestIn)]);
     }
 
     public int FormatVersion { get; } = 1;
@@ -46,26 +48,32 @@ internal sealed class Comparison
     public Standings? Scenarios { get; }
     public StudySource Study { get; }
 
-    private static Pair[] Test(Tally[] all, Measure measure)
+    /// <summary>For each seed that all the algorithms have finished, how bad each one's run is.</summary>
+    private double[][] BlocksBySeed(Series[] all)
     {
-        var pairs = all.SelectMany((a, k) => all.Skip(k + 1).Select(b => (A: a, B: b,
-            Differences: a.Seeds.Zip(a.Values).Join(b.Seeds.Zip(b.Values), run => run.First, run => run.First, (x, y) => x.Second - y.Second).ToArray())))
-                .ToArray();
-        var welch = Significance.Holm([.. pairs.Select(pair => MeanTests.Welch(pair.A.Values, pair.B.Values))]);
-        var paired = Significance.Holm([.. pairs.Select(pair => MeanTests.Paired(pair.Differences))]);
-        var wilcoxon = Significance.Holm([.. pairs.Select(pair => RankTests.Wilcoxon(pair.Differences))]);
-        return [.. pairs.Select((pair, k) => new Pair(pair.A.Name, pair.B.Name, pair.Differences.Length, welch[k], paired[k], wilcoxon[k],
-            MeanTests.Tukey(all.Select(tally => tally.Values), pair.A.Values, pair.B.Values),
-            pair.Differences.Length < 2 ? TooFew
-            : pair.Differences.All(difference => difference == 0) ? NoDifference
-            : wilcoxon[k]!.Adjusted >= Significance.Level ? Unproven
-            : $"{(LeansUp(pair.Differences) == measure.HigherIsBetter ? pair.A : pair.B).Name} is better"))];
+        List<double[]> blocks = [];
+        for (int run = 0; run < Runs; run++)
+        {
+            RunRecord?[] records = [.. all.Select(series => series.Runs[run])];
+            if (records.All(record => record is not null))
+                blocks.Add([.. records.Select(record => Measure.Badness(Measure.ValueOf(record)))]);
+        }
+        return [.. blocks];
     }
 
-    /// <summary>The side that the signed ranks favour, which an outlier may put against that of the means.</summary>
-    private static bool LeansUp(double[] differences)
+    private Dictionary<string, double> MeanRanksByName(double[][] blocks)
     {
-        double[] signed = [.. differences.Where(difference => difference != 0)];
-        return Sample.Ranks([.. signed.Select(Math.Abs)]).Zip(signed, Math.CopySign).Sum() > 0;
+        if (blocks.Length == 0)
+            return [];
+
+        var names = Algorithms.Select(tally => tally.Name);
+        return names.Zip(RankTests.MeanRanks(blocks)).ToDictionary();
+    }
+
+    private Contest ContestIn(Scenario scenario, int place)
+    {
+        var tallies = Algorithms.Select(
+            overall => new Tally(overall.Name, overall.Series, Measure, run => run.Scenarios[place]));
+        return new Contest($"{place + 1}", scenario.Probability, Measure, [.. tallies]);
     }
 }

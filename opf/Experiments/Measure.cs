@@ -4,10 +4,15 @@ using OpfCluster.Search.Fronts;
 
 namespace OpfCluster.Opf.Experiments;
 
-/// <summary>The one number by which an experiment's runs are judged: the objective, its expectation over scenarios, or the front's hypervolume.</summary>
+/// <summary>
+/// The one number by which an experiment's runs are judged: the objective, its expectation over scenarios, or the
+/// front's hypervolume.
+/// </summary>
 /// <param name="Name">What it is, with its unit.</param>
 /// <param name="Objectives">The study's objectives, with their units.</param>
-/// <param name="Bounds">With fronts, the best and the worst of each objective over all runs, which hypervolumes are scaled to.</param>
+/// <param name="Bounds">
+/// With fronts, the best and the worst of each objective over all runs, which hypervolumes are scaled to.
+/// </param>
 internal sealed record Measure(string Name, string[] Objectives, double[][]? Bounds)
 {
     public bool HigherIsBetter => Bounds is not null;
@@ -16,17 +21,33 @@ internal sealed record Measure(string Name, string[] Objectives, double[][]? Bou
     {
         var study = all[0].Study;
         string[] objectives = [.. study.Objectives.Select(Names.Of).Select(ObjectiveWords.Label)];
-        if (study.Objectives.Length == 1 || study.Scenarios.Length > 0)
-            return new((study.Scenarios.Length > 0 ? "expected " : "") + objectives[0], objectives, null);
+        if (study.Scenarios.Length > 0)
+            return new Measure($"expected {objectives[0]}", objectives, Bounds: null);
+        if (objectives.Length == 1)
+            return new Measure(objectives[0], objectives, Bounds: null);
+
         double[][] points = [.. all.SelectMany(series => series.Finished).SelectMany(run => run.Front)];
-        return new("hypervolume", objectives, points.Length == 0 ? []
-            : [[.. objectives.Select((_, k) => points.Min(point => point[k]))], [.. objectives.Select((_, k) => points.Max(point => point[k]))]]);
+        return new Measure("hypervolume", objectives, BoundsOf(points, objectives.Length));
     }
 
     /// <summary>Null for a run that is infeasible or unfinished.</summary>
-    public double? ValueOf(RunRecord? run) =>
-        run?.Objective is null ? null : Bounds is null ? run.Objective : Pareto.Hypervolume(Pareto.Scale(run.Front, Bounds));
+    public double? ValueOf(RunRecord? run)
+    {
+        if (run?.Objective is null)
+            return null;
+        return Bounds is null ? run.Objective : Pareto.Hypervolume(Pareto.Scale(run.Front, Bounds));
+    }
 
     /// <summary>Sorts values from the best, with a missing one last.</summary>
     public double Badness(double? value) => (HigherIsBetter ? -value : value) ?? double.PositiveInfinity;
+
+    private static double[][] BoundsOf(double[][] points, int objectives)
+    {
+        if (points.Length == 0)
+            return [];
+
+        double[] best = [.. Enumerable.Range(0, objectives).Select(k => points.Min(point => point[k]))];
+        double[] worst = [.. Enumerable.Range(0, objectives).Select(k => points.Max(point => point[k]))];
+        return [best, worst];
+    }
 }

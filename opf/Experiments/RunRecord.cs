@@ -5,28 +5,55 @@ internal sealed record CoursePoint(long Evaluations, double? Objective, double D
 
 /// <summary>What an experiment keeps of one run.</summary>
 /// <param name="Seed">Runs with the same seed are paired.</param>
-/// <param name="Objective">The first objective, or its expectation over scenarios. Null if the run is infeasible.</param>
+/// <param name="Objective">
+/// The first objective, or its expectation over scenarios. Null if the run is infeasible.
+/// </param>
 /// <param name="Seconds">The wall time of the search.</param>
 /// <param name="Evaluations">Candidates judged.</param>
 /// <param name="Scenarios">The first objective in each scenario, null where that is infeasible.</param>
 /// <param name="Front">The objectives of each point of the front.</param>
 /// <param name="Course">The history, thinned.</param>
-internal sealed record RunRecord(long Seed, double? Objective, double Seconds, long Evaluations, double?[] Scenarios, double[][] Front, CoursePoint[] Course)
+internal sealed record RunRecord(
+    long Seed,
+    double? Objective,
+    double Seconds,
+    long Evaluations,
+    double?[] Scenarios,
+    double[][] Front,
+    CoursePoint[] Course)
 {
+    /// <summary>A history is thinned to about this many points, or fewer.</summary>
     private const int LongestCourse = 100;
 
     public static RunRecord Of(SolveResult result, string[] objectives)
     {
-        bool feasible = result.Status == SolveResult.Feasible;
-        var history = result.History;
-        int stride = history.Count / LongestCourse + 1;
+        bool isFeasible = result.Status == SolveResult.Feasible;
+        var overall = result.Expected ?? result.Best.Objectives;
+        double? objective = isFeasible ? overall[objectives[0]] : null;
+
+        double?[] scenarios = [.. (result.Scenarios ?? []).Select(scenario => FirstIfFeasible(scenario.Best))];
+        double[][] front = [.. (result.Front ?? []).Select(AllObjectives)];
+        var course = CourseOf(result.History, isFeasible);
+        return new RunRecord(result.Seed, objective, result.Seconds, result.Evaluations, scenarios, front, course);
+
+        double? FirstIfFeasible(Solution solution) => solution.Feasible ? solution.Objectives[objectives[0]] : null;
+
+        double[] AllObjectives(Solution solution) => [.. objectives.Select(name => solution.Objectives[name])];
+    }
+
+    private static CoursePoint[] CourseOf(IReadOnlyList<HistoryPoint> history, bool endsFeasible)
+    {
         // Outages that are excluded as unsecurable leave a violation even in a feasible run.
-        double allowed = history is [.., { Violation: { } left }] ? left : 0;
-        return new RunRecord(result.Seed, feasible ? (result.Expected ?? result.Best.Objectives)[objectives[0]] : null, result.Seconds, result.Evaluations,
-            [.. (result.Scenarios ?? []).Select(scenario => scenario.Best.Feasible ? scenario.Best.Objectives[objectives[0]] : (double?)null)],
-            [.. (result.Front ?? []).Select(point => objectives.Select(name => point.Objectives[name]).ToArray())],
-            [.. history.Where((_, k) => k % stride == 0 || k == history.Count - 1).Select(point =>
-                new CoursePoint(point.Evaluations, feasible && point.Violation <= allowed ? point.Objective : null,
-                    double.IsFinite(point.Diversity) ? point.Diversity : 0))]);
+        double finalViolation = history.Count > 0 ? history[^1].Violation ?? 0 : 0;
+        int stride = history.Count / LongestCourse + 1;
+
+        List<CoursePoint> course = [];
+        foreach (var point in history.Where((_, k) => k % stride == 0 || k == history.Count - 1))
+        {
+            bool isFeasible = endsFeasible && point.Violation <= finalViolation;
+            double diversity = double.IsFinite(point.Diversity) ? point.Diversity : 0;
+            course.Add(new CoursePoint(point.Evaluations, isFeasible ? point.Objective : null, diversity));
+        }
+        return [.. course];
     }
 }

@@ -10,10 +10,15 @@ internal sealed class RunStore(string folder)
     /// <summary>Null if the run is missing or damaged, and so has to be made.</summary>
     public RunRecord? Find(string key)
     {
+        string path = PathOf(key);
+        if (!File.Exists(path))
+            return null;
+
         try
         {
-            return File.Exists(PathOf(key))
-                && PlainData.Read<RunRecord>(File.ReadAllBytes(PathOf(key))) is { Scenarios: not null, Front: not null, Course: not null } run ? run : null;
+            var run = PlainData.Read<RunRecord>(File.ReadAllBytes(path));
+            bool isWhole = run is { Scenarios: not null, Front: not null, Course: not null };
+            return isWhole ? run : null;
         }
         catch (JsonException)
         {

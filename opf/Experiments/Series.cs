@@ -9,18 +9,25 @@ namespace OpfCluster.Opf.Experiments;
 /// <summary>One study with one set of settings, to be run with consecutive seeds from its own.</summary>
 internal sealed class Series
 {
-    public const int MostRuns = 1000, MostRunsInAll = 20_000;
+    public const int MostRuns = 1000;
+    public const int MostRunsInAll = 20_000;
+
+    /// <summary>The bytes of SHA-256 that a fingerprint keeps.</summary>
+    private const int FingerprintLength = 12;
 
     private readonly string fingerprint;
 
     /// <summary>Refuses settings that the search would, so that an experiment fails before its first run.</summary>
     public Series(OpfProblem problem, int runs)
     {
-        (Study, Settings, Runs) = (problem.Study, new SearchPlan(problem).Describe(), new RunRecord?[runs]);
+        Study = problem.Study;
+        Settings = new SearchPlan(problem).Describe();
+        Runs = new RunRecord?[runs];
         Warnings = problem.Warnings;
         if (Study.Search.Seed > long.MaxValue - runs)
             throw new InputException($"the seed {Study.Search.Seed} leaves no room for {runs} more");
-        fingerprint = Hash(new object?[] { ProductVersion.Full, Study with { Search = Study.Search with { Seed = 0 } } });
+
+        fingerprint = Fingerprint([ProductVersion.Full, WithSeed(0)]);
     }
 
     public StudySpec Study { get; }
@@ -37,10 +44,16 @@ internal sealed class Series
             throw new InputException($"this makes {runs:N0} runs, and the limit of one command is {MostRunsInAll:N0}");
     }
 
-    public StudySpec StudyOf(int run) => Study with { Search = Study.Search with { Seed = Study.Search.Seed + run } };
+    public StudySpec StudyOf(int run) => WithSeed(Study.Search.Seed + run);
 
     /// <summary>The same for the same version, study, settings and seed.</summary>
     public string KeyOf(int run) => $"{fingerprint}-{Study.Search.Seed + run}";
 
-    private static string Hash<T>(T value) => Convert.ToHexStringLower(SHA256.HashData(PlainData.Write(value)).AsSpan(0, 12));
+    private static string Fingerprint(object?[] values)
+    {
+        byte[] hash = SHA256.HashData(PlainData.Write(values));
+        return Convert.ToHexStringLower(hash.AsSpan(0, FingerprintLength));
+    }
+
+    private StudySpec WithSeed(long seed) => Study with { Search = Study.Search with { Seed = seed } };
 }

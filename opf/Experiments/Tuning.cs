@@ -16,12 +16,19 @@ internal sealed class Tuning
     public Tuning(ParameterGrid grid, Series[] all)
     {
         var study = all[0].Study;
-        (Study, Algorithm, Seed, Runs, Axes, Measure) =
-            (study.Source, study.Search.Algorithm, study.Search.Seed, all[0].Runs.Length, grid.Axes, Measure.Of(all));
+        Study = study.Source;
+        Algorithm = study.Search.Algorithm;
+        Seed = study.Search.Seed;
+        Runs = all[0].Runs.Length;
+        Axes = grid.Axes;
+        Measure = Measure.Of(all);
+
         Points = [.. grid.Points.Zip(all, (at, series) => new GridPoint(at, new Tally(Describe(at), series, Measure)))];
         var leader = Tally.Leader(Points.Select(point => point.Result), Measure);
         Best = Array.Find(Points, point => point.Result == leader);
-        (Surface, SurfaceOfBest) = (Fit(tally => tally.Mean), Fit(tally => tally.Best));
+
+        Surface = Fit(tally => tally.Mean);
+        SurfaceOfBest = Fit(tally => tally.Best);
     }
 
     public int FormatVersion { get; } = 1;
@@ -35,19 +42,26 @@ internal sealed class Tuning
     public Axis[] Axes { get; }
     public GridPoint? Best { get; }
 
-    /// <summary>Through the points' means, and through their best runs. Null if too few points have a feasible run.</summary>
+    /// <summary>Through the points' means. Null if too few points have a feasible run.</summary>
     public FittedSurface? Surface { get; }
+
+    /// <summary>The same, through their best runs.</summary>
     public FittedSurface? SurfaceOfBest { get; }
     public GridPoint[] Points { get; }
     public StudySource Study { get; }
 
-    public string Describe(double[] at) => string.Join(", ", Axes.Zip(at, (axis, value) => $"{axis.Name} = {value:G6}"));
+    public string Describe(double[] at) =>
+        string.Join(", ", Axes.Zip(at, (axis, value) => $"{axis.Name} = {value:G6}"));
 
     private FittedSurface? Fit(Func<Tally, double?> figure)
     {
-        GridPoint[] known = [.. Points.Where(point => point.Result.Values.Length > 0)];
-        if (ResponseSurface.Fit([.. known.Select(point => point.At)], [.. known.Select(point => figure(point.Result)!.Value)]) is not { } model)
+        GridPoint[] feasible = [.. Points.Where(point => point.Result.Values.Length > 0)];
+        double[][] places = [.. feasible.Select(point => point.At)];
+        double[] responses = [.. feasible.Select(point => figure(point.Result)!.Value)];
+        var model = ResponseSurface.Fit(places, responses);
+        if (model is null)
             return null;
+
         double[] optimum = model.Optimum(Measure.HigherIsBetter);
         return new FittedSurface(model, optimum, model.At(optimum));
     }

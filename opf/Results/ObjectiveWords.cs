@@ -3,6 +3,9 @@ namespace OpfCluster.Opf.Results;
 /// <summary>How summaries, reports and tables spell objectives.</summary>
 internal static class ObjectiveWords
 {
+    /// <summary>A cost or a loss has four decimals below this, and two from here on.</summary>
+    private const double LargeAmount = 1e4;
+
     public static string? UnitOf(string objective) => objective switch
     {
         "cost" => "$/h",
@@ -14,21 +17,51 @@ internal static class ObjectiveWords
 
     public static string Label(string objective) => UnitOf(objective) is { } unit ? $"{objective} ({unit})" : objective;
 
-    public static string Amount(string objective, double value) =>
-        objective is not ("cost" or "loss") ? $"{value:G6}" : Math.Abs(value) < 1e4 ? $"{value:N4}" : $"{value:N2}";
+    public static string Amount(string objective, double value)
+    {
+        if (objective is not ("cost" or "loss"))
+            return $"{value:G6}";
+        return Math.Abs(value) < LargeAmount ? $"{value:N4}" : $"{value:N2}";
+    }
 
-    public static string Objectives(IReadOnlyDictionary<string, double> objectives) => objectives.Count == 0 ? "the power flow does not converge"
-        : string.Join(", ", objectives.Select(objective => $"{objective.Key} {Amount(objective.Key, objective.Value)} {UnitOf(objective.Key)}".TrimEnd()));
+    public static string Objectives(IReadOnlyDictionary<string, double> objectives)
+    {
+        if (objectives.Count == 0)
+            return "the power flow does not converge";
+        return string.Join(", ", objectives.Select(objective => NamedAmount(objective.Key, objective.Value)));
+    }
 
     /// <summary>What follows the word feasible, or infeasible, in the verdict on a study with scenarios.</summary>
-    public static string OverScenarios(SolveResult result, int failed) =>
-        (failed == 0 ? $"in all {result.Scenarios!.Count} scenarios"
-            : $"in {failed} of {result.Scenarios!.Count} scenarios, with probability {result.InfeasibleProbability:G3}")
-        + (result.Expected is { Count: > 0 } expected ? $": expected {Objectives(expected)}{(failed > 0 ? " over the others" : "")}" : "");
+    public static string OverScenarios(SolveResult result, int failed)
+    {
+        int count = result.Scenarios!.Count;
+        string extent = failed == 0
+            ? $"in all {count} scenarios"
+            : $"in {failed} of {count} scenarios, with probability {result.InfeasibleProbability:G3}";
+        if (result.Expected is null || result.Expected.Count == 0)
+            return extent;
+
+        string scope = failed > 0 ? " over the others" : "";
+        return $"{extent}: expected {Objectives(result.Expected)}{scope}";
+    }
 
     /// <summary>Null where it is not known. A share is given only of an objective that is above 0.</summary>
-    public static string? CostOfSecurity(SolveResult result) =>
-        !result.Best.Feasible || result.Security?.ObjectivesWithoutOutages is not { Count: > 0 } unsecured ? null
-        : $"Without outages: {Objectives(unsecured)}."
-            + (unsecured.First().Value is > 0 and var least ? $" Security adds {result.Best.Objectives.First().Value / least - 1:0.000%}." : "");
+    public static string? CostOfSecurity(SolveResult result)
+    {
+        var withoutOutages = result.Security?.ObjectivesWithoutOutages;
+        if (!result.Best.Feasible || withoutOutages is null || withoutOutages.Count == 0)
+            return null;
+
+        string words = $"Without outages: {Objectives(withoutOutages)}.";
+        double unsecured = withoutOutages.First().Value;
+        if (unsecured > 0)
+        {
+            double secured = result.Best.Objectives.First().Value;
+            words += $" Security adds {secured / unsecured - 1:0.000%}.";
+        }
+        return words;
+    }
+
+    private static string NamedAmount(string objective, double value) =>
+        $"{objective} {Amount(objective, value)} {UnitOf(objective)}".TrimEnd();
 }

@@ -3,9 +3,15 @@ using System.Text.Json.Serialization;
 
 namespace OpfCluster.Opf.Results;
 
-/// <summary>The JSON that users read. Its code is generated at build time, because reflection would double a small study's run.</summary>
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
-    WriteIndented = true, AllowTrailingCommas = true, ReadCommentHandling = JsonCommentHandling.Skip,
+/// <summary>
+/// The JSON that users read. Its code is generated at build time, because reflection would double a small study's run.
+/// </summary>
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+    DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+    WriteIndented = true,
+    AllowTrailingCommas = true,
+    ReadCommentHandling = JsonCommentHandling.Skip,
     NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals)]
 [JsonSerializable(typeof(SolveResult))]
 [JsonSerializable(typeof(Solution))]

@@ -4,57 +4,92 @@ using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Opf.Results;
 
-/// <summary>Reads a stored <c>result.json</c>, and makes sure that it is whole, so that no user of it need doubt it.</summary>
+/// <summary>
+/// Reads a stored <c>result.json</c>, and makes sure that it is whole, so that no user of it need doubt it.
+/// </summary>
 internal sealed class ResultReader(JsonFile file)
 {
     public static SolveResult Load(string path)
     {
         using var file = new JsonFile(path);
-        if (JsonFile.Member(file.Root, "formatVersion") is not { ValueKind: JsonValueKind.Number } version)
-            throw new Origin(path).Error("this is not a result.json: it has no formatVersion");
-        if (version.GetDouble() > SolveResult.CurrentFormat)
-            throw file.Error(version, $"a newer release wrote this in format {version}, and this one reads up to format {SolveResult.CurrentFormat}");
-        return new ResultReader(file).Read();
-    }
+        var reader = new ResultReader(file);
+        reader.RequireKnownFormat(path);
+        reader.RequireWhole(file.Root, ResultJson.Default.SolveResult);
 
-    private SolveResult Read()
-    {
-        RequireMembers(file.Root, ResultJson.Default.SolveResult);
-        SolveResult result;
-        try
+        var result = reader.Deserialise();
+        bool isFrontFeasible = (result.Front ?? []).All(point => point.Feasible);
+        if (!HasSameObjectivesThroughout(result) || !isFrontFeasible)
         {
-            result = file.Root.Deserialize(ResultJson.Default.SolveResult)!;
-        }
-        catch (JsonException error)
-        {
-            throw (file.OriginOf(file.Root) with { Line = file.OriginOf(file.Root).Line + (int)(error.LineNumber ?? 0) })
-                .Error($"this result is damaged at {error.Path}");
-        }
-        Solution[] solutions = [result.Best, .. result.Front ?? [], .. (result.Scenarios ?? []).Select(scenario => scenario.Best)];
-        string[] names = [.. solutions.SelectMany(solution => solution.Objectives.Keys).Distinct()];
-        if (solutions.Any(solution => (solution.Feasible || solution.Objectives.Count > 0) && solution.Objectives.Count != Math.Max(1, names.Length))
-            || result.Front?.Any(point => !point.Feasible) == true)
-        {
-            throw (file.OriginOf(file.Root) with { Line = 0 })
-                .Error("this result is damaged: its settings do not all have the same objectives, or a point of its front is not feasible");
+            throw new Origin(path).Error(
+                "this result is damaged: its settings do not all have the same objectives, "
+                + "or a point of its front is not feasible");
         }
         return result;
     }
 
-    /// <summary>The serialiser would let a missing member, or a null in a list, pass for a value that cannot be null.</summary>
+    /// <summary>Only an infeasible setting may have no objectives, as when its power flow does not converge.</summary>
+    private static bool HasSameObjectivesThroughout(SolveResult result)
+    {
+        var ofScenarios = (result.Scenarios ?? []).Select(scenario => scenario.Best);
+        Solution[] solutions = [result.Best, .. result.Front ?? [], .. ofScenarios];
+        int names = solutions.SelectMany(solution => solution.Objectives.Keys).Distinct().Count();
+        return solutions.All(solution =>
+            solution.Objectives.Count == 0 ? !solution.Feasible : solution.Objectives.Count == names);
+    }
+
+    private void RequireKnownFormat(string path)
+    {
+        if (JsonFile.Member(file.Root, "formatVersion") is not { ValueKind: JsonValueKind.Number } version)
+            throw new Origin(path).Error("this is not a result.json: it has no formatVersion");
+        if (version.GetDouble() > SolveResult.CurrentFormat)
+        {
+            throw file.Error(
+                version,
+                $"a newer release wrote this in format {version}, "
+                + $"and this one reads up to format {SolveResult.CurrentFormat}");
+        }
+    }
+
+    private SolveResult Deserialise()
+    {
+        try
+        {
+            return file.Root.Deserialize(ResultJson.Default.SolveResult)!;
+        }
+        catch (JsonException error)
+        {
+            // The serialiser counts lines from the start of the root.
+            var root = file.OriginOf(file.Root);
+            var origin = root with { Line = root.Line + (int)(error.LineNumber ?? 0) };
+            throw origin.Error($"this result is damaged at {error.Path}");
+        }
+    }
+
+    /// <summary>
+    /// The serialiser would let a missing member, or a null in a list, pass for a value that cannot be null.
+    /// </summary>
+    private void RequireWhole(JsonElement element, JsonTypeInfo type)
+    {
+        switch (element.ValueKind)
+        {
+            case JsonValueKind.Null when !type.Type.IsValueType:
+                throw file.Error(element, "this result is damaged: a value is null");
+            case JsonValueKind.Array when type.ElementType is { IsValueType: false }:
+                foreach (var item in element.EnumerateArray())
+                    RequireWhole(item, type.Options.GetTypeInfo(type.ElementType));
+                break;
+            case JsonValueKind.Object:
+                RequireMembers(element, type);
+                break;
+        }
+    }
+
     private void RequireMembers(JsonElement element, JsonTypeInfo type)
     {
-        if (element.ValueKind == JsonValueKind.Null && !type.Type.IsValueType)
-            throw file.Error(element, "this result is damaged: a value is null");
-        if (element.ValueKind == JsonValueKind.Array && type.ElementType is { IsValueType: false } items)
-        {
-            foreach (var item in element.EnumerateArray())
-                RequireMembers(item, type.Options.GetTypeInfo(items));
-        }
-        foreach (var member in element.ValueKind == JsonValueKind.Object ? type.Properties.Where(member => !member.PropertyType.IsValueType) : [])
+        foreach (var member in type.Properties.Where(member => !member.PropertyType.IsValueType))
         {
             if (element.TryGetProperty(member.Name, out var value) && value.ValueKind != JsonValueKind.Null)
-                RequireMembers(value, type.Options.GetTypeInfo(member.PropertyType));
+                RequireWhole(value, type.Options.GetTypeInfo(member.PropertyType));
             else if (!member.IsGetNullable)
                 throw file.Error(element, $"this result is damaged: '{member.Name}' is missing");
         }

@@ -1,0 +1,76 @@
+using OpfCluster.Search.Statistics;
+
+namespace OpfCluster.Opf.Experiments;
+
+/// <summary>
+/// Two algorithms, tested against each other. The paired tests take the seeds with which both are feasible. The verdict
+/// is that of Wilcoxon's signed-rank test.
+/// </summary>
+internal sealed record Pair(
+    string A,
+    string B,
+    int PairedRuns,
+    Significance? Welch,
+    Significance? PairedT,
+    Significance? Wilcoxon,
+    Significance? Tukey,
+    string Verdict)
+{
+    /// <summary>Tests every pair. Holm's method corrects each kind of test over all pairs, but for Tukey's.</summary>
+    public static Pair[] TestAll(Tally[] algorithms, Measure measure)
+    {
+        (Tally A, Tally B)[] pairs = [.. algorithms.SelectMany((a, k) => algorithms.Skip(k + 1).Select(b => (a, b)))];
+        double[][] differences = [.. pairs.Select(pair => DifferencesBySeed(pair.A, pair.B))];
+        double[][] samples = [.. algorithms.Select(tally => tally.Values)];
+
+        var welch = Significance.Holm([.. pairs.Select(pair => MeanTests.Welch(pair.A.Values, pair.B.Values))]);
+        var pairedT = Significance.Holm([.. differences.Select(MeanTests.Paired)]);
+        var wilcoxon = Significance.Holm([.. differences.Select(RankTests.Wilcoxon)]);
+
+        var tested = new Pair[pairs.Length];
+        for (int k = 0; k < pairs.Length; k++)
+        {
+            var (a, b) = pairs[k];
+            var tukey = MeanTests.Tukey(samples, a.Values, b.Values);
+            string verdict = Judge(a, b, differences[k], wilcoxon[k], measure);
+            tested[k] = new Pair(
+                a.Name, b.Name, differences[k].Length, welch[k], pairedT[k], wilcoxon[k], tukey, verdict);
+        }
+        return tested;
+    }
+
+    /// <summary>a − b, for each seed with which both are feasible.</summary>
+    private static double[] DifferencesBySeed(Tally a, Tally b)
+    {
+        List<double> differences = [];
+        foreach (var (seed, value) in a.Seeds.Zip(a.Values))
+        {
+            int place = Array.IndexOf(b.Seeds, seed);
+            if (place >= 0)
+                differences.Add(value - b.Values[place]);
+        }
+        return [.. differences];
+    }
+
+    private static string Judge(Tally a, Tally b, double[] differences, Significance? wilcoxon, Measure measure)
+    {
+        if (differences.Length < 2)
+            return Comparison.TooFew;
+        if (differences.All(difference => difference == 0))
+            return Comparison.NoDifference;
+        if (wilcoxon!.Adjusted >= Significance.Level)
+            return Comparison.Unproven;
+
+        // The side that the signed ranks favour, which an outlier may put against that of the means.
+        bool isAHigher = SignedRankSum(differences) > 0;
+        var better = isAHigher == measure.HigherIsBetter ? a : b;
+        return $"{better.Name} is better";
+    }
+
+    private static double SignedRankSum(double[] differences)
+    {
+        double[] nonZero = [.. differences.Where(difference => difference != 0)];
+        double[] ranks = Sample.Ranks([.. nonZero.Select(Math.Abs)]);
+        return ranks.Zip(nonZero, Math.CopySign).Sum();
+    }
+}
