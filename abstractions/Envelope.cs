@@ -3,8 +3,8 @@ using OpfCluster.Opf.Jobs;
 namespace OpfCluster.Abstractions;
 
 /// <summary>
-/// Carries the libraries' plain data, which knows nothing of Orleans, in a grain call. Within a silo it is passed as it is.
-/// It is written out only if it leaves the process, and read back only when it is opened.
+/// Carries the libraries' plain data, which knows nothing of Orleans, in a grain call. Within a silo it is passed as
+/// it is. It is written out only if it leaves the process, and read back only when it is opened.
 /// </summary>
 [GenerateSerializer, Immutable, Alias("parcel`1")]
 internal sealed class Envelope<T> where T : class
@@ -21,17 +21,22 @@ internal sealed class Envelope<T> where T : class
 
     public Envelope(T content) => this.content = content;
 
+    /// <summary>What travels. Orleans sets it when the envelope arrives from another process.</summary>
     [Id(0)]
     public byte[] Bytes
     {
         get => bytes ??= PlainData.Write(content);
-        set => Traffic.Add((bytes = value).Length);
+        set
+        {
+            bytes = value;
+            Traffic.Add(value.Length);
+        }
     }
 
     public T Open() => content ??= PlainData.Read<T>(bytes);
 }
 
-/// <summary>The bytes of the parcels that have reached this process from another.</summary>
+/// <summary>The bytes of the envelopes that have reached this process from another.</summary>
 internal static class Traffic
 {
     private static long received;

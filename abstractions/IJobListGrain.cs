@@ -7,36 +7,30 @@ namespace OpfCluster.Abstractions;
 [Alias("job-list")]
 internal interface IJobListGrain : IGrainWithIntegerKey
 {
-    /// <summary>Null once the job is in the list, whether this call or an earlier one put it there; otherwise why it is refused.</summary>
+    /// <summary>
+    /// Null once the job is in the list, whether this call or an earlier one put it there; otherwise why it is refused.
+    /// </summary>
     [Alias("Submit")]
     Task<Envelope<Refusal>?> Submit(string id, Envelope<StudySpec> study);
 
     [Alias("List"), AlwaysInterleave, ResponseTimeout("00:00:05")]
     Task<Envelope<JobEntry[]>> List();
 
-    /// <summary>Starts the jobs whose turn it is, revives those that a fault has stopped, and forgets those that have expired.</summary>
+    /// <summary>
+    /// Starts the jobs whose turn it is, revives those that a fault has stopped, and forgets those that have expired.
+    /// </summary>
     [Alias("Tend"), OneWay]
     Task Tend();
 }
 
 /// <summary>A job in the list. The status is the last one that its coordinator gave.</summary>
-internal sealed record JobEntry(string Id, string Study, string Algorithm, string Fingerprint,
-    DateTimeOffset Submitted, JobStatus Status, DateTimeOffset? Ended = null);
+internal sealed record JobEntry(
+    string Id,
+    string Study,
+    string Algorithm,
+    string Fingerprint,
+    DateTimeOffset Submitted,
+    JobStatus Status,
+    DateTimeOffset? Ended = null);
 
 internal sealed record Refusal(string Cause, bool IsBadInput);
-
-/// <summary>What a cluster takes on.</summary>
-internal static class JobLimits
-{
-    private const int LargestStudy = 64 << 20;
-    public const int MostRunning = 8;
-    public const int MostUnfinished = 256;
-    public const int MostKept = 2000;
-
-    /// <summary>Null if the job may be submitted.</summary>
-    public static string? Fault(string id, Envelope<StudySpec>? study) =>
-        id.Length is 0 or > 64 || !id.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '-' or '_' or '.')
-            ? "a job's id is 1 to 64 letters, digits, dots, hyphens and underscores"
-        : study?.Bytes.Length > LargestStudy ? $"the study and its case take {study.Bytes.Length >> 20} MB, and a cluster's limit is {LargestStudy >> 20} MB"
-        : null;
-}

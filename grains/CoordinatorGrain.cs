@@ -7,19 +7,31 @@ using Orleans.Storage;
 namespace OpfCluster.Grains;
 
 /// <summary>
-/// Owns what is stored for a job, and its driver. Storage's entity tags fence a second activation: whichever finds that the
-/// record has changed under it steps down.
+/// Owns what is stored for a job, and its driver. Storage's entity tags fence a second activation: whichever finds
+/// that the record has changed under it steps down.
 /// </summary>
 [GrainType("coordinator")]
 internal sealed class CoordinatorGrain(
     [PersistentState("study")] IPersistentState<Stored<StudySpec>> study,
     [PersistentState("job")] IPersistentState<Stored<JobRecord>> record,
     [PersistentState("result")] IPersistentState<Stored<SolveResult>> result,
-    JobContexts benches, Silos silos, SiloMetrics metrics, HostingOptions options, ILogger<JobDriver> logger) : Grain, ICoordinatorGrain, IDisposable
+    JobContexts contexts,
+    Silos silos,
+    SiloMetrics metrics,
+    HostingOptions options,
+    ILogger<JobDriver> logger) : Grain, ICoordinatorGrain, IDisposable
 {
+    /// <summary>Between attempts to store how a job ended.</summary>
     private static readonly TimeSpan StoragePause = TimeSpan.FromSeconds(1);
 
-    private readonly CancellationTokenSource cancel = new(), abandon = new();
+    /// <summary>Orleans would collect a grain that gets no calls, so each epoch puts that off by this long.</summary>
+    private static readonly TimeSpan KeepAlive = TimeSpan.FromDays(1);
+
+    /// <summary>Ends the job with its best setting so far.</summary>
+    private readonly CancellationTokenSource cancel = new();
+
+    /// <summary>Leaves the job, for another activation to take up.</summary>
+    private readonly CancellationTokenSource abandon = new();
     private JobStatus status = new(JobPhase.Unknown);
     private Course course = new([], [], []);
     private Task? running;
@@ -42,8 +54,10 @@ internal sealed class CoordinatorGrain(
     {
         if (status.Phase != JobPhase.Unknown)
             return;
+
         study.State.Content = submitted.Open();
         await study.WriteStateAsync();
+
         record.State.Content = new JobRecord(Guid.NewGuid(), new JobStatus(JobPhase.Queued));
         await record.WriteStateAsync();
         status = record.State.Content.Status;
@@ -62,7 +76,10 @@ internal sealed class CoordinatorGrain(
     public async Task<Envelope<JobStatus>> Status(TimeSpan wait)
     {
         if (status.Phase is JobPhase.Queued or JobPhase.Running)
-            await (running is null ? Task.Delay(wait) : Task.WhenAny(running, Task.Delay(wait)));
+        {
+            var timeout = Task.Delay(wait);
+            await (running is null ? timeout : Task.WhenAny(running, timeout));
+        }
         return new(status);
     }
 
@@ -76,11 +93,17 @@ internal sealed class CoordinatorGrain(
         await Run();
     }
 
-    public Task<Envelope<SolveResult>?> Result() =>
-        Task.FromResult(status.HasEnded() && result.State.Content is { } content ? new Envelope<SolveResult>(content) : null);
+    public Task<Envelope<SolveResult>?> Result()
+    {
+        var outcome = status.HasEnded() ? result.State.Content : null;
+        return Task.FromResult(outcome is null ? null : new Envelope<SolveResult>(outcome));
+    }
 
-    public Task<Envelope<StudySpec>> Study() =>
-        Task.FromResult(new Envelope<StudySpec>(study.State.Content ?? throw new InvalidOperationException("The job has no study.")));
+    public Task<Envelope<StudySpec>> Study()
+    {
+        var spec = study.State.Content ?? throw new InvalidOperationException("The job has no study.");
+        return Task.FromResult(new Envelope<StudySpec>(spec));
+    }
 
     public async Task Forget()
     {
@@ -99,7 +122,7 @@ internal sealed class CoordinatorGrain(
     private async Task RunAsync()
     {
         var stored = record.State.Content!;
-        var driver = new JobDriver(GrainFactory, benches, silos, metrics, options, logger)
+        var driver = new JobDriver(GrainFactory, contexts, silos, metrics, options, logger)
         {
             Id = Id,
             Key = JobContexts.KeyOf(Id, stored.Incarnation),
@@ -111,12 +134,16 @@ internal sealed class CoordinatorGrain(
         try
         {
             // An earlier activation may have stored the result, and died before it could say so.
-            var (ending, outcome) = await EndingAsync(result.State.Content is { } known
-                ? Task.FromResult(known) : driver.RunAsync(cancel.Token, abandon.Token));
+            var search = result.State.Content is { } known
+                ? Task.FromResult(known)
+                : driver.RunAsync(cancel.Token, abandon.Token);
+            var (ending, outcome) = await EndingAsync(search);
+
             await driver.Storing;
-            while (!((outcome is null || await TryStoreAsync(result, outcome))
-                && await TryStoreAsync(record, stored with { Status = ending, Checkpoint = null })))
+            var finalRecord = stored with { Status = ending, Checkpoint = null };
+            while (!await TryStoreEndingAsync(outcome, finalRecord))
                 await Task.Delay(StoragePause, abandon.Token);
+
             status = ending;
             logger.Ended(Id, status.Phase);
             DelayDeactivation(TimeSpan.Zero);
@@ -130,16 +157,18 @@ internal sealed class CoordinatorGrain(
         finally
         {
             metrics.Jobs.TryRemove(Id, out _);
-            benches.Drop(driver.Key);
+            contexts.Drop(driver.Key);
         }
     }
 
+    /// <summary>Waits for the search. There is no result if it fails.</summary>
     private async Task<(JobStatus, SolveResult?)> EndingAsync(Task<SolveResult> search)
     {
         try
         {
             var outcome = await search;
-            return (status with { Phase = outcome.Status == SolveResult.Cancelled ? JobPhase.Cancelled : JobPhase.Finished }, outcome);
+            var phase = outcome.Status == SolveResult.Cancelled ? JobPhase.Cancelled : JobPhase.Finished;
+            return (status with { Phase = phase }, outcome);
         }
         catch (Exception error) when (!abandon.IsCancellationRequested)
         {
@@ -149,10 +178,19 @@ internal sealed class CoordinatorGrain(
         }
     }
 
-    private void Show(Progress progress, Course sofar)
+    private void Show(Progress progress, Course soFar)
     {
-        (status, course) = (status with { Progress = progress }, sofar);
-        DelayDeactivation(TimeSpan.FromDays(1));
+        status = status with { Progress = progress };
+        course = soFar;
+        DelayDeactivation(KeepAlive);
+    }
+
+    /// <summary>The result goes first, so that no record says that a job has ended while its result is lost.</summary>
+    private async Task<bool> TryStoreEndingAsync(SolveResult? outcome, JobRecord finalRecord)
+    {
+        if (outcome is not null && !await TryStoreAsync(result, outcome))
+            return false;
+        return await TryStoreAsync(record, finalRecord);
     }
 
     /// <summary>A job goes on while Redis is away, and is stored when it is back.</summary>

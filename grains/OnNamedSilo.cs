@@ -11,12 +11,16 @@ internal sealed class OnNamedSilo : PlacementStrategy
 
     internal sealed class Director(Silos silos) : IPlacementDirector
     {
-        public Task<SiloAddress> OnAddActivation(PlacementStrategy strategy, PlacementTarget target, IPlacementContext context)
+        public Task<SiloAddress> OnAddActivation(
+            PlacementStrategy strategy, PlacementTarget target, IPlacementContext context)
         {
-            // Membership decides, because the list of compatible silos lags behind it: a grain meant for a silo that has
-            // just joined would be placed elsewhere for good.
-            var named = SiloAddress.FromParsableString(target.GrainIdentity.Key.ToString().Split('|')[^1]);
-            return Task.FromResult(silos.Active.Contains(named) ? named : context.GetCompatibleSilos(target)[0]);
+            string key = target.GrainIdentity.Key.ToString();
+            var named = SiloAddress.FromParsableString(key.Split('|')[^1]);
+
+            // Membership decides, because the list of compatible silos lags behind it: a grain meant for a silo that
+            // has just joined would be placed elsewhere for good.
+            var host = silos.Active.Contains(named) ? named : context.GetCompatibleSilos(target)[0];
+            return Task.FromResult(host);
         }
     }
 }

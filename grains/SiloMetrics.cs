@@ -10,36 +10,57 @@ internal sealed class SiloMetrics : IDisposable
 {
     public const string MeterName = "OpfCluster";
 
+    /// <summary>In seconds, two to a decade.</summary>
+    private static readonly InstrumentAdvice<double> DurationBuckets = new()
+    {
+        HistogramBucketBoundaries = [0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100],
+    };
+
     private readonly Meter meter = new(MeterName);
-    private long flows, steps, failures, evaluations, migrations, checkpointBytes, checkpointFailures, recoveries, jobFailures, coordinationTicks;
+    private long flows;
+    private long newtonSteps;
+    private long flowFailures;
+    private long evaluations;
+    private long migrations;
+    private long checkpointBytes;
+    private long checkpointFailures;
+    private long recoveries;
+    private long jobFailures;
+    private long coordinationTicks;
 
     public SiloMetrics(ComputePool pool)
     {
         Count("power_flows", "Power flows attempted", () => flows);
-        Count("newton_steps", "Newton and quasi-Newton steps", () => steps);
-        Count("power_flow_failures", "Power flows that did not converge", () => failures);
+        Count("newton_steps", "Newton and quasi-Newton steps", () => newtonSteps);
+        Count("power_flow_failures", "Power flows that did not converge", () => flowFailures);
         Count("evaluations", "Candidate settings judged, for the jobs coordinated here", () => evaluations);
         Count("migrations", "Settings sent to another island", () => migrations);
-        Count("received_bytes", "Bytes of studies, orders, reports and blocks that came from other processes", () => Traffic.Received);
+        Count("received_bytes", "Bytes of studies, orders, reports and blocks that came from other processes",
+            () => Traffic.Received);
         Count("checkpoint_bytes", "Bytes of checkpoints taken", () => checkpointBytes);
         Count("checkpoint_failures", "Checkpoints that could not be stored", () => checkpointFailures);
         Count("job_recoveries", "Times that a job went back to its checkpoint", () => recoveries);
         Count("job_failures", "Jobs that failed", () => jobFailures);
-        meter.CreateObservableCounter("opfcluster.compute_busy", () => pool.BusyTime.TotalSeconds, "s", "Time that the compute threads worked");
-        meter.CreateObservableCounter("opfcluster.coordination", () => TimeSpan.FromTicks(coordinationTicks).TotalSeconds,
-            "s", "Time of epochs in which no island was at work");
-        meter.CreateObservableGauge("opfcluster.compute_threads", () => pool.Threads, description: "Compute threads");
-        meter.CreateObservableGauge("opfcluster.jobs_running", () => Jobs.Count, description: "Jobs coordinated here");
-        Gauge("best_objective", "The first objective of the best setting", progress => progress.Objective);
-        Gauge("violation", "What the best setting breaks, in p.u.", progress => progress.Violation);
-        Gauge("critical_outages", "Outages that the search carries", progress => progress.CriticalOutages);
-        Gauge("archive_size", "Settings in the archive: one, for a single objective", progress => progress.ArchiveSize);
-        Gauge("hypervolume", "Of the archive, scaled to its own range", progress => progress.Hypervolume);
-        var buckets = new InstrumentAdvice<double> { HistogramBucketBoundaries = [0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100] };
-        Epochs = meter.CreateHistogram("opfcluster.epoch_duration", "s", "Time of an epoch", advice: buckets);
-        Checkpoints = meter.CreateHistogram("opfcluster.checkpoint_duration", "s", "Time to gather and store a checkpoint", advice: buckets);
+
+        CountTime("compute_busy", "Time that the compute threads worked", () => pool.BusyTime);
+        CountTime("coordination", "Time of epochs in which no island was at work",
+            () => TimeSpan.FromTicks(coordinationTicks));
+
+        Gauge("compute_threads", "Compute threads", () => pool.Threads);
+        Gauge("jobs_running", "Jobs coordinated here", () => Jobs.Count);
+
+        JobGauge("best_objective", "The first objective of the best setting", progress => progress.Objective);
+        JobGauge("violation", "What the best setting breaks, in p.u.", progress => progress.Violation);
+        JobGauge("critical_outages", "Outages that the search carries", progress => progress.CriticalOutages);
+        JobGauge("archive_size", "Settings in the archive: one, for a single objective",
+            progress => progress.ArchiveSize);
+        JobGauge("hypervolume", "Of the archive, scaled to its own range", progress => progress.Hypervolume);
+
+        Epochs = Durations("epoch_duration", "Time of an epoch");
+        Checkpoints = Durations("checkpoint_duration", "Time to gather and store a checkpoint");
     }
 
+    /// <summary>The latest progress of each job that is coordinated here, by its id.</summary>
     public ConcurrentDictionary<string, Progress> Jobs { get; } = [];
     public Histogram<double> Epochs { get; }
     public Histogram<double> Checkpoints { get; }
@@ -47,8 +68,8 @@ internal sealed class SiloMetrics : IDisposable
     public void Solved(FlowCount count)
     {
         Interlocked.Add(ref flows, count.Flows);
-        Interlocked.Add(ref steps, count.Steps);
-        Interlocked.Add(ref failures, count.Failures);
+        Interlocked.Add(ref newtonSteps, count.Steps);
+        Interlocked.Add(ref flowFailures, count.Failures);
     }
 
     public void Advanced(string job, Progress before, Progress after, TimeSpan coordination)
@@ -70,10 +91,27 @@ internal sealed class SiloMetrics : IDisposable
 
     public void Dispose() => meter.Dispose();
 
-    private void Count(string name, string description, Func<long> read) => meter.CreateObservableCounter($"opfcluster.{name}", read, description: description);
+    private void Count(string name, string description, Func<long> read) =>
+        meter.CreateObservableCounter($"opfcluster.{name}", read, description: description);
 
-    private void Gauge(string name, string description, Func<Progress, double?> read) => meter.CreateObservableGauge($"opfcluster.job_{name}",
-        () => Jobs.Where(job => read(job.Value) is not null)
-            .Select(job => new Measurement<double>(read(job.Value)!.Value, new KeyValuePair<string, object?>("job_id", job.Key))),
-        description: description);
+    private void CountTime(string name, string description, Func<TimeSpan> read) =>
+        meter.CreateObservableCounter($"opfcluster.{name}", () => read().TotalSeconds, "s", description);
+
+    private void Gauge(string name, string description, Func<int> read) =>
+        meter.CreateObservableGauge($"opfcluster.{name}", read, description: description);
+
+    private void JobGauge(string name, string description, Func<Progress, double?> read) =>
+        meter.CreateObservableGauge($"opfcluster.job_{name}", () => MeasureJobs(read), description: description);
+
+    private Histogram<double> Durations(string name, string description) =>
+        meter.CreateHistogram($"opfcluster.{name}", "s", description, advice: DurationBuckets);
+
+    private IEnumerable<Measurement<double>> MeasureJobs(Func<Progress, double?> read)
+    {
+        foreach (var (id, progress) in Jobs)
+        {
+            if (read(progress) is { } value)
+                yield return new Measurement<double>(value, new KeyValuePair<string, object?>("job_id", id));
+        }
+    }
 }

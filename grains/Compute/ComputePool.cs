@@ -3,14 +3,18 @@ using System.Diagnostics;
 namespace OpfCluster.Grains.Compute;
 
 /// <summary>
-/// A silo's compute threads. All numerics run here, off the grain scheduler and the thread pool, or membership probes would
-/// starve and a busy silo be voted dead. Each job has a queue, and a free thread serves the job that has had the least time.
+/// A silo's compute threads. All numerics run here, off the grain scheduler and the thread pool, or membership probes
+/// would starve and a busy silo be voted dead. Each job has a queue, and a free thread serves the job that has had the
+/// least time.
 /// </summary>
 internal sealed class ComputePool : IDisposable
 {
+    /// <summary>The queues that have tasks. It is also the lock on all the queues.</summary>
     private readonly List<JobQueue> waiting = [];
     private long busyTicks;
-    private long clock;
+
+    /// <summary>The most ticks that a job had been served when its turn came. New jobs start near it.</summary>
+    private long virtualTime;
     private bool closed;
 
     public ComputePool(int threads)
@@ -39,28 +43,31 @@ internal sealed class ComputePool : IDisposable
 
     private void Serve()
     {
-        while (Take() is ({ } queue, { } task))
+        while (Take() is var (queue, task))
         {
             long began = Stopwatch.GetTimestamp();
             queue.Execute(task);
             long spent = Stopwatch.GetTimestamp() - began;
+
             Interlocked.Add(ref busyTicks, spent);
             lock (waiting)
-                queue.Served += spent;
+                queue.ServedTicks += spent;
         }
     }
 
-    private (JobQueue?, Task?) Take()
+    /// <summary>Waits for a task. Null once the pool is closed.</summary>
+    private (JobQueue Queue, Task Task)? Take()
     {
         lock (waiting)
         {
             while (waiting.Count == 0 && !closed)
                 Monitor.Wait(waiting);
             if (closed)
-                return default;
-            var queue = waiting.MinBy(job => job.Served)!;
+                return null;
+
+            var queue = waiting.MinBy(job => job.ServedTicks)!;
             var task = queue.Tasks.Dequeue();
-            clock = Math.Max(clock, queue.Served);
+            virtualTime = Math.Max(virtualTime, queue.ServedTicks);
             if (queue.Tasks.Count == 0)
                 waiting.Remove(queue);
             return (queue, task);
@@ -69,11 +76,11 @@ internal sealed class ComputePool : IDisposable
 
     private sealed class JobQueue(ComputePool pool) : TaskScheduler
     {
-        /// <summary>A job that was idle, or is new, may catch up on no more than this much time.</summary>
-        private static readonly long Credit = Stopwatch.Frequency / 10;
+        /// <summary>A job that was idle, or is new, may catch up on no more than a tenth of a second.</summary>
+        private static readonly long CreditTicks = Stopwatch.Frequency / 10;
 
         public Queue<Task> Tasks { get; } = new();
-        public long Served { get; set; }
+        public long ServedTicks { get; set; }
 
         public void Execute(Task task) => TryExecuteTask(task);
 
@@ -83,7 +90,7 @@ internal sealed class ComputePool : IDisposable
             {
                 if (Tasks.Count == 0)
                 {
-                    Served = Math.Max(Served, pool.clock - Credit);
+                    ServedTicks = Math.Max(ServedTicks, pool.virtualTime - CreditTicks);
                     pool.waiting.Add(this);
                 }
                 Tasks.Enqueue(task);

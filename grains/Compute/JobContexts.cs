@@ -4,16 +4,24 @@ using OpfCluster.Opf.Formulation;
 
 namespace OpfCluster.Grains.Compute;
 
-/// <summary>What one silo holds for one job: its analysed network, its queue on the compute threads, and its way to the evaluation grains.</summary>
+/// <summary>
+/// What one silo holds for one job: its analysed network, its queue on the compute threads, and its way to the
+/// evaluation grains.
+/// </summary>
 internal sealed record JobContext(LocalEvaluator LocalEvaluator, TaskFactory Compute, IEvaluator Evaluator)
 {
     public Task<T> RunAsync<T>(Func<Task<T>> work) => Compute.StartNew(work).Unwrap();
 }
 
-/// <summary>The jobs that this silo works on. A study is fetched and analysed once, however many grains and messages use it.</summary>
+/// <summary>
+/// The jobs that this silo works on. A study is fetched and analysed once, however many grains and messages use it.
+/// </summary>
 internal sealed class JobContexts : IDisposable
 {
-    private static readonly TimeSpan Idle = TimeSpan.FromMinutes(2);
+    /// <summary>
+    /// Only the coordinator's silo is told that a job has ended, so a context is dropped when unused for this long.
+    /// </summary>
+    private static readonly TimeSpan IdleTimeout = TimeSpan.FromMinutes(2);
 
     private readonly ConcurrentDictionary<string, Entry> entries = [];
     private readonly IGrainFactory grains;
@@ -23,8 +31,10 @@ internal sealed class JobContexts : IDisposable
 
     public JobContexts(IGrainFactory grains, ComputePool pool, Silos silos)
     {
-        (this.grains, this.pool, this.silos) = (grains, pool, silos);
-        sweeper = new Timer(_ => DropIdle(), null, Idle, Idle / 2);
+        this.grains = grains;
+        this.pool = pool;
+        this.silos = silos;
+        sweeper = new Timer(_ => DropIdle(), state: null, dueTime: IdleTimeout, period: IdleTimeout / 2);
     }
 
     /// <summary>Tells this job from any earlier one that had its id.</summary>
@@ -33,17 +43,19 @@ internal sealed class JobContexts : IDisposable
     public Task<JobContext> Get(string key)
     {
         var entry = entries.GetOrAdd(key, _ => new Entry(new(() => Task.Run(() => SetUp(key)))));
-        entry.Used = Environment.TickCount64;
-        return entry.Bench.Value;
+        entry.LastUsed = Environment.TickCount64;
+        return entry.Context.Value;
     }
 
     public void Drop(string key) => entries.TryRemove(key, out _);
 
     public void Dispose() => sweeper.Dispose();
 
+    private static string IdOf(string key) => key.Split('/')[0];
+
     private void DropIdle()
     {
-        foreach (var idle in entries.Where(entry => Environment.TickCount64 - entry.Value.Used > Idle.TotalMilliseconds))
+        foreach (var idle in entries.Where(entry => entry.Value.IsIdle))
             entries.TryRemove(idle);
     }
 
@@ -51,10 +63,11 @@ internal sealed class JobContexts : IDisposable
     {
         try
         {
-            var study = await grains.GetGrain<ICoordinatorGrain>(key.Split('/')[0]).Study();
+            var study = await grains.GetGrain<ICoordinatorGrain>(IdOf(key)).Study();
             var compute = pool.CreateQueue();
-            return new JobContext(await compute.StartNew(() => LocalEvaluator.For(new OpfProblem(study.Open()))),
-                compute, new Dispatcher(key, grains, silos, pool.Threads));
+            var localEvaluator = await compute.StartNew(() => LocalEvaluator.For(new OpfProblem(study.Open())));
+            var dispatcher = new Dispatcher(key, grains, silos, pool.Threads);
+            return new JobContext(localEvaluator, compute, dispatcher);
         }
         catch
         {
@@ -63,8 +76,11 @@ internal sealed class JobContexts : IDisposable
         }
     }
 
-    private sealed record Entry(Lazy<Task<JobContext>> Bench)
+    /// <summary>Lazy, because racing threads may each make an entry, and only one is to be set up.</summary>
+    private sealed record Entry(Lazy<Task<JobContext>> Context)
     {
-        public long Used { get; set; } = Environment.TickCount64;
+        public long LastUsed { get; set; } = Environment.TickCount64;
+
+        public bool IsIdle => Environment.TickCount64 - LastUsed > IdleTimeout.TotalMilliseconds;
     }
 }
