@@ -1,3 +1,5 @@
+using OpfCluster.Opf.Experiments;
+
 namespace OpfCluster.Client;
 
 internal static class ExitCode
@@ -18,4 +20,14 @@ internal static class ExitCode
         SolveResult.Cancelled => Interrupted,
         _ => Unsolved,
     };
+
+    /// <summary>An experiment is unsolved if none of its runs is feasible.</summary>
+    public static int Of(IReadOnlyList<Series> experiment)
+    {
+        if (experiment.Any(series => series.Runs.Contains(null)))
+            return Interrupted;
+
+        var runs = experiment.SelectMany(series => series.Finished);
+        return runs.Any(run => run.Objective is not null) ? Done : Unsolved;
+    }
 }

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
+using System.CommandLine.Parsing;
 using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Client;
@@ -25,16 +26,31 @@ internal static class Help
     public static void RefuseMistakes(ParseResult parsed)
     {
         var command = parsed.CommandResult.Command;
-        // The parser would take a misspelled flag for the name of a file.
-        var positional = parsed.CommandResult.Children.OfType<System.CommandLine.Parsing.ArgumentResult>()
-            .SelectMany(argument => argument.Tokens).Select(token => token.Value);
-        if (parsed.UnmatchedTokens.Concat(positional).FirstOrDefault(token => token.StartsWith("--", StringComparison.Ordinal)) is { } flag)
-            throw new InputException(Names.Unknown("flag", flag, [.. command.Options.Select(option => option.Name)]));
+        if (UnknownFlag(parsed) is { } flag)
+        {
+            string[] flags = [.. command.Options.Select(option => option.Name)];
+            throw new InputException(Names.Unknown("flag", flag, flags));
+        }
         if (parsed.Errors.Count == 0)
             return;
-        throw new InputException(command is RootCommand && parsed.UnmatchedTokens is [var word, ..]
-            ? Names.Unknown("command", word, [.. command.Subcommands.Select(known => known.Name)])
-            : $"{parsed.Errors[0].Message} See 'opfcluster {(command is RootCommand ? "" : command.Name + " ")}--help'.");
+
+        if (command is RootCommand && parsed.UnmatchedTokens.Count > 0)
+        {
+            string[] commands = [.. command.Subcommands.Select(known => known.Name)];
+            throw new InputException(Names.Unknown("command", parsed.UnmatchedTokens[0], commands));
+        }
+
+        string help = command is RootCommand ? "opfcluster --help" : $"opfcluster {command.Name} --help";
+        throw new InputException($"{parsed.Errors[0].Message} See '{help}'.");
+    }
+
+    private static string? UnknownFlag(ParseResult parsed)
+    {
+        // The parser would take a misspelled flag for the name of a file.
+        var arguments = parsed.CommandResult.Children.OfType<ArgumentResult>();
+        var positional = arguments.SelectMany(argument => argument.Tokens).Select(token => token.Value);
+        var words = parsed.UnmatchedTokens.Concat(positional);
+        return words.FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal));
     }
 
     private sealed class WithExamplesAction(HelpAction help) : SynchronousCommandLineAction

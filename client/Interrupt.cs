@@ -2,18 +2,29 @@ using System.Runtime.InteropServices;
 
 namespace OpfCluster.Client;
 
-/// <summary>Turns the first Ctrl-C or SIGTERM into a request to wind up. A second one ends the process at once.</summary>
+/// <summary>
+/// Turns the first Ctrl-C or SIGTERM into a request to wind up. A second one ends the process at once.
+/// </summary>
 internal sealed class Interrupt : IDisposable
 {
-    /// <summary>A wrapper such as <c>dotnet run</c> or <c>timeout</c> passes on a signal that the process has just had itself.</summary>
+    /// <summary>
+    /// Signals this soon after the first count as the same one: a wrapper such as <c>dotnet run</c> or <c>timeout</c>
+    /// passes on a signal that the process has just had itself.
+    /// </summary>
     private const long EchoMilliseconds = 300;
 
     private readonly CancellationTokenSource source = new();
     private readonly PosixSignalRegistration[] registrations;
-    private long firstAt;
+    private long firstSignalAt;
 
-    public Interrupt() =>
-        registrations = [PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle)];
+    public Interrupt()
+    {
+        registrations =
+        [
+            PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle),
+            PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle),
+        ];
+    }
 
     public CancellationToken Token => source.Token;
 
@@ -26,8 +37,11 @@ internal sealed class Interrupt : IDisposable
 
     private void Handle(PosixSignalContext signal)
     {
-        Interlocked.CompareExchange(ref firstAt, Environment.TickCount64, 0);
-        signal.Cancel = Environment.TickCount64 - firstAt < EchoMilliseconds;
+        Interlocked.CompareExchange(ref firstSignalAt, Environment.TickCount64, 0);
+        bool isFirstOrEcho = Environment.TickCount64 - firstSignalAt < EchoMilliseconds;
+
+        // A signal that is not cancelled ends the process.
+        signal.Cancel = isFirstOrEcho;
         source.Cancel();
     }
 }

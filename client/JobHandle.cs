@@ -6,34 +6,41 @@ using OpfCluster.Silo;
 namespace OpfCluster.Client;
 
 /// <summary>One job, as the commands deal with it.</summary>
-internal sealed class JobHandle(ClusterConnection cluster, string id)
+internal sealed class JobHandle
 {
-    private static readonly TimeSpan Refresh = TimeSpan.FromMilliseconds(200), QuietRefresh = TimeSpan.FromSeconds(1);
+    /// <summary>How long a request for the status waits for the job's end, while progress is shown.</summary>
+    private static readonly TimeSpan Refresh = TimeSpan.FromMilliseconds(200);
 
-    private readonly ICoordinatorGrain grain = JobLimits.Fault(id, null) is { } fault ? throw new InputException(fault) : cluster.Job(id);
+    /// <summary>The same, while nothing is shown.</summary>
+    private static readonly TimeSpan QuietRefresh = TimeSpan.FromSeconds(1);
 
-    public string Id => id;
+    private readonly ClusterConnection cluster;
+    private readonly ICoordinatorGrain grain;
 
-    /// <summary>Runs the job at once, as an embedded silo does.</summary>
-    public async Task StartAsync(StudySpec study)
+    public JobHandle(ClusterConnection cluster, string id)
     {
-        await grain.Accept(new(study));
-        await ClusterConnection.CallAsync(grain.Run);
-    }
-
-    /// <summary>Puts the job in a cluster's list.</summary>
-    public async Task SubmitAsync(StudySpec study)
-    {
-        var envelope = new Envelope<StudySpec>(study);
-        if (JobLimits.Fault(id, envelope) is { } fault)
+        if (JobLimits.Fault(id, null) is { } fault)
             throw new InputException(fault);
-        if ((await ClusterConnection.CallAsync(() => cluster.Jobs.Submit(id, envelope)))?.Open() is { } refusal)
-            throw refusal.IsBadInput ? new InputException(refusal.Cause) : new IOException(refusal.Cause);
+
+        this.cluster = cluster;
+        grain = cluster.Job(id);
+        Id = id;
     }
 
-    public async Task<JobStatus> StatusAsync(TimeSpan wait = default) => (await ClusterConnection.CallAsync(() => grain.Status(wait))).Open();
+    public string Id { get; }
 
-    /// <summary>Shows the job's progress until it ends. Cancelling ends it early, with its best setting so far.</summary>
+    /// <summary>An embedded silo runs the job at once, and a cluster puts it in its list.</summary>
+    public Task StartAsync(StudySpec study) => cluster.IsEmbedded ? RunAtOnceAsync(study) : SubmitAsync(study);
+
+    public async Task<JobStatus> StatusAsync(TimeSpan wait = default)
+    {
+        var status = await ClusterConnection.CallAsync(() => grain.Status(wait));
+        return status.Open();
+    }
+
+    /// <summary>
+    /// Shows the job's progress until it ends. Cancelling ends it early, with its best setting so far.
+    /// </summary>
     public Task<JobStatus> FollowAsync(CancellationToken cancel) => ProgressDisplay.ShowAsync(async show =>
     {
         while (true)
@@ -41,8 +48,9 @@ internal sealed class JobHandle(ClusterConnection cluster, string id)
             // A request to cancel lives in memory only, so it is repeated until the job has ended.
             if (cancel.IsCancellationRequested)
                 await ClusterConnection.CallAsync(CancelAsync);
+
             var status = await StatusAsync(Refresh);
-            if (status.Phase == JobPhase.Unknown || status.HasEnded())
+            if (!IsPending(status))
                 return status;
             if (status.Progress is { } progress)
                 show(progress);
@@ -55,7 +63,7 @@ internal sealed class JobHandle(ClusterConnection cluster, string id)
         JobStatus status;
         do
             status = await StatusAsync(QuietRefresh).WaitAsync(cancel);
-        while (status.Phase != JobPhase.Unknown && !status.HasEnded());
+        while (IsPending(status));
     }
 
     /// <summary>Frees what an embedded silo holds for a job that has ended.</summary>
@@ -64,14 +72,39 @@ internal sealed class JobHandle(ClusterConnection cluster, string id)
     public async Task<SolveResult> ResultAsync()
     {
         var status = await StatusAsync();
-        return (await ClusterConnection.CallAsync(grain.Result))?.Open() ?? throw status.Phase switch
-        {
-            JobPhase.Unknown => new InputException($"the cluster has no job {id}: 'opfcluster jobs' lists those that it has"),
-            JobPhase.Failed => new IOException($"the job {id} failed: {status.Error}"),
-            _ => (Exception)new IOException($"the job {id} has not ended yet: wait with 'opfcluster watch {id}', or end it with 'opfcluster cancel {id}'"),
-        };
+        var result = await ClusterConnection.CallAsync(grain.Result);
+        return result?.Open() ?? throw WhyNoResult(status);
     }
 
+    private static bool IsPending(JobStatus status) => status.Phase != JobPhase.Unknown && !status.HasEnded();
+
+    private Exception WhyNoResult(JobStatus status) => status.Phase switch
+    {
+        JobPhase.Unknown =>
+            new InputException($"the cluster has no job {Id}: 'opfcluster jobs' lists those that it has"),
+        JobPhase.Failed => new IOException($"the job {Id} failed: {status.Error}"),
+        _ => new IOException($"the job {Id} has not ended yet: "
+            + $"wait with 'opfcluster watch {Id}', or end it with 'opfcluster cancel {Id}'"),
+    };
+
+    private async Task RunAtOnceAsync(StudySpec study)
+    {
+        await grain.Accept(new(study));
+        await ClusterConnection.CallAsync(grain.Run);
+    }
+
+    private async Task SubmitAsync(StudySpec study)
+    {
+        var envelope = new Envelope<StudySpec>(study);
+        if (JobLimits.Fault(Id, envelope) is { } fault)
+            throw new InputException(fault);
+
+        var answer = await ClusterConnection.CallAsync(() => cluster.Jobs.Submit(Id, envelope));
+        if (answer?.Open() is { } refusal)
+            throw refusal.IsBadInput ? new InputException(refusal.Cause) : new IOException(refusal.Cause);
+    }
+
+    /// <summary>Gives a value only because <see cref="ClusterConnection.CallAsync"/> needs one.</summary>
     private async Task<bool> CancelAsync()
     {
         await grain.Cancel();

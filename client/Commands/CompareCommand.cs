@@ -1,7 +1,8 @@
 using System.CommandLine;
+using OpfCluster.Client.Output;
 using OpfCluster.Opf.Experiments;
-using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Strategies;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Reports.Experiments;
@@ -12,63 +13,123 @@ internal static class CompareCommand
 {
     private const string DataFile = "comparison.json";
 
-    private static readonly Argument<string[]> Studies = new("STUDY") { Description = "Study files, or cases", Arity = ArgumentArity.OneOrMore };
-    private static readonly Option<string> Algorithms =
-        new("--algorithms") { HelpName = "A,B", Description = "The algorithms to compare: see 'opfcluster algorithms'", Required = true };
+    private static readonly Argument<string[]> Studies = new("STUDY")
+    {
+        Description = "Study files, or cases",
+        Arity = ArgumentArity.OneOrMore,
+    };
+
+    private static readonly Option<string> Algorithms = new("--algorithms")
+    {
+        HelpName = "A,B",
+        Description = "The algorithms to compare: see 'opfcluster algorithms'",
+        Required = true,
+    };
 
     public static Command Create()
     {
-        var command = new Command("compare", "Run algorithms many times at equal budgets, and test which is better") { Studies, Algorithms };
+        var command = new Command("compare", "Run algorithms many times at equal budgets, and test which is better");
+        command.Add(Studies);
+        command.Add(Algorithms);
         command.AddAll(ExperimentFlags.All.Where(flag => flag.Name != "--algorithm"));
         command.SetAction((parsed, _) => RunAsync(parsed));
-        return command.WithExamples("compare study.yaml --algorithms mode,pso,de-rand --runs 30 --evaluations 20000",
-            "compare cost.yaml loss.yaml --algorithms deepso,hc-deepso --runs 31 --cluster localhost:6379 --out contest");
+        return command.WithExamples(
+            "compare study.yaml --algorithms mode,pso,de-rand --runs 30 --evaluations 20000",
+            "compare cost.yaml loss.yaml --algorithms deepso,hc-deepso --runs 31 "
+                + "--cluster localhost:6379 --out contest");
     }
 
     private static async Task<int> RunAsync(ParseResult parsed)
     {
-        string[] paths = parsed.GetValue(Studies)!,
-            algorithms = parsed.GetValue(Algorithms)!.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
-        if (algorithms.Length == 0 || algorithms.Distinct(StringComparer.OrdinalIgnoreCase).Count() < algorithms.Length)
-            throw new InputException("--algorithms takes one or more different names, with commas between them");
+        string[] paths = parsed.GetValue(Studies)!;
+        string[] algorithms = ReadAlgorithms(parsed.GetValue(Algorithms)!);
         int runs = ExperimentFlags.RunCount(parsed, paths.Length * algorithms.Length);
+
         using var interrupt = new Interrupt();
-        Series[][] studies = [.. paths.Select(path => Plan(SearchFlags.Apply(parsed, StudyReader.Load(path)), algorithms, runs))];
-        Series[] all = [.. studies.SelectMany(study => study)];
+        var studies = paths.Select(path => SearchFlags.Apply(parsed, StudyReader.Load(path)));
+        Series[][] byStudy = [.. studies.Select(study => Plan(study, algorithms, runs))];
+        Series[] all = [.. byStudy.SelectMany(series => series)];
         var folder = await ExperimentFlags.RunAsync(parsed, all, interrupt.Token);
 
-        Comparison[] comparisons = [.. studies.Select(study => new Comparison(study))];
+        Comparison[] comparisons = [.. byStudy.Select(series => new Comparison(series))];
+        bool json = parsed.GetValue(Flags.Json);
         if (comparisons is [var only])
-        {
-            folder.Deliver(DataFile, only, ComparisonReport.Of(only), parsed.GetValue(Flags.Json));
-            return ExperimentFlags.ExitCodeOf(all);
-        }
-        string[] names = FolderNames(paths);
-        foreach (var (name, comparison) in names.Zip(comparisons))
-            folder.Inner(name).Write(DataFile, comparison, ComparisonReport.Of(comparison));
-        var ranks = Standings.Of([.. names.Zip(comparisons,
-            (name, comparison) => new Contest(name, 1.0 / names.Length, comparison.Measure, comparison.Algorithms))]);
-        bool complete = comparisons.All(comparison => comparison.Complete);
-        folder.Deliver(DataFile, new { FormatVersion = 1, Complete = complete, Studies = names, ranks.Algorithms, ranks.Friedman, ranks.Contests },
-            ComparisonReport.OverStudies(ranks, complete), parsed.GetValue(Flags.Json));
-        return ExperimentFlags.ExitCodeOf(all);
+            folder.Deliver(DataFile, only, ComparisonReport.Of(only), json);
+        else
+            DeliverOverStudies(folder, FolderNames(paths), comparisons, json);
+        return ExitCode.Of(all);
     }
 
+    private static string[] ReadAlgorithms(string list)
+    {
+        string[] names = list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+        bool repeats = names.Distinct(StringComparer.OrdinalIgnoreCase).Count() < names.Length;
+        if (names.Length == 0 || repeats)
+            throw new InputException("--algorithms takes one or more different names, with commas between them");
+        return names;
+    }
+
+    /// <summary>A series of runs for each algorithm.</summary>
     private static Series[] Plan(StudySpec study, string[] algorithms, int runs)
     {
-        var flag = new Node(new Origin(Algorithms.Name), "algorithm");
-        SearchSpec[] searches = [.. algorithms.Select(name => SearchReader.Override(study.Search, new Section(flag, [flag with { Scalar = name }])))];
+        SearchSpec[] searches = [.. algorithms.Select(name => WithAlgorithm(study.Search, name))];
+
         // Left to their defaults, the algorithms would not all have the same budget.
-        long? budget = searches.Min(search => new SearchPlan(new OpfProblem(study with { Search = search })).Describe().Evaluations);
-        return [.. searches.Select(search => new Series(new OpfProblem(study with { Search = search with { Evaluations = budget } }), runs))];
+        long? budget = searches.Min(search => new SearchPlan(ProblemOf(search)).Describe().Evaluations);
+        return [.. searches.Select(search => new Series(ProblemOf(search with { Evaluations = budget }), runs))];
+
+        OpfProblem ProblemOf(SearchSpec search) => new(study with { Search = search });
+    }
+
+    private static SearchSpec WithAlgorithm(SearchSpec search, string name)
+    {
+        var flag = new Node(new Origin(Algorithms.Name), "algorithm");
+        var overrides = new Section(flag, [flag with { Scalar = name }]);
+        return SearchReader.Override(search, overrides);
+    }
+
+    /// <summary>Writes each study's comparison to a folder of its own, and delivers the ranks over them all.</summary>
+    private static void DeliverOverStudies(ExperimentFolder folder, string[] names, Comparison[] comparisons, bool json)
+    {
+        double weight = 1.0 / names.Length;
+        List<Contest> contests = [];
+        foreach (var (name, comparison) in names.Zip(comparisons))
+        {
+            folder.Inner(name).Write(DataFile, comparison, ComparisonReport.Of(comparison));
+            contests.Add(new Contest(name, weight, comparison.Measure, comparison.Algorithms));
+        }
+
+        var standings = Standings.Of([.. contests]);
+        bool complete = comparisons.All(comparison => comparison.Complete);
+        var data = new
+        {
+            FormatVersion = 1,
+            Complete = complete,
+            Studies = names,
+            standings.Algorithms,
+            standings.Friedman,
+            standings.Contests,
+        };
+        folder.Deliver(DataFile, data, ComparisonReport.OverStudies(standings, complete), json);
     }
 
     /// <summary>Each study's file name, made safe for any file system, and numbered where it repeats.</summary>
     private static string[] FolderNames(string[] paths)
     {
-        HashSet<string> taken = new(StringComparer.OrdinalIgnoreCase) { "runs" };
-        return [.. paths.Select(path =>
-            string.Concat(Path.GetFileNameWithoutExtension(path).Select(letter => char.IsLetterOrDigit(letter) || letter == '_' ? letter : '-')))
-            .Select(stem => Enumerable.Range(1, paths.Length + 1).Select(k => k == 1 && stem.Length > 0 ? stem : $"{stem}-{k}").First(taken.Add))];
+        HashSet<string> taken = new(StringComparer.OrdinalIgnoreCase) { ExperimentFolder.RunsFolder };
+        List<string> names = [];
+        foreach (string path in paths)
+        {
+            string stem = string.Concat(Path.GetFileNameWithoutExtension(path).Select(SafeLetter));
+            string name = stem.Length > 0 ? stem : "-1";
+            for (int number = 2; taken.Contains(name); number++)
+                name = $"{stem}-{number}";
+
+            taken.Add(name);
+            names.Add(name);
+        }
+        return [.. names];
     }
+
+    private static char SafeLetter(char letter) => char.IsLetterOrDigit(letter) || letter == '_' ? letter : '-';
 }

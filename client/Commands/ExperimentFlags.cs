@@ -1,19 +1,23 @@
 using System.CommandLine;
 using OpfCluster.Client.Output;
 using OpfCluster.Opf.Experiments;
-using OpfCluster.Silo;
 
 namespace OpfCluster.Client.Commands;
 
 /// <summary>The flags that <c>compare</c> and <c>tune</c> share.</summary>
 internal static class ExperimentFlags
 {
-    private const int DefaultRuns = 10, MostWarnings = 20;
+    private const int DefaultRuns = 10;
+
+    /// <summary>Each series brings its own warnings, and a grid may have very many series.</summary>
+    private const int MostWarnings = 20;
 
     private static readonly Option<string> Runs = Flags.Text("--runs", "N",
-        $"Runs of each, with consecutive seeds from --seed: at most {Series.MostRuns:N0}, and {Series.MostRunsInAll:N0} in all [default: {DefaultRuns}]");
+        "Runs of each, with consecutive seeds from --seed: "
+        + $"at most {Series.MostRuns:N0}, and {Series.MostRunsInAll:N0} in all [default: {DefaultRuns}]");
 
-    public static Option[] All => [Runs, .. SearchFlags.All, Flags.Threads, Flags.Out, Flags.Json, .. ClusterFlags.Access];
+    public static Option[] All =>
+        [Runs, .. SearchFlags.All, Flags.Threads, Flags.Out, Flags.Json, .. ClusterFlags.Access];
 
     /// <summary>The runs of each of so many series.</summary>
     public static int RunCount(ParseResult parsed, int series)
@@ -24,18 +28,20 @@ internal static class ExperimentFlags
     }
 
     /// <summary>Makes the runs as the flags say, and gives the folder for what comes of them.</summary>
-    public static async Task<ExperimentFolder> RunAsync(ParseResult parsed, IReadOnlyList<Series> all, CancellationToken interrupt)
+    public static async Task<ExperimentFolder> RunAsync(
+        ParseResult parsed, IReadOnlyList<Series> all, CancellationToken interrupt)
     {
-        bool clustered = parsed.GetValue(ClusterFlags.Cluster) is not null;
         int threads = parsed.ThreadCount();
         var folder = new ExperimentFolder(parsed.GetValue(Flags.Out) ?? OutputFolder.Default);
-        Summary.Warn(all.SelectMany(series => series.Warnings).Distinct().Take(MostWarnings));
-        await new ExperimentRunner(folder.Runs, () => clustered ? ClusterFlags.ConnectAsync(parsed)
-            : EmbeddedSilo.StartAsync(threads), clustered, threads).RunAsync(all, interrupt);
+        var warnings = all.SelectMany(series => series.Warnings).Distinct();
+        Summary.Warn(warnings.Take(MostWarnings));
+
+        var runner = new ExperimentRunner(
+            folder.Runs,
+            connect: () => ClusterFlags.ConnectOrEmbedAsync(parsed, threads),
+            ClusterFlags.IsClustered(parsed),
+            threads);
+        await runner.RunAsync(all, interrupt);
         return folder;
     }
-
-    /// <summary>An experiment is unsolved if none of its runs is feasible.</summary>
-    public static int ExitCodeOf(IReadOnlyList<Series> all) => all.Any(series => series.Runs.Contains(null)) ? ExitCode.Interrupted
-        : all.SelectMany(series => series.Finished).Any(run => run.Objective is not null) ? ExitCode.Done : ExitCode.Unsolved;
 }

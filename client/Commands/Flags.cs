@@ -1,15 +1,24 @@
 using System.CommandLine;
+using OpfCluster.Client.Output;
 using OpfCluster.Opf.Input;
+using OpfCluster.Silo;
 
 namespace OpfCluster.Client.Commands;
 
-/// <summary>The flags that several commands share. Values are read as a study file's are, and so have the same forms, limits and errors.</summary>
+/// <summary>
+/// The flags that several commands share. Values are read as a study file's are, and so have the same forms, limits
+/// and errors.
+/// </summary>
 internal static class Flags
 {
-    public static Option<bool> Json { get; } = new("--json") { Description = "Print one JSON document on standard output, and nothing else there" };
-    public static Option<string> Threads { get; } = Text("--threads", "N", "Compute threads of this process [default: one for each core]");
+    public static Option<bool> Json { get; } =
+        new("--json") { Description = "Print one JSON document on standard output, and nothing else there" };
 
-    public static Option<string> Out { get; } = Text("--out", "DIR", $"The folder to write the result to [default: {Output.OutputFolder.Default}]");
+    public static Option<string> Threads { get; } =
+        Text("--threads", "N", "Compute threads of this process [default: one for each core]");
+
+    public static Option<string> Out { get; } =
+        Text("--out", "DIR", $"The folder to write the result to [default: {OutputFolder.Default}]");
 
     public static void AddAll(this Command command, IEnumerable<Option> flags)
     {
@@ -17,14 +26,21 @@ internal static class Flags
             command.Add(flag);
     }
 
-    public static Option<string> Text(string name, string placeholder, string description) => new(name) { HelpName = placeholder, Description = description };
+    public static Option<string> Text(string name, string placeholder, string description) =>
+        new(name) { HelpName = placeholder, Description = description };
 
-    public static Argument<string> Case() => new("CASE") { Description = "A MATPOWER case file, matpower:NAME, pglib:NAME or demo:N" };
+    public static Argument<string> Case() =>
+        new("CASE") { Description = "A MATPOWER case file, matpower:NAME, pglib:NAME or demo:N" };
+
+    /// <summary>The name without its leading dashes.</summary>
+    public static string BareName(this Option flag) => flag.Name[2..];
 
     /// <summary>Null if the flag is not given.</summary>
-    public static Node? Value(this ParseResult parsed, Option<string> flag) =>
-        parsed.GetValue(flag) is { } text ? new Node(new Origin(flag.Name), flag.Name[2..]) { Scalar = text } : null;
+    public static Node? Value(this ParseResult parsed, Option<string> flag)
+    {
+        string? text = parsed.GetValue(flag);
+        return text is null ? null : new Node(new Origin(flag.Name), flag.BareName()) { Scalar = text };
+    }
 
-    public static int ThreadCount(this ParseResult parsed) =>
-        (int?)parsed.Value(Threads)?.Whole(1, Silo.SiloSettings.MostThreads) ?? Environment.ProcessorCount;
+    public static int ThreadCount(this ParseResult parsed) => SiloSettings.ThreadCount(parsed.Value(Threads));
 }

@@ -11,14 +11,19 @@ internal static class FlowCommand
 
     public static Command Create()
     {
-        var command = new Command("flow", "Solve one power flow with the case's own bus types and set-points, as MATPOWER's runpf does") { Case, Flags.Json };
+        var command = new Command("flow",
+            "Solve one power flow with the case's own bus types and set-points, as MATPOWER's runpf does");
+        command.Add(Case);
+        command.Add(Flags.Json);
         command.SetAction(Run);
         return command.WithExamples("flow demo:30", "flow my-grid.m --json");
     }
 
     private static int Run(ParseResult parsed)
     {
-        var flow = PowerFlow.Solve(CaseReader.Read(parsed.GetRequiredValue(Case)));
+        var network = CaseReader.Read(parsed.GetRequiredValue(Case));
+        var flow = PowerFlow.Solve(network);
+
         if (parsed.GetValue(Flags.Json))
             Console.WriteLine(JsonSerializer.Serialize(flow, ResultJson.Default.PowerFlowResult));
         else
@@ -28,19 +33,34 @@ internal static class FlowCommand
 
     private static void Print(PowerFlowResult flow)
     {
-        Console.WriteLine(flow.Converged
-            ? $"CONVERGED in {Summary.Count(flow.Iterations, "step")}: generation {flow.Generators.Sum(unit => unit.Pg):N2} MW, loss {flow.Loss:N4} MW"
-            : "NOT CONVERGED, from the case's voltages or from a flat start. The load may be more than the network can carry at these set-points.");
+        Console.WriteLine(Verdict(flow));
         foreach (string warning in flow.Warnings)
             Console.WriteLine($"Warning: {warning}");
         if (!flow.Converged)
             return;
-        var units = flow.Generators.ToLookup(unit => unit.Bus);
-        Table.Print(["bus", "vm (p.u.)", "va (deg)", "pg (MW)", "qg (MVAr)"], flow.Buses.Select(bus => new[]
+
+        var unitsAt = flow.Generators.ToLookup(unit => unit.Bus);
+        var rows = flow.Buses.Select(bus => ToRow(bus, unitsAt[bus.Bus]));
+        Table.Print(["bus", "vm (p.u.)", "va (deg)", "pg (MW)", "qg (MVAr)"], rows);
+    }
+
+    private static string Verdict(PowerFlowResult flow)
+    {
+        if (!flow.Converged)
         {
-            $"{bus.Bus}", $"{bus.Vm:0.00000}", $"{bus.Va,8:0.000}",
-            units.Contains(bus.Bus) ? $"{units[bus.Bus].Sum(unit => unit.Pg),8:0.00}" : "",
-                units.Contains(bus.Bus) ? $"{units[bus.Bus].Sum(unit => unit.Qg),8:0.00}" : "",
-        }));
+            return "NOT CONVERGED, from the case's voltages or from a flat start. "
+                + "The load may be more than the network can carry at these set-points.";
+        }
+
+        string steps = Summary.Count(flow.Iterations, "step");
+        double generation = flow.Generators.Sum(unit => unit.Pg);
+        return $"CONVERGED in {steps}: generation {generation:N2} MW, loss {flow.Loss:N4} MW";
+    }
+
+    private static string[] ToRow(BusVoltage bus, IEnumerable<UnitOutput> units)
+    {
+        string active = units.Any() ? $"{units.Sum(unit => unit.Pg),8:0.00}" : "";
+        string reactive = units.Any() ? $"{units.Sum(unit => unit.Qg),8:0.00}" : "";
+        return [$"{bus.Bus}", $"{bus.Vm:0.00000}", $"{bus.Va,8:0.000}", active, reactive];
     }
 }

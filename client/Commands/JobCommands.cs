@@ -12,68 +12,94 @@ internal static class JobCommands
 {
     private static readonly Argument<string> Id = new("ID") { Description = "The job, as solve --detach printed it" };
 
-    public static Command Jobs() => Create("jobs", "List a cluster's jobs", takesId: false, async (parsed, cluster) =>
+    public static Command Jobs()
     {
-        var entries = await Task.WhenAll((await ClusterConnection.CallAsync(cluster.Jobs.List)).Open()
-            .Select(async entry => entry.Status.HasEnded() ? entry : entry with { Status = await new JobHandle(cluster, entry.Id).StatusAsync() }));
-        if (parsed.GetValue(Flags.Json))
-            Console.WriteLine(new JsonArray([.. entries.Select(ToJson)]));
-        else
-            Table.Print(["job", "state", "study", "algorithm", "submitted (UTC)", "progress"], entries.Select(ToRow));
-        return ExitCode.Done;
-    });
+        var command = OnCluster("jobs", "List a cluster's jobs", ListAsync);
+        return command.WithExamples("jobs --cluster localhost:6379");
+    }
 
     public static Command Watch() =>
-        Create("watch", "Show a job's progress until it ends. Ctrl-C leaves the job running", takesId: true, async (parsed, cluster) =>
-    {
-        var job = new JobHandle(cluster, parsed.GetRequiredValue(Id));
-        await job.FollowAsync(CancellationToken.None);
-        return ExitCode.Of(await PrintAsync(job, parsed));
-    });
+        OnJob("watch", "Show a job's progress until it ends. Ctrl-C leaves the job running", WatchAsync);
 
     public static Command Result()
     {
-        var command = Create("result", "Print the result of a job that has ended, and with --out write it", takesId: true, async (parsed, cluster) =>
-        {
-            var job = new JobHandle(cluster, parsed.GetRequiredValue(Id));
-            if (parsed.GetValue(Flags.Out) is not { } path)
-                return ExitCode.Of(await PrintAsync(job, parsed));
-            var result = await job.ResultAsync();
-            OutputFolder.Prepare(path).Deliver(result, parsed.GetValue(Flags.Json));
-            return ExitCode.Of(result);
-        });
+        var command = OnJob("result", "Print the result of a job that has ended, and with --out write it", FetchAsync);
         command.Add(Flags.Out);
         return command;
     }
 
-    public static Command Cancel() => Create("cancel", "End a job, which keeps its best setting so far as its result", takesId: true, async (parsed, cluster) =>
-    {
-        var job = new JobHandle(cluster, parsed.GetRequiredValue(Id));
-        await job.FollowAsync(new CancellationToken(canceled: true));
-        await PrintAsync(job, parsed);
-        return ExitCode.Done;
-    });
+    public static Command Cancel() =>
+        OnJob("cancel", "End a job, which keeps its best setting so far as its result", CancelAsync);
 
-    private static Command Create(string name, string description, bool takesId, Func<ParseResult, ClusterConnection, Task<int>> run)
+    private static Command OnCluster(
+        string name, string description, Func<ParseResult, ClusterConnection, Task<int>> run)
     {
         var command = new Command(name, description);
-        if (takesId)
-            command.Add(Id);
         command.AddAll([Flags.Json, .. ClusterFlags.Access]);
         command.SetAction(async (parsed, _) =>
         {
             await using var cluster = await ClusterFlags.ConnectAsync(parsed);
             return await run(parsed, cluster);
         });
-        return command.WithExamples($"{name} {(takesId ? "3f9c2a71d04e " : "")}--cluster localhost:6379");
+        return command;
     }
 
-    private static async Task<SolveResult> PrintAsync(JobHandle job, ParseResult parsed)
+    private static Command OnJob(string name, string description, Func<ParseResult, JobHandle, Task<int>> run)
+    {
+        var command = OnCluster(name, description,
+            (parsed, cluster) => run(parsed, new JobHandle(cluster, parsed.GetRequiredValue(Id))));
+        command.Add(Id);
+        return command.WithExamples($"{name} 3f9c2a71d04e --cluster localhost:6379");
+    }
+
+    private static async Task<int> ListAsync(ParseResult parsed, ClusterConnection cluster)
+    {
+        var listed = await ClusterConnection.CallAsync(cluster.Jobs.List);
+        var entries = await Task.WhenAll(listed.Open().Select(entry => WithCurrentStatusAsync(entry, cluster)));
+
+        if (parsed.GetValue(Flags.Json))
+            Console.WriteLine(new JsonArray([.. entries.Select(ToJson)]));
+        else
+            Table.Print(["job", "state", "study", "algorithm", "submitted (UTC)", "progress"], entries.Select(ToRow));
+        return ExitCode.Done;
+    }
+
+    private static async Task<JobEntry> WithCurrentStatusAsync(JobEntry entry, ClusterConnection cluster)
+    {
+        if (entry.Status.HasEnded())
+            return entry;
+
+        var job = new JobHandle(cluster, entry.Id);
+        return entry with { Status = await job.StatusAsync() };
+    }
+
+    private static async Task<int> WatchAsync(ParseResult parsed, JobHandle job)
+    {
+        await job.FollowAsync(CancellationToken.None);
+        var result = await job.ResultAsync();
+        Print(parsed, result);
+        return ExitCode.Of(result);
+    }
+
+    private static async Task<int> FetchAsync(ParseResult parsed, JobHandle job)
     {
         var result = await job.ResultAsync();
-        Console.WriteLine(parsed.GetValue(Flags.Json) ? result.ToJson() : Summary.Of(result));
-        return result;
+        if (parsed.GetValue(Flags.Out) is { } path)
+            OutputFolder.Prepare(path).Deliver(result, parsed.GetValue(Flags.Json));
+        else
+            Print(parsed, result);
+        return ExitCode.Of(result);
     }
+
+    private static async Task<int> CancelAsync(ParseResult parsed, JobHandle job)
+    {
+        await job.FollowAsync(new CancellationToken(canceled: true));
+        Print(parsed, await job.ResultAsync());
+        return ExitCode.Done;
+    }
+
+    private static void Print(ParseResult parsed, SolveResult result) =>
+        Console.WriteLine(parsed.GetValue(Flags.Json) ? result.ToJson() : Summary.Of(result));
 
     private static JsonObject ToJson(JobEntry entry) => new()
     {
@@ -89,9 +115,11 @@ internal static class JobCommands
         ["error"] = entry.Status.Error,
     };
 
-    private static string[] ToRow(JobEntry entry) =>
-    [
-        entry.Id, Names.Of(entry.Status.Phase), entry.Study, entry.Algorithm, $"{entry.Submitted:yyyy-MM-dd HH:mm:ss}",
-        entry.Status.Error ?? (entry.Status.Progress is { } progress ? ProgressDisplay.Describe(progress) : ""),
-    ];
+    private static string[] ToRow(JobEntry entry)
+    {
+        var status = entry.Status;
+        string submitted = $"{entry.Submitted:yyyy-MM-dd HH:mm:ss}";
+        string progress = status.Progress is null ? "" : ProgressDisplay.Describe(status.Progress);
+        return [entry.Id, Names.Of(status.Phase), entry.Study, entry.Algorithm, submitted, status.Error ?? progress];
+    }
 }

@@ -8,12 +8,16 @@ namespace OpfCluster.Client.Commands;
 
 internal static class ReportCommand
 {
-    private static readonly Argument<string> ResultFile = new("RESULT") { Description = "A result.json, or its folder" };
-    private static readonly Option<string> Out = Flags.Text("--out", "DIR", "Where to write the report and the tables [default: beside the result]");
+    private static readonly Argument<string> ResultFile =
+        new("RESULT") { Description = "A result.json, or its folder" };
+
+    private static readonly Option<string> Out =
+        Flags.Text("--out", "DIR", "Where to write the report and the tables [default: beside the result]");
 
     public static Command Create()
     {
-        var command = new Command("report", "Write report.html and the CSV tables of a stored result") { ResultFile, Out, Flags.Json };
+        var command = new Command("report", "Write report.html and the CSV tables of a stored result") { ResultFile };
+        command.AddAll([Out, Flags.Json]);
         command.SetAction(Run);
         return command.WithExamples("report opfcluster-results", "report run2/result.json --out for-review");
     }
@@ -22,11 +26,17 @@ internal static class ReportCommand
     {
         string path = OutputFolder.ResultAt(parsed.GetRequiredValue(ResultFile));
         var result = ResultReader.Load(path);
-        string target = parsed.GetValue(Out) ?? Path.GetDirectoryName(Path.GetFullPath(path))!, file = Path.Combine(target, OutputFolder.ReportFile);
+
+        string target = parsed.GetValue(Out) ?? Path.GetDirectoryName(Path.GetFullPath(path))!;
         var folder = OutputFolder.Prepare(target);
         folder.Write(OutputFolder.ReportFile, ResultReport.ToHtml(result));
         folder.WriteTables(result);
-        Console.WriteLine(parsed.GetValue(Flags.Json) ? new JsonObject { ["report"] = file }.ToJsonString() : $"Wrote {file}");
+
+        string file = Path.Combine(target, OutputFolder.ReportFile);
+        if (parsed.GetValue(Flags.Json))
+            Console.WriteLine(new JsonObject { ["report"] = file }.ToJsonString());
+        else
+            Console.WriteLine($"Wrote {file}");
         return ExitCode.Done;
     }
 }

@@ -9,8 +9,10 @@ internal static class SearchFlags
 {
     private static readonly Dictionary<string, Option<string>> ByKey = new()
     {
-        ["algorithm"] = Flags.Text("--algorithm", "NAME", $"One of {string.Join(", ", SearchReader.AlgorithmNames)} [default: {new SearchSpec().Algorithm}]"),
-        ["seed"] = Flags.Text("--seed", "N", "The same seed gives the same result, on any number of threads [default: 1]"),
+        ["algorithm"] = Flags.Text("--algorithm", "NAME",
+            $"One of {string.Join(", ", SearchReader.AlgorithmNames)} [default: {new SearchSpec().Algorithm}]"),
+        ["seed"] = Flags.Text("--seed", "N",
+            "The same seed gives the same result, on any number of threads [default: 1]"),
         ["evaluations"] = Flags.Text("--evaluations", "N", "The most candidate settings to judge, over all islands"),
         ["timeLimit"] = Flags.Text("--time-limit", "SECONDS", "Stop after this long, with the best setting so far"),
         ["islands"] = Flags.Text("--islands", "N", "Subpopulations that search side by side"),
@@ -19,9 +21,16 @@ internal static class SearchFlags
 
     public static IEnumerable<Option> All => ByKey.Values;
 
-    public static StudySpec Apply(ParseResult parsed, StudySpec study) => study with
+    public static StudySpec Apply(ParseResult parsed, StudySpec study)
     {
-        Search = SearchReader.Override(study.Search, new Section(new Node(default, "the flags"),
-            [.. ByKey.Select(flag => parsed.Value(flag.Value) is { } value ? value with { Key = flag.Key } : null).OfType<Node>()])),
-    };
+        List<Node> given = [];
+        foreach (var (key, flag) in ByKey)
+        {
+            if (parsed.Value(flag) is { } value)
+                given.Add(value with { Key = key });
+        }
+
+        var overrides = new Section(new Node(default, "the flags"), given);
+        return study with { Search = SearchReader.Override(study.Search, overrides) };
+    }
 }

@@ -4,13 +4,13 @@ using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Strategies;
 using OpfCluster.Opf.Studies;
-using OpfCluster.Silo;
 
 namespace OpfCluster.Client.Commands;
 
 internal static class SolveCommand
 {
     private const string BuiltInStudy = "demo-n1.yaml";
+    private const int JobIdDigits = 12;
 
     private static readonly Argument<string?> StudyFile = new("STUDY")
     {
@@ -18,51 +18,71 @@ internal static class SolveCommand
         Arity = ArgumentArity.ZeroOrOne,
     };
 
-    private static readonly Option<bool> Detach = new("--detach") { Description = "With --cluster: print the job's id and return" };
-    private static readonly Option<string> JobId = Flags.Text("--job-id", "ID", "With --cluster: name the job. Submitting it again makes no second job");
+    private static readonly Option<bool> Detach =
+        new("--detach") { Description = "With --cluster: print the job's id and return" };
+
+    private static readonly Option<string> JobId =
+        Flags.Text("--job-id", "ID", "With --cluster: name the job. Submitting it again makes no second job");
 
     public static Command Create()
     {
         var command = new Command("solve", "Find the best feasible setting of a study") { StudyFile };
-        command.AddAll([.. SearchFlags.All, Flags.Threads, Flags.Out, Flags.Json, .. ClusterFlags.Access, Detach, JobId]);
+        command.AddAll([.. SearchFlags.All, Flags.Threads, Flags.Out, Flags.Json]);
+        command.AddAll([.. ClusterFlags.Access, Detach, JobId]);
         command.SetAction((parsed, _) => RunAsync(parsed));
-        return command.WithExamples("solve", "solve pglib:case300_ieee", "solve study.yaml --algorithm hc-deepso --evaluations 300000 --seed 2 --out run2",
+        return command.WithExamples(
+            "solve",
+            "solve pglib:case300_ieee",
+            "solve study.yaml --algorithm hc-deepso --evaluations 300000 --seed 2 --out run2",
             "solve study.yaml --cluster localhost:6379 --detach");
     }
 
     private static async Task<int> RunAsync(ParseResult parsed)
     {
-        bool clustered = parsed.GetValue(ClusterFlags.Cluster) is not null, detached = parsed.GetValue(Detach);
-        if (!clustered && (detached || parsed.GetValue(JobId) is not null))
+        bool clustered = ClusterFlags.IsClustered(parsed);
+        bool detached = parsed.GetValue(Detach);
+        bool json = parsed.GetValue(Flags.Json);
+        string? jobId = parsed.GetValue(JobId);
+        if (!clustered && (detached || jobId is not null))
             throw new InputException("--detach and --job-id need --cluster: without it a job ends with this command");
         int threads = parsed.ThreadCount();
-        using var interrupt = new Interrupt();
+
         // The silo starts, or the cluster is reached, while the study is read.
-        var connecting = Task.Run(() => clustered ? ClusterFlags.ConnectAsync(parsed) : EmbeddedSilo.StartAsync(threads));
+        using var interrupt = new Interrupt();
+        var connecting = Task.Run(() => ClusterFlags.ConnectOrEmbedAsync(parsed, threads));
         var study = SearchFlags.Apply(parsed, Read(parsed.GetValue(StudyFile)));
         var problem = new OpfProblem(study);
         var plan = new SearchPlan(problem);
         var folder = detached ? null : OutputFolder.Prepare(parsed.GetValue(Flags.Out));
+
         Console.Error.WriteLine(Summary.Heading(problem, plan));
-        // The summary has every warning, but a detached job prints none, and a hopeless search should not be waited for.
+        // The summary has every warning, but a detached job prints none, and a hopeless search should not be
+        // waited for.
         Summary.Warn(detached ? problem.Warnings : problem.Shortfalls);
 
         await using var cluster = await connecting;
-        var job = new JobHandle(cluster, parsed.GetValue(JobId) ?? Guid.NewGuid().ToString("N")[..12]);
-        await (clustered ? job.SubmitAsync(study) : job.StartAsync(study));
+        var job = new JobHandle(cluster, jobId ?? NewJobId());
+        await job.StartAsync(study);
         if (folder is null)
         {
-            Console.WriteLine(parsed.GetValue(Flags.Json) ? $"{{\"id\": \"{job.Id}\"}}" : job.Id);
+            Console.WriteLine(json ? $$"""{"id": "{{job.Id}}"}""" : job.Id);
             return ExitCode.Done;
         }
+
         if (clustered)
             Console.Error.WriteLine($"job {job.Id}");
         await job.FollowAsync(interrupt.Token);
         var result = await job.ResultAsync();
-        folder.Deliver(result, parsed.GetValue(Flags.Json), study);
+        folder.Deliver(result, json, study);
         return ExitCode.Of(result);
     }
 
-    private static StudySpec Read(string? path) =>
-        path is null ? StudyReader.Parse(Resources.Text(typeof(SolveCommand), BuiltInStudy), BuiltInStudy) : StudyReader.Load(path);
+    private static StudySpec Read(string? path)
+    {
+        if (path is not null)
+            return StudyReader.Load(path);
+        return StudyReader.Parse(Resources.Text(typeof(SolveCommand), BuiltInStudy), BuiltInStudy);
+    }
+
+    private static string NewJobId() => Guid.NewGuid().ToString("N")[..JobIdDigits];
 }

@@ -7,13 +7,20 @@ namespace OpfCluster.Client.Output;
 /// <summary>The folder that a comparison or a tuning goes to.</summary>
 internal sealed class ExperimentFolder(string path)
 {
+    public const string RunsFolder = "runs";
+
+    /// <summary>In rows. A longer table is only in the files.</summary>
     private const int LongestPrintedTable = 40;
 
-    private static readonly JsonSerializerOptions Json = new() { PropertyNamingPolicy = JsonNamingPolicy.CamelCase, WriteIndented = true };
+    private static readonly JsonSerializerOptions Json = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
+        WriteIndented = true,
+    };
 
     private readonly OutputFolder folder = OutputFolder.Prepare(path);
 
-    public RunStore Runs => new(Path.Combine(path, "runs"));
+    public RunStore Runs => new(Path.Combine(path, RunsFolder));
 
     public ExperimentFolder Inner(string name) => new(Path.Combine(path, name));
 
@@ -36,11 +43,16 @@ internal sealed class ExperimentFolder(string path)
     public void Deliver(string name, object data, ExperimentReport report, bool json)
     {
         string text = Write(name, data, report);
-        Console.WriteLine(json ? text : report.Verdict);
         if (json)
+        {
+            Console.WriteLine(text);
             return;
-        if (report.Tables[0].Rows.Length <= LongestPrintedTable)
-            Table.Print(report.Tables[0].Header, report.Tables[0].Rows);
+        }
+
+        Console.WriteLine(report.Verdict);
+        var mainTable = report.Tables[0];
+        if (mainTable.Rows.Length <= LongestPrintedTable)
+            Table.Print(mainTable.Header, mainTable.Rows);
         Console.WriteLine($"Wrote {Path.Combine(path, name)} and {Path.Combine(path, OutputFolder.ReportFile)}");
     }
 }

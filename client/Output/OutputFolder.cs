@@ -10,8 +10,12 @@ namespace OpfCluster.Client.Output;
 internal sealed class OutputFolder
 {
     public const string Default = "opfcluster-results";
-    public const string ResultFile = "result.json", ReportFile = "report.html";
-    private const string CaseFile = SolvedCase.Name + ".m", FrontFile = "front.csv", Tables = "tables";
+    public const string ResultFile = "result.json";
+    public const string ReportFile = "report.html";
+
+    private const string CaseFile = SolvedCase.Name + ".m";
+    private const string FrontFile = "front.csv";
+    private const string TablesFolder = "tables";
 
     private readonly string path;
 
@@ -27,8 +31,11 @@ internal sealed class OutputFolder
         try
         {
             Directory.CreateDirectory(path);
-            File.Create(Path.Combine(path, $".{Guid.NewGuid():N}.tmp"), 1, FileOptions.DeleteOnClose).Dispose();
-            return Directory.Exists(Path.Combine(path, ResultFile)) ? throw new IOException($"{ResultFile} is a folder") : new OutputFolder(path);
+            string probe = Path.Combine(path, $".{Guid.NewGuid():N}.tmp");
+            File.Create(probe, bufferSize: 1, FileOptions.DeleteOnClose).Dispose();
+            if (Directory.Exists(Path.Combine(path, ResultFile)))
+                throw new IOException($"{ResultFile} is a folder");
+            return new OutputFolder(path);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -36,17 +43,19 @@ internal sealed class OutputFolder
         }
     }
 
-    public void Write(string name, string text) => AtomicFile.Write(Path.Combine(path, name), Encoding.UTF8.GetBytes(text));
+    public void Write(string name, string text) =>
+        AtomicFile.Write(Path.Combine(path, name), Encoding.UTF8.GetBytes(text));
 
     public void WriteTables(SolveResult result)
     {
-        if (result.Front is [_, ..] front)
-            Write(FrontFile, FrontTable.Of(front));
+        if (result.Front is { Count: > 0 })
+            Write(FrontFile, FrontTable.Of(result.Front));
         else
             File.Delete(Path.Combine(path, FrontFile));
-        Directory.CreateDirectory(Path.Combine(path, Tables));
+
+        Directory.CreateDirectory(Path.Combine(path, TablesFolder));
         foreach (var (name, text) in ResultTables.Of(result))
-            Write(Path.Combine(Tables, name), text);
+            Write(Path.Combine(TablesFolder, name), text);
     }
 
     /// <summary>
@@ -56,7 +65,8 @@ internal sealed class OutputFolder
     public void Deliver(SolveResult result, bool json, StudySpec? study = null)
     {
         var report = Task.Run(() => ResultReport.ToHtml(result));
-        string text = result.ToJson(), file = Path.Combine(path, ResultFile);
+        string text = result.ToJson();
+        string file = Path.Combine(path, ResultFile);
         try
         {
             Directory.CreateDirectory(path);
@@ -65,38 +75,52 @@ internal sealed class OutputFolder
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             Console.WriteLine(text);
-            throw new IOException($"{file} could not be written, so the result was printed instead: {error.Message}", error);
+            throw new IOException(
+                $"{file} could not be written, so the result was printed instead: {error.Message}", error);
         }
-        string?[] extras =
-        [
-            Attempt($"{Tables}/", () => WriteTables(result)),
-            study is null ? null : Attempt(CaseFile, () => WriteCase(study, result)),
-            Attempt(ReportFile, () => Write(ReportFile, report.GetAwaiter().GetResult())),
-        ];
-        string beside = string.Join(", ", extras.OfType<string>().Reverse());
-        Console.WriteLine(json ? text : $"{Summary.Of(result)}\nWrote {file}{(beside == "" ? "" : $", and beside it {beside}")}");
+
+        var extras = WriteExtras(result, study, report);
+        string beside = extras.Count == 0 ? "" : $", and beside it {string.Join(", ", extras)}";
+        Console.WriteLine(json ? text : $"{Summary.Of(result)}\nWrote {file}{beside}");
+    }
+
+    /// <summary>
+    /// The result is safe by now, so whatever fails here is only a warning. Gives the names of what was written, the
+    /// last first.
+    /// </summary>
+    private Stack<string> WriteExtras(SolveResult result, StudySpec? study, Task<string> report)
+    {
+        Stack<string> written = [];
+        Attempt($"{TablesFolder}/", () => WriteTables(result));
+        if (study is not null)
+            Attempt(CaseFile, () => WriteCase(study, result));
+        Attempt(ReportFile, () => Write(ReportFile, report.GetAwaiter().GetResult()));
+        return written;
+
+        void Attempt(string name, Action write)
+        {
+            try
+            {
+                write();
+                written.Push(name);
+            }
+            catch (Exception error)
+            {
+                Console.Error.WriteLine($"warning: {name} could not be written: {error.Message}");
+            }
+        }
     }
 
     private void WriteCase(StudySpec study, SolveResult result)
     {
         string file = Path.Combine(path, CaseFile);
-        if (File.Exists(file) && Convert.ToHexStringLower(SHA256.HashData(File.ReadAllBytes(file))) == study.Source.CaseSha256)
-            throw new IOException("the one that is there is this study's own case, and is kept. Name another folder with --out");
+        if (File.Exists(file) && Sha256Of(file) == study.Source.CaseSha256)
+        {
+            throw new IOException(
+                "the one that is there is this study's own case, and is kept. Name another folder with --out");
+        }
         Write(CaseFile, SolvedCase.ToMatlab(study, result));
     }
 
-    /// <summary>The result is safe by now, so whatever fails here is only a warning. Gives the name of what was written.</summary>
-    private static string? Attempt(string name, Action write)
-    {
-        try
-        {
-            write();
-            return name;
-        }
-        catch (Exception error)
-        {
-            Console.Error.WriteLine($"warning: {name} could not be written: {error.Message}");
-            return null;
-        }
-    }
+    private static string Sha256Of(string file) => Convert.ToHexStringLower(SHA256.HashData(File.ReadAllBytes(file)));
 }

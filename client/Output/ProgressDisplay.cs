@@ -7,33 +7,60 @@ namespace OpfCluster.Client.Output;
 /// <summary>Progress on standard error: one live line on a terminal, and a plain line each second in a pipe.</summary>
 internal static class ProgressDisplay
 {
-    public static Task<T> ShowAsync<T>(Func<Action<Progress>, Task<T>> work) =>
-        Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb" ? Plain(work) : Live(work);
+    private static readonly TimeSpan PlainInterval = TimeSpan.FromSeconds(1);
+
+    /// <summary>Runs the work, and hands it a way to show its progress.</summary>
+    public static Task<T> ShowAsync<T>(Func<Action<Progress>, Task<T>> work)
+    {
+        bool plain = Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb";
+        return plain ? ShowPlainAsync(work) : ShowLiveAsync(work);
+    }
 
     public static string Describe(Progress progress)
     {
-        string best = progress.Objective is not { } objective ? "no power flow has converged yet"
-            : progress.Hypervolume is { } volume ? $"front of {Summary.Count(progress.ArchiveSize, "point")}, hypervolume {volume:0.0000}"
-            : progress.Violation > 0 ? $"best {objective:G8}, infeasible by {progress.Violation:G2} p.u."
-            : $"best {objective:G8}, feasible{(progress.FailedOutages > 0 ? $" but for {Summary.Count(progress.FailedOutages, "outage")}" : "")}";
-        return $"{progress.Seconds,5:0.0} s{(progress.Share is { } share ? $" {100 * share,3:0}%" : "")}  {best}  {progress.Evaluations:N0} evaluations"
-            + (progress.CriticalOutages > 0 ? $", {Summary.Count(progress.CriticalOutages, "critical outage")}" : "");
+        string share = progress.Share is null ? "" : $" {100 * progress.Share,3:0}%";
+        string line = $"{progress.Seconds,5:0.0} s{share}  {Best(progress)}  {progress.Evaluations:N0} evaluations";
+        if (progress.CriticalOutages > 0)
+            line += $", {Summary.Count(progress.CriticalOutages, "critical outage")}";
+        return line;
     }
 
-    private static Task<T> Plain<T>(Func<Action<Progress>, Task<T>> work)
+    private static string Best(Progress progress)
+    {
+        if (progress.Objective is not { } objective)
+            return "no power flow has converged yet";
+        if (progress.Hypervolume is { } volume)
+            return $"front of {Summary.Count(progress.ArchiveSize, "point")}, hypervolume {volume:0.0000}";
+        if (progress.Violation > 0)
+            return $"best {objective:G8}, infeasible by {progress.Violation:G2} p.u.";
+        if (progress.FailedOutages > 0)
+            return $"best {objective:G8}, feasible but for {Summary.Count(progress.FailedOutages, "outage")}";
+        return $"best {objective:G8}, feasible";
+    }
+
+    private static Task<T> ShowPlainAsync<T>(Func<Action<Progress>, Task<T>> work)
     {
         Stopwatch? sinceLine = null;
         return work(progress =>
         {
-            if (sinceLine?.Elapsed.TotalSeconds < 1)
+            if (sinceLine?.Elapsed < PlainInterval)
                 return;
+
             sinceLine = Stopwatch.StartNew();
             Console.Error.WriteLine(Describe(progress));
         });
     }
 
-    private static Task<T> Live<T>(Func<Action<Progress>, Task<T>> work) =>
-        AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes, Ansi = AnsiSupport.Yes })
-            .Status()
-            .StartAsync("starting", line => work(progress => line.Status(Markup.Escape(Describe(progress)))));
+    private static Task<T> ShowLiveAsync<T>(Func<Action<Progress>, Task<T>> work)
+    {
+        var console = AnsiConsole.Create(new AnsiConsoleSettings
+        {
+            Out = new AnsiConsoleOutput(Console.Error),
+            Interactive = InteractionSupport.Yes,
+            Ansi = AnsiSupport.Yes,
+        });
+        return console.Status().StartAsync("starting", line => work(progress => Show(line, progress)));
+    }
+
+    private static void Show(StatusContext line, Progress progress) => line.Status(Markup.Escape(Describe(progress)));
 }

@@ -1,4 +1,3 @@
-using System.Text;
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Strategies;
@@ -9,14 +8,30 @@ namespace OpfCluster.Client.Output;
 /// <summary>Results in words, the verdict first.</summary>
 internal static class Summary
 {
-    private const int LongestList = 10, LongestOutageList = 100;
+    /// <summary>A list is cut off after so many items. The JSON has them all.</summary>
+    private const int LongestList = 10;
 
-    public static string Count(long count, string noun) =>
-        $"{count:N0} {noun}{(count == 1 ? "" : noun.EndsWith('s') || noun.EndsWith("ch", StringComparison.Ordinal) ? "es" : "s")}";
+    /// <summary>The same, for the lists of scenarios and of outages that were not secured.</summary>
+    private const int LongestOutageList = 100;
 
-    public static string Heading(OpfProblem problem, SearchPlan plan) =>
-        $"{problem.Study.Source.Name}: {Count(problem.Model.Size, "bus")}, {Count(problem.Controls.All.Count(control => control.Range > 0), "control")}, "
-        + $"{Count(problem.Outages.Length, "outage")}{(problem.Study.Scenarios.Length > 0 ? ", " + Count(problem.Study.Scenarios.Length, "scenario") : "")}; {plan.Spec.Algorithm} on {Count(plan.Islands, "island")}, seed {plan.Spec.Seed}";
+    public static string Count(long count, string noun) => $"{count:N0} {(count == 1 ? noun : Plural(noun))}";
+
+    public static string Heading(OpfProblem problem, SearchPlan plan)
+    {
+        var study = problem.Study;
+        int controls = problem.Controls.All.Count(control => control.Range > 0);
+        List<string> sizes =
+        [
+            Count(problem.Model.Size, "bus"),
+            Count(controls, "control"),
+            Count(problem.Outages.Length, "outage"),
+        ];
+        if (study.Scenarios.Length > 0)
+            sizes.Add(Count(study.Scenarios.Length, "scenario"));
+
+        string search = $"{plan.Spec.Algorithm} on {Count(plan.Islands, "island")}, seed {plan.Spec.Seed}";
+        return $"{study.Source.Name}: {string.Join(", ", sizes)}; {search}";
+    }
 
     public static void Warn(IEnumerable<string> warnings)
     {
@@ -26,85 +41,166 @@ internal static class Summary
 
     public static string Of(SolveResult result)
     {
-        var best = result.Best;
-        var text = new StringBuilder(result.Status == SolveResult.Cancelled ? "INTERRUPTED. The best setting so far is " : "");
-        text.Append(result.Scenarios is null ? "" : Scenarios(result, result.Scenarios));
-        text.Append(Of(best, result.Contingencies, result.Warnings));
+        bool interrupted = result.Status == SolveResult.Cancelled;
+        string lead = interrupted ? "INTERRUPTED. The best setting so far is " : "";
+        if (result.Scenarios is not null)
+            lead += Scenarios(result, result.Scenarios) + "\nThe most probable scenario is ";
+
         List<string> lines = [];
-        if (result.Front is [_, ..] front)
-            lines.Add($"This is the best compromise. {Extent(front)}");
-        if (result.Security is { BindingOutages: [_, ..] binding })
-            lines.Add($"Outages that bind ({binding.Count}): {string.Join(", ", binding.Take(LongestList))}{(binding.Count > LongestList ? ", ..." : "")}");
+        if (result.Front is { Count: > 0 })
+            lines.Add($"This is the best compromise. {Extent(result.Front)}");
+        if (result.Security is { BindingOutages.Count: > 0 })
+            lines.Add(BindingOutages(result.Security.BindingOutages));
         if (CostOfSecurity(result) is { } premium)
             lines.Add(premium);
-        if (result.Status != SolveResult.Cancelled)
-            lines.AddRange(Unsecured(result));
-        lines.Add($"{result.Algorithm}, seed {result.Seed}: {Count(result.Evaluations, "evaluation")} and {Count(result.PowerFlows, "power flow")} in {result.Seconds:0.0#} s.");
-        return text.AppendJoin('\n', lines).ToString();
+        if (!interrupted)
+            AddShortcomings(lines, result);
+        lines.Add(Effort(result));
+
+        return lead + Of(result.Best, result.Contingencies, result.Warnings) + string.Join('\n', lines);
     }
 
     public static string Of(Solution solution, Contingencies contingencies, IReadOnlyList<string> warnings)
     {
-        List<string> lines = [$"{(solution.Feasible ? "FEASIBLE" : "INFEASIBLE")}: {Objectives(solution.Objectives)}"];
-        var excluded = contingencies.Excluded;
-        lines.Add(contingencies.Enforced + excluded.Count == 0 ? "Outages: none in this study"
-            : $"Outages: {contingencies.Enforced} enforced, {excluded.Count} left out"
-            + (excluded.Count == 0 ? ""
-                : $" ({string.Join(", ", excluded.CountBy(exclusion => exclusion.Reason).Select(reason => $"{reason.Value} {reason.Key}"))})"));
-        List(lines, "Broken limits", solution.Violations.Select(violation => violation.Description));
-        List(lines, "Unsecurable outages, left out", excluded.Select(exclusion => exclusion.Violation?.Description).OfType<string>(), LongestOutageList);
-        List(lines, "Binding limits",
-            solution.Binding.Select(limit => limit.Description
-                + (limit.ShadowPrice > 0 ? $"; shadow price {limit.ShadowPrice:G4} {LimitReports.PriceUnit(limit)}" : "")));
-        lines.AddRange(warnings.Select(warning => $"Warning: {warning}"));
-        return string.Concat(lines.Select(line => line + "\n"));
+        var broken = solution.Violations.Select(violation => violation.Description);
+        var unsecurable = contingencies.Excluded.Select(exclusion => exclusion.Violation?.Description).OfType<string>();
+        string[] lines =
+        [
+            $"{Verdict(solution.Feasible)}: {Objectives(solution.Objectives)}",
+            OutageCounts(contingencies),
+            .. List("Broken limits", broken),
+            .. List("Unsecurable outages, left out", unsecurable, LongestOutageList),
+            .. List("Binding limits", solution.Binding.Select(WithPrice)),
+            .. warnings.Select(warning => $"Warning: {warning}"),
+        ];
+        return string.Join('\n', lines) + "\n";
     }
 
-    public static string Extent(IReadOnlyList<Solution> front) => $"The front has {Count(front.Count, "point")}: "
-        + string.Join(", ",
-            front[0].Objectives.Keys.Select(name =>
-                $"{name} {front.Min(point => point.Objectives[name]):G7} to {front.Max(point => point.Objectives[name]):G7}")) + ".";
+    public static string Extent(IReadOnlyList<Solution> front)
+    {
+        var ranges = front[0].Objectives.Keys.Select(RangeOf);
+        return $"The front has {Count(front.Count, "point")}: {string.Join(", ", ranges)}.";
+
+        string RangeOf(string objective)
+        {
+            double[] values = [.. front.Select(point => point.Objectives[objective])];
+            return $"{objective} {values.Min():G7} to {values.Max():G7}";
+        }
+    }
+
+    private static string Plural(string noun) =>
+        noun.EndsWith('s') || noun.EndsWith("ch", StringComparison.Ordinal) ? noun + "es" : noun + "s";
+
+    private static string Verdict(bool feasible) => feasible ? "FEASIBLE" : "INFEASIBLE";
+
+    private static string OutageCounts(Contingencies contingencies)
+    {
+        var (enforced, excluded) = contingencies;
+        if (enforced + excluded.Count == 0)
+            return "Outages: none in this study";
+
+        string counts = $"Outages: {enforced} enforced, {excluded.Count} left out";
+        if (excluded.Count == 0)
+            return counts;
+
+        var byReason = excluded.CountBy(exclusion => exclusion.Reason);
+        var reasons = byReason.Select(reason => $"{reason.Value} {reason.Key}");
+        return $"{counts} ({string.Join(", ", reasons)})";
+    }
+
+    private static string WithPrice(LimitReport limit) => limit.ShadowPrice > 0
+        ? $"{limit.Description}; shadow price {limit.ShadowPrice:G4} {LimitReports.PriceUnit(limit)}"
+        : limit.Description;
+
+    private static string BindingOutages(IReadOnlyList<OutageName> outages)
+    {
+        string more = outages.Count > LongestList ? ", ..." : "";
+        return $"Outages that bind ({outages.Count}): {string.Join(", ", outages.Take(LongestList))}{more}";
+    }
+
+    private static string Effort(SolveResult result)
+    {
+        string work = $"{Count(result.Evaluations, "evaluation")} and {Count(result.PowerFlows, "power flow")}";
+        return $"{result.Algorithm}, seed {result.Seed}: {work} in {result.Seconds:0.0#} s.";
+    }
 
     private static string Scenarios(SolveResult result, IReadOnlyList<ScenarioResult> scenarios)
     {
         int failed = scenarios.Count(scenario => !scenario.Best.Feasible);
-        List<string> lines = [$"{(failed == 0 ? "FEASIBLE" : "INFEASIBLE")} {OverScenarios(result, failed)}"];
-        List(lines, "Scenarios", scenarios.Select((scenario, place) =>
-            $"{place + 1,3}  p {scenario.Probability:0.0000}  load {scenario.Load:0.000}  wind {scenario.WindSpeed,5:0.00}  sun {scenario.Irradiance,4:0}  "
-            + (scenario.Best.Feasible ? Objectives(scenario.Best.Objectives) : $"INFEASIBLE: {scenario.Best.Violations[0].Description}")), LongestOutageList);
-        return string.Join('\n', lines) + "\nThe most probable scenario is ";
+        string[] lines =
+        [
+            $"{Verdict(failed == 0)} {OverScenarios(result, failed)}",
+            .. List("Scenarios", scenarios.Select(ScenarioLine), LongestOutageList),
+        ];
+        return string.Join('\n', lines);
+    }
+
+    private static string ScenarioLine(ScenarioResult scenario, int index)
+    {
+        var best = scenario.Best;
+        string outcome = best.Feasible ? Objectives(best.Objectives) : $"INFEASIBLE: {best.Violations[0].Description}";
+        return $"{index + 1,3}  p {scenario.Probability:0.0000}  load {scenario.Load:0.000}  "
+            + $"wind {scenario.WindSpeed,5:0.00}  sun {scenario.Irradiance,4:0}  {outcome}";
     }
 
     /// <summary>What the search could not do, and for outages, the line that would leave them out.</summary>
-    private static List<string> Unsecured(SolveResult result)
+    private static void AddShortcomings(List<string> lines, SolveResult result)
     {
         var best = result.Best;
-        OutageState[] failed = [.. best.Outages.Where(state => !state.Secure)];
         if (best.Violations.Any(violation => violation.Outage is null))
-            return ["No feasible setting was found; this is the least violating one."];
-        if (failed.Length == 0)
-            return [];
-        List<string> lines = [];
+        {
+            lines.Add("No feasible setting was found; this is the least violating one.");
+            return;
+        }
+
+        OutageState[] insecure = [.. best.Outages.Where(state => !state.Secure)];
+        if (insecure.Length == 0)
+            return;
+
         if (!best.Feasible)
         {
-            List(lines, "Outages that were not secured", failed.Select(state => state.Tightest!.Description), LongestOutageList);
-            Exclusion[] excepted = [.. result.Contingencies.Excluded.Where(exclusion => exclusion.Reason == Exclusion.Excepted)];
-            string[] rows = [.. Rows("branches", failed.Select(state => state.Branch).Concat(excepted.Select(exclusion => exclusion.Branch))),
-                .. Rows("generators", failed.Select(state => state.Generator).Concat(excepted.Select(exclusion => exclusion.Generator)))];
-            lines.AddRange(["To leave them out, put 'unsecurable: exclude' under 'security', or this:", $"  except: {{{string.Join(", ", rows)}}}"]);
+            var causes = insecure.Select(state => state.Tightest!.Description);
+            lines.AddRange(List("Outages that were not secured", causes, LongestOutageList));
+            lines.Add("To leave them out, put 'unsecurable: exclude' under 'security', or this:");
+            lines.Add(ExceptLine(insecure, result.Contingencies));
         }
-        return [.. lines, "That these outages could not be secured with the rest is a search's finding, not a proof."];
-
-        static string[] Rows(string key, IEnumerable<int?> rows) =>
-            rows.OfType<int>().Order().ToArray() is [_, ..] sorted ? [$"{key}: [{string.Join(", ", sorted)}]"] : [];
+        lines.Add("That these outages could not be secured with the rest is a search's finding, not a proof.");
     }
 
-    private static void List(List<string> lines, string title, IEnumerable<string> items, int longest = LongestList)
+    /// <summary>A study's <c>except</c> line, for the insecure outages and those that it excepts already.</summary>
+    private static string ExceptLine(OutageState[] insecure, Contingencies contingencies)
+    {
+        var excepted = contingencies.Excluded.Where(exclusion => exclusion.Reason == Exclusion.Excepted);
+        OutageName[] outages =
+        [
+            .. insecure.Select(state => new OutageName(state.Branch, state.Generator)),
+            .. excepted.Select(exclusion => new OutageName(exclusion.Branch, exclusion.Generator)),
+        ];
+
+        List<string> entries = [];
+        AddEntry("branches", outages.Select(outage => outage.Branch));
+        AddEntry("generators", outages.Select(outage => outage.Generator));
+        return "  except: {" + string.Join(", ", entries) + "}";
+
+        void AddEntry(string key, IEnumerable<int?> rows)
+        {
+            int[] sorted = [.. rows.OfType<int>().Order()];
+            if (sorted.Length > 0)
+                entries.Add($"{key}: [{string.Join(", ", sorted)}]");
+        }
+    }
+
+    /// <summary>The lines of a list under its title. An empty list has none.</summary>
+    private static IEnumerable<string> List(string title, IEnumerable<string> items, int longest = LongestList)
     {
         string[] all = [.. items];
-        if (all.Length > 0)
-            lines.AddRange([$"{title} ({all.Length}):", .. all.Take(longest).Select(item => $"  {item}")]);
+        if (all.Length == 0)
+            yield break;
+
+        yield return $"{title} ({all.Length}):";
+        foreach (string item in all.Take(longest))
+            yield return $"  {item}";
         if (all.Length > longest)
-            lines.Add($"  and {all.Length - longest} more, which the JSON lists");
+            yield return $"  and {all.Length - longest} more, which the JSON lists";
     }
 }

@@ -7,6 +7,12 @@ internal static class Table
     {
         string[][] all = [header, .. rows];
         int[] widths = [.. header.Select((_, column) => all.Max(row => row[column].Length))];
-        Console.WriteLine(string.Join('\n', all.Select(row => string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd())));
+        Console.WriteLine(string.Join('\n', all.Select(row => Line(row, widths))));
+    }
+
+    private static string Line(string[] row, int[] widths)
+    {
+        var padded = row.Select((cell, column) => cell.PadRight(widths[column]));
+        return string.Join("  ", padded).TrimEnd();
     }
 }
