@@ -1,6 +1,5 @@
 using System.Net;
 using System.Text;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using OpfCluster.Grid.Files;
 
@@ -9,7 +8,8 @@ namespace OpfCluster.Reports.Pages;
 /// <summary>One HTML file that works offline. Whatever text it is given stays text.</summary>
 internal sealed class Page(string title)
 {
-    private const string Policy = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:";
+    private const string Policy =
+        "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:";
 
     private readonly StringBuilder body = new();
 
@@ -20,14 +20,20 @@ internal sealed class Page(string title)
 
     public Page Paragraph(string text) => Add($"<p>{Escape(text)}</p>");
 
-    public Page Verdict(string text, bool good) => Add($"<p class=\"verdict {(good ? "good" : "bad")}\">{Escape(text)}</p>");
+    public Page Verdict(string text, bool good)
+    {
+        string mood = good ? "good" : "bad";
+        return Add($"<p class=\"verdict {mood}\">{Escape(text)}</p>");
+    }
 
     public Page Listing(string text) => Add($"<pre>{Escape(text)}</pre>");
 
     /// <summary>Content that shows when its summary is clicked, and in print.</summary>
     public Page Folded(string summary, bool open, Action<Page> content)
     {
-        content(Add($"<details{(open ? " open" : "")}><summary>{Escape(summary)}</summary>"));
+        string start = open ? "<details open>" : "<details>";
+        Add($"{start}<summary>{Escape(summary)}</summary>");
+        content(this);
         return Add("</details>");
     }
 
@@ -35,51 +41,48 @@ internal sealed class Page(string title)
     public Page Table(string[] header, IEnumerable<string[]> rows)
     {
         string[][] all = [.. rows];
-        bool[] words = [.. header.Select((_, column) => all.Any(row => column < row.Length && row[column] is [var first, ..] && char.IsLetter(first)))];
-        Add($"<div class=\"table\" tabindex=\"0\"><table><thead>{Row("th", header)}</thead><tbody>");
-        foreach (string[] row in all)
-            Add(Row("td", row));
-        return Add("</tbody></table></div>");
+        bool[] holdsWords = [.. header.Select((_, column) => all.Any(row => StartsWithLetter(row, column)))];
 
-        string Row(string tag, string[] cells) =>
-            $"<tr>{string.Concat(cells.Select((cell, column) => $"<{tag}{(words.ElementAtOrDefault(column) ? " class=\"words\"" : "")}>{Escape(cell)}</{tag}>"))}</tr>";
+        Add($"<div class=\"table\" tabindex=\"0\"><table><thead>{Row("th", header, holdsWords)}</thead><tbody>");
+        foreach (string[] row in all)
+            Add(Row("td", row, holdsWords));
+        return Add("</tbody></table></div>");
     }
 
     /// <summary>
-    /// Plotly's markup works only in <c>hovertemplate</c> and <c>texttemplate</c>, so keep users' names out of those. Elsewhere <c>\n</c>
-    /// breaks a line.
+    /// Plotly's markup works only in <c>hovertemplate</c> and <c>texttemplate</c>, so keep users' names out of those.
+    /// Elsewhere <c>\n</c> breaks a line.
     /// </summary>
     public Page Chart(string title, JsonObject[] plotlyTraces, JsonObject plotlyLayout)
     {
-        using var json = new MemoryStream();
-        // The writer's default encoder escapes '<', so that no string can end the script element.
-        using (var writer = new Utf8JsonWriter(json))
-        {
-            writer.WriteStartArray();
-            foreach (var part in plotlyTraces.Prepend(plotlyLayout))
-                Write(writer, part);
-            writer.WriteEndArray();
-        }
-        return Add($"<figure><figcaption>{Escape(title)}</figcaption><div class=\"chart\"></div><script type=\"application/json\">{Encoding.UTF8.GetString(json.ToArray())}</script></figure>");
+        string json = ChartJson.Of(plotlyLayout, plotlyTraces);
+        return Add($"<figure><figcaption>{Escape(title)}</figcaption><div class=\"chart\"></div>"
+            + $"<script type=\"application/json\">{json}</script></figure>");
     }
 
-    public string ToHtml() => string.Concat($"""
-        <!DOCTYPE html>
-        <html lang="en">
-        <head>
-        <meta charset="utf-8">
-        <meta name="viewport" content="width=device-width, initial-scale=1">
-        <meta http-equiv="Content-Security-Policy" content="{Policy}">
-        <link rel="icon" href="data:,">
-        <title>{Escape(title)}</title>
-        <style>{Style}</style>
-        </head>
-        <body>
-        <main>
-        <h1>{Escape(title)}</h1>
-        {body}</main>
-        <script>
-        """, PlotlyScript, $"</script>\n<script>{Resources.Text(typeof(Page), "Page.js")}</script>\n</body>\n</html>\n");
+    public string ToHtml()
+    {
+        string beforePlotly = $"""
+            <!DOCTYPE html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="{Policy}">
+            <link rel="icon" href="data:,">
+            <title>{Escape(title)}</title>
+            <style>{Style}</style>
+            </head>
+            <body>
+            <main>
+            <h1>{Escape(title)}</h1>
+            {body}</main>
+            <script>
+            """;
+        string pageScript = Resources.Text(typeof(Page), "Page.js");
+        string afterPlotly = $"</script>\n<script>{pageScript}</script>\n</body>\n</html>\n";
+        return beforePlotly + PlotlyScript + afterPlotly;
+    }
 
     private Page Add(string html)
     {
@@ -87,39 +90,19 @@ internal sealed class Page(string title)
         return this;
     }
 
-    private static string Escape(string text) => WebUtility.HtmlEncode(text);
+    private static bool StartsWithLetter(string[] row, int column) =>
+        column < row.Length && row[column].Length > 0 && char.IsLetter(row[column][0]);
 
-    private static void Write(Utf8JsonWriter writer, JsonNode? node)
+    private static string Row(string tag, string[] cells, bool[] holdsWords)
     {
-        switch (node)
+        return $"<tr>{string.Concat(cells.Select(Cell))}</tr>";
+
+        string Cell(string text, int column)
         {
-            case JsonObject members:
-                writer.WriteStartObject();
-                foreach (var (name, member) in members)
-                {
-                    writer.WritePropertyName(name);
-                    if (member is not null && name is ("hovertemplate" or "texttemplate"))
-                        member.WriteTo(writer);
-                    else
-                        Write(writer, member);
-                }
-                writer.WriteEndObject();
-                break;
-            case JsonArray items:
-                writer.WriteStartArray();
-                foreach (var item in items)
-                    Write(writer, item);
-                writer.WriteEndArray();
-                break;
-            case JsonValue value when value.TryGetValue(out string? text):
-                writer.WriteStringValue(text.Replace("&", "&amp;").Replace("<", "&lt;").Replace(">", "&gt;").Replace("\n", "<br>"));
-                break;
-            case JsonValue value when !value.TryGetValue(out double number) || double.IsFinite(number):
-                value.WriteTo(writer);
-                break;
-            default:
-                writer.WriteNullValue();
-                break;
+            string style = holdsWords.ElementAtOrDefault(column) ? " class=\"words\"" : "";
+            return $"<{tag}{style}>{Escape(text)}</{tag}>";
         }
     }
+
+    private static string Escape(string text) => WebUtility.HtmlEncode(text);
 }

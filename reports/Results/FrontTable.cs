@@ -1,11 +1,18 @@
 namespace OpfCluster.Reports.Results;
 
-/// <summary>A front as CSV: a row for each point, with its objectives and every control. All cells are numbers.</summary>
+/// <summary>
+/// A front as CSV: a row for each point, with its objectives and every control. All cells are numbers.
+/// </summary>
 internal static class FrontTable
 {
-    public static string Of(IReadOnlyList<Solution> front) =>
-        Csv.Of(front.Select((point, place) => Cells(point).Select(cell => $"{cell.Value:R}").Prepend($"{place + 1}").ToArray())
-        .Prepend(["point", .. Cells(front[0]).Select(cell => cell.Name)]));
+    public static string Of(IReadOnlyList<Solution> front)
+    {
+        string[] header = ["point", .. Cells(front[0]).Select(cell => cell.Name)];
+        return Csv.Of(front.Select(Row).Prepend(header));
+    }
+
+    private static string[] Row(Solution point, int index) =>
+        [$"{index + 1}", .. Cells(point).Select(cell => $"{cell.Value:R}")];
 
     private static IEnumerable<(string Name, double Value)> Cells(Solution point) =>
     [

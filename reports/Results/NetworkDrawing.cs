@@ -7,69 +7,143 @@ namespace OpfCluster.Reports.Results;
 /// <summary>The network as a chart, with the limits that bind or are broken marked.</summary>
 internal sealed class NetworkDrawing
 {
-    private const int MostLabels = 60, MostMarkers = 1000;
+    /// <summary>Up to so many buses, each shows its number.</summary>
+    private const int MostLabels = 60;
+
+    /// <summary>Up to so many buses, each has a marker. A browser draws markers one by one.</summary>
+    private const int MostMarkers = 1000;
+
+    /// <summary>For the ends of branches. A branch is about 1 long.</summary>
+    private const int Decimals = 2;
+
+    private const int NoBus = -1;
 
     private readonly Solution solution;
     private readonly int[] buses;
-    private readonly Dictionary<int, int> place;
-    private readonly double[] x, y;
+    private readonly Dictionary<int, int> nodeOfBus;
+    private readonly double[] x;
+    private readonly double[] y;
 
     public NetworkDrawing(Solution solution)
     {
         this.solution = solution;
-        buses = [.. solution.Branches.SelectMany(branch => new[] { branch.From, branch.To }).Concat(solution.Generators.Select(unit => unit.Bus)).Distinct()];
-        place = Enumerable.Range(0, buses.Length).ToDictionary(node => buses[node]);
-        var neighbours = Array.ConvertAll(buses, _ => new List<int>());
-        foreach (var branch in solution.Branches)
-        {
-            neighbours[place[branch.From]].Add(place[branch.To]);
-            neighbours[place[branch.To]].Add(place[branch.From]);
-        }
-        (x, y) = NetworkLayout.Of(neighbours);
+        var branchEnds = solution.Branches.SelectMany(branch => new[] { branch.From, branch.To });
+        buses = [.. branchEnds.Union(solution.Generators.Select(unit => unit.Bus))];
+        nodeOfBus = Enumerable.Range(0, buses.Length).ToDictionary(node => buses[node]);
+        (x, y) = NetworkLayout.Of(Neighbours());
     }
+
+    private bool LabelsEachBus => buses.Length <= MostLabels;
+    private bool MarksEachBus => buses.Length <= MostMarkers;
+
+    /// <summary>In pixels. Markers and lines shrink as the network grows.</summary>
+    private double Size => buses.Length switch
+    {
+        <= MostLabels => 8,
+        <= MostMarkers => 5,
+        _ => 3,
+    };
 
     public void AddTo(Page page)
     {
-        double size = buses.Length <= MostLabels ? 8 : buses.Length <= MostMarkers ? 5 : 3;
-        var outages = solution.Binding.Concat(solution.Violations).Select(limit => limit.Outage?.Branch).OfType<int>().ToHashSet();
-        var nodes = Buses("bus", buses.Length <= MostMarkers ? buses : [], Grey, "circle", size - 2, bus => $"bus {bus}");
-        if (buses.Length <= MostLabels)
-            nodes.With("mode", "markers+text").With("text", Texts(buses.Select(bus => $"{bus}"))).With("textposition", "top right");
-        page.Chart("The network, laid out by its connections",
+        int[] unitBuses = [.. solution.Generators.Select(unit => unit.Bus).Distinct()];
+        JsonObject[] traces =
         [
-            Branches("branch", solution.Branches, Grey, size / 6).With("showlegend", false),
-            Branches("critical outage", solution.Branches.Where(branch => outages.Contains(branch.Row)), Green, 3, "dot"), nodes,
-            Buses("generator", [.. solution.Generators.Select(unit => unit.Bus).Distinct()], Blue, "square", size + 1, bus => $"generator at bus {bus}"),
-            .. Marks("binds", solution.Binding, Orange, "circle-open"), .. Marks("broken", solution.Violations, Red, "x"),
-        ], Layout(new JsonObject { ["visible"] = false }, new JsonObject { ["visible"] = false }).With("height", buses.Length <= MostLabels ? 460 : 620)
-            .With("margin", new JsonObject { ["l"] = 5, ["r"] = 5, ["b"] = 5 }));
+            Branches("branch", solution.Branches, Grey, Size / 6).With("showlegend", false),
+            Branches("critical outage", CriticalOutages(), Green, width: 3, dash: "dot"),
+            PlainBuses(),
+            Buses("generator", unitBuses, Blue, "square", Size + 1, bus => $"generator at bus {bus}"),
+            .. Marks("binds", solution.Binding, Orange, "circle-open"),
+            .. Marks("broken", solution.Violations, Red, "x"),
+        ];
+
+        var layout = Layout(HiddenAxis(), HiddenAxis())
+            .With("height", LabelsEachBus ? 460 : 620)
+            .With("margin", new JsonObject { ["l"] = 5, ["r"] = 5, ["b"] = 5 });
+        page.Chart("The network, laid out by its connections", traces, layout);
     }
 
+    private static JsonObject HiddenAxis() => new() { ["visible"] = false };
+
+    private List<int>[] Neighbours()
+    {
+        var neighbours = Array.ConvertAll(buses, _ => new List<int>());
+        foreach (var branch in solution.Branches)
+        {
+            int from = nodeOfBus[branch.From];
+            int to = nodeOfBus[branch.To];
+            neighbours[from].Add(to);
+            neighbours[to].Add(from);
+        }
+        return neighbours;
+    }
+
+    /// <summary>The branches after whose outage a limit binds or is broken.</summary>
+    private IEnumerable<BranchState> CriticalOutages()
+    {
+        var limits = solution.Binding.Concat(solution.Violations);
+        var rows = limits.Select(limit => limit.Outage?.Branch).OfType<int>().ToHashSet();
+        return solution.Branches.Where(branch => rows.Contains(branch.Row));
+    }
+
+    private JsonObject PlainBuses()
+    {
+        var trace = Buses("bus", MarksEachBus ? buses : [], Grey, "circle", Size - 2, bus => $"bus {bus}");
+        if (LabelsEachBus)
+        {
+            trace["mode"] = "markers+text";
+            trace["text"] = Texts(buses.Select(bus => $"{bus}"));
+            trace["textposition"] = "top right";
+        }
+        return trace;
+    }
+
+    /// <summary>Marks the limits' branches and buses. The pointer over a mark shows the first limit there.</summary>
     private JsonObject[] Marks(string name, IReadOnlyList<LimitReport> limits, string colour, string symbol)
     {
         var onBranch = limits.Where(limit => limit.Branch is not null).ToLookup(limit => limit.Branch!.Value);
-        var onBus = limits.ToLookup(limit => limit.Bus ?? solution.Generators.FirstOrDefault(unit => unit.Row == limit.Generator)?.Bus ?? -1);
         BranchState[] branches = [.. solution.Branches.Where(branch => onBranch.Contains(branch.Row))];
-        var marks = Buses($"{name} at a bus", [.. buses.Where(onBus.Contains)], colour, symbol,
-            buses.Length <= MostMarkers ? 12 : 8, bus => onBus[bus].First().Description);
-        marks["marker"]!["line"] = new JsonObject { ["width"] = symbol == "x" ? 0 : 2 };
-        return
-        [
-            Branches($"{name} on a branch", branches, colour, 4), marks,
-            Points(name, branches, branch => (x[place[branch.From]] + x[place[branch.To]]) / 2,
-                branch => (y[place[branch.From]] + y[place[branch.To]]) / 2, colour, "diamond", 8,
-                branch => onBranch[branch.Row].First().Description).With("hoverinfo", "text").With("showlegend", false),
-        ];
+        var lines = Branches($"{name} on a branch", branches, colour, width: 4);
+        var midpoints = Points(name, branches, branch => Middle(x, branch), branch => Middle(y, branch),
+            colour, "diamond", size: 8, hover: branch => onBranch[branch.Row].First().Description);
+        midpoints["hoverinfo"] = "text";
+        midpoints["showlegend"] = false;
+
+        var atBus = limits.ToLookup(BusOf);
+        var markers = Buses($"{name} at a bus", [.. buses.Where(atBus.Contains)], colour, symbol,
+            size: MarksEachBus ? 12 : 8, hover: bus => atBus[bus].First().Description);
+        markers["marker"]!["line"] = new JsonObject { ["width"] = symbol == "x" ? 0 : 2 };
+
+        return [lines, markers, midpoints];
     }
 
-    private JsonObject Buses(string name, int[] numbers, string colour, string symbol, double size, Func<int, string> hover) =>
-        Points(name, numbers, bus => x[place[bus]], bus => y[place[bus]], colour, symbol, size, hover).With("hoverinfo", "text");
+    private int BusOf(LimitReport limit) =>
+        limit.Bus ?? solution.Generators.FirstOrDefault(unit => unit.Row == limit.Generator)?.Bus ?? NoBus;
 
-    private JsonObject Branches(string name, IEnumerable<BranchState> branches, string colour, double width, string dash = "solid")
+    private double Middle(double[] axis, BranchState branch) =>
+        (axis[nodeOfBus[branch.From]] + axis[nodeOfBus[branch.To]]) / 2;
+
+    private JsonObject Buses(
+        string name, int[] numbers, string colour, string symbol, double size, Func<int, string> hover)
     {
-        return Line(name, Ends(x), Ends(y), colour, width, dash: dash).With("hoverinfo", "skip");
+        return Points(name, numbers, bus => x[nodeOfBus[bus]], bus => y[nodeOfBus[bus]], colour, symbol, size, hover)
+            .With("hoverinfo", "text");
+    }
 
-        IEnumerable<double?> Ends(double[] axis) =>
-            branches.SelectMany(branch => new double?[] { Math.Round(axis[place[branch.From]], 2), Math.Round(axis[place[branch.To]], 2), null });
+    private JsonObject Branches(
+        string name, IEnumerable<BranchState> branches, string colour, double width, string dash = "solid")
+    {
+        return Line(name, Ends(x, branches), Ends(y, branches), colour, width, dash: dash).With("hoverinfo", "skip");
+    }
+
+    /// <summary>All the branches are one line, which a null breaks after each.</summary>
+    private IEnumerable<double?> Ends(double[] axis, IEnumerable<BranchState> branches)
+    {
+        foreach (var branch in branches)
+        {
+            yield return Math.Round(axis[nodeOfBus[branch.From]], Decimals);
+            yield return Math.Round(axis[nodeOfBus[branch.To]], Decimals);
+            yield return null;
+        }
     }
 }

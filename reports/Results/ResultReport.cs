@@ -6,149 +6,299 @@ using static OpfCluster.Reports.Results.OutageWords;
 namespace OpfCluster.Reports.Results;
 
 /// <summary>A result as <c>report.html</c>: the verdict and what to set, and then the evidence.</summary>
-internal static class ResultReport
+internal sealed class ResultReport
 {
-    /// <summary>Tables of limits and outages end here, and longer tables than <see cref="MostOpenRows"/> start folded.</summary>
-    private const int MostRows = 200, MostOpenRows = 12;
+    /// <summary>Tables of limits, outages and scenarios end here. Those of the setting are whole.</summary>
+    private const int MostRows = 200;
+    private const int AllRows = int.MaxValue;
 
-    public static string ToHtml(SolveResult result)
+    /// <summary>A longer table starts folded, unless it is asked for open.</summary>
+    private const int MostOpenRows = 12;
+
+    /// <summary>A shadow price from here on is shown as a whole number, and never with an exponent.</summary>
+    private const double LargePrice = 1000;
+
+    private readonly SolveResult result;
+    private readonly Solution best;
+    private readonly Page page;
+
+    /// <summary>The study's first objective.</summary>
+    private readonly string objective;
+
+    private ResultReport(SolveResult result)
     {
-        var (page, best) = (new Page(result.Study.Name), result.Best);
-        string objective = best.Objectives.Keys.Concat((result.Scenarios ?? []).SelectMany(scenario => scenario.Best.Objectives.Keys))
-            .FirstOrDefault("objective");
-        Verdict(page, result);
-        Setting(page, best);
-        if (result.History.Any(point => double.IsFinite(point.Objective ?? double.NaN)))
-        {
-            page.Heading("Convergence");
-            if (result.Front is not null)
-                page.Paragraph($"Only {objective} is shown. It rises on an island that is working on another part of the front.");
-            ResultCharts.Convergence(page, result.History, objective);
-        }
-        if (best.Objectives.Count > 0)
-        {
-            ResultCharts.Dispatch(page.Heading("Dispatch"), best.Generators);
-            if (best.Costs is { Count: > 1 } costs)
-                page.Table(["kind of cost", "$/h"], costs.Select(part => new[] { part.Key, $"{part.Value:N2}" }));
-            ResultCharts.Voltages(page.Heading("Voltages"), best.Buses);
-        }
-        if (best.Branches.Count > 0)
-            ResultCharts.Loadings(page.Heading("Branches"), best.Branches);
-        Outages(page, result);
-        if (best.Branches.Count > 0)
-            new NetworkDrawing(best).AddTo(page.Heading("What binds"));
-        Limits(page, "Binding limits", best.Binding, UnitOf(objective) ?? objective);
-        if (result.Front is [_, ..] front)
-            ResultCharts.Front(page.Heading("Pareto front").Paragraph($"Points on the front: {front.Count}. To choose another one, run 'opfcluster pick'."),
-                front, best);
-        if (result.Scenarios is [_, ..] scenarios)
-            Scenarios(page, scenarios, objective);
-        Run(page, result);
+        this.result = result;
+        best = result.Best;
+        page = new Page(result.Study.Name);
+
+        // A setting whose power flow does not converge has no objectives, but that of another scenario may.
+        var inScenarios = (result.Scenarios ?? []).SelectMany(scenario => scenario.Best.Objectives.Keys);
+        objective = best.Objectives.Keys.Concat(inScenarios).FirstOrDefault("objective");
+    }
+
+    public static string ToHtml(SolveResult result) => new ResultReport(result).Write();
+
+    private string Write()
+    {
+        AddVerdict();
+        AddRemarks();
+        AddLimits("Broken limits", best.Violations);
+        AddSetting();
+
+        AddConvergence();
+        AddState();
+        AddOutages();
+        AddWhatBinds();
+        if (result.Front is { Count: > 0 })
+            AddFront(result.Front);
+        if (result.Scenarios is { Count: > 0 })
+            AddScenarios(result.Scenarios);
+        AddRun();
         return page.ToHtml();
     }
 
-    private static void Verdict(Page page, SolveResult result)
+    private void AddVerdict()
     {
-        var best = result.Best;
-        string lead = result.Status == SolveResult.Cancelled ? "Interrupted. Best so far: " : "",
-            verdict = $"{(best.Feasible ? "Feasible" : "Infeasible")}: {Objectives(best.Objectives)}";
-        if (result.Scenarios is [_, ..] scenarios)
+        string lead = result.Status == SolveResult.Cancelled ? "Interrupted. Best so far: " : "";
+        string verdict = $"{Feasibility(best.Feasible)}: {Objectives(best.Objectives)}";
+        var scenarios = result.Scenarios ?? [];
+        if (scenarios.Count == 0)
         {
-            int failed = scenarios.Count(scenario => !scenario.Best.Feasible);
-            page.Verdict($"{lead}{(failed == 0 ? "Feasible" : "Infeasible")} {OverScenarios(result, failed)}", failed == 0);
-            page.Paragraph($"The setting and charts below are those of the most probable scenario, number {scenarios.Index().MaxBy(scenario => scenario.Item.Probability).Index + 1}. {verdict}.");
+            page.Verdict(lead + verdict, good: best.Feasible);
+            return;
         }
-        else
-        {
-            page.Verdict(lead + verdict, best.Feasible);
-        }
+
+        int failed = scenarios.Count(scenario => !scenario.Best.Feasible);
+        page.Verdict($"{lead}{Feasibility(failed == 0)} {OverScenarios(result, failed)}", good: failed == 0);
+
+        int mostProbable = scenarios.Index().MaxBy(scenario => scenario.Item.Probability).Index;
+        page.Paragraph("The setting and charts below are those of the most probable scenario, "
+            + $"number {mostProbable + 1}. {verdict}.");
+    }
+
+    private static string Feasibility(bool feasible) => feasible ? "Feasible" : "Infeasible";
+
+    private void AddRemarks()
+    {
         if (!best.Feasible)
             page.Paragraph("No feasible setting was found; this is the least violating one.");
-        if (result.Front is [_, ..])
+        if (result.Front is { Count: > 0 })
             page.Paragraph("This is the best compromise of the Pareto front.");
-        var (enforced, excluded) = result.Contingencies;
-        page.Paragraph(enforced + excluded.Count == 0 ? "This study has no outages." : $"Outages: {enforced:N0} enforced, {excluded.Count:N0} left out"
-            + (excluded.Count == 0 ? "." : $" ({string.Join("; ", excluded.CountBy(Reason).Select(reason => $"{reason.Key}: {reason.Value:N0}"))})."));
+        page.Paragraph(OutageCounts(result.Contingencies));
         if (CostOfSecurity(result) is { } premium)
             page.Paragraph(premium);
         foreach (string warning in result.Warnings)
             page.Paragraph($"Warning: {warning}");
-        Limits(page, "Broken limits", best.Violations, "");
     }
 
-    private static void Setting(Page page, Solution best)
+    private static string OutageCounts(Contingencies contingencies)
+    {
+        var (enforced, excluded) = contingencies;
+        if (enforced + excluded.Count == 0)
+            return "This study has no outages.";
+
+        string counts = $"Outages: {enforced:N0} enforced, {excluded.Count:N0} left out";
+        if (excluded.Count == 0)
+            return $"{counts}.";
+
+        var reasons = excluded.CountBy(Reason).Select(reason => $"{reason.Key}: {reason.Value:N0}");
+        return $"{counts} ({string.Join("; ", reasons)}).";
+    }
+
+    private void AddSetting()
     {
         page.Heading(best.Feasible ? "What to set" : "The least violating setting");
-        Rows(page, "Generators", ["generator", "bus", "output (MW)", "set-point (p.u.)", "reactive (MVAr)"],
-            [.. best.Generators.Select(unit =>
-                new[] { $"{unit.Row}", $"{unit.Bus}", $"{Math.Round(unit.Pg, 2) + 0.0:N2}", $"{unit.Vg:0.0000}", $"{Math.Round(unit.Qg, 2) + 0.0:N2}" })],
-                    int.MaxValue, open: true);
-        Rows(page, "Taps", ["branch", "ratio"], [.. best.Taps.Select(tap => new[] { $"{tap.Branch}", $"{tap.Ratio:0.0000}" })], int.MaxValue);
-        Rows(page, "Shunts", ["bus", "setting (MVAr)"], [.. best.Shunts.Select(shunt => new[] { $"{shunt.Bus}", $"{shunt.Mvar:N2}" })], int.MaxValue);
+
+        string[] unitHeader = ["generator", "bus", "output (MW)", "set-point (p.u.)", "reactive (MVAr)"];
+        AddTable("Generators", unitHeader, best.Generators.Select(UnitRow), AllRows, open: true);
+
+        var taps = best.Taps.Select(tap => new[] { $"{tap.Branch}", $"{tap.Ratio:0.0000}" });
+        AddTable("Taps", ["branch", "ratio"], taps, AllRows);
+
+        var shunts = best.Shunts.Select(shunt => new[] { $"{shunt.Bus}", $"{shunt.Mvar:N2}" });
+        AddTable("Shunts", ["bus", "setting (MVAr)"], shunts, AllRows);
     }
 
-    private static void Limits(Page page, string title, IReadOnlyList<LimitReport> limits, string unit)
-    {
-        bool priced = unit != "" && limits.Any(limit => limit.ShadowPrice > 0);
-        Rows(page, title, priced ? ["limit", $"shadow price ({unit})"] : ["limit"], [.. limits.Select(string[] (limit) =>
-            priced ? [limit.Description, limit.ShadowPrice is > 0 and var price
-                ? $"{price.ToString(price >= 1000 ? "N0" : "G4", null)} {LimitReports.PriceUnit(limit)}" : ""] : [limit.Description])], open: true);
-    }
+    private static string[] UnitRow(UnitSetting unit) =>
+        [$"{unit.Row}", $"{unit.Bus}", Power(unit.Pg), $"{unit.Vg:0.0000}", Power(unit.Qg)];
 
-    private static void Outages(Page page, SolveResult result)
+    /// <summary>Adding 0 turns -0 into 0, which prints without a sign.</summary>
+    private static string Power(double value) => $"{Math.Round(value, 2) + 0.0:N2}";
+
+    private void AddConvergence()
     {
-        OutageState[] ranked = [.. result.Best.Outages.OrderBy(Margin)];
-        if (ranked.Length + result.Contingencies.Excluded.Count == 0)
+        if (!result.History.Any(point => double.IsFinite(point.Objective ?? double.NaN)))
             return;
-        page.Heading("Outages").Paragraph("An outage's margin is how far the state after it is from its nearest limit. Below 0, the limit is broken.");
-        var unsecurable = result.Contingencies.Excluded.Where(exclusion => exclusion.Reason == Exclusion.Unsecurable)
-            .Select(exclusion => (exclusion.Branch, exclusion.Generator)).ToHashSet();
-        ranked = [.. ranked.Where(state => !unsecurable.Contains((state.Branch, state.Generator)))];
-        ResultCharts.Margins(page, ranked);
-        Rows(page, "Enforced outages, tightest first", ["outage", "margin (p.u.)", "nearest limit"], [.. ranked.Select(state =>
-            new[] { Name(state).Replace(' ', '\u00a0'), double.IsFinite(Margin(state)) ? $"{Margin(state):0.0000}" : "", state.Tightest?.Description ?? "none is near" })], open: true);
-        Rows(page, "Outages left out", ["outage", "reason"],
-            [.. result.Contingencies.Excluded.OrderBy(exclusion => exclusion.Violation is null).Select(exclusion =>
-            new[] { $"{new OutageName(exclusion.Branch, exclusion.Generator)}".Replace(' ', '\u00a0'), Reason(exclusion) + (exclusion.Violation is { } limit ? $": {limit.Description}" : "") })]);
-    }
 
-    private static string Reason(Exclusion exclusion) => exclusion.Reason switch
-    {
-        Exclusion.SplitsNetwork => "would split the network",
-        Exclusion.Excepted => "excepted by the study",
-        Exclusion.Unsecurable => "could not be secured",
-        var other => other,
-    };
-
-    private static void Scenarios(Page page, IReadOnlyList<ScenarioResult> scenarios, string objective)
-    {
-        ResultCharts.Scenarios(page.Heading("Scenarios"), scenarios, objective);
-        Rows(page, "Infeasible scenarios", ["no.", "worst broken limit"],
-            [.. scenarios.SelectMany((scenario, place) => scenario.Best.Violations.Take(1).Select(limit => new[] { $"{place + 1}", limit.Description }))],
-                open: true);
-        Rows(page, "Scenarios", ["no.", "probability", "load (%)", "wind (m/s)", "sun (W/m²)", Label(objective)],
-            [.. scenarios.Select((scenario, place) => new[]
+        page.Heading("Convergence");
+        if (result.Front is not null)
         {
-            $"{place + 1}", $"{scenario.Probability:0.0000}", $"{100 * scenario.Load:0.0}", $"{scenario.WindSpeed:0.00}", $"{scenario.Irradiance:0}",
-            scenario.Best.Feasible ? Amount(objective, scenario.Best.Objectives[objective]) : "infeasible",
-        })], open: true);
+            page.Paragraph(
+                $"Only {objective} is shown. It rises on an island that is working on another part of the front.");
+        }
+        ResultCharts.Convergence(page, result.History, objective);
     }
 
-    private static void Run(Page page, SolveResult result)
+    private void AddState()
     {
+        bool converged = best.Objectives.Count > 0;
+        if (converged)
+        {
+            page.Heading("Dispatch");
+            ResultCharts.Dispatch(page, best.Generators);
+            if (best.Costs is { Count: > 1 })
+                page.Table(["kind of cost", "$/h"], best.Costs.Select(cost => new[] { cost.Key, $"{cost.Value:N2}" }));
+
+            page.Heading("Voltages");
+            ResultCharts.Voltages(page, best.Buses);
+        }
+
+        if (best.Branches.Count > 0)
+        {
+            page.Heading("Branches");
+            ResultCharts.Loadings(page, best.Branches);
+        }
+    }
+
+    private void AddOutages()
+    {
+        var excluded = result.Contingencies.Excluded;
+        if (best.Outages.Count + excluded.Count == 0)
+            return;
+
+        page.Heading("Outages");
+        page.Paragraph("An outage's margin is how far the state after it is from its nearest limit. "
+            + "Below 0, the limit is broken.");
+
+        OutageState[] tightestFirst = [.. EnforcedOutages().OrderBy(Margin)];
+        ResultCharts.Margins(page, tightestFirst);
+        string[] header = ["outage", "margin (p.u.)", "nearest limit"];
+        AddTable("Enforced outages, tightest first", header, tightestFirst.Select(OutageRow), open: true);
+
+        var violatedFirst = excluded.OrderBy(exclusion => exclusion.Violation is null);
+        AddTable("Outages left out", ["outage", "reason"], violatedFirst.Select(ExclusionRow));
+    }
+
+    private IEnumerable<OutageState> EnforcedOutages()
+    {
+        var unsecurable = result.Contingencies.Excluded
+            .Where(exclusion => exclusion.Reason == Exclusion.Unsecurable)
+            .Select(exclusion => (exclusion.Branch, exclusion.Generator))
+            .ToHashSet();
+        return best.Outages.Where(state => !unsecurable.Contains((state.Branch, state.Generator)));
+    }
+
+    private static string[] OutageRow(OutageState state)
+    {
+        double margin = Margin(state);
+        string marginText = double.IsFinite(margin) ? $"{margin:0.0000}" : "";
+        return [NonBreaking(Name(state)), marginText, state.Tightest?.Description ?? "none is near"];
+    }
+
+    private static string[] ExclusionRow(Exclusion exclusion)
+    {
+        string violation = exclusion.Violation is null ? "" : $": {exclusion.Violation.Description}";
+        return [NonBreaking(Name(exclusion)), Reason(exclusion) + violation];
+    }
+
+    private static string NonBreaking(string text) => text.Replace(' ', '\u00a0');
+
+    private void AddWhatBinds()
+    {
+        if (best.Branches.Count > 0)
+        {
+            page.Heading("What binds");
+            new NetworkDrawing(best).AddTo(page);
+        }
+
+        string priceUnit = UnitOf(objective) ?? objective;
+        if (priceUnit == "" || !best.Binding.Any(limit => limit.ShadowPrice > 0))
+        {
+            AddLimits("Binding limits", best.Binding);
+            return;
+        }
+
+        var rows = best.Binding.Select(limit => new[] { limit.Description, ShadowPrice(limit) });
+        AddTable("Binding limits", ["limit", $"shadow price ({priceUnit})"], rows, open: true);
+    }
+
+    private static string ShadowPrice(LimitReport limit)
+    {
+        if (limit.ShadowPrice is not > 0)
+            return "";
+
+        string amount = limit.ShadowPrice >= LargePrice ? $"{limit.ShadowPrice:N0}" : $"{limit.ShadowPrice:G4}";
+        return $"{amount} {LimitReports.PriceUnit(limit)}";
+    }
+
+    private void AddFront(IReadOnlyList<Solution> front)
+    {
+        page.Heading("Pareto front");
+        page.Paragraph($"Points on the front: {front.Count}. To choose another one, run 'opfcluster pick'.");
+        ResultCharts.Front(page, front, best);
+    }
+
+    private void AddScenarios(IReadOnlyList<ScenarioResult> scenarios)
+    {
+        page.Heading("Scenarios");
+        ResultCharts.Scenarios(page, scenarios, objective);
+
+        List<string[]> infeasible = [];
+        foreach (var (index, scenario) in scenarios.Index())
+        {
+            if (scenario.Best.Violations is [var worst, ..])
+                infeasible.Add([$"{index + 1}", worst.Description]);
+        }
+        AddTable("Infeasible scenarios", ["no.", "worst broken limit"], infeasible, open: true);
+
+        string[] header = ["no.", "probability", "load (%)", "wind (m/s)", "sun (W/m²)", Label(objective)];
+        AddTable("Scenarios", header, scenarios.Select(ScenarioRow), open: true);
+    }
+
+    private string[] ScenarioRow(ScenarioResult scenario, int index) =>
+    [
+        $"{index + 1}",
+        $"{scenario.Probability:0.0000}",
+        $"{100 * scenario.Load:0.0}",
+        $"{scenario.WindSpeed:0.00}",
+        $"{scenario.Irradiance:0}",
+        scenario.Best.Feasible ? Amount(objective, scenario.Best.Objectives[objective]) : "infeasible",
+    ];
+
+    private void AddRun()
+    {
+        page.Heading("This run");
+
+        string version = result.Version.Split('+')[0];
+        page.Paragraph($"OpfCluster {version}. Algorithm {result.Algorithm}, seed {result.Seed}: "
+            + $"{result.Evaluations:N0} evaluations and {result.PowerFlows:N0} power flows "
+            + $"in {result.Seconds:0.0#} s.");
+
         var settings = result.Settings;
-        page.Heading("This run")
-            .Paragraph($"OpfCluster {result.Version.Split('+')[0]}. Algorithm {result.Algorithm}, seed {result.Seed}: {result.Evaluations:N0} evaluations and {result.PowerFlows:N0} power flows in {result.Seconds:0.0#} s.")
-            .Paragraph($"Islands: {settings.Islands}, population: {settings.Population}, topology: {settings.Topology}{string.Concat(settings.Parameters.Select(parameter => $", {parameter.Key}: {parameter.Value}"))}.")
-            .Paragraph($"Case {result.Study.Case}{(result.Study.CaseSha256 is { } hash ? $", SHA-256 {hash}" : "")}.");
-        foreach (var file in result.Study.Files)
-            page.Folded(file.Name, false, inner => inner.Listing(file.Text));
+        var parameters = settings.Parameters.Select(parameter => $", {parameter.Key}: {parameter.Value}");
+        page.Paragraph($"Islands: {settings.Islands}, population: {settings.Population}, "
+            + $"topology: {settings.Topology}{string.Concat(parameters)}.");
+
+        var study = result.Study;
+        string hash = study.CaseSha256 is null ? "" : $", SHA-256 {study.CaseSha256}";
+        page.Paragraph($"Case {study.Case}{hash}.");
+        foreach (var file in study.Files)
+            page.Folded(file.Name, open: false, inner => inner.Listing(file.Text));
     }
 
-    private static void Rows(Page page, string title, string[] header, string[][] rows, int most = MostRows, bool open = false)
+    private void AddLimits(string title, IReadOnlyList<LimitReport> limits) =>
+        AddTable(title, ["limit"], limits.Select(limit => new[] { limit.Description }), open: true);
+
+    /// <summary>A table that folds under its title. One without rows is left out.</summary>
+    private void AddTable(
+        string title, string[] header, IEnumerable<string[]> rows, int most = MostRows, bool open = false)
     {
-        if (rows.Length > 0)
-            page.Folded($"{title} ({(rows.Length > most ? $"the first {most} of " : "")}{rows.Length:N0})",
-                open || rows.Length <= MostOpenRows, inner => inner.Table(header, rows.Take(most)));
+        string[][] all = [.. rows];
+        if (all.Length == 0)
+            return;
+
+        string count = all.Length > most ? $"the first {most} of {all.Length:N0}" : $"{all.Length:N0}";
+        bool startsOpen = open || all.Length <= MostOpenRows;
+        page.Folded($"{title} ({count})", startsOpen, inner => inner.Table(header, all.Take(most)));
     }
 }
