@@ -1,5 +1,5 @@
 using System.Net;
-using System.Security.Cryptography;
+using System.Net.Security;
 using System.Security.Cryptography.X509Certificates;
 using OpfCluster.Grid;
 using Orleans.Configuration;
@@ -8,9 +8,17 @@ using StackExchange.Redis;
 
 namespace OpfCluster.Silo;
 
-/// <summary>How silos and clients alike reach a cluster: its Redis, its name, and the certificates for mutual TLS.</summary>
+/// <summary>
+/// How silos and clients alike reach a cluster: its Redis, its name, and the certificates for mutual TLS.
+/// </summary>
 internal sealed class ClusterAccess
 {
+    /// <summary>A connection string may ask for less, but not for more.</summary>
+    private const int LongestConnectMilliseconds = 4000;
+
+    /// <summary>The pause between attempts to regain a lost Redis. It does not grow with the outage.</summary>
+    private const int ReconnectMilliseconds = 1000;
+
     private readonly string clusterId;
     private readonly X509Certificate2? certificate;
     private readonly X509Certificate2Collection authorities = [];
@@ -19,18 +27,17 @@ internal sealed class ClusterAccess
     {
         clusterId = settings["cluster-id"]?.Text() ?? "opfcluster";
         Redis = ReadRedis(settings);
-        string?[] files = [settings["tls-certificate"]?.Text(), settings["tls-key"]?.Text(), settings["tls-authority"]?.Text()];
-        if (files is [{ } chain, { } key, { } authority])
-        {
-            // Windows can use a key for TLS only once it has been through PKCS #12.
-            certificate = Load($"{chain} and {key}",
-                () => X509CertificateLoader.LoadPkcs12(X509Certificate2.CreateFromPemFile(chain, key).Export(X509ContentType.Pkcs12), null));
-            authorities = Authorities(authority);
-        }
-        else if (files.Any(file => file is not null))
-        {
+
+        string? certificateFile = settings["tls-certificate"]?.Text();
+        string? keyFile = settings["tls-key"]?.Text();
+        string? authorityFile = settings["tls-authority"]?.Text();
+        if (certificateFile is null && keyFile is null && authorityFile is null)
+            return;
+        if (certificateFile is null || keyFile is null || authorityFile is null)
             throw new InputException("TLS needs all three of --tls-certificate, --tls-key and --tls-authority");
-        }
+
+        certificate = PemCertificates.LoadWithKey(certificateFile, keyFile);
+        authorities = PemCertificates.LoadAuthorities(authorityFile);
     }
 
     public ConfigurationOptions Redis { get; }
@@ -39,14 +46,21 @@ internal sealed class ClusterAccess
     /// <summary>Where Redis is, without the secrets that its connection string may hold.</summary>
     public string Address => string.Join(", ", Redis.EndPoints.Select(EndPointCollection.ToString));
 
-    public void Configure(ClusterOptions options) => options.ClusterId = options.ServiceId = clusterId;
+    public void Configure(ClusterOptions options)
+    {
+        options.ClusterId = clusterId;
+        options.ServiceId = clusterId;
+    }
 
-    /// <summary>Silos are reached by addresses that change, so a peer is known by its authority and not by its name.</summary>
+    /// <summary>
+    /// Silos are reached by addresses that change, so a peer is known by its authority and not by its name.
+    /// </summary>
     public void Configure(TlsOptions options)
     {
         options.LocalCertificate = certificate;
-        options.ClientCertificateMode = options.RemoteCertificateMode = RemoteCertificateMode.RequireCertificate;
-        options.RemoteCertificateValidation = (peer, chain, _) => IsIssuedBy(authorities, peer, chain);
+        options.RemoteCertificateMode = RemoteCertificateMode.RequireCertificate;
+        options.ClientCertificateMode = RemoteCertificateMode.RequireCertificate;
+        options.RemoteCertificateValidation = (peer, chain, _) => PemCertificates.IsIssuedBy(authorities, peer, chain);
         options.OnAuthenticateAsClient = (_, client) => client.TargetHost = "opfcluster";
     }
 
@@ -62,65 +76,61 @@ internal sealed class ClusterAccess
         }
         catch (Exception error) when (error is RedisException or RedisTimeoutException)
         {
-            string all = error.ToString();
-            string cause = all.Contains("WRONGPASS") || all.Contains("NOAUTH") ? "it needs a password, or refuses the one given"
-                : all.Contains("AuthenticationException") ? "its TLS certificate is not trusted: see --redis-authority"
-                : "nothing answers there";
-            throw new IOException($"Redis at {Address} cannot be reached: {cause}");
+            throw new IOException($"Redis at {Address} cannot be reached: {CauseOf(error)}");
         }
+    }
+
+    private static string CauseOf(Exception redisError)
+    {
+        string text = redisError.ToString();
+        if (text.Contains("WRONGPASS") || text.Contains("NOAUTH"))
+            return "it needs a password, or refuses the one given";
+        if (text.Contains("AuthenticationException"))
+            return "its TLS certificate is not trusted: see --redis-authority";
+        return "nothing answers there";
     }
 
     private static ConfigurationOptions ReadRedis(Settings settings)
     {
-        var given = settings["cluster"] ?? throw new InputException("this command needs --cluster, a Redis connection string such as localhost:6379");
-        ConfigurationOptions redis;
-        try
-        {
-            redis = ConfigurationOptions.Parse(given.Text());
-        }
-        catch (ArgumentException)
-        {
-            redis = new ConfigurationOptions();
-        }
-        if (redis.EndPoints.Count == 0 || redis.EndPoints.OfType<DnsEndPoint>().Any(host => Uri.CheckHostName(host.Host) == UriHostNameType.Unknown))
-            throw given.Error("this is not a StackExchange.Redis connection string, such as localhost:6379 or redis:6380,ssl=true");
-        (redis.AbortOnConnectFail, redis.ConnectTimeout, redis.ReconnectRetryPolicy) = (false, Math.Min(redis.ConnectTimeout, 4000), new LinearRetry(1000));
+        var given = settings["cluster"] ?? throw new InputException(
+            "this command needs --cluster, a Redis connection string such as localhost:6379");
+        var redis = ParseConnectionString(given.Text()) ?? throw given.Error(
+            "this is not a StackExchange.Redis connection string, such as localhost:6379 or redis:6380,ssl=true");
+
+        redis.AbortOnConnectFail = false;
+        redis.ConnectTimeout = Math.Min(redis.ConnectTimeout, LongestConnectMilliseconds);
+        redis.ReconnectRetryPolicy = new LinearRetry(ReconnectMilliseconds);
         redis.Password = settings["redis-password"]?.Text() ?? redis.Password;
         if (settings["redis-authority"]?.Text() is { } file)
-        {
-            var trusted = Authorities(file);
-            redis.Ssl = true;
-            redis.CertificateValidation += (_, peer, chain, errors) =>
-                !errors.HasFlag(System.Net.Security.SslPolicyErrors.RemoteCertificateNameMismatch) && IsIssuedBy(trusted, peer as X509Certificate2, chain);
-        }
+            RequireTls(redis, PemCertificates.LoadAuthorities(file));
         return redis;
     }
 
-    private static bool IsIssuedBy(X509Certificate2Collection authorities, X509Certificate2? peer, X509Chain? offered)
+    /// <summary>Null if the text is not one, or names no valid host.</summary>
+    private static ConfigurationOptions? ParseConnectionString(string text)
     {
-        using var chain =
-            new X509Chain { ChainPolicy = { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck, DisableCertificateDownloads = true } };
-        chain.ChainPolicy.CustomTrustStore.AddRange(authorities);
-        chain.ChainPolicy.ExtraStore.AddRange(offered?.ChainPolicy.ExtraStore ?? []);
-        return peer is not null && chain.Build(peer);
-    }
-
-    private static X509Certificate2Collection Authorities(string file) => Load(file, () =>
-    {
-        X509Certificate2Collection found = [];
-        found.ImportFromPemFile(file);
-        return found.Count > 0 ? found : throw new CryptographicException("It holds no certificate.");
-    });
-
-    private static T Load<T>(string files, Func<T> load)
-    {
+        ConfigurationOptions redis;
         try
         {
-            return load();
+            redis = ConfigurationOptions.Parse(text);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        catch (ArgumentException)
         {
-            throw new Origin(files).Error($"cannot be read as PEM: {error.Message}");
+            return null;
         }
+
+        var hosts = redis.EndPoints.OfType<DnsEndPoint>();
+        bool anyMalformed = hosts.Any(host => Uri.CheckHostName(host.Host) == UriHostNameType.Unknown);
+        return redis.EndPoints.Count == 0 || anyMalformed ? null : redis;
+    }
+
+    private static void RequireTls(ConfigurationOptions redis, X509Certificate2Collection trusted)
+    {
+        redis.Ssl = true;
+        redis.CertificateValidation += (_, peer, chain, errors) =>
+        {
+            bool nameMatches = !errors.HasFlag(SslPolicyErrors.RemoteCertificateNameMismatch);
+            return nameMatches && PemCertificates.IsIssuedBy(trusted, peer as X509Certificate2, chain);
+        };
     }
 }

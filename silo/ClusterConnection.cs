@@ -10,30 +10,31 @@ namespace OpfCluster.Silo;
 /// <summary>A way to the grains: of a cluster, or of a silo in this process.</summary>
 internal sealed class ClusterConnection(IHost host, bool isEmbedded) : IAsyncDisposable
 {
-    private static readonly TimeSpan LongestConnect = TimeSpan.FromSeconds(7), LongestOutage = TimeSpan.FromMinutes(2), Pause = TimeSpan.FromSeconds(0.5);
+    /// <summary>A client gives up after this long if it finds no silo.</summary>
+    private static readonly TimeSpan LongestConnect = TimeSpan.FromSeconds(7);
 
-    public IJobListGrain Jobs => host.Services.GetRequiredService<IGrainFactory>().GetGrain<IJobListGrain>(0);
+    /// <summary>A client gives up after this long if the cluster goes away in mid-command.</summary>
+    private static readonly TimeSpan LongestOutage = TimeSpan.FromMinutes(2);
+
+    /// <summary>A command that is done waits no longer than this for its client to stop.</summary>
+    private static readonly TimeSpan LongestStop = TimeSpan.FromSeconds(0.5);
+
+    private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(0.5);
+
+    /// <summary>How often a client looks up which silos there are, since they come and go.</summary>
+    private static readonly TimeSpan GatewayRefresh = TimeSpan.FromSeconds(2);
+
+    public bool IsEmbedded => isEmbedded;
+    public IJobListGrain Jobs => Grains.GetGrain<IJobListGrain>(0);
+
+    private IGrainFactory Grains => host.Services.GetRequiredService<IGrainFactory>();
 
     public static async Task<ClusterConnection> OpenAsync(ClusterAccess access)
     {
         await access.RequireRedisAsync();
-        Exception? refusal = null;
-        var builder = Builder();
-        builder.Services.AddSingleton<ITypeNameFilter, EnvelopeContents>();
-        builder.UseOrleansClient(client =>
-        {
-            client.Configure<ClusterOptions>(access.Configure).Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = TimeSpan.FromSeconds(2));
-            client.UseRedisClustering(redis => redis.ConfigurationOptions = access.Redis);
-            client.UseConnectionRetryFilter(async (error, cancellation) =>
-            {
-                refusal = error;
-                await Task.Delay(Pause, cancellation);
-                return true;
-            });
-            if (access.UsesTls)
-                client.UseTls(access.Configure);
-        });
-        var host = builder.Build();
+
+        Exception? lastRefusal = null;
+        var host = BuildClient(access, onRefusal: error => lastRefusal = error);
         try
         {
             await host.StartAsync().WaitAsync(LongestConnect);
@@ -41,10 +42,7 @@ internal sealed class ClusterConnection(IHost host, bool isEmbedded) : IAsyncDis
         }
         catch (Exception error) when (Faults.ArePassing(error))
         {
-            throw new IOException(refusal is SiloUnavailableException
-                ? $"the cluster at {access.Address} has no silo: start one with 'opfcluster silo'"
-                : $"no silo of the cluster at {access.Address} takes the connection: they are down or out of reach, or they "
-                    + (access.UsesTls ? "and this client do not trust each other's TLS certificates" : "need a TLS certificate"));
+            throw new IOException(WhyNoConnection(access, lastRefusal));
         }
     }
 
@@ -56,12 +54,16 @@ internal sealed class ClusterConnection(IHost host, bool isEmbedded) : IAsyncDis
         return builder;
     }
 
-    public ICoordinatorGrain Job(string id) => host.Services.GetRequiredService<IGrainFactory>().GetGrain<ICoordinatorGrain>(id);
+    public ICoordinatorGrain Job(string id) => Grains.GetGrain<ICoordinatorGrain>(id);
 
-    /// <summary>Makes a call, and again while silos come and go. Orleans delivers at most once, and all our calls may be repeated.</summary>
+    /// <summary>
+    /// Makes a call, and again while silos come and go. Orleans delivers at most once, and all our calls may be
+    /// repeated.
+    /// </summary>
     public static async Task<T> CallAsync<T>(Func<Task<T>> call)
     {
-        for (var clock = Stopwatch.StartNew(); ; await Task.Delay(Pause))
+        var clock = Stopwatch.StartNew();
+        while (true)
         {
             try
             {
@@ -70,13 +72,57 @@ internal sealed class ClusterConnection(IHost host, bool isEmbedded) : IAsyncDis
             catch (Exception error) when (Faults.ArePassing(error))
             {
                 if (clock.Elapsed > LongestOutage)
-                    throw new IOException($"the cluster has not answered for {LongestOutage.TotalSeconds:0} s. Its jobs go on when it is back. The last error was: {error.Message}", error);
+                {
+                    string message = $"the cluster has not answered for {LongestOutage.TotalSeconds:0} s. "
+                        + $"Its jobs go on when it is back. The last error was: {error.Message}";
+                    throw new IOException(message, error);
+                }
             }
+            await Task.Delay(RetryPause);
         }
     }
 
-    /// <summary>An embedded silo stores nothing and has no one to tell, so it is left to end with the process.</summary>
-    public async ValueTask DisposeAsync() => await (isEmbedded ? Task.CompletedTask : Task.WhenAny(host.StopAsync(), Task.Delay(Pause)));
+    /// <summary>
+    /// An embedded silo stores nothing and has no one to tell, so it is left to end with the process.
+    /// </summary>
+    public async ValueTask DisposeAsync()
+    {
+        if (!isEmbedded)
+            await Task.WhenAny(host.StopAsync(), Task.Delay(LongestStop));
+    }
+
+    private static IHost BuildClient(ClusterAccess access, Action<Exception> onRefusal)
+    {
+        var builder = Builder();
+        builder.Services.AddSingleton<ITypeNameFilter, EnvelopeContents>();
+        builder.UseOrleansClient(client =>
+        {
+            client.Configure<ClusterOptions>(access.Configure);
+            client.Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = GatewayRefresh);
+            client.UseRedisClustering(redis => redis.ConfigurationOptions = access.Redis);
+            client.UseConnectionRetryFilter(async (error, cancellation) =>
+            {
+                onRefusal(error);
+                await Task.Delay(RetryPause, cancellation);
+                return true;
+            });
+            if (access.UsesTls)
+                client.UseTls(access.Configure);
+        });
+        return builder.Build();
+    }
+
+    private static string WhyNoConnection(ClusterAccess access, Exception? lastRefusal)
+    {
+        if (lastRefusal is SiloUnavailableException)
+            return $"the cluster at {access.Address} has no silo: start one with 'opfcluster silo'";
+
+        string tlsCause = access.UsesTls
+            ? "they and this client do not trust each other's TLS certificates"
+            : "they need a TLS certificate";
+        return $"no silo of the cluster at {access.Address} takes the connection: "
+            + $"they are down or out of reach, or {tlsCause}";
+    }
 
     private sealed class CallersLifetime : IHostLifetime
     {

@@ -2,6 +2,7 @@ using System.Net;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -18,7 +19,11 @@ namespace OpfCluster.Silo;
 /// <summary>A member of a cluster: Orleans on Redis, with metrics and health over HTTP.</summary>
 internal static class ClusterSilo
 {
+    /// <summary>The time to hand on jobs after SIGTERM, within the 45 s that the deployment files allow.</summary>
     private static readonly TimeSpan LongestDrain = TimeSpan.FromSeconds(25);
+
+    /// <summary>A grain that has been idle for this long leaves memory.</summary>
+    private static readonly TimeSpan LongestIdle = TimeSpan.FromMinutes(10);
 
     /// <summary>Runs until SIGTERM or Ctrl-C.</summary>
     public static async Task RunAsync(Settings given)
@@ -26,67 +31,123 @@ internal static class ClusterSilo
         var settings = new SiloSettings(given);
         await settings.Access.RequireRedisAsync();
         var warmUp = Task.Run(WarmUp.RunAsync);
+
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(settings.Listening, settings.HttpPort));
-        builder.Logging.AddJsonConsole(json => (json.UseUtcTimestamp, json.TimestampFormat) = (true, "O"))
-            .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
-            .SetMinimumLevel(LogLevel.Warning).AddFilter("OpfCluster", LogLevel.Information).AddFilter("Microsoft.Hosting.Lifetime", LogLevel.Information)
-            // These warn of choices made on purpose, the workstation collector and a quick reminder, or repeat what Orleans logs.
-            .AddFilter("Orleans.Runtime.Silo", LogLevel.Error)
-            .AddFilter("Orleans.Hosting.ReminderOptionsValidator", LogLevel.Error).AddFilter("Polly", LogLevel.None)
-            .AddConfiguration(given.Logging);
-        builder.Services.AddRoutingCore().Configure<HostOptions>(host => host.ShutdownTimeout = LongestDrain).AddOpfGrains(settings.Hosting);
-        builder.Services.AddOpenTelemetry().ConfigureResource(resource => resource.AddService("opfcluster"))
-            .WithMetrics(metrics => metrics.AddMeter(SiloMetrics.MeterName, "Microsoft.Orleans")
-                .AddPrometheusExporter(exporter => exporter.ScrapeResponseCacheDurationMilliseconds = 0));
-        builder.UseOrleans(silo => Configure(silo, settings));
+        builder.WebHost.UseKestrelCore();
+        builder.WebHost.ConfigureKestrel(kestrel => kestrel.Listen(settings.Listening, settings.HttpPort));
+        ConfigureLogging(builder.Logging, given.Logging);
+        builder.Services.AddRoutingCore();
+        builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = LongestDrain);
+        builder.Services.AddOpfGrains(settings.Hosting);
+        AddMetrics(builder.Services);
+        builder.UseOrleans(silo => ConfigureOrleans(silo, settings));
 
         await using var app = builder.Build();
+        // Asking for the metrics creates their instruments.
         app.Services.GetRequiredService<SiloMetrics>();
-        var oracle = app.Services.GetRequiredService<ISiloStatusOracle>();
-        app.UseRouting();
-        app.MapPrometheusScrapingEndpoint();
-        app.MapGet("/healthz", context => Answer(context, oracle.CurrentStatus != SiloStatus.Dead));
-        app.MapGet("/readyz", context =>
-            Answer(context, warmUp.IsCompleted && oracle.CurrentStatus == SiloStatus.Active && !app.Lifetime.ApplicationStopping.IsCancellationRequested));
-        new LivePage(app.Services.GetRequiredService<IGrainFactory>(), app.Services.GetRequiredService<Silos>(), settings).MapTo(app);
-        app.UseEndpoints(_ => { });
+        MapEndpoints(app, settings, warmUp);
         await app.RunAsync();
     }
 
-    private static Task Answer(HttpContext context, bool well)
+    private static void ConfigureLogging(ILoggingBuilder logging, IConfiguration overrides)
     {
-        context.Response.StatusCode = well ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable;
-        return context.Response.WriteAsync(well ? "ok\n" : "not now\n");
+        logging.AddJsonConsole(json =>
+        {
+            json.UseUtcTimestamp = true;
+            json.TimestampFormat = "O";
+        });
+        logging.AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
+
+        logging.SetMinimumLevel(LogLevel.Warning);
+        logging.AddFilter("OpfCluster", LogLevel.Information);
+        logging.AddFilter("Microsoft.Hosting.Lifetime", LogLevel.Information);
+
+        // These warn of choices made on purpose, the workstation collector and a quick reminder, or repeat what
+        // Orleans logs.
+        logging.AddFilter("Orleans.Runtime.Silo", LogLevel.Error);
+        logging.AddFilter("Orleans.Hosting.ReminderOptionsValidator", LogLevel.Error);
+        logging.AddFilter("Polly", LogLevel.None);
+
+        logging.AddConfiguration(overrides);
     }
 
-    private static void Configure(ISiloBuilder silo, SiloSettings settings)
+    private static void AddMetrics(IServiceCollection services)
+    {
+        var telemetry = services.AddOpenTelemetry();
+        telemetry.ConfigureResource(resource => resource.AddService("opfcluster"));
+        telemetry.WithMetrics(metrics =>
+        {
+            metrics.AddMeter(SiloMetrics.MeterName, "Microsoft.Orleans");
+            metrics.AddPrometheusExporter(exporter => exporter.ScrapeResponseCacheDurationMilliseconds = 0);
+        });
+    }
+
+    private static void ConfigureOrleans(ISiloBuilder silo, SiloSettings settings)
     {
         var access = settings.Access;
         silo.Configure<ClusterOptions>(access.Configure);
         silo.Configure<EndpointOptions>(options =>
         {
-            (options.AdvertisedIPAddress, options.SiloPort, options.GatewayPort) = (settings.Advertised, settings.SiloPort, settings.GatewayPort);
-            (options.SiloListeningEndpoint, options.GatewayListeningEndpoint) =
-                (new IPEndPoint(settings.Listening, settings.SiloPort), new IPEndPoint(settings.Listening, settings.GatewayPort));
+            options.AdvertisedIPAddress = settings.Advertised;
+            options.SiloPort = settings.SiloPort;
+            options.GatewayPort = settings.GatewayPort;
+            options.SiloListeningEndpoint = new IPEndPoint(settings.Listening, settings.SiloPort);
+            options.GatewayListeningEndpoint = new IPEndPoint(settings.Listening, settings.GatewayPort);
         });
-        // Machines get evicted, so a death must be noticed in seconds. Compute is off the probes' threads, which makes that safe.
-        silo.Configure<ClusterMembershipOptions>(options =>
-        {
-            (options.ProbeTimeout, options.MinProbeTimeout, options.MaxProbeTimeout) =
-                (TimeSpan.FromSeconds(2), TimeSpan.FromSeconds(2), TimeSpan.FromSeconds(4));
-            (options.IAmAliveTablePublishTimeout, options.TableRefreshTimeout) = (TimeSpan.FromSeconds(3), TimeSpan.FromSeconds(3));
-        });
+        silo.Configure<ClusterMembershipOptions>(DetectFailuresInSeconds);
         silo.Configure<ReminderOptions>(options =>
-            (options.MinimumReminderPeriod, options.RefreshReminderListPeriod) = (JobListGrain.Period, 5 * JobListGrain.Period));
-        silo.Configure<GrainCollectionOptions>(options => options.CollectionAge = TimeSpan.FromMinutes(10));
+        {
+            options.MinimumReminderPeriod = JobListGrain.Period;
+            options.RefreshReminderListPeriod = 5 * JobListGrain.Period;
+        });
+        silo.Configure<GrainCollectionOptions>(options => options.CollectionAge = LongestIdle);
+
         silo.UseRedisClustering(redis => redis.ConfigurationOptions = access.Redis);
         silo.UseRedisReminderService(redis => redis.ConfigurationOptions = access.Redis);
         silo.AddRedisGrainStorageAsDefault(redis =>
         {
-            (redis.ConfigurationOptions, redis.GrainStorageSerializer, redis.DeleteStateOnClear) = (access.Redis, new StoredSerializer(), true);
+            redis.ConfigurationOptions = access.Redis;
+            redis.GrainStorageSerializer = new StoredSerializer();
+            redis.DeleteStateOnClear = true;
         });
         if (access.UsesTls)
             silo.UseTls(access.Configure);
+    }
+
+    /// <summary>
+    /// Machines get evicted, so a death must be noticed in seconds. Compute is off the probes' threads, which makes
+    /// that safe.
+    /// </summary>
+    private static void DetectFailuresInSeconds(ClusterMembershipOptions options)
+    {
+        options.ProbeTimeout = TimeSpan.FromSeconds(2);
+        options.MinProbeTimeout = TimeSpan.FromSeconds(2);
+        options.MaxProbeTimeout = TimeSpan.FromSeconds(4);
+        options.IAmAliveTablePublishTimeout = TimeSpan.FromSeconds(3);
+        options.TableRefreshTimeout = TimeSpan.FromSeconds(3);
+    }
+
+    private static void MapEndpoints(WebApplication app, SiloSettings settings, Task warmUp)
+    {
+        var oracle = app.Services.GetRequiredService<ISiloStatusOracle>();
+        var grains = app.Services.GetRequiredService<IGrainFactory>();
+        var silos = app.Services.GetRequiredService<Silos>();
+
+        app.UseRouting();
+        app.MapPrometheusScrapingEndpoint();
+        app.MapGet("/healthz", context => AnswerProbeAsync(context, oracle.CurrentStatus != SiloStatus.Dead));
+        app.MapGet("/readyz", context => AnswerProbeAsync(context, IsReady()));
+        new LivePage(grains, silos, settings).MapTo(app);
+        app.UseEndpoints(_ => { });
+
+        bool IsReady() => warmUp.IsCompleted
+            && oracle.CurrentStatus == SiloStatus.Active
+            && !app.Lifetime.ApplicationStopping.IsCancellationRequested;
+    }
+
+    private static Task AnswerProbeAsync(HttpContext context, bool well)
+    {
+        context.Response.StatusCode = well ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable;
+        return context.Response.WriteAsync(well ? "ok\n" : "not now\n");
     }
 }

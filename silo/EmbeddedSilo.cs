@@ -8,28 +8,43 @@ using Orleans.Runtime.Hosting;
 
 namespace OpfCluster.Silo;
 
-/// <summary>A cluster of one, inside the calling process. It stores nothing, has no gateway, and can run beside any number of others.</summary>
+/// <summary>
+/// A cluster of one, inside the calling process. It stores nothing, has no gateway, and can run beside any number of
+/// others.
+/// </summary>
 internal static class EmbeddedSilo
 {
+    private const int NoGateway = 0;
+    private const int AnyFreePort = 0;
+
     public static async Task<ClusterConnection> StartAsync(int threads)
     {
         var builder = ClusterConnection.Builder();
         builder.Services.AddOpfGrains(new HostingOptions(threads, Retention: null));
         builder.Services.AddGrainStorage(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME, (_, _) => new NoStorage());
-        builder.UseOrleans(silo =>
-        {
-            // The advertised port only names the silo. Orleans insists on listening, so it gets any free port on loopback.
-            var address = new IPEndPoint(IPAddress.Loopback, EndpointOptions.DEFAULT_SILO_PORT);
-            silo.UseDevelopmentClustering(address);
-            silo.Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = Guid.NewGuid().ToString("N"));
-            silo.Configure<EndpointOptions>(options =>
-            {
-                (options.AdvertisedIPAddress, options.SiloPort, options.GatewayPort) = (address.Address, address.Port, 0);
-                options.SiloListeningEndpoint = new IPEndPoint(IPAddress.Loopback, 0);
-            });
-        });
+        builder.UseOrleans(ConfigureOrleans);
+
         var host = builder.Build();
         await host.StartAsync();
         return new ClusterConnection(host, isEmbedded: true);
+    }
+
+    private static void ConfigureOrleans(ISiloBuilder silo)
+    {
+        // The advertised port only names the silo. Orleans insists on listening, so it gets any free port on loopback.
+        var advertised = new IPEndPoint(IPAddress.Loopback, EndpointOptions.DEFAULT_SILO_PORT);
+        silo.UseDevelopmentClustering(advertised);
+        silo.Configure<ClusterOptions>(options =>
+        {
+            options.ServiceId = Guid.NewGuid().ToString("N");
+            options.ClusterId = options.ServiceId;
+        });
+        silo.Configure<EndpointOptions>(options =>
+        {
+            options.AdvertisedIPAddress = advertised.Address;
+            options.SiloPort = advertised.Port;
+            options.GatewayPort = NoGateway;
+            options.SiloListeningEndpoint = new IPEndPoint(IPAddress.Loopback, AnyFreePort);
+        });
     }
 }

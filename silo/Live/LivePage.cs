@@ -1,7 +1,3 @@
-using System.Net;
-using System.Net.Http.Headers;
-using System.Security.Cryptography;
-using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Builder;
@@ -24,77 +20,104 @@ internal sealed class LivePage(IGrainFactory grains, Silos silos, SiloSettings s
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
     };
 
+    /// <summary>Gives what a path serves, or null if there is no such job or result.</summary>
+    private delegate Task<string?> Content(string jobId);
+
     public void MapTo(IEndpointRouteBuilder routes)
     {
-        Map("/", "text/html", _ => Task.FromResult<string?>(Resources.Text(typeof(LivePage), "live.html")));
-        Map("/live.js", "text/javascript", _ => Task.FromResult<string?>(Resources.Text(typeof(LivePage), "live.js")));
-        Map("/plotly.js", "text/javascript", _ => Task.FromResult<string?>(Page.PlotlyScript));
-        Map("/page.css", "text/css", _ => Task.FromResult<string?>(Page.Style));
+        MapFile("/", "text/html", () => Resources.Text(typeof(LivePage), "live.html"));
+        MapFile("/live.js", "text/javascript", () => Resources.Text(typeof(LivePage), "live.js"));
+        MapFile("/plotly.js", "text/javascript", () => Page.PlotlyScript);
+        MapFile("/page.css", "text/css", () => Page.Style);
         Map("/live/cluster", "application/json", _ => ClusterAsync());
-        Map("/live/job", "application/json", async id => await JobAsync(id) is { } job ? JsonSerializer.Serialize((await job.Course()).Open(), Json) : null);
-        Map("/report", "text/html", async id => await JobAsync(id) is { } job && await job.Result() is { } result ? ResultReport.ToHtml(result.Open()) : null);
+        Map("/live/job", "application/json", CourseAsync);
+        Map("/report", "text/html", ReportAsync);
 
-        void Map(string path, string type, Func<string, Task<string?>> content) => routes.MapGet(path, context => ServeAsync(context, type, content));
+        void MapFile(string path, string type, Func<string> text) =>
+            Map(path, type, _ => Task.FromResult<string?>(text()));
+
+        void Map(string path, string type, Content content) =>
+            routes.MapGet(path, context => ServeAsync(context, type, content));
     }
 
-    private async Task ServeAsync(HttpContext context, string type, Func<string, Task<string?>> content)
+    private async Task ServeAsync(HttpContext context, string type, Content content)
     {
-        var (code, text) = Refusal(context) ?? await AnswerAsync();
+        string jobId = context.Request.Query["id"].ToString();
+        var (code, text) = PageAccess.Refusal(context, settings) ?? await AnswerAsync(content, jobId);
+        string answerType = code == StatusCodes.Status200OK ? type : "text/plain";
+
         context.Response.StatusCode = code;
-        context.Response.ContentType = $"{(code == StatusCodes.Status200OK ? type : "text/plain")}; charset=utf-8";
+        context.Response.ContentType = $"{answerType}; charset=utf-8";
         context.Response.Headers.XContentTypeOptions = "nosniff";
         await context.Response.WriteAsync(text);
-
-        async Task<(int, string)> AnswerAsync()
-        {
-            try
-            {
-                return await content(context.Request.Query["id"].ToString()) is { } found ? (StatusCodes.Status200OK, found)
-                    : (StatusCodes.Status404NotFound, "There is no such job or result.\n");
-            }
-            catch (Exception error) when (Faults.ArePassing(error))
-            {
-                return (StatusCodes.Status503ServiceUnavailable, "The cluster does not answer just now.\n");
-            }
-        }
     }
 
-    private (int, string)? Refusal(HttpContext context)
+    private static async Task<(int Code, string Text)> AnswerAsync(Content content, string jobId)
     {
-        if (settings.PageToken is { } token)
+        try
         {
-            if (CryptographicOperations.FixedTimeEquals(SHA256.HashData(Offered(context.Request)), SHA256.HashData(Encoding.UTF8.GetBytes(token))))
-                return null;
-            context.Response.Headers.WWWAuthenticate = "Basic realm=\"OpfCluster: any user name, and the page token as the password\"";
-            return (StatusCodes.Status401Unauthorized, "This page needs its token.\n");
+            string? text = await content(jobId);
+            if (text is null)
+                return (StatusCodes.Status404NotFound, "There is no such job or result.\n");
+            return (StatusCodes.Status200OK, text);
         }
-        // The name is checked too, or a web site could point one of its own at this machine and read the page through a browser.
-        string host = context.Request.Host.Host;
-        bool local = IPAddress.IsLoopback(settings.Listening)
-            && (host == "localhost" || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address)));
-        return local ? null : (StatusCodes.Status403Forbidden, "Beyond loopback this page needs a token: start the silo with OPFCLUSTER_PAGE_TOKEN set.\n");
-    }
-
-    /// <summary>A bearer token, or the password that a browser has asked for.</summary>
-    private static byte[] Offered(HttpRequest request)
-    {
-        if (!AuthenticationHeaderValue.TryParse(request.Headers.Authorization, out var header) || header.Parameter is not { } given)
-            return [];
-        if (!header.Scheme.Equals("Basic", StringComparison.OrdinalIgnoreCase))
-            return Encoding.UTF8.GetBytes(given);
-        var pair = new byte[given.Length];
-        return Convert.TryFromBase64String(given, pair, out int length) ? pair[(Array.IndexOf(pair, (byte)':') + 1)..length] : [];
+        catch (Exception error) when (Faults.ArePassing(error))
+        {
+            return (StatusCodes.Status503ServiceUnavailable, "The cluster does not answer just now.\n");
+        }
     }
 
     private async Task<string?> ClusterAsync()
     {
-        var jobs = await Task.WhenAll((await grains.GetGrain<IJobListGrain>(0).List()).Open().Select(async entry =>
-            entry.Status.Phase == JobPhase.Running
-                ? entry with { Status = (await grains.GetGrain<ICoordinatorGrain>(entry.Id).Status(TimeSpan.Zero)).Open() } : entry));
-        return JsonSerializer.Serialize(new { Silos = silos.Active.Select(silo => new { Address = silo.Endpoint.ToString(), IsThis = silo.Equals(silos.Local) }), Jobs = jobs }, Json);
+        var listed = await ListJobsAsync();
+        var jobs = await Task.WhenAll(listed.Select(WithCurrentStatusAsync));
+        var members = silos.Active.Select(silo => new
+        {
+            Address = silo.Endpoint.ToString(),
+            IsThis = silo.Equals(silos.Local),
+        });
+        return JsonSerializer.Serialize(new { Silos = members, Jobs = jobs }, Json);
+    }
+
+    private async Task<JobEntry> WithCurrentStatusAsync(JobEntry entry)
+    {
+        if (entry.Status.Phase != JobPhase.Running)
+            return entry;
+
+        var status = await grains.GetGrain<ICoordinatorGrain>(entry.Id).Status(TimeSpan.Zero);
+        return entry with { Status = status.Open() };
+    }
+
+    private async Task<string?> CourseAsync(string jobId)
+    {
+        var job = await FindJobAsync(jobId);
+        if (job is null)
+            return null;
+
+        var course = await job.Course();
+        return JsonSerializer.Serialize(course.Open(), Json);
+    }
+
+    private async Task<string?> ReportAsync(string jobId)
+    {
+        var job = await FindJobAsync(jobId);
+        if (job is null)
+            return null;
+
+        var result = await job.Result();
+        return result is null ? null : ResultReport.ToHtml(result.Open());
     }
 
     /// <summary>Null unless the job is listed, so that a made-up id activates no grain.</summary>
-    private async Task<ICoordinatorGrain?> JobAsync(string id) =>
-        (await grains.GetGrain<IJobListGrain>(0).List()).Open().Any(entry => entry.Id == id) ? grains.GetGrain<ICoordinatorGrain>(id) : null;
+    private async Task<ICoordinatorGrain?> FindJobAsync(string id)
+    {
+        var listed = await ListJobsAsync();
+        return listed.Any(entry => entry.Id == id) ? grains.GetGrain<ICoordinatorGrain>(id) : null;
+    }
+
+    private async Task<IEnumerable<JobEntry>> ListJobsAsync()
+    {
+        var list = await grains.GetGrain<IJobListGrain>(0).List();
+        return list.Open();
+    }
 }

@@ -1,6 +1,9 @@
 "use strict";
 
+const refreshMilliseconds = 1000;
 const units = { cost: " ($/h)", loss: " (MW)", emission: " (t/h)", "voltage-deviation": " (p.u.)" };
+const noCourse = { objectives: [], history: [], front: [] };
+
 const byId = id => document.getElementById(id);
 const number = value => value?.toLocaleString("en", { maximumSignificantDigits: 8 }) ?? "";
 
@@ -17,46 +20,102 @@ async function get(path) {
   return response.json();
 }
 
-function jobRow({ id, study, algorithm, status: { phase, progress, error } }) {
-  const best = error ?? number(progress?.objective) + (progress?.violation > 0 ? " (infeasible)" : "");
-  const report = phase === "finished" || phase === "cancelled" ? element("a", ["report"], { href: `report?id=${id}` }) : "";
-  const cells = [element("a", [id], { href: `#${id}` }), phase, study, algorithm, progress?.seconds.toFixed(1) ?? "", number(progress?.evaluations), best, report];
+function showSilos(silos) {
+  const names = silos.map(silo => silo.address + (silo.isThis ? " (this one)" : ""));
+  byId("silos").textContent = `Silos (${silos.length}): ${names.join(", ")}`;
+}
+
+function jobRow({ id, study, algorithm, status }) {
+  const { phase, progress, error } = status;
+  const link = element("a", [id], { href: `#${id}` });
+  const seconds = progress?.seconds.toFixed(1) ?? "";
+  const best = number(progress?.objective) + (progress?.violation > 0 ? " (infeasible)" : "");
+  const hasResult = phase === "finished" || phase === "cancelled";
+  const report = hasResult ? element("a", ["report"], { href: `report?id=${id}` }) : "";
+
+  const cells = [link, phase, study, algorithm, seconds, number(progress?.evaluations), error ?? best, report];
   return element("tr", cells.map(cell => element("td", [cell])));
 }
 
-function draw(id, traces, x, y) {
+function chooseJob(newestFirst) {
+  const clicked = newestFirst.find(job => `#${job.id}` === location.hash);
+  const running = newestFirst.find(job => job.status.phase === "running");
+  return clicked ?? running ?? newestFirst[0];
+}
+
+function axis(text) {
+  return { title: { text }, gridcolor: "#8884", zeroline: false, automargin: true, exponentformat: "none" };
+}
+
+function draw(id, traces, xTitle, yTitle) {
   byId(id).hidden = traces.length === 0;
-  const axis = text => ({ title: { text }, gridcolor: "#8884", zeroline: false, automargin: true, exponentformat: "none" });
+  if (traces.length === 0) return;
+
   const layout = {
-    xaxis: axis(x), yaxis: axis(y), uirevision: byId("chosen").textContent, margin: { t: 30, r: 10 }, legend: { orientation: "h", y: 1.15 },
-    paper_bgcolor: "transparent", plot_bgcolor: "transparent", font: { color: getComputedStyle(document.body).color },
+    xaxis: axis(xTitle),
+    yaxis: axis(yTitle),
+    // Plotly keeps the reader's zoom while this stays the same.
+    uirevision: byId("chosen").textContent,
+    margin: { t: 30, r: 10 },
+    legend: { orientation: "h", y: 1.15 },
+    paper_bgcolor: "transparent",
+    plot_bgcolor: "transparent",
+    font: { color: getComputedStyle(document.body).color },
   };
-  if (traces.length > 0) Plotly.react(id, traces, layout, { responsive: true, displayModeBar: false });
+  Plotly.react(id, traces, layout, { responsive: true, displayModeBar: false });
+}
+
+function convergenceTraces(history) {
+  if (history.length === 0) return [];
+
+  const x = history.map(point => point.evaluations);
+  const islands = (history[0].islands ?? []).map((_, island) => ({
+    x,
+    y: history.map(point => point.islands[island]),
+    name: `island ${island + 1}`,
+    mode: "lines",
+    line: { width: 1 },
+  }));
+  const best = { x, y: history.map(point => point.objective), name: "best, under all outages", line: { width: 3 } };
+  return [...islands, best];
+}
+
+// A third objective shows as colour.
+function frontTraces(front, labels) {
+  if (front.length === 0) return [];
+
+  const values = objective => front.map(point => point[objective]);
+  const marker = {};
+  if (labels.length > 2) {
+    marker.color = values(2);
+    marker.colorscale = "Viridis";
+    marker.colorbar = { title: { text: labels[2], side: "right" } };
+  }
+  return [{ x: values(0), y: values(1), mode: "markers", marker }];
 }
 
 function drawCourse({ objectives, history, front }) {
-  const label = k => objectives[k] + (units[objectives[k]] ?? "");
-  const x = history.map(point => point.evaluations);
-  const islands = (history[0]?.islands ?? []).map((_, k) => ({ x, y: history.map(point => point.islands[k]), name: `island ${k + 1}`, mode: "lines", line: { width: 1 } }));
-  const best = { x, y: history.map(point => point.objective), name: "best, under all outages", line: { width: 3 } };
-  draw("convergence", history.length > 0 ? [...islands, best] : [], "evaluations", label(0));
-  const marker = objectives.length > 2 ? { color: front.map(point => point[2]), colorscale: "Viridis", colorbar: { title: { text: label(2), side: "right" } } } : {};
-  draw("front", front.length > 0 ? [{ x: front.map(point => point[0]), y: front.map(point => point[1]), mode: "markers", marker }] : [], label(0), label(1));
+  const labels = objectives.map(objective => objective + (units[objective] ?? ""));
+  draw("convergence", convergenceTraces(history), "evaluations", labels[0]);
+  draw("front", frontTraces(front, labels), labels[0], labels[1]);
 }
 
 async function refresh() {
   try {
     const { silos, jobs } = await get("live/cluster");
-    byId("silos").textContent = `Silos (${silos.length}): ${silos.map(silo => silo.address + (silo.isThis ? " (this one)" : "")).join(", ")}`;
+    showSilos(silos);
     jobs.reverse();
     byId("jobs").replaceChildren(...jobs.map(jobRow));
-    const chosen = jobs.find(job => `#${job.id}` === location.hash) ?? jobs.find(job => job.status.phase === "running") ?? jobs[0];
-    Object.assign(byId("chosen"), { hidden: !chosen, textContent: chosen ? `${chosen.id}: ${chosen.study}` : "" });
-    drawCourse(chosen ? await get(`live/job?id=${chosen.id}`) : { objectives: [], history: [], front: [] });
+
+    const chosen = chooseJob(jobs);
+    byId("chosen").hidden = !chosen;
+    byId("chosen").textContent = chosen ? `${chosen.id}: ${chosen.study}` : "";
+    const course = chosen ? await get(`live/job?id=${chosen.id}`) : noCourse;
+    drawCourse(course);
   } catch (error) {
     byId("silos").textContent = `No answer, trying again. ${error.message}`;
   }
-  setTimeout(refresh, 1000);
+  setTimeout(refresh, refreshMilliseconds);
 }
 
 refresh();
