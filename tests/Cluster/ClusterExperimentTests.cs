@@ -10,11 +10,17 @@ public sealed class ClusterExperimentTests
     {
         using var cluster = await TestCluster.StartAsync();
         await cluster.AddSiloAsync();
-        string[] compare = ["compare", Tiny.Study(cluster.Scratch), "--algorithms", "pso", "--runs", "3", "--evaluations", "600", "--json", "--out"];
-        var first = await cluster.RunAsync([.. compare, cluster.Scratch["first"]]);
+        string study = Tiny.Study(cluster.Scratch);
+        string[] compare = ["compare", study, "--algorithms", "pso", "--runs", "3", "--evaluations", "600", "--json"];
+
+        var first = await cluster.RunAsync([.. compare, "--out", cluster.Scratch["first"]]);
+        var again = await cluster.RunAsync([.. compare, "--out", cluster.Scratch["again"]]);
         // The times are the same only if the jobs are.
-        Assert.Equal(first.Output, (await cluster.RunAsync([.. compare, cluster.Scratch["again"]])).Output);
-        var embedded = await Command.OpfAsync([.. compare, cluster.Scratch["embedded"]]);
-        Assert.Equal(embedded.Json["algorithms"][0]["values"].Deserialize<double[]>(), first.Json["algorithms"][0]["values"].Deserialize<double[]>());
+        Assert.Equal(first.Output, again.Output);
+
+        var embedded = await Command.OpfAsync([.. compare, "--out", cluster.Scratch["embedded"]]);
+        Assert.Equal(Values(embedded), Values(first));
     }
+
+    private static double[] Values(Finished compare) => compare.Json["algorithms"][0]["values"].Deserialize<double[]>();
 }

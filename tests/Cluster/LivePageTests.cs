@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Http.Headers;
 
 namespace OpfCluster.Tests.Cluster;
 
@@ -10,8 +11,13 @@ public class LivePageTests
     {
         using var cluster = await TestCluster.StartAsync();
         var silo = await cluster.AddSiloAsync();
-        string id = await cluster.SubmitAsync(cluster.Scratch.Write("<i>s.yaml",
-            "case: demo:30\nobjectives: [cost, loss]\nsearch: {algorithm: nsga2, timeLimit: 600}"));
+        string study = cluster.Scratch.Write("<i>s.yaml", """
+            case: demo:30
+            objectives: [cost, loss]
+            search: {algorithm: nsga2, timeLimit: 600}
+            """);
+        string id = await cluster.SubmitAsync(study);
+
         await using var browser = await Browser.OpenAsync($"http://127.0.0.1:{silo.HttpPort}/");
         await browser.Page.WaitForSelectorAsync("#convergence .scatterlayer .trace");
         await browser.Page.WaitForSelectorAsync("#front .scatterlayer .point");
@@ -20,27 +26,35 @@ public class LivePageTests
         await cluster.RunAsync("cancel", id);
         await browser.Page.WaitForSelectorAsync("#jobs >> text=report");
         Assert.Contains("Plotly", await silo.GetAsync($"/report?id={id}"));
-        Assert.Empty(browser.Errors.Concat(browser.ForeignRequests));
-        Assert.Equal(HttpStatusCode.Forbidden, await StatusAsync(silo, request => request.Headers.Host = "elsewhere.example"));
+        browser.AssertClean();
+
+        Assert.Equal(HttpStatusCode.Forbidden, await StatusAsync(silo, hostHeader: "elsewhere.example"));
     }
 
     [Fact]
     public async Task A_page_with_a_token_asks_for_it()
     {
         using var cluster = await TestCluster.StartAsync();
-        var silo = await cluster.AddSiloAsync("--config", cluster.Scratch.Write("settings.json", """{"pageToken": "sesame"}"""));
-        Assert.Equal(HttpStatusCode.Unauthorized, await StatusAsync(silo, _ => { }));
-        Assert.Equal(HttpStatusCode.Unauthorized, await StatusAsync(silo, request => request.Headers.Authorization = new("Bearer", "barley")));
-        Assert.Equal(HttpStatusCode.OK, await StatusAsync(silo, request => request.Headers.Authorization = new("Bearer", "sesame")));
-        Assert.Equal(HttpStatusCode.OK,
-            await StatusAsync(silo, request => request.Headers.Authorization = new("Basic", Convert.ToBase64String("me:sesame"u8))));
+        string settings = cluster.Scratch.Write("settings.json", """{"pageToken": "sesame"}""");
+        var silo = await cluster.AddSiloAsync("--config", settings);
+
+        Assert.Equal(HttpStatusCode.Unauthorized, await StatusAsync(silo));
+        Assert.Equal(HttpStatusCode.Unauthorized, await StatusAsync(silo, new("Bearer", "barley")));
+        Assert.Equal(HttpStatusCode.OK, await StatusAsync(silo, new("Bearer", "sesame")));
+        Assert.Equal(HttpStatusCode.OK, await StatusAsync(silo, new("Basic", Convert.ToBase64String("me:sesame"u8))));
     }
 
-    private static async Task<HttpStatusCode> StatusAsync(TestSilo silo, Action<HttpRequestMessage> prepare)
+    private static async Task<HttpStatusCode> StatusAsync(
+        TestSilo silo,
+        AuthenticationHeaderValue authorization = null,
+        string hostHeader = null)
     {
-        using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false });
         using var request = new HttpRequestMessage(HttpMethod.Get, $"http://127.0.0.1:{silo.HttpPort}/live/cluster");
-        prepare(request);
-        return (await client.SendAsync(request)).StatusCode;
+        request.Headers.Authorization = authorization;
+        request.Headers.Host = hostHeader;
+
+        using var client = Loopback.NewClient();
+        using var response = await client.SendAsync(request);
+        return response.StatusCode;
     }
 }

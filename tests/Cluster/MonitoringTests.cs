@@ -6,12 +6,13 @@ namespace OpfCluster.Tests.Cluster;
 [Collection("Cluster")]
 public sealed class MonitoringTests
 {
-    private static readonly string Folder = Path.Combine(Shared.Repository, "monitoring");
+    private static readonly string Folder = Shared.InRepository("monitoring");
 
     [Fact]
     public async Task Promtool_accepts_the_configuration_and_its_rules()
     {
         var run = await Command.RunAsync("promtool", "check", "config", Path.Combine(Folder, "prometheus.yml"));
+
         Assert.True(run.Code == 0, run.Output + run.Error);
         Assert.Matches(@"SUCCESS: [1-9]\d* rules found", run.Output);
     }
@@ -20,39 +21,67 @@ public sealed class MonitoringTests
     public async Task Prometheus_scrapes_a_working_silo_and_every_dashboard_query_returns_data()
     {
         using var cluster = await TestCluster.StartAsync();
-        var silo = await cluster.AddSiloAsync();
-        // A second silo, as there are no messages between silos to count without one.
-        var other = await cluster.AddSiloAsync();
-        string rules = File.ReadAllText(Path.Combine(Folder, "alerts.yml")), address = $"127.0.0.1:{Command.FreePort()}";
-        string configuration = Regex.Replace(File.ReadAllText(Path.Combine(Folder, "prometheus.yml")), @"dns_sd_configs:\n.*",
-            $"static_configs: [{{targets: ['127.0.0.1:{silo.HttpPort}', '127.0.0.1:{other.HttpPort}']}}]");
-        Assert.DoesNotContain("_sd_configs", configuration);
-        cluster.Scratch.Write("alerts.yml", rules);
-        var prometheus = cluster.Start("prometheus",
-            [$"--config.file={cluster.Scratch.Write("prometheus.yml", configuration)}",
-                $"--storage.tsdb.path={cluster.Scratch["series"]}", $"--web.listen-address={address}"]);
+        // Two silos, as one alone has no messages between silos to count.
+        TestSilo[] silos = [await cluster.AddSiloAsync(), await cluster.AddSiloAsync()];
+        string address = $"127.0.0.1:{Command.FreePort()}";
+        var prometheus = StartPrometheus(cluster, silos, address);
         await cluster.SubmitAsync("demo:60", "--algorithm", "hc-deepso", "--time-limit", "120");
         await prometheus.UntilSaidAsync("Server is ready");
 
-        var panels = JsonNode.Parse(File.ReadAllText(Path.Combine(Folder, "grafana/dashboards/opfcluster.json")))["panels"].AsArray();
-        string source = File.ReadAllText(Path.Combine(Folder, "grafana/provisioning/datasources/prometheus.yml"));
-        Assert.All(panels, panel => Assert.Contains($"uid: {panel["datasource"]["uid"]}\n", source));
+        var panels = JsonNode.Parse(Read("grafana/dashboards/opfcluster.json"))["panels"].AsArray();
+        string dataSources = Read("grafana/provisioning/datasources/prometheus.yml");
+        Assert.All(panels, panel => Assert.Contains($"uid: {panel["datasource"]["uid"]}\n", dataSources));
+
+        var panelQueries = panels
+            .SelectMany(panel => panel["targets"].AsArray())
+            .Select(target => ((string)target["expr"]).Replace("$__rate_interval", "1m"));
         // An alert's own query is empty while all is well, but the series that it reads must be there.
-        HashSet<string> empty =
+        var alertSeries = Regex.Matches(Read("alerts.yml"), @"\b(opfcluster|orleans)_\w+").Select(name => name.Value);
+        await UntilAllHaveDataAsync(address, [.. panelQueries, .. alertSeries]);
+    }
+
+    private static string Read(string file) => File.ReadAllText(Path.Combine(Folder, file));
+
+    /// <summary>Uses the repository's configuration, with a list of the silos in place of discovery by DNS.</summary>
+    private static Command StartPrometheus(TestCluster cluster, TestSilo[] silos, string address)
+    {
+        string targets = string.Join(", ", silos.Select(silo => $"'127.0.0.1:{silo.HttpPort}'"));
+        string configuration = Regex.Replace(
+            Read("prometheus.yml"), @"dns_sd_configs:\n.*", $"static_configs: [{{targets: [{targets}]}}]");
+        Assert.DoesNotContain("_sd_configs", configuration);
+
+        string configurationFile = cluster.Scratch.Write("prometheus.yml", configuration);
+        cluster.Scratch.Write("alerts.yml", Read("alerts.yml"));
+
+        string[] arguments =
         [
-            .. panels.SelectMany(panel => panel["targets"].AsArray()).Select(target => ((string)target["expr"]).Replace("$__rate_interval", "1m")),
-            .. Regex.Matches(rules, @"\b(opfcluster|orleans)_\w+").Select(name => name.Value),
+            $"--config.file={configurationFile}",
+            $"--storage.tsdb.path={cluster.Scratch["series"]}",
+            $"--web.listen-address={address}",
         ];
-        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
-        await Command.UntilAsync(async () =>
+        return cluster.Start("prometheus", arguments);
+    }
+
+    private static async Task UntilAllHaveDataAsync(string address, HashSet<string> pending)
+    {
+        using var http = Loopback.NewClient();
+        await Command.UntilAsync(AllHaveDataAsync, () => $"No data for:\n{string.Join('\n', pending)}", seconds: 60);
+
+        async Task<bool> AllHaveDataAsync()
         {
-            foreach (string query in empty.ToArray())
+            foreach (string query in pending.ToArray())
             {
-                var answer = JsonNode.Parse(await http.GetStringAsync($"http://{address}/api/v1/query?query={Uri.EscapeDataString(query)}"));
-                if (answer["data"]["result"].AsArray().Any(series => (string)series["value"][1] != "NaN"))
-                    empty.Remove(query);
+                if (await HasDataAsync(query))
+                    pending.Remove(query);
             }
-            return empty.Count == 0;
-        }, () => $"No data for:\n{string.Join('\n', empty)}", 60);
+            return pending.Count == 0;
+        }
+
+        async Task<bool> HasDataAsync(string query)
+        {
+            string url = $"http://{address}/api/v1/query?query={Uri.EscapeDataString(query)}";
+            var answer = JsonNode.Parse(await http.GetStringAsync(url));
+            return answer["data"]["result"].AsArray().Any(series => (string)series["value"][1] != "NaN");
+        }
     }
 }

@@ -6,6 +6,16 @@ namespace OpfCluster.Tests.Support;
 /// <summary>A page in the headless Chromium on the PATH, with what went wrong in it.</summary>
 internal sealed class Browser : IAsyncDisposable
 {
+    private static readonly string[] ChromiumFlags =
+    [
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+    ];
+
     private IPlaywright playwright;
     private IBrowser chromium;
 
@@ -20,31 +30,15 @@ internal sealed class Browser : IAsyncDisposable
     /// <summary>Opens a URL, or a file by its full path.</summary>
     public static async Task<Browser> OpenAsync(string url, int width = 1200, bool dark = false)
     {
-        string program = Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator)
-            .Select(folder => Path.Combine(folder, "chromium")).FirstOrDefault(File.Exists);
-        Assert.True(program is not null, "chromium is not on the PATH");
-        var (browser, home) = (new Browser { playwright = await Playwright.CreateAsync() }, new Uri(url));
+        string program = FindChromium();
+        var home = new Uri(url);
+        var browser = new Browser { playwright = await Playwright.CreateAsync() };
         try
         {
-            browser.chromium = await browser.playwright.Chromium.LaunchAsync(new()
-            {
-                ExecutablePath = program,
-                Args = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"],
-            });
-            var page = browser.Page =
-                await browser.chromium.NewPageAsync(new() { ViewportSize = new() { Width = width, Height = 900 }, ColorScheme = dark ? ColorScheme.Dark : ColorScheme.Light });
-            page.PageError += (_, error) => browser.Errors.Enqueue(error);
-            page.Console += (_, message) =>
-            {
-                if (message.Type == "error")
-                    browser.Errors.Enqueue(message.Text);
-            };
-            page.Request += (_, request) =>
-            {
-                if (Uri.TryCreate(request.Url, UriKind.Absolute, out var asked) && asked.Authority != "" && asked.Authority != home.Authority)
-                    browser.ForeignRequests.Enqueue(request.Url);
-            };
-            await page.GotoAsync(home.AbsoluteUri);
+            await browser.LaunchAsync(program, width, dark);
+            browser.RecordErrors();
+            browser.RecordForeignRequests(home);
+            await browser.Page.GotoAsync(home.AbsoluteUri);
             return browser;
         }
         catch
@@ -72,5 +66,44 @@ internal sealed class Browser : IAsyncDisposable
         if (chromium is not null)
             await chromium.DisposeAsync();
         playwright.Dispose();
+    }
+
+    private static string FindChromium()
+    {
+        string[] folders = Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator);
+        string program = folders.Select(folder => Path.Combine(folder, "chromium")).FirstOrDefault(File.Exists);
+        Assert.True(program is not null, "chromium is not on the PATH");
+        return program;
+    }
+
+    private async Task LaunchAsync(string program, int width, bool dark)
+    {
+        chromium = await playwright.Chromium.LaunchAsync(new() { ExecutablePath = program, Args = ChromiumFlags });
+        Page = await chromium.NewPageAsync(new()
+        {
+            ViewportSize = new() { Width = width, Height = 900 },
+            ColorScheme = dark ? ColorScheme.Dark : ColorScheme.Light,
+        });
+    }
+
+    private void RecordErrors()
+    {
+        Page.PageError += (_, error) => Errors.Enqueue(error);
+        Page.Console += (_, message) =>
+        {
+            if (message.Type == "error")
+                Errors.Enqueue(message.Text);
+        };
+    }
+
+    private void RecordForeignRequests(Uri home)
+    {
+        Page.Request += (_, request) =>
+        {
+            if (!Uri.TryCreate(request.Url, UriKind.Absolute, out var asked))
+                return;
+            if (asked.Authority != "" && asked.Authority != home.Authority)
+                ForeignRequests.Enqueue(request.Url);
+        };
     }
 }

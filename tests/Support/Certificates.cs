@@ -6,20 +6,37 @@ namespace OpfCluster.Tests.Support;
 
 internal static class Certificates
 {
-    /// <summary>Writes a new authority and one certificate that it has signed, and gives the flags that use them.</summary>
-    public static string[] Make(Scratch scratch, string name)
+    /// <summary>Writes a new authority, and one certificate for the loopback address that it has signed.</summary>
+    public static TlsFiles Make(Scratch scratch, string name)
     {
-        using ECDsa authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256), key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var request = new CertificateRequest($"CN={name} authority", authorityKey,
-            HashAlgorithmName.SHA256)
-        { CertificateExtensions = { X509BasicConstraintsExtension.CreateForCertificateAuthority() } };
-        using var authority = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(2));
+        using var authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        using var authority = NewAuthority(name, authorityKey);
+        using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        using var certificate = NewCertificate(name, key, authority);
+
+        return new TlsFiles(
+            Certificate: scratch.Write($"{name}.crt", certificate.ExportCertificatePem()),
+            Key: scratch.Write($"{name}.key", key.ExportPkcs8PrivateKeyPem()),
+            Authority: scratch.Write($"{name}-ca.crt", authority.ExportCertificatePem()));
+    }
+
+    private static X509Certificate2 NewAuthority(string name, ECDsa key)
+    {
+        var request = new CertificateRequest($"CN={name} authority", key, HashAlgorithmName.SHA256);
+        request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
+
+        var now = DateTimeOffset.UtcNow;
+        return request.CreateSelfSigned(now.AddDays(-1), now.AddDays(2));
+    }
+
+    private static X509Certificate2 NewCertificate(string name, ECDsa key, X509Certificate2 authority)
+    {
         var names = new SubjectAlternativeNameBuilder();
         names.AddIpAddress(IPAddress.Loopback);
-        using var leaf = new CertificateRequest($"CN={name}", key, HashAlgorithmName.SHA256) { CertificateExtensions = { names.Build() } }
-            .Create(authority, DateTimeOffset.UtcNow.AddHours(-1), DateTimeOffset.UtcNow.AddDays(1), [1]);
-        return ["--tls-certificate", scratch.Write($"{name}.crt", leaf.ExportCertificatePem()),
-            "--tls-key", scratch.Write($"{name}.key", key.ExportPkcs8PrivateKeyPem()),
-            "--tls-authority", scratch.Write($"{name}-ca.crt", authority.ExportCertificatePem())];
+        var request = new CertificateRequest($"CN={name}", key, HashAlgorithmName.SHA256);
+        request.CertificateExtensions.Add(names.Build());
+
+        var now = DateTimeOffset.UtcNow;
+        return request.Create(authority, now.AddHours(-1), now.AddDays(1), serialNumber: [1]);
     }
 }

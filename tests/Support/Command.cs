@@ -2,27 +2,37 @@ using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
 using System.Text;
-using System.Text.Json.Nodes;
 
 namespace OpfCluster.Tests.Support;
-
-internal sealed record Finished(int Code, string Output, string Error)
-{
-    public JsonNode Json => JsonNode.Parse(Output.Length > 0 ? Output : throw new InvalidOperationException($"exit {Code}: {Error}"));
-}
 
 /// <summary>A real process, which is ended with its test.</summary>
 internal sealed class Command : IDisposable
 {
-    private readonly Process process;
-    private readonly StringBuilder output = new(), error = new();
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(100);
 
-    public Command(string program, IEnumerable<string> arguments, IReadOnlyDictionary<string, string> environment = null, string folder = null)
+    private readonly Process process;
+    private readonly StringBuilder output = new();
+    private readonly StringBuilder error = new();
+
+    public Command(
+        string program,
+        IEnumerable<string> arguments,
+        IReadOnlyDictionary<string, string> environment = null,
+        string folder = null)
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true, WorkingDirectory = folder };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            WorkingDirectory = folder,
+        };
         start.Environment["PYTHONDONTWRITEBYTECODE"] = "1";
-        foreach (var (name, value) in environment ?? new Dictionary<string, string>())
-            start.Environment[name] = value;
+        if (environment is not null)
+        {
+            foreach (var (name, value) in environment)
+                start.Environment[name] = value;
+        }
+
         process = Process.Start(start);
         process.OutputDataReceived += (_, line) => Append(output, line.Data);
         process.ErrorDataReceived += (_, line) => Append(error, line.Data);
@@ -31,7 +41,9 @@ internal sealed class Command : IDisposable
     }
 
     /// <summary>The published program if the test script made one, else the one built with the tests.</summary>
-    public static string OpfCluster { get; } = Environment.GetEnvironmentVariable("OPFCLUSTER_PROGRAM") ?? Path.Combine(AppContext.BaseDirectory, "opfcluster");
+    public static string OpfCluster { get; } =
+        Environment.GetEnvironmentVariable("OPFCLUSTER_PROGRAM")
+        ?? Path.Combine(AppContext.BaseDirectory, "opfcluster");
 
     public int Id => process.Id;
     public bool HasExited => process.HasExited;
@@ -53,20 +65,32 @@ internal sealed class Command : IDisposable
         return ((IPEndPoint)listener.LocalEndpoint).Port;
     }
 
-    /// <summary>Waits for something to become true. The bound is there to end a test that hangs, not to time it.</summary>
+    /// <summary>Waits for something to become true. The bound ends a test that hangs, and does not time it.</summary>
     public static async Task UntilAsync(Func<Task<bool>> holds, Func<string> otherwise, int seconds = 120)
     {
-        for (var clock = Stopwatch.StartNew(); !await holds(); await Task.Delay(100))
+        var clock = Stopwatch.StartNew();
+        while (!await holds())
         {
             if (clock.Elapsed.TotalSeconds > seconds)
                 Assert.Fail(otherwise());
+            await Task.Delay(PollInterval);
         }
     }
 
+    public static Task UntilAsync(Func<bool> holds, Func<string> otherwise) =>
+        UntilAsync(() => Task.FromResult(holds()), otherwise);
+
     public Task UntilSaidAsync(string text) =>
-        UntilAsync(() => Task.FromResult((Output + Error).Contains(text)), () => $"'{text}' never came:\n{Output}{Error}");
+        UntilAsync(() => (Output + Error).Contains(text), () => $"'{text}' never came:\n{Output}{Error}");
 
     public Task SignalAsync(string signal) => RunAsync("bash", "-c", $"kill -{signal} {Id}");
+
+    /// <summary>A line from <c>ss</c> for each TCP or UDP socket on which the process listens.</summary>
+    public async Task<string[]> ListeningSocketsAsync()
+    {
+        var sockets = await RunAsync("ss", "-Hltunp");
+        return [.. sockets.Output.Split('\n').Where(line => line.Contains($"pid={Id},"))];
+    }
 
     public async Task<Finished> FinishAsync(int seconds = 300)
     {
@@ -88,8 +112,10 @@ internal sealed class Command : IDisposable
 
     private static void Append(StringBuilder text, string line)
     {
+        if (line is null)
+            return;
         lock (text)
-            text.Append(line is null ? "" : line + "\n");
+            text.Append(line).Append('\n');
     }
 
     private static string Read(StringBuilder text)

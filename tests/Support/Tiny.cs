@@ -3,7 +3,10 @@ namespace OpfCluster.Tests.Support;
 /// <summary>Small networks and studies of our own.</summary>
 internal static class Tiny
 {
-    /// <summary>A cheap unit, a dear unit and a load, on a ring of four buses with a chord. Bus rows start on line 5, units on 11, branches on 15.</summary>
+    /// <summary>
+    /// A cheap unit, a dear unit and a load, on a ring of four buses with a chord. Bus rows start on line 5, units on
+    /// 11, branches on 15.
+    /// </summary>
     public const string Case = """
         function mpc = tiny
         mpc.version = '2';
@@ -31,11 +34,18 @@ internal static class Tiny
         ];
         """;
 
-    public const string DemoControls =
-        "controls:\n  taps: [{branches: off-nominal, min: 0.9, max: 1.1, step: 0.0125}]\n  shunts: [{buses: existing, onOff: true}]\n";
+    /// <summary>The section of a study that makes stepped taps and switched shunts controls.</summary>
+    public const string DemoControls = """
+        controls:
+          taps: [{branches: off-nominal, min: 0.9, max: 1.1, step: 0.0125}]
+          shunts: [{buses: existing, onOff: true}]
 
+        """;
+
+    /// <summary>The line of a study that makes the dear unit a wind farm.</summary>
     public const string Wind =
-        "edit: {generators: [{select: [2], wind: {shape: 2, scale: 9, rated: 100, cutIn: 3, ratedSpeed: 13, cutOut: 25, directCost: 2}}]}\n";
+        "edit: {generators: [{select: [2], "
+        + "wind: {shape: 2, scale: 9, rated: 100, cutIn: 3, ratedSpeed: 13, cutOut: 25, directCost: 2}}]}\n";
 
     /// <summary>Writes a study of the tiny case, or of a changed one. Its own text starts on line 2.</summary>
     public static string Study(Scratch scratch, string yaml = "", string matlab = Case)
