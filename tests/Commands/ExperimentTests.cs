@@ -9,10 +9,18 @@ namespace OpfCluster.Tests.Commands;
 
 public sealed class ExperimentTests : IDisposable
 {
-    private const string Wind =
-        "edit:\n  generators:\n    - {select: [1, 2], wind: {rated: 250, shape: 2, scale: 9, cutIn: 3, ratedSpeed: 16, cutOut: 25, reserveCost: 3, penaltyCost: 1}}\n";
+    private const string TwoWindFarms = """
+        edit:
+          generators:
+            - select: [1, 2]
+              wind: {rated: 250, shape: 2, scale: 9, cutIn: 3, ratedSpeed: 16, cutOut: 25,
+                     reserveCost: 3, penaltyCost: 1}
+        """;
 
     private readonly Scratch scratch = new();
+
+    /// <summary>Flags for short runs, which print JSON and write to the folder <c>out</c>.</summary>
+    private string[] ShortRuns => ["--evaluations", "600", "--out", scratch["out"], "--json"];
 
     public void Dispose() => scratch.Dispose();
 
@@ -20,68 +28,114 @@ public sealed class ExperimentTests : IDisposable
     public async Task An_interrupted_comparison_resumes_and_its_runs_are_those_of_solve()
     {
         string study = Tiny.Study(scratch);
-        string[] compare = ["compare", study, "--algorithms", "pso,de-rand", "--evaluations", "600", "--out", scratch["out"], "--json"];
+        string[] compare = ["compare", study, "--algorithms", "pso,de-rand", .. ShortRuns];
+        string runFolder = scratch["out/runs"];
+
         using var first = new Command(Command.OpfCluster, [.. compare, "--runs", "1000"]);
-        await Command.UntilAsync(() => Task.FromResult(Directory.Exists(scratch["out/runs"]) && Directory.GetFiles(scratch["out/runs"], "*.json").Length >= 12),
-            () => first.Error);
+        await Command.UntilAsync(() => RunsWritten() >= 12, () => first.Error);
         await first.SignalAsync("TERM");
         var stopped = await first.FinishAsync();
-        Assert.Equal((130, false), (stopped.Code, (bool)stopped.Json["complete"]));
+        Assert.Equal(130, stopped.Code);
+        Assert.False((bool)stopped.Json["complete"]);
 
-        File.WriteAllText(Directory.GetFiles(scratch["out/runs"], "*-1.json")[0], "{");
+        string damagedRun = Directory.GetFiles(runFolder, "*-1.json")[0];
+        File.WriteAllText(damagedRun, "{");
         var resumed = await Command.OpfAsync([.. compare, "--runs", "3"]);
         Assert.Equal(0, resumed.Code);
         Assert.Contains("kept from before", resumed.Error);
+
         var pso = resumed.Json["algorithms"][0];
         double[] values = pso["values"].Deserialize<double[]>();
-        Assert.Equal(("pso", 3, values.Min(), values.Max(), 1.0),
-            ((string)pso["name"], values.Length, (double)pso["best"], (double)pso["worst"], (double)pso["successRate"]));
-        var solved = await Command.OpfAsync("solve", study, "--algorithm", "pso", "--evaluations", "600", "--seed", "2", "--out", scratch["solved"], "--json");
+        Assert.Equal("pso", (string)pso["name"]);
+        Assert.Equal(3, values.Length);
+        Assert.Equal(values.Min(), (double)pso["best"]);
+        Assert.Equal(values.Max(), (double)pso["worst"]);
+        Assert.Equal(1, (double)pso["successRate"]);
+
+        string[] secondRun = ["solve", study, "--algorithm", "pso", "--evaluations", "600", "--seed", "2"];
+        var solved = await Command.OpfAsync([.. secondRun, "--out", scratch["solved"], "--json"]);
         Assert.Equal((double)solved.Json["best"]["objectives"]["cost"], values[1]);
-        await AssertDrawnAsync("out", 4);
+
+        await AssertReportDrawsAsync(charts: 4);
+
+        int RunsWritten() => Directory.Exists(runFolder) ? Directory.GetFiles(runFolder, "*.json").Length : 0;
     }
 
     [Fact]
     public async Task Several_studies_get_a_folder_each_and_ranks_over_all()
     {
-        Tiny.Study(scratch, "edit: {loadScale: {p: 4}}");
-        var run = await Command.OpfAsync("compare", scratch["study.yaml"], scratch.Write("front.yaml", "case: tiny.m\nobjectives: [cost, loss]"),
-            scratch.Write("a/front.yaml", "case: ../tiny.m\nscenarios: {sample: {count: 20, keep: 2, load: {mean: 0.8, sd: 0.05}}}"),
-            "--algorithms", "nsga2,auto", "--runs", "2", "--evaluations", "600", "--out", scratch["out"], "--json");
-        Assert.Equal(["study", "front", "front-2"], run.Json["studies"].Deserialize<string[]>());
-        var hopeless = Read("study")["algorithms"][0];
-        Assert.Equal((0, 2, null), (hopeless["values"].AsArray().Count, (int)hopeless["infeasible"], hopeless["mean"]));
-        Assert.Equal("hypervolume", (string)Read("front")["measure"]["name"]);
-        // The two ends of a front alone give 0.21, and the whole box is 1.21.
-        Assert.All(Read("front")["algorithms"].AsArray(), algorithm => Assert.InRange((double)algorithm["best"], 0.2, 1.21));
-        Assert.Equal(3, Read("front-2")["scenarios"]["algorithms"].AsArray().Sum(algorithm => (double)algorithm["weightedRanks"]["mean"]), 1e-9);
-        Assert.Equal(4 + 3 + 3, run.Json["algorithms"].AsArray().Sum(algorithm => (double)algorithm["ranks"]["mean"]));
+        string[] studies =
+        [
+            Tiny.Study(scratch, "edit: {loadScale: {p: 4}}"),
+            scratch.Write("front.yaml", "case: tiny.m\nobjectives: [cost, loss]"),
+            scratch.Write("a/front.yaml", """
+                case: ../tiny.m
+                scenarios: {sample: {count: 20, keep: 2, load: {mean: 0.8, sd: 0.05}}}
+                """),
+        ];
 
-        JsonNode Read(string study) => JsonNode.Parse(File.ReadAllText(scratch[$"out/{study}/comparison.json"]));
+        var run = await Command.OpfAsync(
+            ["compare", .. studies, "--algorithms", "nsga2,auto", "--runs", "2", .. ShortRuns]);
+        Assert.Equal(["study", "front", "front-2"], run.Json["studies"].Deserialize<string[]>());
+
+        var overloaded = ReadComparison("study")["algorithms"][0];
+        Assert.Empty(overloaded["values"].AsArray());
+        Assert.Equal(2, (int)overloaded["infeasible"]);
+        Assert.Null(overloaded["mean"]);
+
+        var front = ReadComparison("front");
+        Assert.Equal("hypervolume", (string)front["measure"]["name"]);
+        // The two ends of a front alone give 0.21, and the whole box is 1.21.
+        Assert.All(front["algorithms"].AsArray(), algorithm => Assert.InRange((double)algorithm["best"], 0.2, 1.21));
+
+        Assert.Equal(3, SumOfMeans(ReadComparison("front-2")["scenarios"], "weightedRanks"), 1e-9);
+        Assert.Equal(4 + 3 + 3, SumOfMeans(run.Json, "ranks"));
+
+        JsonNode ReadComparison(string study) =>
+            JsonNode.Parse(File.ReadAllText(scratch[$"out/{study}/comparison.json"]));
+
+        static double SumOfMeans(JsonNode standings, string ranks) =>
+            standings["algorithms"].AsArray().Sum(algorithm => (double)algorithm[ranks]["mean"]);
     }
 
     [Fact]
     public async Task Tune_runs_a_grid_of_a_parameter_and_a_study_value()
     {
-        var run = await Command.OpfAsync("tune", Tiny.Study(scratch), "--algorithm",
-            "de-rand", "--vary", "f=0.3:0.9:0.3", "--vary", "edit.loadScale.p=0.8:1:0.1",
-            "--runs", "2", "--evaluations", "600", "--out", scratch["out"], "--json");
-        Assert.Equal([0.3, 0.6, 0.9], run.Json["axes"][0]["values"].Deserialize<double[]>());
-        Assert.Equal(0.9, (double)run.Json["points"][8]["result"]["settings"]["parameters"]["f"]);
-        Assert.Equal((0.8, 0.8), ((double)run.Json["best"]["at"][1], (double)run.Json["surface"]["optimum"][1]));
-        await AssertDrawnAsync("out", 2);
+        string[] axes = ["--vary", "f=0.3:0.9:0.3", "--vary", "edit.loadScale.p=0.8:1:0.1"];
+
+        var run = await Command.OpfAsync(
+            ["tune", Tiny.Study(scratch), "--algorithm", "de-rand", .. axes, "--runs", "2", .. ShortRuns]);
+
+        var tuning = run.Json;
+        Assert.Equal([0.3, 0.6, 0.9], tuning["axes"][0]["values"].Deserialize<double[]>());
+        Assert.Equal(0.9, (double)tuning["points"][8]["result"]["settings"]["parameters"]["f"]);
+        Assert.Equal(0.8, (double)tuning["best"]["at"][1]);
+        Assert.Equal(0.8, (double)tuning["surface"]["optimum"][1]);
+        await AssertReportDrawsAsync(charts: 2);
     }
 
     [Fact]
     public void A_path_changes_only_the_unit_that_it_names()
     {
-        Tiny.Study(scratch, Wind);
+        Tiny.Study(scratch, TwoWindFarms);
         string study = scratch.Write("child.yaml", "extends: study.yaml");
-        var one = Vary(study, "edit.generators.2.wind.reserveCost=5:5:1",
-            "edit.generators.2.wind.penaltyCost=6:6:1", "edit.buses.7.pd=90:90:1", "population=20:20:1")[0];
-        Assert.Equal((3, 5, 6), (one.Models[0].Wind.ReserveCost, one.Models[1].Wind.ReserveCost, one.Models[1].Wind.PenaltyCost));
-        Assert.Equal((90, 20), (one.Network.Buses[2].Pd, one.Search.Population));
-        Assert.All(Vary(study, "edit.generators.all.wind.reserveCost=5:5:1")[0].Models.Values, models => Assert.Equal(5, models.Wind.ReserveCost));
+        string[] axes =
+        [
+            "edit.generators.2.wind.reserveCost=5:5:1",
+            "edit.generators.2.wind.penaltyCost=6:6:1",
+            "edit.buses.7.pd=90:90:1",
+            "population=20:20:1",
+        ];
+
+        var oneChanged = Vary(study, axes)[0];
+        Assert.Equal(3, oneChanged.Models[0].Wind.ReserveCost);
+        Assert.Equal(5, oneChanged.Models[1].Wind.ReserveCost);
+        Assert.Equal(6, oneChanged.Models[1].Wind.PenaltyCost);
+        Assert.Equal(90, oneChanged.Network.Buses[2].Pd);
+        Assert.Equal(20, oneChanged.Search.Population);
+
+        var allChanged = Vary(study, "edit.generators.all.wind.reserveCost=5:5:1")[0];
+        Assert.All(allChanged.Models.Values, models => Assert.Equal(5, models.Wind.ReserveCost));
     }
 
     [Theory]
@@ -94,41 +148,60 @@ public sealed class ExperimentTests : IDisposable
     [InlineData("islands=1:2:1 search.islands=1:2:1", "twice")]
     [InlineData("edit.generators.1.solar.mu=1:2:1", "no 'solar'")]
     [InlineData("edit.generators.1.wind.reservCost=1:2:1", "did you mean 'reserveCost'")]
-    public void A_bad_grid_is_refused(string axes, string cause) =>
-        Assert.Contains(cause, Assert.Throws<InputException>(() => Vary(Tiny.Study(scratch, Wind), axes.Split(' '))).Message);
+    public void A_bad_grid_is_refused(string axes, string cause)
+    {
+        string study = Tiny.Study(scratch, TwoWindFarms);
+
+        var error = Assert.Throws<InputException>(() => Vary(study, axes.Split(' ')));
+
+        Assert.Contains(cause, error.Message);
+    }
 
     [Fact]
     public void Runs_are_paired_by_seed_and_infeasible_ones_are_never_averaged_in()
     {
-        var comparison = new Comparison([Made("pso", [1, null, 3, 4, 5, 6, 7, 8, 9, 10]),
-            Made("abc", [2, 2, null, 5, 6, 7, 8, 9, 10, 11]), Made("bbo", [1, null, 3, 4, 5, 6, 7, 8, 9, 10])]);
-        Assert.Equal((0.9, 6), (comparison.Algorithms[0].SuccessRate, comparison.Algorithms[0].Median));
-        Assert.Equal([(8, "pso is better"), (9, "no difference"), (8, "bbo is better")], comparison.Pairs.Select(pair => (pair.PairedRuns, pair.Verdict)));
+        var pso = SeriesOf("pso", [1, null, 3, 4, 5, 6, 7, 8, 9, 10]);
+        var abc = SeriesOf("abc", [2, 2, null, 5, 6, 7, 8, 9, 10, 11]);
+        var bbo = SeriesOf("bbo", [1, null, 3, 4, 5, 6, 7, 8, 9, 10]);
 
-        Series Made(string algorithm, double?[] values)
-        {
-            var series = new Series(new OpfProblem(StudyReader.Load(Tiny.Study(scratch, $"search: {{algorithm: {algorithm}}}"))), values.Length);
-            foreach (var (run, value) in values.Index())
-                series.Runs[run] = new RunRecord(run + 1, value, 1, 1, [], [], []);
-            return series;
-        }
+        var comparison = new Comparison([pso, abc, bbo]);
+
+        Assert.Equal(0.9, comparison.Algorithms[0].SuccessRate);
+        Assert.Equal(6, comparison.Algorithms[0].Median);
+        Assert.Equal(
+            [(8, "pso is better"), (9, "no difference"), (8, "bbo is better")],
+            comparison.Pairs.Select(pair => (pair.PairedRuns, pair.Verdict)));
     }
 
     [Fact]
     public void Names_stay_text_in_every_table()
     {
         var table = new ComparisonTable("names", ["name"], [["=a|<b>\n\\input{c}_5%"]]);
+
         Assert.Contains("'=a", table.ToCsv());
         Assert.Contains(@"| =a\|\<b\> \\input{c}\_5% |", table.ToMarkdown());
         Assert.Contains(@"=a\textbar{}\textless{}b\textgreater{} \textbackslash{}input\{c\}\_5\% \\", table.ToLatex());
     }
 
-    private static StudySpec[] Vary(string study, params string[] axes) =>
-        new ParameterGrid([.. axes.Select(Axis.Parse)]).Studies(changes => StudyReader.Load(study, changes));
-
-    private async Task AssertDrawnAsync(string folder, int charts)
+    private static StudySpec[] Vary(string study, params string[] axes)
     {
-        await using var browser = await Browser.OpenAsync(scratch[$"{folder}/report.html"]);
+        var grid = new ParameterGrid([.. axes.Select(Axis.Parse)]);
+        return grid.Studies(changes => StudyReader.Load(study, changes));
+    }
+
+    /// <summary>Made-up runs with seeds from 1. Null is a run that ended infeasible.</summary>
+    private Series SeriesOf(string algorithm, double?[] objectives)
+    {
+        var study = StudyReader.Load(Tiny.Study(scratch, $"search: {{algorithm: {algorithm}}}"));
+        var series = new Series(new OpfProblem(study), objectives.Length);
+        foreach (var (run, objective) in objectives.Index())
+            series.Runs[run] = new RunRecord(Seed: run + 1, objective, Seconds: 1, Evaluations: 1, [], [], []);
+        return series;
+    }
+
+    private async Task AssertReportDrawsAsync(int charts)
+    {
+        await using var browser = await Browser.OpenAsync(scratch["out/report.html"]);
         Assert.Equal(charts, await browser.ChartsAsync());
         browser.AssertClean();
     }

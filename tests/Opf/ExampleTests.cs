@@ -1,26 +1,35 @@
+using OpfCluster.Search;
+
 namespace OpfCluster.Tests.Opf;
 
 public class ExampleTests
 {
+    private static readonly string Folder = Shared.InRepository("examples");
+
     public static TheoryData<string> Examples =>
-        [.. Directory.GetFiles(Path.Combine(Shared.Repository, "examples"), "*.yaml").Select(Path.GetFileName).Where(name => name != "demo-n1.yaml")];
+        [.. Directory.GetFiles(Folder, "*.yaml").Select(Path.GetFileName).Where(name => name != "demo-n1.yaml")];
 
     [Theory, MemberData(nameof(Examples))]
     public async Task Each_example_is_feasible(string name)
     {
-        Shared.File("cases");
-        Assert.Equal("feasible", (await Study.Load(Path.Combine(Shared.Repository, "examples", name)).SolveAsync()).Status);
+        Shared.Require();
+
+        var result = await Study.Load(Path.Combine(Folder, name)).SolveAsync();
+
+        Assert.Equal("feasible", result.Status);
     }
 
     [Fact]
     public async Task Every_algorithm_comes_near_the_optimum_of_IEEE_30()
     {
-        foreach (var algorithm in OpfCluster.Search.Algorithm.All.Where(algorithm => algorithm.FewestObjectives == 1))
+        double bound = 1.005 * Shared.Optimum("ieee30-cost");
+        foreach (var algorithm in Algorithm.All.Where(algorithm => algorithm.FewestObjectives == 1))
         {
-            var result = await Study.Parse($"extends: ieee30-cost.yaml\nsearch: {{algorithm: {algorithm.Name}, evaluations: 50000}}", Shared.Study("made-up"))
-                .SolveAsync();
-            Assert.True(result.Best.Feasible && result.Best.Objectives["cost"] < 1.005 * Shared.Optimum("ieee30-cost"),
-                $"{algorithm.Name}: {result.Status} at {result.Best.Objectives["cost"]}");
+            var study = Shared.StudyWithSearch("ieee30-cost", $"algorithm: {algorithm.Name}, evaluations: 50000");
+            var result = await study.SolveAsync();
+
+            double cost = result.Best.Objectives["cost"];
+            Assert.True(result.Best.Feasible && cost < bound, $"{algorithm.Name}: {result.Status} at {cost}");
         }
     }
 }

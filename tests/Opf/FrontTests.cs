@@ -11,10 +11,18 @@ public class FrontTests
     [InlineData("ieee30-cost-loss", "nsga2, evaluations: 50000, surrogate: network", 0.95)]
     public async Task A_front_covers_the_reference(string name, string search, double share)
     {
-        double[][] front = await FrontAsync(name, search), reference = Shared.Table($"reference/fronts/{name}.csv");
-        Assert.InRange(Pareto.Hypervolume(Pareto.Scale(front, reference)) / Pareto.Hypervolume(Pareto.Scale(reference)), share, 1.01);
-        for (int k = 0; k < 2 && search == "auto"; k++)
-            Assert.InRange(front.Min(point => point[k]) / reference.Min(point => point[k]), 0.9995, 1.0005);
+        double[][] front = await FrontAsync(name, search);
+        double[][] reference = Shared.Table($"reference/fronts/{name}.csv");
+
+        double volume = Pareto.Hypervolume(Pareto.Scale(front, reference));
+        double referenceVolume = Pareto.Hypervolume(Pareto.Scale(reference));
+        Assert.InRange(volume / referenceVolume, share, 1.01);
+
+        if (search == "auto")
+        {
+            for (int objective = 0; objective < 2; objective++)
+                Assert.InRange(Least(front, objective) / Least(reference, objective), 0.9995, 1.0005);
+        }
     }
 
     [Theory]
@@ -24,23 +32,36 @@ public class FrontTests
     public async Task Autos_front_passes_below_the_papers_compromise(string name, double cost, double loss)
     {
         double[][] front = await FrontAsync(name, "auto");
+
         int next = Array.FindIndex(front, point => point[0] > cost);
-        Assert.InRange(double.Lerp(front[next - 1][1], front[next][1], (cost - front[next - 1][0]) / (front[next][0] - front[next - 1][0])), 0, loss);
+        double[] cheaper = front[next - 1];
+        double[] dearer = front[next];
+        double fraction = (cost - cheaper[0]) / (dearer[0] - cheaper[0]);
+        double lossAtThatCost = double.Lerp(cheaper[1], dearer[1], fraction);
+        Assert.InRange(lossAtThatCost, 0, loss);
     }
 
     [Fact]
     public async Task Three_objectives_reach_the_papers_ends()
     {
         double[][] front = await FrontAsync("ieee30-valve-loss-emission", "auto");
-        Assert.All(new[] { 831.3622, 2.8410, 0.1943 }.Index(), end => Assert.InRange(front.Min(point => point[end.Index]), 0, end.Item));
+
+        Assert.InRange(Least(front, objective: 0), 0, 831.3622);
+        Assert.InRange(Least(front, objective: 1), 0, 2.8410);
+        Assert.InRange(Least(front, objective: 2), 0, 0.1943);
     }
 
     [Fact]
     public async Task Objectives_that_do_not_conflict_give_one_point()
     {
         using var scratch = new Scratch();
-        var result = await Study.Load(Tiny.Study(scratch,
-            "objectives: [cost, loss]\nedit: {buses: [{select: all, gs: 0}], generators: [{select: all, cost: {b: 10}}]}")).SolveAsync();
+        string study = Tiny.Study(scratch, """
+            objectives: [cost, loss]
+            edit: {buses: [{select: all, gs: 0}], generators: [{select: all, cost: {b: 10}}]}
+            """);
+
+        var result = await Study.Load(study).SolveAsync();
+
         Assert.Equal(result.Best.Objectives, Assert.Single(result.Front).Objectives);
     }
 
@@ -48,23 +69,42 @@ public class FrontTests
     public async Task Every_point_is_secure_and_pick_writes_one_that_check_reads()
     {
         using var scratch = new Scratch();
-        string study = scratch.Write("s.yaml", "case: demo:30\nobjectives: [cost, loss]\nsecurity: {branches: all}\nsearch: {archive: 20}");
-        var front = (await Command.OpfAsync("solve", study, "--out", scratch.Folder, "--json")).Json["front"].AsArray();
+        string study = scratch.Write("s.yaml", """
+            case: demo:30
+            objectives: [cost, loss]
+            security: {branches: all}
+            search: {archive: 20}
+            """);
+
+        var solve = await Command.OpfAsync("solve", study, "--out", scratch.Folder, "--json");
+        var front = solve.Json["front"].AsArray();
         Assert.Equal(20, front.Count);
         Assert.StartsWith("point,cost,loss,pg1,", File.ReadAllText(scratch["front.csv"]));
-        Assert.Equal(front[0].ToJsonString(), (await Command.OpfAsync("pick", scratch.Folder, "--weights", "cost=1", "--json")).Json.ToJsonString());
-        Assert.Equal(front[7].ToJsonString(),
-            (await Command.OpfAsync("pick", scratch.Folder, "--where", $"loss<={front[7]["objectives"]["loss"]}", "--json")).Json.ToJsonString());
-        Assert.Equal(0, (await Command.OpfAsync("check", study, "--solution", scratch["solution.json"])).Code);
-        Assert.Equal(3, (await Command.OpfAsync("pick", scratch.Folder, "--where", "loss<=0")).Code);
-        var unfit = await Command.OpfAsync("solve", study, "--algorithm", "deepso");
-        Assert.Equal(2, unfit.Code);
-        Assert.Contains("These do: auto, nsga2, bmpso, impso", unfit.Error);
+
+        var cheapest = await Command.OpfAsync("pick", scratch.Folder, "--weights", "cost=1", "--json");
+        Assert.Equal(front[0].ToJsonString(), cheapest.Json.ToJsonString());
+
+        string lossBound = $"loss<={front[7]["objectives"]["loss"]}";
+        var bounded = await Command.OpfAsync("pick", scratch.Folder, "--where", lossBound, "--json");
+        Assert.Equal(front[7].ToJsonString(), bounded.Json.ToJsonString());
+
+        var check = await Command.OpfAsync("check", study, "--solution", scratch["solution.json"]);
+        Assert.Equal(0, check.Code);
+
+        var lossless = await Command.OpfAsync("pick", scratch.Folder, "--where", "loss<=0");
+        Assert.Equal(3, lossless.Code);
+
+        var singleObjective = await Command.OpfAsync("solve", study, "--algorithm", "deepso");
+        Assert.Equal(2, singleObjective.Code);
+        Assert.Contains("These do: auto, nsga2, bmpso, impso", singleObjective.Error);
     }
 
+    private static double Least(double[][] front, int objective) => front.Min(point => point[objective]);
+
+    /// <summary>The objectives of each point of a front that the second implementation has accepted.</summary>
     private static async Task<double[][]> FrontAsync(string name, string search)
     {
-        var result = await Study.Parse($"extends: {name}.yaml\nsearch: {{algorithm: {search}}}", Shared.Study("made-up")).SolveAsync();
+        var result = await Shared.StudyWithSearch(name, $"algorithm: {search}").SolveAsync();
         await Shared.AssertAcceptedAsync(Shared.Study(name), result);
         return [.. result.Front.Select(point => point.Objectives.Values.ToArray())];
     }

@@ -8,12 +8,17 @@ namespace OpfCluster.Tests.Opf;
 
 public class HostileInputTests
 {
+    private const string Seed = "0002tXP34JM1";
+
+    private static readonly string[] WrongJsonValues = ["null", "[]", "{}", "-1", "\"x\"", "true", "1e999"];
+
     [Fact]
     public void Mangled_studies_are_read_or_refused_but_never_crash()
     {
-        const string Yaml = """
-            case: demo:8
-            edit: {buses: [{select: load, vmax: 1.05}], generators: [{select: [2], valvePoint: {d: 1, e: 0.1}, zones: [[8, 9]]}]}
+        const string Yaml = "case: demo:8\n"
+            + "edit: {buses: [{select: load, vmax: 1.05}], "
+            + "generators: [{select: [2], valvePoint: {d: 1, e: 0.1}, zones: [[8, 9]]}]}\n"
+            + """
             controls: &c
               taps: [{branches: off-nominal, min: 0.9, max: 1.1, step: 0.01}]
               shunts: [{buses: [3], min: 0, max: 5}]
@@ -21,26 +26,33 @@ public class HostileInputTests
             security: {branches: all, except: {branches: [1]}, limits: [flow]}
             search: {seed: 1, constraints: penalty}
             """;
-        string[] pieces = ["[", "]", "{", "}", "*c", "&c ", ": ", "\n", "- ", "\"", "<<: ",
-            "1e999", "-", "~", "!", "\t", "? ", "0", "9999999999", "|", "---\n", "\\"];
-        Gen.Select(Gen.Int[13, Yaml.Length - 20], Gen.Int[0, 5], Gen.Int[0, pieces.Length - 1]).Array[1, 3].Sample(edits =>
-        {
-            string text = edits.Aggregate(Yaml, (sofar, edit) => sofar.Remove(edit.Item1, edit.Item2).Insert(edit.Item1, pieces[edit.Item3]));
-            Assert.True(Record.Exception(() => Study.Parse(text).Check()) is null or InputException, text);
-        }, seed: "0002tXP34JM1", iter: 3000, threads: 1);
+        string[] insertions =
+        [
+            "[", "]", "{", "}", "*c", "&c ", ": ", "\n", "- ", "\"", "<<: ",
+            "1e999", "-", "~", "!", "\t", "? ", "0", "9999999999", "|", "---\n", "\\",
+        ];
+        int afterCaseLine = Yaml.IndexOf('\n') + 1;
+
+        var studies = Mangled(Yaml, Gen.Int[afterCaseLine, Yaml.Length - 20], insertions);
+
+        studies.Sample(
+            text => AssertNoCrash(() => Study.Parse(text).Check(), text),
+            seed: Seed, iter: 3000, threads: 1);
     }
 
     [Fact]
     public void Mangled_tables_are_read_or_refused_but_never_crash()
     {
-        const string Table = "Winter;;\nload;\"windSpeed\";irradiance;probability\n0,8;7;0;25%\n1,1;12;450,5;0,75\n        ";
-        string[] pieces = ["\"", ";", ",", "\t", "\n", "%", "-", "1e999", "load", "# ", "(", "", "\ufeff"];
+        const string Table =
+            "Winter;;\nload;\"windSpeed\";irradiance;probability\n0,8;7;0;25%\n1,1;12;450,5;0,75\n        ";
+        string[] insertions = ["\"", ";", ",", "\t", "\n", "%", "-", "1e999", "load", "# ", "(", "", "\ufeff"];
         using var scratch = new Scratch();
-        Gen.Select(Gen.Int[0, Table.Length - 16], Gen.Int[0, 5], Gen.Int[0, pieces.Length - 1]).Array[1, 3].Sample(edits =>
-        {
-            string text = edits.Aggregate(Table, (sofar, edit) => sofar.Remove(edit.Item1, edit.Item2).Insert(edit.Item1, pieces[edit.Item3]));
-            Assert.True(Record.Exception(() => ScenarioTable.Read(scratch.Write("t.csv", text), [])) is null or InputException, text);
-        }, seed: "0002tXP34JM1", iter: 1000, threads: 1);
+
+        var tables = Mangled(Table, Gen.Int[0, Table.Length - 16], insertions);
+
+        tables.Sample(
+            text => AssertNoCrash(() => ScenarioTable.Read(scratch.Write("t.csv", text), []), text),
+            seed: Seed, iter: 1000, threads: 1);
     }
 
     [Theory]
@@ -50,34 +62,93 @@ public class HostileInputTests
     {
         using var scratch = new Scratch();
         var study = Study.Load(Tiny.Study(scratch, "edit: {branches: [{select: [3], rateA: 35}]}\n" + yaml));
-        var whole = JsonNode.Parse((await study.SolveAsync()).ToJson());
+        var result = await study.SolveAsync();
+        var whole = JsonNode.Parse(result.ToJson());
+
         var random = new Random(1);
         for (int round = 0; round < 250; round++)
         {
-            JsonNode damaged = whole.DeepClone(), part = damaged;
-            while (Children(part) is [_, ..] children && (part == damaged || random.Next(4) > 0))
-                part = children[random.Next(children.Length)];
-            string place = part.GetPath();
-            if (random.Next(3) == 0 && part.Parent is JsonObject members)
-                members.Remove(part.GetPropertyName());
-            else
-                part.ReplaceWith(JsonNode.Parse(random.GetItems(["null", "[]", "{}", "-1", "\"x\"", "true", "1e999"], 1)[0]));
+            var damaged = whole.DeepClone();
+            var part = PickDescendant(damaged, random);
+            string path = part.GetPath();
+            RemoveOrReplace(part, random);
             string file = scratch.Write("result.json", damaged.ToJsonString());
-            Assert.All([Record.Exception(() => study.Check(file)),
-                Record.Exception(() => (ResultReport.ToHtml(ResultReader.Load(file)), ResultTables.Of(ResultReader.Load(file))))],
-                error => Assert.True(error is null or InputException, $"{place}: {error}"));
-        }
 
-        static JsonNode[] Children(JsonNode node) =>
-            [.. (node is JsonObject members ? members.Select(member => member.Value) : node as JsonArray ?? []).OfType<JsonNode>()];
+            AssertNoCrash(() => study.Check(file), path);
+            AssertNoCrash(() => MakeReportAndTables(file), path);
+        }
     }
 
     [Fact]
     public async Task Input_past_each_limit_is_refused_within_a_capped_heap()
     {
-        using var limits = new Command("python3", [Path.Combine(Shared.Repository, "benchmarks/limits.py")],
-            new Dictionary<string, string> { ["OPFCLUSTER_PROGRAM"] = Command.OpfCluster });
+        var environment = new Dictionary<string, string> { ["OPFCLUSTER_PROGRAM"] = Command.OpfCluster };
+        using var limits = new Command("python3", [Shared.InRepository("benchmarks/limits.py")], environment);
+
         var run = await limits.FinishAsync();
+
         Assert.True(run.Code == 0 && run.Output.Contains("| refused |"), run.Output + run.Error);
+    }
+
+    /// <summary>An <see cref="InputException"/> is a refusal, and any other exception a crash.</summary>
+    private static void AssertNoCrash(Action use, string input)
+    {
+        var error = Record.Exception(use);
+        Assert.True(error is null or InputException, $"{input}: {error}");
+    }
+
+    /// <summary>A text after one to three edits, each of which puts an insertion for up to five characters.</summary>
+    private static Gen<string> Mangled(string original, Gen<int> positions, string[] insertions)
+    {
+        var edit = Gen.Select(positions, Gen.Int[0, 5], Gen.Int[0, insertions.Length - 1]);
+        return edit.Array[1, 3].Select(edits =>
+        {
+            string text = original;
+            foreach (var (position, removed, choice) in edits)
+                text = text.Remove(position, removed).Insert(position, insertions[choice]);
+            return text;
+        });
+    }
+
+    /// <summary>Goes one level down, and then each further level with a chance of three in four.</summary>
+    private static JsonNode PickDescendant(JsonNode root, Random random)
+    {
+        var node = PickChild(root);
+        while (Children(node).Length > 0 && random.Next(4) > 0)
+            node = PickChild(node);
+        return node;
+
+        JsonNode PickChild(JsonNode parent)
+        {
+            var children = Children(parent);
+            return children[random.Next(children.Length)];
+        }
+    }
+
+    /// <summary>Those that are not null.</summary>
+    private static JsonNode[] Children(JsonNode node) => node switch
+    {
+        JsonObject members => [.. members.Select(member => member.Value).OfType<JsonNode>()],
+        JsonArray items => [.. items.OfType<JsonNode>()],
+        _ => [],
+    };
+
+    private static void RemoveOrReplace(JsonNode node, Random random)
+    {
+        if (random.Next(3) == 0 && node.Parent is JsonObject)
+        {
+            node.Parent.AsObject().Remove(node.GetPropertyName());
+            return;
+        }
+
+        string wrongValue = random.GetItems(WrongJsonValues, 1)[0];
+        node.ReplaceWith(JsonNode.Parse(wrongValue));
+    }
+
+    private static void MakeReportAndTables(string resultFile)
+    {
+        var result = ResultReader.Load(resultFile);
+        _ = ResultReport.ToHtml(result);
+        _ = ResultTables.Of(result);
     }
 }

@@ -6,8 +6,10 @@ public class ReferenceTests
     [Theory]
     [InlineData(0.001, "pglib-14 pglib-30 pglib-118 pglib-300 pglib-500 pglib-1354")]
     [InlineData(0.01, "ieee30-cost ieee30-loss ieee118-cost ieee118-loss")]
-    [InlineData(0.01,
-        "ieee30-valve ieee30-wind ieee30-renewable-cost ieee30-renewable-carbon ieee30-renewable-emission ieee30-renewable-loss ieee30-renewable-voltage-deviation")]
+    [InlineData(
+        0.01,
+        "ieee30-valve ieee30-wind ieee30-renewable-cost ieee30-renewable-carbon ieee30-renewable-emission "
+            + "ieee30-renewable-loss ieee30-renewable-voltage-deviation")]
     [InlineData(0.1, "ieee30-l-index")]
     [InlineData(0.005, "pes-57-cost pes-118-cost pes-300-cost")]
     [InlineData(0.1, "pes-57-loss pes-118-loss pes-300-loss")]
@@ -16,20 +18,27 @@ public class ReferenceTests
     {
         foreach (string name in studies.Split(' '))
         {
-            var result = await Study.Load(Shared.Study(name)).SolveAsync();
-            Assert.True(result.Best.Feasible && result.Best.Objectives.Single().Value <= Shared.Optimum(name) * (1 + percent / 100),
-                $"{name}: {result.Status} at {result.Best.Objectives.Single()}");
-            await Shared.AssertAcceptedAsync(Shared.Study(name), result);
+            string study = Shared.Study(name);
+            double bound = Shared.Optimum(name) * (1 + percent / 100);
+
+            var result = await Study.Load(study).SolveAsync();
+
+            var objective = result.Best.Objectives.Single();
+            Assert.True(result.Best.Feasible && objective.Value <= bound, $"{name}: {result.Status} at {objective}");
+            await Shared.AssertAcceptedAsync(study, result);
         }
     }
 
     [Fact]
     public async Task Auto_secures_all_but_a_few_outages_of_IEEE_300()
     {
-        var result = await Study.Load(Shared.Study("ieee300-n1-unscreened")).SolveAsync();
+        string study = Shared.Study("ieee300-n1-unscreened");
+
+        var result = await Study.Load(study).SolveAsync();
+
         Assert.True(result.Best.Feasible);
         Assert.InRange(result.Contingencies.Excluded.Count(exclusion => exclusion.Reason == "unsecurable"), 1, 20);
-        await Shared.AssertAcceptedAsync(Shared.Study("ieee300-n1-unscreened"), result);
+        await Shared.AssertAcceptedAsync(study, result);
     }
 
     [Theory]
@@ -37,9 +46,12 @@ public class ReferenceTests
     [InlineData("pes-118-cost", 100_000, 135_560)]
     public async Task HcDeepso_reaches_its_papers_level(string name, int evaluations, double most)
     {
-        var result = await Study.Parse($"extends: {name}.yaml\nsearch: {{algorithm: hc-deepso, evaluations: {evaluations}}}", Shared.Study("made-up"))
-            .SolveAsync();
-        Assert.Equal(("feasible", evaluations), (result.Status, result.Evaluations));
+        var study = Shared.StudyWithSearch(name, $"algorithm: hc-deepso, evaluations: {evaluations}");
+
+        var result = await study.SolveAsync();
+
+        Assert.Equal("feasible", result.Status);
+        Assert.Equal(evaluations, result.Evaluations);
         Assert.InRange(result.Best.Objectives["cost"], 0, most);
         await Shared.AssertAcceptedAsync(Shared.Study(name), result);
     }
@@ -49,18 +61,26 @@ public class ReferenceTests
     [InlineData("matpower:case39", "auto", "switch")]
     [InlineData("matpower:case_RTS_GMLC", "auto", "constrain")]
     [InlineData("pglib:case30_as", "deepso, evaluations: 10000, constraints: penalty", "switch")]
-    public async Task Generator_outages_agree_with_the_second_implementation(string network, string search, string reactiveLimits)
+    public async Task Generator_outages_agree_with_the_second_implementation(
+        string network, string search, string reactiveLimits)
     {
+        Shared.Require();
         using var scratch = new Scratch();
-        Shared.File("cases");
         string study = scratch.Write("s.yaml", $$"""
             case: {{network}}
             reactiveLimits: {{reactiveLimits}}
             edit: {loadScale: {p: 0.9, q: 0.9} }
-            security: {generators: all, branches: [1, 5, 9], voltage: {min: 0.9, max: 1.1}, ratingScale: 1.2, unsecurable: exclude}
+            security:
+              generators: all
+              branches: [1, 5, 9]
+              voltage: {min: 0.9, max: 1.1}
+              ratingScale: 1.2
+              unsecurable: exclude
             search: {algorithm: {{search}} }
             """);
+
         var result = await Study.Load(study).SolveAsync();
+
         Assert.True(result.Best.Feasible);
         Assert.InRange(result.Contingencies.Enforced, 0.8 * result.Best.Outages.Count, int.MaxValue);
         await Shared.AssertAcceptedAsync(study, result);
@@ -71,34 +91,50 @@ public class ReferenceTests
     [InlineData("ieee30-scenarios-zones")]
     public async Task Auto_reaches_the_reference_in_every_scenario(string name)
     {
-        var result = await Study.Load(Shared.Study(name)).SolveAsync();
-        Assert.Equal(("feasible", 0), (result.Status, result.InfeasibleProbability));
-        Assert.All(result.Scenarios.Zip(Shared.Table($"reference/optima/{name}.csv")),
-            pair => Assert.InRange(pair.First.Best.Objectives["cost"], 0, pair.Second[1] * 1.0001));
-        Assert.Equal(result.Scenarios.Sum(scenario => scenario.Probability * scenario.Best.Objectives["cost"]), result.Expected["cost"], 1e-6);
-        await Shared.AssertAcceptedAsync(Shared.Study(name), result);
+        string study = Shared.Study(name);
+        var optima = Shared.Table($"reference/optima/{name}.csv").Select(row => row[1]);
+
+        var result = await Study.Load(study).SolveAsync();
+
+        Assert.Equal("feasible", result.Status);
+        Assert.Equal(0, result.InfeasibleProbability);
+        foreach (var (scenario, optimum) in result.Scenarios.Zip(optima))
+            Assert.InRange(scenario.Best.Objectives["cost"], 0, optimum * 1.0001);
+
+        double meanCost = result.Scenarios.Sum(scenario => scenario.Probability * scenario.Best.Objectives["cost"]);
+        Assert.Equal(meanCost, result.Expected["cost"], 1e-6);
+        await Shared.AssertAcceptedAsync(study, result);
     }
 
     [Fact]
     public async Task Check_judges_the_published_settings_as_the_second_implementation_does()
     {
-        foreach (string file in Directory.GetFiles(Shared.File("reference/published")))
+        foreach (string setting in Directory.GetFiles(Shared.File("reference/published")))
         {
-            string study = Shared.Study(Path.GetFileNameWithoutExtension(file));
-            var (ours, theirs) = (Study.Load(study).Check(file), (await Command.RunAsync(Shared.File("tools/check-result"), study, file)).Json);
-            Assert.All(ours.Objectives, objective => Assert.Equal((double)theirs["objectives"][objective.Key], objective.Value, 1e-5));
-            Assert.Equal(theirs["violations"].AsArray().Count == 0, ours.Feasible);
-            Assert.All(theirs["violations"].AsArray(),
-                violation => Assert.Contains(ours.Violations, found => Math.Abs(found.Amount.Value - (double)violation[0]) < 1e-7));
+            string study = Shared.Study(Path.GetFileNameWithoutExtension(setting));
+
+            var ours = Study.Load(study).Check(setting);
+            var theirs = await Command.RunAsync(Shared.File("tools/check-result"), study, setting);
+
+            foreach (var (objective, value) in ours.Objectives)
+                Assert.Equal((double)theirs.Json["objectives"][objective], value, 1e-5);
+
+            var theirViolations = theirs.Json["violations"].AsArray();
+            Assert.Equal(theirViolations.Count == 0, ours.Feasible);
+            foreach (double amount in theirViolations.Select(violation => (double)violation[0]))
+                Assert.Contains(ours.Violations, found => Math.Abs(found.Amount.Value - amount) < 1e-7);
         }
     }
 
     [Fact]
     public void Check_gives_each_reference_setting_its_objective()
     {
-        foreach (string name in new[] { "ieee300-n1", "ieee118-n1", "pes-57-loss", "pglib-500", "ieee30-wind", "ieee30-renewable-carbon" })
+        string[] names =
+            ["ieee300-n1", "ieee118-n1", "pes-57-loss", "pglib-500", "ieee30-wind", "ieee30-renewable-carbon"];
+        foreach (string name in names)
         {
             var solution = Study.Load(Shared.Study(name)).Check(Shared.File($"reference/optima/{name}.json"));
+
             Assert.True(solution.Feasible, name);
             Assert.Equal(1, solution.Objectives.Single().Value / Shared.Optimum(name), 1e-7);
         }

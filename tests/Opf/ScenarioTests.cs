@@ -2,8 +2,12 @@ using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Tests.Opf;
 
-public class ScenarioTests
+public sealed class ScenarioTests : IDisposable
 {
+    private readonly Scratch scratch = new();
+
+    public void Dispose() => scratch.Dispose();
+
     [Theory]
     [InlineData("load,windSpeed,probability\n0.5,8,0.75\n2.5,30,0.25\n")]
     [InlineData("Winter cases;;\n\nProbability;note;Wind speed (m/s);LOAD\n0,75;\"a; b\";8;50%\n;;;\n0,25;;3e1;2,5")]
@@ -12,16 +16,19 @@ public class ScenarioTests
     [InlineData("Load (%),windSpeed (at hub),Probability (%)\n50,8,0.75\n250,30,0.25")]
     public async Task Each_scenario_of_a_table_gets_its_weather_and_its_verdict(string table)
     {
-        using var scratch = new Scratch();
-        scratch.Write("t.csv", table);
-        var study = Study.Load(Tiny.Study(scratch, Tiny.Wind + "scenarios: {table: t.csv}"));
+        var study = LoadWindStudy(table);
+
         var result = await study.SolveAsync();
-        Assert.Equal(("infeasible", 0.25), (result.Status, result.InfeasibleProbability));
+
+        Assert.Equal("infeasible", result.Status);
+        Assert.Equal(0.25, result.InfeasibleProbability);
         Assert.Equal([50, 0], result.Scenarios.Select(scenario => Math.Round(scenario.Best.Generators[1].Pg, 9)));
         Assert.Equal(100, result.Best.Generators[1].Costs["fuel"], 1e-9);
         Assert.Equal(result.Best.Objectives["cost"], result.Expected["cost"], 1e-9);
+
         string file = scratch.Write("result.json", result.ToJson());
-        Assert.Equal((true, false), (study.Check(file, 1).Feasible, study.Check(file, 2).Feasible));
+        Assert.True(study.Check(file, 1).Feasible);
+        Assert.False(study.Check(file, 2).Feasible);
     }
 
     [Theory]
@@ -31,46 +38,63 @@ public class ScenarioTests
     [InlineData("load,windSpeed,probability\n\n1,,1", "t.csv:3: 'windSpeed' must be a number")]
     [InlineData("load,windSpeed,probability\n#DIV/0!,8,0\n1,8,1", "t.csv:2: 'load' must be a number")]
     [InlineData("load (%),windSpeed,probability\n5000%,8,1", "t.csv:2: 'load' must be")]
-    [InlineData("load,windSpeed,irradiance (kWh/m²/day),probability\n1,8,5.5,1", "t.csv:1: 'irradiance (kWh/m²/day)' is an energy")]
+    [InlineData(
+        "load,windSpeed,irradiance (kWh/m²/day),probability\n1,8,5.5,1",
+        "t.csv:1: 'irradiance (kWh/m²/day)' is an energy")]
     [InlineData("load (MW),windSpeed,probability\n2,8,1", "t.csv:1: 'load (MW)' must be a factor")]
     [InlineData("load,windSpeed,probability\n\"1,8,0.5\n1,8,0.5", "t.csv:2: a quote is left open")]
     public void A_faulty_table_is_refused(string table, string message)
     {
-        using var scratch = new Scratch();
-        scratch.Write("t.csv", table);
-        Assert.Contains(message, Assert.Throws<InputException>(() => Study.Load(Tiny.Study(scratch, Tiny.Wind + "scenarios: {table: t.csv}"))).Message);
+        var error = Assert.Throws<InputException>(() => LoadWindStudy(table));
+
+        Assert.Contains(message, error.Message);
     }
 
     [Fact]
     public void Weather_is_converted_from_the_units_of_its_headings()
     {
-        using var scratch = new Scratch();
-        var scenario = Assert.Single(ScenarioTable.Read(scratch.Write("t.csv", "load;Wind speed (knots);Irradiance (kW/m²);probability\n1;36;1,125;1"), []));
-        Assert.Equal((18.52, 1125), (Math.Round(scenario.WindSpeed, 9), scenario.Irradiance));
+        string table = scratch.Write("t.csv", "load;Wind speed (knots);Irradiance (kW/m²);probability\n1;36;1,125;1");
+
+        var scenario = Assert.Single(ScenarioTable.Read(table, []));
+
+        Assert.Equal(18.52, Math.Round(scenario.WindSpeed, 9));
+        Assert.Equal(1125, scenario.Irradiance);
     }
 
     [Fact]
     public void A_small_probability_among_signed_ones_is_in_per_cent_too()
     {
-        using var scratch = new Scratch();
-        Assert.Equal([0.995, 0.005], ScenarioTable.Read(scratch.Write("t.csv", "load,probability (%)\n1,99.5%\n1,0.5"), []).Select(row => row.Probability));
+        string table = scratch.Write("t.csv", "load,probability (%)\n1,99.5%\n1,0.5");
+
+        var scenarios = ScenarioTable.Read(table, []);
+
+        Assert.Equal([0.995, 0.005], scenarios.Select(scenario => scenario.Probability));
     }
 
     [Fact]
     public void Sampling_keeps_the_means_of_the_distributions()
     {
-        using var scratch = new Scratch();
-        var scenarios = StudyReader.Load(Tiny.Study(scratch, Tiny.Wind + "scenarios: {sample: {count: 3000, keep: 60, load: {mean: 0.7, sd: 0.1}}}")).Scenarios;
+        const string Sample = "scenarios: {sample: {count: 3000, keep: 60, load: {mean: 0.7, sd: 0.1}}}";
+        // A Weibull distribution's mean is scale · Γ(1 + 1/shape), and the farm has a scale of 9 and a shape of 2.
+        double meanWindSpeed = 9 * Math.Sqrt(Math.PI) / 2;
+
+        var scenarios = StudyReader.Load(Tiny.Study(scratch, Tiny.Wind + Sample)).Scenarios;
+
         Assert.Equal(60, scenarios.Length);
         Assert.Equal(1, scenarios.Sum(scenario => scenario.Probability), 1e-9);
         Assert.Equal(0.7, scenarios.Sum(scenario => scenario.Probability * scenario.Load), 0.01);
-        Assert.Equal(9 * Math.Sqrt(Math.PI) / 2, scenarios.Sum(scenario => scenario.Probability * scenario.WindSpeed), 0.4);
+        Assert.Equal(meanWindSpeed, scenarios.Sum(scenario => scenario.Probability * scenario.WindSpeed), 0.4);
     }
 
     [Fact]
-    public void Reduction_hands_the_least_telling_scenario_to_its_neighbour() => Assert.Equal(
-        [new Scenario(1, 0, 0, 0.875), new Scenario(2, 0, 0, 0.125)],
-            ScenarioSampler.Reduce([new(1, 0, 0, 0.625), new(1.1, 0, 0, 0.25), new(2, 0, 0, 0.125)], 2));
+    public void Reduction_hands_the_least_telling_scenario_to_its_neighbour()
+    {
+        var reduced = ScenarioSampler.Reduce([AtLoad(1, 0.625), AtLoad(1.1, 0.25), AtLoad(2, 0.125)], 2);
+
+        Assert.Equal([AtLoad(1, 0.875), AtLoad(2, 0.125)], reduced);
+
+        static Scenario AtLoad(double load, double probability) => new(load, WindSpeed: 0, Irradiance: 0, probability);
+    }
 
     [Theory]
     [InlineData(-5)]
@@ -79,14 +103,36 @@ public class ScenarioTests
     [InlineData(80)]
     public void A_plants_expected_gaps_match_an_average_over_its_weather(double schedule)
     {
-        Plant[] plants = [new WindFarm(2, 9, 3, 16, 20, 1) { Rated = 75 }, new WindFarm(1.7, 10, 3, 12, 25, 3) { Rated = 75 },
-            new SolarPlant(6, 0.6, 800, 120, true) { Rated = 50 }, new SolarPlant(5, 0.6, 800, 120, false) { Rated = 50 }];
+        Plant[] plants =
+        [
+            new WindFarm(Shape: 2, Scale: 9, CutIn: 3, RatedSpeed: 16, CutOut: 20, Exponent: 1) { Rated = 75 },
+            new WindFarm(Shape: 1.7, Scale: 10, CutIn: 3, RatedSpeed: 12, CutOut: 25, Exponent: 3) { Rated = 75 },
+            new SolarPlant(Mu: 6, Sigma: 0.6, StandardIrradiance: 800, KneeIrradiance: 120, IsCapped: true)
+            {
+                Rated = 50,
+            },
+            new SolarPlant(Mu: 5, Sigma: 0.6, StandardIrradiance: 800, KneeIrradiance: 120, IsCapped: false)
+            {
+                Rated = 50,
+            },
+        ];
+        const int Samples = 100_000;
+        var probabilities = Enumerable.Range(0, Samples).Select(k => (k + 0.5) / Samples);
+
         Assert.All(plants, plant =>
         {
-            double[] outputs = [.. Enumerable.Range(0, 100_000).Select(k => plant.Output(plant.Quantile((k + 0.5) / 100_000)))];
+            double[] outputs = [.. probabilities.Select(probability => plant.Output(plant.Quantile(probability)))];
+
             var (shortfall, surplus) = plant.Gaps(schedule, plant.MeanOutput());
+
             Assert.Equal(outputs.Average(output => Math.Max(0, schedule - output)), shortfall, 2e-3);
             Assert.Equal(outputs.Average(output => Math.Max(0, output - schedule)), surplus, 2e-3);
         });
+    }
+
+    private Study LoadWindStudy(string table)
+    {
+        scratch.Write("t.csv", table);
+        return Study.Load(Tiny.Study(scratch, Tiny.Wind + "scenarios: {table: t.csv}"));
     }
 }

@@ -1,3 +1,4 @@
+using OpfCluster.Grid.Cases;
 using OpfCluster.Opf.Results;
 using OpfCluster.Reports;
 using OpfCluster.Reports.Pages;
@@ -19,7 +20,9 @@ public sealed class ReportTests : IDisposable
     public async Task A_report_draws_its_charts_offline_and_fits_the_window(string yaml, int charts, int width)
     {
         await SolveAsync(Tiny.Study(scratch, yaml));
+
         await using var browser = await Browser.OpenAsync(scratch["out/report.html"], width, dark: width < 600);
+
         Assert.Equal(charts, await browser.ChartsAsync());
         Assert.Contains("easible: cost", await browser.Page.Locator(".verdict").InnerTextAsync());
         Assert.True(await browser.Page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"));
@@ -27,18 +30,29 @@ public sealed class ReportTests : IDisposable
     }
 
     [Theory]
-    [InlineData("controls:\n  taps: [{branches: off-nominal, min: 0.9, max: 1.1}]\n  shunts: [{buses: existing, onOff: true}]\n")]
+    [InlineData("""
+        controls:
+          taps: [{branches: off-nominal, min: 0.9, max: 1.1}]
+          shunts: [{buses: existing, onOff: true}]
+
+        """)]
     [InlineData("controls:\n  shunts: [{buses: [7, 44], min: 5, max: 20, model: injection}]\n")]
     [InlineData("reactiveLimits: switch\nsearch: {algorithm: pso, evaluations: 100}\n")]
     public async Task Flow_on_the_solved_case_gives_the_voltages_of_the_result(string yaml)
     {
-        var result = await SolveAsync(Tiny.Study(scratch, yaml, Tiny.Case.Replace("20 60 0 100 -100", "20 60 0 1 -1")));
+        string narrowReactiveRange = Tiny.Case.Replace("20 60 0 100 -100", "20 60 0 1 -1");
+        var result = await SolveAsync(Tiny.Study(scratch, yaml, narrowReactiveRange));
+        var best = result.Best;
+
         var flow = PowerFlow.Solve(CaseReader.Read(scratch["out/solved.m"]));
+
         Assert.Equal(4, flow.Buses.Count);
-        Assert.Equal(yaml.Contains("switch"), Math.Abs(result.Best.Generators[1].Vg - result.Best.Buses[1].Vm) > 1e-6);
-        Assert.All(result.Best.Buses.Zip(flow.Buses),
-            pair => Assert.Equal(0, Math.Abs(pair.First.Vm - pair.Second.Vm) + Math.Abs(pair.First.Va - pair.Second.Va), 1e-6));
-        Assert.All(result.Best.Generators.Zip(flow.Generators), pair => Assert.Equal(pair.First.Qg, pair.Second.Qg, 1e-4));
+        bool leftItsSetPoint = Math.Abs(best.Generators[1].Vg - best.Buses[1].Vm) > 1e-6;
+        Assert.Equal(yaml.Contains("switch"), leftItsSetPoint);
+        foreach (var (reported, solved) in best.Buses.Zip(flow.Buses))
+            Assert.Equal(0, Math.Abs(reported.Vm - solved.Vm) + Math.Abs(reported.Va - solved.Va), 1e-6);
+        foreach (var (reported, solved) in best.Generators.Zip(flow.Generators))
+            Assert.Equal(reported.Qg, solved.Qg, 1e-4);
         Assert.Equal(5, File.ReadAllLines(scratch["out/tables/buses.csv"]).Length);
     }
 
@@ -46,12 +60,13 @@ public sealed class ReportTests : IDisposable
     public async Task A_report_that_cannot_be_written_costs_no_result_and_can_be_made_later()
     {
         Directory.CreateDirectory(scratch["out/report.html"]);
-        var run = await Command.OpfAsync("solve", Tiny.Study(scratch), "--out", scratch["out"]);
-        Assert.Equal(0, run.Code);
-        Assert.Contains("warning: report.html", run.Error);
-        Assert.Equal(0, (await Command.OpfAsync("report", scratch["out"], "--out", scratch["later"])).Code);
-        Assert.Contains("What to set", File.ReadAllText(scratch["later/report.html"]));
+        var solve = await Command.OpfAsync("solve", Tiny.Study(scratch), "--out", scratch["out"]);
+        Assert.Equal(0, solve.Code);
+        Assert.Contains("warning: report.html", solve.Error);
 
+        var report = await Command.OpfAsync("report", scratch["out"], "--out", scratch["later"]);
+        Assert.Equal(0, report.Code);
+        Assert.Contains("What to set", File.ReadAllText(scratch["later/report.html"]));
     }
 
     [Fact]
@@ -59,6 +74,7 @@ public sealed class ReportTests : IDisposable
     {
         await SolveAsync(Tiny.Study(scratch, "objectives: [cost, loss]\nsearch: {archive: 3}"));
         File.AppendAllText(scratch["out/solved.m"], "% mine");
+
         var run = await Command.OpfAsync("solve", scratch["out/solved.m"], "--out", scratch["out"]);
 
         Assert.Equal(0, run.Code);
@@ -70,9 +86,15 @@ public sealed class ReportTests : IDisposable
     [Fact]
     public async Task Names_stay_text_in_a_page()
     {
-        var page = new Page(Markup).Heading(Markup).Paragraph(Markup).Table([Markup], [[Markup]])
-            .Chart(Markup, [Plot.Line(Markup, [1, 2, 3], [1, double.NaN, 2], Plot.Blue)], Plot.Layout(Plot.Axis("x"), Plot.Axis("y")));
+        var line = Plot.Line(Markup, [1, 2, 3], [1, double.NaN, 2], Plot.Blue);
+        var page = new Page(Markup)
+            .Heading(Markup)
+            .Paragraph(Markup)
+            .Table([Markup], [[Markup]])
+            .Chart(Markup, [line], Plot.Layout(Plot.Axis("x"), Plot.Axis("y")));
+
         await using var browser = await Browser.OpenAsync(scratch.Write("page.html", page.ToHtml()));
+
         Assert.Equal(1, await browser.ChartsAsync());
         Assert.Equal(0, await browser.Page.Locator("#named").CountAsync());
         Assert.Equal(Markup, await browser.Page.Locator(".legendtext").TextContentAsync());
@@ -82,27 +104,43 @@ public sealed class ReportTests : IDisposable
     [Fact]
     public void Names_stay_text_in_a_table_and_in_a_case()
     {
-        Assert.Equal("'=1+1,-2.5,'-a,' @b,\"c,\"\"d\"\"\",\"e;=1\"\n", Csv.Of([["=1+1", "-2.5", "-a", " @b", "c,\"d\"", "e;=1"]]));
-        string text = OpfCluster.Grid.Cases.CaseWriter.ToMatlab(CaseReader.Read(scratch.Write("tiny.m", Tiny.Case)), "copy", ["{", "a\nmpc.dcline = [1 2];\r"]);
-        Assert.Empty(CaseReader.Read(scratch.Write("copy.m", text)).Warnings);
+        string csv = Csv.Of([["=1+1", "-2.5", "-a", " @b", "c,\"d\"", "e;=1"]]);
+        Assert.Equal("'=1+1,-2.5,'-a,' @b,\"c,\"\"d\"\"\",\"e;=1\"\n", csv);
+
+        // The DC line would get a warning if it got out of its comment.
+        var network = CaseReader.Read(scratch.Write("tiny.m", Tiny.Case));
+        string matlab = CaseWriter.ToMatlab(network, "copy", ["{", "a\nmpc.dcline = [1 2];\r"]);
+        Assert.Empty(CaseReader.Read(scratch.Write("copy.m", matlab)).Warnings);
     }
 
     [Fact]
     public async Task The_report_of_three_thousand_buses_is_small_and_light()
     {
         var result = await SolveAsync(Tiny.Study(scratch));
-        var rows = Enumerable.Range(1, 3000);
-        var best = result.Best with
+        var numbers = Enumerable.Range(1, 3000);
+        var large = result.Best with
         {
-            Buses = [.. rows.Select(bus => new BusState(bus, 1 + Math.Sin(bus) / 30, 0, 0.9, 1.1, 0.95, 1.05))],
-            Branches = [.. rows.Select(row => new BranchState(row, row, row % 50 == 0 ? row / 2 : row + 1, 50, 0.5, 0.9))],
+            Buses = [.. numbers.Select(MadeUpBus)],
+            Branches = [.. numbers.Select(MadeUpBranch)],
         };
-        string file = scratch.Write("large.html", ResultReport.ToHtml(result with { Best = best }));
+
+        string file = scratch.Write("large.html", ResultReport.ToHtml(result with { Best = large }));
         Assert.InRange(new FileInfo(file).Length, 0, 6_000_000);
+
         await using var browser = await Browser.OpenAsync(file);
         Assert.Equal(5, await browser.ChartsAsync());
         Assert.InRange(await browser.Page.Locator("*").CountAsync(), 0, 5000);
         browser.AssertClean();
+    }
+
+    private static BusState MadeUpBus(int bus) =>
+        new(bus, Vm: 1 + Math.Sin(bus) / 30, Va: 0, Vmin: 0.9, Vmax: 1.1, Lowest: 0.95, Highest: 1.05);
+
+    /// <summary>A chain, in which every fiftieth branch leads back to an earlier bus.</summary>
+    private static BranchState MadeUpBranch(int row)
+    {
+        int to = row % 50 == 0 ? row / 2 : row + 1;
+        return new BranchState(row, From: row, To: to, Mva: 50, Loading: 0.5, WorstLoading: 0.9);
     }
 
     private async Task<SolveResult> SolveAsync(string study)
