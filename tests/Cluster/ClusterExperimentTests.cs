@@ -3,6 +3,7 @@ using System.Text.Json;
 namespace OpfCluster.Tests.Cluster;
 
 [Collection("Cluster")]
+[FullSuite]
 public sealed class ClusterExperimentTests
 {
     [Fact]

@@ -41,7 +41,7 @@ public sealed class DeploymentTests
         Assert.All(projects.Except(["tests", "benchmarks"]), project => Assert.Contains($"!{project}", rules));
     }
 
-    [Fact]
+    [Fact, FullSuite]
     public async Task Renewing_certificates_keeps_the_authority_and_the_password()
     {
         using var platform = await ContainerPlatform.CreateAsync();
@@ -59,7 +59,7 @@ public sealed class DeploymentTests
         string ReadSecret(string name) => File.ReadAllText(platform.Secret(name));
     }
 
-    [Fact]
+    [Fact, FullSuite]
     public async Task The_manifests_start_a_cluster_that_takes_the_submitted_study()
     {
         using var platform = await ContainerPlatform.CreateAsync();
@@ -78,7 +78,7 @@ public sealed class DeploymentTests
         await AssertWorkAndDrainAsync(silos, (int)siloPod.TerminationGracePeriodSeconds);
     }
 
-    [Fact]
+    [Fact, FullSuite]
     public async Task The_compose_file_starts_a_cluster_that_takes_the_submitted_study()
     {
         using var platform = await ContainerPlatform.CreateAsync();

@@ -6,6 +6,7 @@ namespace OpfCluster.Tests.Cluster;
 /// Whatever happens to the cluster, a job ends by itself, with the very result that the library gives.
 /// </summary>
 [Collection("Cluster")]
+[FullSuite]
 public class FaultTests
 {
     private const string SecureStudy =

@@ -5,6 +5,7 @@ using OpfCluster.Silo;
 namespace OpfCluster.Tests.Cluster;
 
 [Collection("Cluster")]
+[FullSuite]
 public class JobTests
 {
     [Fact]

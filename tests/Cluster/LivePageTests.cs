@@ -4,6 +4,7 @@ using System.Net.Http.Headers;
 namespace OpfCluster.Tests.Cluster;
 
 [Collection("Cluster")]
+[FullSuite]
 public class LivePageTests
 {
     [Fact]

@@ -4,6 +4,7 @@ using System.Text.RegularExpressions;
 namespace OpfCluster.Tests.Cluster;
 
 [Collection("Cluster")]
+[FullSuite]
 public sealed class MonitoringTests
 {
     private static readonly string Folder = Shared.InRepository("monitoring");

@@ -5,7 +5,7 @@ public class SecurityTests
 {
     private const string Password = "correct-horse";
 
-    [Fact]
+    [Fact, FullSuite]
     public async Task Only_a_client_of_the_same_authority_gets_in_and_no_secret_gets_out()
     {
         using var keys = new Scratch();

@@ -24,7 +24,7 @@ public sealed class CommandTests : IDisposable
         Assert.Equal(run.Output.Split('\n')[0], check.Output.Split('\n')[0]);
     }
 
-    [Theory]
+    [Theory, FullSuite]
     [InlineData("auto")]
     [InlineData("hc-deepso")]
     public async Task Silos_run_side_by_side_and_agree_whatever_their_threads_and_vectors(string algorithm)
@@ -58,7 +58,7 @@ public sealed class CommandTests : IDisposable
         }
     }
 
-    [Fact]
+    [Fact, FullSuite]
     public async Task An_interrupt_writes_the_best_so_far_and_the_silo_listens_on_loopback_only()
     {
         using var solve = new Command(
@@ -75,7 +75,7 @@ public sealed class CommandTests : IDisposable
         Assert.Contains("\"status\": \"cancelled\"", File.ReadAllText(scratch["result.json"]));
     }
 
-    [Fact]
+    [Fact, FullSuite]
     public async Task An_unsecurable_outage_fails_the_study_with_the_line_that_mends_it()
     {
         const string Yaml = "edit: {branches: [{select: [3], rateA: 35}]}\nsecurity:\n  branches: [1, 3, 4]\n";

@@ -24,7 +24,7 @@ public sealed class ExperimentTests : IDisposable
 
     public void Dispose() => scratch.Dispose();
 
-    [Fact]
+    [Fact, FullSuite]
     public async Task An_interrupted_comparison_resumes_and_its_runs_are_those_of_solve()
     {
         string study = Tiny.Study(scratch);
@@ -98,7 +98,7 @@ public sealed class ExperimentTests : IDisposable
             standings["algorithms"].AsArray().Sum(algorithm => (double)algorithm[ranks]["mean"]);
     }
 
-    [Fact]
+    [Fact, FullSuite]
     public async Task Tune_runs_a_grid_of_a_parameter_and_a_study_value()
     {
         string[] axes = ["--vary", "f=0.3:0.9:0.3", "--vary", "edit.loadScale.p=0.8:1:0.1"];

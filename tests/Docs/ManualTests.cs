@@ -18,7 +18,7 @@ public class ManualTests
 
     public static TheoryData<string> PagesWithExamples => [.. Manual.Pages.Where(HasExamples)];
 
-    [Theory, MemberData(nameof(PagesWithExamples))]
+    [Theory, FullSuite, MemberData(nameof(PagesWithExamples))]
     public async Task A_pages_studies_load_and_its_commands_print_what_it_says(string page)
     {
         Manual.Block[] blocks = [.. Manual.Blocks(page)];

@@ -32,7 +32,7 @@ public class SchemaTests
         }
     }
 
-    [Fact]
+    [Fact, FullSuite]
     public async Task The_examples_fit_it_and_a_misspelt_study_does_not()
     {
         string[] examples = Directory.GetFiles(Shared.InRepository("examples"), "*.yaml");

@@ -115,7 +115,7 @@ public sealed class AwkwardNetworkTests : IDisposable
         Assert.Equal(optimum, withQuirk.Best.Objectives[objective], 1e-5 * (1 + optimum));
     }
 
-    [Theory]
+    [Theory, FullSuite]
     [InlineData("mpc.branch(5, 12:13) = [-360 2];", 5, 2)]
     [InlineData("mpc.branch(5, 12:13) = [-Inf 2];", 5, 2)]
     [InlineData("mpc.branch(1, [1 2 12 13]) = [20 10 -1 360];", 1, -1)]
@@ -130,7 +130,7 @@ public sealed class AwkwardNetworkTests : IDisposable
         await AssertAcceptedAsync(result);
     }
 
-    [Theory]
+    [Theory, FullSuite]
     [InlineData(100, -20)]
     [InlineData(1, 0)]
     public async Task A_dispatchable_load_is_served_if_it_pays(double bid, double output)
@@ -142,7 +142,7 @@ public sealed class AwkwardNetworkTests : IDisposable
         await AssertAcceptedAsync(result);
     }
 
-    [Theory]
+    [Theory, FullSuite]
     [InlineData("mpc.gen(1, 8) = 0; mpc.branch(:, 6) = 0;", "generator 2, the largest, is the slack")]
     [InlineData("mpc.gen(2, 8) = 0; mpc.branch(:, 6) = 0;", null)]
     [InlineData("mpc.bus(4, 3:4) = [-40 -10];", null)]
@@ -215,7 +215,7 @@ public sealed class AwkwardNetworkTests : IDisposable
         Assert.Null(leastLoss.Best.Costs);
     }
 
-    [Theory]
+    [Theory, FullSuite]
     [InlineData(
         "",
         "mpc.gen(3:4, 9) = 20;",

@@ -2,6 +2,7 @@ using OpfCluster.Search;
 
 namespace OpfCluster.Tests.Opf;
 
+[FullSuite]
 public class ExampleTests
 {
     private static readonly string Folder = Shared.InRepository("examples");

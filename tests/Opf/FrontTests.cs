@@ -4,7 +4,7 @@ namespace OpfCluster.Tests.Opf;
 
 public class FrontTests
 {
-    [Theory]
+    [Theory, FullSuite]
     [InlineData("ieee30-cost-loss", "auto", 0.995)]
     [InlineData("ieee57-cost-loss", "auto", 0.995)]
     [InlineData("ieee30-cost-loss", "impso, evaluations: 50000", 0.95)]
@@ -25,7 +25,7 @@ public class FrontTests
         }
     }
 
-    [Theory]
+    [Theory, FullSuite]
     [InlineData("ieee30-cost-loss", 831.2837, 5.0715)]
     [InlineData("ieee30-valve-loss", 863.3560, 5.6685)]
     [InlineData("ieee57-cost-loss", 41_988.28, 10.9830)]
@@ -41,7 +41,7 @@ public class FrontTests
         Assert.InRange(lossAtThatCost, 0, loss);
     }
 
-    [Fact]
+    [Fact, FullSuite]
     public async Task Three_objectives_reach_the_papers_ends()
     {
         double[][] front = await FrontAsync("ieee30-valve-loss-emission", "auto");

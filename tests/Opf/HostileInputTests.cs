@@ -79,7 +79,7 @@ public class HostileInputTests
         }
     }
 
-    [Fact]
+    [Fact, FullSuite]
     public async Task Input_past_each_limit_is_refused_within_a_capped_heap()
     {
         var environment = new Dictionary<string, string> { ["OPFCLUSTER_PROGRAM"] = Command.OpfCluster };

@@ -1,6 +1,7 @@
 namespace OpfCluster.Tests.Opf;
 
 /// <summary>Holds results against the reference optima, and against the second implementation.</summary>
+[FullSuite]
 public class ReferenceTests
 {
     [Theory]

@@ -14,7 +14,7 @@ public sealed class ReportTests : IDisposable
 
     public void Dispose() => scratch.Dispose();
 
-    [Theory]
+    [Theory, FullSuite]
     [InlineData("security: {branches: all}\n", 6, 1200)]
     [InlineData("objectives: [cost, loss]\n", 6, 390)]
     public async Task A_report_draws_its_charts_offline_and_fits_the_window(string yaml, int charts, int width)
@@ -29,7 +29,7 @@ public sealed class ReportTests : IDisposable
         browser.AssertClean();
     }
 
-    [Theory]
+    [Theory, FullSuite]
     [InlineData("""
         controls:
           taps: [{branches: off-nominal, min: 0.9, max: 1.1}]
@@ -69,7 +69,7 @@ public sealed class ReportTests : IDisposable
         Assert.Contains("What to set", File.ReadAllText(scratch["later/report.html"]));
     }
 
-    [Fact]
+    [Fact, FullSuite]
     public async Task A_run_leaves_no_front_of_an_earlier_one_and_never_overwrites_its_own_case()
     {
         await SolveAsync(Tiny.Study(scratch, "objectives: [cost, loss]\nsearch: {archive: 3}"));
@@ -83,7 +83,7 @@ public sealed class ReportTests : IDisposable
         Assert.False(File.Exists(scratch["out/front.csv"]));
     }
 
-    [Fact]
+    [Fact, FullSuite]
     public async Task Names_stay_text_in_a_page()
     {
         var line = Plot.Line(Markup, [1, 2, 3], [1, double.NaN, 2], Plot.Blue);
@@ -113,7 +113,7 @@ public sealed class ReportTests : IDisposable
         Assert.Empty(CaseReader.Read(scratch.Write("copy.m", matlab)).Warnings);
     }
 
-    [Fact]
+    [Fact, FullSuite]
     public async Task The_report_of_three_thousand_buses_is_small_and_light()
     {
         var result = await SolveAsync(Tiny.Study(scratch));

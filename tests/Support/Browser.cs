@@ -30,6 +30,8 @@ internal sealed class Browser : IAsyncDisposable
     /// <summary>Opens a URL, or a file by its full path.</summary>
     public static async Task<Browser> OpenAsync(string url, int width = 1200, bool dark = false)
     {
+        FullSuiteAttribute.RequireFor("chromium");
+
         string program = FindChromium();
         var home = new Uri(url);
         var browser = new Browser { playwright = await Playwright.CreateAsync() };

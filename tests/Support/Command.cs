@@ -20,6 +20,9 @@ internal sealed class Command : IDisposable
         IReadOnlyDictionary<string, string> environment = null,
         string folder = null)
     {
+        if (program != OpfCluster)
+            FullSuiteAttribute.RequireFor(program);
+
         var start = new ProcessStartInfo(program, arguments)
         {
             RedirectStandardOutput = true,

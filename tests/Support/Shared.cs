@@ -19,6 +19,8 @@ internal static class Shared
     /// </summary>
     public static void Require()
     {
+        FullSuiteAttribute.RequireFor("the reference material");
+
         bool runInsists = Environment.GetEnvironmentVariable("OPFCLUSTER_REQUIRE_SHARED") is not null;
         Assert.SkipUnless(runInsists || Directory.Exists(Folder), $"needs the reference material in {Folder}");
         Environment.SetEnvironmentVariable("OPFCLUSTER_CASES", Path.Combine(Folder, "cases"));
