@@ -5,6 +5,7 @@ namespace OpfCluster.Tests.Cluster;
 /// never rewritten.
 /// </summary>
 [Collection("Cluster")]
+[FullSuite]
 public class StoredFormatTests
 {
     [Theory]

@@ -14,7 +14,7 @@ public class MatFileTests
         scipy.io.savemat(sys.argv[3], case, do_compression=True)
         """;
 
-    [Fact]
+    [Fact, FullSuite]
     public async Task A_struct_and_compressed_loose_variables_read_as_the_text_does_and_damage_never_crashes()
     {
         using var scratch = new Scratch();
@@ -32,7 +32,7 @@ public class MatFileTests
         }
     }
 
-    [Fact]
+    [Fact, FullSuite]
     public void Octaves_files_give_their_twins_results() => Assert.All(Directory.GetFiles(Shared.File("cases/mat")), file => Assert.Equal(
         PowerFlow.Solve(CaseReader.Read("matpower:" + Path.GetFileName(file).Split('-')[0])).Buses, PowerFlow.Solve(CaseReader.Read(file)).Buses));
 

@@ -6,7 +6,7 @@ namespace OpfCluster.Tests.Grid;
 
 public class PowerFlowTests
 {
-    [Fact]
+    [Fact, FullSuite]
     public void Agrees_with_MATPOWER_on_every_reference_case()
     {
         string[] files = Directory.GetFiles(Shared.File("reference/flows"));

@@ -63,7 +63,7 @@ public class MinimiserTests(ITestOutputHelper output)
     }
 
     /// <summary>Table 4 of Marcelino et al., which takes 30 runs.</summary>
-    [Fact]
+    [Fact, FullSuite]
     public void Rastrigin_and_Rosenbrock_as_printed_and_moved()
     {
         int runs = int.Parse(Environment.GetEnvironmentVariable("OPFCLUSTER_FUNCTION_RUNS") ?? "1");

@@ -32,7 +32,7 @@ public sealed class StatisticsTests
                          + [[stats.studentized_range.sf(*point) for point in given["ranges"]]]))
         """;
 
-    [Fact]
+    [Fact, FullSuite]
     public async Task Every_statistic_agrees_with_SciPy()
     {
         var random = new Random(7);
