@@ -38,7 +38,7 @@ internal sealed class DemoLimits(Network network, bool sweeps) : ILaneWork<Netwo
         var extremes = new Extremes<T>(solver.Lanes);
         extremes.Observe([], settled: 1, converged: 1);
         if (sweeps)
-            solver.Sweep([.. model.WholeBranchOutages(), .. model.RunningUnits.Select(row => new Outage(OutageKind.Generator, row))], extremes);
+            solver.Sweep([.. model.WholeBranchOutages(), .. model.RunningUnits.Select(Outage.OfGenerator)], extremes);
 
         var state = model.BusVoltages(voltages);
         double mvaWithMargin = (sweeps ? SweptMargin : IntactMargin) * model.BaseMva;

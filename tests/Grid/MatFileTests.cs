@@ -16,7 +16,7 @@ public class MatFileTests
         scipy.io.savemat(sys.argv[3], case, do_compression=True)
         """;
 
-    [Fact]
+    [Fact, FullSuite]
     public async Task A_struct_and_compressed_loose_variables_read_as_the_text_does_and_damage_never_crashes()
     {
         using var scratch = new Scratch();
@@ -33,7 +33,7 @@ public class MatFileTests
         }
     }
 
-    [Fact]
+    [Fact, FullSuite]
     public void Octaves_files_give_their_twins_results()
     {
         Assert.All(Directory.GetFiles(Shared.File("cases/mat")), file =>

@@ -70,7 +70,7 @@ public class MinimiserTests(ITestOutputHelper output)
     }
 
     /// <summary>Table 4 of Marcelino et al., which takes 30 runs.</summary>
-    [Fact]
+    [Fact, FullSuite]
     public void Rastrigin_and_Rosenbrock_as_printed_and_moved()
     {
         (string Name, Func<double[], double> Function, double Reach)[] benchmarks =
