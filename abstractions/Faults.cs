@@ -7,7 +7,7 @@ internal static class Faults
     /// <summary>
     /// Whether an error is the cluster's, so that the same work may succeed later, and not the job's own.
     /// </summary>
-    public static bool ArePassing(Exception error)
+    public static bool IsTransient(Exception error)
     {
         if (error is OrleansException or TimeoutException or OperationCanceledException or ObjectDisposedException)
             return true;

@@ -61,7 +61,7 @@ internal sealed class JobDriver(
 
     /// <summary>A fault of the job's own comes again, as all of its course does. So an unknown one gets one more try.</summary>
     private bool IsWorthRetrying(Exception error) =>
-        options.IsClustered && (Faults.ArePassing(error) || faultsSeen.Add(error.GetType()));
+        options.IsClustered && (Faults.IsTransient(error) || faultsSeen.Add(error.GetType()));
 
     /// <summary>Null if the islands are to move to other silos, from the checkpoint just taken.</summary>
     private async Task<SolveResult?> AttemptAsync(CancellationToken cancel, CancellationToken abandon)

@@ -40,7 +40,7 @@ internal sealed class ClusterConnection(IHost host, bool isEmbedded) : IAsyncDis
             await host.StartAsync().WaitAsync(LongestConnect);
             return new ClusterConnection(host, isEmbedded: false);
         }
-        catch (Exception error) when (Faults.ArePassing(error))
+        catch (Exception error) when (Faults.IsTransient(error))
         {
             throw new IOException(WhyNoConnection(access, lastRefusal));
         }
@@ -69,7 +69,7 @@ internal sealed class ClusterConnection(IHost host, bool isEmbedded) : IAsyncDis
             {
                 return await call();
             }
-            catch (Exception error) when (Faults.ArePassing(error))
+            catch (Exception error) when (Faults.IsTransient(error))
             {
                 if (clock.Elapsed > LongestOutage)
                 {

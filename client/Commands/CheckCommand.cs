@@ -39,7 +39,7 @@ internal static class CheckCommand
             Console.Error.WriteLine($"This is scenario {number} of {scenarios} alone: choose another with --scenario.");
         }
 
-        var contingencies = study.Problem.Contingencies(solution);
+        var contingencies = ContingencyReport.Of(study.Problem, solution);
         if (parsed.GetValue(Flags.Json))
             PrintJson(solution, contingencies, study.Problem.Warnings);
         else

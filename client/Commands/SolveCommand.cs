@@ -58,7 +58,7 @@ internal static class SolveCommand
         Console.Error.WriteLine(Summary.Heading(problem, plan));
         // The summary has every warning, but a detached job prints none, and a hopeless search should not be
         // waited for.
-        Summary.Warn(detached ? problem.Warnings : problem.Shortfalls);
+        Summary.Warn(detached ? problem.Warnings : Shortfalls.Of(problem));
 
         await using var cluster = await connecting;
         var job = new JobHandle(cluster, jobId ?? NewJobId());

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Jobs.Checkpoints;
 
 namespace OpfCluster.Grains.Compute;
 
@@ -10,6 +11,10 @@ namespace OpfCluster.Grains.Compute;
 /// </summary>
 internal sealed record JobContext(LocalEvaluator LocalEvaluator, TaskFactory Compute, IEvaluator Evaluator)
 {
+    private readonly Lazy<CheckpointFormat> checkpoints = new(() => new CheckpointFormat(LocalEvaluator.Problem));
+
+    public CheckpointFormat Checkpoints => checkpoints.Value;
+
     public Task<T> RunAsync<T>(Func<Task<T>> work) => Compute.StartNew(work).Unwrap();
 }
 

@@ -61,7 +61,7 @@ internal sealed class LivePage(IGrainFactory grains, Silos silos, SiloSettings s
                 return (StatusCodes.Status404NotFound, "There is no such job or result.\n");
             return (StatusCodes.Status200OK, text);
         }
-        catch (Exception error) when (Faults.ArePassing(error))
+        catch (Exception error) when (Faults.IsTransient(error))
         {
             return (StatusCodes.Status503ServiceUnavailable, "The cluster does not answer just now.\n");
         }
