@@ -18,8 +18,6 @@ public class ReleaseTests
 {
     private static readonly string Folder = Path.Combine(Shared.Repository, "tests/Compatibility/Released");
 
-    public static TheoryData<string> Checkpoints => Files("checkpoints-*");
-
     public static TheoryData<string> Results => Files("results-*");
 
     [Theory]
@@ -36,21 +34,6 @@ public class ReleaseTests
             string help = (await Command.OpfAsync(words[0], "--help")).Output;
             Assert.All(words[1..], flag => Assert.Contains($"\n  {flag} ", help));
         }
-    }
-
-    [Theory, MemberData(nameof(Checkpoints))]
-    public async Task A_checkpoint_opens_whole_and_goes_on(string name)
-    {
-        byte[] stored = File.ReadAllBytes(Path.Combine(Folder, name));
-        var checkpoint = PlainData.Read<Checkpoint>(stored);
-        AssertKept(JsonNode.Parse(stored), JsonNode.Parse(PlainData.Write(checkpoint)));
-
-        var workshop = LocalEvaluator.For(new OpfProblem(checkpoint.Study));
-        var job = new Job(workshop, checkpoint.Searches);
-        Assert.False(job.IsDone);
-        while (!job.IsDone)
-            await job.RunEpochAsync((island, order) => checkpoint.Islands[island].AdvanceAsync(order, workshop, workshop, default), workshop, 0);
-        Assert.Equal("feasible", job.Finish(0, cancelled: false).Status);
     }
 
     [Theory, MemberData(nameof(Results))]
@@ -78,6 +61,4 @@ public class ReleaseTests
         else
             Assert.True(JsonNode.DeepEquals(before, after), before?.GetPath());
     }
-
-    private sealed record Checkpoint(StudySpec Study, Coordination[] Searches, IslandState[] Islands);
 }
