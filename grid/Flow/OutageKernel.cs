@@ -36,7 +36,7 @@ internal sealed unsafe class OutageKernel<T> where T : unmanaged, ILanes<T>
         factors = new JacobianFactors(pattern);
         packed = new PackedFactors(pattern);
         correction = new OutageCorrection<T>(lanes, packed);
-        // One pair to spare, which stays 0, lets loops take two at a time.
+        // One pair to spare, which is 0, lets loops take two at a time.
         steps = [.. Enumerable.Range(0, MostSteps + 1).Select(_ => new LaneArray<T>(pattern.Size + 1))];
         target = new double[2 * pattern.Size];
         openSlot = new int[pattern.Size];
@@ -138,6 +138,9 @@ internal sealed unsafe class OutageKernel<T> where T : unmanaged, ILanes<T>
         T* s = steps[0].Start;
         nint size = pattern.Size;
         T scale = T.All(1);
+
+        // A lane that diverged in an earlier batch has left NaN in the spare pair.
+        z[size] = default;
 
         // Each pass adds one step to z, and sums that step's inner product with z for the next pass.
         T inner = default;

@@ -1,0 +1,46 @@
+using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Jobs;
+using OpfCluster.Search;
+
+namespace OpfCluster.Tests.Opf;
+
+/// <summary>Which workspace a block of work gets is chance, so its outcome must not depend on earlier blocks.</summary>
+public class RepeatabilityTests
+{
+    /// <summary>The kernels take nodes in pairs, so the sizes are odd and even.</summary>
+    [Theory]
+    [InlineData(31, "")]
+    [InlineData(57, "")]
+    [InlineData(60, "")]
+    [InlineData(45, "objectives: [l-index]")]
+    public void A_used_workspace_gives_what_a_new_one_does(int buses, string more)
+    {
+        var problem = Study.Parse($"case: demo:{buses}\nsecurity: {{branches: all, generators: all}}\n{more}").Problem;
+        var used = LocalEvaluator.For(problem);
+        int[] outages = [.. Enumerable.Range(0, problem.Outages.Length)];
+        double[] start = problem.Model.CaseVoltages();
+        var random = new Rng(seed: buses);
+        int collapses = 0;
+
+        for (int round = 0; round < 40; round++)
+        {
+            // Random settings under a heavier load, so that some outages diverge.
+            double[] position = random.Point(problem.Controls.Dimension);
+            double growth = random.Uniform(0, 1.5);
+            double[] moreLoad = Array.ConvertAll(problem.Model.CaseLoad, load => growth * load);
+            var point = new OperatingPoint(problem.Controls.Values(position), start, LoadShift: moreLoad);
+
+            var sweep = (Sweep)RunOnBoth(new SweepWork(point, StateId.After(outages), Reach: 0.1));
+            RunOnBoth(new JudgeWork([position], start, outages, CountsIntact: true));
+            collapses += sweep.Outages.Count(state => !state.Converged);
+        }
+        Assert.NotEqual(0, collapses);
+
+        Outcome RunOnBoth(Work work)
+        {
+            var outcome = used.Run(work);
+            Assert.Equal(PlainData.Write(LocalEvaluator.For(problem).Run(work)), PlainData.Write(outcome));
+            return outcome;
+        }
+    }
+}
