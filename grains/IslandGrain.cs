@@ -12,10 +12,9 @@ internal sealed class IslandGrain(JobContexts contexts) : Grain, IIslandGrain, I
     public async Task Begin(string job, byte[]? state)
     {
         jobKey = job;
-        if (state is null)
-            return;
         var context = await GetContext();
-        island = await context.Compute.StartNew(() => context.Checkpoints.ReadIsland(state));
+        if (state is not null)
+            island = await context.Compute.StartNew(() => context.Checkpoints.ReadIsland(state));
     }
 
     public async Task<Envelope<Report>> Advance(Envelope<Order> order)

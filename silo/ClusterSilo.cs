@@ -86,6 +86,7 @@ internal static class ClusterSilo
     {
         var access = settings.Access;
         silo.Configure<ClusterOptions>(access.Configure);
+        silo.Configure<SiloOptions>(options => options.SiloName = Silos.NameOf(Environment.MachineName));
         silo.Configure<EndpointOptions>(options =>
         {
             options.AdvertisedIPAddress = settings.Advertised;

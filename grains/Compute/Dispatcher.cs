@@ -108,7 +108,7 @@ internal sealed class Dispatcher(string job, IGrainFactory grains, Silos silos, 
     /// <summary>Follows the membership, and keeps what is known of the silos that stay.</summary>
     private void UpdatePeers()
     {
-        var active = silos.Active;
+        var active = silos.OfThisRelease;
         if (ReferenceEquals(active, members))
             return;
 

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using OpfCluster.Opf;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Jobs.Checkpoints;
@@ -28,6 +29,8 @@ internal sealed class JobContexts : IDisposable
     /// </summary>
     private static readonly TimeSpan IdleTimeout = TimeSpan.FromMinutes(2);
 
+    private static readonly string ReleaseSuffix = $"/{ProductVersion.Full}";
+
     private readonly ConcurrentDictionary<string, Entry> entries = [];
     private readonly IGrainFactory grains;
     private readonly ComputePool pool;
@@ -42,11 +45,15 @@ internal sealed class JobContexts : IDisposable
         sweeper = new Timer(_ => DropIdle(), state: null, dueTime: IdleTimeout, period: IdleTimeout / 2);
     }
 
-    /// <summary>Tells this job from any earlier one that had its id.</summary>
-    public static string KeyOf(string id, Guid incarnation) => $"{id}/{incarnation:N}";
+    /// <summary>Tells this job from any earlier one that had its id, and names its coordinator's release.</summary>
+    public static string KeyOf(string id, Guid incarnation) => $"{id}/{incarnation:N}{ReleaseSuffix}";
 
     public Task<JobContext> Get(string key)
     {
+        // A coordinator of another release takes this for a passing fault, and waits until it is upgraded too.
+        if (!key.EndsWith(ReleaseSuffix, StringComparison.Ordinal))
+            throw new OrleansException("This silo runs another release than the job's coordinator.");
+
         var entry = entries.GetOrAdd(key, _ => new Entry(new(() => Task.Run(() => SetUp(key)))));
         entry.LastUsed = Environment.TickCount64;
         return entry.Context.Value;
