@@ -61,7 +61,7 @@ internal static class NetworkRules
         if (unfed.Count() > MostBusesNamed)
             numbers += ", ...";
         throw network.Buses[unfed.First()].Origin.Error(
-            $"the network is in {topology.IslandCount} pieces, and the one with bus {numbers} "
+            $"the network is in {topology.IslandCount} islands, and the one with bus {numbers} "
             + "has no running generator: connect it, or give its buses type 4 (isolated)");
     }
 }

@@ -87,7 +87,7 @@ public class CaseReaderTests
         "c.m:21: 'for' could change the case")]
     [InlineData("mpc.gencost", "mpc.bus(:, 3) = rand(4, 1);\nmpc.gencost", "c.m:21: 'rand'")]
     [InlineData("mpc.gencost", "mpc.branch([3 4], 11) = 0;\nmpc.gencost",
-        "c.m:8: the network is in 2 pieces, and the one with bus 44 has no running generator")]
+        "c.m:8: the network is in 2 islands, and the one with bus 44 has no running generator")]
     public void A_fault_is_named_with_its_line(string plain, string faulty, string message)
     {
         string text = Tiny.Case.Replace(plain, faulty);

@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace OpfCluster.Tests.Support;
 
-/// <summary>The README and the pages under <c>docs/</c>.</summary>
+/// <summary>The README, the guide for contributors and the pages under <c>docs/</c>.</summary>
 internal static class Manual
 {
     private static readonly Regex FencedBlock = new(
@@ -14,7 +14,7 @@ internal static class Manual
         get
         {
             string[] files = Directory.GetFiles(Shared.InRepository("docs"), "*.md");
-            return files.Select(file => $"docs/{Path.GetFileName(file)}").Append("README.md").Order();
+            return files.Select(file => $"docs/{Path.GetFileName(file)}").Concat(["README.md", "CONTRIBUTING.md"]).Order();
         }
     }
 
