@@ -13,10 +13,10 @@ public class PowerFlowTests
         Assert.NotEmpty(files);
         Assert.All(files, file =>
         {
-            var flow = PowerFlow.Solve(CaseReader.Read("matpower:" + Path.GetFileNameWithoutExtension(file)));
-            double[][] expected = Shared.Table(file);
-            Assert.Equal(expected.Select(row => (int)row[0]), flow.Buses.Select(bus => bus.Bus));
-            Assert.InRange(flow.Buses.Zip(expected, (bus, row) => (Polar(bus.Vm, bus.Va) - Polar(row[1], row[2])).Magnitude).Max(), 0, 1e-7);
+            var network = CaseReader.Read("matpower:" + Path.GetFileNameWithoutExtension(file));
+            BusVoltage[] expected = [.. Shared.Table(file).Select(row => new BusVoltage((int)row[0], row[1], row[2]))];
+
+            AssertSameVoltages(expected, PowerFlow.Solve(network).Buses);
         });
     }
 
@@ -24,17 +24,26 @@ public class PowerFlowTests
     public void Two_buses_match_the_closed_form_and_collapse_past_the_nose()
     {
         // A lossless line that feeds P alone: V⁴ − V² + (PX)² = 0, which has no root beyond PX = 1/2.
-        Network Feeder(double load) => new(100, [new(1, BusType.Reference), new(2, BusType.Load) { Pd = load }], [new(1)], [new(1, 2) { X = 0.2 }]);
-        Assert.Equal(Math.Sqrt((1 + Math.Sqrt(1 - 4 * 0.16)) / 2), PowerFlow.Solve(Feeder(200)).Buses[1].Vm, 10);
-        Assert.False(PowerFlow.Solve(Feeder(260)).Converged);
+        double expected = Math.Sqrt((1 + Math.Sqrt(1 - 4 * 0.16)) / 2);
+
+        Assert.Equal(expected, PowerFlow.Solve(Feeder(load: 200)).Buses[1].Vm, 10);
+        Assert.False(PowerFlow.Solve(Feeder(load: 260)).Converged);
+
+        static Network Feeder(double load)
+        {
+            Bus[] buses = [new(1, BusType.Reference), new(2, BusType.Load) { Pd = load }];
+            return new Network(100, buses, [new Generator(1)], [new Branch(1, 2) { X = 0.2 }]);
+        }
     }
 
     [Fact]
     public void A_pivot_that_a_series_capacitor_cancels_falls_back_on_pivoting()
     {
-        // Each of buses 2 and 3 sits between reactances that sum to 0, so whichever is eliminated first has no diagonal.
-        var network = new Network(100, [new(1, BusType.Reference), new(2, BusType.Load) { Pd = 10 }, new(3, BusType.Load) { Pd = 5 }], [new(1)],
-            [new(1, 2) { X = 0.1 }, new(2, 3) { X = -0.1 }, new(3, 1) { X = 0.1 }]);
+        // Each of buses 2 and 3 sits between reactances that sum to 0, so the first to be eliminated has no diagonal.
+        Bus[] buses = [new(1, BusType.Reference), new(2, BusType.Load) { Pd = 10 }, new(3, BusType.Load) { Pd = 5 }];
+        Branch[] branches = [new(1, 2) { X = 0.1 }, new(2, 3) { X = -0.1 }, new(3, 1) { X = 0.1 }];
+        var network = new Network(100, buses, [new Generator(1)], branches);
+
         AssertBalanced(network, PowerFlow.Solve(network));
     }
 
@@ -44,11 +53,26 @@ public class PowerFlowTests
         var tiny = CaseReader.Parse(Tiny.Case);
         var network = tiny with
         {
-            Buses = [.. tiny.Buses, new(50, BusType.Generator), new(51, BusType.Generator) { Pd = 10 }, new(60, BusType.Isolated) { Pd = 99, Vm = 0.5 }],
+            Buses =
+            [
+                .. tiny.Buses,
+                new(50, BusType.Generator),
+                new(51, BusType.Generator) { Pd = 10 },
+                new(60, BusType.Isolated) { Pd = 99, Vm = 0.5 },
+            ],
             Generators = [.. tiny.Generators, new(50) { Vg = 1.01 }, new(51) { Vg = 1.2, InService = false }],
-            Branches = [.. tiny.Branches, new(50, 51) { X = 0.1 }, new(50, 51) { X = 0.2 }, new(51, 60) { X = 0.1 }, new(7, 50) { X = 0.1, InService = false }],
+            Branches =
+            [
+                .. tiny.Branches,
+                new(50, 51) { X = 0.1 },
+                new(50, 51) { X = 0.2 },
+                new(51, 60) { X = 0.1 },
+                new(7, 50) { X = 0.1, InService = false },
+            ],
         };
+
         var flow = PowerFlow.Solve(network);
+
         AssertBalanced(network, flow);
         Assert.Equal(PowerFlow.Solve(tiny).Buses[2].Vm, flow.Buses[2].Vm, 10);
         Assert.Equal([1.01, 1.01, 0.5], flow.Buses.Skip(4).Select(bus => Math.Round(bus.Vm, 2)));
@@ -56,83 +80,225 @@ public class PowerFlowTests
     }
 
     [Fact]
-    public void Bridges_are_the_branches_whose_loss_makes_another_piece() => Gen.Select(Gen.Int[0, 7], Gen.Int[1, 7]).Array[0, 12].Sample(links =>
+    public void An_outage_splits_the_network_if_its_loss_makes_another_island()
     {
-        Branch[] branches = [.. links.Select(link => new Branch(link.Item1, (link.Item1 + link.Item2) % 8))];
-        Topology Of(IEnumerable<Branch> kept) =>
-            new(new Network(100, [.. Enumerable.Range(0, 8).Select(number => new Bus(number, BusType.Load))], [], [.. kept]));
-        var whole = Of(branches);
-        Assert.Equal(branches.Select((_, lost) => Of(branches.Where((_, row) => row != lost)).IslandCount > whole.IslandCount), whole.Splits);
-    }, seed: "0002tXP34JM1", iter: 300, threads: 1);
+        Bus[] buses = [.. Enumerable.Range(0, 8).Select(number => new Bus(number, BusType.Load))];
+        var anyBranch = Gen.Select(Gen.Int[0, 7], Gen.Int[1, 7], (from, gap) => new Branch(from, (from + gap) % 8));
+
+        anyBranch.Array[0, 12].Sample(AssertSplits, seed: "0002tXP34JM1", iter: 300, threads: 1);
+
+        void AssertSplits(Branch[] branches)
+        {
+            var network = new Network(100, buses, [], branches);
+            var whole = new Topology(network);
+            int[] rows = [.. Enumerable.Range(0, branches.Length)];
+            foreach (var outage in rows.Select(Outage.OfBranch).Concat(PairsOf(rows)))
+            {
+                var left = new Topology(WithoutBranches(network, outage));
+                Assert.Equal(left.IslandCount > whole.IslandCount, whole.IsSplitBy(outage));
+            }
+        }
+    }
 
     [Fact]
     public void A_swept_outage_is_the_flow_of_the_network_without_that_branch()
     {
-        var network = CaseReader.Read("demo:60");
-        var (outages, states) = Sweep<Lanes256>(network, reversed: false);
-        Assert.All(outages, outage =>
-        {
-            var without = PowerFlow.Solve(network with { Branches = [.. network.Branches.Where((_, row) => row != outage.Row)] });
-            Assert.InRange(without.Buses.Zip(states[outage], (a, b) => (Polar(a.Vm, a.Va) - Polar(b.Vm, b.Va)).Magnitude).Max(), 0, 1e-7);
-        });
+        var model = Model("demo:60");
+
+        AssertSweptAsPlainFlows(model, [.. model.WholeBranchOutages()]);
+    }
+
+    [Fact]
+    public void A_swept_outage_of_two_branches_is_the_flow_of_the_network_without_both()
+    {
+        var model = Model("demo:14");
+        var pairs = PairsOf(model.ClosedBranches).Where(outage => !model.Topology.IsSplitBy(outage));
+
+        // Single branches take the other kernel, in the same sweep.
+        AssertSweptAsPlainFlows(model, [.. pairs, .. model.WholeBranchOutages()]);
+    }
+
+    [Fact]
+    public void After_an_outage_of_a_branch_and_a_unit_every_bus_balances()
+    {
+        var model = Model("demo:60");
+        var branches = model.WholeBranchOutages().Select(outage => Element.Branch(outage.Branches[0]));
+        var units = model.RunningUnits.Select(Element.Generator);
+
+        AssertSweptInBalance(model, [.. branches.Zip(units, (branch, unit) => new Outage(null, branch, unit))]);
+    }
+
+    [Fact]
+    public void After_an_outage_of_two_units_every_bus_balances()
+    {
+        var model = Model("demo:60");
+
+        // Every pair, so that the slack is also lost together with the unit that would take over from it.
+        AssertSweptInBalance(model, [.. PairsOf(model.RunningUnits, Element.Generator)]);
     }
 
     [Fact]
     public void A_flow_depends_on_neither_the_vector_width_nor_its_neighbours()
     {
-        var network = CaseReader.Read("demo:60");
-        var (outages, expected) = Sweep<Lanes128>(network, reversed: false, withUnits: true);
-        foreach (var states in new[] { Sweep<Lanes256>(network, true, true).States, Sweep<Lanes512>(network, false, true).States })
-            Assert.All(outages, outage => Assert.Equal(expected[outage], states[outage]));
+        var model = Model("demo:60");
+        Outage[] outages = [.. model.WholeBranchOutages(), .. model.RunningUnits.Select(Outage.OfGenerator)];
+
+        var narrow = Sweep<Lanes128>(model, outages);
+        var reversed = Sweep<Lanes256>(model, [.. Enumerable.Reverse(outages)]);
+        var wide = Sweep<Lanes512>(model, outages);
+
+        Assert.All(outages, outage => Assert.Equal(narrow[outage].Voltages, reversed[outage].Voltages));
+        Assert.All(outages, outage => Assert.Equal(narrow[outage].Voltages, wide[outage].Voltages));
     }
 
     [Fact]
     public void The_steady_state_allocates_nothing()
     {
-        var model = Model(CaseReader.Read("demo:60"));
+        const int Rounds = 3;
+        var model = Model("demo:60");
         var solver = new FlowSolver<Lanes256>(model) { SwitchesAtReactiveLimits = false };
-        Outage[] outages = [.. model.WholeBranchOutages(), new(OutageKind.Generator, 1)];
+        ScaledOutage[] outages = [.. model.WholeBranchOutages(), Outage.OfGenerator(1)];
         double[] start = model.CaseVoltages();
         var counter = new Counter();
-        long allocated = 0;
-        for (int round = 0; round < 3; round++)
+
+        long allocatedInLastRound = 0;
+        for (int round = 0; round < Rounds; round++)
         {
-            allocated = GC.GetAllocatedBytesForCurrentThread();
-            solver.SolveIntact(start, 15);
+            long before = GC.GetAllocatedBytesForCurrentThread();
+            solver.SolveIntact(start, Lane.First(Lanes256.Count));
             solver.Sweep(outages, counter);
-            allocated = GC.GetAllocatedBytesForCurrentThread() - allocated;
+            allocatedInLastRound = GC.GetAllocatedBytesForCurrentThread() - before;
         }
-        Assert.Equal((0, 3 * outages.Length), (allocated, counter.Converged));
+
+        Assert.Equal(0, allocatedInLastRound);
+        Assert.Equal(Rounds * outages.Length, counter.Converged);
     }
 
-    private static Complex Polar(double vm, double va) => Complex.FromPolarCoordinates(vm, double.DegreesToRadians(va));
+    private static Complex Phasor(BusVoltage bus) =>
+        Complex.FromPolarCoordinates(bus.Vm, double.DegreesToRadians(bus.Va));
 
-    private static GridModel Model(Network network) => new(network, new Topology(network), BusRoles.ForStudy(network, new Topology(network)));
+    private static GridModel Model(string name)
+    {
+        var network = CaseReader.Read(name);
+        var topology = new Topology(network);
+        return new GridModel(network, topology, BusRoles.ForStudy(network, topology));
+    }
+
+    private static IEnumerable<Outage> PairsOf(int[] branches) => PairsOf(branches, Element.Branch);
+
+    private static IEnumerable<Outage> PairsOf(int[] rows, Func<int, Element> element) =>
+        from first in rows
+        from second in rows
+        where first < second
+        select new Outage(null, element(first), element(second));
+
+    private static Network WithoutBranches(Network network, Outage outage) =>
+        network with { Branches = [.. network.Branches.Where((_, row) => !outage.Branches.Contains(row))] };
+
+    private static void AssertSameVoltages(IReadOnlyList<BusVoltage> expected, IReadOnlyList<BusVoltage> actual)
+    {
+        Assert.Equal(expected.Select(bus => bus.Bus), actual.Select(bus => bus.Bus));
+        var distances = expected.Zip(actual, (one, other) => (Phasor(one) - Phasor(other)).Magnitude);
+        Assert.InRange(distances.Max(), 0, 1e-7);
+    }
 
     private static void AssertBalanced(Network network, PowerFlowResult flow)
     {
         Assert.True(flow.Converged);
-        Assert.All(network.Buses.Zip(flow.Buses).Where(pair => pair.First.Type != BusType.Isolated), pair =>
+        foreach (var (bus, voltage) in network.Buses.Zip(flow.Buses))
         {
-            var (bus, squared) = (pair.First, pair.Second.Vm * pair.Second.Vm);
-            double sent = flow.Branches.Sum(branch => (branch.From == bus.Number ? branch.Pf : 0) + (branch.To == bus.Number ? branch.Pt : 0));
-            Assert.Equal(flow.Generators.Where(unit => unit.Bus == bus.Number).Sum(unit => unit.Pg), bus.Pd + bus.Gs * squared + sent, 1e-6);
+            if (bus.Type == BusType.Isolated)
+                continue;
+
+            double generated = flow.Generators.Where(unit => unit.Bus == bus.Number).Sum(unit => unit.Pg);
+            double consumed = bus.Pd + bus.Gs * voltage.Vm * voltage.Vm;
+            double sentAtFromEnds = flow.Branches.Where(branch => branch.From == bus.Number).Sum(branch => branch.Pf);
+            double sentAtToEnds = flow.Branches.Where(branch => branch.To == bus.Number).Sum(branch => branch.Pt);
+            Assert.Equal(generated, consumed + sentAtFromEnds + sentAtToEnds, 1e-6);
+        }
+    }
+
+    private static void AssertSweptAsPlainFlows(GridModel model, Outage[] outages)
+    {
+        var states = Sweep<Lanes256>(model, outages);
+
+        Assert.NotEmpty(outages);
+        Assert.All(outages, outage =>
+        {
+            var plain = PowerFlow.Solve(WithoutBranches(model.Network, outage));
+            AssertSameVoltages(plain.Buses, states[outage].Voltages);
         });
     }
 
-    private static (Outage[] Outages, Dictionary<Outage, BusVoltage[]> States) Sweep<T>(Network network, bool reversed, bool withUnits = false)
+    /// <summary>Holds the outputs against the flows that the voltages drive, worked out here from the case.</summary>
+    private static void AssertSweptInBalance(GridModel model, Outage[] outages)
+    {
+        // The solver's tolerance for a mismatch, in MVA.
+        double tolerance = FlowSolver<Lanes256>.Tolerance * model.BaseMva;
+        var network = model.Network;
+        var states = Sweep<Lanes256>(model, outages);
+
+        Assert.NotEmpty(outages);
+        Assert.All(outages, outage =>
+        {
+            var (voltages, outputs) = states[outage];
+            var drawn = PowerDrawn(WithoutBranches(network, outage), voltages);
+            var unitsLeft = model.RunningUnits.Except(outage.Units).ToLookup(unit => network.Generators[unit].Bus);
+            Assert.All(outage.Units, lost => Assert.Equal(0, outputs[lost]));
+            foreach (var (bus, power) in drawn)
+            {
+                Assert.Equal(power.Real, unitsLeft[bus].Sum(unit => outputs[unit]), tolerance);
+                if (!unitsLeft.Contains(bus))
+                    Assert.Equal(0, power.Imaginary, tolerance);
+            }
+        });
+    }
+
+    /// <summary>What the load, shunt and branches of each bus take from it, in MVA, by its number.</summary>
+    private static Dictionary<int, Complex> PowerDrawn(Network network, BusVoltage[] voltages)
+    {
+        var phasors = voltages.ToDictionary(bus => bus.Bus, Phasor);
+        Dictionary<int, Complex> drawn = [];
+        foreach (var (bus, voltage) in network.Buses.Zip(voltages))
+            drawn[bus.Number] = new Complex(bus.Pd, bus.Qd) + new Complex(bus.Gs, -bus.Bs) * voltage.Vm * voltage.Vm;
+
+        foreach (var branch in network.Branches.Where(branch => branch.InService))
+        {
+            double ratio = branch.Ratio == 0 ? 1 : branch.Ratio;
+            var tap = Complex.FromPolarCoordinates(ratio, double.DegreesToRadians(branch.Shift));
+            var behindTap = phasors[branch.From] / tap;
+            drawn[branch.From] += network.BaseMva * PowerInto(branch, near: behindTap, far: phasors[branch.To]);
+            drawn[branch.To] += network.BaseMva * PowerInto(branch, near: phasors[branch.To], far: behindTap);
+        }
+        return drawn;
+    }
+
+    private static Complex PowerInto(Branch branch, Complex near, Complex far)
+    {
+        var current = (near - far) / new Complex(branch.R, branch.X) + near * new Complex(0, branch.B / 2);
+        return near * Complex.Conjugate(current);
+    }
+
+    /// <summary>The state after each outage that converges.</summary>
+    private static Dictionary<Outage, SweptState> Sweep<T>(GridModel model, Outage[] outages)
         where T : unmanaged, ILanes<T>
     {
-        var model = Model(network);
         var solver = new FlowSolver<T>(model);
-        Outage[] outages = [.. model.WholeBranchOutages(), .. model.RunningUnits.Where(_ => withUnits).Select(row => new Outage(OutageKind.Generator, row))];
-        if (reversed)
-            Array.Reverse(outages);
-        var states = new Dictionary<Outage, BusVoltage[]>();
+        Dictionary<Outage, SweptState> states = [];
         solver.SolveIntact(model.CaseVoltages(), Lane.First(T.Count));
-        solver.Sweep(outages, new Counter { OnConverged = (place, lane) => states[outages[place]] = model.BusVoltages(solver.Lanes.Voltage.ToArray(lane)) });
-        return (outages, states);
+        solver.Sweep([.. outages], new Counter { OnConverged = Keep });
+        return states;
+
+        void Keep(int place, int lane)
+        {
+            var voltages = model.BusVoltages(solver.Lanes.Voltage.ToArray(lane));
+            double[] outputs = Array.ConvertAll(solver.Lanes.Output.ToArray(lane), output => output * model.BaseMva);
+            states[outages[place]] = new SweptState(voltages, outputs);
+        }
     }
+
+    /// <summary>The outputs are in MW, by the unit's row.</summary>
+    private sealed record SweptState(BusVoltage[] Voltages, double[] Outputs);
 
     private sealed class Counter : ISweepObserver
     {

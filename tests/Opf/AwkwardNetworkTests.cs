@@ -1,4 +1,4 @@
-using OpfCluster.Grid.Cases;
+using OpfCluster.Grid.Cases.Matpower;
 
 namespace OpfCluster.Tests.Opf;
 

@@ -1,16 +1,20 @@
 using OpfCluster.Opf.Evaluation;
-using OpfCluster.Opf.Solvers.Sqp;
+using OpfCluster.Opf.Evaluation.Derivatives;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Limits;
+using OpfCluster.Opf.Studies;
 using OpfCluster.Search;
 
 namespace OpfCluster.Tests.Opf;
 
-/// <summary>Gradients against central differences of power flows, and Hessians against central differences of those gradients.</summary>
+/// <summary>
+/// Gradients against central differences of power flows, and Hessians against central differences of those gradients.
+/// </summary>
 public class DerivativeTests
 {
     private const double Step = 1e-4;
 
-    private static readonly LocalEvaluator LocalEvaluator = LocalEvaluator.For(Study.Parse("""
+    private static readonly StudySpec Spec = Study.Parse("""
         case: demo:30
         objectives: [cost, loss, l-index]
         carbonTax: 5
@@ -19,68 +23,158 @@ public class DerivativeTests
           branches: [{select: [2], shift: 1.5, angmin: 1, angmax: 2}]
           generators:
             - {select: all, emission: {beta: 1, gamma: 2, omega: 0.1, mu: 1}}
-            - {select: [2], wind: {shape: 2, scale: 9, rated: 200, cutIn: 3, ratedSpeed: 16, cutOut: 25, curve: cubic, directCost: 1, reserveCost: 3, penaltyCost: 1}}
-            - {select: [4], solar: {mu: 6, sigma: 0.6, rated: 200, standardIrradiance: 800, kneeIrradiance: 120, reserveCost: 3, penaltyCost: 1}}
+            - select: [2]
+              wind: {shape: 2, scale: 9, rated: 200, cutIn: 3, ratedSpeed: 16, cutOut: 25, curve: cubic,
+                directCost: 1, reserveCost: 3, penaltyCost: 1}
+            - select: [4]
+              solar: {mu: 6, sigma: 0.6, rated: 200, standardIrradiance: 800, kneeIrradiance: 120,
+                reserveCost: 3, penaltyCost: 1}
         controls:
           taps: [{branches: off-nominal, min: 0.9, max: 1.1}]
           shunts: [{buses: [4, 12], min: -10, max: 20}, {buses: [5, 28], min: 0, max: 20, model: injection}]
-        """).Problem);
+        """).Spec;
 
     [Theory]
-    [InlineData("None", 0, 0)]
-    [InlineData("Branch", 4, 0)]
-    [InlineData("Branch", 4, 0.2)]
-    [InlineData("Generator", 1, 0)]
-    [InlineData("Generator", 2, 0)]
-    [InlineData("Generator", 3, 0.3)]
-    public void Match_finite_differences(string kind, int row, double remaining)
+    [InlineData(new int[0], new int[0], 0)]
+    [InlineData(new[] { 4 }, new int[0], 0)]
+    [InlineData(new[] { 4 }, new int[0], 0.2)]
+    [InlineData(new int[0], new[] { 1 }, 0)]
+    [InlineData(new int[0], new[] { 2 }, 0)]
+    [InlineData(new int[0], new[] { 3 }, 0.3)]
+    [InlineData(new[] { 4, 11 }, new int[0], 0)]
+    [InlineData(new[] { 4, 11 }, new int[0], 0.2)]
+    [InlineData(new[] { 4 }, new[] { 1 }, 0)]
+    [InlineData(new[] { 4 }, new[] { 2 }, 0.3)]
+    [InlineData(new int[0], new[] { 1, 3 }, 0)]
+    [InlineData(new int[0], new[] { 0, 1 }, 0)]
+    [InlineData(new int[0], new[] { 2, 3 }, 0.3)]
+    public void Match_finite_differences(int[] lostBranches, int[] lostUnits, double homotopy)
     {
-        var outage = new OpfCluster.Grid.Flow.Outage(Enum.Parse<OpfCluster.Grid.Flow.OutageKind>(kind), row, remaining);
+        Element[] lost = [.. lostBranches.Select(Element.Branch), .. lostUnits.Select(Element.Generator)];
+        var state = new Probe(lost, homotopy);
         var random = new Rng(7);
-        double[] at = Array.ConvertAll(LocalEvaluator.Problem.Controls.CasePosition(), x => Math.Clamp(x + random.Uniform(-0.03, 0.03), 0.05, 0.95));
-        Limit[] limits = [.. Measure(at).Keys];
-        // Curvature is exact but for small parts: a strain's and an L-index's own, and the intact slack's as it enters the sharing after a unit is lost.
-        Weighted[] terms = [.. limits.Where(limit => limit.Kind is not (LimitKind.Strain or LimitKind.Peak))
-            .Select(limit => new Weighted(limit, random.Uniform() / (limit.Kind == LimitKind.Objective ? 100 : 1)))];
-        double curvatureTolerance = kind == "Generator" ? 2e-2 : 1e-4;
-        var exact = Differentiate(at);
-        Assert.True(limits.Length > 50);
+        double[] casePosition = state.Problem.Controls.CasePosition();
+        double[] centre = Array.ConvertAll(casePosition, x => Math.Clamp(x + random.Uniform(-0.03, 0.03), 0.05, 0.95));
+        Quantity[] quantities = [.. state.Measure(centre).Where(state.StaysInReach).Select(found => found.Quantity)];
+        Weighted[] lagrangian = [.. quantities.Where(state.HasExactCurvature).Select(WithRandomWeight)];
 
-        for (int j = 0; j < at.Length; j++)
+        // Curvature leaves out that of the intact slack's output, as it enters the sharing after a unit is lost.
+        double curvatureTolerance = lostUnits.Length > 0 ? 2e-2 : 1e-4;
+        var exact = state.Differentiate(centre, quantities, lagrangian);
+
+        Assert.True(quantities.Length > 50);
+        for (int control = 0; control < centre.Length; control++)
         {
-            double[] up = [.. at], down = [.. at];
-            (up[j], down[j]) = (at[j] + Step, at[j] - Step);
-            var (above, below) = (Measure(up), Measure(down));
-            for (int i = 0; i < limits.Length; i++)
-                Assert.Equal((above[limits[i]] - below[limits[i]]) / (2 * Step), exact.Gradients[i][j], 3e-4 * (1 + Math.Abs(exact.Gradients[i][j])));
-            double[] slopeAbove = Lagrangian(up), slopeBelow = Lagrangian(down);
-            for (int i = 0; i <= j; i++)
-                Assert.Equal((slopeAbove[i] - slopeBelow[i]) / (2 * Step), exact.Hessian[j][i], curvatureTolerance * (10 + Math.Abs(exact.Hessian[j][i])));
+            double[] above = Moved(centre, control, Step);
+            double[] below = Moved(centre, control, -Step);
+
+            double[] slopes = CentralDifference(state.Values(above, quantities), state.Values(below, quantities));
+            foreach (var (slope, gradient) in slopes.Zip(exact.Gradients))
+                Assert.Equal(slope, gradient[control], 3e-4 * (1 + Math.Abs(gradient[control])));
+
+            double[] curvatures = CentralDifference(state.Slope(above, lagrangian), state.Slope(below, lagrangian));
+            foreach (var (curvature, entry) in curvatures.Zip(exact.Hessian[control]))
+                Assert.Equal(curvature, entry, curvatureTolerance * (10 + Math.Abs(entry)));
         }
 
-        Dictionary<Limit, double> Measure(double[] position)
-        {
-            var sweep = (Sweep)LocalEvaluator.Run(new SweepWork(Point(position), kind == "None" ? [] : [outage], Reach: 0.97));
-            var state = sweep.Outages.FirstOrDefault() ?? sweep.Intact;
-            var others = kind == "None"
-                ? sweep.Objectives[..2].Select((value, k) => new Finding(new Limit(LimitKind.Objective, k, true), value)).Concat(sweep.Terms)
-                : [new Finding(new Limit(LimitKind.Strain, row, true), state.Strain)];
-            return state.Findings.Where(finding => !position.SequenceEqual(at)
-                || finding.Excess > (finding.Limit.Kind == LimitKind.Flow ? -0.85 * LocalEvaluator.Problem.IntactLimits.Ratings[finding.Limit.Index] : -0.09))
-                .Concat(state.Findings.Where(finding => finding.Limit.Kind is not (LimitKind.Flow or LimitKind.Voltage) && finding.Excess > -0.9))
-                .Concat(others)
-                .DistinctBy(finding => finding.Limit).ToDictionary(finding => finding.Limit, finding => finding.Excess);
-        }
-
-        Derivatives Differentiate(double[] position) =>
-            (Derivatives)LocalEvaluator.Run(new DerivativeWork(Point(position), [new StateQuery(outage, limits, terms)], [.. Enumerable.Range(0, at.Length)]));
-
-        double[] Lagrangian(double[] position)
-        {
-            double[][] gradients = Differentiate(position).Gradients;
-            return [.. at.Select((_, i) => terms.Sum(term => term.Weight * gradients[Array.IndexOf(limits, term.Limit)][i]))];
-        }
+        Weighted WithRandomWeight(Quantity quantity) =>
+            new(quantity, random.Uniform() / (quantity.Role == QuantityRole.Objective ? 100 : 1));
     }
 
-    private static OperatingPoint Point(double[] position) => new(LocalEvaluator.Problem.Controls.Values(position), LocalEvaluator.Problem.Model.CaseVoltages());
+    private static double[] Moved(double[] position, int control, double distance)
+    {
+        double[] moved = [.. position];
+        moved[control] += distance;
+        return moved;
+    }
+
+    private static double[] CentralDifference(double[] above, double[] below) =>
+        [.. above.Zip(below, (high, low) => (high - low) / (2 * Step))];
+
+    /// <summary>One state of the study, intact if nothing is lost, as a function of the search position.</summary>
+    private sealed class Probe
+    {
+        private const double Reach = 0.97;
+
+        private readonly LocalEvaluator evaluator;
+        private readonly StateId state;
+
+        public Probe(Element[] lost, double homotopy)
+        {
+            Outage[] outages = lost.Length == 0 ? [] : [new Outage(null, lost)];
+            Problem = new OpfProblem(Spec with { Security = new Security { Outages = outages } });
+            evaluator = LocalEvaluator.For(Problem);
+            state = lost.Length == 0 ? StateId.Intact : new StateId(0, homotopy);
+        }
+
+        public OpfProblem Problem { get; }
+
+        public Finding[] Measure(double[] position)
+        {
+            var sweep = (Sweep)evaluator.Run(new SweepWork(Point(position), state.IsIntact ? [] : [state], Reach));
+            if (!state.IsIntact)
+            {
+                var report = sweep.Outages[0];
+                return [.. report.Findings, new Finding(Quantity.Stress(state.Outage), report.Stress)];
+            }
+
+            // The L-index has no smooth part, only terms.
+            var cost = new Finding(Quantity.Objective(0), sweep.Objectives[0]);
+            var loss = new Finding(Quantity.Objective(1), sweep.Objectives[1]);
+            return [.. sweep.Intact.Findings, cost, loss, .. sweep.Terms];
+        }
+
+        /// <summary>Whether a sweep is sure to report it a small step away too.</summary>
+        public bool StaysInReach(Finding finding)
+        {
+            if (finding.Quantity.Role != QuantityRole.Limit)
+                return true;
+
+            double leastExcess = Problem.IntactLimits.FamilyOf(finding.Quantity) switch
+            {
+                ApparentPowerLimits => -0.85 * Problem.IntactLimits.Rules.Ratings[finding.Quantity.Index],
+                VoltageLimits => -0.09,
+                _ => -0.9,
+            };
+            return finding.Excess > leastExcess;
+        }
+
+        /// <summary>A stress's own curvature is left out, and so is an L-index's.</summary>
+        public bool HasExactCurvature(Quantity quantity) => quantity.Role switch
+        {
+            QuantityRole.Stress => false,
+            QuantityRole.Term => !Problem.Objectives[quantity.Family].IsLargestTerm,
+            _ => true,
+        };
+
+        public double[] Values(double[] position, Quantity[] quantities)
+        {
+            var values = Measure(position).ToDictionary(finding => finding.Quantity, finding => finding.Excess);
+            return Array.ConvertAll(quantities, quantity => values[quantity]);
+        }
+
+        public StateDerivatives Differentiate(double[] position, Quantity[] quantities, Weighted[] lagrangian)
+        {
+            var query = new StateQuery(state, quantities, lagrangian);
+            int[] everyControl = [.. Enumerable.Range(0, position.Length)];
+            return (StateDerivatives)evaluator.Run(new DerivativeWork(Point(position), [query], everyControl));
+        }
+
+        /// <summary>The gradient of a weighted sum, from the gradients of its terms.</summary>
+        public double[] Slope(double[] position, Weighted[] terms)
+        {
+            var quantities = Array.ConvertAll(terms, term => term.Quantity);
+            double[][] gradients = Differentiate(position, quantities, lagrangian: []).Gradients;
+            var sum = new double[position.Length];
+            foreach (var (term, gradient) in terms.Zip(gradients))
+            {
+                for (int control = 0; control < sum.Length; control++)
+                    sum[control] += term.Weight * gradient[control];
+            }
+            return sum;
+        }
+
+        private OperatingPoint Point(double[] position) =>
+            new(Problem.Controls.Values(position), Problem.Model.CaseVoltages());
+    }
 }

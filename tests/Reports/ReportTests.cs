@@ -1,4 +1,4 @@
-using OpfCluster.Grid.Cases;
+using OpfCluster.Grid.Cases.Matpower;
 using OpfCluster.Opf.Results;
 using OpfCluster.Reports;
 using OpfCluster.Reports.Pages;
