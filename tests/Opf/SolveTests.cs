@@ -56,11 +56,10 @@ public class SolveTests
     [Fact]
     public async Task Hops_and_explorations_are_the_same_through_checkpoints()
     {
-        var course = await AssertOneResultAsync("""
-            case: demo:30
-            edit: {generators: [{select: all, valvePoint: {d: 60, e: 0.08}}]}
+        var course = await AssertOneResultAsync(Secure + """
+            edit: {generators: [{select: all, valvePoint: {d: 200, e: 0.2}}]}
             search: {evaluations: 6000}
-            """ + "\n" + Tiny.DemoControls + EveryOutage);
+            """);
 
         string[] interrupted = [.. IslandsOf(course).Select(island => island.Assignment?.Trial.Kind)];
         Assert.Contains("hop", interrupted);
@@ -71,8 +70,8 @@ public class SolveTests
     public async Task Waived_and_readmitted_outages_are_the_same_through_checkpoints()
     {
         var course = await AssertOneResultAsync(
-            "case: demo:30\n" + Tiny.DemoControls
-            + "security: {branches: all, generators: all, ratingScale: 0.6, unsecurable: exclude}");
+            "case: demo:14\n" + Tiny.DemoControls
+            + "security: {branches: all, generators: all, ratingScale: 0.5, unsecurable: exclude}");
 
         var waivedCounts = SearchesOf(course)
             .Select(search => search.Auto.WarmStart)
