@@ -10,6 +10,7 @@ public class StoredFormatTests
 {
     [Theory]
     [InlineData(1)]
+    [InlineData(2)]
     public async Task What_a_release_stored_still_opens_and_goes_on(int format)
     {
         using var cluster = await TestCluster.StartAsync();
