@@ -10,14 +10,15 @@ namespace OpfCluster.Abstractions;
 /// <summary>Tells Orleans, which accepts only the types that it knows, what an envelope may hold.</summary>
 internal sealed class EnvelopeContents : ITypeNameFilter
 {
-    /// <summary>A message names its content's type in full, so these keep the names that released clients use.</summary>
+    /// <summary>A message names its content's type in full, so these keep the names released clients use.</summary>
     private static readonly Type[] OfClients =
         [typeof(StudySpec), typeof(SolveResult), typeof(JobStatus), typeof(JobEntry), typeof(Refusal)];
 
     private static readonly Type[] BetweenSilos =
         [typeof(Order), typeof(Report), typeof(Work), typeof(Done), typeof(Course)];
 
-    private static readonly HashSet<string?> Allowed = [.. OfClients.Concat(BetweenSilos).Select(type => type.FullName)];
+    private static readonly HashSet<string?> Allowed =
+        [.. OfClients.Concat(BetweenSilos).Select(type => type.FullName)];
 
     public bool? IsTypeNameAllowed(string typeName, string assemblyName) => Allowed.Contains(typeName) ? true : null;
 }

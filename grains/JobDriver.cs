@@ -59,7 +59,7 @@ internal sealed class JobDriver(
         return result;
     }
 
-    /// <summary>A fault of the job's own comes again, as all of its course does. So an unknown one gets one more try.</summary>
+    /// <summary>A fault of the job's own recurs, as all its course does. So an unknown one gets one more try.</summary>
     private bool IsWorthRetrying(Exception error) =>
         options.IsClustered && (Faults.IsTransient(error) || faultsSeen.Add(error.GetType()));
 

@@ -44,7 +44,8 @@ internal sealed class StoredSerializer : IGrainStorageSerializer
         if (format > LatestFormat)
         {
             throw new NotSupportedException(
-                $"This was stored in format {format} by a newer release, and this one reads up to format {LatestFormat}.");
+                $"This was stored in format {format} by a newer release, "
+                + $"and this one reads up to format {LatestFormat}.");
         }
         return PlainData.Read<T>(input.ToMemory().Span);
     }

@@ -101,7 +101,7 @@ internal sealed class GridModel
     public IEnumerable<Outage> WholeBranchOutages() =>
         ClosedBranches.Select(Outage.OfBranch).Where(outage => !Topology.IsSplitBy(outage));
 
-    /// <summary>The unit that balances an island once an outage has taken its slack; the same if none is left.</summary>
+    /// <summary>The unit that balances an island once an outage takes its slack; the same if none is left.</summary>
     public int SlackAfter(Outage outage, int island)
     {
         int successor = outage.Trips(successors[island]) ? ChooseSlack(island, outage.Units) : successors[island];

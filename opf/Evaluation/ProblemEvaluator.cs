@@ -23,7 +23,7 @@ internal sealed class ProblemEvaluator(OpfProblem problem, int scenario, IEvalua
     /// <summary>A sweep's flows share the intact factors and cost less, so its blocks hold more of them.</summary>
     private const int SweepBlockSize = 3 * BlockSize;
 
-    /// <summary>Each block of a sweep solves and factorises the intact state anew, which this many outages repay.</summary>
+    /// <summary>A sweep's block solves and factorises the intact state anew, which this many outages repay.</summary>
     private const int FewestOutagesInSweepBlock = 16 * MostLanes;
 
     private long powerFlows;

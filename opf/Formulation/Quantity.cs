@@ -58,5 +58,5 @@ internal readonly record struct Quantity(int Code)
     public int Member() => Code >> IndexShift;
 }
 
-/// <summary>A quantity that should not be above 0, and its value in one state: in p.u. or radians for a limit.</summary>
+/// <summary>A quantity that should not be above 0, and its value in one state: p.u. or radians for a limit.</summary>
 internal readonly record struct Finding(Quantity Quantity, double Excess);

@@ -5,7 +5,7 @@ namespace OpfCluster.Opf.Results;
 /// <summary>Says which of a study's outages are enforced, and why the others are not.</summary>
 internal static class ContingencyReport
 {
-    /// <summary>An outage is unsecurable if one of the settings fails it, and none is called infeasible for that.</summary>
+    /// <summary>An outage is unsecurable if any setting fails it, and none is called infeasible for that.</summary>
     public static Contingencies Of(OpfProblem problem, params Solution[] solutions)
     {
         var violations = solutions.SelectMany(solution => solution.Violations);

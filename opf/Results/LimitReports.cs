@@ -51,7 +51,8 @@ internal static class LimitReports
         };
     }
 
-    public static string PriceUnit(LimitReport report) => report.Unit == "degrees" ? "per degree" : $"per {report.Unit}";
+    public static string PriceUnit(LimitReport report) =>
+        report.Unit == "degrees" ? "per degree" : $"per {report.Unit}";
 
     /// <summary>What a small change of a limit is worth, by which prices of different kinds can be ranked.</summary>
     public static double? ComparablePrice(LimitReport report) =>

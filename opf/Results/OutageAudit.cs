@@ -9,7 +9,7 @@ internal sealed class OutageAudit<T>(
     Workspace<T> workspace, OutageExtremes<T> extremes, WarmStart? refined, IReadOnlySet<Outage>? excusable)
     : ISweepObserver where T : unmanaged, ILanes<T>
 {
-    /// <summary>Only an outage's worst are listed, or a hopeless setting's list would grow as buses × outages.</summary>
+    /// <summary>Only an outage's worst are listed, or a hopeless setting's list grows as buses × outages.</summary>
     private const int MostViolationsOfOutage = 25;
 
     private readonly OpfProblem problem = workspace.Problem;
@@ -67,7 +67,7 @@ internal sealed class OutageAudit<T>(
         var (branch, generator) = OutageName.Of(problem.Outages[outage]);
         var collapse = LimitReports.Collapse(problem.Outages[outage]);
         violations[outage] = [collapse];
-        States[outage] = new OutageState(branch, generator, Converged: false, Secure: false, null, null, null, collapse);
+        States[outage] = new(branch, generator, Converged: false, Secure: false, null, null, null, collapse);
     }
 
     private void Record(int outage, int lane, double lowest, double highest, double loading)
@@ -79,7 +79,7 @@ internal sealed class OutageAudit<T>(
         var tightest = limits.Near.Length == 0 ? null : limits.Describe(Tightest(outage, limits));
 
         var (branch, generator) = OutageName.Of(problem.Outages[outage]);
-        States[outage] = new OutageState(branch, generator, Converged: true, secure, lowest, highest, loading, tightest);
+        States[outage] = new(branch, generator, Converged: true, secure, lowest, highest, loading, tightest);
         if (secure)
             RecordBinding(outage, limits);
     }

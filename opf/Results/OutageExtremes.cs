@@ -14,7 +14,7 @@ internal sealed class OutageExtremes<T>(FlowLanes<T> lanes, BranchRatings rating
     private readonly LaneArray<T> height = new(lanes.Model.Size);
     private readonly LaneArray<T> loading = new(lanes.Model.Branches.Length);
 
-    /// <summary>Gives every lane's own extremes, and counts some lanes towards those of the buses and branches.</summary>
+    /// <summary>Gives every lane's extremes, and counts some lanes towards those of the buses and branches.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (T Lowest, T Highest, T Loading) Add(int counted)
     {

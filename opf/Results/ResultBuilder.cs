@@ -80,7 +80,9 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
         return warnings;
 
         bool WasCutShort(Strategy search, int scenario) =>
-            search is AutoStrategy auto && auto.HasOutagesToTry() && bests[scenario].Outages.Any(state => !state.Secure);
+            search is AutoStrategy auto
+            && auto.HasOutagesToTry()
+            && bests[scenario].Outages.Any(state => !state.Secure);
     }
 
     private SolveResult WithScenarios(SolveResult result, Solution[] bests)

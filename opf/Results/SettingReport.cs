@@ -7,7 +7,7 @@ namespace OpfCluster.Opf.Results;
 /// <summary>Describes the controls of a setting, with their values as they were given.</summary>
 internal static class SettingReport
 {
-    /// <summary>A limit that went to per unit and back is rounded to so many decimals, to read as in the case.</summary>
+    /// <summary>A limit that went to per unit and back keeps so many decimals, to read as in the case.</summary>
     private const int LimitDecimals = 9;
 
     /// <summary>A solution with only its units, taps, shunts and costs filled in.</summary>

@@ -43,7 +43,8 @@ public sealed record TapSetting(int Branch, double Ratio);
 public sealed record ShuntSetting(int Bus, double Mvar);
 
 /// <summary>A bus's intact voltage and band, and its lowest and highest voltage over the enforced outages.</summary>
-public sealed record BusState(int Bus, double Vm, double Va, double Vmin, double? Vmax, double? Lowest, double? Highest);
+public sealed record BusState(
+    int Bus, double Vm, double Va, double Vmin, double? Vmax, double? Lowest, double? Highest);
 
 /// <summary>
 /// A closed branch's intact flow, its loading as a share of its rating, and its highest loading over the enforced

@@ -5,13 +5,13 @@ using OpfCluster.Opf.Strategies.Auto;
 
 namespace OpfCluster.Opf.Results;
 
-/// <summary>The limits that one solved state breaks, meets or nears. It is valid while the lane holds that state.</summary>
+/// <summary>The limits that one solved state breaks, meets or nears. Valid while the lane holds that state.</summary>
 internal sealed class StateLimits
 {
     /// <summary>How near a limit must be to be named: see <see cref="LimitFamily.Scan"/>.</summary>
     public const double Reach = 0.1;
 
-    /// <summary>A limit binds if the state is within this of it, in p.u.: some way above a solver's precision.</summary>
+    /// <summary>A limit binds if the state is within this of it, in p.u.: well above a solver's precision.</summary>
     private const double BindingGap = 1e-5;
 
     private readonly LimitSet limits;
@@ -30,7 +30,7 @@ internal sealed class StateLimits
         Near = [.. worseSides.Where(finding => IsViolated(finding) || !IsControlRange(finding.Quantity))];
     }
 
-    /// <summary>The worse side of each limit, worst first, without a control that rests at the end of its range.</summary>
+    /// <summary>The worse side of each limit, worst first, without a control resting at the end of its range.</summary>
     public Finding[] Near { get; }
 
     public IEnumerable<Finding> Violated => Near.Where(IsViolated);

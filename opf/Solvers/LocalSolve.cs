@@ -6,7 +6,7 @@ internal enum SolverStatus
 {
     Running,
 
-    /// <summary>It has turned from the goal to the limits that it breaks, so its point says little of what binds.</summary>
+    /// <summary>It has turned from the goal to the broken limits, so its point says little of what binds.</summary>
     Restoring,
 
     /// <summary>At a local optimum that holds every limit, intact and after the outages of the working set.</summary>
@@ -33,7 +33,7 @@ internal sealed record LocalSolve(Subproblem Problem, Iterate Iterate)
     /// <summary>The objectives at the iterate. Null before its first step, and where it has no power flow.</summary>
     public double[]? Objectives { get; init; }
 
-    /// <summary>Whether the intact state is that of a milder problem, because the real one has no power flow yet.</summary>
+    /// <summary>Whether the intact state is that of a milder problem, as the real one has no power flow yet.</summary>
     public bool IsIntactEased { get; init; }
 
     /// <summary>Empty unless it has stalled.</summary>

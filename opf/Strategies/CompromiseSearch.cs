@@ -17,7 +17,7 @@ internal sealed class CompromiseSearch(
     /// <summary>The settings that are looked at. A surrogate pays only if they far outnumber its samples.</summary>
     private const int Screened = 20_000;
 
-    /// <summary>The settings that go on to the next stage. In the last one, each costs a sweep of every outage.</summary>
+    /// <summary>The settings that go on to the next stage. In the last, each costs a sweep of every outage.</summary>
     private const int Proposals = 50;
 
     /// <summary>The most that a control moves, as a share of its range. Further off, hardly any is feasible.</summary>
@@ -42,7 +42,7 @@ internal sealed class CompromiseSearch(
         _ => Screened,
     };
 
-    /// <summary>Settings that real power flows have shown to dominate it. They have still to face all outages.</summary>
+    /// <summary>Settings that real power flows have shown to dominate it. They have yet to face all outages.</summary>
     public async Task<double[][]> ProposeAsync()
     {
         var positions = plan.Spec.Surrogate == SurrogateUse.Network

@@ -19,7 +19,7 @@ internal static class OutageScreening
     /// <summary>How many may join a set at once. It grows by half, so that a large set takes few rounds.</summary>
     public static int MostAdmitted(int setSize) => Math.Max(FewestAdmitted, setSize / 2);
 
-    /// <summary>The outages that collapse, and the worst one for each broken limit. The most severe come first.</summary>
+    /// <summary>The outages that collapse, and the worst for each broken limit. The most severe come first.</summary>
     public static IEnumerable<int> Violated(IReadOnlyList<StateReport> states) =>
         OutageRanking.MostSevere(states, Feasibility.SearchTolerance, perLimit: 1);
 

@@ -17,7 +17,7 @@ internal abstract class Strategy
     public bool IsDone { get; set; }
     public Incumbent? Incumbent { get; set; }
 
-    /// <summary>With several objectives, the Pareto archive. It survives every outage that the incumbent does.</summary>
+    /// <summary>With several objectives, the Pareto archive. It survives every outage the incumbent does.</summary>
     public List<Incumbent> Front { get; set; } = [];
 
     /// <summary>The outages that the search holds its candidates against.</summary>

@@ -5,7 +5,7 @@ namespace OpfCluster.Grid.Flow.OuterLoops;
 /// <summary>How governors make up for lost units: each other unit moves to clip(P + λ·pmax, pmin, pmax).</summary>
 internal static class ParticipationRule
 {
-    /// <summary>The imbalance, in p.u., that may be left to the slack: as much as a converged flow's mismatch.</summary>
+    /// <summary>The imbalance, in p.u., that the slack may keep: as much as a converged flow's mismatch.</summary>
     public const double Tolerance = 1e-8;
 
     /// <summary>λ is found far more precisely, so that its error does not disturb the loop around it.</summary>

@@ -106,7 +106,7 @@ internal sealed class ControlMap<T>(OpfProblem problem, FlowLanes<T> lanes) wher
         _ => 1 / model.BaseMva,
     };
 
-    /// <summary>The share of a change of its intact output that a unit keeps: none once it is lost or clipped.</summary>
+    /// <summary>The share of a change of its intact output that a unit keeps: none once lost or clipped.</summary>
     private double ShareKept(int unit)
     {
         if (SharingIslands.Count == 0 || !SharingIslands.Contains(model.IslandOfUnit(unit)))

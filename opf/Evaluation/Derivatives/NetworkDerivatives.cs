@@ -133,7 +133,7 @@ internal sealed class NetworkDerivatives<T> where T : unmanaged, ILanes<T>
             derivative.Output[unit] -= weights[2 * model.Units[unit].Node];
     }
 
-    /// <summary>Adds the derivatives of the apparent power at one end of a branch, with a weight for each lane.</summary>
+    /// <summary>Adds the derivatives of the apparent power at one end of a branch, weighted by lane.</summary>
     public void AddFlowGradient(int row, bool toEnd, T weights, Variation<T> derivative)
     {
         var (a, b, angle) = Along(row, toEnd, Direction(Flow(row, toEnd)));

@@ -70,7 +70,7 @@ internal sealed class Sensitivities<T> where T : unmanaged, ILanes<T>
     public double[][] OutputGradients(int[] units) =>
         Gradients(units.Length, k => direct.AddActiveOutput(units[k], 1));
 
-    /// <summary>Adds the given controls' rows of a Lagrangian's Hessian to a lower triangle over all controls.</summary>
+    /// <summary>Adds the given controls' rows of a Lagrangian's Hessian to a lower triangle of all controls.</summary>
     public void AddHessian(Weighted[] lagrangian, int[] controls, double[][] hessian)
     {
         ReduceLagrangian(lagrangian);

@@ -21,8 +21,8 @@ internal abstract class LimitFamily(LimitRules rules)
     protected GridModel Model { get; } = rules.Model;
 
     /// <summary>
-    /// Notes the limits that the active lanes pass or, with a <paramref name="reach"/> above 0, nearly pass. Each family
-    /// says what that reach means for it. This is the hot path: a vector test should sift all lanes at once.
+    /// Notes the limits that the active lanes pass or, with a <paramref name="reach"/> above 0, nearly pass. Each
+    /// family says what that reach means for it. This is the hot path: a vector test should sift all lanes at once.
     /// </summary>
     public abstract void Scan<T>(FlowLanes<T> lanes, int active, double reach, LimitScan found)
         where T : unmanaged, ILanes<T>;

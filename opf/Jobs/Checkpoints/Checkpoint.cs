@@ -1,6 +1,6 @@
 namespace OpfCluster.Opf.Jobs.Checkpoints;
 
-/// <summary>A job between two epochs. Its parts are written apart, since each island writes and reads its own.</summary>
+/// <summary>A job between two epochs. Its parts are written apart, as each island writes and reads its own.</summary>
 /// <param name="Seconds">The time that the job has had.</param>
 /// <param name="Searches">The coordinator's state.</param>
 /// <param name="Islands">Each island's state.</param>

@@ -8,7 +8,7 @@ namespace OpfCluster.Opf.Jobs.Checkpoints;
 // A member with a default may be added. For any other change, keep these records as Format1.cs keeps its own, raise
 // Checkpoint.CurrentFormat, and add a migration and stored samples.
 
-/// <summary>A swarm has the part <c>Swarm</c>. Under <c>auto</c> it is <c>Auto</c>, and for a front <c>Gaps</c> too.</summary>
+/// <summary>A swarm has the part <c>Swarm</c>; <c>auto</c> has <c>Auto</c>, and for a front <c>Gaps</c> too.</summary>
 internal sealed record SearchRecord(
     int Epochs,
     long Evaluations,

@@ -61,7 +61,7 @@ internal sealed class StoredNames
 
     public static string OfTerm(Objective objective) => $"term:{Names.Of(objective)}";
 
-    /// <summary>Its own name, or its elements: "4-7/2" is circuit 2 from bus 4 to 7, and "4/1" machine 1 at 4.</summary>
+    /// <summary>Its name, or its elements: "4-7/2" is circuit 2 from bus 4 to 7, and "4/1" machine 1 at 4.</summary>
     public string Of(Outage outage) => outage.Name ?? string.Join('+', outage.Elements.Select(elements.Of).Select(Of));
 
     /// <summary>A stress is always that of the outage which it is stored with, so its index is not stored.</summary>

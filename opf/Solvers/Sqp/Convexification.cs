@@ -20,7 +20,7 @@ internal sealed record Regularisation(double Shift, double Augmentation)
 /// <param name="boundedVariables">The variables that were at an end of their range.</param>
 internal sealed class Convexification(double[][] hessian, double[][] activeNormals, int[] boundedVariables)
 {
-    /// <summary>The shift that is always made, in typical diagonal entries, so that the factor is well conditioned.</summary>
+    /// <summary>The shift always made, in typical diagonal entries, to keep the factor well conditioned.</summary>
     private const double LeastShift = 1e-7;
 
     /// <summary>Linear costs give a diagonal of almost 0, and the shift must not vanish with it.</summary>
@@ -29,7 +29,7 @@ internal sealed class Convexification(double[][] hessian, double[][] activeNorma
     /// <summary>More would drown the true curvature in round-off, and hold on to rows that should be left.</summary>
     private const double MostAugmentation = 1000;
 
-    /// <summary>Each step first tries this much less than the last one needed, so both die away near an optimum.</summary>
+    /// <summary>Each step first tries this much less than the last needed, so both die away near an optimum.</summary>
     private const double ShiftDecay = 10, AugmentationDecay = 3;
 
     /// <summary>Each failure costs a factorisation. The shift grows faster once it is all that is left.</summary>

@@ -27,7 +27,7 @@ internal sealed class Homotopy(ProblemEvaluator evaluator)
     private static readonly double[] OutageShares =
         [0, 0.001, 0.003, 0.01, 0.02, 0.04, 0.07, 0.1, 0.15, 0.22, 0.3, 0.4, 0.55, 0.7, 0.85, 0.97];
 
-    /// <summary>The shares of the present load shift that are tried. Each costs an evaluation, so they are few.</summary>
+    /// <summary>The shares of the present load shift to try. Each costs an evaluation, so they are few.</summary>
     private static readonly double[] LoadShiftShares = [0, 0.3, 0.6, 0.8, 0.93];
 
     /// <summary>The intact state and those of the working set. This is what the budget counts.</summary>

@@ -54,7 +54,7 @@ internal sealed record Linearisation(Row[] Rows, double[][] Gradients, double[] 
     public double ExcessAfter(double[] step, Finding found) =>
         IsUnderEpigraph(found.Quantity) ? found.Excess - EpigraphLevel - step[^1] : found.Excess;
 
-    /// <summary>A cap is on the whole objective, so its row also has the slopes of the terms that are above 0.</summary>
+    /// <summary>A cap is on the whole objective, so its row also has the slopes of the terms above 0.</summary>
     private static void CompleteCapGradients(OpfProblem problem, Row[] rows, double[][] gradients)
     {
         foreach (var (cap, capRow) in rows.Index())

@@ -13,7 +13,7 @@ internal sealed class MeritFunction(OpfProblem problem, Goal goal, double penalt
     /// <summary>An excess up to this is free, so that a power flow's last digits are no progress or setback.</summary>
     public const double FreeExcess = 2e-7;
 
-    /// <summary>The outages that count for each limit. Hundreds may break one, and it would outweigh all else.</summary>
+    /// <summary>The outages that count for each limit. Hundreds may break one, which would outweigh all else.</summary>
     public const int OutagesPerLimit = 3;
 
     /// <summary>The intact state's limits give way last: each outweighs ten that break after outages.</summary>

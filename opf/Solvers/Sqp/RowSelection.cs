@@ -48,7 +48,7 @@ internal static class RowSelection
             .TakeWhile((row, rank) => rank < most || row.Excess > 0);
     }
 
-    /// <summary>Each limit's worst outages, where they break it or take it further than the intact state does.</summary>
+    /// <summary>Each limit's worst outages, where they break it or take it further than the intact state.</summary>
     private static List<Row> WorseAfterOutages(Sweep current, Row[] intactRows)
     {
         var intactExcess = intactRows.ToDictionary(row => row.Quantity.Code, row => row.Excess);

@@ -14,7 +14,7 @@ internal sealed class SqpSolver : ILocalSolver
     /// <summary>Each dense matrix over this many controls takes 290 MB, and a step holds several.</summary>
     private const int MostControls = 6000;
 
-    /// <summary>A goal is scaled so that multipliers are about 1, and an exact penalty must stay well above them.</summary>
+    /// <summary>A goal is scaled so multipliers are about 1, and an exact penalty must stay well above them.</summary>
     private const double FirstPenalty = 100;
 
     /// <summary>A stalled solve gets two more tries, each with limits worth ten times as much.</summary>
@@ -140,7 +140,8 @@ internal sealed class SqpSolver : ILocalSolver
         if (IsFeasible(state, model.Merit))
         {
             bool converged = mustEnd || step.PredictedReduction * model.Understatement < negligible;
-            return Report(state.WithSlowSteps(0), converged ? SolverStatus.Converged : SolverStatus.Running, iterations);
+            var status = converged ? SolverStatus.Converged : SolverStatus.Running;
+            return Report(state.WithSlowSteps(0), status, iterations);
         }
 
         double worthwhile = Math.Max(negligible, SlowShare * model.Merit.PenaltyTerm(state.Current));

@@ -2,7 +2,7 @@ using OpfCluster.Opf.Evaluation;
 
 namespace OpfCluster.Opf.Solvers.Sqp;
 
-/// <summary>The state after a step, and the reduction of the merit that the model predicted for its last trial.</summary>
+/// <summary>The state after a step, and the merit reduction that the model predicted for its last trial.</summary>
 internal sealed record StepOutcome(SqpState State, double PredictedReduction);
 
 /// <summary>
@@ -32,7 +32,7 @@ internal sealed class TrustRegionStep(QuadraticModel model, double negligible, P
     /// <summary>Any real progress is kept, since the trial point has been paid for.</summary>
     private const double AcceptanceRatio = 0.01;
 
-    /// <summary>Up to the first ratio the model is poor, and the region shrinks. Above the second it may grow.</summary>
+    /// <summary>Up to the first ratio the model is poor and the region shrinks. Above the second it may grow.</summary>
     private const double PoorRatio = 0.2, GoodRatio = 0.6;
 
     /// <summary>The new radius against the step's length. The two differ, so that the radius does not cycle.</summary>

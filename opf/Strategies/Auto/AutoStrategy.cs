@@ -131,7 +131,7 @@ internal class AutoStrategy : Strategy
         return found.IntactViolation == 0 && gain > MaterialGain * Math.Abs(old.Objectives[0]);
     }
 
-    /// <summary>Verifies what a trial has reached, and takes it as the warm start if it is finished and better.</summary>
+    /// <summary>Verifies what a trial reached, and takes it as the warm start if it is finished and better.</summary>
     private async Task ConsiderAsync(Trial trial, TrialReport report, ProblemEvaluator evaluator, SearchPlan plan)
     {
         var reached = report.Reached!;

@@ -16,7 +16,7 @@ internal sealed class Exploration(Assignment assignment, ProblemEvaluator evalua
     /// <summary>C-DEEPSO judges two targets for each member, and then moves the member and its replica.</summary>
     private const int EvaluationsPerMember = 4;
 
-    /// <summary>The least spread of the first members, as a share of each range, so that they leave the basin.</summary>
+    /// <summary>The least spread of the first members, as a share of each range, so they leave the basin.</summary>
     private const double NearestSpread = 0.1;
 
     /// <summary>The order's allowance bounds the swarm, so it has no budget of its own.</summary>
@@ -58,7 +58,8 @@ internal sealed class Exploration(Assignment assignment, ProblemEvaluator evalua
     private async Task<Verdict[]> JudgeAsync(IReadOnlyList<double[]> positions)
     {
         evaluator.Charge(positions.Count);
-        var verdicts = await evaluator.JudgeAsync(positions, origin.Iterate.Voltages, origin.Iterate.WorkingSet.Outages());
+        int[] outages = origin.Iterate.WorkingSet.Outages();
+        var verdicts = await evaluator.JudgeAsync(positions, origin.Iterate.Voltages, outages);
         return [.. verdicts.Select(verdict => verdict with { Objectives = [origin.Goal.Value(verdict.Objectives)] })];
     }
 }

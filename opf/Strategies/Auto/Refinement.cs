@@ -46,7 +46,7 @@ internal sealed class Refinement
     /// <summary>False until a first optimum is reached: the outages violated on the way there say little.</summary>
     public bool Screens { get; set; }
 
-    /// <summary>Whether outages that stand in the way may be waived. If not, the refinement ends where they do.</summary>
+    /// <summary>Whether outages in the way may be waived. If not, the refinement ends where it meets them.</summary>
     public bool MayWaive { get; init; }
 
     /// <summary>For each outage that was waived, what stood in its way.</summary>

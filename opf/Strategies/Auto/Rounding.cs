@@ -16,7 +16,7 @@ internal sealed class Rounding(ILocalModel model, Control[] controls)
     /// <summary>How far the other controls may move to make up for a rounding: about as far as a model holds.</summary>
     private const double TrustRadius = 0.3;
 
-    /// <summary>A control within this share of a step is as good as on it, so its other neighbour is not tried.</summary>
+    /// <summary>A control within this share of a step is as good as on it, so its other neighbour is skipped.</summary>
     private const double OnStep = 0.02;
 
     /// <summary>Each pass moves a control by one step, and the model does not hold for many more.</summary>

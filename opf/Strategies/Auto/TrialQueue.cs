@@ -5,7 +5,7 @@ namespace OpfCluster.Opf.Strategies.Auto;
 
 /// <summary>
 /// The trials that are still worth making. Each gain renews the list, and the search stops when the list is empty, or
-/// when a number of steps has brought no gain. Effort is counted in steps and not in time, so the seed fixes the result.
+/// when a number of steps has brought no gain. Effort is counted in steps, not in time, so the seed fixes the result.
 /// </summary>
 internal sealed class TrialQueue
 {
@@ -21,7 +21,7 @@ internal sealed class TrialQueue
     /// <summary>With no feasible setting yet, a few fresh starts tell a bad start from a hopeless study.</summary>
     private const int ExplorationsWhileInfeasible = 4;
 
-    /// <summary>Where units have corners: enough hops to try most moves of one or two among a handful of units.</summary>
+    /// <summary>Where units have corners: enough hops to try most moves of one or two among a few units.</summary>
     private const int Hops = 120;
 
     /// <summary>One in this many of those is an exploration, which is dearer but moves all units at once.</summary>
@@ -118,6 +118,7 @@ internal sealed class TrialQueue
         }
         return flips.OrderBy(TimesTried).ThenByDescending(flip => controls[flip.Target].Step);
 
-        int TimesTried(Trial flip) => Tried.Count(earlier => earlier.Kind == flip.Kind && earlier.Target == flip.Target);
+        int TimesTried(Trial flip) =>
+            Tried.Count(earlier => earlier.Kind == flip.Kind && earlier.Target == flip.Target);
     }
 }

@@ -10,13 +10,13 @@ internal sealed class SwarmStrategy : Strategy
     /// <summary>The islands whose best settings are swept each epoch. The coordinator's sweeps hold all up.</summary>
     private const int MostVerified = 4;
 
-    /// <summary>A swarm wanders, so an outage stays until no best setting has neared a limit in it for so long.</summary>
+    /// <summary>A swarm wanders, so an outage stays until no best has neared a limit in it for so long.</summary>
     private const int IdleEpochsOfOutage = 8;
 
     /// <summary>Near means within this reach, which is about as far as a converging swarm's best still moves.</summary>
     private const double Reach = 0.03;
 
-    /// <summary>The runner-up for a limit counts as near too, since the worst outage changes as the best moves.</summary>
+    /// <summary>The runner-up for a limit counts as near too, as the worst outage changes as the best moves.</summary>
     private const int NearOutagesPerLimit = 2;
 
     /// <summary>
@@ -87,7 +87,7 @@ internal sealed class SwarmStrategy : Strategy
         return merged.Where(candidate => !Front.Exists(point => point.Position.SequenceEqual(candidate.Position)));
     }
 
-    /// <summary>With a front, the migrants come from the archive, and the swarms take leaders from among them.</summary>
+    /// <summary>With a front, migrants come from the archive, and the swarms take leaders from among them.</summary>
     private void DrawMigrantsFromFront(SearchPlan plan)
     {
         var random = new Rng(plan.Spec.Seed, FirstMigrationStream - Epochs);
