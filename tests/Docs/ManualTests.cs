@@ -67,7 +67,8 @@ public class ManualTests
     private static bool IsStudy(Manual.Block block) => block.Language == "yaml";
 
     private static bool IsRunHere(Manual.Block block) =>
-        block.Language == "sh" && !Regex.IsMatch(block.Code, "^(dotnet|docker|kubectl|scripts/test) ", RegexOptions.Multiline);
+        block.Language == "sh"
+        && !Regex.IsMatch(block.Code, "^(dotnet|docker|kubectl|scripts/test) ", RegexOptions.Multiline);
 
     private static bool NeedsPublicCases(Manual.Block block) =>
         Regex.IsMatch(block.Code, "matpower:|pglib:|examples/(?!demo)");

@@ -14,7 +14,8 @@ internal static class Manual
         get
         {
             string[] files = Directory.GetFiles(Shared.InRepository("docs"), "*.md");
-            return files.Select(file => $"docs/{Path.GetFileName(file)}").Concat(["README.md", "CONTRIBUTING.md"]).Order();
+            var inDocs = files.Select(file => $"docs/{Path.GetFileName(file)}");
+            return inDocs.Concat(["README.md", "CONTRIBUTING.md"]).Order();
         }
     }
 
