@@ -26,7 +26,7 @@ public class RepeatabilityTests
         {
             // Random settings under a heavier load, so that some outages diverge.
             double[] position = random.Point(problem.Controls.Dimension);
-            double growth = random.Uniform(0, 1.5);
+            double growth = random.Uniform(0, 2.5);
             double[] moreLoad = Array.ConvertAll(problem.Model.CaseLoad, load => growth * load);
             var point = new OperatingPoint(problem.Controls.Values(position), start, LoadShift: moreLoad);
 
