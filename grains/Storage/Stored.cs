@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Jobs.Checkpoints;
+using OpfCluster.Opf.Studies;
 using Orleans.Storage;
 
 namespace OpfCluster.Grains.Storage;
@@ -20,6 +21,7 @@ internal sealed class Stored<T> where T : class
     public int FormatVersion => Content switch
     {
         JobRecord { Checkpoint: not null } job => job.Checkpoint.Format,
+        StudySpec { RatesLinesByCurrent: true } => 2,
         _ => 1,
     };
 

@@ -191,6 +191,15 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
         to = T.MulAdd(e2, e2, f2 * f2) * T.MulAdd(re2, re2, im2 * im2) * closed;
     }
 
+    /// <summary>The square of the current at a branch's two ends.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void SquaredCurrents(int row, out T from, out T to)
+    {
+        SquaredFlows(row, out from, out to);
+        from /= SquaredMagnitude(Model.Branches[row].From);
+        to /= SquaredMagnitude(Model.Branches[row].To);
+    }
+
     /// <summary>The power that enters a branch at its two ends, were it closed.</summary>
     public (Complex From, Complex To) Flows(int row, int lane)
     {

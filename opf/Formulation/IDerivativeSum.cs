@@ -18,6 +18,9 @@ internal interface IDerivativeSum
     /// <summary>Adds weight·|S| at one end of a branch.</summary>
     void AddApparentPower(int branch, bool toEnd, double weight);
 
+    /// <summary>Adds weight·|S|/|V| at one end of a branch that has no tap changer.</summary>
+    void AddCurrent(int line, bool toEnd, double weight);
+
     /// <summary>Adds a function of a unit's active output, by its first and second derivative.</summary>
     void AddActiveOutput(int unit, double slope, double curvature = 0);
 

@@ -53,5 +53,6 @@ internal sealed class OpfProblem
         new AngleLimits(rules),
         new ProhibitedZones(rules),
         new ReserveLimits(rules),
+        .. rules.Study.RatesLinesByCurrent ? [new CurrentLimits(rules)] : Array.Empty<LimitFamily>(),
     ]);
 }

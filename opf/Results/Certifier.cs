@@ -51,14 +51,15 @@ internal sealed class Certifier(double[] values, double[][] starts) : IWorkspace
 
         LimitReport[] violations = [.. offControls, .. intactViolations, .. outages.Violations()];
         LimitReport[] binding = [.. intactBinding, .. outages.Binding()];
+        var buses = NetworkReport.Buses(model, voltages, extremes);
         return setting with
         {
             Feasible = violations.Length == 0,
             Objectives = ByName(problem, objectives),
             Violations = [.. violations.OrderByDescending(report => report.Amount ?? double.PositiveInfinity)],
             Binding = [.. binding.OrderByDescending(LimitReports.ComparablePrice)],
-            Buses = NetworkReport.Buses(model, voltages, extremes),
-            Branches = NetworkReport.Branches(problem, flows, extremes),
+            Buses = buses,
+            Branches = NetworkReport.Branches(problem, flows, buses, extremes),
             Outages = outages.States,
         };
     }

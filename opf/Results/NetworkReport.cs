@@ -19,17 +19,24 @@ internal static class NetworkReport
         }
     }
 
-    public static BranchState[] Branches<T>(OpfProblem problem, BranchFlow[] flows, OutageExtremes<T> extremes)
+    public static BranchState[] Branches<T>(
+        OpfProblem problem, BranchFlow[] flows, BusState[] buses, OutageExtremes<T> extremes)
         where T : unmanaged, ILanes<T>
     {
+        var voltageAt = buses.ToDictionary(bus => bus.Bus, bus => bus.Vm);
         return Array.ConvertAll(flows, Describe);
 
         BranchState Describe(BranchFlow flow)
         {
             int row = flow.Row - 1;
-            double mva = Math.Max(double.Hypot(flow.Pf, flow.Qf), double.Hypot(flow.Pt, flow.Qt));
+            double atFrom = double.Hypot(flow.Pf, flow.Qf);
+            double atTo = double.Hypot(flow.Pt, flow.Qt);
+            double mva = Math.Max(atFrom, atTo);
+            bool isCurrent = mva > 0 && problem.IntactLimits.Rules.Ratings.IsCurrent(row);
+            double rated = isCurrent ? Math.Max(atFrom / voltageAt[flow.From], atTo / voltageAt[flow.To]) : mva;
+
             double rating = problem.Model.Network.Branches[row].RateA;
-            double? loading = rating > 0 ? mva / rating : null;
+            double? loading = rating > 0 ? rated / rating : null;
             return new BranchState(flow.Row, flow.From, flow.To, mva, loading, extremes.Loading(row));
         }
     }

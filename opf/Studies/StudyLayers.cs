@@ -14,7 +14,7 @@ internal sealed class StudyLayers
     private static readonly string[] Keys =
     [
         "extends", "case", "edit", "controls", "objectives",
-        "carbonTax", "reactiveLimits", "security", "scenarios", "search",
+        "carbonTax", "reactiveLimits", "flowLimit", "security", "scenarios", "search",
     ];
 
     private readonly List<Layer> layers;

@@ -48,6 +48,7 @@ internal static class StudyReader
             Source = new StudySource(name, caseName.Text(), sha256, layers.Files),
             Objectives = ReadObjectives(top["objectives"]),
             SwitchesAtReactiveLimits = top["reactiveLimits"]?.Choice("constrain", "switch") == "switch",
+            RatesLinesByCurrent = top["flowLimit"]?.Choice("apparent", "current") == "current",
             Security = SecurityReader.Read(top, editor.Network),
             Scenarios = ReadScenarios(top["scenarios"], layers, editor),
             Search = SearchReader.Read(top),

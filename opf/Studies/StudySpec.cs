@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using OpfCluster.Search.Islands;
 
 namespace OpfCluster.Opf.Studies;
@@ -25,6 +26,10 @@ internal sealed record StudySpec
     public SwitchedShunt[] Shunts { get; init; } = [];
     public Objective[] Objectives { get; init; } = [Objective.Cost];
     public bool SwitchesAtReactiveLimits { get; init; }
+
+    /// <summary>Written only where it is set, so that any other study is stored as format 1 has it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool RatesLinesByCurrent { get; init; }
     public Security Security { get; init; } = new();
     public SearchSpec Search { get; init; } = new();
 

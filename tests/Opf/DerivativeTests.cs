@@ -48,10 +48,12 @@ public class DerivativeTests
     [InlineData(new int[0], new[] { 1, 3 }, 0)]
     [InlineData(new int[0], new[] { 0, 1 }, 0)]
     [InlineData(new int[0], new[] { 2, 3 }, 0.3)]
-    public void Match_finite_differences(int[] lostBranches, int[] lostUnits, double homotopy)
+    [InlineData(new int[0], new int[0], 0, true)]
+    [InlineData(new[] { 4 }, new int[0], 0, true)]
+    public void Match_finite_differences(int[] lostBranches, int[] lostUnits, double homotopy, bool byCurrent = false)
     {
         Element[] lost = [.. lostBranches.Select(Element.Branch), .. lostUnits.Select(Element.Generator)];
-        var state = new Probe(lost, homotopy);
+        var state = new Probe(Spec with { RatesLinesByCurrent = byCurrent }, lost, homotopy);
         var random = new Rng(7);
         double[] casePosition = state.Problem.Controls.CasePosition();
         double[] centre = Array.ConvertAll(casePosition, x => Math.Clamp(x + random.Uniform(-0.03, 0.03), 0.05, 0.95));
@@ -99,10 +101,10 @@ public class DerivativeTests
         private readonly LocalEvaluator evaluator;
         private readonly StateId state;
 
-        public Probe(Element[] lost, double homotopy)
+        public Probe(StudySpec study, Element[] lost, double homotopy)
         {
             Outage[] outages = lost.Length == 0 ? [] : [new Outage(null, lost)];
-            Problem = new OpfProblem(Spec with { Security = new Security { Outages = outages } });
+            Problem = new OpfProblem(study with { Security = new Security { Outages = outages } });
             evaluator = LocalEvaluator.For(Problem);
             state = lost.Length == 0 ? StateId.Intact : new StateId(0, homotopy);
         }
@@ -130,9 +132,10 @@ public class DerivativeTests
             if (finding.Quantity.Role != QuantityRole.Limit)
                 return true;
 
+            var ratings = Problem.IntactLimits.Rules.Ratings;
             double leastExcess = Problem.IntactLimits.FamilyOf(finding.Quantity) switch
             {
-                ApparentPowerLimits => -0.85 * Problem.IntactLimits.Rules.Ratings[finding.Quantity.Index],
+                ApparentPowerLimits or CurrentLimits => -0.85 * ratings[finding.Quantity.Index],
                 VoltageLimits => -0.09,
                 _ => -0.9,
             };

@@ -22,6 +22,8 @@ internal sealed class CurvatureSum<T>(GridModel model, GridState state, NetworkD
     public void AddApparentPower(int branch, bool toEnd, double weight) =>
         network.AddFlowCurvature(branch, toEnd, weight);
 
+    public void AddCurrent(int line, bool toEnd, double weight) => network.AddCurrentCurvature(line, toEnd, weight);
+
     public void AddActiveOutput(int unit, double slope, double curvature = 0) => ByOutput[unit] += curvature;
 
     public void AddAngle(int node, double weight)

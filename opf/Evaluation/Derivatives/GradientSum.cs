@@ -40,6 +40,15 @@ internal sealed class GradientSum<T>(OpfProblem problem, NetworkDerivatives<T> n
     public void AddApparentPower(int branch, bool toEnd, double weight) =>
         network.AddFlowGradient(branch, toEnd, Lane.Ones<T>(1 << TargetLane) * T.All(weight), ByVariables);
 
+    /// <summary>The current is |S|·e^−v.</summary>
+    public void AddCurrent(int line, bool toEnd, double weight)
+    {
+        int node = toEnd ? model.Branches[line].To : model.Branches[line].From;
+        double scaled = weight / state!.VoltageMagnitude(node);
+        AddApparentPower(line, toEnd, scaled);
+        ByVariables.State[2 * node + 1, TargetLane] -= scaled * state.ApparentPower(line, toEnd);
+    }
+
     public void AddActiveOutput(int unit, double slope, double curvature = 0)
     {
         ByVariables.Output[unit, TargetLane] += slope;

@@ -177,6 +177,24 @@ internal sealed class NetworkDerivatives<T> where T : unmanaged, ILanes<T>
         Dense.AddScaled(curvatures.AsSpan(6 * row), weight / Math.Max(flow.Magnitude, SmallestFlow), outerProduct);
     }
 
+    /// <summary>
+    /// Adds the curvature of weight·|S|·e^−v at one end of a line, where that end's v is a or b. By the product rule it
+    /// is e^−v·(∇²|S| − ∇|S|∇vᵀ − ∇v∇|S|ᵀ + |S|∇v∇vᵀ).
+    /// </summary>
+    public void AddCurrentCurvature(int row, bool toEnd, double weight)
+    {
+        int node = toEnd ? model.Branches[row].To : model.Branches[row].From;
+        double scaled = weight / Math.Sqrt(squared[node]);
+        AddFlowCurvature(row, toEnd, scaled);
+
+        Complex flow = Flow(row, toEnd);
+        var (a, b, angle) = Along(row, toEnd, Direction(flow));
+        ReadOnlySpan<double> byVoltage = toEnd
+            ? [0, flow.Magnitude - 2 * b, 0, -a, 0, -angle]
+            : [flow.Magnitude - 2 * a, 0, 0, -b, -angle, 0];
+        Dense.AddScaled(curvatures.AsSpan(6 * row), scaled, byVoltage);
+    }
+
     /// <summary>Adds the Hessian times a change of the variables.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddHessianProduct(Variation<T> change, Variation<T> derivative)

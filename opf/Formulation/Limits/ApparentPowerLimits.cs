@@ -7,7 +7,7 @@ namespace OpfCluster.Opf.Formulation.Limits;
 internal sealed class ApparentPowerLimits(LimitRules rules) : LimitFamily(rules)
 {
     private readonly BranchRatings ratings = rules.Ratings;
-    private readonly int[] branches = rules.Enforces(LimitGroups.Flow) ? rules.Ratings.Rated : [];
+    private readonly int[] branches = rules.Enforces(LimitGroups.Flow) ? rules.Ratings.RatedByPower : [];
 
     public override string Name => "flow";
 

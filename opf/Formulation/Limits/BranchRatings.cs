@@ -7,23 +7,37 @@ namespace OpfCluster.Opf.Formulation.Limits;
 internal sealed class BranchRatings
 {
     private readonly double[] ratings;
+    private readonly bool[] isCurrent;
 
-    public BranchRatings(GridModel model, Rating column, double scale)
+    public BranchRatings(StudySpec study, GridModel model, Rating column, double scale)
     {
         ratings = [.. model.Network.Branches.Select(branch => scale / model.BaseMva * Mva(branch, column))];
         Rated = [.. model.ClosedBranches.Where(row => ratings[row] > 0 && double.IsFinite(ratings[row]))];
+
+        // A line has no ratio, and no tap changer to give it one.
+        isCurrent = [.. model.Network.Branches.Select(branch => study.RatesLinesByCurrent && branch.Ratio == 0)];
+        foreach (var tap in study.Taps)
+            isCurrent[tap.Branch] = false;
     }
 
     /// <summary>The closed branches that have a rating.</summary>
     public int[] Rated { get; }
+    public int[] RatedByCurrent => Array.FindAll(Rated, IsCurrent);
+    public int[] RatedByPower => Array.FindAll(Rated, branch => !IsCurrent(branch));
 
     public double this[int branch] => ratings[branch];
+
+    public bool IsCurrent(int branch) => isCurrent[branch];
 
     /// <summary>The square of a rated branch's loading, as a share of its rating, at its heavier end.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T SquaredLoading<T>(FlowLanes<T> lanes, int branch) where T : unmanaged, ILanes<T>
     {
-        lanes.SquaredFlows(branch, out T from, out T to);
+        T from, to;
+        if (isCurrent[branch])
+            lanes.SquaredCurrents(branch, out from, out to);
+        else
+            lanes.SquaredFlows(branch, out from, out to);
         return T.Max(from, to) / T.All(ratings[branch] * ratings[branch]);
     }
 

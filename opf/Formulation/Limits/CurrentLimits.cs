@@ -1,0 +1,53 @@
+using System.Runtime.CompilerServices;
+using OpfCluster.Opf.Studies;
+
+namespace OpfCluster.Opf.Formulation.Limits;
+
+/// <summary>
+/// |S|/|V| ≤ rating at each end of a line, by its row. The upper side is the to end. It is the current that heats a
+/// conductor, and its rating is written as the MVA that it carries at 1 p.u.
+/// </summary>
+internal sealed class CurrentLimits(LimitRules rules) : LimitFamily(rules)
+{
+    private readonly BranchRatings ratings = rules.Ratings;
+    private readonly int[] lines = rules.Enforces(LimitGroups.Flow) ? rules.Ratings.RatedByCurrent : [];
+
+    public override string Name => "current";
+
+    public override bool SidesShareBound => true;
+
+    /// <summary>The reach is a share of the rating.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Scan<T>(FlowLanes<T> lanes, int active, double reach, LimitScan found)
+    {
+        foreach (int line in lines)
+        {
+            lanes.SquaredCurrents(line, out T from, out T to);
+            T near = T.All(ratings[line] * (1 - reach));
+            found.Add(active & T.Above(from, near * near), line, upper: false);
+            found.Add(active & T.Above(to, near * near), line, upper: true);
+        }
+    }
+
+    public override (double Value, double Bound) Measure(GridState state, Quantity limit)
+    {
+        var ends = Model.Branches[limit.Index];
+        double voltage = state.VoltageMagnitude(limit.Upper ? ends.To : ends.From);
+        return (state.ApparentPower(limit.Index, toEnd: limit.Upper) / voltage, ratings[limit.Index]);
+    }
+
+    public override double Excess(GridState state, Quantity limit)
+    {
+        var (current, rating) = Measure(state, limit);
+        return current - rating;
+    }
+
+    public override void Differentiate(GridState state, Quantity limit, double weight, IDerivativeSum sum) =>
+        sum.AddCurrent(limit.Index, toEnd: limit.Upper, weight);
+
+    public override LimitWording Describe(Quantity limit)
+    {
+        string subject = $"current on {LimitWording.NameBranch(Model, limit.Index)}";
+        return new("flow", subject, "rating", "MVA at 1 p.u.", Model.BaseMva) { Branch = limit.Index + 1 };
+    }
+}
