@@ -58,11 +58,17 @@ internal readonly unsafe struct LaneArray<T> where T : unmanaged, ILanes<T>
 
     public void CopyFrom(LaneArray<T> source) => source.Span.CopyTo(Span);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void CopyLane(int lane, double[] values)
+    {
+        for (int i = 0; i < Length; i++)
+            values[i] = this[i, lane];
+    }
+
     public double[] ToArray(int lane)
     {
         var values = new double[Length];
-        for (int i = 0; i < values.Length; i++)
-            values[i] = this[i, lane];
+        CopyLane(lane, values);
         return values;
     }
 }

@@ -40,7 +40,15 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
     private readonly LaneArray<T> row = new(4 * lanes.Model.Pattern.LongestRow);
     private readonly LaneArray<T> step = new(2 * lanes.Model.Size);
 
-    /// <summary>The lanes whose steps are counted.</summary>
+    /// <summary>L and the pivots' inverses, which only <see cref="Capture"/> needs.</summary>
+    private KeptFactors? kept;
+
+    /// <summary>
+    /// Whether the factors are those of the lanes' present state, so each further lane is only copied.
+    /// </summary>
+    private bool areFactorsCurrent;
+
+    /// <summary>The lanes whose steps are counted. Any other holds a copy of the first.</summary>
     public int Counted { get; set; } = -1;
 
     /// <summary>Steps taken, over those lanes.</summary>
@@ -122,6 +130,7 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public T Mismatch()
     {
+        areFactorsCurrent = false;
         T* voltage = lanes.Voltage.Start;
         T* power = lanes.Power.Start;
         T* target = lanes.Target.Start;
@@ -164,23 +173,23 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
     /// <summary>Copies one lane's admittances, and the factors of its Jacobian at its present state.</summary>
     public void Capture(int lane, JacobianFactors factors)
     {
-        for (int i = 0; i < own.Length; i++)
-        {
-            factors.Own[i] = own[i, lane];
-            factors.Free[i] = lanes.Free[i, lane];
-        }
-        for (int i = 0; i < mutual.Length; i++)
-            factors.Mutual[i] = mutual[i, lane];
+        kept ??= new KeptFactors(new(factors.Lower.Length), new(factors.InversePivot.Length));
+        if (!areFactorsCurrent)
+            Factorise(kept);
+        areFactorsCurrent = true;
 
-        Factorise(factors, lane);
-        for (int i = 0; i < upper.Length; i++)
-            factors.Upper[i] = upper[i, lane];
+        own.CopyLane(lane, factors.Own);
+        mutual.CopyLane(lane, factors.Mutual);
+        lanes.Free.CopyLane(lane, factors.Free);
+        kept.Lower.CopyLane(lane, factors.Lower);
+        kept.InversePivot.CopyLane(lane, factors.InversePivot);
+        upper.CopyLane(lane, factors.Upper);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Step(int active)
     {
-        T inverses = Factorise(copy: null, copiedLane: 0);
+        T inverses = Factorise(keep: null);
         int poor = active & ~T.Above(T.All(LargestInversePivot), inverses);
 
         // Back substitution.
@@ -204,8 +213,10 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
 
         for (int lane = 0; poor >> lane != 0; lane++)
         {
-            if (poor.Has(lane))
+            if (poor.Has(lane) && Counted.Has(lane))
                 PivotingStep.Solve(lanes, own, mutual, lane, step);
+            else if (poor.Has(lane))
+                CopyFirstStep(lane);
         }
 
         T moving = Lane.Ones<T>(active);
@@ -213,12 +224,18 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
             FlowLanes<T>.Move(lanes.Voltage.Start + i, x[i], x[i + 1], moving);
     }
 
+    private void CopyFirstStep(int lane)
+    {
+        for (int i = 0; i < step.Length; i++)
+            step[i, lane] = step[i, 0];
+    }
+
     /// <summary>
     /// Leaves U in <c>upper</c> and the forward-substituted mismatch in <c>step</c>. Gives the size of the pivots'
     /// inverses, or NaN.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private T Factorise(JacobianFactors? copy, int copiedLane)
+    private T Factorise(KeptFactors? keep)
     {
         T* voltage = lanes.Voltage.Start;
         T* power = lanes.Power.Start;
@@ -316,15 +333,17 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
                     result[3] = T.MulAdd(i2, w1, i3 * w3);
                 }
 
-                if (copy is null)
+                if (keep is null)
                     continue;
                 (pivot[0], pivot[1], pivot[2], pivot[3]) = (i0, i1, i2, i3);
                 for (nint k = 0; k < 4 * before; k++)
-                    copy.Lower[4 * lStart[i] + k] = ((double*)(work + k))[copiedLane];
+                    keep.Lower.Start[4 * lStart[i] + k] = work[k];
                 for (nint k = 0; k < 4; k++)
-                    copy.InversePivot[4 * i + k] = ((double*)(pivot + k))[copiedLane];
+                    keep.InversePivot.Start[4 * i + k] = pivot[k];
             }
         }
         return inverses;
     }
+
+    private sealed record KeptFactors(LaneArray<T> Lower, LaneArray<T> InversePivot);
 }
