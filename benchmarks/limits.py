@@ -89,7 +89,6 @@ LIMITS = [
     ("islands over scenarios", "8,192", "solve s.yaml --islands 1000", lambda: demo("scenarios: {sample: {count: 99, keep: 99}}")),
     ("population", "100000", "solve demo:30 --population 1e9", None),
     ("members × controls", "50,000,000", "solve demo:300 --algorithm pso --islands 1000 --population 1e5", None),
-    ("controls under auto", "6,000", "solve demo:20000", None),
     ("threads", "1024", "solve demo:30 --threads 1e6", None),
     ("runs", "1000", "compare demo:30 --algorithms pso --runs 1e9", None),
     ("runs in all", "20,000", "tune demo:30 --vary population=10:99:1 --runs 999", None),

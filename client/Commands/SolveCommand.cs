@@ -2,6 +2,7 @@ using System.CommandLine;
 using OpfCluster.Client.Output;
 using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Strategies;
 using OpfCluster.Opf.Studies;
 
@@ -53,6 +54,8 @@ internal static class SolveCommand
         var study = SearchFlags.Apply(parsed, Read(parsed.GetValue(StudyFile)));
         var problem = new OpfProblem(study);
         var plan = new SearchPlan(problem);
+        if (!clustered)
+            SolverWarmUp.Start(problem, OutputFolder.WarmUp);
         var folder = detached ? null : OutputFolder.Prepare(parsed.GetValue(Flags.Out));
 
         Console.Error.WriteLine(Summary.Heading(problem, plan));

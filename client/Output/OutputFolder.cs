@@ -43,6 +43,17 @@ internal sealed class OutputFolder
         }
     }
 
+    /// <summary>
+    /// Makes a result's texts and drops them, so that their code is compiled by the time it is needed.
+    /// </summary>
+    public static void WarmUp(SolveResult result)
+    {
+        result.ToJson();
+        ResultTables.Of(result);
+        Summary.Of(result);
+        ResultReport.ToHtml(result);
+    }
+
     public void Write(string name, string text) =>
         AtomicFile.Write(Path.Combine(path, name), Encoding.UTF8.GetBytes(text));
 

@@ -42,10 +42,6 @@ internal static class Summary
     public static string Of(SolveResult result)
     {
         bool interrupted = result.Status == SolveResult.Cancelled;
-        string lead = interrupted ? "INTERRUPTED. The best setting so far is " : "";
-        if (result.Scenarios is not null)
-            lead += Scenarios(result, result.Scenarios) + "\nThe most probable scenario is ";
-
         List<string> lines = [];
         if (result.Front is { Count: > 0 })
             lines.Add($"This is the best compromise. {Extent(result.Front)}");
@@ -57,23 +53,27 @@ internal static class Summary
             AddShortcomings(lines, result);
         lines.Add(Effort(result));
 
-        return lead + Of(result.Best, result.Contingencies, result.Warnings) + string.Join('\n', lines);
+        return Lead(result) + Details(result.Best, result.Contingencies, result.Warnings) + string.Join('\n', lines);
     }
 
-    public static string Of(Solution solution, Contingencies contingencies, IReadOnlyList<string> warnings)
+    public static string Of(Solution solution, Contingencies contingencies, IReadOnlyList<string> warnings) =>
+        Verdict(solution) + Details(solution, contingencies, warnings);
+
+    /// <summary>The lines that follow the verdict on a setting.</summary>
+    private static string Details(Solution solution, Contingencies contingencies, IReadOnlyList<string> warnings)
     {
         var broken = solution.Violations.Select(violation => violation.Description);
         var unsecurable = contingencies.Excluded.Select(exclusion => exclusion.Violation?.Description).OfType<string>();
         string[] lines =
         [
-            $"{Verdict(solution.Feasible)}: {Objectives(solution.Objectives)}",
             OutageCounts(contingencies),
             .. List("Broken limits", broken),
             .. List("Unsecurable outages, left out", unsecurable, LongestOutageList),
             .. List("Binding limits", solution.Binding.Select(WithPrice)),
+            .. PriceRange(solution) is { } prices ? [prices] : Array.Empty<string>(),
             .. warnings.Select(warning => $"Warning: {warning}"),
         ];
-        return string.Join('\n', lines) + "\n";
+        return $"\n{string.Join('\n', lines)}\n";
     }
 
     public static string Extent(IReadOnlyList<Solution> front)
@@ -92,6 +92,29 @@ internal static class Summary
         noun.EndsWith('s') || noun.EndsWith("ch", StringComparison.Ordinal) ? noun + "es" : noun + "s";
 
     private static string Verdict(bool feasible) => feasible ? "FEASIBLE" : "INFEASIBLE";
+
+    private static string Verdict(Solution solution) =>
+        $"{Verdict(solution.Feasible)}: {Objectives(solution.Objectives)}";
+
+    /// <summary>The verdict on a search, with why it ended. With scenarios, their list too.</summary>
+    private static string Lead(SolveResult result)
+    {
+        string setting = VerdictWords.IsOpen(result) && !result.Best.Feasible
+            ? $"not feasible yet: {Objectives(result.Best.Objectives)}"
+            : Verdict(result.Best);
+        string scenarios = result.Scenarios is null
+            ? ""
+            : $"\n{Scenarios(result)}\nThe most probable scenario is {setting}";
+
+        bool interrupted = result.Status == SolveResult.Cancelled;
+        if (VerdictWords.IsOpen(result))
+            return $"{(interrupted ? "INTERRUPTED" : "NOT SOLVED")}: {VerdictWords.NotYet(result)}{scenarios}";
+
+        int failed = result.Scenarios?.Count(scenario => !scenario.Best.Feasible) ?? 0;
+        string verdict = result.Scenarios is null ? setting : $"{Verdict(failed == 0)} {OverScenarios(result, failed)}";
+        string lead = interrupted ? "INTERRUPTED. The best setting so far is " : "";
+        return lead + verdict + VerdictWords.Caveat(result) + scenarios;
+    }
 
     private static string OutageCounts(Contingencies contingencies)
     {
@@ -124,32 +147,30 @@ internal static class Summary
         return $"{result.Algorithm}, seed {result.Seed}: {work} in {result.Seconds:0.0#} s.";
     }
 
-    private static string Scenarios(SolveResult result, IReadOnlyList<ScenarioResult> scenarios)
+    private static string Scenarios(SolveResult result)
     {
-        int failed = scenarios.Count(scenario => !scenario.Best.Feasible);
-        string[] lines =
-        [
-            $"{Verdict(failed == 0)} {OverScenarios(result, failed)}",
-            .. List("Scenarios", scenarios.Select(ScenarioLine), LongestOutageList),
-        ];
-        return string.Join('\n', lines);
-    }
+        string failure = VerdictWords.IsOpen(result) ? "not feasible yet" : Verdict(feasible: false);
+        return string.Join('\n', List("Scenarios", result.Scenarios!.Select(Line), LongestOutageList));
 
-    private static string ScenarioLine(ScenarioResult scenario, int index)
-    {
-        var best = scenario.Best;
-        string outcome = best.Feasible ? Objectives(best.Objectives) : $"INFEASIBLE: {best.Violations[0].Description}";
-        return $"{index + 1,3}  p {scenario.Probability:0.0000}  load {scenario.Load:0.000}  "
-            + $"wind {scenario.WindSpeed,5:0.00}  sun {scenario.Irradiance,4:0}  {outcome}";
+        string Line(ScenarioResult scenario, int index)
+        {
+            var best = scenario.Best;
+            string outcome = best.Feasible
+                ? Objectives(best.Objectives)
+                : $"{failure}: {best.Violations[0].Description}";
+            return $"{index + 1,3}  p {scenario.Probability:0.0000}  load {scenario.Load:0.000}  "
+                + $"wind {scenario.WindSpeed,5:0.00}  sun {scenario.Irradiance,4:0}  {outcome}";
+        }
     }
 
     /// <summary>What the search could not do, and for outages, the line that would leave them out.</summary>
     private static void AddShortcomings(List<string> lines, SolveResult result)
     {
         var best = result.Best;
-        if (best.Violations.Any(violation => violation.Outage is null))
+        bool isOpen = VerdictWords.IsOpen(result) && !best.Feasible;
+        if (isOpen || best.Violations.Any(violation => violation.Outage is null))
         {
-            lines.Add("No feasible setting was found; this is the least violating one.");
+            lines.Add(VerdictWords.LeastViolating(result));
             return;
         }
 

@@ -43,13 +43,14 @@ internal sealed class Dispatcher(string job, IGrainFactory grains, Silos silos, 
     /// <summary>The active silos that <see cref="peers"/> was made from.</summary>
     private SiloAddress[] members = [];
 
-    public Task<Outcome> RunAsync(Work work)
+    public async Task<Outcome> RunAsync(Work work, CancellationToken cancel)
     {
         var block = new Block(new(work));
+        using var cancelling = cancel.Register(() => block.Outcome.TrySetCanceled(cancel));
         lock (waiting)
             waiting.AddLast(block);
         Dispatch();
-        return block.Outcome.Task;
+        return await block.Outcome.Task.ConfigureAwait(false);
     }
 
     private static IEvaluationGrain GrainOn(SiloAddress silo, IGrainFactory grains) =>
@@ -71,7 +72,7 @@ internal sealed class Dispatcher(string job, IGrainFactory grains, Silos silos, 
     {
         lock (waiting)
         {
-            // A block that was taken back may since have been answered by its peer.
+            // A block that was taken back may since have been answered by its peer, and any may be cancelled.
             while (waiting.First?.Value.Outcome.Task.IsCompleted == true)
                 waiting.RemoveFirst();
             if (waiting.Count == 0)

@@ -98,15 +98,6 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
         return Solve(active);
     }
 
-    /// <summary>The mismatch of each node of the first lane's intact network, if the voltages were these.</summary>
-    public double[] MismatchAt(ReadOnlySpan<double> voltages)
-    {
-        LoadIntact(voltages);
-        Prepare(Lane.First(1));
-        newton.Mismatch();
-        return [.. Enumerable.Range(0, 2 * model.Size).Select(i => Lanes.Target[i, 0] - Lanes.Power[i, 0])];
-    }
-
     /// <summary>Factorises the Jacobian of a lane that the full Newton method has just solved.</summary>
     public void Capture(int lane, JacobianFactors factors) => newton.Capture(lane, factors);
 

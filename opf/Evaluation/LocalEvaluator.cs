@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Diagnostics;
 using OpfCluster.Opf.Formulation;
 
 namespace OpfCluster.Opf.Evaluation;
@@ -16,6 +17,8 @@ internal interface IWorkspaceTask<out TResult>
 internal abstract class LocalEvaluator : IEvaluator
 {
     private readonly Lazy<LocalEvaluator>[] scenarios;
+    private long sweepTicks;
+    private long sweptStates;
 
     private LocalEvaluator(OpfProblem problem)
     {
@@ -29,17 +32,33 @@ internal abstract class LocalEvaluator : IEvaluator
     /// <summary>How many searches the study is: one for each scenario, or one.</summary>
     public int ScenarioCount => Math.Max(1, scenarios.Length);
 
+    /// <summary>
+    /// What a state of a sweep has taken one thread here, on average. No search's course depends on it.
+    /// </summary>
+    public double SecondsPerState =>
+        (double)Interlocked.Read(ref sweepTicks) / Stopwatch.Frequency / Math.Max(1, Interlocked.Read(ref sweptStates));
+
     public static LocalEvaluator For(OpfProblem problem, int? vectorBits = null) =>
         VectorWidth.Run(new Factory(problem), vectorBits);
 
     /// <summary>The evaluator of one scenario. In a study that has none, this one.</summary>
     public LocalEvaluator OfScenario(int scenario) => scenarios.Length == 0 ? this : scenarios[scenario].Value;
 
-    public Outcome Run(Work work) => OfScenario(work.Scenario).Use(new CountedWork(work));
+    public Outcome Run(Work work)
+    {
+        long began = Stopwatch.GetTimestamp();
+        var outcome = OfScenario(work.Scenario).Use(new CountedWork(work));
+        if (work is SweepWork sweep)
+        {
+            Interlocked.Add(ref sweepTicks, Stopwatch.GetTimestamp() - began);
+            Interlocked.Add(ref sweptStates, 1 + sweep.Outages.Length);
+        }
+        return outcome;
+    }
 
     /// <summary>Queues the work on the scheduler that the caller runs on.</summary>
-    public Task<Outcome> RunAsync(Work work) =>
-        Task.Factory.StartNew(() => Run(work), CancellationToken.None, TaskCreationOptions.None, TaskScheduler.Current);
+    public Task<Outcome> RunAsync(Work work, CancellationToken cancel) =>
+        Task.Factory.StartNew(() => Run(work), cancel, TaskCreationOptions.None, TaskScheduler.Current);
 
     /// <summary>Lends a task a workspace, on the calling thread.</summary>
     public abstract TResult Use<TResult>(IWorkspaceTask<TResult> task);

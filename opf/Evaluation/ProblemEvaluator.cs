@@ -29,6 +29,11 @@ internal sealed class ProblemEvaluator(OpfProblem problem, int scenario, IEvalua
     private long powerFlows;
 
     public OpfProblem Problem => problem;
+
+    /// <summary>
+    /// Ends a solver's work early: its blocks are cancelled. A swarm's are not, as it stops by itself.
+    /// </summary>
+    public CancellationToken Stop { get; init; }
     public long PowerFlows => Interlocked.Read(ref powerFlows);
 
     /// <summary>The settings that its users have charged to the budget.</summary>
@@ -43,7 +48,8 @@ internal sealed class ProblemEvaluator(OpfProblem problem, int scenario, IEvalua
         int sizeOfVector = MostLanes * problem.Model.Size * (1 + outageGroups[0].Length);
         int candidatesInBlock = MostLanes * Math.Max(1, BlockSize / sizeOfVector);
 
-        var blocks = await RunAsync<Verdicts>(positions.Chunk(candidatesInBlock).SelectMany(BlocksFor));
+        var work = positions.Chunk(candidatesInBlock).SelectMany(BlocksFor);
+        var blocks = await RunAsync<Verdicts>(work, CancellationToken.None);
         return [.. blocks.Chunk(outageGroups.Length).SelectMany(AddUp)];
 
         IEnumerable<Work> BlocksFor(double[][] candidates) =>
@@ -51,19 +57,26 @@ internal sealed class ProblemEvaluator(OpfProblem problem, int scenario, IEvalua
     }
 
     /// <summary>One setting's intact state, and its state after each of the given outages.</summary>
-    public async Task<Sweep> SweepAsync(OperatingPoint point, StateId[] outages, double reach)
+    public Task<Sweep> SweepAsync(OperatingPoint point, StateId[] outages, double reach) =>
+        SweepAsync(new SweepWork(point, outages, reach));
+
+    public async Task<Sweep> SweepAsync(SweepWork whole)
     {
         int vectorsInBlock = SweepBlockSize / problem.Model.Size / MostLanes;
         int outagesInBlock = Math.Max(FewestOutagesInSweepBlock, vectorsInBlock * MostLanes);
-        var groups = outages.Chunk(outagesInBlock).DefaultIfEmpty([]);
+        var groups = whole.Outages.Chunk(outagesInBlock).DefaultIfEmpty([]);
 
-        var blocks = await RunAsync<Sweep>(groups.Select(group => new SweepWork(point, group, reach)));
+        var blocks = await RunAsync<Sweep>(groups.Select(group => whole with { Outages = group }));
         return blocks[0] with { Outages = [.. blocks.SelectMany(block => block.Outages)] };
     }
 
-    public async Task<TOutcome[]> RunAsync<TOutcome>(IEnumerable<Work> blocks) where TOutcome : Outcome
+    public Task<TOutcome[]> RunAsync<TOutcome>(IEnumerable<Work> blocks) where TOutcome : Outcome =>
+        RunAsync<TOutcome>(blocks, Stop);
+
+    private async Task<TOutcome[]> RunAsync<TOutcome>(IEnumerable<Work> blocks, CancellationToken cancel)
     {
-        var outcomes = await Task.WhenAll(blocks.Select(work => evaluator.RunAsync(work with { Scenario = scenario })));
+        var running = blocks.Select(work => evaluator.RunAsync(work with { Scenario = scenario }, cancel));
+        var outcomes = await Task.WhenAll(running);
         Interlocked.Add(ref powerFlows, outcomes.Sum(outcome => outcome.Count.Flows));
         return [.. outcomes.Cast<TOutcome>()];
     }

@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
 using System.Text.Json.Serialization;
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Formulation.Limits;
@@ -42,6 +43,18 @@ internal sealed record Sweep(
 /// <param name="Reach">How near a limit must be to be reported: see <see cref="LimitFamily.Scan"/>.</param>
 internal sealed record SweepWork(OperatingPoint Point, StateId[] Outages, double Reach) : Work
 {
+    /// <summary>An echo keeps more than this share of the intact state's margin.</summary>
+    private const double MarginOfEcho = 0.9;
+
+    /// <summary>
+    /// Whether to leave out a limit that holds after an outage, and is hardly nearer than it was before. In a large
+    /// network most findings are such echoes of the intact state.
+    /// </summary>
+    public bool OmitsEchoes { get; init; }
+
+    /// <summary>By outage, limits to report however far off they are.</summary>
+    public Dictionary<int, Quantity[]> Watched { get; init; } = [];
+
     public override Outcome Run<T>(Workspace<T> workspace)
     {
         if (!workspace.Solve(Point))
@@ -55,8 +68,24 @@ internal sealed record SweepWork(OperatingPoint Point, StateId[] Outages, double
             Intact: new StateReport(StateId.Intact, [.. workspace.FindingsIn(0)]),
             Outages: new StateReport[Outages.Length]);
 
-        workspace.Solver.Sweep(workspace.Resolve(Outages), new Observer<T>(this, workspace, sweep.Outages));
+        var observer = new Observer<T>(this, workspace, sweep.Outages, OmitsEchoes ? EchoLevels(workspace) : []);
+        workspace.Solver.Sweep(workspace.Resolve(Outages), observer);
         return sweep;
+    }
+
+    /// <summary>
+    /// For each limit of an outage that the intact state is near, the excess up to which it is an echo.
+    /// </summary>
+    private Dictionary<int, double> EchoLevels<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>
+    {
+        Dictionary<int, double> levels = [];
+        workspace.Scan(workspace.Problem.OutageLimits, Lane.First(1), Reach);
+        foreach (var (limit, excess) in workspace.FindingsIn(0))
+        {
+            if (excess < 0)
+                levels[limit.Code] = MarginOfEcho * excess;
+        }
+        return levels;
     }
 
     private static Finding[] Terms(OpfProblem problem, GridState intact)
@@ -67,8 +96,9 @@ internal sealed record SweepWork(OperatingPoint Point, StateId[] Outages, double
         return [.. terms];
     }
 
-    private sealed class Observer<T>(SweepWork work, Workspace<T> workspace, StateReport[] reports) : ISweepObserver
-        where T : unmanaged, ILanes<T>
+    private sealed class Observer<T>(
+        SweepWork work, Workspace<T> workspace, StateReport[] reports, Dictionary<int, double> echoLevels)
+        : ISweepObserver where T : unmanaged, ILanes<T>
     {
         public void Observe(ReadOnlySpan<int> outages, int settled, int converged)
         {
@@ -86,7 +116,20 @@ internal sealed record SweepWork(OperatingPoint Point, StateId[] Outages, double
         private StateReport Report(StateId state, int lane)
         {
             double stress = OutageStress.Value(workspace.Problem.Model, workspace.States[lane]);
-            return new StateReport(state, [.. workspace.FindingsIn(lane)], stress);
+            var findings = workspace.FindingsIn(lane);
+            if (echoLevels.Count > 0)
+                findings.RemoveAll(IsEcho);
+            foreach (var limit in work.Watched.GetValueOrDefault(state.Outage, []))
+            {
+                var family = workspace.Problem.OutageLimits.FamilyOf(limit);
+                if (!findings.Exists(finding => finding.Quantity == limit))
+                    findings.Add(new Finding(limit, family.Excess(workspace.States[lane], limit)));
+            }
+            return new StateReport(state, [.. findings], stress);
         }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private bool IsEcho(Finding finding) =>
+            echoLevels.TryGetValue(finding.Quantity.Code, out double level) && finding.Excess < level;
     }
 }

@@ -8,8 +8,8 @@ namespace OpfCluster.Opf.Evaluation;
 /// </summary>
 [JsonDerivedType(typeof(JudgeWork), "judge")]
 [JsonDerivedType(typeof(SweepWork), "sweep")]
-[JsonDerivedType(typeof(MismatchWork), "mismatch")]
 [JsonDerivedType(typeof(DerivativeWork), "derivatives")]
+[JsonDerivedType(typeof(SparseRowWork), "sparse-rows")]
 internal abstract record Work
 {
     /// <summary>The place of the scenario that it belongs to, in a study that has them.</summary>
@@ -20,8 +20,8 @@ internal abstract record Work
 
 [JsonDerivedType(typeof(Verdicts), "verdicts")]
 [JsonDerivedType(typeof(Sweep), "sweep")]
-[JsonDerivedType(typeof(Mismatch), "mismatch")]
 [JsonDerivedType(typeof(StateDerivatives), "derivatives")]
+[JsonDerivedType(typeof(SparseRows), "sparse-rows")]
 internal abstract record Outcome
 {
     /// <summary>The power flows that it took.</summary>
@@ -31,5 +31,6 @@ internal abstract record Outcome
 /// <summary>Does blocks of work for one study, here or elsewhere.</summary>
 internal interface IEvaluator
 {
-    Task<Outcome> RunAsync(Work work);
+    /// <summary>A block that has not been begun when the token is cancelled is left undone.</summary>
+    Task<Outcome> RunAsync(Work work, CancellationToken cancel);
 }

@@ -9,7 +9,6 @@ namespace OpfCluster.Opf.Evaluation;
 internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
 {
     private readonly LimitScan scan;
-    private bool isLoadShifted;
 
     public Workspace(OpfProblem problem)
     {
@@ -34,24 +33,11 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
     /// <summary>Null unless the study minimises the L-index.</summary>
     public StabilityIndex<T>? Stability { get; }
     public Sensitivities<T> Sensitivities => field ??= new Sensitivities<T>(this);
-
-    /// <summary>Puts one setting into every lane.</summary>
-    public void Load(OperatingPoint point)
-    {
-        RestoreLoad();
-        Problem.Controls.Broadcast(Lanes, point.Values);
-        if (point.LoadShift is null)
-            return;
-
-        isLoadShifted = true;
-        for (int i = 0; i < point.LoadShift.Length; i++)
-            Lanes.Load[i] += T.All(point.LoadShift[i]);
-    }
+    public SparseSensitivities<T> SparseSensitivities => field ??= new SparseSensitivities<T>(this);
 
     /// <summary>Puts a position into each of the first lanes.</summary>
     public void Load(ReadOnlySpan<double[]> positions)
     {
-        RestoreLoad();
         for (int lane = 0; lane < positions.Length; lane++)
             Problem.Controls.Load(Lanes, lane, positions[lane]);
     }
@@ -59,7 +45,7 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
     /// <summary>Solves the intact state of one setting in every lane. False if it does not converge.</summary>
     public bool Solve(OperatingPoint point)
     {
-        Load(point);
+        Problem.Controls.Broadcast(Lanes, point.Values);
         bool studySwitches = Problem.Study.SwitchesAtReactiveLimits;
         Solver.SwitchesAtReactiveLimits = studySwitches && !point.KeepsRegulating;
         int converged = Solver.SolveIntact(point.Start, Lane.First(T.Count), polish: true, counted: Lane.First(1));
@@ -90,12 +76,5 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
         for (int k = 0; k < values.Length; k++)
             values[k] = Problem.Objectives[k].Value(States[lane]);
         return values;
-    }
-
-    private void RestoreLoad()
-    {
-        if (isLoadShifted)
-            Lanes.Load.Broadcast(Problem.Model.CaseLoad);
-        isLoadShifted = false;
     }
 }

@@ -33,6 +33,12 @@ internal sealed record Control(ControlKind Kind, int Target, double Min, double 
     /// <summary>The width of the values that can be reached.</summary>
     public double Range => Step > 0 ? Steps * Step : Max - Min;
 
+    /// <summary>Where its own limits are too far off to search between, those limits.</summary>
+    public (double Least, double Most)? Limits { get; init; }
+
+    /// <summary>The highest value that can be reached.</summary>
+    public double Top => Step > 0 ? Math.Min(Min + Range, Max) : Max;
+
     /// <summary>The value at a position: on the nearest step, unless steps are <paramref name="relaxed"/>.</summary>
     public double ValueAt(double position, bool relaxed = false) => Step > 0 && !relaxed
         ? Math.Round(Min + Math.Round(position * Steps) * Step, Decimals)
@@ -49,7 +55,8 @@ internal sealed record Control(ControlKind Kind, int Target, double Min, double 
     /// <summary>How far a value is outside the range or off the steps.</summary>
     public double Violation(double value)
     {
-        double outside = Math.Max(Min - value, value - Max);
+        var (least, most) = Limits ?? (Min, Max);
+        double outside = Math.Max(least - value, value - most);
         double offStep = Step > 0 ? Math.Abs(value - Min - Step * Math.Round((value - Min) / Step)) : 0;
         return Math.Max(outside, offStep);
     }

@@ -16,6 +16,7 @@ internal sealed class ControlSpace
     {
         this.study = study;
         this.model = model;
+        Outputs = new OutputRanges(model);
         caseSusceptance = model.ByNode(bus => bus.Bs / model.BaseMva);
 
         var regulatingNodes = model.RunningUnits.Select(row => model.Units[row].Node).Distinct().Where(model.Regulates);
@@ -32,6 +33,7 @@ internal sealed class ControlSpace
         Searched = All[..Math.Max(1, All.Count(control => control.Range > 0))];
     }
 
+    public OutputRanges Outputs { get; }
     public Control[] All { get; }
     public Control[] Searched { get; }
     public int Dimension => Searched.Length;
@@ -90,9 +92,9 @@ internal sealed class ControlSpace
         if (!study.GeneratorPower)
             return new Control(ControlKind.Power, row, unit.Pg, unit.Pg, unit.Pg);
 
-        double min = double.IsFinite(unit.Pmin) ? unit.Pmin : model.Units[row].Pmin * model.BaseMva;
-        double max = double.IsFinite(unit.Pmax) ? unit.Pmax : model.Units[row].Pmax * model.BaseMva;
-        return new Control(ControlKind.Power, row, min, max, unit.Pg);
+        var (min, max) = Outputs.Of(row);
+        var limits = Outputs.LimitsOf(row);
+        return new Control(ControlKind.Power, row, min, max, unit.Pg) { Limits = limits == (min, max) ? null : limits };
     }
 
     private Control SetPoint(int node)

@@ -14,6 +14,9 @@ namespace OpfCluster.Opf.Jobs;
 /// </summary>
 internal sealed class Job
 {
+    /// <summary>A certificate also describes every state, and prices the limits that bind.</summary>
+    private const double SweepsPerCertificate = 2;
+
     private readonly LocalEvaluator local;
     private readonly StudySpec study;
 
@@ -34,6 +37,19 @@ internal sealed class Job
 
     /// <summary>Whether all islands have about the same work in an epoch.</summary>
     public bool IslandsAreAlike => Searches is [SwarmStrategy];
+
+    /// <summary>
+    /// About how long it takes to end: each search verifies its latest setting, and all are certified.
+    /// </summary>
+    public double SecondsToFinish
+    {
+        get
+        {
+            int certified = Searches.Length + Searches[study.MainScenario()].Front.Count;
+            double sweeps = Searches.Length + SweepsPerCertificate * certified;
+            return local.SecondsPerState * sweeps * (1 + local.Problem.Outages.Length);
+        }
+    }
 
     /// <summary>One epoch of each search that is not done.</summary>
     public Task RunEpochAsync(IJobHost host, double seconds)

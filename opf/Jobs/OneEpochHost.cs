@@ -37,6 +37,7 @@ internal sealed class OneEpochHost : InProcessHost
 
     private sealed class CopyingEvaluator(LocalEvaluator local) : IEvaluator
     {
-        public Task<Outcome> RunAsync(Work work) => Task.FromResult(PlainData.Copy(local.Run(PlainData.Copy(work))));
+        public Task<Outcome> RunAsync(Work work, CancellationToken cancel) =>
+            Task.FromResult(PlainData.Copy(local.Run(PlainData.Copy(work))));
     }
 }

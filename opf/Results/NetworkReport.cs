@@ -19,6 +19,15 @@ internal static class NetworkReport
         }
     }
 
+    /// <summary>An isolated bus has no price.</summary>
+    public static BusState[] WithPrices(GridModel model, IReadOnlyList<BusState> buses, double[] prices)
+    {
+        return [.. buses.Select((bus, row) => model.Topology.Live[row] ? Priced(bus, model.Pattern.NodeOf[row]) : bus)];
+
+        BusState Priced(BusState bus, int node) =>
+            bus with { Price = prices[2 * node], ReactivePrice = prices[2 * node + 1] };
+    }
+
     public static BranchState[] Branches<T>(
         OpfProblem problem, BranchFlow[] flows, BusState[] buses, OutageExtremes<T> extremes)
         where T : unmanaged, ILanes<T>

@@ -62,6 +62,21 @@ internal static class ObjectiveWords
         return words;
     }
 
+    /// <summary>The unit of a nodal price.</summary>
+    public static string PriceUnit(string objective) =>
+        objective == "cost" ? "$/MWh" : $"{UnitOf(objective) ?? objective} per MW";
+
+    /// <summary>Null where prices are not known.</summary>
+    public static string? PriceRange(Solution solution)
+    {
+        var cheapest = solution.Buses.MinBy(bus => bus.Price);
+        var dearest = solution.Buses.MaxBy(bus => bus.Price);
+        if (cheapest?.Price is null || dearest is null)
+            return null;
+        return $"Nodal prices, in {PriceUnit(solution.Objectives.Keys.First())}: "
+            + $"from {cheapest.Price:G4} at bus {cheapest.Bus} to {dearest.Price:G4} at bus {dearest.Bus}";
+    }
+
     private static string NamedAmount(string objective, double value) =>
         $"{objective} {Amount(objective, value)} {UnitOf(objective)}".TrimEnd();
 }

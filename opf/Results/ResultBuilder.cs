@@ -20,6 +20,10 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
     public SolveResult Build(double seconds, bool cancelled)
     {
         Solution[] bests = [.. searches.Select((search, scenario) => Certify(search.Choice(), scenario))];
+        var terminations = new Termination[searches.Length];
+        for (int scenario = 0; scenario < searches.Length; scenario++)
+            (bests[scenario], terminations[scenario]) = Appraise(bests[scenario], scenario, cancelled);
+
         int main = study.MainScenario();
         var problem = local.OfScenario(main).Problem;
         Solution[] front = [.. searches[main].Front.Select(point => Certify(point, main))];
@@ -30,6 +34,7 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
         {
             FormatVersion = SolveResult.CurrentFormat,
             Status = cancelled ? SolveResult.Cancelled : verdict,
+            Termination = TerminationReport.Worst(terminations),
             Algorithm = plan.Spec.Algorithm,
             Seed = plan.Spec.Seed,
             Evaluations = searches.Sum(search => search.Evaluations),
@@ -68,8 +73,23 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
         var problem = evaluator.Problem;
         double[] values = problem.Controls.Values(setting?.Position ?? problem.Controls.CasePosition());
         double[] start = setting?.Voltages ?? problem.Model.CaseVoltages();
-        var refined = HasFront ? null : (searches[scenario] as AutoStrategy)?.RefinedIncumbent();
-        return evaluator.Use(new Certifier(values, [start]) { Refined = refined });
+        return evaluator.Use(new Certifier(values, [start]) { Refined = RefinedIn(scenario) });
+    }
+
+    private WarmStart? RefinedIn(int scenario) =>
+        HasFront ? null : (searches[scenario] as AutoStrategy)?.RefinedChoice();
+
+    /// <summary>A certified setting with its nodal prices, where they are known, and why its search ended.</summary>
+    private (Solution, Termination) Appraise(Solution best, int scenario, bool cancelled)
+    {
+        var evaluator = local.OfScenario(scenario);
+        var problem = evaluator.Problem;
+        var optimality = RefinedIn(scenario) is { } refined ? evaluator.Use(new OptimalityAudit(refined)) : null;
+        if (optimality is not null)
+            best = best with { Buses = NetworkReport.WithPrices(problem.Model, best.Buses, optimality.Prices) };
+
+        var report = new TerminationReport(problem, plan, cancelled);
+        return (best, report.Of(searches[scenario], best, best.Feasible ? optimality?.Residual : null));
     }
 
     private List<string> Warnings(Solution[] bests)

@@ -44,7 +44,17 @@ public sealed record ShuntSetting(int Bus, double Mvar);
 
 /// <summary>A bus's intact voltage and band, and its lowest and highest voltage over the enforced outages.</summary>
 public sealed record BusState(
-    int Bus, double Vm, double Va, double Vmin, double? Vmax, double? Lowest, double? Highest);
+    int Bus, double Vm, double Va, double Vmin, double? Vmax, double? Lowest, double? Highest)
+{
+    /// <summary>
+    /// What one more MW of load here adds to the objective, outages included, with the stepped controls held. Only
+    /// <c>auto</c> knows it, for one objective.
+    /// </summary>
+    public double? Price { get; init; }
+
+    /// <summary>The same for one more MVAr.</summary>
+    public double? ReactivePrice { get; init; }
+}
 
 /// <summary>
 /// A closed branch's intact flow, its loading as a share of its rating, and its highest loading over the enforced

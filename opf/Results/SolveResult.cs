@@ -13,6 +13,9 @@ public sealed record SolveResult
 
     /// <summary><c>feasible</c>, <c>infeasible</c> or <c>cancelled</c>.</summary>
     public required string Status { get; init; }
+
+    /// <summary>Why the search ended. Null in the result of a release that did not say.</summary>
+    public Termination? Termination { get; init; }
     public required string Algorithm { get; init; }
     public long Seed { get; init; }
     public long Evaluations { get; init; }
@@ -51,6 +54,28 @@ public sealed record SolveResult
     public required IReadOnlyList<HistoryPoint> History { get; init; }
 
     public string ToJson() => JsonSerializer.Serialize(this, ResultJson.Default.SolveResult);
+}
+
+/// <summary>Why a search ended.</summary>
+public sealed record Termination
+{
+    internal const string Optimal = "optimal", Stalled = "stalled", CutShort = "cut-short", NoFlow = "no-flow";
+
+    /// <summary>
+    /// <c>optimal</c> at a point that meets the optimality conditions, <c>stalled</c> at any other that it could not
+    /// improve, <c>cut-short</c> by its budget, its time limit or an interrupt, or <c>no-flow</c> if it found no
+    /// setting that has a power flow.
+    /// </summary>
+    public required string Reason { get; init; }
+
+    /// <summary>The same in words.</summary>
+    public required string Cause { get; init; }
+
+    /// <summary>
+    /// How far the best setting is from meeting the optimality conditions, as a share of a usual marginal cost. Only
+    /// <c>auto</c> knows it, for a feasible setting and one objective.
+    /// </summary>
+    public double? Residual { get; init; }
 }
 
 /// <summary>One state of load and weather, and its setting.</summary>

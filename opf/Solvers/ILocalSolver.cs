@@ -17,8 +17,8 @@ internal interface ILocalSolver
     /// <summary>No step charges the budget more evaluations than this.</summary>
     int MostEvaluationsInStep { get; }
 
-    /// <summary>Why it cannot take a problem, in the user's words. Null if it can.</summary>
-    string? Refusal(OpfProblem problem);
+    /// <summary>How near a limit must be for a <see cref="Screening"/> to tell of it. 0 asks for the broken.</summary>
+    double ScreeningReach { get; }
 
     /// <summary>Roughly the arithmetic operations of one step, by which strategies measure out effort.</summary>
     double StepCost(OpfProblem problem);
@@ -32,8 +32,8 @@ internal interface ILocalSolver
     /// <param name="evaluator">Where power flows are solved.</param>
     Task<LocalSolve> StepAsync(LocalSolve solve, double tolerance, ProblemEvaluator evaluator);
 
-    /// <summary>After a step: adds outages to the working set, and may drop those that have gone idle.</summary>
-    LocalSolve Admit(LocalSolve solve, int[] outages);
+    /// <summary>After a step: adds the violated outages to the working set, and perhaps others that are near.</summary>
+    LocalSolve Admit(LocalSolve solve, Screening screening, OpfProblem problem);
 
     /// <summary>After a step: goes on without some outages of the working set.</summary>
     LocalSolve Waive(LocalSolve solve, int[] outages);

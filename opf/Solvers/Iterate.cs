@@ -12,6 +12,9 @@ internal sealed record Iterate(double[] Position, double[] Voltages)
     public Multipliers Multipliers { get; init; } = Multipliers.None;
     public SolverMemory? Memory { get; init; }
 
+    /// <summary>Whether it is only a guess, so that a solver need not stay near it, nor go by its voltages.</summary>
+    public bool IsCold { get; init; }
+
     /// <summary>The setting as a solver sees it: off the steps, and with reactive limits as constraints.</summary>
     public OperatingPoint Relaxed(OpfProblem problem) =>
         new(problem.Controls.Values(Position, relaxed: true), Voltages, KeepsRegulating: true);

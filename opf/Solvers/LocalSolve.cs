@@ -33,8 +33,10 @@ internal sealed record LocalSolve(Subproblem Problem, Iterate Iterate)
     /// <summary>The objectives at the iterate. Null before its first step, and where it has no power flow.</summary>
     public double[]? Objectives { get; init; }
 
-    /// <summary>Whether the intact state is that of a milder problem, as the real one has no power flow yet.</summary>
-    public bool IsIntactEased { get; init; }
+    /// <summary>
+    /// The goal's value at the optimum of the last step's model. Null if that says little of the real one.
+    /// </summary>
+    public double? Forecast { get; init; }
 
     /// <summary>Empty unless it has stalled.</summary>
     public Obstacle[] Obstacles { get; init; } = [];

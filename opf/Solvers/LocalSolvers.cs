@@ -1,4 +1,6 @@
 using System.Text.Json.Serialization;
+using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Solvers.Interior;
 using OpfCluster.Opf.Solvers.Sqp;
 
 namespace OpfCluster.Opf.Solvers;
@@ -6,7 +8,24 @@ namespace OpfCluster.Opf.Solvers;
 /// <summary>The only place outside a solver's own folder that names it.</summary>
 internal static class LocalSolvers
 {
-    public static ILocalSolver Default { get; } = new SqpSolver();
+    /// <summary>The dense method's cost grows with the cube of the controls, and beyond these it loses.</summary>
+    private const int MostControlsWithOutagesOrCorners = 250, MostControlsWithSteps = 500;
+
+    /// <summary>
+    /// The dense method has exact rows for each outage, a model to round on, and cheaper restarts from a corner. That
+    /// wins on a small study that needs them: see docs/performance.md.
+    /// </summary>
+    public static ILocalSolver For(OpfProblem problem)
+    {
+        var controls = problem.Controls.Searched;
+        bool hasSteps = Array.Exists(controls, control => control.Steps > 0);
+        bool hasOutagesOrCorners = problem.Outages.Length > 0 || UnitCorners.AnyIn(problem);
+        bool denseWins = (hasSteps && controls.Length <= MostControlsWithSteps)
+            || (hasOutagesOrCorners && controls.Length <= MostControlsWithOutagesOrCorners);
+
+        var sparse = new InteriorSolver();
+        return denseWins ? new SqpSolver(sparse) : sparse;
+    }
 }
 
 /// <summary>
@@ -14,4 +33,5 @@ internal static class LocalSolvers
 /// able to go on without it: a checkpoint from another release has none.
 /// </summary>
 [JsonDerivedType(typeof(SqpMemory), "sqp")]
+[JsonDerivedType(typeof(InteriorMemory), "interior")]
 internal abstract record SolverMemory;

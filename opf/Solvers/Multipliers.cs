@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
 
@@ -10,9 +11,13 @@ internal sealed record Multipliers(Dictionary<long, double> OfRows, int[] Active
 {
     public static Multipliers None { get; } = new([], []);
 
+    /// <summary>False for <see cref="None"/>. An optimum may have no row that binds, but it has its bounds.</summary>
+    [JsonIgnore]
+    public bool AreKnown => ActiveBounds.Length > 0;
+
     public double Of(Row row) => OfRows.GetValueOrDefault(row.Key);
 
     public double Of(StateId state, Quantity quantity) => OfRows.GetValueOrDefault(Row.KeyOf(state.Outage, quantity));
 
-    public int ActiveBound(int control) => ActiveBounds.Length == 0 ? 0 : ActiveBounds[control];
+    public int ActiveBound(int control) => AreKnown ? ActiveBounds[control] : 0;
 }

@@ -1,4 +1,5 @@
 using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Formulation;
 
 namespace OpfCluster.Opf.Solvers;
 
@@ -9,10 +10,28 @@ internal sealed record WorkingSet(StateId[] States, Dictionary<int, double> Stre
 {
     public static WorkingSet Empty { get; } = new([], []);
 
+    /// <summary>
+    /// The keys of the limits that have had a multiplier. Sweeps report them however far off they are, since one that
+    /// was forgotten would soon be broken again.
+    /// </summary>
+    public long[] Watched { get; init; } = [];
+
     public int[] Outages() => Array.ConvertAll(States, state => state.Outage);
 
     public WorkingSet With(IEnumerable<int> outages) =>
         this with { States = [.. States, .. StateId.After(outages.Except(Outages()))] };
 
+    public WorkingSet Watching(Multipliers multipliers)
+    {
+        var limits = multipliers.OfRows.Keys.Where(key => Row.QuantityOf(key).Role == QuantityRole.Limit);
+        var afterOutages = limits.Where(key => !new StateId(Row.OutageOf(key)).IsIntact);
+        return this with { Watched = [.. Watched.Union(afterOutages)] };
+    }
+
     public WorkingSet Where(Predicate<StateId> stays) => this with { States = Array.FindAll(States, stays) };
 }
+
+/// <summary>What a sweep of the outages outside a working set has found.</summary>
+/// <param name="Violated">Those that must join it.</param>
+/// <param name="States">A report on each.</param>
+internal sealed record Screening(int[] Violated, StateReport[] States);

@@ -25,7 +25,8 @@ internal sealed class IslandState
     /// <param name="stop">Makes it report early.</param>
     public async Task<Report> AdvanceAsync(Order order, LocalEvaluator local, IEvaluator blocks, CancellationToken stop)
     {
-        var evaluator = new ProblemEvaluator(local.OfScenario(order.Scenario).Problem, order.Scenario, blocks);
+        var problem = local.OfScenario(order.Scenario).Problem;
+        var evaluator = new ProblemEvaluator(problem, order.Scenario, blocks) { Stop = stop };
         var report = await order.ExecuteAsync(this, evaluator, new SearchPlan(local.Problem), stop);
         return report with { PowerFlows = evaluator.PowerFlows };
     }

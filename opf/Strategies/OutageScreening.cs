@@ -24,16 +24,17 @@ internal static class OutageScreening
         OutageRanking.MostSevere(states, Feasibility.SearchTolerance, perLimit: 1);
 
     /// <summary>Sweeps the outages that a solve has neither in its working set nor waived.</summary>
-    public static async Task<int[]> FindViolatedAsync(LocalSolve solve, ProblemEvaluator evaluator)
+    public static async Task<Screening> ScreenAsync(LocalSolve solve, double reach, ProblemEvaluator evaluator)
     {
         int[] workingSet = solve.Iterate.WorkingSet.Outages();
         var every = Enumerable.Range(0, evaluator.Problem.Outages.Length);
         var others = StateId.After(every.Except([.. workingSet, .. solve.Problem.Waived]));
         if (others.Length == 0)
-            return [];
+            return new Screening([], []);
 
-        var sweep = await evaluator.SweepAsync(solve.Iterate.Relaxed(evaluator.Problem), others, reach: 0);
+        var point = solve.Iterate.Relaxed(evaluator.Problem);
+        var sweep = await evaluator.SweepAsync(new SweepWork(point, others, reach) { OmitsEchoes = reach > 0 });
         int expectedSize = workingSet.Length + others.Length / OutagesPerExpectedMember;
-        return [.. Violated(sweep.Outages).Take(MostAdmitted(expectedSize))];
+        return new Screening([.. Violated(sweep.Outages).Take(MostAdmitted(expectedSize))], sweep.Outages);
     }
 }

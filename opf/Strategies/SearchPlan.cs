@@ -52,10 +52,11 @@ internal sealed class SearchPlan
         dimension = problem.Controls.Dimension;
         Spec = problem.Study.Search;
         Algorithm = Spec.Algorithm == SearchSpec.Auto ? null : FindAlgorithm(Spec.Algorithm);
-        string? refusal = Algorithm is null ? Solver.Refusal(problem) : Refusal(Algorithm);
+        string? refusal = Algorithm is null ? null : Refusal(Algorithm);
         if (refusal is not null)
             throw new Origin(problem.Study.Source.Name).Error(refusal);
 
+        Solver = LocalSolvers.For(problem);
         Islands = Spec.Islands ?? (Algorithm is null ? AutoIslands : SwarmIslands);
         Population = Spec.Population ?? DefaultPopulation();
         Budget = Spec.Evaluations ?? DefaultBudget();
@@ -72,7 +73,7 @@ internal sealed class SearchPlan
     public Algorithm? Algorithm { get; }
 
     /// <summary>What <c>auto</c> refines with.</summary>
-    public ILocalSolver Solver { get; } = LocalSolvers.Default;
+    public ILocalSolver Solver { get; }
     public int Islands { get; }
 
     /// <summary>The members of each island.</summary>

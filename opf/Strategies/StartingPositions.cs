@@ -52,7 +52,7 @@ internal static class StartingPositions
         foreach (var control in problem.Controls.All.Where(control => control.Kind == ControlKind.Power))
             AddUnit(control.Target, control.Min, control.Max);
         foreach (int slack in model.Roles.Slacks)
-            AddUnit(slack, model.Units[slack].Pmin * model.BaseMva, model.Units[slack].Pmax * model.BaseMva);
+            AddUnit(slack, problem.Controls.Outputs.Of(slack).Least, problem.Controls.Outputs.Of(slack).Most);
         return [.. unmet.Zip(room, (load, range) => Math.Clamp(load / range, 0, 1))];
 
         void AddUnit(int unit, double least, double most)

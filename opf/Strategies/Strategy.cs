@@ -15,6 +15,9 @@ internal abstract class Strategy
     public long PowerFlows { get; set; }
     public long Migrations { get; set; }
     public bool IsDone { get; set; }
+
+    /// <summary>Whether it is done because its evaluations have run out.</summary>
+    public bool IsOutOfBudget { get; set; }
     public Incumbent? Incumbent { get; set; }
 
     /// <summary>With several objectives, the Pareto archive. It survives every outage the incumbent does.</summary>
@@ -56,7 +59,7 @@ internal abstract class Strategy
     }
 
     /// <summary>The setting to report: the best compromise where there is a front.</summary>
-    public Incumbent? Choice() =>
+    public virtual Incumbent? Choice() =>
         Front.Count > 0 ? Front[Pareto.Compromise([.. Front.Select(point => point.Objectives)])] : Incumbent;
 
     /// <summary>An order for each island.</summary>

@@ -1,10 +1,11 @@
 using System.Text.Json.Nodes;
+using OpfCluster.Opf.Results;
 using OpfCluster.Reports.Pages;
 using static OpfCluster.Reports.Pages.Plot;
 
 namespace OpfCluster.Reports.Results;
 
-/// <summary>The network as a chart, with the limits that bind or are broken marked.</summary>
+/// <summary>The network as a chart, with its nodal prices, and the limits that bind or are broken marked.</summary>
 internal sealed class NetworkDrawing
 {
     /// <summary>Up to so many buses, each shows its number.</summary>
@@ -16,11 +17,17 @@ internal sealed class NetworkDrawing
     /// <summary>For the ends of branches. A branch is about 1 long.</summary>
     private const int Decimals = 2;
 
+    /// <summary>
+    /// The colours leave out one price in this many at each end, or one spike would wash out the rest.
+    /// </summary>
+    private const int PricesPerOutlier = 50;
+
     private const int NoBus = -1;
 
     private readonly Solution solution;
     private readonly int[] buses;
     private readonly Dictionary<int, int> nodeOfBus;
+    private readonly Dictionary<int, double> priceAt;
     private readonly double[] x;
     private readonly double[] y;
 
@@ -30,9 +37,12 @@ internal sealed class NetworkDrawing
         var branchEnds = solution.Branches.SelectMany(branch => new[] { branch.From, branch.To });
         buses = [.. branchEnds.Union(solution.Generators.Select(unit => unit.Bus))];
         nodeOfBus = Enumerable.Range(0, buses.Length).ToDictionary(node => buses[node]);
+        var priced = solution.Buses.Where(bus => bus.Price is not null && nodeOfBus.ContainsKey(bus.Bus));
+        priceAt = priced.ToDictionary(bus => bus.Bus, bus => bus.Price!.Value);
         (x, y) = NetworkLayout.Of(Neighbours());
     }
 
+    private string PriceUnit => ObjectiveWords.PriceUnit(solution.Objectives.Keys.First());
     private bool LabelsEachBus => buses.Length <= MostLabels;
     private bool MarksEachBus => buses.Length <= MostMarkers;
 
@@ -51,8 +61,8 @@ internal sealed class NetworkDrawing
         [
             Branches("branch", solution.Branches, Grey, Size / 6).With("showlegend", false),
             Branches("critical outage", CriticalOutages(), Green, width: 3, dash: "dot"),
-            PlainBuses(),
-            Buses("generator", unitBuses, Blue, "square", Size + 1, bus => $"generator at bus {bus}"),
+            priceAt.Count > 0 ? PricedBuses() : PlainBuses(),
+            Generators(unitBuses),
             .. Marks("binds", solution.Binding, Orange, "circle-open"),
             .. Marks("broken", solution.Violations, Red, "x"),
         ];
@@ -86,13 +96,44 @@ internal sealed class NetworkDrawing
         return solution.Branches.Where(branch => rows.Contains(branch.Row));
     }
 
-    private JsonObject PlainBuses()
+    private JsonObject PlainBuses() =>
+        WithLabels(Buses("bus", MarksEachBus ? buses : [], Grey, "circle", Size - 2, Describe), buses);
+
+    /// <summary>A large network shows a sample of its buses, evenly from the cheapest to the dearest.</summary>
+    private JsonObject PricedBuses()
     {
-        var trace = Buses("bus", MarksEachBus ? buses : [], Grey, "circle", Size - 2, bus => $"bus {bus}");
+        int[] byPrice = [.. priceAt.Keys.OrderBy(bus => priceAt[bus])];
+        int stride = (byPrice.Length + MostMarkers - 1) / MostMarkers;
+        int[] shown = [.. byPrice.Where((_, rank) => rank % stride == 0 || rank == byPrice.Length - 1)];
+        int outliers = byPrice.Length / PricesPerOutlier;
+
+        var trace = Buses("bus", shown, Grey, "circle", Size + 2, Describe).With("showlegend", false);
+        var marker = trace["marker"]!;
+        marker["color"] = Numbers(shown.Select(bus => (double?)priceAt[bus]));
+        marker["colorscale"] = "Viridis";
+        marker["cmin"] = priceAt[byPrice[outliers]];
+        marker["cmax"] = priceAt[byPrice[^(outliers + 1)]];
+        var title = new JsonObject { ["text"] = $"price ({PriceUnit})", ["side"] = "right" };
+        marker["colorbar"] = new JsonObject { ["title"] = title, ["thickness"] = 10, ["len"] = 0.6 };
+        return WithLabels(trace, shown);
+    }
+
+    /// <summary>Around a price, only an outline, so that its colour shows.</summary>
+    private JsonObject Generators(int[] at)
+    {
+        var (symbol, size) = priceAt.Count > 0 ? ("square-open", Size + 4) : ("square", Size + 1);
+        return Buses("generator", at, Blue, symbol, size, bus => $"generator at {Describe(bus)}");
+    }
+
+    private string Describe(int bus) =>
+        priceAt.TryGetValue(bus, out double price) ? $"bus {bus}: {price:G5} {PriceUnit}" : $"bus {bus}";
+
+    private JsonObject WithLabels(JsonObject trace, int[] numbers)
+    {
         if (LabelsEachBus)
         {
             trace["mode"] = "markers+text";
-            trace["text"] = Texts(buses.Select(bus => $"{bus}"));
+            trace["text"] = Texts(numbers.Select(bus => $"{bus}"));
             trace["textposition"] = "top right";
         }
         return trace;

@@ -60,16 +60,18 @@ internal sealed class ResultReport
     private void AddVerdict()
     {
         string lead = result.Status == SolveResult.Cancelled ? "Interrupted. Best so far: " : "";
-        string verdict = $"{Feasibility(best.Feasible)}: {Objectives(best.Objectives)}";
+        bool isOpen = VerdictWords.IsOpen(result);
+        string feasibility = isOpen && !best.Feasible ? "Not feasible yet" : Feasibility(best.Feasible);
+        string verdict = $"{feasibility}: {Objectives(best.Objectives)}";
         var scenarios = result.Scenarios ?? [];
+        int failed = scenarios.Count == 0 ? (best.Feasible ? 0 : 1) : scenarios.Count(each => !each.Best.Feasible);
+        string whole = scenarios.Count == 0 ? verdict : $"{Feasibility(failed == 0)} {OverScenarios(result, failed)}";
+        if (isOpen)
+            page.Verdict($"Not solved: {VerdictWords.NotYet(result)}", good: false);
+        else
+            page.Verdict(lead + whole + VerdictWords.Caveat(result), good: failed == 0);
         if (scenarios.Count == 0)
-        {
-            page.Verdict(lead + verdict, good: best.Feasible);
             return;
-        }
-
-        int failed = scenarios.Count(scenario => !scenario.Best.Feasible);
-        page.Verdict($"{lead}{Feasibility(failed == 0)} {OverScenarios(result, failed)}", good: failed == 0);
 
         int mostProbable = scenarios.Index().MaxBy(scenario => scenario.Item.Probability).Index;
         page.Paragraph("The setting and charts below are those of the most probable scenario, "
@@ -81,7 +83,7 @@ internal sealed class ResultReport
     private void AddRemarks()
     {
         if (!best.Feasible)
-            page.Paragraph("No feasible setting was found; this is the least violating one.");
+            page.Paragraph(VerdictWords.LeastViolating(result));
         if (result.Front is { Count: > 0 })
             page.Paragraph("This is the best compromise of the Pareto front.");
         page.Paragraph(OutageCounts(result.Contingencies));
@@ -208,6 +210,8 @@ internal sealed class ResultReport
         if (best.Branches.Count > 0)
         {
             page.Heading("What binds");
+            if (PriceRange(best) is { } prices)
+                page.Paragraph($"{prices}.");
             new NetworkDrawing(best).AddTo(page);
         }
 

@@ -34,8 +34,8 @@ internal static class ResultTables
     private static string Buses(Solution solution)
     {
         var rows = solution.Buses.Select(bus =>
-            Cells(bus.Bus, bus.Vm, bus.Va, bus.Vmin, bus.Vmax, bus.Lowest, bus.Highest));
-        return Table("bus,vm_pu,va_deg,vmin_pu,vmax_pu,lowest_pu,highest_pu", rows);
+            Cells(bus.Bus, bus.Vm, bus.Va, bus.Vmin, bus.Vmax, bus.Lowest, bus.Highest, bus.Price, bus.ReactivePrice));
+        return Table("bus,vm_pu,va_deg,vmin_pu,vmax_pu,lowest_pu,highest_pu,price,reactive_price", rows);
     }
 
     private static string Branches(Solution solution)

@@ -117,7 +117,8 @@ internal sealed class ActiveFactors
     }
 
     /// <summary>Minimises gᵀx + ½xᵀHx subject to Nᵀx = b. On entry <paramref name="multipliers"/> holds b.</summary>
-    public void SolveEqualities(double[] gradient, Span<double> x, Span<double> multipliers)
+    /// <returns>The minimum.</returns>
+    public double SolveEqualities(double[] gradient, Span<double> x, Span<double> multipliers)
     {
         // y = R⁻ᵀb, in place.
         for (int i = 0; i < r.Count; i++)
@@ -125,14 +126,22 @@ internal sealed class ActiveFactors
 
         // x = J₁y − J₂J₂ᵀg, and the multipliers are −R⁻¹(y + J₁ᵀg).
         x.Clear();
+        double minimum = 0;
         for (int i = 0; i < r.Count; i++)
         {
+            double slope = Dense.Dot(gradient, j[i]);
             Dense.AddScaled(x, multipliers[i], j[i]);
-            multipliers[i] = -(multipliers[i] + Dense.Dot(gradient, j[i]));
+            minimum += multipliers[i] * (slope + multipliers[i] / 2);
+            multipliers[i] = -(multipliers[i] + slope);
         }
         for (int i = r.Count; i < j.Length; i++)
-            Dense.AddScaled(x, -Dense.Dot(gradient, j[i]), j[i]);
+        {
+            double slope = Dense.Dot(gradient, j[i]);
+            Dense.AddScaled(x, -slope, j[i]);
+            minimum -= slope * slope / 2;
+        }
         BackSubstitute(multipliers);
+        return minimum;
     }
 
     /// <summary>Multiplies by R⁻¹, in place.</summary>

@@ -53,6 +53,9 @@ internal sealed class ElasticProgram
     private readonly double[] multipliers;
     private readonly double[] rates;
 
+    /// <summary>A lower bound on the minimum, which each change of the active set raises.</summary>
+    private double dualValue;
+
     /// <param name="cholesky">The lower factor of H, which is used up.</param>
     /// <param name="gradient">g.</param>
     /// <param name="rows">Each aᵢ.</param>
@@ -116,7 +119,10 @@ internal sealed class ElasticProgram
         return result;
     }
 
-    public void Solve()
+    /// <summary>
+    /// False as soon as the minimum is known to be above a ceiling. <see cref="X"/> is then no solution.
+    /// </summary>
+    public bool Solve(double ceiling = double.PositiveInfinity)
     {
         RegainDualFeasibility();
 
@@ -130,11 +136,16 @@ internal sealed class ElasticProgram
                 break;
 
             foreach (int constraint in violated.AsSpan(0, count))
+            {
+                if (dualValue > ceiling)
+                    return false;
                 Enforce(constraint);
+            }
             iterationsLeft -= count;
         }
 
         SnapToBounds();
+        return true;
     }
 
     /// <summary>
@@ -152,7 +163,7 @@ internal sealed class ElasticProgram
             Array.Clear(X);
             for (int slot = 0; slot < active.Count; slot++)
                 multipliers[slot] = -Excess(active[slot]);
-            factors.SolveEqualities(gradient, X, multipliers);
+            dualValue = factors.SolveEqualities(gradient, X, multipliers);
 
             for (int slot = active.Count - 1; slot >= 0; slot--)
             {
@@ -161,6 +172,9 @@ internal sealed class ElasticProgram
             }
         }
         while (active.Count != countBefore);
+
+        for (int row = 0; row < rows.Length; row++)
+            dualValue += flipped[row] ? weights[row] * Constants[row] : 0;
     }
 
     /// <summary>Lists the violated constraints, the furthest first, and counts them.</summary>
@@ -209,6 +223,7 @@ internal sealed class ElasticProgram
                 Dense.AddScaled(X, -step, factors.Direction);
             Dense.AddScaled(multipliers, -step, rates.AsSpan(0, active.Count));
             multiplier += step;
+            dualValue += step * (excess - step * factors.Slope / 2);
 
             if (blockingSlot < 0)
             {

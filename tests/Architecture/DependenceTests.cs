@@ -43,14 +43,14 @@ public partial class DependenceTests
     [InlineData("OpfCluster.Grains")]
     [InlineData("OpfCluster.Silo")]
     [InlineData("opfcluster")]
-    public void Nothing_outside_the_solvers_uses_the_SQP_solver(string assembly)
+    public void Nothing_outside_the_solvers_uses_a_solvers_insides(string assembly)
     {
         var uses = Uses.In(System.Reflection.Assembly.Load(assembly), "OpfCluster");
 
-        var ofSqp = uses.Where(use => IsIn(use.Used, "opf/Solvers/Sqp/"));
+        var insides = uses.Where(use => IsIn(use.Used, "opf/Solvers/Sqp/") || IsIn(use.Used, "opf/Solvers/Interior/"));
 
         Assert.NotEmpty(uses);
-        AssertNone(ofSqp.Where(use => !IsIn(use.User, "opf/Solvers/")));
+        AssertNone(insides.Where(use => !IsIn(use.User, "opf/Solvers/")));
     }
 
     [Theory]

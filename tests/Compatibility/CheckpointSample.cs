@@ -15,9 +15,13 @@ namespace OpfCluster.Tests.Compatibility;
 /// </summary>
 internal sealed class CheckpointSample
 {
-    public CheckpointSample(string name)
+    public CheckpointSample(string name) : this(JsonNode.Parse(File.ReadAllText(Released.PathOf(name))))
     {
-        Json = JsonNode.Parse(File.ReadAllText(Released.PathOf(name)));
+    }
+
+    public CheckpointSample(JsonNode json)
+    {
+        Json = json;
         Spec = PlainData.Read<StudySpec>(Bytes(Json["Study"]));
         Local = LocalEvaluator.For(new OpfProblem(Spec));
     }

@@ -85,6 +85,27 @@ public class CheckpointTests
     }
 
     [Theory]
+    [InlineData("checkpoints-1/auto.json")]
+    [InlineData("checkpoints-1/pso.json")]
+    public void A_position_of_format_1_keeps_its_output_where_a_limit_is_far_off(string name)
+    {
+        const double FarLimit = 1e9, Output = 42;
+        var sample = new CheckpointSample(name);
+        var unit = sample.Local.Problem.Controls.Searched[0];
+        sample.Json["Study"]["Network"]["Generators"][unit.Target]["Pmax"] = FarLimit;
+        var stored = sample.Json["Searches"][0]["Incumbent"];
+        double[] position = Doubles(stored["Position"]);
+        position[0] = (Output - unit.Min) / (FarLimit - unit.Min);
+        stored["Position"] = ToNode(position);
+        var far = new CheckpointSample(sample.Json);
+
+        var restored = far.Restore().Job.Searches[0].Incumbent.Position;
+
+        Assert.Equal(Output, far.Local.Problem.Controls.Values(restored)[0], 1e-9);
+        Assert.Equal(position[1..], restored[1..]);
+    }
+
+    [Theory]
     [InlineData("checkpoints-1/auto-waiving.json")]
     [InlineData("checkpoints-1/auto-rounding.json")]
     [InlineData("checkpoints-1/auto-front-terms.json")]

@@ -1,4 +1,5 @@
 using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Jobs;
 using OpfCluster.Search;
 
@@ -24,11 +25,13 @@ public class RepeatabilityTests
 
         for (int round = 0; round < 40; round++)
         {
-            // Random settings under a heavier load, so that some outages diverge.
+            // Random settings with sagging voltages, so that some outages diverge.
             double[] position = random.Point(problem.Controls.Dimension);
-            double growth = random.Uniform(0, 2.5);
-            double[] moreLoad = Array.ConvertAll(problem.Model.CaseLoad, load => growth * load);
-            var point = new OperatingPoint(problem.Controls.Values(position), start, LoadShift: moreLoad);
+            double sag = random.Uniform(0.4, 1);
+            double[] values = [.. problem.Controls.Values(position).Zip(problem.Controls.All, Sagged)];
+            var point = new OperatingPoint(values, start);
+
+            double Sagged(double value, Control control) => control.Kind == ControlKind.Voltage ? sag * value : value;
 
             var sweep = (Sweep)RunOnBoth(new SweepWork(point, StateId.After(outages), Reach: 0.1));
             RunOnBoth(new JudgeWork([position], start, outages, CountsIntact: true));

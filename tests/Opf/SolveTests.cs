@@ -61,9 +61,11 @@ public class SolveTests
             search: {evaluations: 6000}
             """);
 
-        string[] interrupted = [.. IslandsOf(course).Select(island => island.Assignment?.Trial.Kind)];
-        Assert.Contains("hop", interrupted);
-        Assert.Contains("explore", interrupted);
+        // A hop ends within its epoch, so checkpoints only see the list of them shrink.
+        var searches = course.Checkpoints.Select(checkpoint => PlainData.Read<SearchRecord[]>(checkpoint.Searches)[0]);
+        var hopsLeft = searches.Select(search => search.Auto.Optional.Count(trial => trial.Kind == "hop"));
+        Assert.True(hopsLeft.Distinct().Count(count => count > 0) > 2);
+        Assert.Contains("explore", IslandsOf(course).Select(island => island.Assignment?.Trial.Kind));
     }
 
     [Fact]

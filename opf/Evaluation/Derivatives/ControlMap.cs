@@ -31,7 +31,9 @@ internal sealed class ControlMap<T>(OpfProblem problem, FlowLanes<T> lanes) wher
 
     /// <param name="solvedLane">The lane that holds the state.</param>
     /// <param name="values">The controls' values.</param>
-    /// <param name="slackGradients">If a unit is lost, the gradient of each slack's intact output.</param>
+    /// <param name="slackGradients">
+    /// If a unit is lost, the gradient of each slack's intact output. With none, those outputs count as held.
+    /// </param>
     public void Load(int solvedLane, double[] values, double[][] slackGradients)
     {
         lane = solvedLane;
@@ -46,6 +48,8 @@ internal sealed class ControlMap<T>(OpfProblem problem, FlowLanes<T> lanes) wher
             scale[j] = controls[j].Range * VariablePerValue(controls[j], values[j]);
 
         couplings.Clear();
+        if (slackGradients.Length == 0)
+            return;
         foreach (int island in SharingIslands)
         {
             int slack = model.Roles.Slacks[island];
@@ -97,17 +101,8 @@ internal sealed class ControlMap<T>(OpfProblem problem, FlowLanes<T> lanes) wher
             Dense.AddScaled(gradient, derivative.Along(outputs, column), coupled.AsSpan(0, gradient.Length));
     }
 
-    /// <summary>A set-point moves nothing where its bus has stopped regulating.</summary>
-    private double VariablePerValue(Control control, double value) => control.Kind switch
-    {
-        ControlKind.Power => ShareKept(control.Target) / model.BaseMva,
-        ControlKind.Voltage => (1 - lanes.Free[2 * control.Target + 1, lane]) / value,
-        ControlKind.Tap => 1 / value,
-        _ => 1 / model.BaseMva,
-    };
-
     /// <summary>The share of a change of its intact output that a unit keeps: none once lost or clipped.</summary>
-    private double ShareKept(int unit)
+    public double ShareKept(int unit)
     {
         if (SharingIslands.Count == 0 || !SharingIslands.Contains(model.IslandOfUnit(unit)))
             return 1;
@@ -120,6 +115,15 @@ internal sealed class ControlMap<T>(OpfProblem problem, FlowLanes<T> lanes) wher
         bool isClipped = Math.Min(limits.Pmax - output, output - limits.Pmin) <= ClippedWithin;
         return isClipped && ParticipationRule.Factor(limits) > 0 ? 0 : 1;
     }
+
+    /// <summary>A set-point moves nothing where its bus has stopped regulating.</summary>
+    private double VariablePerValue(Control control, double value) => control.Kind switch
+    {
+        ControlKind.Power => ShareKept(control.Target) / model.BaseMva,
+        ControlKind.Voltage => (1 - lanes.Free[2 * control.Target + 1, lane]) / value,
+        ControlKind.Tap => 1 / value,
+        _ => 1 / model.BaseMva,
+    };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref double Variable(Variation<T> variation, int j, int column)

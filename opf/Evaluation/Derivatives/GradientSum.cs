@@ -18,16 +18,21 @@ internal sealed class GradientSum<T>(OpfProblem problem, NetworkDerivatives<T> n
     public LaneArray<T> ByBalances { get; } = new(2 * problem.Model.Size);
 
     /// <summary>The lane that is being added to.</summary>
-    public int TargetLane { get; set; }
+    private int TargetLane { get; set; }
 
-    /// <summary>Empties every lane, and turns to the first.</summary>
-    public void Reset(GridState at)
+    /// <summary>Empties every lane, and has a quantity added to each of the first.</summary>
+    public void Fill(GridState at, int lanes, Action<int, GradientSum<T>> add)
     {
         state = at;
-        TargetLane = 0;
         ByVariables.Clear();
         ByBalances.Span.Clear();
+        for (TargetLane = 0; TargetLane < lanes; TargetLane++)
+            add(TargetLane, this);
     }
+
+    /// <summary>Adds weight times the part of one end's power that lies across its present direction.</summary>
+    public void AddCrossFlow(int branch, bool toEnd, double weight) =>
+        network.AddCrossFlowGradient(branch, toEnd, Lane.Ones<T>(1 << TargetLane) * T.All(weight), ByVariables);
 
     public void AddVoltage(int node, double weight) =>
         ByVariables.State[2 * node + 1, TargetLane] += weight * state!.VoltageMagnitude(node);

@@ -140,6 +140,30 @@ internal sealed class NetworkDerivatives<T> where T : unmanaged, ILanes<T>
         Scatter(derivative, row, weights * T.All(a), weights * T.All(b), weights * T.All(angle));
     }
 
+    /// <summary>The same for the part of that end's power that lies across its direction in the P-Q plane.</summary>
+    public void AddCrossFlowGradient(int row, bool toEnd, T weights, Variation<T> derivative)
+    {
+        var (a, b, angle) = Along(row, toEnd, Direction(Flow(row, toEnd)) * Complex.ImaginaryOne);
+        Scatter(derivative, row, weights * T.All(a), weights * T.All(b), weights * T.All(angle));
+    }
+
+    /// <summary>The gradient of the power at a branch's two ends, under the weights of their nodes' balances.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public BranchSlope SlopeOf(int row, Complex from, Complex to)
+    {
+        var s = slopes.AsSpan(12 * row, 12);
+        return new BranchSlope(
+            From: from.Real * s[0] + from.Imaginary * s[3] + to.Real * s[6] + to.Imaginary * s[9],
+            To: from.Real * s[1] + from.Imaginary * s[4] + to.Real * s[7] + to.Imaginary * s[10],
+            Angle: from.Real * s[2] + from.Imaginary * s[5] + to.Real * s[8] + to.Imaginary * s[11]);
+    }
+
+    /// <summary>The derivative by v of the power that a node's shunts take, under the weight of its balance.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double ShuntSlope(int node, Complex weight) => 2 * Inner(weight, shuntPower[node]);
+
+    public double SquaredVoltage(int node) => squared[node];
+
     /// <summary>Starts the curvature anew, as that of the balance under the weights in the first lane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SetCurvature(LaneArray<T> weights)

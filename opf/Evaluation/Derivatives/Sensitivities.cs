@@ -44,6 +44,9 @@ internal sealed class Sensitivities<T> where T : unmanaged, ILanes<T>
         state = workspace.States[0];
     }
 
+    /// <summary>The derivatives of the balances in the state that it has turned to.</summary>
+    public NetworkDerivatives<T> Network => network;
+
     private Variation<T> Derivative => direct.ByVariables;
 
     /// <summary>Turns to a lane that the full Newton method has just solved.</summary>
@@ -73,14 +76,8 @@ internal sealed class Sensitivities<T> where T : unmanaged, ILanes<T>
     /// <summary>Adds the given controls' rows of a Lagrangian's Hessian to a lower triangle of all controls.</summary>
     public void AddHessian(Weighted[] lagrangian, int[] controls, double[][] hessian)
     {
-        ReduceLagrangian(lagrangian);
+        network.SetCurvature(BalanceWeights(lagrangian));
         double[] gradient = CollectGradient(0);
-
-        // The balances bend the Lagrangian by what it takes from them directly, and by their own multipliers.
-        var balanceWeights = direct.ByBalances;
-        for (int i = 0; i < balanceWeights.Length; i++)
-            balanceWeights[i] += adjoint[i];
-        network.SetCurvature(balanceWeights);
         var curvature = new CurvatureSum<T>(problem.Model, state, network);
         foreach (var (quantity, weight) in lagrangian)
             Differentiate(quantity, weight, curvature);
@@ -90,25 +87,49 @@ internal sealed class Sensitivities<T> where T : unmanaged, ILanes<T>
         AddSlackCurvature(curvature.ByOutput, hessian);
     }
 
-    private void Differentiate(Quantity quantity, double weight, IDerivativeSum sum)
+    /// <summary>
+    /// What a quantity in each of the first lanes gains for each p.u. of load at each node. Those are the weights with
+    /// which the balances make it flat in every unknown: what it takes from them directly, and their multipliers.
+    /// </summary>
+    /// <param name="lanes">How many quantities.</param>
+    /// <param name="addDirectDerivatives">Differentiates the quantity of a given lane.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public LaneArray<T> BalanceWeights(int lanes, Action<int, GradientSum<T>> addDirectDerivatives)
     {
-        switch (quantity.Role)
-        {
-            case QuantityRole.Limit:
-                var limits = state.Outage is null ? problem.IntactLimits : problem.OutageLimits;
-                limits.FamilyOf(quantity).Differentiate(state, quantity, weight, sum);
-                break;
-            case QuantityRole.Stress:
-                OutageStress.Differentiate(problem.Model, state, weight, sum);
-                break;
-            case QuantityRole.Objective:
-                problem.Objectives[quantity.Family].DifferentiateSmoothPart(state, weight, sum);
-                break;
-            case QuantityRole.Term:
-                problem.Objectives[quantity.Family].DifferentiateTerm(quantity, weight, sum);
-                break;
-        }
+        direct.Fill(state, lanes, addDirectDerivatives);
+        Reduce();
+        if (sharings.Count > 0)
+            ReduceWithSharing(lanes, addDirectDerivatives);
+
+        var weights = direct.ByBalances;
+        for (int i = 0; i < weights.Length; i++)
+            weights[i] += adjoint[i];
+        return weights;
     }
+
+    /// <summary>The same for a Lagrangian, in the first lane.</summary>
+    public LaneArray<T> BalanceWeights(Weighted[] lagrangian) => BalanceWeights(1, (_, sum) =>
+    {
+        foreach (var (quantity, weight) in lagrangian)
+            Differentiate(quantity, weight, sum);
+    });
+
+    /// <summary>After <c>BalanceWeights</c>: the gradient of a lane's quantity.</summary>
+    public double[] CollectGradient(int lane)
+    {
+        var gradient = new double[problem.Controls.Dimension];
+        controlMap.AddToGradient(Derivative, lane, gradient);
+        return gradient;
+    }
+
+    /// <summary>After <c>BalanceWeights</c>: the first lane's derivative by a unit's intact output.</summary>
+    public double SlopeByIntactOutput(int unit) => ShareKept(unit) * Derivative.Output[unit, 0];
+
+    /// <inheritdoc cref="ControlMap{T}.ShareKept"/>
+    public double ShareKept(int unit) => controlMap.ShareKept(unit);
+
+    private void Differentiate(Quantity quantity, double weight, IDerivativeSum sum) =>
+        quantity.Differentiate(problem, state, weight, sum);
 
     /// <summary>An island's λ moves with the controls so that its slack's imbalance stays 0.</summary>
     private void CoupleSharingLevel(int island)
@@ -118,8 +139,7 @@ internal sealed class Sensitivities<T> where T : unmanaged, ILanes<T>
             return;
 
         int slackBalance = 2 * problem.Model.Units[state.Slack(island)].Node;
-        direct.Reset(state);
-        direct.ByBalances[slackBalance, 0] = 1;
+        direct.Fill(state, 1, (lane, sum) => sum.ByBalances[slackBalance, lane] = 1);
         Reduce();
         double imbalanceByLevel = Derivative.Along(participation, 0);
         controlMap.Couple(participation, Array.ConvertAll(CollectGradient(0), slope => -slope / imbalanceByLevel));
@@ -132,13 +152,7 @@ internal sealed class Sensitivities<T> where T : unmanaged, ILanes<T>
         for (int first = 0; first < count; first += T.Count)
         {
             int lanes = Math.Min(T.Count, count - first);
-            direct.Reset(state);
-            for (int lane = 0; lane < lanes; lane++)
-            {
-                direct.TargetLane = lane;
-                addDirectDerivatives(first + lane);
-            }
-
+            direct.Fill(state, lanes, (lane, _) => addDirectDerivatives(first + lane));
             Reduce();
             for (int lane = 0; lane < lanes; lane++)
                 gradients[first + lane] = CollectGradient(lane);
@@ -146,28 +160,20 @@ internal sealed class Sensitivities<T> where T : unmanaged, ILanes<T>
         return gradients;
     }
 
-    /// <summary>Leaves a Lagrangian's reduced derivatives, and the balances' multipliers, in the first lane.</summary>
-    private void ReduceLagrangian(Weighted[] lagrangian)
+    /// <summary>Each λ is an unknown too. Its slack's balance gets the weight at which a lane is flat in it.</summary>
+    private void ReduceWithSharing(int lanes, Action<int, GradientSum<T>> addDirectDerivatives)
     {
-        AddDirectDerivatives(lagrangian);
-        Reduce();
-        if (sharings.Count == 0)
-            return;
+        List<(int Balance, int Lane, double Weight)> weights = [];
+        foreach (var (balance, participation, imbalanceByLevel) in sharings)
+        {
+            for (int lane = 0; lane < lanes; lane++)
+                weights.Add((balance, lane, -Derivative.Along(participation, lane) / imbalanceByLevel));
+        }
 
-        // Each λ is an unknown too. Its slack's balance gets the multiplier at which the Lagrangian is flat in it.
-        var multipliers = sharings.ConvertAll(sharing =>
-            -Derivative.Along(sharing.Participation, 0) / sharing.ImbalanceByLevel);
-        AddDirectDerivatives(lagrangian);
-        for (int k = 0; k < sharings.Count; k++)
-            direct.ByBalances[sharings[k].SlackBalance, 0] += multipliers[k];
+        direct.Fill(state, lanes, addDirectDerivatives);
+        foreach (var (balance, lane, weight) in weights)
+            direct.ByBalances[balance, lane] += weight;
         Reduce();
-    }
-
-    private void AddDirectDerivatives(Weighted[] lagrangian)
-    {
-        direct.Reset(state);
-        foreach (var (quantity, weight) in lagrangian)
-            Differentiate(quantity, weight, direct);
     }
 
     /// <summary>One Hessian product for each control, a lane each.</summary>
@@ -233,13 +239,6 @@ internal sealed class Sensitivities<T> where T : unmanaged, ILanes<T>
         factors.Solve(adjoint);
         for (int i = 0; i < adjoint.Length; i++)
             change.State[i] -= adjoint[i];
-    }
-
-    private double[] CollectGradient(int lane)
-    {
-        var gradient = new double[problem.Controls.Dimension];
-        controlMap.AddToGradient(Derivative, lane, gradient);
-        return gradient;
     }
 
     /// <summary>An island in which lost output is being shared.</summary>

@@ -15,6 +15,8 @@ internal sealed class AngleLimits(LimitRules rules) : LimitFamily(rules)
 
     public override string Name => "angle";
 
+    public override IEnumerable<(int Index, bool Upper)> Members => BothSides(limited.Select(branch => branch.Row));
+
     /// <summary>Across a reactance of 0.1 p.u., a radian drives ten p.u. of power.</summary>
     public override double PenaltyScale => 10;
 

@@ -11,6 +11,8 @@ internal sealed class ApparentPowerLimits(LimitRules rules) : LimitFamily(rules)
 
     public override string Name => "flow";
 
+    public override IEnumerable<(int Index, bool Upper)> Members => BothSides(branches);
+
     public override bool SidesShareBound => true;
 
     /// <summary>The reach is a share of the rating.</summary>

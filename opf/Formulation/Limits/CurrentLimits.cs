@@ -14,6 +14,8 @@ internal sealed class CurrentLimits(LimitRules rules) : LimitFamily(rules)
 
     public override string Name => "current";
 
+    public override IEnumerable<(int Index, bool Upper)> Members => BothSides(lines);
+
     public override bool SidesShareBound => true;
 
     /// <summary>The reach is a share of the rating.</summary>

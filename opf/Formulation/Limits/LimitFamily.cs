@@ -18,6 +18,12 @@ internal abstract class LimitFamily(LimitRules rules)
     /// <summary>Whether one bound holds both sides, so that relaxing it is worth the sum of their prices.</summary>
     public virtual bool SidesShareBound => false;
 
+    /// <summary>Whether each is met on either side of a gap, so that its bound depends on the state.</summary>
+    public virtual bool IsDisjunctive => false;
+
+    /// <summary>Every limit that does not depend on which outage it is. A bound may be infinite.</summary>
+    public abstract IEnumerable<(int Index, bool Upper)> Members { get; }
+
     protected GridModel Model { get; } = rules.Model;
 
     /// <summary>
@@ -47,6 +53,15 @@ internal abstract class LimitFamily(LimitRules rules)
 
     /// <summary>The weight of the limited quantity in weight·excess.</summary>
     protected static double Signed(Quantity limit, double weight) => limit.Upper ? weight : -weight;
+
+    protected static IEnumerable<(int Index, bool Upper)> BothSides(IEnumerable<int> indices)
+    {
+        foreach (int index in indices)
+        {
+            yield return (index, false);
+            yield return (index, true);
+        }
+    }
 
     protected static string SideName(Quantity limit) => limit.Upper ? "maximum" : "minimum";
 }

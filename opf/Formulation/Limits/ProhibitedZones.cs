@@ -13,6 +13,10 @@ internal sealed class ProhibitedZones(LimitRules rules) : LimitFamily(rules)
 
     public override string Name => "zone";
 
+    public override IEnumerable<(int Index, bool Upper)> Members => zones.Select((_, k) => (k, true));
+
+    public override bool IsDisjunctive => true;
+
     /// <summary>The reach is in p.u.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Scan<T>(FlowLanes<T> lanes, int active, double reach, LimitScan found)

@@ -10,6 +10,8 @@ internal sealed class ReactiveLimits(LimitRules rules) : LimitFamily(rules)
 
     public override string Name => "reactive";
 
+    public override IEnumerable<(int Index, bool Upper)> Members => BothSides(nodes.Where(Model.Regulates));
+
     /// <summary>The reach is in p.u.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Scan<T>(FlowLanes<T> lanes, int active, double reach, LimitScan found)

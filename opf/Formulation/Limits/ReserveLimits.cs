@@ -14,6 +14,8 @@ internal sealed class ReserveLimits(LimitRules rules) : LimitFamily(rules)
 
     public override string Name => "reserve";
 
+    public override IEnumerable<(int Index, bool Upper)> Members => [];
+
     public override bool NeedsOutage => true;
 
     /// <summary>The reach is in p.u.</summary>

@@ -13,6 +13,8 @@ internal sealed class SlackLimits(LimitRules rules) : LimitFamily(rules)
 
     public override string Name => "slack";
 
+    public override IEnumerable<(int Index, bool Upper)> Members => BothSides(slacks);
+
     /// <summary>The reach is in p.u.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Scan<T>(FlowLanes<T> lanes, int active, double reach, LimitScan found)

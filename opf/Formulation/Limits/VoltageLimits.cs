@@ -15,6 +15,8 @@ internal sealed class VoltageLimits(LimitRules rules) : LimitFamily(rules)
 
     public override string Name => "voltage";
 
+    public override IEnumerable<(int Index, bool Upper)> Members => BothSides(nodes);
+
     /// <summary>Across a reactance of 0.1 p.u., a p.u. of voltage drives ten of power.</summary>
     public override double PenaltyScale => 10;
 

@@ -53,7 +53,8 @@ internal sealed class CostObjective : SumOverUnits
     {
         double mva = Model.BaseMva;
         List<Kink> found = [];
-        foreach (double megawatts in Units[unit].Breaks(Model.Units[unit].Pmin * mva, Model.Units[unit].Pmax * mva))
+        var (least, most) = Outputs.Of(unit);
+        foreach (double megawatts in Units[unit].Breaks(least, most))
         {
             double left = Curve(unit, megawatts - SideStep * mva).Slope;
             double right = Curve(unit, megawatts + SideStep * mva).Slope;

@@ -11,6 +11,8 @@ internal sealed class LossObjective(GridModel model) : ObjectiveFunction(model)
 
     public override double Scale => UsualLossFactor * Model.BaseMva;
 
+    public override double SlopeByLoad => -Model.BaseMva;
+
     public override double Value(GridState state)
     {
         double loss = -load;

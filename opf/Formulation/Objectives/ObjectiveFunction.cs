@@ -15,6 +15,9 @@ internal abstract class ObjectiveFunction(GridModel model)
     /// <summary>Whether the objective is instead the largest of its terms' x, with no smooth part.</summary>
     public virtual bool IsLargestTerm => false;
 
+    /// <summary>What it gains for each p.u. of active load, with the whole state held.</summary>
+    public virtual double SlopeByLoad => 0;
+
     protected GridModel Model => model;
 
     /// <summary>In the unit that users read it in.</summary>

@@ -10,6 +10,8 @@ internal abstract class SumOverUnits(StudySpec study, GridModel model) : Objecti
     /// <summary>The units' mean slope in the middle of their ranges, or any small number if all are flat.</summary>
     public override double Scale => scale ??= MeanSlope();
 
+    protected OutputRanges Outputs { get; } = new(model);
+
     protected UnitCosts[] Units { get; } =
         [.. study.Network.Generators.Select((unit, row) => new UnitCosts(unit, study.ModelsOf(row), study))];
 
@@ -44,8 +46,10 @@ internal abstract class SumOverUnits(StudySpec study, GridModel model) : Objecti
     {
         double slope = Model.RunningUnits.Average(unit =>
         {
-            double middle = (Model.Units[unit].Pmin + Model.Units[unit].Pmax) / 2;
-            return Math.Abs(Curve(unit, middle * Model.BaseMva).Slope);
+            // No unit is likely to give more than the whole load, whatever its limits.
+            var (least, most) = Outputs.Of(unit);
+            double middle = (Math.Max(least, -Outputs.Load) + Math.Min(most, Outputs.Load)) / 2;
+            return Math.Abs(Curve(unit, middle).Slope);
         });
         return slope > 0 && double.IsFinite(slope) ? slope * Model.BaseMva : UsualVoltageChange;
     }

@@ -23,8 +23,9 @@ internal sealed class Format1Migration(OpfProblem problem, StoredNames names)
 
     public Checkpoint Migrate(Checkpoint old)
     {
-        var searches = Array.ConvertAll(PlainData.Read<Format1.Search[]>(old.Searches), Migrate);
-        var islands = old.Islands.Select(island => Migrate(PlainData.Read<Format1.Island>(island)));
+        var positions = new Format1Positions(problem);
+        var searches = Array.ConvertAll(PlainData.Read<Format1.Search[]>(positions.Rescale(old.Searches)), Migrate);
+        var islands = old.Islands.Select(island => Migrate(PlainData.Read<Format1.Island>(positions.Rescale(island))));
         return new Checkpoint(old.Seconds, PlainData.Write(searches), [.. islands.Select(PlainData.Write)], Format: 2);
     }
 
@@ -48,7 +49,8 @@ internal sealed class Format1Migration(OpfProblem problem, StoredNames names)
         StartVoltages: old.Start,
         Swarm: old.Migrants is null ? null : MigrateSwarm(old, old.Migrants),
         Auto: old.Agenda is null ? null : MigrateAuto(old, old.Agenda),
-        Gaps: old.Aims is null ? null : MigrateGaps(old, old.Aims));
+        Gaps: old.Aims is null ? null : MigrateGaps(old, old.Aims),
+        IsOutOfBudget: old.IsDone && old.Migrants is not null);
 
     private SwarmSearchRecord MigrateSwarm(Format1.Search old, CandidateRecord[][] migrants) =>
         new(old.Leader, migrants, old.LastNear, Waived: old.GivenUp is null ? null : NamesOf(old.GivenUp));
@@ -113,8 +115,7 @@ internal sealed class Format1Migration(OpfProblem problem, StoredNames names)
         IterateOf(old),
         Status: "running",
         old.Iterations,
-        Objectives: old.Here is { Objectives.Length: > 0 } ? old.Here.Objectives : null,
-        IsIntactEased: old.Support is not null,
+        Objectives: old is { Support: null, Here.Objectives.Length: > 0 } ? old.Here.Objectives : null,
         Obstacles: []);
 
     private IterateRecord IterateOf(Format1.Descent old) => new(
@@ -124,7 +125,8 @@ internal sealed class Format1Migration(OpfProblem problem, StoredNames names)
         StressCaps: old.StrainCaps.ToDictionary(cap => NameOf(cap.Key), cap => cap.Value),
         Multipliers: [.. old.Multipliers.Select(row => MultiplierOf(row.Key, row.Value))],
         ActiveBounds: old.AtBound,
-        Memory: null);
+        Memory: null,
+        IsCold: old.Support is not null);
 
     private MultiplierRecord MultiplierOf(long key, double value)
     {

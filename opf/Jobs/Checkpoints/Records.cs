@@ -23,7 +23,8 @@ internal sealed record SearchRecord(
     double[] StartVoltages,
     SwarmSearchRecord? Swarm,
     AutoSearchRecord? Auto,
-    FrontSearchRecord? Gaps);
+    FrontSearchRecord? Gaps,
+    bool IsOutOfBudget = false);
 
 internal sealed record IncumbentRecord(
     double[] Position,
@@ -117,7 +118,6 @@ internal sealed record SolveRecord(
     string Status,
     int Iterations,
     double[]? Objectives,
-    bool IsIntactEased,
     ObstacleRecord[] Obstacles);
 
 internal sealed record GoalRecord(double[] Weights, double[] Caps);
@@ -129,9 +129,13 @@ internal sealed record IterateRecord(
     Dictionary<string, double> StressCaps,
     MultiplierRecord[] Multipliers,
     int[] ActiveBounds,
-    MemoryRecord? Memory);
+    MemoryRecord? Memory,
+    bool IsCold = false,
+    RowRecord[]? Watched = null);
 
 internal sealed record StateRecord(string Outage, double Homotopy);
+
+internal sealed record RowRecord(string Outage, QuantityRecord Quantity);
 
 /// <summary>The outage is null in the intact state.</summary>
 internal sealed record MultiplierRecord(string? Outage, QuantityRecord Quantity, double Value);

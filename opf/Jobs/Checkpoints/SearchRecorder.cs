@@ -21,7 +21,8 @@ internal sealed class SearchRecorder(StoredNames names, SolveRecorder solves)
         search.StartVoltages,
         Swarm: search is SwarmStrategy swarm ? RecordSwarm(swarm) : null,
         Auto: search is AutoStrategy auto ? RecordAuto(auto) : null,
-        Gaps: search is FrontStrategy front ? RecordGaps(front) : null);
+        Gaps: search is FrontStrategy front ? RecordGaps(front) : null,
+        search.IsOutOfBudget);
 
     public Strategy Restore(SearchRecord stored)
     {
@@ -31,6 +32,7 @@ internal sealed class SearchRecorder(StoredNames names, SolveRecorder solves)
         search.PowerFlows = stored.PowerFlows;
         search.Migrations = stored.Migrations;
         search.IsDone = stored.IsDone;
+        search.IsOutOfBudget = stored.IsOutOfBudget;
         search.Incumbent = stored.Incumbent is null ? null : Restore(stored.Incumbent);
         search.Front = [.. stored.Front.Select(Restore)];
         search.WorkingSet = names.Outages.ValuesOf(stored.WorkingSet);

@@ -51,7 +51,6 @@ internal sealed class SolveRecorder(StoredNames names)
         StoredNames.Statuses.NameOf(solve.Status),
         solve.Iterations,
         solve.Objectives,
-        solve.IsIntactEased,
         Array.ConvertAll(solve.Obstacles, Record));
 
     public LocalSolve Restore(SolveRecord stored)
@@ -62,7 +61,6 @@ internal sealed class SolveRecorder(StoredNames names)
             Status = StoredNames.Statuses.ValueOf(stored.Status),
             Iterations = stored.Iterations,
             Objectives = stored.Objectives,
-            IsIntactEased = stored.IsIntactEased,
             Obstacles = Array.ConvertAll(stored.Obstacles, Restore),
         };
     }
@@ -83,18 +81,22 @@ internal sealed class SolveRecorder(StoredNames names)
         iterate.WorkingSet.StressCaps.ToDictionary(cap => names.Outages.NameOf(cap.Key), cap => cap.Value),
         [.. iterate.Multipliers.OfRows.Select(row => RecordMultiplier(row.Key, row.Value))],
         iterate.Multipliers.ActiveBounds,
-        iterate.Memory is null ? null : new MemoryRecord(ProductVersion.Full, PlainData.Snapshot(iterate.Memory)));
+        iterate.Memory is null ? null : new MemoryRecord(ProductVersion.Full, PlainData.Snapshot(iterate.Memory)),
+        iterate.IsCold,
+        Array.ConvertAll(iterate.WorkingSet.Watched, RecordRow));
 
     private Iterate Restore(IterateRecord stored)
     {
         var stressCaps = stored.StressCaps.ToDictionary(cap => names.Outages.ValueOf(cap.Key), cap => cap.Value);
-        var multipliers = stored.Multipliers.ToDictionary(RowKeyOf, multiplier => multiplier.Value);
+        var multipliers = stored.Multipliers.ToDictionary(row => RowKeyOf(row.Outage, row.Quantity), row => row.Value);
+        long[] watched = Array.ConvertAll(stored.Watched ?? [], row => RowKeyOf(row.Outage, row.Quantity));
         var ownMemory = stored.Memory?.Release == ProductVersion.Full ? stored.Memory : null;
         return new Iterate(stored.Position, stored.Voltages)
         {
-            WorkingSet = new WorkingSet(Array.ConvertAll(stored.WorkingSet, Restore), stressCaps),
+            WorkingSet = new WorkingSet(Array.ConvertAll(stored.WorkingSet, Restore), stressCaps) { Watched = watched },
             Multipliers = new Multipliers(multipliers, stored.ActiveBounds),
             Memory = PlainData.TryRestore<SolverMemory>(ownMemory?.Snapshot),
+            IsCold = stored.IsCold,
         };
     }
 
@@ -109,9 +111,12 @@ internal sealed class SolveRecorder(StoredNames names)
         return new MultiplierRecord(outage, names.Record(Row.QuantityOf(rowKey)), value);
     }
 
-    private long RowKeyOf(MultiplierRecord stored)
+    private RowRecord RecordRow(long rowKey) =>
+        new(names.Outages.NameOf(Row.OutageOf(rowKey)), names.Record(Row.QuantityOf(rowKey)));
+
+    private long RowKeyOf(string? outageName, QuantityRecord quantity)
     {
-        int outage = stored.Outage is null ? StateId.Intact.Outage : names.Outages.ValueOf(stored.Outage);
-        return Row.KeyOf(outage, names.Restore(stored.Quantity, outage));
+        int outage = outageName is null ? StateId.Intact.Outage : names.Outages.ValueOf(outageName);
+        return Row.KeyOf(outage, names.Restore(quantity, outage));
     }
 }

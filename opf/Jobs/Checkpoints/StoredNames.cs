@@ -41,6 +41,7 @@ internal sealed class StoredNames
         (TrialKind.Reround, "reround"),
         (TrialKind.Hop, "hop"),
         (TrialKind.Explore, "explore"),
+        (TrialKind.Restart, "restart"),
         (TrialKind.FrontPoint, "front-point"));
 
     public static TwoWay<FrontStage> Stages { get; } = new(

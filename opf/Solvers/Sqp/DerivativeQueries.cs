@@ -11,7 +11,7 @@ internal sealed class DerivativeQueries(OpfProblem problem, SqpState state)
     /// Buses × controls × states for which exact curvature is worth its time. Beyond that, the outages with the
     /// smallest multipliers borrow the intact network's, which costs steps and not accuracy.
     /// </summary>
-    private const double CurvatureBudget = 8e6;
+    private const double CurvatureBudget = 1.3e5;
 
     /// <summary>The intact state comes first, and its gradients begin with those of the objectives.</summary>
     public StateQuery[] For(Row[] rows, int freeControls)

@@ -13,11 +13,8 @@ internal sealed class MeritFunction(OpfProblem problem, Goal goal, double penalt
     /// <summary>An excess up to this is free, so that a power flow's last digits are no progress or setback.</summary>
     public const double FreeExcess = 2e-7;
 
-    /// <summary>The outages that count for each limit. Hundreds may break one, which would outweigh all else.</summary>
-    public const int OutagesPerLimit = 3;
-
     /// <summary>The intact state's limits give way last: each outweighs ten that break after outages.</summary>
-    private const double IntactPriority = 10 * OutagesPerLimit;
+    private const double IntactPriority = 10 * OutageRows.OutagesPerLimit;
 
     /// <summary>The least weight, as a share of the penalty, so that a row without a multiplier is not free.</summary>
     private const double FloorShare = 0.01;
@@ -27,12 +24,8 @@ internal sealed class MeritFunction(OpfProblem problem, Goal goal, double penalt
 
     private readonly Dictionary<long, double> weights = [];
 
-    /// <summary>What a unit of a quantity's excess weighs against 1 p.u. of power.</summary>
-    public double Scale(Quantity quantity) =>
-        quantity.Role == QuantityRole.Limit ? problem.IntactLimits.FamilyOf(quantity).PenaltyScale : 1;
-
     /// <summary>The most that a unit of a row's excess can weigh.</summary>
-    public double Ceiling(Row row) => penalty * Scale(row.Quantity) * (row.State.IsIntact ? IntactPriority : 1);
+    public double Ceiling(Row row) => penalty * Scale(row) * (row.State.IsIntact ? IntactPriority : 1);
 
     public void SetWeight(Row row, double multiplier) =>
         weights[row.Key] = Math.Min(MultiplierMargin * multiplier, Ceiling(row));
@@ -42,7 +35,7 @@ internal sealed class MeritFunction(OpfProblem problem, Goal goal, double penalt
     {
         if (!(excess > FreeExcess))
             return 0;
-        double floor = FloorShare * penalty * Scale(row.Quantity);
+        double floor = FloorShare * penalty * Scale(row);
         return (excess - FreeExcess) * Math.Max(weights.GetValueOrDefault(row.Key), floor);
     }
 
@@ -64,7 +57,7 @@ internal sealed class MeritFunction(OpfProblem problem, Goal goal, double penalt
             if (finding.Excess > FreeExcess)
                 rows.Add(new Row(StateId.Intact, finding));
         }
-        rows.AddRange(OutageRanking.WorstRows(sweep.Outages, FreeExcess, OutagesPerLimit));
+        rows.AddRange(OutageRanking.WorstRows(sweep.Outages, FreeExcess, OutageRows.OutagesPerLimit));
         rows.AddRange(CapRows(sweep).Where(cap => cap.Excess > FreeExcess));
         return rows;
     }
@@ -80,4 +73,6 @@ internal sealed class MeritFunction(OpfProblem problem, Goal goal, double penalt
             yield return new Row(StateId.Intact, Quantity.Objective(k), excess);
         }
     }
+
+    private double Scale(Row row) => OutageRows.Scale(problem, row.Quantity);
 }

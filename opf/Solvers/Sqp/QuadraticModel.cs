@@ -17,6 +17,11 @@ internal sealed class QuadraticModel : ILocalModel
     /// <summary>A position this near to 0 or 1 is at the end of its range, and not of the trust region.</summary>
     private const double BoundRoundOff = 1e-12;
 
+    /// <summary>
+    /// The program's bound on its minimum has round-off, and charges for a free excess. This covers both.
+    /// </summary>
+    private const double BoundMargin = 1e-4;
+
     private readonly Linearisation linearisation;
     private readonly Row[] rows;
     private readonly int[] free;
@@ -87,7 +92,8 @@ internal sealed class QuadraticModel : ILocalModel
         bool[] isFixed = state.Problem.Fixed;
         int[] free = [.. Enumerable.Range(0, isFixed.Length).Where(j => !isFixed[j]).Union(released).Order()];
         var merit = new MeritFunction(evaluator.Problem, state.Problem.Goal, state.Memory.Penalty);
-        var linearisation = await Linearisation.AtAsync(state, RowSelection.Choose(state, merit), free, evaluator);
+        var rows = RowSelection.Choose(evaluator.Problem, state, merit);
+        var linearisation = await Linearisation.AtAsync(state, rows, free, evaluator);
         return new QuadraticModel(evaluator.Problem, state, free, merit, linearisation);
     }
 
@@ -124,7 +130,16 @@ internal sealed class QuadraticModel : ILocalModel
         return position;
     }
 
-    public double Value() => -Reduction((i, excess) => rowWeights[i] * Math.Max(0, excess - MeritFunction.FreeExcess));
+    public bool CanGetBelow(double bar) => program.Solve(bar + PriceAtCentre() + BoundMargin) && Value() < bar;
+
+    public double Value() => -Reduction(Price);
+
+    /// <summary>The goal's value at the last minimum, with the price of the rows that stay broken there.</summary>
+    public double Forecast()
+    {
+        var broken = RowsWhere(i => rows[i].Quantity.Role != QuantityRole.Term && rows[i].Excess > 0);
+        return State.Problem.Goal.Value(State.Current.Objectives) + Value() + broken.Sum(i => Price(i, rows[i].Excess));
+    }
 
     /// <summary>Sets the merit's weights from the multipliers at the last minimum.</summary>
     public void UpdateMeritWeights()
@@ -195,6 +210,17 @@ internal sealed class QuadraticModel : ILocalModel
     private int LowerBound(int variable) => UpperBound(variable) + 1;
 
     private int[] RowsWhere(Func<int, bool> test) => [.. Enumerable.Range(0, rows.Length).Where(test)];
+
+    private double Price(int row, double excess) => rowWeights[row] * Math.Max(0, excess - MeritFunction.FreeExcess);
+
+    /// <summary>The program's value with no step, from which <see cref="Value"/> counts.</summary>
+    private double PriceAtCentre()
+    {
+        double price = 0;
+        for (int i = 0; i < rows.Length; i++)
+            price += Price(i, rows[i].Excess);
+        return price;
+    }
 
     private double WeightOf(Row row, OpfProblem problem, Goal goal)
     {

@@ -12,21 +12,18 @@ internal static class RowSelection
     /// <summary>This many cost little on any network, so a small one models all that are near.</summary>
     private const int FewestNearRows = 500;
 
-    /// <summary>An outage that moves a limit by less than this, in p.u., would only repeat its intact row.</summary>
-    private const double SmallestOutageEffect = 1e-5;
-
     /// <summary>
-    /// The goal's caps, the objectives' terms, and then, state by state: the stress rows, the limits that were active,
-    /// and those that are passed or nearest to it.
+    /// The goal's caps, the objectives' terms, and then, state by state: the stress rows, the limits that have been
+    /// active, and those that are passed or nearest to it.
     /// </summary>
-    public static Row[] Choose(SqpState state, MeritFunction merit)
+    public static Row[] Choose(OpfProblem problem, SqpState state, MeritFunction merit)
     {
         var current = state.Current;
         int most = Math.Max(FewestNearRows, NearRowsPerControl * state.Iterate.Position.Length);
         Row[] intactRows = Array.ConvertAll(current.Intact.Findings!, finding => new Row(StateId.Intact, finding));
 
-        HashSet<long> chosen = [.. state.Iterate.Multipliers.OfRows.Keys];
-        foreach (var row in Nearest(intactRows).Concat(Nearest(WorseAfterOutages(current, intactRows))))
+        HashSet<long> chosen = [.. state.Iterate.Multipliers.OfRows.Keys, .. state.Iterate.WorkingSet.Watched];
+        foreach (var row in Nearest(intactRows).Concat(Nearest(OutageRows.Worst(current))))
             chosen.Add(row.Key);
 
         List<Row> rows = [.. merit.CapRows(current)];
@@ -43,20 +40,6 @@ internal static class RowSelection
         }
         return [.. rows];
 
-        IEnumerable<Row> Nearest(IEnumerable<Row> candidates) => candidates
-            .OrderByDescending(row => row.Excess * merit.Scale(row.Quantity))
-            .TakeWhile((row, rank) => rank < most || row.Excess > 0);
-    }
-
-    /// <summary>Each limit's worst outages, where they break it or take it further than the intact state.</summary>
-    private static List<Row> WorseAfterOutages(Sweep current, Row[] intactRows)
-    {
-        var intactExcess = intactRows.ToDictionary(row => row.Quantity.Code, row => row.Excess);
-        var worst = OutageRanking.WorstRows(current.Outages, OutageRanking.AnyExcess, MeritFunction.OutagesPerLimit);
-        return worst.FindAll(row =>
-        {
-            double intact = intactExcess.GetValueOrDefault(row.Quantity.Code, double.MinValue);
-            return row.Excess > 0 || row.Excess > intact + SmallestOutageEffect;
-        });
+        IEnumerable<Row> Nearest(IEnumerable<Row> candidates) => OutageRows.Nearest(problem, candidates, most);
     }
 }

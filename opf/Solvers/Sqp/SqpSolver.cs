@@ -9,11 +9,9 @@ namespace OpfCluster.Opf.Solvers.Sqp;
 /// iterate is a solved power flow, and need not be feasible. This class decides when a solve has ended, and when the
 /// penalty rises.
 /// </summary>
-internal sealed class SqpSolver : ILocalSolver
+/// <param name="starter">Finds a first optimum without outages, where there is no power flow to start from.</param>
+internal sealed class SqpSolver(ILocalSolver starter) : ILocalSolver
 {
-    /// <summary>Each dense matrix over this many controls takes 290 MB, and a step holds several.</summary>
-    private const int MostControls = 6000;
-
     /// <summary>A goal is scaled so multipliers are about 1, and an exact penalty must stay well above them.</summary>
     private const double FirstPenalty = 100;
 
@@ -41,33 +39,22 @@ internal sealed class SqpSolver : ILocalSolver
     /// <summary>A tolerance is a share of the goal's value, or of this where that is near 0.</summary>
     private const double SmallestGoalScale = 0.01;
 
-    /// <summary>An eased outage is in effect a collapse, so it counts as a violation of a whole p.u.</summary>
-    private const double SeverityOfEasing = 1;
-
     /// <summary>The operations for each bus of one control's sensitivity, and of one outage's power flow.</summary>
     private const double SensitivityCost = 30, PowerFlowCost = 50;
 
     private static readonly SqpMemory Blank = new()
     {
         Current = null,
-        LoadShift = null,
         Radius = FirstRadius,
         Penalty = FirstPenalty,
         Regularisation = Regularisation.None,
         SlowSteps = 0,
     };
 
-    /// <summary>Up to 12 for the homotopy and 20 trial points, with room to spare.</summary>
+    /// <summary>Up to 20 trial points and their corrections, with room to spare.</summary>
     public int MostEvaluationsInStep => 40;
 
-    public string? Refusal(OpfProblem problem)
-    {
-        int controls = problem.Controls.Dimension;
-        if (controls <= MostControls)
-            return null;
-        return $"the study has {controls:N0} controls, and auto's dense matrices limit it to {MostControls:N0}: "
-            + "fix some, or use hc-deepso";
-    }
+    public double ScreeningReach => 0;
 
     public double StepCost(OpfProblem problem)
     {
@@ -86,27 +73,31 @@ internal sealed class SqpSolver : ILocalSolver
 
     public async Task<LocalSolve> StepAsync(LocalSolve solve, double tolerance, ProblemEvaluator evaluator)
     {
-        var state = await new Homotopy(evaluator).SolveStatesAsync(Open(solve));
-        if (!state.Current.Intact.Converged)
-            return Report(state, SolverStatus.Stalled, solve.Iterations);
+        var state = Open(solve);
+        if (solve.Iterate.IsCold)
+            return await StartColdAsync(state, tolerance, evaluator);
+
+        var easing = new OutageEasing(evaluator);
+        var point = state.Point(evaluator.Problem);
+        var current = state.Memory.Current ?? await easing.SweepAsync(point, state.Iterate.WorkingSet);
+        if (!current.Intact.Converged)
+            return await StartColdAsync(state, tolerance, evaluator);
+        state = await EaseOutagesAsync(state, current, evaluator);
 
         double goalValue = state.Problem.Goal.Value(state.Current.Objectives);
         double negligible = tolerance * Math.Max(Math.Abs(goalValue), SmallestGoalScale);
         var model = await QuadraticModel.BuildAsync(state, released: [], evaluator);
         var step = await new TrustRegionStep(model, negligible, evaluator).TakeAsync();
-        return Judge(step, model, negligible, solve.Iterations + 1);
+        return Judge(step, model, negligible, solve.Iterations + 1) with { Forecast = step.Forecast };
     }
 
-    public LocalSolve Admit(LocalSolve solve, int[] outages)
+    public LocalSolve Admit(LocalSolve solve, Screening screening, OpfProblem problem)
     {
-        var state = Open(solve);
-        var nominated = OutageRanking.MostSevere(
-            state.Current.Outages, OutageRanking.AnyExcess, MeritFunction.OutagesPerLimit);
-        var binding = state.Iterate.Multipliers.OfRows.Keys.Select(Row.OutageOf);
-        var needed = nominated.Concat(binding).ToHashSet();
+        if (screening.Violated.Length == 0)
+            return solve;
 
-        var kept = state.Iterate.WorkingSet.Where(member => member.IsEased || needed.Contains(member.Outage));
-        state = state.WithWorkingSet(kept.With(outages));
+        var state = Open(solve);
+        state = state.WithWorkingSet(state.Iterate.WorkingSet.With(screening.Violated));
         if (solve.Status == SolverStatus.Converged)
             return Start(state.Problem, state.ToIterate());
         return Report(state.WithCurrent(null).WithSlowSteps(0), SolverStatus.Running, solve.Iterations);
@@ -132,6 +123,34 @@ internal sealed class SqpSolver : ILocalSolver
     private static SqpState Open(LocalSolve solve) =>
         new(solve.Problem, solve.Iterate, solve.Iterate.Memory as SqpMemory ?? Blank);
 
+    /// <summary>Eases the outages that need it, and waives those for which that is no help.</summary>
+    private static async Task<SqpState> EaseOutagesAsync(SqpState state, Sweep current, ProblemEvaluator evaluator)
+    {
+        state = state with { Iterate = state.Iterate with { Voltages = current.Voltages } };
+        var workingSet = state.Iterate.WorkingSet;
+        var eased = await new OutageEasing(evaluator).EaseAsync(state.Point(evaluator.Problem), workingSet, current);
+
+        // To reach a real outage is progress, though the violation may not show it.
+        if (eased.ReachedRealOutage)
+            state = state.WithSlowSteps(0);
+        state = state.WithCurrent(eased.States).WithWorkingSet(eased.WorkingSet);
+        return state with { Problem = state.Problem with { Waived = [.. state.Problem.Waived, .. eased.Hopeless] } };
+    }
+
+    private async Task<LocalSolve> StartColdAsync(SqpState state, double tolerance, ProblemEvaluator evaluator)
+    {
+        var guess = new Iterate(state.Iterate.Position, state.Iterate.Voltages) { IsCold = true };
+        var solve = starter.Start(state.Problem, guess);
+        do
+        {
+            solve = await starter.StepAsync(solve, tolerance, evaluator);
+        }
+        while (solve.Status is SolverStatus.Running or SolverStatus.Restoring);
+
+        var started = Start(state.Problem, solve.Iterate with { WorkingSet = state.Iterate.WorkingSet });
+        return solve.Objectives is null ? started with { Status = SolverStatus.Stalled } : started;
+    }
+
     /// <summary>Decides, after a step, whether the solve has converged or stalled.</summary>
     private static LocalSolve Judge(StepOutcome step, QuadraticModel model, double negligible, int iterations)
     {
@@ -151,13 +170,13 @@ internal sealed class SqpSolver : ILocalSolver
             return Report(state, SolverStatus.Running, iterations);
         if (state.Memory.Penalty < LastPenalty)
             return RaisePenalty(state, iterations);
-        return Report(state, SolverStatus.Stalled, iterations) with { Obstacles = FindObstacles(state.Current) };
+        var obstacles = OutageEasing.FindObstacles(state.Current);
+        return Report(state, SolverStatus.Stalled, iterations) with { Obstacles = obstacles };
     }
 
     private static bool IsFeasible(SqpState state, MeritFunction merit)
     {
-        bool isEased = state.Memory.LoadShift is not null
-            || Array.Exists(state.Iterate.WorkingSet.States, member => member.IsEased);
+        bool isEased = Array.Exists(state.Iterate.WorkingSet.States, member => member.IsEased);
         return !isEased && !merit.ViolatedRows(state.Current).Exists(row => row.Excess > Feasibility.SearchTolerance);
     }
 
@@ -174,28 +193,11 @@ internal sealed class SqpSolver : ILocalSolver
         return Report(state with { Memory = memory }, SolverStatus.Restoring, counted);
     }
 
-    private static Obstacle[] FindObstacles(Sweep current)
-    {
-        List<Obstacle> obstacles = [];
-        foreach (var report in current.Outages)
-        {
-            double severity = report.Violation() + (report.State.IsEased ? SeverityOfEasing : 0);
-            if (severity == 0)
-                continue;
-            var cause = report.Converged
-                ? report.Findings.MaxBy(finding => finding.Excess).Quantity
-                : Quantity.Stress(report.State.Outage);
-            obstacles.Add(new Obstacle(report.State.Outage, severity, cause));
-        }
-        return [.. obstacles];
-    }
-
     private static LocalSolve Report(SqpState state, SolverStatus status, int iterations) =>
         new(state.Problem, state.ToIterate())
         {
             Status = status,
             Iterations = iterations,
             Objectives = state.Memory.Current is { Intact.Converged: true } ? state.Current.Objectives : null,
-            IsIntactEased = state.Memory.LoadShift is not null,
         };
 }

@@ -9,9 +9,6 @@ internal sealed record SqpMemory : SolverMemory
     /// <summary>The states at the current iterate. Null when they must be solved anew.</summary>
     public required Sweep? Current { get; init; }
 
-    /// <summary>Power added to the loads of an intact state that has no flow: see <see cref="Homotopy"/>.</summary>
-    public required double[]? LoadShift { get; init; }
-
     /// <summary>The trust region: the most that a control may move in a step, as a share of its range.</summary>
     public required double Radius { get; init; }
 
@@ -34,7 +31,7 @@ internal sealed record SqpState(Subproblem Problem, Iterate Iterate, SqpMemory M
     /// <summary>The states at the current iterate, which a step solves before anything else.</summary>
     public Sweep Current => Memory.Current ?? throw new InvalidOperationException("The iterate has not been solved.");
 
-    public OperatingPoint Point(OpfProblem problem) => Iterate.Relaxed(problem) with { LoadShift = Memory.LoadShift };
+    public OperatingPoint Point(OpfProblem problem) => Iterate.Relaxed(problem);
 
     public SqpState WithCurrent(Sweep? current) => this with { Memory = Memory with { Current = current } };
 
@@ -44,7 +41,8 @@ internal sealed record SqpState(Subproblem Problem, Iterate Iterate, SqpMemory M
 
     public SqpState WithWorkingSet(WorkingSet outages) => this with { Iterate = Iterate with { WorkingSet = outages } };
 
-    public SqpState WithMultipliers(Multipliers found) => this with { Iterate = Iterate with { Multipliers = found } };
+    public SqpState WithMultipliers(Multipliers found) =>
+        this with { Iterate = Iterate with { Multipliers = found, WorkingSet = Iterate.WorkingSet.Watching(found) } };
 
     public Iterate ToIterate() => Iterate with { Memory = Memory };
 }

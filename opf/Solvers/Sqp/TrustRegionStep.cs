@@ -3,7 +3,11 @@ using OpfCluster.Opf.Evaluation;
 namespace OpfCluster.Opf.Solvers.Sqp;
 
 /// <summary>The state after a step, and the merit reduction that the model predicted for its last trial.</summary>
-internal sealed record StepOutcome(SqpState State, double PredictedReduction);
+internal sealed record StepOutcome(SqpState State, double PredictedReduction)
+{
+    /// <inheritdoc cref="LocalSolve.Forecast"/>
+    public double? Forecast { get; init; }
+}
 
 /// <summary>
 /// One step: minimises the model in ever smaller regions until a trial point lowers the merit (Nocedal and Wright,
@@ -44,7 +48,7 @@ internal sealed class TrustRegionStep(QuadraticModel model, double negligible, P
     /// <summary>Within this many negligible reductions of the end, a step should land on its limits exactly.</summary>
     private const double EndGame = 100;
 
-    private readonly Homotopy homotopy = new(evaluator);
+    private readonly OutageEasing easing = new(evaluator);
     private readonly MeritFunction merit = model.Merit;
 
     public async Task<StepOutcome> TakeAsync()
@@ -60,6 +64,7 @@ internal sealed class TrustRegionStep(QuadraticModel model, double negligible, P
             var multipliers = model.Multipliers();
             model.UpdateMeritWeights();
             predicted = model.PredictedReduction();
+            double forecast = model.Forecast();
 
             bool isStationary = predicted * model.Understatement < negligible;
             if (isStationary && merit.PenaltyTerm(state.Current) == 0)
@@ -68,9 +73,9 @@ internal sealed class TrustRegionStep(QuadraticModel model, double negligible, P
             var trial = await SolveAsync(state, position);
             if (double.IsInfinity(trial.Merit) && length < ShortStep)
             {
-                var capped = await homotopy.CapStressAsync(state, trial.States);
+                var capped = OutageEasing.CapStress(state.Iterate.WorkingSet, state.Current, trial.States);
                 if (capped is not null)
-                    return AwayFromCollapse(capped);
+                    return await AwayFromCollapseAsync(state.WithWorkingSet(capped));
             }
 
             double meritBefore = merit.Of(state.Current);
@@ -78,14 +83,13 @@ internal sealed class TrustRegionStep(QuadraticModel model, double negligible, P
             double actual = meritBefore - trial.Merit;
             state = state.WithRadius(NextRadius(state.Memory.Radius, length, actual, predicted));
             if (actual > 0 && actual > AcceptanceRatio * predicted)
-                return new StepOutcome(MoveTo(trial, state).WithMultipliers(multipliers), predicted);
+            {
+                var moved = MoveTo(trial, state).WithMultipliers(multipliers);
+                return new StepOutcome(moved, predicted) { Forecast = forecast };
+            }
         }
         return new StepOutcome(state, predicted);
     }
-
-    /// <summary>A new cap makes a new problem, which has room to move and cannot have converged.</summary>
-    private static StepOutcome AwayFromCollapse(SqpState capped) =>
-        new(capped.WithRadius(Math.Max(capped.Memory.Radius, ShortStep)), double.PositiveInfinity);
 
     private static double NextRadius(double radius, double length, double actual, double predicted)
     {
@@ -100,6 +104,14 @@ internal sealed class TrustRegionStep(QuadraticModel model, double negligible, P
     {
         var moved = state.Iterate with { Position = trial.Position, Voltages = trial.States.Voltages };
         return state.WithCurrent(trial.States) with { Iterate = moved };
+    }
+
+    /// <summary>A new cap makes a new problem, which has room to move and cannot have converged.</summary>
+    private async Task<StepOutcome> AwayFromCollapseAsync(SqpState capped)
+    {
+        var again = await SolveAsync(capped, capped.Iterate.Position);
+        var state = capped.WithCurrent(again.States).WithRadius(Math.Max(capped.Memory.Radius, ShortStep));
+        return new StepOutcome(state, double.PositiveInfinity);
     }
 
     /// <summary>Fletcher's second-order correction, repeated for as long as it helps.</summary>
@@ -127,7 +139,8 @@ internal sealed class TrustRegionStep(QuadraticModel model, double negligible, P
 
     private async Task<TrialPoint> SolveAsync(SqpState state, double[] position)
     {
-        var states = await homotopy.SweepAsync(state with { Iterate = state.Iterate with { Position = position } });
+        var moved = state.Iterate with { Position = position };
+        var states = await easing.SweepAsync(moved.Relaxed(evaluator.Problem), moved.WorkingSet);
         return new TrialPoint(position, states, merit.Of(states));
     }
 

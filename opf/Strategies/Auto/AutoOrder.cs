@@ -10,7 +10,11 @@ internal sealed record Assignment(Trial Trial, WarmStart From, int Stream);
 /// <param name="IsDone">Whether the trial is over.</param>
 /// <param name="IsExhausted">Whether the budget stopped it.</param>
 /// <param name="Reached">Its result if it is over, else where it has got to. Null if it has neither.</param>
-internal sealed record TrialReport(int Steps, bool IsDone, bool IsExhausted, WarmStart? Reached);
+internal sealed record TrialReport(int Steps, bool IsDone, bool IsExhausted, WarmStart? Reached)
+{
+    /// <summary>Whether a time limit or an interrupt ended the epoch.</summary>
+    public bool WasStopped { get; init; }
+}
 
 /// <summary>An epoch of <c>auto</c>: some steps of a new trial, or of the one under way.</summary>
 /// <param name="Assignment">A new trial, or null to go on.</param>
@@ -47,7 +51,7 @@ internal sealed record AutoOrder(Assignment? Assignment, int Steps, long Allowan
             state.Refinement = null;
             state.Swarm = null;
         }
-        return report;
+        return report with { Trial = report.Trial with { WasStopped = stop.IsCancellationRequested } };
     }
 
     private static void Begin(Assignment assignment, IslandState state, ProblemEvaluator evaluator, SearchPlan plan)

@@ -14,7 +14,12 @@ internal class AutoStrategy : Strategy
     /// <summary>A gain of less than this share of the objective is not worth prolonging the search for.</summary>
     private const double MaterialGain = 1e-5;
 
-    /// <summary>Nor is an intact violation that stays above this share of the last one.</summary>
+    /// <summary>
+    /// Objectives within this share of each other differ by no more than the limits' tolerance is worth.
+    /// </summary>
+    private const double SameObjective = 1e-6;
+
+    /// <summary>An intact violation that stays above this share of the last one is no gain.</summary>
     private const double MaterialViolationShare = 0.99;
 
     /// <summary>An epoch's operations, about a tenth of a second: long against a message, short for a user.</summary>
@@ -42,11 +47,13 @@ internal class AutoStrategy : Strategy
 
     protected bool AllIslandsAreIdle => Array.TrueForAll(Running, trial => trial is null);
 
-    /// <summary>The refinement that ended at the incumbent, if one did. It knows the shadow prices.</summary>
-    public WarmStart? RefinedIncumbent() =>
-        WarmStart is { IsFeasible: true } && Incumbent!.Position.SequenceEqual(WarmStart.Iterate.Position)
-            ? WarmStart
-            : null;
+    /// <summary>
+    /// A point on the way may lean on the tolerance, and so be a hair better than the optimum itself.
+    /// </summary>
+    public override Incumbent? Choice() => Front.Count == 0 && IsWarmStartAsGood() ? VerifiedWarmStart : base.Choice();
+
+    /// <summary>The refinement that ended at the chosen setting, if one did. It knows the multipliers.</summary>
+    public WarmStart? RefinedChoice() => IsWarmStartAsGood() ? WarmStart : null;
 
     /// <summary>Whether the search ended before it had tried to secure every outage.</summary>
     public bool HasOutagesToTry() =>
@@ -65,7 +72,7 @@ internal class AutoStrategy : Strategy
 
         var problem = evaluator.Problem;
         double[] position = Incumbent?.Position ?? StartingPositions.Balanced(problem);
-        WarmStart = new WarmStart(Goal.Least(problem, 0), new Iterate(position, StartVoltages));
+        WarmStart = new WarmStart(Goal.Least(problem, 0), new Iterate(position, StartVoltages) { IsCold = true });
         Running = new Trial?[plan.Islands];
         Queue.Open(problem);
     }
@@ -109,7 +116,9 @@ internal class AutoStrategy : Strategy
             Queue.StepsLeft -= report.Steps;
 
             // Until there is a refined setting, where the first trial has got to is the best answer to an interrupt.
-            if (report.Reached is not null && (report.IsDone || trial.Kind == TrialKind.First))
+            // Verifying that costs a sweep of every outage, so it is done ever more seldom.
+            bool isInterimDue = trial.Kind == TrialKind.First && (report.WasStopped || int.IsPow2(Epochs + 1));
+            if (report.Reached is not null && (report.IsDone || isInterimDue))
                 await ConsiderAsync(trial, report, evaluator, plan);
             if (!report.IsDone)
                 continue;
@@ -118,17 +127,26 @@ internal class AutoStrategy : Strategy
             if (trial.Kind == TrialKind.First)
                 Queue.Renew(evaluator.Problem, plan.Solver, WarmStart!);
         }
-        IsDone = IsExhausted(reports) || (AllIslandsAreIdle && !Queue.HasMore);
+        IsOutOfBudget = IsExhausted(reports);
+        IsDone = IsOutOfBudget || (AllIslandsAreIdle && !Queue.HasMore);
     }
 
-    private static bool IsMaterialGain(Incumbent found, Incumbent? old)
+    /// <summary>As a share of the objective. A secured outage, or much less violation, counts as all of it.</summary>
+    private static double Gain(Incumbent found, Incumbent? old)
     {
         if (old is null || found.Failed.Length < old.Failed.Length)
-            return true;
+            return 1;
         if (found.IntactViolation < MaterialViolationShare * old.IntactViolation)
-            return true;
-        double gain = old.Objectives[0] - found.Objectives[0];
-        return found.IntactViolation == 0 && gain > MaterialGain * Math.Abs(old.Objectives[0]);
+            return 1;
+        return found.IntactViolation == 0 ? (old.Objectives[0] - found.Objectives[0]) / Math.Abs(old.Objectives[0]) : 0;
+    }
+
+    private bool IsWarmStartAsGood()
+    {
+        if (WarmStart is not { IsFeasible: true } || VerifiedWarmStart!.Failed.Length > Incumbent!.Failed.Length)
+            return false;
+        double best = Incumbent.Objectives[0];
+        return VerifiedWarmStart.Objectives[0] - best <= SameObjective * Math.Abs(best);
     }
 
     /// <summary>Verifies what a trial reached, and takes it as the warm start if it is finished and better.</summary>
@@ -159,8 +177,9 @@ internal class AutoStrategy : Strategy
         // An outage that was waived and is survived all the same is held from here on.
         WarmStart = reached with { Waived = verified.Failed, IsFeasible = isFeasible };
         VerifiedWarmStart = verified;
-        if (trial.Kind != TrialKind.First && IsMaterialGain(verified, old))
-            Queue.Renew(evaluator.Problem, plan.Solver, WarmStart);
+        double gain = Gain(verified, old);
+        if (trial.Kind != TrialKind.First && gain > MaterialGain)
+            Queue.Renew(evaluator.Problem, plan.Solver, WarmStart, gain);
     }
 
     /// <summary>Two readmissions that ran side by side each lack the other's gain.</summary>

@@ -85,7 +85,8 @@ internal sealed class FrontStrategy : AutoStrategy
             Stage = FrontStage.Gaps;
         if (Stage == FrontStage.Gaps && Pending.Count < plan.Islands)
             AimAtGaps(evaluator.Problem, plan);
-        IsDone = IsExhausted(reports) || HasNoWork;
+        IsOutOfBudget = IsExhausted(reports);
+        IsDone = IsOutOfBudget || HasNoWork;
     }
 
     private async Task TakeResultsAsync(Report[] reports, ProblemEvaluator evaluator)

@@ -26,11 +26,19 @@ internal sealed class Refinement
     /// </summary>
     private const double WaivedSeverity = 0.3;
 
+    /// <summary>
+    /// A solve is given up once it misses its mark by this many times the last change of its forecast.
+    /// </summary>
+    private const double ForecastMargin = 3;
+
     /// <summary>A switch within this share of a step has chosen it.</summary>
     private const double DecidedSwitch = 0.01;
 
     /// <summary>With many switches undecided, one solve for each takes too long, so one in this many is set.</summary>
     private const int SwitchesPerExtraChoice = 8;
+
+    /// <summary>Of those beyond this many, half are, so that solves grow with their logarithm.</summary>
+    private const int FewSwitches = 16;
 
     /// <summary>A stage rounds half of the open controls, so solves grow with their logarithm, or this many.</summary>
     private const int SmallestStage = 8;
@@ -75,10 +83,19 @@ internal sealed class Refinement
     /// <summary>Whether it may go on from a stalled solve. Once it has a result, it has no need to.</summary>
     private bool ToleratesStall => MayWaive && Result is null;
 
-    /// <summary>The latest point, for others to set out from. Null if the real problem has no flow there.</summary>
+    /// <summary>
+    /// What the solve must get below to be of use: the cutoff while steps are relaxed, and later the result.
+    /// </summary>
+    private double ValueToBeat => Result switch
+    {
+        null => RelaxedValue is null ? Cutoff : double.PositiveInfinity,
+        _ => Result.Problem.Goal.Value(Result.Objectives!),
+    };
+
+    /// <summary>The latest point, for others to set out from. Null if it ended with none.</summary>
     public WarmStart? ToWarmStart(ILocalSolver solver)
     {
-        if (Latest is null || Latest.IsIntactEased)
+        if (Latest is null)
             return null;
 
         // A solve that has only begun has let go of its states, which would be most of the message.
@@ -98,7 +115,13 @@ internal sealed class Refinement
         int[] open = [.. Where(controls, control => control.Steps > 0).Where(j => !Solve.Problem.Fixed[j])];
         try
         {
+            double? lastForecast = Solve.Forecast;
             Solve = await solver.StepAsync(Solve, open.Length == 0 ? FinalTolerance : RelaxedTolerance, evaluator);
+            if (IsFarFromGain(lastForecast))
+            {
+                IsDone = true;
+                return;
+            }
             await ScreenAsync(solver, evaluator);
             if (Solve.Status == SolverStatus.Stalled)
                 RecoverFromStall(solver);
@@ -109,6 +132,10 @@ internal sealed class Refinement
         {
             // There is no slope to follow from a singular state. Other refinements start elsewhere.
             IsDone = true;
+        }
+        catch (OperationCanceledException) when (evaluator.Stop.IsCancellationRequested)
+        {
+            // The search is ending, with the solve as it last stood.
         }
     }
 
@@ -129,18 +156,29 @@ internal sealed class Refinement
         return solver.Start(problem with { Fixed = isFixed }, start with { Position = position });
     }
 
+    /// <summary>Whether the forecasts have settled, well above the value to beat.</summary>
+    private bool IsFarFromGain(double? lastForecast) =>
+        Solve.Forecast is double forecast
+        && lastForecast is double last
+        && Alternative is null
+        && forecast - ValueToBeat > ForecastMargin * Math.Abs(forecast - last);
+
     /// <summary>Sweeps the other outages now and then, and always before a solve may count as converged.</summary>
     private async Task ScreenAsync(ILocalSolver solver, ProblemEvaluator evaluator)
     {
         bool converged = Solve.Status == SolverStatus.Converged;
         bool isDue = Solve.Status == SolverStatus.Running && Solve.Iterations % StepsBetweenSweeps == 0;
         Screens |= converged;
-        if (!Screens || Solve.IsIntactEased || !(converged || isDue))
+        if (!Screens || Solve.Objectives is null || !(converged || isDue))
             return;
 
-        int[] violated = await OutageScreening.FindViolatedAsync(Solve, evaluator);
-        if (violated.Length > 0)
-            Solve = solver.Admit(Solve, violated);
+        // More outages only cost more, so they cannot save a solve that is heading for a loss.
+        double? heading = converged ? Solve.Problem.Goal.Value(Solve.Objectives!) : Solve.Forecast;
+        if (heading > ValueToBeat)
+            return;
+
+        var screening = await OutageScreening.ScreenAsync(Solve, solver.ScreeningReach, evaluator);
+        Solve = solver.Admit(Solve, screening, evaluator.Problem);
     }
 
     /// <summary>Goes back on the last switch, or else waives the worst outages, if it can.</summary>
@@ -166,7 +204,7 @@ internal sealed class Refinement
     private async Task NextStageAsync(int[] open, ILocalSolver solver, ProblemEvaluator evaluator)
     {
         Alternative = null;
-        bool hasPowerFlow = Solve.Objectives is not null && !Solve.IsIntactEased;
+        bool hasPowerFlow = Solve.Objectives is not null;
         if (!hasPowerFlow || (Solve.Status == SolverStatus.Stalled && !ToleratesStall))
         {
             IsDone = true;
@@ -175,7 +213,7 @@ internal sealed class Refinement
 
         // Rounding only costs, so a relaxed value above the cutoff cannot lead to a gain.
         double value = Solve.Problem.Goal.Value(Solve.Objectives!);
-        if (open.Length > 0 && RelaxedValue is null && value > Cutoff)
+        if (value > ValueToBeat)
         {
             IsDone = true;
             return;
@@ -206,7 +244,8 @@ internal sealed class Refinement
         int[] undecided = Solve.Status == SolverStatus.Converged
             ? [.. open.Where(j => StepsOff(j) > DecidedSwitch).OrderBy(StepsOff)]
             : [];
-        int[] chosen = [.. undecided.Take(1 + undecided.Length / SwitchesPerExtraChoice)];
+        int count = Math.Max(1 + undecided.Length / SwitchesPerExtraChoice, (undecided.Length - FewSwitches) / 2);
+        int[] chosen = [.. undecided.Take(count)];
         Solve = StartOnSteps(solver, Solve.Problem, Solve.Iterate, open.Except(undecided).Concat(chosen), controls);
         if (chosen.Length == 0)
             return;

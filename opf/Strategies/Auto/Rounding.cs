@@ -22,6 +22,9 @@ internal sealed class Rounding(ILocalModel model, Control[] controls)
     /// <summary>Each pass moves a control by one step, and the model does not hold for many more.</summary>
     private const int MostPasses = 6;
 
+    /// <summary>Pairs take the square of the work, so they are tried only among this many controls.</summary>
+    private const int MostPairedControls = 24;
+
     /// <summary>One move need bring only one part in this many of the gain that is wanted from all.</summary>
     private const int MovesPerGain = 10;
 
@@ -45,16 +48,14 @@ internal sealed class Rounding(ILocalModel model, Control[] controls)
         {
             double nearest = controls[j].NearestStep(position[j]);
             double other = OtherStep(controls[j], position[j]);
-            double otherValue = double.PositiveInfinity;
-            if (controls[j].StepsOff(position[j]) >= OnStep)
-            {
-                MinimiseWith(j, other);
-                otherValue = model.Value();
-            }
-
+            bool isOnStep = controls[j].StepsOff(position[j]) < OnStep;
             position = MinimiseWith(j, nearest);
-            if (otherValue < model.Value())
-                position = MinimiseWith(j, other);
+            if (isOnStep)
+                continue;
+
+            double nearestValue = model.Value();
+            model.Fix(j, other);
+            position = MinimiseWith(j, model.CanGetBelow(nearestValue) ? other : nearest);
         }
         return position;
     }
@@ -69,34 +70,55 @@ internal sealed class Rounding(ILocalModel model, Control[] controls)
         model.Minimise();
 
         double first = model.Value();
-        double best = first;
         bool moved = true;
         for (int pass = 0; pass < MostPasses && moved; pass++)
         {
             moved = false;
             foreach (int j in stepped)
-                moved |= TryNextStep(j);
+                moved |= TryMove(j, steps, Bar());
+            if (!moved && stepped.Length <= MostPairedControls)
+                moved = Array.Exists(stepped, j => TryMovePair(j, stepped, steps, Bar()));
         }
-        return best < first - wantedGain ? model.Minimise() : null;
+        return model.Value() < first - wantedGain ? model.Minimise() : null;
 
-        // The model is convex, so only the direction in which a control pulls against its step can gain.
-        bool TryNextStep(int j)
-        {
-            double next = controls[j].NearestStep(steps[j] + (double)model.DescentDirection(j) / controls[j].Steps);
-            if (next == steps[j] || next is < 0 or > 1)
-                return false;
+        double Bar() => model.Value() - wantedGain / MovesPerGain;
+    }
 
-            MinimiseWith(j, next);
-            double value = model.Value();
-            if (!(value < best - wantedGain / MovesPerGain))
-            {
-                MinimiseWith(j, steps[j]);
-                return false;
-            }
-            best = value;
+    /// <summary>
+    /// The model is convex, so only the direction in which a control pulls against its step can gain.
+    /// </summary>
+    private double? NextStep(int j, double step)
+    {
+        double next = controls[j].NearestStep(step + (double)model.DescentDirection(j) / controls[j].Steps);
+        return next == step || next is < 0 or > 1 ? null : next;
+    }
+
+    /// <summary>Moves one control by a step, if that takes the model below a bar.</summary>
+    private bool TryMove(int j, double[] steps, double bar)
+    {
+        if (NextStep(j, steps[j]) is not double next)
+            return false;
+
+        model.Fix(j, next);
+        bool gains = model.CanGetBelow(bar);
+        if (gains)
             steps[j] = next;
-            return true;
-        }
+        MinimiseWith(j, steps[j]);
+        return gains;
+    }
+
+    /// <summary>Taps that work side by side often gain only if they move together.</summary>
+    private bool TryMovePair(int j, int[] stepped, double[] steps, double bar)
+    {
+        if (NextStep(j, steps[j]) is not double next)
+            return false;
+
+        MinimiseWith(j, next);
+        bool gains = Array.Exists(stepped, other => other != j && TryMove(other, steps, bar));
+        if (gains)
+            steps[j] = next;
+        MinimiseWith(j, steps[j]);
+        return gains;
     }
 
     private double[] MinimiseWith(int control, double step)

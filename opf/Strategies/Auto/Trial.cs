@@ -26,6 +26,11 @@ internal enum TrialKind
     /// <summary>Let a swarm search the choices that gradients cannot make, and refine its best member.</summary>
     Explore,
 
+    /// <summary>
+    /// Refine from the case's own setting, which may lie nearer to another optimum than a cold start.
+    /// </summary>
+    Restart,
+
     /// <summary>Refine towards another point of a front.</summary>
     FrontPoint,
 }
@@ -50,7 +55,8 @@ internal sealed record Trial(TrialKind Kind, int Target = 0, int Direction = 0)
         bool[] isFixed = Array.ConvertAll(controls, control => keepsSwitches && Rounding.IsSwitch(control));
         var start = Perturb(origin, problem, random);
 
-        bool mustGain = origin.IsFeasible && Kind is TrialKind.Flip or TrialKind.Hop or TrialKind.Explore;
+        bool mustGain = origin.IsFeasible
+            && Kind is TrialKind.Flip or TrialKind.Hop or TrialKind.Explore or TrialKind.Restart;
         double margin = SmallestRelaxedGain * Math.Abs(origin.RelaxedValue);
         return new Refinement
         {
@@ -80,17 +86,19 @@ internal sealed record Trial(TrialKind Kind, int Target = 0, int Direction = 0)
             },
             TrialKind.Flip => MovedTo(Flip(iterate.Position, problem)),
             TrialKind.Hop => MovedTo(Hop(iterate.Position, problem, random)),
-
-            // A swarm's best is far from the last optimum, so only what is known of the outages still holds.
-            TrialKind.Explore => origin with
-            {
-                Iterate = new Iterate(iterate.Position, iterate.Voltages) { WorkingSet = iterate.WorkingSet },
-                Screens = false,
-            },
+            TrialKind.Explore => FarOff(iterate.Position),
+            TrialKind.Restart => FarOff(problem.Controls.CasePosition()),
             _ => origin,
         };
 
         WarmStart MovedTo(double[] position) => origin with { Iterate = iterate with { Position = position } };
+
+        // Far from the last optimum, only what is known of the outages still holds.
+        WarmStart FarOff(double[] position) => origin with
+        {
+            Iterate = new Iterate(position, iterate.Voltages) { WorkingSet = iterate.WorkingSet },
+            Screens = false,
+        };
     }
 
     private double[] Flip(double[] start, OpfProblem problem)

@@ -10,7 +10,10 @@ namespace OpfCluster.Opf.Strategies.Auto;
 internal sealed class TrialQueue
 {
     /// <summary>The operations, a few seconds' worth, that may go into optional trials without a gain.</summary>
-    private const double FruitlessOperations = 3e9;
+    private const double FruitlessOperations = 1.5e9;
+
+    /// <summary>A gain earns operations in proportion, so that crumbs do not prolong a dear search.</summary>
+    private const double OperationsPerGain = 2e13;
 
     /// <summary>On a small study a step's time is mostly overhead, which its count of operations misses.</summary>
     private const int MostFruitlessSteps = 2000;
@@ -33,13 +36,15 @@ internal sealed class TrialQueue
     /// <summary>An exploration refines from a cold start, and could not finish in fewer steps than this.</summary>
     private const int StepsOfExploration = 100;
 
+    private static readonly Trial Restart = new(TrialKind.Restart);
+
     /// <summary>Trials that are always made.</summary>
     public List<Trial> Required { get; set; } = [];
 
     /// <summary>Trials that are made while there are steps left.</summary>
     public List<Trial> Optional { get; set; } = [];
 
-    /// <summary>The flips and readmissions that have been handed out.</summary>
+    /// <summary>The flips, readmissions and restarts that have been handed out.</summary>
     public List<Trial> Tried { get; set; } = [];
     public int StepsLeft { get; set; }
 
@@ -59,7 +64,7 @@ internal sealed class TrialQueue
         var list = Required.Count > 0 ? Required : Optional;
         var trial = list[0];
         list.RemoveAt(0);
-        if (trial.Kind is TrialKind.Readmit or TrialKind.Flip)
+        if (trial.Kind is TrialKind.Readmit or TrialKind.Flip or TrialKind.Restart)
             Tried.Add(trial);
         return trial;
     }
@@ -72,14 +77,18 @@ internal sealed class TrialQueue
             Required.Add(readmission);
     }
 
-    /// <summary>Lists the trials from a new best setting.</summary>
-    public void Renew(OpfProblem problem, ILocalSolver solver, WarmStart best)
+    /// <summary>Lists the trials from a new best setting, which has gained a share of the objective.</summary>
+    public void Renew(OpfProblem problem, ILocalSolver solver, WarmStart best, double gain = 1)
     {
-        StepsLeft = (int)Math.Min(FruitlessOperations / solver.StepCost(problem), MostFruitlessSteps);
+        double operations = Math.Min(FruitlessOperations, OperationsPerGain * gain);
+        StepsLeft = Math.Max(StepsLeft, (int)Math.Min(operations / solver.StepCost(problem), MostFruitlessSteps));
         if (!best.IsFeasible)
         {
+            var freshStarts = StepsLeft >= StepsOfExploration
+                ? Several(TrialKind.Explore, ExplorationsWhileInfeasible)
+                : Untried(Restart);
             bool isHopeless = Shortfalls.Of(problem).Length > 0;
-            Optional = isHopeless ? [] : [.. Several(TrialKind.Explore, ExplorationsWhileInfeasible)];
+            Optional = isHopeless ? [] : [.. freshStarts];
             return;
         }
 
@@ -92,6 +101,8 @@ internal sealed class TrialQueue
         if (UnitCorners.AnyIn(problem))
             Optional.AddRange(Enumerable.Range(0, Hops).Select(HopOrExploration));
         Optional.AddRange(Flips(controls, best.Iterate.Position));
+        if (StepsLeft >= StepsOfExploration)
+            Optional.AddRange(Untried(Restart));
         if (controls.Any(Rounding.IsFine))
             Optional.AddRange(Several(TrialKind.Reround, Reroundings));
         if (StepsLeft >= StepsOfExploration)
@@ -102,6 +113,8 @@ internal sealed class TrialQueue
 
     private static Trial HopOrExploration(int place) =>
         new(place % HopsPerExploration == 0 ? TrialKind.Explore : TrialKind.Hop);
+
+    private Trial[] Untried(Trial trial) => Tried.Contains(trial) ? [] : [trial];
 
     /// <summary>Each move of a switch by one step: the least tried first, and then the largest.</summary>
     private IEnumerable<Trial> Flips(Control[] controls, double[] position)

@@ -59,7 +59,8 @@ internal sealed class SwarmStrategy : Strategy
         Leader = reports.Select(report => report.Leader).Min(ranking);
         Migrants = plan.Spec.Migration.Route([.. reports.Select(report => report.Emigrants)], ranking);
         Migrations += Migrants.Sum(arrivals => arrivals.Length);
-        IsDone = Evaluations >= plan.IslandBudget;
+        IsOutOfBudget = Evaluations >= plan.IslandBudget;
+        IsDone = IsOutOfBudget;
 
         var worthVerifying = BestOfIslands(reports).Concat(NewToFront(reports, plan));
         var proposals = worthVerifying.Select(candidate => FromStartVoltages(candidate.Position));

@@ -1,7 +1,6 @@
-using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Studies;
 
-namespace OpfCluster.Opf.Strategies.Auto;
+namespace OpfCluster.Opf.Formulation;
 
 /// <summary>The outputs around which a unit has local optima of its own, and that no gradient leads between.</summary>
 internal static class UnitCorners
@@ -16,8 +15,7 @@ internal static class UnitCorners
             return [];
 
         var models = problem.Study.ModelsOf(unit);
-        double least = problem.Model.Units[unit].Pmin * problem.Model.BaseMva;
-        double most = problem.Model.Units[unit].Pmax * problem.Model.BaseMva;
+        var (least, most) = problem.Controls.Outputs.Of(unit);
         List<double> corners = [];
         foreach (var zone in models.Zones)
             corners.AddRange(zone.Low, zone.High);

@@ -1,0 +1,330 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using OpfCluster.Opf.Formulation;
+
+namespace OpfCluster.Opf.Evaluation.Derivatives;
+
+/// <summary>
+/// A quantity after an outage, as a function of a change d of the intact state that keeps its balances:
+/// Along·d + (Across·d)²/2. The square is that of a flow across its direction, which rounds its rating's circle.
+/// Along begins with the variables of Across, in the same order.
+/// </summary>
+internal sealed record SparseRow(SparseVector Along, SparseVector Across);
+
+/// <summary>A quantity to model. One that is not likely to bind gets a rougher row.</summary>
+internal sealed record WantedRow(Quantity Quantity, double Multiplier, bool MayBind);
+
+/// <summary>
+/// Gradients of the limits after an outage that are as sparse as a line outage distribution factor.
+/// <para>
+/// Let ω be the weights with which the balances gᶜ after the outage make a quantity h flat in their unknowns. Then
+/// ∇h + ωᵀ∇gᶜ is its gradient by the controls, which is dense. But ωᵀ∇g⁰ is 0 along any change that keeps the intact
+/// balances, so ∇h + ωᵀ(∇gᶜ − ∇g⁰) serves as well. That is a sum over the branches, in which only the lost ones and
+/// those that take up their flow matter. A row keeps the largest pieces, and the rest is its remainder.
+/// </para>
+/// </summary>
+internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
+{
+    /// <summary>A row links all its buses in the factors, so its cost grows with the square of its branches.</summary>
+    private const int MostBranches = 10;
+
+    /// <summary>Enough for a curvature, and for a row that only guards a limit from afar.</summary>
+    private const int FewBranches = 3;
+
+    /// <summary>Only an L-index has more direct slopes than this, from the units near and far.</summary>
+    private const int MostDirectSlopes = 40;
+
+    /// <summary>A piece is left out if a usual change of its variables moves the row by less than this share.</summary>
+    private const double SmallestBranchEffect = 1e-4, SmallestInjectionEffect = 0.05;
+
+    /// <summary>
+    /// While 1 p.u. of power is moved, a voltage changes by about the first, and a whole region's by the second.
+    /// </summary>
+    private const double UsualVoltageChange = 0.1, UsualVoltageShift = 0.01;
+
+    /// <summary>An output this near a limit, in p.u., mostly stays there, so its effect counts for a share.</summary>
+    private const double AtLimit = 1e-4, EffectAtLimit = 0.1;
+
+    /// <summary>|S| has a corner at 0. Below this flow, in p.u., its curvature stops growing.</summary>
+    private const double SmallestFlow = 1e-3;
+
+    private readonly Workspace<T> workspace;
+    private readonly OpfProblem problem;
+    private readonly GridModel model;
+    private readonly FullSpace space;
+    private readonly NetworkDerivatives<T> intact;
+    private readonly GradientSum<T> direct;
+    private readonly PartList parts;
+    private readonly SparseGradient sum;
+    private readonly double[] impedance;
+
+    /// <summary>For each output's variable, how much of a usual change it is likely to make.</summary>
+    private readonly double[] mobility;
+
+    /// <summary>ω of the gradient at hand, and the sum of each row's ω times its multiplier.</summary>
+    private readonly Complex[] weights;
+    private readonly Complex[] lagrangianWeights;
+    private readonly List<(double Effect, int Row)> largest = [];
+
+    public SparseSensitivities(Workspace<T> workspace)
+    {
+        this.workspace = workspace;
+        problem = workspace.Problem;
+        model = problem.Model;
+        space = new FullSpace(problem);
+        intact = new NetworkDerivatives<T>(problem);
+        direct = new GradientSum<T>(problem, Outaged, workspace.Stability);
+        parts = new PartList(problem);
+        sum = new SparseGradient(model, space);
+        impedance = Array.ConvertAll(model.Branches, branch => 1 / branch.Series.Magnitude);
+        mobility = new double[space.Count];
+        weights = new Complex[model.Size];
+        lagrangianWeights = new Complex[model.Size];
+    }
+
+    public int VariableCount => space.Count;
+
+    private NetworkDerivatives<T> Outaged => workspace.Sensitivities.Network;
+
+    /// <summary>Takes in the intact state, which the lanes hold.</summary>
+    public void LoadIntact()
+    {
+        var state = workspace.States[0];
+        intact.Load(workspace.Lanes, 0);
+        foreach (int unit in model.RunningUnits)
+        {
+            var limits = model.Units[unit];
+            mobility[space.Output[unit]] = Mobility(state.ActiveOutput(unit), limits.Pmin, limits.Pmax);
+        }
+        foreach (int node in model.UnitNodes)
+        {
+            double least = state.ReactiveLimit(node, upper: false), most = state.ReactiveLimit(node, upper: true);
+            mobility[space.Reactive[node]] = Mobility(state.ReactiveOutput(node), least, most);
+        }
+    }
+
+    /// <summary>The rows of a lane that the full Newton method has just solved.</summary>
+    /// <param name="lane">The lane.</param>
+    /// <param name="values">The controls' values.</param>
+    /// <param name="quantities">Each with its multiplier.</param>
+    /// <param name="remainder">Gains what each row leaves out, times its multiplier.</param>
+    public SparseRow[] Rows(int lane, double[] values, WantedRow[] quantities, double[] remainder)
+    {
+        var state = workspace.States[lane];
+        workspace.Sensitivities.Load(lane, values, []);
+        Array.Clear(lagrangianWeights);
+
+        var rows = new SparseRow[quantities.Length];
+        foreach (var batch in Gradients(quantities, state).Chunk(T.Count))
+        {
+            direct.Fill(state, batch.Length, AddDirectDerivatives);
+            var byLane = workspace.Sensitivities.BalanceWeights(batch.Length, AddDirectDerivatives);
+            foreach (var (column, (row, flow)) in batch.Index())
+            {
+                CopyWeights(byLane, column);
+                rows[row] = flow is null
+                    ? new SparseRow(Along(column, quantities[row], remainder), SparseVector.Empty)
+                    : WithAcross(rows[row].Along, column);
+            }
+
+            void AddDirectDerivatives(int column, GradientSum<T> target)
+            {
+                if (batch[column].Flow is Part flow)
+                    target.AddCrossFlow(flow.Index, flow.ToEnd, CrossWeight(flow, state));
+                else
+                    quantities[batch[column].Row].Quantity.Differentiate(problem, state, 1, target);
+            }
+        }
+
+        if (Array.Exists(quantities, quantity => quantity.Multiplier > 0))
+            AddEveryPiece(remainder);
+        return rows;
+    }
+
+    private static double Mobility(double output, double least, double most) =>
+        Math.Min(output - least, most - output) < AtLimit ? EffectAtLimit : 1;
+
+    /// <summary>Across its direction, |S| grows by the square of the change over 2|S|.</summary>
+    private double CrossWeight(Part flow, GridState state)
+    {
+        var ends = model.Branches[flow.Index];
+        double voltage = flow.Kind == PartKind.Current ? state.VoltageMagnitude(flow.ToEnd ? ends.To : ends.From) : 1;
+        return Math.Sqrt(flow.Slope / voltage / Math.Max(SmallestFlow, state.ApparentPower(flow.Index, flow.ToEnd)));
+    }
+
+    /// <summary>What a quantity changes by when 1 p.u. of power is moved. Stress and terms are voltages.</summary>
+    private double UsualChange(Quantity quantity) => quantity.Role == QuantityRole.Limit
+        ? 1 / problem.OutageLimits.FamilyOf(quantity).PenaltyScale
+        : UsualVoltageChange;
+
+    /// <summary>Each row's own gradient, and after that of a flow the one across it.</summary>
+    private IEnumerable<(int Row, Part? Flow)> Gradients(WantedRow[] quantities, GridState state)
+    {
+        for (int row = 0; row < quantities.Length; row++)
+        {
+            yield return (row, null);
+            if (parts.Of(quantities[row].Quantity, state) is [{ IsFlow: true } flow])
+                yield return (row, flow);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void CopyWeights(LaneArray<T> byLane, int column)
+    {
+        for (int node = 0; node < weights.Length; node++)
+            weights[node] = new Complex(byLane[2 * node, column], byLane[2 * node + 1, column]);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private SparseVector Along(int column, WantedRow wanted, double[] remainder)
+    {
+        double usualChange = UsualChange(wanted.Quantity);
+        double multiplier = wanted.Multiplier;
+        var directSlopes = DirectSlopes(column);
+        AddLargestDirectSlopes(directSlopes);
+        AddInjections(column, SmallestInjectionEffect * usualChange, multiplier, remainder);
+        FindLargestBranches(wanted.MayBind ? MostBranches : FewBranches, SmallestBranchEffect * usualChange);
+        foreach (var (_, row) in largest)
+            sum.AddBranch(row, Piece(row, weights));
+
+        var along = sum.Take();
+        if (multiplier == 0)
+            return along;
+        directSlopes.AddTo(remainder, multiplier);
+        along.AddTo(remainder, -multiplier);
+        for (int node = 0; node < weights.Length; node++)
+            lagrangianWeights[node] += multiplier * weights[node];
+        return along;
+    }
+
+    /// <summary>On the largest branches of the gradient that came just before, so it links no further buses.</summary>
+    private SparseRow WithAcross(SparseVector along, int column)
+    {
+        AddLargestDirectSlopes(DirectSlopes(column));
+        foreach (var (_, row) in largest.Take(FewBranches))
+            sum.AddBranch(row, Piece(row, weights));
+        var across = sum.Take();
+
+        foreach (int variable in across.Variables)
+            sum.List(variable);
+        for (int k = 0; k < along.Variables.Length; k++)
+            sum.Add(along.Variables[k], along.Values[k]);
+        return new SparseRow(sum.Take(), across);
+    }
+
+    /// <summary>∇h by the voltages, taps and shunts.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private SparseVector DirectSlopes(int column)
+    {
+        var slopes = direct.ByVariables;
+        for (int variable = 0; variable < slopes.State.Length; variable++)
+            sum.Add(variable, slopes.State[variable, column]);
+        for (int j = 0; j < problem.Controls.Dimension; j++)
+            sum.Add(space.OfControl[j], slopes.Control[j, column]);
+        return sum.Take();
+    }
+
+    /// <summary>
+    /// A small slope by an angle or a voltage goes to the largest of its kind, with which it mostly moves.
+    /// </summary>
+    private void AddLargestDirectSlopes(SparseVector slopes)
+    {
+        var (variables, values) = slopes;
+        if (variables.Length <= MostDirectSlopes)
+        {
+            for (int k = 0; k < variables.Length; k++)
+                sum.Add(variables[k], values[k]);
+            return;
+        }
+
+        int[] bySize = [.. Enumerable.Range(0, values.Length).OrderByDescending(k => Math.Abs(values[k]))];
+        int anchor = bySize.Select(k => variables[k]).First(variable => variable < 2 * model.Size) / 2;
+        foreach (var (rank, k) in bySize.Index())
+        {
+            if (rank < MostDirectSlopes)
+                sum.Add(variables[k], values[k]);
+            else if (variables[k] < 2 * model.Size)
+                sum.Add(FullSpace.Angle(anchor) + variables[k] % 2, values[k]);
+        }
+    }
+
+    /// <summary>
+    /// The slopes by the units' intact outputs. One that the outage leaves as it is enters both balances alike, and has
+    /// none. A reactive output is never an input after an outage.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddInjections(int column, double smallest, double multiplier, double[] remainder)
+    {
+        var sensitivities = workspace.Sensitivities;
+        foreach (int unit in model.RunningUnits)
+        {
+            double kept = sensitivities.ShareKept(unit);
+            double byBalance = weights[model.Units[unit].Node].Real;
+            Add(space.Output[unit], kept * direct.ByVariables.Output[unit, column] + (1 - kept) * byBalance);
+        }
+        foreach (int node in model.UnitNodes)
+            Add(space.Reactive[node], model.Regulates(node) ? weights[node].Imaginary : 0);
+
+        void Add(int variable, double slope)
+        {
+            remainder[variable] += multiplier * slope;
+            if (Math.Abs(slope) * mobility[variable] > smallest)
+                sum.Add(variable, slope);
+        }
+    }
+
+    /// <summary>One branch's term of ωᵀ(∇gᶜ − ∇g⁰).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private BranchSlope Piece(int row, Complex[] omega)
+    {
+        ref readonly var branch = ref model.Branches[row];
+        Complex from = omega[branch.From], to = omega[branch.To];
+        return Outaged.SlopeOf(row, from, to) - intact.SlopeOf(row, from, to);
+    }
+
+    /// <summary>1 p.u. through a branch opens its angle, or parts its two voltages, by about its impedance.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FindLargestBranches(int most, double smallest)
+    {
+        largest.Clear();
+        foreach (int row in model.ClosedBranches)
+        {
+            var (from, to, angle) = Piece(row, weights);
+            double byFlow = impedance[row] * (Math.Abs(angle) + Math.Abs(from - to) / 2);
+            double effect = byFlow + UsualVoltageShift * Math.Abs(from + to);
+            if (!(effect > smallest))
+                continue;
+
+            int rank = largest.Count;
+            while (rank > 0 && largest[rank - 1].Effect < effect)
+                rank--;
+            largest.Insert(rank, (effect, row));
+            if (largest.Count <= most)
+                continue;
+            smallest = largest[^1].Effect;
+            largest.RemoveAt(most);
+        }
+    }
+
+    /// <summary>Adds the whole of ωᵀ(∇gᶜ − ∇g⁰) for the Lagrangian, but for the units' outputs.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddEveryPiece(double[] remainder)
+    {
+        var outaged = Outaged;
+        foreach (int row in model.ClosedBranches)
+            sum.AddBranch(row, Piece(row, lagrangianWeights));
+        for (int node = 0; node < model.Size; node++)
+        {
+            var weight = lagrangianWeights[node];
+            sum.Add(FullSpace.LogVoltage(node), outaged.ShuntSlope(node, weight) - intact.ShuntSlope(node, weight));
+        }
+        foreach (var (j, control) in problem.Controls.Searched.Index())
+        {
+            if (control.Kind != ControlKind.Susceptance)
+                continue;
+            double sag = intact.SquaredVoltage(control.Target) - outaged.SquaredVoltage(control.Target);
+            sum.Add(space.OfControl[j], lagrangianWeights[control.Target].Imaginary * sag);
+        }
+        sum.Take().AddTo(remainder, 1);
+    }
+}

@@ -1,0 +1,53 @@
+using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Strategies;
+
+namespace OpfCluster.Opf.Results;
+
+/// <summary>Says why a job's searches ended.</summary>
+internal sealed class TerminationReport(OpfProblem problem, SearchPlan plan, bool cancelled)
+{
+    /// <summary>
+    /// With a residual r, what is left to gain is of the order of r² for each control: parts in a million.
+    /// </summary>
+    private const double LargestOptimalResidual = 1e-3;
+
+    /// <summary>With scenarios, the reason that comes first here speaks for all.</summary>
+    private static readonly string[] WorstFirst =
+        [Termination.CutShort, Termination.NoFlow, Termination.Stalled, Termination.Optimal];
+
+    public static Termination Worst(IEnumerable<Termination> ofScenarios) => ofScenarios
+        .OrderBy(termination => Array.IndexOf(WorstFirst, termination.Reason))
+        .ThenByDescending(termination => termination.Residual)
+        .First();
+
+    /// <param name="search">One search.</param>
+    /// <param name="best">Its certified setting.</param>
+    /// <param name="residual">That setting's, if it is known.</param>
+    public Termination Of(Strategy search, Solution best, double? residual)
+    {
+        var (reason, cause) = Explain(search, best, residual);
+        return new Termination { Reason = reason, Cause = cause, Residual = residual };
+    }
+
+    private (string Reason, string Cause) Explain(Strategy search, Solution best, double? residual)
+    {
+        if (!best.Feasible && Shortfalls.Of(problem).Length > 0)
+            return (Termination.Stalled, "the load is above the units' capacity");
+        if (cancelled)
+            return (Termination.CutShort, "it was interrupted");
+        if (!search.IsDone)
+            return (Termination.CutShort, $"the time limit of {plan.Spec.TimeLimit:0.###} s was reached");
+        if (search.IsOutOfBudget)
+            return (Termination.CutShort, $"the budget of {plan.Budget:N0} evaluations was spent");
+        if (best.Objectives.Count == 0)
+            return (Termination.NoFlow, "no setting was found whose power flow converges");
+        if (!best.Feasible)
+            return (Termination.Stalled, "no step lowers the violation");
+
+        if (problem.Objectives.Length > 1)
+            return (Termination.Optimal, "each point of the front is where a local solve converged");
+        return residual <= LargestOptimalResidual
+            ? (Termination.Optimal, "the setting meets the optimality conditions")
+            : (Termination.Stalled, "the setting does not meet the optimality conditions, so a better one may be near");
+    }
+}

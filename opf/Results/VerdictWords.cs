@@ -1,0 +1,31 @@
+namespace OpfCluster.Opf.Results;
+
+/// <summary>How summaries and reports qualify a verdict by why the search ended.</summary>
+internal static class VerdictWords
+{
+    /// <summary>
+    /// Whether a search without a feasible setting had not got far enough to suggest that none exists.
+    /// </summary>
+    public static bool IsOpen(SolveResult result)
+    {
+        bool isFeasible = result.Scenarios?.All(scenario => scenario.Best.Feasible) ?? result.Best.Feasible;
+        return !isFeasible && result.Termination?.Reason is Termination.CutShort or Termination.NoFlow;
+    }
+
+    /// <summary>What stands in the place of the verdict while the question is open.</summary>
+    public static string NotYet(SolveResult result) => $"no feasible setting found yet, as {result.Termination!.Cause}";
+
+    /// <summary>What follows the verdict. An optimum needs nothing, and an interrupt is said before it.</summary>
+    public static string Caveat(SolveResult result) => result.Termination switch
+    {
+        _ when result.Status == SolveResult.Cancelled => "",
+        { Reason: Termination.CutShort } => $" (cut short: {result.Termination.Cause})",
+        { Reason: Termination.Stalled } => $" (stalled: {result.Termination.Cause})",
+        _ => "",
+    };
+
+    /// <summary>What is said of a setting that breaks limits.</summary>
+    public static string LeastViolating(SolveResult result) => IsOpen(result)
+        ? "This is the least violating setting so far. A feasible one may well exist."
+        : "No feasible setting was found; this is the least violating one.";
+}

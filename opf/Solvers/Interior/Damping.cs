@@ -1,0 +1,75 @@
+using OpfCluster.Opf.Evaluation.Derivatives;
+using OpfCluster.Opf.Formulation;
+
+namespace OpfCluster.Opf.Solvers.Interior;
+
+/// <summary>
+/// How firmly each control is held to its last value, in the place of the curvature that modelled rows lack. A control
+/// that swings is held more firmly, and one that creeps less, as in the method of moving asymptotes (Svanberg, 1987).
+/// A large network has many regions that hardly interact, and one trust region would slow all for the sake of one.
+/// </summary>
+/// <param name="Stiffness">For each control, by the square of a change of 1 p.u. of power, or its like.</param>
+/// <param name="LastStep">Each control's last change of position.</param>
+internal sealed record Damping(double[] Stiffness, double[] LastStep)
+{
+    /// <summary>
+    /// The first is well below the curvature that losses give an output, and the least is next to none.
+    /// </summary>
+    private const double FirstStiffness = 3e-4, LeastStiffness = 1e-6;
+
+    /// <summary>At this stiffness a control moves only to meet a limit.</summary>
+    private const double MostStiffness = 1e5;
+
+    /// <summary>A step that is this share of the last, or more, is not converging by itself.</summary>
+    private const double SlowShare = 0.5;
+
+    /// <summary>A swing costs more than a short step does, so stiffness comes faster than it goes.</summary>
+    private const double Growth = 4, Decay = 2;
+
+    /// <summary>A change of position below this is round-off, and has no direction.</summary>
+    private const double SmallestStep = 1e-7;
+
+    /// <summary>Across a reactance of 0.1 p.u., a p.u. of voltage or ratio drives ten of power.</summary>
+    private const double PowerPerVoltage = 10;
+
+    public static Damping First(int controls) =>
+        new([.. Enumerable.Repeat(FirstStiffness, controls)], new double[controls]);
+
+    /// <summary>For a changed subproblem, whose optimum is a new distance away.</summary>
+    public Damping Restarted()
+    {
+        double[] halfWayBack = Array.ConvertAll(Stiffness, stiffness => Math.Sqrt(stiffness * FirstStiffness));
+        return new Damping(halfWayBack, new double[LastStep.Length]);
+    }
+
+    public Damping Times(double factor) =>
+        this with { Stiffness = Array.ConvertAll(Stiffness, stiffness => Limited(factor * stiffness)) };
+
+    public Damping After(double[] from, double[] to)
+    {
+        var next = new Damping([.. Stiffness], new double[LastStep.Length]);
+        for (int j = 0; j < from.Length; j++)
+        {
+            double step = to[j] - from[j];
+            next.LastStep[j] = step;
+            bool isSlow = Math.Abs(step) > SlowShare * Math.Abs(LastStep[j]);
+            if (isSlow && Math.Min(Math.Abs(step), Math.Abs(LastStep[j])) > SmallestStep)
+                next.Stiffness[j] = Limited(Stiffness[j] * (step * LastStep[j] < 0 ? Growth : 1 / Decay));
+        }
+        return next;
+    }
+
+    /// <summary>The same stiffness, by the variables of the full space.</summary>
+    public SparseVector ByVariable(OpfProblem problem, FullSpace space)
+    {
+        double[] values = [.. Stiffness];
+        foreach (var (j, control) in problem.Controls.Searched.Index())
+        {
+            if (control.Kind is ControlKind.Voltage or ControlKind.Tap)
+                values[j] *= PowerPerVoltage * PowerPerVoltage;
+        }
+        return new SparseVector(space.OfControl[..values.Length], values);
+    }
+
+    private static double Limited(double stiffness) => Math.Clamp(stiffness, LeastStiffness, MostStiffness);
+}

@@ -1,0 +1,203 @@
+using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Evaluation.Derivatives;
+using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Limits;
+using OpfCluster.Search.Nonlinear;
+using OpfCluster.Search.Sparse;
+
+namespace OpfCluster.Opf.Solvers.Interior;
+
+/// <summary>How a program holds its limits.</summary>
+/// <param name="Penalty">What breaking a limit after an outage by 1 p.u. of power costs the goal.</param>
+/// <param name="LetsLimitsGive">
+/// Whether the intact limits are all rows, which give way before a balance does. Otherwise those on one variable are
+/// bounds, which is quicker.
+/// </param>
+/// <param name="ChoosesSides">
+/// Whether each disjunctive limit is held on the start's side of its gap, or left out.
+/// </param>
+internal sealed record ProgramRules(double Penalty, bool LetsLimitsGive, bool ChoosesSides);
+
+/// <summary>
+/// A subproblem as a nonlinear program, with the intact state among its variables and the power balances among its
+/// constraints. The intact network is exact, and the outages come as modelled rows.
+/// </summary>
+internal sealed class FullSpaceProgram : INonlinearProgram
+{
+    /// <summary>Against a limit after an outage: an intact limit gives way later, and a balance last of all.</summary>
+    private const double IntactPriority = 100, BalancePriority = 10_000;
+
+    /// <summary>Condensing a row costs the square of its variables, so a longer one keeps its multiplier.</summary>
+    private const int LongestCondensedRow = 80;
+
+    private readonly OpfProblem problem;
+    private readonly ProgramRules rules;
+    private readonly VariableState state;
+    private readonly FlowRows flows = new();
+    private readonly SumRows sums;
+    private readonly ModelledRows modelled;
+    private readonly ConstraintBlock[] blocks;
+    private readonly DerivativeWriter writer;
+    private readonly Anchor anchor;
+
+    /// <param name="problem">The problem.</param>
+    /// <param name="subproblem">What is asked of it.</param>
+    /// <param name="rules">How limits are held.</param>
+    /// <param name="state">The start. The program goes on to move it.</param>
+    /// <param name="outages">The outages' rows, around the start.</param>
+    public FullSpaceProgram(
+        OpfProblem problem, Subproblem subproblem, ProgramRules rules, VariableState state, OutageModel outages)
+    {
+        this.problem = problem;
+        this.rules = rules;
+        this.state = state;
+        Goal = new GoalRows(problem, subproblem.Goal, state);
+        Start = [.. state.X, .. Goal.Terms.Select(term => Math.Max(0, term.Excess))];
+        state.MoveTo(Start);
+        Bounds = new Bounds(problem, subproblem.Fixed, state);
+        sums = new SumRows(state.Space);
+        modelled = new ModelledRows(Start);
+        writer = new DerivativeWriter(problem.Model, state.Space, Start.Length);
+        anchor = new Anchor(problem.Model, Start, outages);
+
+        var (flowLimits, sumLimits) = AddIntactLimits();
+        var caps = Goal.Capped.Select(Quantity.Objective);
+        Quantity[] intact = [.. caps, .. flowLimits, .. sumLimits, .. AddTerms()];
+        var longRows = AddModelledRows(outages);
+        Inequalities = [.. intact.Select(quantity => new Row(StateId.Intact, quantity, 0)), .. outages.Rows];
+
+        blocks = [new PowerBalances(problem, state.Space), Goal, flows, sums, modelled];
+        for (int k = 1; k < blocks.Length; k++)
+            blocks[k].First = blocks[k - 1].First + blocks[k - 1].Count;
+        var balance = new Constraint(IsEquality: true, BalancePriority * rules.Penalty);
+        Constraints = [.. Enumerable.Repeat(balance, Balances), .. Inequalities.Select(ToConstraint)];
+
+        var kept = Enumerable.Range(Goal.First, Goal.Count).Concat(longRows.Select(row => modelled.First + row));
+        Groups = EliminationGroups.Of(problem, state.Space, Bounds, TermAnchors(), kept);
+    }
+
+    public double[] Start { get; }
+    public Bounds Bounds { get; }
+    public GoalRows Goal { get; }
+    public double[] Lower => Bounds.Lower;
+    public double[] Upper => Bounds.Upper;
+    public Constraint[] Constraints { get; }
+    public IReadOnlyList<int[]> Groups { get; }
+
+    /// <summary>How many constraints are power balances. They come first.</summary>
+    public int Balances => 2 * problem.Model.Size;
+
+    /// <summary>What each constraint after them stands for.</summary>
+    public Row[] Inequalities { get; }
+
+    /// <summary>The place of the first modelled row among the constraints.</summary>
+    public int FirstModelled => modelled.First;
+
+    public double Evaluate(double[] x, double[] constraints)
+    {
+        state.MoveTo(x);
+        foreach (var block in blocks)
+            block.Evaluate(state, constraints.AsSpan(block.First, block.Count));
+        return Goal.Value + anchor.Value(x);
+    }
+
+    public void Differentiate(double[] multipliers, double[] gradient, Triplets jacobian, Triplets hessian)
+    {
+        writer.Begin(jacobian, hessian);
+        Goal.DifferentiateGoal(state, gradient, writer);
+        anchor.Differentiate(state.X, gradient, writer.Diagonal);
+        foreach (var block in blocks)
+            block.Differentiate(state, multipliers.AsSpan(block.First, block.Count), writer);
+        writer.End();
+    }
+
+    private Constraint ToConstraint(Row row)
+    {
+        double scale = OutageRows.Scale(problem, row.Quantity);
+        return new Constraint(IsEquality: false, rules.Penalty * scale * (row.State.IsIntact ? IntactPriority : 1));
+    }
+
+    /// <summary>Each limit becomes a bound, a flow row or a sum, by the parts that it is made of.</summary>
+    private (List<Quantity> Flows, List<Quantity> Sums) AddIntactLimits()
+    {
+        List<Quantity> flowLimits = [], sumLimits = [];
+        var partList = new PartList(problem);
+        foreach (var (place, family) in problem.IntactLimits.Families.Index())
+        {
+            if (family.IsDisjunctive && !rules.ChoosesSides)
+                continue;
+            foreach (var (index, upper) in family.Members)
+            {
+                var limit = Quantity.Of(QuantityRole.Limit, place, index, upper);
+                double bound = family.Measure(state, limit).Bound;
+                if (!double.IsFinite(bound))
+                    continue;
+
+                var parts = partList.Of(limit, state);
+                if (parts is [{ IsFlow: true }])
+                {
+                    flows.Add(parts[0], bound);
+                    flowLimits.Add(limit);
+                }
+                else if (!IsHeldByBound(family, limit, parts, bound))
+                {
+                    sums.Add(parts, -Math.Sign(parts[0].Slope) * bound);
+                    sumLimits.Add(limit);
+                }
+            }
+        }
+        return (flowLimits, sumLimits);
+    }
+
+    private bool IsHeldByBound(LimitFamily family, Quantity limit, List<Part> parts, double bound)
+    {
+        bool mayGive = rules.LetsLimitsGive && !family.IsControlRange(state, limit);
+        return parts.Count == 1 && !mayGive && Bounds.TryTighten(limit, parts[0], bound);
+    }
+
+    private List<Quantity> AddTerms()
+    {
+        List<Quantity> terms = [];
+        var partList = new PartList(problem);
+        foreach (var (k, (term, excess)) in Goal.Terms.Index())
+        {
+            if (term.Role != QuantityRole.Term)
+                continue;
+            var parts = partList.Of(term, state);
+            sums.Add(parts, excess - sums.Sum(parts, state));
+            sums.Subtract(Goal.VariableOfTerm(k));
+            terms.Add(term);
+        }
+        return terms;
+    }
+
+    /// <summary>For each term's t, a variable that it shares its row with.</summary>
+    private IEnumerable<int> TermAnchors()
+    {
+        var partList = new PartList(problem);
+        foreach (var (term, _) in Goal.Terms)
+            yield return partList.Of(term, state) is [var first, ..] ? state.Space.VariableOf(first) : FullSpace.None;
+    }
+
+    /// <summary>Gives the places of those that are too long to condense.</summary>
+    private List<int> AddModelledRows(OutageModel outages)
+    {
+        List<int> longRows = [];
+        foreach (var (i, row) in outages.Rows.Index())
+        {
+            var model = outages.Models[i];
+            double excess = row.Excess;
+            if (row.Quantity.Role == QuantityRole.Term)
+            {
+                int level = Goal.LevelOf(row.Quantity.Family);
+                var (variables, slopes) = model.Along;
+                model = model with { Along = new SparseVector([.. variables, level], [.. slopes, -1]) };
+                excess -= Start[level];
+            }
+            modelled.Add(model, excess);
+            if (model.Along.Variables.Length > LongestCondensedRow)
+                longRows.Add(i);
+        }
+        return longRows;
+    }
+}

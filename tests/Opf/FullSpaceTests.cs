@@ -1,0 +1,168 @@
+using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Evaluation.Derivatives;
+using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Solvers;
+using OpfCluster.Opf.Solvers.Interior;
+using OpfCluster.Opf.Solvers.Sqp;
+using OpfCluster.Opf.Strategies;
+using OpfCluster.Search;
+using OpfCluster.Search.Sparse;
+
+namespace OpfCluster.Tests.Opf;
+
+/// <summary>
+/// The sparse solver's program and rows against finite differences, and its optima against the dense one's.
+/// </summary>
+public class FullSpaceTests
+{
+    private const string Equipment = """
+        case: demo:30
+        edit:
+          buses: [{select: [3, 9], gs: 4}]
+          branches: [{select: [2], shift: 1.5, angmin: -9, angmax: 9}]
+          generators: [{select: all, emission: {beta: 1, gamma: 2, omega: 0.1, mu: 1}}]
+        controls:
+          taps: [{branches: off-nominal, min: 0.9, max: 1.1}]
+          shunts: [{buses: [4, 12], min: -10, max: 20}, {buses: [5, 28], min: 0, max: 20, model: injection}]
+
+        """;
+
+    [Theory]
+    [InlineData("objectives: [cost, loss, emission]", false)]
+    [InlineData("objectives: [loss, voltage-deviation]\nflowLimit: current", true)]
+    public void The_programs_derivatives_match_finite_differences(string more, bool letsLimitsGive)
+    {
+        const double Step = 1e-6;
+        var problem = Study.Parse(Equipment + more).Problem;
+        var goal = Goal.Least(problem, 0, othersWeight: 0.3, caps: [1, 1, 1]);
+        var start = new StartingState(problem, new FullSpace(problem)).Cold(problem.Controls.CasePosition());
+        var rules = new ProgramRules(Penalty: 100, letsLimitsGive, ChoosesSides: true);
+        var subproblem = new Subproblem(goal, new bool[problem.Controls.Dimension], []);
+        var program = new FullSpaceProgram(problem, subproblem, rules, start, OutageModel.None);
+        var random = new Rng(seed: 1);
+        double[] x = Array.ConvertAll(program.Start, value => value + random.Uniform(-0.02, 0.02));
+        double[] multipliers = random.Point(program.Constraints.Length);
+
+        var (_, gradient, hessian) = Lagrangian(x);
+        for (int j = 0; j < x.Length; j++)
+        {
+            var unit = new double[x.Length];
+            unit[j] = 1;
+            var column = new double[x.Length];
+            hessian.AddSymmetricProduct(1, unit, column);
+            var above = Lagrangian([.. x.Zip(unit, (value, share) => value + Step * share)]);
+            var below = Lagrangian([.. x.Zip(unit, (value, share) => value - Step * share)]);
+
+            AssertNear((above.Value - below.Value) / (2 * Step), gradient[j]);
+            for (int k = 0; k < x.Length; k++)
+                AssertNear((above.Gradient[k] - below.Gradient[k]) / (2 * Step), column[k]);
+        }
+
+        (double Value, double[] Gradient, Triplets Hessian) Lagrangian(double[] at)
+        {
+            var values = new double[multipliers.Length];
+            double value = program.Evaluate(at, values) + values.Zip(multipliers, (c, y) => c * y).Sum();
+            var slopes = new double[at.Length];
+            Triplets jacobian = new(), second = new();
+            program.Differentiate(multipliers, slopes, jacobian, second);
+            jacobian.AddTransposeProduct(1, multipliers, slopes);
+            return (value, slopes, second);
+        }
+    }
+
+    /// <summary>Each control is stepped, with the intact flow kept solved, as a program's balances keep it.</summary>
+    [Theory]
+    [InlineData("security: {branches: [5]}")]
+    [InlineData("security: {generators: [1]}")]
+    [InlineData("security: {generators: [3]}\nflowLimit: current")]
+    [InlineData("security: {generators: [2]}\nreactiveLimits: switch")]
+    public void A_sparse_row_and_its_remainder_are_the_exact_gradient(string more)
+    {
+        const double Step = 1e-5;
+        var problem = Study.Parse(Equipment + more).Problem;
+        var local = LocalEvaluator.For(problem);
+        var starts = new StartingState(problem, new FullSpace(problem));
+        var centre = new Iterate(StartingPositions.Balanced(problem), problem.Model.CaseVoltages());
+        centre = centre with { Position = Array.ConvertAll(centre.Position, x => Math.Clamp(x, 0.05, 0.95)) };
+        var found = (Sweep)local.Run(new SweepWork(centre.Relaxed(problem), [new(0)], Reach: 0.6));
+        Quantity[] limits = Array.ConvertAll(found.Outages[0].Findings, finding => finding.Quantity);
+        var wanted = Array.ConvertAll(limits, limit => new WantedRow(limit, Multiplier: 1, MayBind: true));
+
+        var rows = (SparseRows)local.Run(new SparseRowWork(centre.Relaxed(problem), [new(new StateId(0), wanted)]));
+
+        double[] gradient = [.. rows.Remainder];
+        Array.ForEach(rows.Rows, row => row.Along.AddTo(gradient, 1));
+        Assert.True(limits.Length > 20);
+        for (int j = 0; j < centre.Position.Length; j++)
+        {
+            var (above, below) = (Solve(j, Step), Solve(j, -Step));
+            double predicted = gradient.Select((slope, k) => slope * (above.X[k] - below.X[k])).Sum();
+            Assert.Equal((above.Sum - below.Sum) / Step, predicted / Step, 2e-3);
+        }
+
+        (double Sum, double[] X) Solve(int control, double step)
+        {
+            var moved = centre with { Position = [.. centre.Position.Select((x, j) => j == control ? x + step : x)] };
+            var work = new SweepWork(moved.Relaxed(problem), [new(0)], Reach: 0) { Watched = new() { [0] = limits } };
+            var sweep = (Sweep)local.Run(work);
+            var watched = sweep.Outages[0].Findings.Where(finding => limits.Contains(finding.Quantity));
+            return (watched.Sum(finding => finding.Excess), starts.Warm(moved with { Voltages = sweep.Voltages }).X);
+        }
+    }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("objectives: [loss]\nflowLimit: current")]
+    [InlineData("objectives: [voltage-deviation]")]
+    [InlineData("objectives: [l-index]")]
+    [InlineData("security: {branches: all}")]
+    [InlineData("security: {branches: all, generators: all}\nflowLimit: current")]
+    [InlineData("objectives: [emission]\nsecurity: {branches: all, generators: all}\nreactiveLimits: switch")]
+    public async Task Both_solvers_reach_the_same_optimum(string more)
+    {
+        var problem = Study.Parse(Equipment + more).Problem;
+        var sparse = new InteriorSolver();
+
+        double dense = await OptimumAsync(problem, new SqpSolver(sparse), isCold: false);
+
+        Assert.Equal(dense, await OptimumAsync(problem, sparse, isCold: true), 1e-4 * dense);
+    }
+
+    /// <summary>Voltages that solve nothing, with any setting.</summary>
+    [Fact]
+    public async Task The_sparse_solver_starts_from_a_wrong_state()
+    {
+        var problem = Study.Parse("case: demo:90").Problem;
+        double optimum = await OptimumAsync(problem, new InteriorSolver(), isCold: true);
+        var random = new Rng(seed: 2);
+        for (int round = 0; round < 10; round++)
+        {
+            double[] voltages = problem.Model.Voltages(_ => (random.Uniform(0.3, 1.6), random.Uniform(-180, 180)));
+            var start = new Iterate(random.Point(problem.Controls.Dimension), voltages);
+
+            Assert.Equal(optimum, await OptimumAsync(problem, new InteriorSolver(), start), 1e-6 * optimum);
+        }
+    }
+
+    private static void AssertNear(double expected, double actual) =>
+        Assert.Equal(expected, actual, 1e-4 * (1 + Math.Abs(expected)));
+
+    private static Task<double> OptimumAsync(OpfProblem problem, ILocalSolver solver, bool isCold)
+    {
+        var start = new Iterate(problem.Controls.CasePosition(), problem.Model.CaseVoltages()) { IsCold = isCold };
+        return OptimumAsync(problem, solver, start);
+    }
+
+    private static async Task<double> OptimumAsync(OpfProblem problem, ILocalSolver solver, Iterate start)
+    {
+        var evaluator = new ProblemEvaluator(problem, 0, LocalEvaluator.For(problem));
+        var everyOutage = WorkingSet.Empty.With(Enumerable.Range(0, problem.Outages.Length));
+        var subproblem = new Subproblem(Goal.Least(problem, 0), new bool[problem.Controls.Dimension], []);
+        var solve = solver.Start(subproblem, start with { WorkingSet = everyOutage });
+        while (solve.Status is SolverStatus.Running or SolverStatus.Restoring)
+            solve = await solver.StepAsync(solve, tolerance: 1e-8, evaluator);
+
+        Assert.Equal(SolverStatus.Converged, solve.Status);
+        return solve.Objectives[0];
+    }
+}
