@@ -137,15 +137,14 @@ internal sealed class SqpSolver(ILocalSolver starter) : ILocalSolver
         return state with { Problem = state.Problem with { Waived = [.. state.Problem.Waived, .. eased.Hopeless] } };
     }
 
+    /// <summary>The starter mostly needs one step. It gets as many as one of this solver's has room for.</summary>
     private async Task<LocalSolve> StartColdAsync(SqpState state, double tolerance, ProblemEvaluator evaluator)
     {
         var guess = new Iterate(state.Iterate.Position, state.Iterate.Voltages) { IsCold = true };
         var solve = starter.Start(state.Problem, guess);
-        do
-        {
+        int mostSteps = MostEvaluationsInStep / starter.MostEvaluationsInStep;
+        while (solve.Status is SolverStatus.Running or SolverStatus.Restoring && solve.Iterations < mostSteps)
             solve = await starter.StepAsync(solve, tolerance, evaluator);
-        }
-        while (solve.Status is SolverStatus.Running or SolverStatus.Restoring);
 
         var started = Start(state.Problem, solve.Iterate with { WorkingSet = state.Iterate.WorkingSet });
         return solve.Objectives is null ? started with { Status = SolverStatus.Stalled } : started;
