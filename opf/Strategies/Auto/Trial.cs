@@ -47,6 +47,9 @@ internal sealed record Trial(TrialKind Kind, int Target = 0, int Direction = 0)
     /// <summary>A relaxed value must be better by this share, or it is only the same optimum found again.</summary>
     private const double SmallestRelaxedGain = 1e-6;
 
+    /// <summary>Where fine steps are still to be rounded, a flip's smaller gain is lost in the luck of that.</summary>
+    private const double SmallestGainBeforeRounding = 2e-5;
+
     /// <summary>The refinement that this trial calls for.</summary>
     public Refinement Begin(WarmStart origin, OpfProblem problem, ILocalSolver solver, Rng random)
     {
@@ -57,7 +60,9 @@ internal sealed record Trial(TrialKind Kind, int Target = 0, int Direction = 0)
 
         bool mustGain = origin.IsFeasible
             && Kind is TrialKind.Flip or TrialKind.Hop or TrialKind.Explore or TrialKind.Restart;
-        double margin = SmallestRelaxedGain * Math.Abs(origin.RelaxedValue);
+        bool facesRounding = Kind == TrialKind.Flip && Array.Exists(controls, Rounding.IsFine);
+        double smallestGain = facesRounding ? SmallestGainBeforeRounding : SmallestRelaxedGain;
+        double margin = smallestGain * Math.Abs(origin.RelaxedValue);
         return new Refinement
         {
             Solve = solver.Start(new Subproblem(start.Goal, isFixed, start.Waived), start.Iterate),

@@ -9,8 +9,8 @@ namespace OpfCluster.Opf.Strategies.Auto;
 /// </summary>
 internal sealed class TrialQueue
 {
-    /// <summary>The operations, a few seconds' worth, that may go into optional trials without a gain.</summary>
-    private const double FruitlessOperations = 1.5e9;
+    /// <summary>The operations, about a second's worth, that may go into optional trials without a gain.</summary>
+    private const double FruitlessOperations = 1e9;
 
     /// <summary>A gain earns operations in proportion, so that crumbs do not prolong a dear search.</summary>
     private const double OperationsPerGain = 2e13;
