@@ -11,7 +11,10 @@ namespace OpfCluster.Opf.Strategies.Auto;
 /// </summary>
 internal sealed class Refinement
 {
-    /// <summary>While steps are open, rounding will cost more than this share of the goal anyway.</summary>
+    /// <summary>While switches are open, a solve need only show which way they lean.</summary>
+    private const double SwitchingTolerance = 3e-5;
+
+    /// <summary>While fine steps are open, rounding will cost more than this share of the goal anyway.</summary>
     private const double RelaxedTolerance = 2e-6;
 
     /// <summary>The last solve goes on to about the precision of a power flow.</summary>
@@ -33,12 +36,6 @@ internal sealed class Refinement
 
     /// <summary>A switch within this share of a step has chosen it.</summary>
     private const double DecidedSwitch = 0.01;
-
-    /// <summary>With many switches undecided, one solve for each takes too long, so one in this many is set.</summary>
-    private const int SwitchesPerExtraChoice = 8;
-
-    /// <summary>Of those beyond this many, half are, so that solves grow with their logarithm.</summary>
-    private const int FewSwitches = 16;
 
     /// <summary>A stage rounds half of the open controls, so solves grow with their logarithm, or this many.</summary>
     private const int SmallestStage = 8;
@@ -116,7 +113,7 @@ internal sealed class Refinement
         try
         {
             double? lastForecast = Solve.Forecast;
-            Solve = await solver.StepAsync(Solve, open.Length == 0 ? FinalTolerance : RelaxedTolerance, evaluator);
+            Solve = await solver.StepAsync(Solve, Tolerance(open, controls), evaluator);
             if (IsFarFromGain(lastForecast))
             {
                 IsDone = true;
@@ -137,6 +134,13 @@ internal sealed class Refinement
         {
             // The search is ending, with the solve as it last stood.
         }
+    }
+
+    private static double Tolerance(int[] open, Control[] controls)
+    {
+        if (open.Length == 0)
+            return FinalTolerance;
+        return Array.Exists(open, j => Rounding.IsSwitch(controls[j])) ? SwitchingTolerance : RelaxedTolerance;
     }
 
     private static int[] Where(Control[] controls, Func<Control, bool> test) =>
@@ -235,7 +239,7 @@ internal sealed class Refinement
     }
 
     /// <summary>
-    /// Fixes the switches that are on a step already, and of the others the nearest to one. The last one's other step
+    /// Fixes the switches that are on a step already, and the nearer half of the others. The last one's other step
     /// is kept in reserve. After a stall there is nothing to choose by, and all are rounded.
     /// </summary>
     private void SetSwitches(int[] open, ILocalSolver solver, Control[] controls)
@@ -244,8 +248,7 @@ internal sealed class Refinement
         int[] undecided = Solve.Status == SolverStatus.Converged
             ? [.. open.Where(j => StepsOff(j) > DecidedSwitch).OrderBy(StepsOff)]
             : [];
-        int count = Math.Max(1 + undecided.Length / SwitchesPerExtraChoice, (undecided.Length - FewSwitches) / 2);
-        int[] chosen = [.. undecided.Take(count)];
+        int[] chosen = [.. undecided.Take(1 + undecided.Length / 2)];
         Solve = StartOnSteps(solver, Solve.Problem, Solve.Iterate, open.Except(undecided).Concat(chosen), controls);
         if (chosen.Length == 0)
             return;
