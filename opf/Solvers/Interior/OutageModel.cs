@@ -18,7 +18,7 @@ internal sealed record OutageModel(Row[] Rows, SparseRow[] Models, double[] Rema
     /// <summary>
     /// A limit within this of its bound, in p.u. of power or its like, is likely to bind after the next step.
     /// </summary>
-    private const double Close = 0.005;
+    private const double Close = 0.03;
 
     public static OutageModel None { get; } = new([], [], [], SparseVector.Empty);
 
