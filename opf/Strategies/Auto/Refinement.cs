@@ -37,6 +37,9 @@ internal sealed class Refinement
     /// <summary>A switch within this share of a step has chosen it.</summary>
     private const double DecidedSwitch = 0.01;
 
+    /// <summary>Half of the undecided switches are set at once, or on a strained network one in this many.</summary>
+    private const int SwitchesPerCarefulChoice = 8;
+
     /// <summary>A stage rounds half of the open controls, so solves grow with their logarithm, or this many.</summary>
     private const int SmallestStage = 8;
 
@@ -113,7 +116,7 @@ internal sealed class Refinement
         try
         {
             double? lastForecast = Solve.Forecast;
-            Solve = await solver.StepAsync(Solve, Tolerance(open, controls), evaluator);
+            Solve = await solver.StepAsync(Solve, Tolerance(open, evaluator.Problem), evaluator);
             if (IsFarFromGain(lastForecast))
             {
                 IsDone = true;
@@ -136,11 +139,15 @@ internal sealed class Refinement
         }
     }
 
-    private static double Tolerance(int[] open, Control[] controls)
+    /// <summary>Where a study expects to give up outages, a hasty choice of switches may cost another.</summary>
+    private static bool IsStrained(OpfProblem problem) => problem.Study.Security.ExcludesUnsecurable;
+
+    private static double Tolerance(int[] open, OpfProblem problem)
     {
         if (open.Length == 0)
             return FinalTolerance;
-        return Array.Exists(open, j => Rounding.IsSwitch(controls[j])) ? SwitchingTolerance : RelaxedTolerance;
+        bool isSwitching = Array.Exists(open, j => Rounding.IsSwitch(problem.Controls.Searched[j]));
+        return isSwitching && !IsStrained(problem) ? SwitchingTolerance : RelaxedTolerance;
     }
 
     private static int[] Where(Control[] controls, Func<Control, bool> test) =>
@@ -227,7 +234,7 @@ internal sealed class Refinement
         int[] openSwitches = Array.FindAll(open, j => Rounding.IsSwitch(controls[j]));
         if (openSwitches.Length > 0)
         {
-            SetSwitches(openSwitches, solver, controls);
+            SetSwitches(openSwitches, solver, evaluator.Problem);
             return;
         }
 
@@ -239,16 +246,18 @@ internal sealed class Refinement
     }
 
     /// <summary>
-    /// Fixes the switches that are on a step already, and the nearer half of the others. The last one's other step
+    /// Fixes the switches that are on a step already, and the nearest of the others. The last one's other step
     /// is kept in reserve. After a stall there is nothing to choose by, and all are rounded.
     /// </summary>
-    private void SetSwitches(int[] open, ILocalSolver solver, Control[] controls)
+    private void SetSwitches(int[] open, ILocalSolver solver, OpfProblem problem)
     {
+        var controls = problem.Controls.Searched;
         double[] relaxed = Solve.Iterate.Position;
         int[] undecided = Solve.Status == SolverStatus.Converged
             ? [.. open.Where(j => StepsOff(j) > DecidedSwitch).OrderBy(StepsOff)]
             : [];
-        int[] chosen = [.. undecided.Take(1 + undecided.Length / 2)];
+        int perExtraChoice = IsStrained(problem) ? SwitchesPerCarefulChoice : 2;
+        int[] chosen = [.. undecided.Take(1 + undecided.Length / perExtraChoice)];
         Solve = StartOnSteps(solver, Solve.Problem, Solve.Iterate, open.Except(undecided).Concat(chosen), controls);
         if (chosen.Length == 0)
             return;
