@@ -66,7 +66,7 @@ public static class PowerFlow
     {
         var model = lanes.Model;
         var units = model.Network.Generators;
-        int[] rows = model.UnitsAt[node];
+        int[] rows = Array.FindAll(model.UnitsAt[node], unit => lanes.Running[unit, 0] > 0);
         double total = Lane.Of(lanes.ReactiveOutput(node), 0) * model.BaseMva;
         double least = rows.Sum(row => units[row].Qmin);
         double range = rows.Sum(row => units[row].Qmax) - least;

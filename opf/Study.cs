@@ -46,6 +46,21 @@ public sealed class Study
     /// <exception cref="InputException">The file is faulty, or does not fit the study.</exception>
     public Solution Check(string? solutionPath = null, int? scenario = null)
     {
+        var (evaluator, certifier) = Given(solutionPath, scenario);
+        return evaluator.Use(certifier);
+    }
+
+    /// <summary>
+    /// Searches as the study's <c>search</c> section says, on this process's thread pool, with the same result as the
+    /// <c>opfcluster</c> command. Cancelling gives the best setting so far.
+    /// </summary>
+    /// <exception cref="InputException">The algorithm does not suit the study.</exception>
+    public Task<SolveResult> SolveAsync(CancellationToken cancellation = default) =>
+        Task.Run(() => InProcessHost.SolveAsync(local.Value, cancellation), CancellationToken.None);
+
+    /// <summary>The setting that <see cref="Check"/> is given, and the evaluator of its scenario.</summary>
+    internal (LocalEvaluator Evaluator, Certifier Certifier) Given(string? solutionPath, int? scenario)
+    {
         if (scenario < 1 || scenario > Spec.Scenarios.Length)
             throw new InputException($"there is no scenario {scenario}: the study has {Spec.Scenarios.Length}");
 
@@ -57,15 +72,11 @@ public sealed class Study
             : SolutionReader.Load(problem, solutionPath, place);
 
         double[]?[] starts = [given.Voltages, problem.Model.CaseVoltages(), problem.Model.FlatVoltages()];
-        var certifier = new Certifier(given.Values, [.. starts.OfType<double[]>()]) { Excusable = given.Unsecurable };
-        return evaluator.Use(certifier);
+        var certifier = new Certifier(given.Values, [.. starts.OfType<double[]>()])
+        {
+            Excusable = given.Unsecurable,
+            IntactRule = solutionPath is null ? Spec.RuleOfOwnSetting() : null,
+        };
+        return (evaluator, certifier);
     }
-
-    /// <summary>
-    /// Searches as the study's <c>search</c> section says, on this process's thread pool, with the same result as the
-    /// <c>opfcluster</c> command. Cancelling gives the best setting so far.
-    /// </summary>
-    /// <exception cref="InputException">The algorithm does not suit the study.</exception>
-    public Task<SolveResult> SolveAsync(CancellationToken cancellation = default) =>
-        Task.Run(() => InProcessHost.SolveAsync(local.Value, cancellation), CancellationToken.None);
 }

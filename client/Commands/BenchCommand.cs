@@ -2,7 +2,9 @@ using System.CommandLine;
 using System.Text.Json;
 using OpfCluster.Client.Output;
 using OpfCluster.Grid.Flow;
+using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Results;
+using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Client.Commands;
 
@@ -11,7 +13,7 @@ internal static class BenchCommand
     private const int DefaultSeconds = 3;
     private const int SecondsInADay = 86_400;
 
-    private static readonly Argument<string> Case = Flags.Case();
+    private static readonly Argument<string> Case = new("CASE") { Description = "A case, or a study file" };
 
     private static readonly Option<string> Seconds =
         Flags.Text("--seconds", "S", $"How long to run [default: {DefaultSeconds}]");
@@ -19,7 +21,7 @@ internal static class BenchCommand
     public static Command Create()
     {
         var command = new Command("bench",
-            "Time the power flows: every branch outage that leaves the network whole, over and over");
+            "Time the power flows: a study's outages, or each branch outage that leaves a case whole, over and over");
         command.Add(Case);
         command.AddAll([Seconds, Flags.Threads, Flags.Json]);
         command.SetAction(Run);
@@ -29,11 +31,10 @@ internal static class BenchCommand
     private static int Run(ParseResult parsed)
     {
         double seconds = parsed.Value(Seconds)?.Number(0, SecondsInADay) ?? DefaultSeconds;
-        var network = CaseReader.Read(parsed.GetRequiredValue(Case));
-        var topology = NetworkRules.Check(network);
-        var model = new GridModel(network, topology, BusRoles.ForStudy(network, topology));
-
-        var benchmark = new OutageBenchmark(model, parsed.ThreadCount(), TimeSpan.FromSeconds(seconds));
+        string name = parsed.GetRequiredValue(Case);
+        var duration = TimeSpan.FromSeconds(seconds);
+        int threads = parsed.ThreadCount();
+        var benchmark = StudyReader.IsCase(name) ? OfCase(name, threads, duration) : OfStudy(name, threads, duration);
         var result = VectorWidth.Run(benchmark);
         if (result is null)
         {
@@ -47,6 +48,25 @@ internal static class BenchCommand
         else
             Console.WriteLine(Describe(result));
         return ExitCode.Done;
+    }
+
+    private static OutageBenchmark OfCase(string name, int threads, TimeSpan duration)
+    {
+        var network = CaseReader.Read(name);
+        var topology = NetworkRules.Check(network);
+        var model = new GridModel(network, topology, BusRoles.ForStudy(network, topology));
+        return new OutageBenchmark(model, model.WholeBranchOutages(), threads, duration);
+    }
+
+    private static OutageBenchmark OfStudy(string path, int threads, TimeSpan duration)
+    {
+        var problem = new OpfProblem(StudyReader.Load(path));
+        if (problem.Outages.Length == 0)
+            throw new Origin(path).Error("this study enforces no outage, so it has no sweep to time");
+        return new OutageBenchmark(problem.Model, problem.Outages, threads, duration)
+        {
+            ReactiveRule = problem.Study.RuleOfOwnSetting(),
+        };
     }
 
     private static string Describe(BenchmarkResult result)

@@ -1,12 +1,19 @@
 using System.CommandLine;
 using System.Text.Json;
 using OpfCluster.Client.Output;
+using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Results;
+using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Client.Commands;
 
 internal static class CheckCommand
 {
+    /// <summary>
+    /// Under the automatic response a study has thousands of outages, and a longer list is for the tables.
+    /// </summary>
+    private const int MostListedOutages = 20;
+
     private static readonly Argument<string> StudyFile = new("STUDY") { Description = "A study file, or a case" };
 
     private static readonly Option<string> SolutionFile = Flags.Text("--solution", "FILE",
@@ -15,22 +22,30 @@ internal static class CheckCommand
     private static readonly Option<string> Scenario = Flags.Text("--scenario", "N",
         "In a study with scenarios, which one [default: the most probable]");
 
+    private static readonly Option<string> Out =
+        Flags.Text("--out", "DIR", "Also write a report and tables to this folder");
+
+    private static readonly Option<string> Outage = Flags.Text("--outage", "NAME",
+        "Show the whole state after one outage: 'branch 5', 'generator 3', or its name");
+
     public static Command Create()
     {
         var command = new Command("check", "Hold one setting against every limit and outage of a study") { StudyFile };
-        command.AddAll([SolutionFile, Scenario, Flags.Json]);
+        command.AddAll([Flags.EveryOutage, SolutionFile, Scenario, Outage, Out, Flags.Json]);
         command.SetAction(Run);
         return command.WithExamples(
-            "check study.yaml",
+            "check my-grid.m --n-1 --out contingencies",
+            "check my-grid.m --n-1 --outage 'branch 5'",
             "check study.yaml --solution opfcluster-results/result.json --json");
     }
 
     private static int Run(ParseResult parsed)
     {
-        var study = Study.Load(parsed.GetRequiredValue(StudyFile));
+        bool everyOutage = parsed.GetValue(Flags.EveryOutage);
+        var study = new Study(StudyReader.Load(parsed.GetRequiredValue(StudyFile), everyOutage: everyOutage));
         int? scenario = (int?)parsed.Value(Scenario)?.Whole(1, int.MaxValue);
         string? solutionFile = parsed.GetValue(SolutionFile) is { } path ? OutputFolder.ResultAt(path) : null;
-        var solution = study.Check(solutionFile, scenario);
+        var (evaluator, certifier) = study.Given(solutionFile, scenario);
 
         int scenarios = study.Spec.Scenarios.Length;
         if (scenarios > 0)
@@ -39,46 +54,57 @@ internal static class CheckCommand
             Console.Error.WriteLine($"This is scenario {number} of {scenarios} alone: choose another with --scenario.");
         }
 
-        var contingencies = ContingencyReport.Of(study.Problem, solution);
-        if (parsed.GetValue(Flags.Json))
-            PrintJson(solution, contingencies, study.Problem.Warnings);
+        bool json = parsed.GetValue(Flags.Json);
+        string? target = parsed.GetValue(Out);
+        if (parsed.GetValue(Outage) is { } outage)
+        {
+            if (target is not null)
+                throw new InputException("--outage prints one state, and --out writes all outages: give one of them");
+            int place = OutageFinder.Find(evaluator.Problem, outage, new Origin(Outage.Name));
+            return Show(evaluator.Use(new OutageView(certifier, place)), json);
+        }
+
+        var folder = target is null ? null : OutputFolder.Prepare(target);
+        var solution = evaluator.Use(certifier);
+        var check = new CheckResult(solution, ContingencyReport.Of(study.Problem, solution), study.Problem.Warnings);
+        folder?.WriteCheck(check, study.Spec.Source);
+        if (json)
+            PrintJson(check);
         else
-            Print(solution, contingencies, study.Problem.Warnings);
-        return solution.Feasible ? ExitCode.Done : ExitCode.Unsolved;
+            Print(check, target, listsEveryOutage: !study.Spec.Security.RespondsAutomatically);
+
+        bool passes = everyOutage ? Insecurity.IsSecure(solution) : solution.Feasible;
+        return passes ? ExitCode.Done : ExitCode.Unsolved;
     }
 
-    private static void PrintJson(Solution solution, Contingencies contingencies, IReadOnlyList<string> warnings)
+    private static int Show(StateAfterOutage state, bool json)
     {
-        var document = JsonSerializer.SerializeToNode(solution, ResultJson.Default.Solution)!;
-        document["contingencies"] = JsonSerializer.SerializeToNode(contingencies, ResultJson.Default.Contingencies);
-        document["warnings"] = JsonSerializer.SerializeToNode(warnings, ResultJson.Default.IReadOnlyListString);
-        Console.WriteLine(document.ToJsonString(ResultJson.Default.Options));
+        if (json)
+            Console.WriteLine(JsonSerializer.Serialize(state, ResultJson.Default.StateAfterOutage));
+        else
+            OutageTables.PrintState(state);
+        return state.Violations.Count == 0 ? ExitCode.Done : ExitCode.Unsolved;
     }
 
-    private static void Print(Solution solution, Contingencies contingencies, IReadOnlyList<string> warnings)
+    private static void PrintJson(CheckResult check)
     {
-        Console.WriteLine(Summary.Of(solution, contingencies, warnings));
-        if (solution.Outages.Count == 0)
-            return;
-
-        string[] header = ["outage", "verdict", "lowest V", "highest V", "loading", "tightest limit"];
-        Table.Print(header, solution.Outages.Select(ToRow));
+        var types = ResultJson.Default;
+        var document = JsonSerializer.SerializeToNode(check.Solution, types.Solution)!;
+        document["secure"] = Insecurity.IsSecure(check.Solution);
+        document["contingencies"] = JsonSerializer.SerializeToNode(check.Contingencies, types.Contingencies);
+        document["warnings"] = JsonSerializer.SerializeToNode(check.Warnings, types.IReadOnlyListString);
+        Console.WriteLine(document.ToJsonString(types.Options));
     }
 
-    private static string[] ToRow(OutageState state) =>
-    [
-        new OutageName(state.Branch, state.Generator).ToString(),
-        Verdict(state),
-        $"{state.LowestVoltage:0.0000}",
-        $"{state.HighestVoltage:0.0000}",
-        $"{state.HighestLoading:0.0%}",
-        state.Tightest?.Description ?? "",
-    ];
-
-    private static string Verdict(OutageState state) => state switch
+    private static void Print(CheckResult check, string? folder, bool listsEveryOutage)
     {
-        { Secure: true } => "secure",
-        { Converged: true } => "insecure",
-        _ => "collapses",
-    };
+        Console.WriteLine(Summary.Of(check));
+        var outages = check.Solution.Outages;
+        if (folder is not null)
+            Console.WriteLine($"Wrote {Path.Combine(folder, OutputFolder.ReportFile)}, and beside it tables/");
+        else if (outages.Count > MostListedOutages && !listsEveryOutage)
+            Console.WriteLine("--out DIR lists each outage against each limit, and --outage shows one in full.");
+        else if (outages.Count > 0)
+            OutageTables.PrintRows(outages);
+    }
 }

@@ -20,6 +20,11 @@ internal static class Flags
     public static Option<string> Out { get; } =
         Text("--out", "DIR", $"The folder to write the result to [default: {OutputFolder.Default}]");
 
+    public static Option<bool> EveryOutage { get; } = new(Opf.Studies.EveryOutage.Flag)
+    {
+        Description = "Every branch and unit outage, with the grid's own response and emergency limits at a price",
+    };
+
     public static void AddAll(this Command command, IEnumerable<Option> flags)
     {
         foreach (var flag in flags)

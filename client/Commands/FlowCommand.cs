@@ -36,12 +36,8 @@ internal static class FlowCommand
         Console.WriteLine(Verdict(flow));
         foreach (string warning in flow.Warnings)
             Console.WriteLine($"Warning: {warning}");
-        if (!flow.Converged)
-            return;
-
-        var unitsAt = flow.Generators.ToLookup(unit => unit.Bus);
-        var rows = flow.Buses.Select(bus => ToRow(bus, unitsAt[bus.Bus]));
-        Table.Print(["bus", "vm (p.u.)", "va (deg)", "pg (MW)", "qg (MVAr)"], rows);
+        if (flow.Converged)
+            Table.PrintBuses(flow.Buses, flow.Generators);
     }
 
     private static string Verdict(PowerFlowResult flow)
@@ -55,12 +51,5 @@ internal static class FlowCommand
         string steps = Summary.Count(flow.Iterations, "step");
         double generation = flow.Generators.Sum(unit => unit.Pg);
         return $"CONVERGED in {steps}: generation {generation:N2} MW, loss {flow.Loss:N4} MW";
-    }
-
-    private static string[] ToRow(BusVoltage bus, IEnumerable<UnitOutput> units)
-    {
-        string active = units.Any() ? $"{units.Sum(unit => unit.Pg),8:0.00}" : "";
-        string reactive = units.Any() ? $"{units.Sum(unit => unit.Qg),8:0.00}" : "";
-        return [$"{bus.Bus}", $"{bus.Vm:0.00000}", $"{bus.Va,8:0.000}", active, reactive];
     }
 }

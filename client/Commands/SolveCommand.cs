@@ -28,12 +28,12 @@ internal static class SolveCommand
     public static Command Create()
     {
         var command = new Command("solve", "Find the best feasible setting of a study") { StudyFile };
-        command.AddAll([.. SearchFlags.All, Flags.Threads, Flags.Out, Flags.Json]);
+        command.AddAll([Flags.EveryOutage, .. SearchFlags.All, Flags.Threads, Flags.Out, Flags.Json]);
         command.AddAll([.. ClusterFlags.Access, Detach, JobId]);
         command.SetAction((parsed, _) => RunAsync(parsed));
         return command.WithExamples(
             "solve",
-            "solve pglib:case300_ieee",
+            "solve my-grid.m --n-1",
             "solve study.yaml --algorithm hc-deepso --evaluations 300000 --seed 2 --out run2",
             "solve study.yaml --cluster localhost:6379 --detach");
     }
@@ -51,7 +51,7 @@ internal static class SolveCommand
         // The silo starts, or the cluster is reached, while the study is read.
         using var interrupt = new Interrupt();
         var connecting = Task.Run(() => ClusterFlags.ConnectOrEmbedAsync(parsed, threads));
-        var study = SearchFlags.Apply(parsed, Read(parsed.GetValue(StudyFile)));
+        var study = SearchFlags.Apply(parsed, Read(parsed.GetValue(StudyFile), parsed.GetValue(Flags.EveryOutage)));
         var problem = new OpfProblem(study);
         var plan = new SearchPlan(problem);
         if (!clustered)
@@ -80,11 +80,12 @@ internal static class SolveCommand
         return ExitCode.Of(result);
     }
 
-    private static StudySpec Read(string? path)
+    private static StudySpec Read(string? path, bool everyOutage)
     {
         if (path is not null)
-            return StudyReader.Load(path);
-        return StudyReader.Parse(Resources.Text(typeof(SolveCommand), BuiltInStudy), BuiltInStudy);
+            return StudyReader.Load(path, everyOutage: everyOutage);
+        string builtIn = Resources.Text(typeof(SolveCommand), BuiltInStudy);
+        return StudyReader.Parse(builtIn, BuiltInStudy, everyOutage: everyOutage);
     }
 
     private static string NewJobId() => Guid.NewGuid().ToString("N")[..JobIdDigits];

@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
 using OpfCluster.Grid.Files;
+using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Reports.Results;
 
@@ -64,9 +65,16 @@ internal sealed class OutputFolder
         else
             File.Delete(Path.Combine(path, FrontFile));
 
-        Directory.CreateDirectory(Path.Combine(path, TablesFolder));
-        foreach (var (name, text) in ResultTables.Of(result))
-            Write(Path.Combine(TablesFolder, name), text);
+        WriteTables(ResultTables.Of(result));
+    }
+
+    /// <summary>A result's own report must not give way to that of another setting.</summary>
+    public void WriteCheck(CheckResult check, StudySource study)
+    {
+        if (File.Exists(Path.Combine(path, ResultFile)))
+            throw new Origin(path).Error("this folder holds a result, whose report is kept: name another with --out");
+        Write(ReportFile, CheckReport.ToHtml(check, study));
+        WriteTables(ResultTables.Of(check.Solution));
     }
 
     /// <summary>
@@ -120,6 +128,13 @@ internal sealed class OutputFolder
                 Console.Error.WriteLine($"warning: {name} could not be written: {error.Message}");
             }
         }
+    }
+
+    private void WriteTables((string Name, string Text)[] tables)
+    {
+        Directory.CreateDirectory(Path.Combine(path, TablesFolder));
+        foreach (var (name, text) in tables)
+            Write(Path.Combine(TablesFolder, name), text);
     }
 
     private void WriteCase(StudySpec study, SolveResult result)

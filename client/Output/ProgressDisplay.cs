@@ -33,8 +33,8 @@ internal static class ProgressDisplay
             return $"front of {Summary.Count(progress.ArchiveSize, "point")}, hypervolume {volume:0.0000}";
         if (progress.Violation > 0)
             return $"best {objective:G8}, infeasible by {progress.Violation:G2} p.u.";
-        if (progress.FailedOutages > 0)
-            return $"best {objective:G8}, feasible but for {Summary.Count(progress.FailedOutages, "outage")}";
+        if (progress.FailedOutages + progress.PricedOutages is > 0 and int insecure)
+            return $"best {objective:G8}, not secure for {Summary.Count(insecure, "outage")}";
         return $"best {objective:G8}, feasible";
     }
 

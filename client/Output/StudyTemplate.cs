@@ -1,5 +1,7 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using OpfCluster.Opf.Input;
+using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Client.Output;
 
@@ -8,27 +10,22 @@ internal static class StudyTemplate
 {
     public const string SchemaFile = "study.schema.json";
 
-    private const string OnReactiveLimits =
-        "`switch` lets a unit at its reactive limit give up its voltage set-point, as a real one does. "
-        + "With `constrain`, that breaks a limit.";
-
-    private const string OnUnsecurable =
-        "`exclude` lists the outages that cannot be secured, and secures the rest. "
-        + "With `fail`, the study is infeasible.";
+    /// <summary>A text as YAML reads it back.</summary>
+    public static string Quoted(string text) =>
+        $"\"{JsonEncodedText.Encode(text, JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";
 
     public static string Of(Network network, string caseName)
     {
         string size = $"{network.Buses.Count} buses, {network.Generators.Count} generators "
             + $"and {network.Branches.Count} branches";
-        var escapedName = JsonEncodedText.Encode(caseName, JavaScriptEncoder.UnsafeRelaxedJsonEscaping);
-        string objective = network.Generators.All(unit => unit.Cost is not null) ? "cost" : "loss";
+        string objective = Names.Of(EveryOutage.ObjectiveFor(network));
         int offNominal = network.Branches.Count(branch => branch is { InService: true, Ratio: not (0 or 1) });
         int shunts = network.Buses.Count(bus => bus.Bs != 0);
 
         return $$"""
             # yaml-language-server: $schema={{SchemaFile}}
             # {{size}}. Buses go by number; generators and branches by row, from 1.
-            case: "{{escapedName}}"
+            case: {{Quoted(caseName)}}
 
             # One to three of cost, loss, emission, voltage-deviation and l-index. Several give a Pareto front.
             objectives: [{{objective}}]
@@ -45,18 +42,19 @@ internal static class StudyTemplate
               # taps: [{branches: off-nominal, min: 0.9, max: 1.1, step: 0.00625}]
               # shunts: [{buses: existing, onOff: true}]
 
-            # {{OnReactiveLimits}}
-            reactiveLimits: constrain
-
-            # The outages to survive. Those that would split the network are left out.
+            # The outages to survive.
             security:
               branches: all
-              # generators: all
-              # Emergency limits, after an outage:
-              # voltage: {min: 0.9, max: 1.1}
-              # ratingScale: 1.2
-              # {{OnUnsecurable}}
-              unsecurable: exclude
+              generators: all
+              # contingencies: [{name: tower 12, branches: [1, 2]}]
+              # Governors share the imbalance, regulators saturate, and what an outage cuts off is lost.
+              response: automatic
+              # The limits after an outage. A branch without this rating has its rating A.
+              rating: {{EveryOutage.RatingFor(network)}}
+              voltage: {{EveryOutage.BandFor(network)}}
+              # `price` lets those limits be passed at a price, for one objective, and says which must rise.
+              # `exclude` leaves out the outages that cannot be secured, and with `fail` they make the study infeasible.
+              unsecurable: price
 
             # search: {algorithm: auto, seed: 1, timeLimit: 60}
 

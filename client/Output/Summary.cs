@@ -11,8 +11,14 @@ internal static class Summary
     /// <summary>A list is cut off after so many items. The JSON has them all.</summary>
     private const int LongestList = 10;
 
-    /// <summary>The same, for the lists of scenarios and of outages that were not secured.</summary>
-    private const int LongestOutageList = 100;
+    /// <summary>What makes a setting insecure matters more than what binds, and both must fit one screen.</summary>
+    private const int LongestBesideCauses = 3;
+
+    /// <summary>As many as fit a line.</summary>
+    private const int MostNamedOutages = 6;
+
+    /// <summary>The longest list of scenarios.</summary>
+    private const int LongestScenarioList = 100;
 
     public static string Count(long count, string noun) => $"{count:N0} {(count == 1 ? noun : Plural(noun))}";
 
@@ -53,23 +59,23 @@ internal static class Summary
             AddShortcomings(lines, result);
         lines.Add(Effort(result));
 
-        return Lead(result) + Details(result.Best, result.Contingencies, result.Warnings) + string.Join('\n', lines);
+        return Lead(result) + Details(CheckResult.OfBest(result)) + string.Join('\n', lines);
     }
 
-    public static string Of(Solution solution, Contingencies contingencies, IReadOnlyList<string> warnings) =>
-        Verdict(solution) + Details(solution, contingencies, warnings);
+    public static string Of(CheckResult check) => Verdict(check) + Details(check);
 
     /// <summary>The lines that follow the verdict on a setting.</summary>
-    private static string Details(Solution solution, Contingencies contingencies, IReadOnlyList<string> warnings)
+    private static string Details(CheckResult check)
     {
-        var broken = solution.Violations.Select(violation => violation.Description);
-        var unsecurable = contingencies.Excluded.Select(exclusion => exclusion.Violation?.Description).OfType<string>();
+        var (solution, contingencies, warnings) = check;
+        int longest = check.Insecurity.Exists ? LongestBesideCauses : LongestList;
         string[] lines =
         [
+            .. List("Broken limits", solution.Violations.Select(violation => violation.Description), longest),
+            .. InsecurityLines.Of(solution, check.Insecurity),
             OutageCounts(contingencies),
-            .. List("Broken limits", broken),
-            .. List("Unsecurable outages, left out", unsecurable, LongestOutageList),
-            .. List("Binding limits", solution.Binding.Select(WithPrice)),
+            .. contingencies.Limits is { } limits ? [$"Limits after an outage: {limits}"] : Array.Empty<string>(),
+            .. List("Binding limits", solution.Binding.Select(WithPrice), longest),
             .. PriceRange(solution) is { } prices ? [prices] : Array.Empty<string>(),
             .. warnings.Select(warning => $"Warning: {warning}"),
         ];
@@ -93,15 +99,14 @@ internal static class Summary
 
     private static string Verdict(bool feasible) => feasible ? "FEASIBLE" : "INFEASIBLE";
 
-    private static string Verdict(Solution solution) =>
-        $"{Verdict(solution.Feasible)}: {Objectives(solution.Objectives)}";
+    private static string Verdict(CheckResult check) => check.Verdict.Word + check.Verdict.Sequel;
 
     /// <summary>The verdict on a search, with why it ended. With scenarios, their list too.</summary>
     private static string Lead(SolveResult result)
     {
         string setting = VerdictWords.IsOpen(result) && !result.Best.Feasible
             ? $"not feasible yet: {Objectives(result.Best.Objectives)}"
-            : Verdict(result.Best);
+            : Verdict(CheckResult.OfBest(result));
         string scenarios = result.Scenarios is null
             ? ""
             : $"\n{Scenarios(result)}\nThe most probable scenario is {setting}";
@@ -110,8 +115,7 @@ internal static class Summary
         if (VerdictWords.IsOpen(result))
             return $"{(interrupted ? "INTERRUPTED" : "NOT SOLVED")}: {VerdictWords.NotYet(result)}{scenarios}";
 
-        int failed = result.Scenarios?.Count(scenario => !scenario.Best.Feasible) ?? 0;
-        string verdict = result.Scenarios is null ? setting : $"{Verdict(failed == 0)} {OverScenarios(result, failed)}";
+        string verdict = result.Scenarios is null ? setting : VerdictWords.OfScenarios(result, Verdict);
         string lead = interrupted ? "INTERRUPTED. The best setting so far is " : "";
         return lead + verdict + VerdictWords.Caveat(result) + scenarios;
     }
@@ -132,14 +136,11 @@ internal static class Summary
     }
 
     private static string WithPrice(LimitReport limit) => limit.ShadowPrice > 0
-        ? $"{limit.Description}; shadow price {limit.ShadowPrice:G4} {LimitReports.PriceUnit(limit)}"
+        ? $"{limit.Description}; shadow price {LimitReports.ShadowPrice(limit)}"
         : limit.Description;
 
-    private static string BindingOutages(IReadOnlyList<OutageName> outages)
-    {
-        string more = outages.Count > LongestList ? ", ..." : "";
-        return $"Outages that bind ({outages.Count}): {string.Join(", ", outages.Take(LongestList))}{more}";
-    }
+    private static string BindingOutages(IReadOnlyList<OutageName> outages) =>
+        $"Outages that bind ({outages.Count}): {Insecurity.FirstFew(outages, MostNamedOutages)}";
 
     private static string Effort(SolveResult result)
     {
@@ -150,13 +151,13 @@ internal static class Summary
     private static string Scenarios(SolveResult result)
     {
         string failure = VerdictWords.IsOpen(result) ? "not feasible yet" : Verdict(feasible: false);
-        return string.Join('\n', List("Scenarios", result.Scenarios!.Select(Line), LongestOutageList));
+        return string.Join('\n', List("Scenarios", result.Scenarios!.Select(Line), LongestScenarioList));
 
         string Line(ScenarioResult scenario, int index)
         {
             var best = scenario.Best;
             string outcome = best.Feasible
-                ? Objectives(best.Objectives)
+                ? Insecurity.ObjectivesAndPenalty(best) + (Insecurity.IsSecure(best) ? "" : $", {Insecurity.Word}")
                 : $"{failure}: {best.Violations[0].Description}";
             return $"{index + 1,3}  p {scenario.Probability:0.0000}  load {scenario.Load:0.000}  "
                 + $"wind {scenario.WindSpeed,5:0.00}  sun {scenario.Irradiance,4:0}  {outcome}";
@@ -174,15 +175,15 @@ internal static class Summary
             return;
         }
 
-        OutageState[] insecure = [.. best.Outages.Where(state => !state.Secure)];
+        OutageState[] insecure = [.. best.Outages.Where(state => !state.Secure && !state.Priced)];
         if (insecure.Length == 0)
             return;
 
         if (!best.Feasible)
         {
             var causes = insecure.Select(state => state.Tightest!.Description);
-            lines.AddRange(List("Outages that were not secured", causes, LongestOutageList));
-            lines.Add("To leave them out, put 'unsecurable: exclude' under 'security', or this:");
+            lines.AddRange(List("Outages that were not secured", causes));
+            lines.Add("To secure the rest, put 'unsecurable: price' or 'exclude' under 'security', or this:");
             lines.Add(ExceptLine(insecure, result.Contingencies));
         }
         lines.Add("That these outages could not be secured with the rest is a search's finding, not a proof.");
@@ -194,13 +195,16 @@ internal static class Summary
         var excepted = contingencies.Excluded.Where(exclusion => exclusion.Reason == Exclusion.Excepted);
         OutageName[] outages =
         [
-            .. insecure.Select(state => new OutageName(state.Branch, state.Generator)),
-            .. excepted.Select(exclusion => new OutageName(exclusion.Branch, exclusion.Generator)),
+            .. insecure.Select(state => state.Outage()),
+            .. excepted.Select(exclusion => exclusion.Outage()),
         ];
 
         List<string> entries = [];
         AddEntry("branches", outages.Select(outage => outage.Branch));
         AddEntry("generators", outages.Select(outage => outage.Generator));
+        string[] names = [.. outages.Select(outage => outage.Name).OfType<string>().Select(StudyTemplate.Quoted)];
+        if (names.Length > 0)
+            entries.Add($"names: [{string.Join(", ", names)}]");
         return "  except: {" + string.Join(", ", entries) + "}";
 
         void AddEntry(string key, IEnumerable<int?> rows)

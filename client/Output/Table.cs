@@ -10,6 +10,21 @@ internal static class Table
         Console.WriteLine(string.Join('\n', all.Select(row => Line(row, widths))));
     }
 
+    /// <summary>Each bus's voltage, and the output of its units.</summary>
+    public static void PrintBuses(IEnumerable<BusVoltage> buses, IEnumerable<UnitOutput> units)
+    {
+        var unitsAt = units.ToLookup(unit => unit.Bus);
+        var rows = buses.Select(bus => ToRow(bus, unitsAt[bus.Bus]));
+        Print(["bus", "vm (p.u.)", "va (deg)", "pg (MW)", "qg (MVAr)"], rows);
+    }
+
+    private static string[] ToRow(BusVoltage bus, IEnumerable<UnitOutput> units)
+    {
+        string active = units.Any() ? $"{units.Sum(unit => unit.Pg),8:0.00}" : "";
+        string reactive = units.Any() ? $"{units.Sum(unit => unit.Qg),8:0.00}" : "";
+        return [$"{bus.Bus}", $"{bus.Vm:0.00000}", $"{bus.Va,8:0.000}", active, reactive];
+    }
+
     private static string Line(string[] row, int[] widths)
     {
         var padded = row.Select((cell, column) => cell.PadRight(widths[column]));

@@ -16,9 +16,10 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     public readonly LaneArray<T> Susceptance;
     public readonly LaneArray<T> Load;
 
-    // What is in service, as a share from 0 to 1, and the reactive range that this leaves each node.
+    // The share in service of each branch, unit and node's load, and the reactive range that this leaves each node.
     public readonly LaneArray<T> Closed;
     public readonly LaneArray<T> Running;
+    public readonly LaneArray<T> Served;
     public readonly LaneArray<T> ReactiveRange;
 
     /// <summary>1 where a node's angle (at 2i) or magnitude (at 2i + 1) is unknown, 0 where it is held.</summary>
@@ -30,8 +31,13 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     public readonly LaneArray<T> Target;
     public readonly LaneArray<T> Output;
 
-    private readonly int[] slacks;
-    private readonly ScaledOutage[] applied = new ScaledOutage[T.Count];
+    /// <summary>Under the automatic response, the λ of each electrical island.</summary>
+    public readonly LaneArray<T> Level;
+
+    /// <summary>Each unit's output before the outage.</summary>
+    public readonly LaneArray<T> IntactOutput;
+
+    private readonly AppliedOutages<T> outages;
 
     public FlowLanes(GridModel model)
     {
@@ -50,17 +56,11 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
         Power = new(2 * model.Size);
         Target = new(2 * model.Size);
         Output = new(model.Units.Length);
-        slacks = [.. model.Roles.Slacks.SelectMany(slack => Enumerable.Repeat(slack, T.Count))];
-
-        for (int node = 0; node < model.Size; node++)
-            Free[2 * node] = Free[2 * node + 1] = T.All(model.IsLive(node) ? 1 : 0);
-        for (int lane = 0; lane < T.Count; lane++)
-        {
-            foreach (int node in model.UnitNodes)
-                SumReactiveRange(node, lane);
-            foreach (int slack in model.Roles.Slacks)
-                Free[2 * model.Units[slack].Node, lane] = 0;
-        }
+        IntactOutput = new(model.Units.Length);
+        Level = new(model.Topology.IslandCount);
+        Served = new(model.Size);
+        Served.Span.Fill(T.All(1));
+        outages = new AppliedOutages<T>(this);
 
         double ScheduleOf(Generator unit, int row) => model.Topology.Running[row] ? unit.Pg / model.BaseMva : 0;
     }
@@ -68,40 +68,27 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     public GridModel Model { get; }
 
     /// <summary>The unit that stands in a lane for the k-th of the model's slacks.</summary>
-    public int Slack(int k, int lane) => slacks[k * T.Count + lane];
+    public int Slack(int k, int lane) => outages.Slack(k, lane);
 
     /// <summary>The outage that a lane holds.</summary>
-    public ScaledOutage OutageIn(int lane) => applied[lane];
+    public ScaledOutage OutageIn(int lane) => outages.In(lane);
 
-    /// <summary>The lanes in which an electrical island has lost a unit.</summary>
-    public int LanesThatLostUnitIn(int island)
-    {
-        int lanes = 0;
-        for (int lane = 0; lane < T.Count; lane++)
-        {
-            foreach (int unit in applied[lane].Outage?.Units ?? [])
-                lanes |= Model.IslandOfUnit(unit) == island ? 1 << lane : 0;
-        }
-        return lanes;
-    }
+    /// <summary>The lanes in which the units of an electrical island share its imbalance.</summary>
+    public int LanesThatShareIn(int island) => outages.LanesThatShareIn(island);
 
     /// <summary>Gives each of the first lanes an outage, and the others the intact network.</summary>
-    public void Apply(ReadOnlySpan<ScaledOutage> outages)
-    {
-        for (int lane = 0; lane < T.Count; lane++)
-        {
-            SetService(applied[lane].Outage, lane, 1);
-            applied[lane] = lane < outages.Length ? outages[lane] : default;
-            SetService(applied[lane].Outage, lane, applied[lane].Homotopy);
-        }
-    }
+    public void Apply(ReadOnlySpan<ScaledOutage> batch) => outages.Apply(batch);
+
+    /// <summary>The part of an entry of <see cref="Load"/> that is served.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T ServedLoad(int index) => Load[index] * Served[index >> 1];
 
     /// <summary>Sets the active power that each node with a unit should feed in, from the units' outputs.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SetActiveTargets()
     {
         foreach (int node in Model.UnitNodes)
-            Target[2 * node] = -Load[2 * node];
+            Target[2 * node] = -ServedLoad(2 * node);
         foreach (int unit in Model.RunningUnits)
             Target[2 * Model.Units[unit].Node] += Output[unit];
     }
@@ -110,51 +97,12 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     public double Imbalance(int k, int lane)
     {
         int node = Model.Units[Slack(k, lane)].Node;
+        if (Served[node, lane] == 0)
+            return 0;
         double imbalance = Power[2 * node, lane] + Load[2 * node, lane];
         foreach (int unit in Model.UnitsAt[node])
             imbalance -= Output[unit, lane];
         return imbalance;
-    }
-
-    /// <summary>Sets the share of an outage's elements that is in service. A lost slack hands its role on.</summary>
-    private void SetService(Outage? outage, int lane, double share)
-    {
-        if (outage is null)
-            return;
-        foreach (int row in outage.Branches)
-            Closed[row, lane] = share;
-        foreach (int unit in outage.Units)
-        {
-            Running[unit, lane] = share;
-            SumReactiveRange(Model.Units[unit].Node, lane);
-            int island = Model.IslandOfUnit(unit);
-            if (Model.Roles.Slacks[island] == unit)
-                SetSlack(island, lane, share == 1 ? unit : Model.SlackAfter(outage, island));
-        }
-    }
-
-    private void SetSlack(int island, int lane, int unit)
-    {
-        Free[2 * Model.Units[Slack(island, lane)].Node, lane] = 1;
-        slacks[island * T.Count + lane] = unit;
-        Free[2 * Model.Units[unit].Node, lane] = 0;
-    }
-
-    private void SumReactiveRange(int node, int lane)
-    {
-        double least = 0;
-        double most = 0;
-        foreach (int unit in Model.UnitsAt[node])
-        {
-            // A limit may be infinite, and 0 times that is no number.
-            double share = Running[unit, lane];
-            if (share == 0)
-                continue;
-            least += share * Model.Units[unit].Qmin;
-            most += share * Model.Units[unit].Qmax;
-        }
-        ReactiveRange[2 * node, lane] = least;
-        ReactiveRange[2 * node + 1, lane] = most;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -166,7 +114,7 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
 
     /// <summary>The reactive power that a node's units give.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public T ReactiveOutput(int node) => Power[2 * node + 1] + Load[2 * node + 1];
+    public T ReactiveOutput(int node) => Power[2 * node + 1] + ServedLoad(2 * node + 1);
 
     /// <summary>The squares of the apparent power at a branch's two ends.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

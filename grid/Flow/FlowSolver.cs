@@ -1,20 +1,24 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using OpfCluster.Grid.Flow.OuterLoops;
+using OpfCluster.Grid.Flow.Response;
 
 namespace OpfCluster.Grid.Flow;
 
-/// <summary>Is shown each batch of a sweep while the lanes hold it.</summary>
-internal interface ISweepObserver
+/// <summary>What a bus does at its reactive limit. After an outage, the automatic response always recovers.</summary>
+internal enum ReactiveRule
 {
-    /// <param name="outages">For each of the first lanes, the place of its outage in the sweep's list.</param>
-    /// <param name="settled">The lanes whose verdict is final. The others will be shown again.</param>
-    /// <param name="converged">Those of them that converged.</param>
-    void Observe(ReadOnlySpan<int> outages, int settled, int converged);
+    /// <summary>It holds its voltage past the limit.</summary>
+    Ignore,
+
+    /// <summary>It is held at the limit for good, unless it is a slack's.</summary>
+    Switch,
+
+    /// <summary>In the intact state too, it is held there only while its voltage is on that side.</summary>
+    SwitchAndRecover,
 }
 
 /// <summary>
-/// Solves the intact state of the settings in <see cref="Lanes"/>, and then their outages: the two kernels, and the
+/// Solves the intact state of the settings in <see cref="Lanes"/>, and then their outages: the kernels, and the
 /// outer loops around them. One thread uses it at a time. It allocates nothing once it has seen its longest sweep.
 /// </summary>
 internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
@@ -27,19 +31,13 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
     private readonly GridModel model;
     private readonly NewtonKernel<T> newton;
     private readonly LaneArray<T> intactVoltage;
-    private readonly LaneArray<T> intactOutput;
     private readonly VoltageControl<T> voltageControl;
 
-    /// <summary>The grid's response, the innermost loop first.</summary>
+    /// <summary>The slack's response, the innermost loop first.</summary>
     private readonly IOuterLoop[] outerLoops;
-    private readonly ScaledOutage[] batch = new ScaledOutage[T.Count];
-    private OutageKernel<T>? outageKernel;
+    private readonly OutageSweep<T> sweep;
     private long flows;
     private long failures;
-
-    // The places of a sweep's outages in the order of solving, and the keys of that order.
-    private int[] queue = [];
-    private double[] difficulty = [];
 
     public FlowSolver(GridModel model)
     {
@@ -47,21 +45,18 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
         Lanes = new FlowLanes<T>(model);
         newton = new NewtonKernel<T>(Lanes);
         intactVoltage = new(2 * model.Size);
-        intactOutput = new(model.Units.Length);
         voltageControl = new VoltageControl<T>(Lanes);
-        outerLoops = [voltageControl, new ImbalanceSharing<T>(Lanes, intactOutput)];
+        outerLoops = [voltageControl, new ImbalanceSharing<T>(Lanes)];
+        sweep = new OutageSweep<T>(this, newton);
     }
 
     public FlowLanes<T> Lanes { get; }
 
-    /// <summary>Whether a bus that passes a reactive limit is held there.</summary>
-    public bool SwitchesAtReactiveLimits
-    {
-        get => voltageControl.SwitchesAtLimits;
-        set => voltageControl.SwitchesAtLimits = value;
-    }
+    public ReactiveRule ReactiveRule { get; set; }
 
-    public FlowCount Count => new(flows, newton.Steps + (outageKernel?.Steps ?? 0), failures);
+    public FlowCount Count => new(flows + sweep.Count.Flows, newton.Steps + sweep.Count.Steps, failures);
+
+    private ResponseNewton<T> AutomaticResponse => field ??= new ResponseNewton<T>(Lanes, newton);
 
     /// <summary>A solver on the admittances of whatever the full Newton method has last solved.</summary>
     public AdmittanceSolver<T> CreateAdmittanceSolver() => newton.CreateAdmittanceSolver();
@@ -78,7 +73,7 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
     {
         newton.Counted = counted;
         LoadIntact(start);
-        int converged = Solve(active);
+        int converged = Solve(active, isIntact: true);
         if (polish && converged != 0)
         {
             converged = newton.Solve(converged, Tolerance);
@@ -86,7 +81,7 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
         }
 
         intactVoltage.CopyFrom(Lanes.Voltage);
-        intactOutput.CopyFrom(Lanes.Output);
+        Lanes.IntactOutput.CopyFrom(Lanes.Output);
         newton.Counted = EveryLane;
         return converged;
     }
@@ -95,106 +90,35 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
     public int SolveOutages(ReadOnlySpan<ScaledOutage> outages, int active)
     {
         LoadOutages(outages);
-        return Solve(active);
+        return Solve(active, isIntact: false);
     }
 
     /// <summary>Factorises the Jacobian of a lane that the full Newton method has just solved.</summary>
     public void Capture(int lane, JacobianFactors factors) => newton.Capture(lane, factors);
 
     /// <summary>Solves many outages of one setting, whose intact state has just been solved in every lane.</summary>
-    public void Sweep(ReadOnlySpan<ScaledOutage> outages, ISweepObserver observer)
-    {
-        int suited = QueueForOutageKernel(outages);
-        int stalled = SweepByOutageKernel(outages, suited, observer);
+    public void Sweep(ReadOnlySpan<ScaledOutage> outages, ISweepObserver observer) => sweep.Run(outages, observer);
 
-        // The full Newton method takes those that stalled, and then those that never suited the outage kernel.
-        var unsuited = queue.AsSpan(suited, outages.Length - suited);
-        unsuited.CopyTo(queue.AsSpan(stalled));
-        int left = stalled + unsuited.Length;
-        for (int first = 0; first < left; first += T.Count)
+    /// <summary>Puts each lane back at its intact state, and gives each of the first an outage.</summary>
+    public void LoadOutages(ReadOnlySpan<ScaledOutage> outages)
+    {
+        Lanes.Voltage.CopyFrom(intactVoltage);
+        Lanes.Output.CopyFrom(Lanes.IntactOutput);
+        Lanes.Apply(outages);
+    }
+
+    public void GiveImbalanceToSlacks(int converged)
+    {
+        for (int lane = 0; lane < T.Count; lane++)
         {
-            var places = queue.AsSpan(first, Math.Min(T.Count, left - first));
-            int active = Lane.First(places.Length);
-            observer.Observe(places, active, SolveOutages(Batch(outages, places), active));
+            if (!converged.Has(lane))
+                continue;
+            for (int k = 0; k < model.Roles.Slacks.Length; k++)
+                Lanes.Output[Lanes.Slack(k, lane), lane] += Lanes.Imbalance(k, lane);
         }
     }
 
     private static int CountOf(int lanes) => BitOperations.PopCount((uint)lanes);
-
-    /// <summary>
-    /// Queues first the outages that suit the outage kernel, and counts them. A batch lasts as long as its slowest
-    /// lane, so they go in the order of the steps that they took last time, and then of the flow that they interrupt.
-    /// No result depends on the order.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int QueueForOutageKernel(ReadOnlySpan<ScaledOutage> outages)
-    {
-        if (queue.Length < outages.Length)
-        {
-            queue = new int[outages.Length];
-            difficulty = new double[outages.Length];
-        }
-
-        int suited = 0;
-        for (int place = 0; place < outages.Length; place++)
-        {
-            queue[place] = place;
-            difficulty[place] = double.MaxValue;
-            if (!SuitsOutageKernel(outages[place]))
-                continue;
-
-            int branch = outages[place].Outage!.Branches[0];
-            int lastSteps = outageKernel?.LastSteps[branch] ?? 0;
-            Lanes.SquaredFlows(branch, out T squaredFlow, out _);
-            difficulty[place] = lastSteps - 1 / (1 + Lane.Of(squaredFlow, 0));
-            suited++;
-        }
-        difficulty.AsSpan(0, outages.Length).Sort(queue.AsSpan(0, outages.Length));
-        return suited;
-    }
-
-    /// <summary>The outage kernel opens one whole branch, and runs no outer loop.</summary>
-    private bool SuitsOutageKernel(ScaledOutage outage) =>
-        outage is { Outage: { Branches.Length: 1, Units.Length: 0 }, Homotopy: 0 } && !SwitchesAtReactiveLimits;
-
-    /// <summary>Solves the first of the queue. Moves those that stall to its front, and counts them.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int SweepByOutageKernel(ReadOnlySpan<ScaledOutage> outages, int count, ISweepObserver observer)
-    {
-        if (count == 0)
-            return 0;
-        outageKernel ??= new OutageKernel<T>(Lanes);
-        outageKernel.Begin(newton);
-
-        Span<int> branches = stackalloc int[T.Count];
-        int stalled = 0;
-        for (int first = 0; first < count; first += T.Count)
-        {
-            var places = queue.AsSpan(first, Math.Min(T.Count, count - first));
-            LoadOutages(Batch(outages, places));
-            for (int lane = 0; lane < places.Length; lane++)
-                branches[lane] = batch[lane].Outage!.Branches[0];
-
-            int converged = outageKernel.Solve(branches[..places.Length], Tolerance);
-            GiveImbalanceToSlacks(converged);
-            flows += CountOf(converged);
-            observer.Observe(places, converged, converged);
-
-            for (int lane = 0; lane < places.Length; lane++)
-            {
-                if (!converged.Has(lane))
-                    queue[stalled++] = places[lane];
-            }
-        }
-        return stalled;
-    }
-
-    private ReadOnlySpan<ScaledOutage> Batch(ReadOnlySpan<ScaledOutage> outages, ReadOnlySpan<int> places)
-    {
-        for (int lane = 0; lane < places.Length; lane++)
-            batch[lane] = outages[places[lane]];
-        return batch.AsSpan(0, places.Length);
-    }
 
     private void LoadIntact(ReadOnlySpan<double> voltages)
     {
@@ -203,21 +127,20 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
         Lanes.Apply([]);
     }
 
-    private void LoadOutages(ReadOnlySpan<ScaledOutage> outages)
-    {
-        Lanes.Voltage.CopyFrom(intactVoltage);
-        Lanes.Output.CopyFrom(intactOutput);
-        Lanes.Apply(outages);
-    }
-
-    /// <summary>Sets up the equations of the given lanes. Gives those that can have a solution.</summary>
-    private int Prepare(int active)
+    private int Solve(int asked, bool isIntact)
     {
         newton.Assemble();
         for (int i = 0; i < Lanes.Target.Length; i++)
-            Lanes.Target[i] = -Lanes.Load[i];
+            Lanes.Target[i] = -Lanes.ServedLoad(i);
         Lanes.SetActiveTargets();
-        return StartLoops(outerLoops.Length, active);
+
+        bool isAutomatic = isIntact ? ReactiveRule == ReactiveRule.SwitchAndRecover : model.RespondsAutomatically;
+        int converged = isAutomatic ? AutomaticResponse.Solve(asked, Tolerance, isIntact) : SolveWithinLoops(asked);
+        GiveImbalanceToSlacks(converged);
+        int counted = asked & newton.Counted;
+        flows += CountOf(counted);
+        failures += CountOf(counted & ~converged);
+        return converged;
     }
 
     /// <summary>Starts the innermost <paramref name="count"/> loops, from the outside in.</summary>
@@ -229,10 +152,11 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
     }
 
     /// <summary>Newton's method within the outer loops. A lane has converged once no loop changes it.</summary>
-    private int Solve(int asked)
+    private int SolveWithinLoops(int asked)
     {
+        voltageControl.SwitchesAtLimits = ReactiveRule != ReactiveRule.Ignore;
         int converged = 0;
-        int active = Prepare(asked);
+        int active = StartLoops(outerLoops.Length, asked);
         while (active != 0)
         {
             int content = newton.Solve(active, Tolerance);
@@ -243,24 +167,10 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
                 content &= ~changed;
                 active |= StartLoops(k, changed);
             }
+
             converged |= content;
         }
-        GiveImbalanceToSlacks(converged);
 
-        int counted = asked & newton.Counted;
-        flows += CountOf(counted);
-        failures += CountOf(counted & ~converged);
         return converged;
-    }
-
-    private void GiveImbalanceToSlacks(int converged)
-    {
-        for (int lane = 0; lane < T.Count; lane++)
-        {
-            if (!converged.Has(lane))
-                continue;
-            for (int k = 0; k < model.Roles.Slacks.Length; k++)
-                Lanes.Output[Lanes.Slack(k, lane), lane] += Lanes.Imbalance(k, lane);
-        }
     }
 }

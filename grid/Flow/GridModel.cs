@@ -24,7 +24,19 @@ internal readonly record struct PiSection(
 }
 
 /// <summary>A unit in per unit. <c>Pmax</c> and <c>Pmin</c> are finite.</summary>
-internal readonly record struct Unit(int Node, double Pmin, double Pmax, double Qmin, double Qmax);
+internal readonly record struct Unit(int Node, double Pmin, double Pmax, double Qmin, double Qmax)
+{
+    /// <summary>Its change of output for a change of 1 in λ, as it shares an imbalance.</summary>
+    public double Participation { get; init; } = Math.Max(Pmax, 0);
+}
+
+/// <summary>How the grid answers an outage.</summary>
+/// <param name="IsAutomatic">
+/// Whether all units share every imbalance, and regulators saturate and recover. If not, the slack takes up whatever no
+/// lost unit causes.
+/// </param>
+/// <param name="Participation">In MW, by the row of each unit whose participation is not its <c>pmax</c>.</param>
+internal sealed record ResponseRules(bool IsAutomatic, IReadOnlyDictionary<int, double>? Participation);
 
 /// <summary>
 /// A network as the solvers need it: in per unit, with buses renumbered as nodes. Branches and units keep their rows.
@@ -35,8 +47,9 @@ internal sealed class GridModel
     /// <summary>The unit that takes over when each slack alone is lost, or -1.</summary>
     private readonly int[] successors;
 
-    public GridModel(Network network, Topology topology, BusRoles roles)
+    public GridModel(Network network, Topology topology, BusRoles roles, ResponseRules? response = null)
     {
+        RespondsAutomatically = response?.IsAutomatic ?? false;
         Network = network;
         Topology = topology;
         Roles = roles;
@@ -49,6 +62,8 @@ internal sealed class GridModel
             Branches[row] = ToPiSection(row);
 
         Units = ToPerUnit(network.Generators);
+        foreach (var (row, megawatts) in response?.Participation ?? new Dictionary<int, double>())
+            Units[row] = Units[row] with { Participation = megawatts / BaseMva };
         RunningUnits = [.. Enumerable.Range(0, Units.Length).Where(row => topology.Running[row])];
         UnitsOfIsland = [.. BusRoles.UnitsByIsland(topology)];
         var unitsAt = RunningUnits.ToLookup(row => Units[row].Node);
@@ -69,6 +84,9 @@ internal sealed class GridModel
 
     public Network Network { get; }
     public Topology Topology { get; }
+
+    /// <inheritdoc cref="ResponseRules" path="/param[@name='IsAutomatic']"/>
+    public bool RespondsAutomatically { get; }
     public BusRoles Roles { get; }
     public SparsePattern Pattern { get; }
     public int Size => Pattern.Size;
@@ -81,6 +99,9 @@ internal sealed class GridModel
 
     /// <summary>The running units at each node.</summary>
     public int[][] UnitsAt { get; }
+
+    /// <summary>The closed branches that end at each node.</summary>
+    public int[][] BranchesAt => field ??= FindBranchesAtNodes();
 
     /// <summary>The nodes that have a running unit.</summary>
     public int[] UnitNodes { get; }
@@ -108,7 +129,16 @@ internal sealed class GridModel
         return successor >= 0 ? successor : Roles.Slacks[island];
     }
 
+    /// <summary>The electrical islands whose units have an imbalance to share after an outage.</summary>
+    public IEnumerable<int> IslandsThatShare(Outage outage)
+    {
+        var ofBranches = outage.Branches.Select(row => IslandOfNode(Branches[row].From));
+        return outage.Units.Select(IslandOfUnit).Concat(RespondsAutomatically ? ofBranches : []).Distinct();
+    }
+
     public int IslandOfUnit(int unit) => Topology.IslandOf[Topology.UnitBus[unit]];
+
+    public int IslandOfNode(int node) => Topology.IslandOf[Pattern.BusAt[node]];
 
     public Bus BusAt(int node) => Network.Buses[Pattern.BusAt[node]];
 
@@ -161,6 +191,13 @@ internal sealed class GridModel
 
     private int ChooseSlack(int island, int[] lostUnits) =>
         BusRoles.ChooseSlack(Network, Topology, UnitsOfIsland[island].Where(unit => !lostUnits.Contains(unit)));
+
+    private int[][] FindBranchesAtNodes()
+    {
+        var atFrom = ClosedBranches.ToLookup(row => Branches[row].From);
+        var atTo = ClosedBranches.ToLookup(row => Branches[row].To);
+        return [.. Enumerable.Range(0, Size).Select(node => atFrom[node].Concat(atTo[node]).ToArray())];
+    }
 
     private PiSection ToPiSection(int row)
     {

@@ -22,6 +22,8 @@ internal interface ILanes<T> where T : unmanaged, ILanes<T>
     /// <summary>The larger value. With a NaN, processors differ, so callers detect NaN apart.</summary>
     static abstract T Max(T a, T b);
 
+    static abstract T Min(T a, T b);
+
     /// <summary><paramref name="yes"/> where <paramref name="test"/> is above 0, else <paramref name="no"/>.</summary>
     static abstract T Where(T test, T yes, T no);
 

@@ -84,12 +84,16 @@ internal static class Lane
     public static double Of<T>(T vector, int lane) where T : unmanaged, ILanes<T> =>
         Unsafe.Add(ref Unsafe.As<T, double>(ref vector), lane);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ref double At<T>(ref T vector, int lane) where T : unmanaged, ILanes<T> =>
+        ref Unsafe.Add(ref Unsafe.As<T, double>(ref vector), lane);
+
     /// <summary>1 in the given lanes, 0 in the others.</summary>
     public static T Ones<T>(int lanes) where T : unmanaged, ILanes<T>
     {
         T ones = default;
         for (int lane = 0; lane < T.Count; lane++)
-            Unsafe.Add(ref Unsafe.As<T, double>(ref ones), lane) = lanes.Has(lane) ? 1 : 0;
+            At(ref ones, lane) = lanes.Has(lane) ? 1 : 0;
         return ones;
     }
 }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace OpfCluster.Grid.Flow;
@@ -40,9 +41,6 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
     private readonly LaneArray<T> row = new(4 * lanes.Model.Pattern.LongestRow);
     private readonly LaneArray<T> step = new(2 * lanes.Model.Size);
 
-    /// <summary>L and the pivots' inverses, which only <see cref="Capture"/> needs.</summary>
-    private KeptFactors? kept;
-
     /// <summary>
     /// Whether the factors are those of the lanes' present state, so each further lane is only copied.
     /// </summary>
@@ -53,6 +51,12 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
 
     /// <summary>Steps taken, over those lanes.</summary>
     public long Steps { get; private set; }
+
+    /// <summary>The step that was last found: a change of angle and a relative change of size for each node.</summary>
+    public LaneArray<T> Step => step;
+
+    /// <summary>L and the pivots' inverses, which only a second solve with the same factors needs.</summary>
+    private KeptFactors Kept => field ??= new KeptFactors(new(4 * pattern.LColumn.Length), new(4 * pattern.Size));
 
     public AdmittanceSolver<T> CreateAdmittanceSolver() => new(lanes.Model, own, mutual);
 
@@ -79,7 +83,7 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static void Add(T* entry, System.Numerics.Complex admittance, T scale)
+        static void Add(T* entry, Complex admittance, T scale)
         {
             entry[0] = T.MulAdd(T.All(admittance.Real), scale, entry[0]);
             entry[1] = T.MulAdd(T.All(admittance.Imaginary), scale, entry[1]);
@@ -100,13 +104,13 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
         Mismatch();
         for (int count = 1; active != 0; count++)
         {
-            Step(active);
+            FindStep(active, keep: null);
+            TakeStep(active);
             T worst = Mismatch();
             for (int lane = 0; lane < T.Count; lane++)
             {
                 if (!active.Has(lane))
                     continue;
-                Steps += Counted >> lane & 1;
 
                 double mismatch = Lane.Of(worst, lane);
                 if (mismatch < least[lane])
@@ -173,7 +177,7 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
     /// <summary>Copies one lane's admittances, and the factors of its Jacobian at its present state.</summary>
     public void Capture(int lane, JacobianFactors factors)
     {
-        kept ??= new KeptFactors(new(factors.Lower.Length), new(factors.InversePivot.Length));
+        var kept = Kept;
         if (!areFactorsCurrent)
             Factorise(kept);
         areFactorsCurrent = true;
@@ -186,31 +190,52 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
         upper.CopyLane(lane, factors.Upper);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Step(int active)
+    /// <summary>
+    /// Finds Newton's step for the last mismatch, and turns some further injections into the step that they would
+    /// cause. Gives the lanes whose pivots were too poor for the latter.
+    /// </summary>
+    public int FindSteps(int active, LaneArray<T> injections)
     {
-        T inverses = Factorise(keep: null);
-        int poor = active & ~T.Above(T.All(LargestInversePivot), inverses);
+        int poor = FindStep(active, Kept);
+        SubstituteForwards(injections.Start);
+        SubstituteBackwards(injections.Start);
+        return poor;
+    }
 
-        // Back substitution.
-        T* x = step.Start;
-        fixed (int* start = pattern.UStart, column = pattern.UColumn)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void TakeStep(int active)
+    {
+        Steps += BitOperations.PopCount((uint)(active & Counted));
+        T moving = Lane.Ones<T>(active);
+        for (int i = 0; i < step.Length; i += 2)
+            FlowLanes<T>.Move(lanes.Voltage.Start + i, step[i], step[i + 1], moving);
+    }
+
+    /// <summary>What a step adds, to first order, to the active power that one lane's node feeds in.</summary>
+    public double ActivePowerChange(int node, int lane, LaneArray<T> change)
+    {
+        Complex voltage = lanes.VoltageAt(node, lane);
+        double sum = lanes.Power[2 * node, lane] * change[2 * node + 1, lane]
+            - lanes.Power[2 * node + 1, lane] * change[2 * node, lane]
+            + TermChange(node, own, node);
+        for (int k = pattern.YStart[node]; k < pattern.YStart[node + 1]; k++)
+            sum += TermChange(pattern.YColumn[k], mutual, k);
+        return sum;
+
+        double TermChange(int other, LaneArray<T> admittances, int entry)
         {
-            for (nint i = pattern.Size - 1; i >= 0; i--)
-            {
-                T first = default, second = default;
-                for (nint k = start[i], last = start[i + 1]; k < last; k++)
-                {
-                    T* block = upper.Start + 4 * k;
-                    T* known = x + 2 * (nint)column[k];
-                    first = T.MulAdd(block[0], known[0], T.MulAdd(block[1], known[1], first));
-                    second = T.MulAdd(block[2], known[0], T.MulAdd(block[3], known[1], second));
-                }
-                x[2 * i] -= first;
-                x[2 * i + 1] -= second;
-            }
+            var admittance = new Complex(admittances[2 * entry, lane], admittances[2 * entry + 1, lane]);
+            Complex term = voltage * Complex.Conjugate(admittance * lanes.VoltageAt(other, lane));
+            return term.Imaginary * change[2 * other, lane] + term.Real * change[2 * other + 1, lane];
         }
+    }
 
+    /// <summary>Gives the lanes that needed pivoting.</summary>
+    private int FindStep(int active, KeptFactors? keep)
+    {
+        T inverses = Factorise(keep);
+        int poor = active & ~T.Above(T.All(LargestInversePivot), inverses);
+        SubstituteBackwards(step.Start);
         for (int lane = 0; poor >> lane != 0; lane++)
         {
             if (poor.Has(lane) && Counted.Has(lane))
@@ -219,9 +244,52 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
                 CopyFirstStep(lane);
         }
 
-        T moving = Lane.Ones<T>(active);
-        for (nint i = 0; i < step.Length; i += 2)
-            FlowLanes<T>.Move(lanes.Voltage.Start + i, x[i], x[i + 1], moving);
+        return poor;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SubstituteForwards(T* x)
+    {
+        T* lower = Kept.Lower.Start;
+        T* pivot = Kept.InversePivot.Start;
+        fixed (int* start = pattern.LStart, column = pattern.LColumn)
+        {
+            for (nint i = 0, size = pattern.Size; i < size; i++, pivot += 4)
+            {
+                SubtractRow(lower, column, start[i], start[i + 1], x, x + 2 * i);
+                T first = x[2 * i], second = x[2 * i + 1];
+                x[2 * i] = T.MulAdd(pivot[0], first, pivot[1] * second);
+                x[2 * i + 1] = T.MulAdd(pivot[2], first, pivot[3] * second);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SubstituteBackwards(T* x)
+    {
+        T* blocks = upper.Start;
+        fixed (int* start = pattern.UStart, column = pattern.UColumn)
+        {
+            for (nint i = pattern.Size - 1; i >= 0; i--)
+                SubtractRow(blocks, column, start[i], start[i + 1], x, x + 2 * i);
+        }
+    }
+
+    /// <summary>Takes a row of blocks, times x, from a pair.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void SubtractRow(T* blocks, int* column, nint k, nint last, T* x, T* pair)
+    {
+        T first = default, second = default;
+        for (; k < last; k++)
+        {
+            T* block = blocks + 4 * k;
+            T* known = x + 2 * (nint)column[k];
+            first = T.MulAdd(block[0], known[0], T.MulAdd(block[1], known[1], first));
+            second = T.MulAdd(block[2], known[0], T.MulAdd(block[3], known[1], second));
+        }
+
+        pair[0] -= first;
+        pair[1] -= second;
     }
 
     private void CopyFirstStep(int lane)

@@ -7,17 +7,20 @@ namespace OpfCluster.Grid.Flow;
 internal sealed record BenchmarkResult(
     int Outages, int Converged, double PowerFlowsPerSecond, double StepsPerFlow, int Threads, int VectorBits);
 
-/// <summary>Times the sweep that a search uses, over every branch outage that leaves the network whole.</summary>
-internal sealed class OutageBenchmark(GridModel model, int threads, TimeSpan duration) : ILaneWork<BenchmarkResult?>
+/// <summary>Times the sweep that a search uses, from the case's own setting.</summary>
+internal sealed class OutageBenchmark(GridModel model, IEnumerable<Outage> swept, int threads, TimeSpan duration)
+    : ILaneWork<BenchmarkResult?>
 {
     private const int BitsInLane = 64;
 
-    private readonly ScaledOutage[] outages = [.. model.WholeBranchOutages()];
+    private readonly ScaledOutage[] outages = [.. swept];
+
+    public ReactiveRule ReactiveRule { get; init; }
 
     /// <summary>Null if the intact network does not converge.</summary>
     public BenchmarkResult? Run<T>() where T : unmanaged, ILanes<T>
     {
-        var workers = Enumerable.Range(0, threads).Select(_ => new Worker<T>(model, outages)).ToArray();
+        var workers = Enumerable.Range(0, threads).Select(_ => new Worker<T>(model, outages, ReactiveRule)).ToArray();
         if (!workers.All(worker => worker.Start()))
             return null;
 
@@ -39,10 +42,10 @@ internal sealed class OutageBenchmark(GridModel model, int threads, TimeSpan dur
             VectorBits: BitsInLane * T.Count);
     }
 
-    private sealed class Worker<T>(GridModel model, ScaledOutage[] outages) : ISweepObserver
+    private sealed class Worker<T>(GridModel model, ScaledOutage[] outages, ReactiveRule rule) : ISweepObserver
         where T : unmanaged, ILanes<T>
     {
-        private readonly FlowSolver<T> solver = new(model);
+        private readonly FlowSolver<T> solver = new(model) { ReactiveRule = rule };
         private double[] intact = [];
 
         public int Converged { get; private set; }

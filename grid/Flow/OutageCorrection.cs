@@ -30,7 +30,10 @@ internal sealed unsafe class OutageCorrection<T>(FlowLanes<T> lanes, PackedFacto
     private readonly LaneArray<T> product = new(4 * 4);
     private int length;
 
-    /// <summary>Prepares for the loss of one branch in each of the first lanes, which hold the intact state.</summary>
+    /// <summary>
+    /// Prepares for the loss of one branch in each of the first lanes, which hold the intact state. A lane whose branch
+    /// is below 0 gets no correction.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Prepare(ReadOnlySpan<int> branches)
     {
@@ -39,6 +42,8 @@ internal sealed unsafe class OutageCorrection<T>(FlowLanes<T> lanes, PackedFacto
         system.Span.Clear();
         for (int lane = 0; lane < branches.Length; lane++)
         {
+            if (branches[lane] < 0)
+                continue;
             ref readonly var branch = ref lanes.Model.Branches[branches[lane]];
             for (int copy = 0; copy < 8; copy += 4)
             {
@@ -128,6 +133,9 @@ internal sealed unsafe class OutageCorrection<T>(FlowLanes<T> lanes, PackedFacto
 
         foreach (int row in branches)
         {
+            if (row < 0)
+                continue;
+
             // The later end of a branch is an ancestor of the earlier one.
             ref readonly var branch = ref lanes.Model.Branches[row];
             int earlier = Math.Min(branch.From, branch.To);

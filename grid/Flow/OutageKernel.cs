@@ -5,24 +5,18 @@ namespace OpfCluster.Grid.Flow;
 
 /// <summary>
 /// Solves branch outages of one setting, one in each lane, without factorising. The first step is Newton's, from the
-/// intact factors and an <see cref="OutageCorrection{T}"/>. Later steps keep that Jacobian, improved by Broyden's
-/// updates in the product form of Kelley (Iterative Methods for Linear and Nonlinear Equations, section 7.3), which
-/// needs only the steps so far. Steps are worked out in single precision. Voltages and mismatches are double, so the
-/// answer is as exact as Newton's.
+/// intact factors and an <see cref="OutageCorrection{T}"/>. Later ones keep that Jacobian, and are
+/// <see cref="BroydenSteps{T}"/>. Voltages and mismatches are double, so the answer is as exact as Newton's.
 /// </summary>
-internal sealed unsafe class OutageKernel<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class OutageKernel<T> : ISweepKernel<T> where T : unmanaged, ILanes<T>
 {
-    /// <summary>Every step is stored, and read again by each later one, so this bounds both memory and time.</summary>
-    private const int MostSteps = 20;
-
     private readonly FlowLanes<T> lanes;
     private readonly SparsePattern pattern;
     private readonly JacobianFactors factors;
     private readonly PackedFactors packed;
     private readonly LaneArray<T> endFlows = new(4);
     private readonly OutageCorrection<T> correction;
-    private readonly LaneArray<T>[] steps;
-    private readonly LaneArray<T> inverseLengths = new(MostSteps);
+    private readonly BroydenSteps<T> steps;
     private readonly double[] target;
 
     // The power that would enter the open branches: a pair of vectors for each node that is an end of one.
@@ -35,21 +29,11 @@ internal sealed unsafe class OutageKernel<T> where T : unmanaged, ILanes<T>
         pattern = lanes.Model.Pattern;
         factors = new JacobianFactors(pattern);
         packed = new PackedFactors(pattern);
-        correction = new OutageCorrection<T>(lanes, packed);
-        // One pair to spare, which is 0, lets loops take two at a time.
-        steps = [.. Enumerable.Range(0, MostSteps + 1).Select(_ => new LaneArray<T>(pattern.Size + 1))];
+        correction = new OutageCorrection<T>(lanes, packed);        steps = new BroydenSteps<T>(lanes);
         target = new double[2 * pattern.Size];
         openSlot = new int[pattern.Size];
-        LastSteps = new int[lanes.Model.Branches.Length];
     }
 
-    /// <summary>For each branch, the steps that its outage took when it was last solved here.</summary>
-    public int[] LastSteps { get; }
-
-    /// <summary>Steps taken, over all lanes.</summary>
-    public long Steps { get; private set; }
-
-    /// <summary>Takes the intact state, which every lane holds, as the one to solve outages from.</summary>
     public void Begin(NewtonKernel<T> newton)
     {
         newton.Capture(0, factors);
@@ -58,12 +42,12 @@ internal sealed unsafe class OutageKernel<T> where T : unmanaged, ILanes<T>
             target[i] = lanes.Target[i, 0];
     }
 
-    /// <summary>
-    /// Gives the lanes that converged. The others need not be hopeless: the full Newton kernel has the last word.
-    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public int Solve(ReadOnlySpan<int> branches, double tolerance)
+    public int Solve(double tolerance, Span<int> stepsTaken)
     {
+        Span<int> branches = stackalloc int[stepsTaken.Length];
+        for (int lane = 0; lane < branches.Length; lane++)
+            branches[lane] = lanes.OutageIn(lane).Outage!.Branches[0];
         correction.Prepare(branches);
         steps[0].Span.Clear();
         int slots = 0;
@@ -85,20 +69,19 @@ internal sealed unsafe class OutageKernel<T> where T : unmanaged, ILanes<T>
         int converged = 0;
         T oneStepAgo = T.All(double.MaxValue);
         T twoStepsAgo = oneStepAgo;
-        for (int count = 0; count < MostSteps && active != 0; count++)
+        for (int count = 0; count < BroydenSteps<T>.Most && active != 0; count++)
         {
             if (count > 0)
                 packed.Forward(steps[count]);
             correction.Apply(steps[count]);
             packed.Backward(steps[count]);
-            Move(count, Lane.Ones<T>(active));
-            Steps += BitOperations.PopCount((uint)active);
+            steps.Take(count, Lane.Ones<T>(active));
 
             for (int lane = 0; lane < branches.Length; lane++)
             {
                 if (!active.Has(lane))
                     continue;
-                LastSteps[branches[lane]] = count + 1;
+                stepsTaken[lane] = count + 1;
                 ref readonly var branch = ref lanes.Model.Branches[branches[lane]];
                 var (from, to) = lanes.Flows(branches[lane], lane);
                 Set(openFlows, openSlot[branch.From], lane, from);
@@ -127,55 +110,6 @@ internal sealed unsafe class OutageKernel<T> where T : unmanaged, ILanes<T>
             array[index, lane] = value.Real;
             array[index + 1, lane] = value.Imaginary;
         }
-    }
-
-    /// <summary>Applies the updates so far to the newest step z, which makes it Broyden's, and takes it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Move(int count, T moving)
-    {
-        T* z = steps[count].Start;
-        T* voltage = lanes.Voltage.Start;
-        T* s = steps[0].Start;
-        nint size = pattern.Size;
-        T scale = T.All(1);
-
-        // A lane that diverged in an earlier batch has left NaN in the spare pair.
-        z[size] = default;
-
-        // Each pass adds one step to z, and sums that step's inner product with z for the next pass.
-        T inner = default;
-        for (nint i = 0; count > 0 && i < size; i += 2)
-            inner = T.PairAdd(inner, T.PairMulAdd(s[i], z[i], T.PairMul(s[i + 1], z[i + 1])));
-        for (int j = 1; j < count; j++)
-        {
-            T weight = PackedBlock.Sum(inner) * inverseLengths[j - 1];
-            weight = T.Pack(weight, weight);
-            inner = default;
-            s = steps[j].Start;
-            for (nint i = 0; i < size; i += 2)
-            {
-                T a = s[i], b = s[i + 1];
-                T first = T.PairMulAdd(weight, a, z[i]);
-                z[i] = first;
-                T second = T.PairMulAdd(weight, b, z[i + 1]);
-                z[i + 1] = second;
-                inner = T.PairAdd(inner, T.PairMulAdd(a, first, T.PairMul(b, second)));
-            }
-        }
-        if (count > 0)
-            scale /= scale - PackedBlock.Sum(inner) * inverseLengths[count - 1];
-
-        scale = T.Pack(scale, scale);
-        inner = default;
-        for (nint i = 0; i < size; i++)
-        {
-            T step = T.PairMul(z[i], scale);
-            z[i] = step;
-            inner = T.PairMulAdd(step, step, inner);
-            T.Unpack(step, out T angle, out T growth);
-            FlowLanes<T>.Move(voltage + 2 * i, angle, growth, moving);
-        }
-        inverseLengths[count] = T.All(1) / PackedBlock.Sum(inner);
     }
 
     /// <summary>

@@ -16,6 +16,13 @@ internal readonly record struct PackedBlock(double Diagonal, double Cross)
         return BitConverter.UInt64BitsToDouble(low | high << 32);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (double First, double Second) Parts(double pair)
+    {
+        ulong bits = BitConverter.DoubleToUInt64Bits(pair);
+        return (BitConverter.UInt32BitsToSingle((uint)bits), BitConverter.UInt32BitsToSingle((uint)(bits >> 32)));
+    }
+
     /// <summary>The sum of each lane's pair, as a double.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Sum<T>(T pairs) where T : unmanaged, ILanes<T>

@@ -31,6 +31,7 @@ internal sealed class IslandSearch
         lowLink = new int[live.Length];
         IslandOf = new int[live.Length];
         IsBridge = new bool[closed.Length];
+        BusesBelow = new int[live.Length];
         Array.Fill(IslandOf, None);
 
         LinkArcs(closed);
@@ -46,6 +47,17 @@ internal sealed class IslandSearch
 
     /// <summary>Whether each branch is the only path between its ends.</summary>
     public bool[] IsBridge { get; }
+
+    /// <summary>
+    /// The live buses as they were reached. An island's stand together, and so do those below any bus.
+    /// </summary>
+    public List<int> Order { get; } = [];
+
+    /// <summary>How many buses the search reached through each bus, itself included.</summary>
+    public int[] BusesBelow { get; }
+
+    /// <summary>A bus's place in <see cref="Order"/>.</summary>
+    public int PlaceOf(int bus) => reachedAt[bus] - 1;
 
     private static int Reverse(int arc) => arc ^ 1;
 
@@ -88,6 +100,7 @@ internal sealed class IslandSearch
     private void Enter(int bus, int entryArc)
     {
         time++;
+        Order.Add(bus);
         IslandOf[bus] = IslandCount;
         reachedAt[bus] = time;
         lowLink[bus] = time;
@@ -97,6 +110,7 @@ internal sealed class IslandSearch
     private void Leave()
     {
         var (bus, entryArc) = path.Pop();
+        BusesBelow[bus] = time - PlaceOf(bus);
         if (entryArc == None)
             return;
 

@@ -71,6 +71,12 @@ public sealed record Generator(int Bus)
     /// <summary>Null where the case has no costs.</summary>
     public CostCurve? Cost { get; init; }
 
+    /// <summary>The machine's own MVA base. 0 where it is not known.</summary>
+    internal double MachineBase { get; init; }
+
+    /// <summary>MATPOWER writes a load that may be shed as a unit whose output is never above 0.</summary>
+    internal bool IsDispatchableLoad => Pmin < 0 && Pmax == 0;
+
     internal Origin Origin { get; init; }
 }
 

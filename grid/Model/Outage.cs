@@ -21,6 +21,12 @@ internal sealed class Outage : IEquatable<Outage>
     /// <summary>The rows of the units that trip, in rising order.</summary>
     public int[] Units { get; }
 
+    /// <summary>
+    /// The rows of the buses that go dead with it, where <see cref="Islanding"/> has been asked. They are no part of
+    /// its identity.
+    /// </summary>
+    public ReadOnlyMemory<int> CutOff { get; init; }
+
     public IEnumerable<Element> Elements => Branches.Select(Element.Branch).Concat(Units.Select(Element.Generator));
 
     public static Outage OfBranch(int row) => new(null, Element.Branch(row));
@@ -46,7 +52,7 @@ internal sealed class Outage : IEquatable<Outage>
 
     public override int GetHashCode() => HashCode.Combine(Name, Branches.FirstOrDefault(-1), Units.FirstOrDefault(-1));
 
-    public override string ToString() => Name ?? string.Join(" and ", Elements);
+    public override string ToString() => Name is null ? string.Join(" and ", Elements) : $"'{Name}'";
 
     private static int[] RowsOf(List<Element> elements, ElementKind kind)
     {

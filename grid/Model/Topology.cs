@@ -6,8 +6,6 @@ namespace OpfCluster.Grid;
 /// </summary>
 internal sealed class Topology
 {
-    private readonly IslandSearch intact;
-
     public Topology(Network network)
     {
         BusIndex = network.IndexBuses();
@@ -22,7 +20,7 @@ internal sealed class Topology
         for (int unit = 0; unit < Running.Length; unit++)
             HasUnit[UnitBus[unit]] |= Running[unit];
 
-        intact = new IslandSearch(Live, From, To, Closed);
+        Intact = new IslandSearch(Live, From, To, Closed);
     }
 
     /// <summary>Each bus's row, by its number.</summary>
@@ -35,9 +33,11 @@ internal sealed class Topology
     public bool[] Closed { get; }
     public bool[] Running { get; }
 
+    public IslandSearch Intact { get; }
+
     /// <summary>The electrical island that each bus lies in, or -1 for an isolated bus.</summary>
-    public int[] IslandOf => intact.IslandOf;
-    public int IslandCount => intact.IslandCount;
+    public int[] IslandOf => Intact.IslandOf;
+    public int IslandCount => Intact.IslandCount;
 
     public bool IsInService(Element element) =>
         element.Kind == ElementKind.Branch ? Closed[element.Row] : Running[element.Row];
@@ -46,12 +46,17 @@ internal sealed class Topology
     public bool IsSplitBy(Outage outage)
     {
         if (outage.Branches.Length <= 1)
-            return outage.Branches is [var only] && intact.IsBridge[only];
+            return outage.Branches is [var only] && Intact.IsBridge[only];
 
+        return SearchAfter(outage).IslandCount > IslandCount;
+    }
+
+    public IslandSearch SearchAfter(Outage outage)
+    {
         bool[] closedAfter = [.. Closed];
         foreach (int row in outage.Branches)
             closedAfter[row] = false;
-        return new IslandSearch(Live, From, To, closedAfter).IslandCount > IslandCount;
+        return new IslandSearch(Live, From, To, closedAfter);
     }
 
     private int FindBus(int number, Element element, Origin origin) =>

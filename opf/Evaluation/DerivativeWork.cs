@@ -28,9 +28,10 @@ internal sealed record DerivativeWork(OperatingPoint Point, StateQuery[] Queries
 
         bool solved = workspace.Solve(Point);
 
-        // After a unit is lost the others start from their intact outputs, and the slack's depends on every control.
+        // Units that share an imbalance start from their intact outputs, and the slack's depends on every control.
         double[][] slackGradients = [];
-        if (solved && ofOutages.Any(query => problem.Outages[query.State.Outage].Units.Length > 0))
+        var queried = ofOutages.Select(query => problem.Outages[query.State.Outage]);
+        if (solved && queried.SelectMany(problem.Model.IslandsThatShare).Any())
         {
             sensitivities.Load(0, Point.Values, []);
             slackGradients = sensitivities.OutputGradients(problem.Model.Roles.Slacks);
@@ -57,7 +58,7 @@ internal sealed record DerivativeWork(OperatingPoint Point, StateQuery[] Queries
                 return;
             }
 
-            sensitivities.Load(lane, Point.Values, slackGradients);
+            sensitivities.Load(lane, Point.Values, slackGradients, Corners.Past);
             gradients.AddRange(sensitivities.Gradients(query.Gradients));
             if (query.Lagrangian.Length > 0)
                 sensitivities.AddHessian(query.Lagrangian, Controls, hessian!);

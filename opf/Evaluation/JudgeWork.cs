@@ -7,7 +7,7 @@ internal sealed record Verdicts(Verdict[] Items) : Outcome;
 
 /// <summary>
 /// Candidates × outages, with a candidate in each lane. A verdict splits its violation by family of limits, with one
-/// more kind at the end for collapses.
+/// more kind at the end for collapses. Its objective includes what priced limits cost over these outages.
 /// </summary>
 /// <param name="Positions">The candidates.</param>
 /// <param name="Start">The voltages to solve them from.</param>
@@ -44,13 +44,19 @@ internal sealed record JudgeWork(double[][] Positions, double[] Start, int[] Out
         if (CountsIntact)
             AddViolations(workspace, problem.IntactLimits, solved, verdicts);
         var inEveryLane = new ScaledOutage[T.Count];
+        Penalty[] penalties = [.. Enumerable.Range(0, verdicts.Length).Select(_ => new Penalty(problem))];
         foreach (int outage in Outages)
         {
             Array.Fill(inEveryLane, problem.Outages[outage]);
             int converged = workspace.Solver.SolveOutages(inEveryLane, solved);
             AddViolations(workspace, problem.OutageLimits, converged, verdicts);
             AddCollapses(problem.OutageLimits, solved & ~converged, verdicts);
+            for (int lane = 0; lane < verdicts.Length; lane++)
+                penalties[lane].Add(workspace.FindingsIn(lane));
         }
+
+        for (int lane = 0; lane < verdicts.Length; lane++)
+            verdicts[lane] = verdicts[lane] with { Objectives = penalties[lane].AddedTo(verdicts[lane].Objectives) };
     }
 
     private static void AddViolations<T>(Workspace<T> workspace, LimitSet limits, int converged, Span<Verdict> verdicts)
@@ -68,7 +74,7 @@ internal sealed record JudgeWork(double[][] Positions, double[] Start, int[] Out
         double[]? byKind = null;
         foreach (var (limit, excess) in findings)
         {
-            if (excess <= Feasibility.SearchTolerance)
+            if (excess <= Feasibility.SearchTolerance || limits.PriceOf(limit) is not null)
                 continue;
             sum += excess;
             squares += excess * excess;

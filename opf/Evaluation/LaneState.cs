@@ -24,6 +24,10 @@ internal sealed class LaneState<T>(FlowLanes<T> lanes, int lane, StabilityIndex<
         return Math.Sqrt(Lane.Of(toEnd ? to : from, lane));
     }
 
+    public override bool IsCutOff(int node) => lanes.Served[node, lane] < 1;
+
+    public override bool IsLost(int unit) => lanes.Running[unit, lane] < 1;
+
     public override double ActiveOutput(int unit) => lanes.Output[unit, lane];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

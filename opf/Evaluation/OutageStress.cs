@@ -4,8 +4,9 @@ using OpfCluster.Opf.Formulation;
 namespace OpfCluster.Opf.Evaluation;
 
 /// <summary>
-/// How hard an outage stresses the network: the voltage difference across each open branch, plus the sag at each lost
-/// unit's bus. No study limits it. It rises steadily on the way to a voltage collapse, so a solver can steer by it.
+/// How hard an outage stresses the network: the voltage difference across each open branch, plus the sag at each bus
+/// that has lost a unit or all that hung on it. No study limits it. It rises steadily on the way to a voltage collapse,
+/// so a solver can steer by it.
 /// </summary>
 internal static class OutageStress
 {
@@ -18,17 +19,17 @@ internal static class OutageStress
     public static double Value(GridModel model, GridState state)
     {
         double stress = 0;
-        foreach (int branch in state.Outage!.Branches)
+        foreach (int branch in BranchesWithBothEndsLive(model, state))
             stress += VoltageDifference(model, state, branch);
-        foreach (int unit in state.Outage.Units)
-            stress += SagOrigin - state.Voltage(model.Units[unit].Node).Magnitude;
+        foreach (int node in BereftNodes(model, state))
+            stress += SagOrigin - state.Voltage(node).Magnitude;
         return stress;
     }
 
     /// <summary>Its own curvature is left out: it only steers, so that costs steps and not accuracy.</summary>
     public static void Differentiate(GridModel model, GridState state, double weight, IDerivativeSum sum)
     {
-        foreach (int branch in state.Outage!.Branches)
+        foreach (int branch in BranchesWithBothEndsLive(model, state))
         {
             // With p = V_from·conj(V_to), the difference's square is |V_from|² + |V_to|² − 2·Re(p).
             int from = model.Branches[branch].From;
@@ -40,12 +41,26 @@ internal static class OutageStress
             sum.AddFunctionOfLogVoltage(from, scale * (state.SquaredVoltage(from) - product.Real), curvature: 0);
             sum.AddFunctionOfLogVoltage(to, scale * (state.SquaredVoltage(to) - product.Real), curvature: 0);
         }
-        foreach (int unit in state.Outage.Units)
-        {
-            int node = model.Units[unit].Node;
+        foreach (int node in BereftNodes(model, state))
             sum.AddFunctionOfLogVoltage(node, -weight * state.VoltageMagnitude(node), curvature: 0);
-        }
     }
+
+    private static IEnumerable<int> BranchesWithBothEndsLive(GridModel model, GridState state) =>
+        state.Outage!.CutOff.IsEmpty
+            ? state.Outage.Branches
+            : state.Outage.Branches.Where(row => !EndsOf(model, row).Any(state.IsCutOff));
+
+    private static IEnumerable<int> BereftNodes(GridModel model, GridState state)
+    {
+        var outage = state.Outage!;
+        if (outage.CutOff.IsEmpty && outage.Units.Length == 0)
+            return [];
+        var bridges = outage.Branches.Except(BranchesWithBothEndsLive(model, state));
+        var ofUnits = outage.Units.Select(row => model.Units[row].Node);
+        return bridges.SelectMany(row => EndsOf(model, row)).Concat(ofUnits).Where(node => !state.IsCutOff(node));
+    }
+
+    private static int[] EndsOf(GridModel model, int row) => [model.Branches[row].From, model.Branches[row].To];
 
     private static double VoltageDifference(GridModel model, GridState state, int branch) =>
         (state.Voltage(model.Branches[branch].From) - state.Voltage(model.Branches[branch].To)).Magnitude;

@@ -44,7 +44,9 @@ internal sealed class ProblemEvaluator(OpfProblem problem, int scenario, IEvalua
     /// <summary>The verdict on each position, in the intact state and after the given outages.</summary>
     public async Task<Verdict[]> JudgeAsync(IReadOnlyList<double[]> positions, double[] start, int[] outages)
     {
-        int[][] outageGroups = outages.Length == 0 ? [[]] : [.. outages.Chunk(MostOutagesForCandidates)];
+        // A priced limit pays for its worst outage, so one block must see them all.
+        bool isOneGroup = outages.Length == 0 || problem.OutageLimits.PricedFamilies != 0;
+        int[][] outageGroups = isOneGroup ? [outages] : [.. outages.Chunk(MostOutagesForCandidates)];
         int sizeOfVector = MostLanes * problem.Model.Size * (1 + outageGroups[0].Length);
         int candidatesInBlock = MostLanes * Math.Max(1, BlockSize / sizeOfVector);
 
@@ -64,6 +66,10 @@ internal sealed class ProblemEvaluator(OpfProblem problem, int scenario, IEvalua
     {
         int vectorsInBlock = SweepBlockSize / problem.Model.Size / MostLanes;
         int outagesInBlock = Math.Max(FewestOutagesInSweepBlock, vectorsInBlock * MostLanes);
+
+        // The automatic response also reduces the network onto its regulators, which takes a solve for each.
+        if (problem.Model.RespondsAutomatically)
+            outagesInBlock = Math.Max(outagesInBlock, problem.Model.UnitNodes.Length / MostLanes * MostLanes);
         var groups = whole.Outages.Chunk(outagesInBlock).DefaultIfEmpty([]);
 
         var blocks = await RunAsync<Sweep>(groups.Select(group => whole with { Outages = group }));

@@ -11,6 +11,9 @@ internal sealed record Row(StateId State, Quantity Quantity, double Excess)
     {
     }
 
+    /// <summary>Whether it is a further model of a row that is there already, and has the multiplier.</summary>
+    public bool IsCut { get; init; }
+
     /// <summary>Tells rows apart, whatever the homotopy of their outage.</summary>
     public long Key => KeyOf(State.Outage, Quantity);
 

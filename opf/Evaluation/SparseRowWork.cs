@@ -13,7 +13,8 @@ internal sealed record SparseRows(SparseRow[] Rows, double[] Remainder) : Outcom
 /// <summary>Models limits in some states of one setting: see <see cref="SparseSensitivities{T}"/>.</summary>
 /// <param name="Point">The setting.</param>
 /// <param name="Queries">What is wanted. The intact state, if it is among them, comes first.</param>
-internal sealed record SparseRowWork(OperatingPoint Point, RowQuery[] Queries) : Work
+/// <param name="Corners">How to take those of clipped units.</param>
+internal sealed record SparseRowWork(OperatingPoint Point, RowQuery[] Queries, Corners Corners = default) : Work
 {
     private static readonly SparseRow Flat = new(SparseVector.Empty, SparseVector.Empty);
 
@@ -38,7 +39,7 @@ internal sealed record SparseRowWork(OperatingPoint Point, RowQuery[] Queries) :
 
         // A state on the very edge of collapse may solve by one kernel and not by the other. It then has no slope.
         void Answer(RowQuery query, int lane, bool converged) => rows.AddRange(converged
-            ? sensitivities.Rows(lane, Point.Values, query.Rows, remainder)
+            ? sensitivities.Rows(lane, Point.Values, query.Rows, remainder, Corners)
             : Enumerable.Repeat(Flat, query.Rows.Length));
     }
 }

@@ -18,14 +18,21 @@ internal sealed record StateReport(StateId State, Finding[]? Findings, double St
     [JsonIgnore, MemberNotNullWhen(true, nameof(Findings))]
     public bool Converged => Findings is not null;
 
-    /// <summary>The sum of the amounts by which limits are broken.</summary>
+    /// <inheritdoc cref="LimitSet.PricedFamilies"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int PricedFamilies { get; init; }
+
+    public bool IsPriced(Finding finding) =>
+        finding.Quantity.Role == QuantityRole.Limit && PricedFamilies.Has(finding.Quantity.Family);
+
+    /// <summary>The sum of the amounts by which hard limits are broken.</summary>
     public double Violation()
     {
         if (!Converged)
             return CollapseViolation;
         double sum = 0;
         foreach (var finding in Findings)
-            sum += finding.Excess > Feasibility.SearchTolerance ? finding.Excess : 0;
+            sum += finding.Excess > Feasibility.SearchTolerance && !IsPriced(finding) ? finding.Excess : 0;
         return sum;
     }
 }
@@ -125,7 +132,8 @@ internal sealed record SweepWork(OperatingPoint Point, StateId[] Outages, double
                 if (!findings.Exists(finding => finding.Quantity == limit))
                     findings.Add(new Finding(limit, family.Excess(workspace.States[lane], limit)));
             }
-            return new StateReport(state, [.. findings], stress);
+            int priced = workspace.Problem.OutageLimits.PricedFamilies;
+            return new StateReport(state, [.. findings], stress) { PricedFamilies = priced };
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]

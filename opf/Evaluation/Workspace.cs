@@ -13,7 +13,7 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
     public Workspace(OpfProblem problem)
     {
         Problem = problem;
-        Solver = new FlowSolver<T>(problem.Model) { SwitchesAtReactiveLimits = problem.Study.SwitchesAtReactiveLimits };
+        Solver = new FlowSolver<T>(problem.Model) { ReactiveRule = StudyRule };
         if (problem.Study.Objectives.Contains(Objective.LIndex))
             Stability = new StabilityIndex<T>(problem, Solver);
 
@@ -35,6 +35,9 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
     public Sensitivities<T> Sensitivities => field ??= new Sensitivities<T>(this);
     public SparseSensitivities<T> SparseSensitivities => field ??= new SparseSensitivities<T>(this);
 
+    private ReactiveRule StudyRule =>
+        Problem.Study.SwitchesAtReactiveLimits ? ReactiveRule.Switch : ReactiveRule.Ignore;
+
     /// <summary>Puts a position into each of the first lanes.</summary>
     public void Load(ReadOnlySpan<double[]> positions)
     {
@@ -46,10 +49,9 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
     public bool Solve(OperatingPoint point)
     {
         Problem.Controls.Broadcast(Lanes, point.Values);
-        bool studySwitches = Problem.Study.SwitchesAtReactiveLimits;
-        Solver.SwitchesAtReactiveLimits = studySwitches && !point.KeepsRegulating;
+        Solver.ReactiveRule = point.IntactRule ?? StudyRule;
         int converged = Solver.SolveIntact(point.Start, Lane.First(T.Count), polish: true, counted: Lane.First(1));
-        Solver.SwitchesAtReactiveLimits = studySwitches;
+        Solver.ReactiveRule = StudyRule;
         Stability?.Update();
         return converged != 0;
     }

@@ -17,6 +17,12 @@ internal abstract class GridState
     /// <summary>Whether a node's units hold its voltage at their set-point.</summary>
     public abstract bool Regulates(int node);
 
+    /// <summary>Whether the outage cuts a node off, even if a milder form of it leaves the node connected.</summary>
+    public virtual bool IsCutOff(int node) => false;
+
+    /// <summary>Whether the outage takes a unit, or cuts it off.</summary>
+    public virtual bool IsLost(int unit) => false;
+
     public abstract double ApparentPower(int branch, bool toEnd);
 
     public abstract double ActiveOutput(int unit);

@@ -6,7 +6,8 @@ namespace OpfCluster.Opf.Formulation;
 
 /// <summary>
 /// The whole problem, as docs/formulation.md states it: choose the controls to minimise the objectives, such that the
-/// intact network holds its limits, and the network after each outage holds those of an outage. It never changes.
+/// intact network holds its limits, and the network after each outage holds those of an outage, or pays for
+/// passing them. It never changes.
 /// </summary>
 internal sealed class OpfProblem
 {
@@ -14,12 +15,13 @@ internal sealed class OpfProblem
     {
         var topology = NetworkRules.Check(study.Network);
         Study = study;
-        Model = new GridModel(study.Network, topology, BusRoles.ForStudy(study.Network, topology));
+        var response = new ResponseRules(study.Security.RespondsAutomatically, study.Participation);
+        Model = new GridModel(study.Network, topology, BusRoles.ForStudy(study.Network, topology), response);
         Controls = new ControlSpace(study, Model);
         Objectives = Array.ConvertAll(study.Objectives, Formulate);
         IntactLimits = Formulate(LimitRules.Intact(study, Model));
         OutageLimits = Formulate(LimitRules.AfterOutage(study, Model));
-        (Outages, LeftOut) = OutageSelection.Of(study.Security, topology);
+        (Outages, LeftOut) = OutageSelection.Of(study, topology);
     }
 
     public StudySpec Study { get; }
@@ -28,6 +30,9 @@ internal sealed class OpfProblem
     public ObjectiveFunction[] Objectives { get; }
     public LimitSet IntactLimits { get; }
     public LimitSet OutageLimits { get; }
+
+    /// <summary>Whether limits after an outage may be passed at a price.</summary>
+    public bool HasPrices => OutageLimits.PricedFamilies != 0;
 
     /// <summary>The outages to secure. A search knows each by its place here.</summary>
     public Outage[] Outages { get; }
@@ -48,7 +53,7 @@ internal sealed class OpfProblem
     [
         new VoltageLimits(rules),
         new ApparentPowerLimits(rules),
-        new ReactiveLimits(rules),
+        rules.RespondsAutomatically ? new RegulatorGuards(rules) : new ReactiveLimits(rules),
         new SlackLimits(rules),
         new AngleLimits(rules),
         new ProhibitedZones(rules),

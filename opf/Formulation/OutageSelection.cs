@@ -9,8 +9,10 @@ internal sealed record LeftOutOutage(Outage Outage, bool SplitsNetwork);
 internal static class OutageSelection
 {
     /// <summary>An element that is already off is passed over, and so is an outage that has no other.</summary>
-    public static (Outage[] Enforced, LeftOutOutage[] LeftOut) Of(Security security, Topology topology)
+    public static (Outage[] Enforced, LeftOutOutage[] LeftOut) Of(StudySpec study, Topology topology)
     {
+        var security = study.Security;
+        var islanding = security.RespondsAutomatically ? new Islanding(study.Network, topology) : null;
         var excepted = security.Excepted.ToHashSet();
         List<Outage> enforced = [];
         List<LeftOutOutage> leftOut = [];
@@ -20,11 +22,11 @@ internal static class OutageSelection
             if (outage is null)
                 continue;
 
-            bool splits = topology.IsSplitBy(outage);
+            bool splits = islanding is null && topology.IsSplitBy(outage);
             if (splits || excepted.Contains(named))
                 leftOut.Add(new LeftOutOutage(outage, splits));
             else
-                enforced.Add(outage);
+                enforced.Add(islanding?.Follow(outage) ?? outage);
         }
         return ([.. enforced], [.. leftOut]);
     }

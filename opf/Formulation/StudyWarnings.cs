@@ -55,7 +55,7 @@ internal sealed class StudyWarnings
             "with generatorPower off, units stay at their pg even outside their limits, "
             + $"as generator {row + 1} does at {units[row].Pg} MW");
 
-        bool IsDispatchableLoad(int row) => units[row] is { Pmin: < 0, Pmax: 0 } && units[row].Qmin < units[row].Qmax;
+        bool IsDispatchableLoad(int row) => units[row].IsDispatchableLoad && units[row].Qmin < units[row].Qmax;
 
         bool IsOutsideLimits(int row) => units[row].Pg < units[row].Pmin || units[row].Pg > units[row].Pmax;
 
@@ -94,13 +94,10 @@ internal sealed class StudyWarnings
                 + "It replaces the whole of any 'security' that the study extends");
         }
 
-        // Whoever names all branches, or all units, does not mean those that are off.
-        Element[] named = [.. security.Outages.SelectMany(outage => outage.Elements)];
-        bool namesEveryBranch = security.Outages.Sum(outage => outage.Branches.Length) >= study.Network.Branches.Count;
-        bool namesEveryUnit = security.Outages.Sum(outage => outage.Units.Length) >= study.Network.Generators.Count;
-        var picked = named.Where(element => element.Kind == ElementKind.Branch ? !namesEveryBranch : !namesEveryUnit);
-        WarnOfFirst(picked.Where(element => !problem.Model.Topology.IsInService(element)), element =>
-            $"outages of equipment that is out of service, such as {element}, are passed over");
+        Element[] passedOver = [.. PickedElements().Where(element => !problem.Model.Topology.IsInService(element))];
+        WarnOfFirst(passedOver, element => passedOver.Length == 1
+            ? $"the outage of {element} is passed over, as it is out of service"
+            : $"{passedOver.Length:N0} listed elements, such as {element}, are out of service and are passed over");
 
         if (security.RatingScale > LargestLikelyScale)
         {
@@ -111,6 +108,18 @@ internal sealed class StudyWarnings
         var rules = problem.OutageLimits.Rules;
         if (problem.Outages.Length > 0 && rules.Enforces(LimitGroups.Flow) && rules.Ratings.Rated.Length == 0)
             warnings.Add("no branch has a rating, so no flow is limited");
+    }
+
+    /// <summary>Whoever names all branches, or all units, does not mean those that are off.</summary>
+    private IEnumerable<Element> PickedElements()
+    {
+        var byIsNamed = study.Security.Outages.ToLookup(outage => outage.Name is not null);
+        int mostUnits = study.Network.Generators.Count(unit => !unit.IsDispatchableLoad);
+        bool hasEveryBranch = byIsNamed[false].Sum(outage => outage.Branches.Length) >= study.Network.Branches.Count;
+        bool hasEveryUnit = byIsNamed[false].Sum(outage => outage.Units.Length) >= mostUnits;
+        var byRow = byIsNamed[false].SelectMany(outage => outage.Elements)
+            .Where(element => element.Kind == ElementKind.Branch ? !hasEveryBranch : !hasEveryUnit);
+        return byRow.Union(byIsNamed[true].SelectMany(outage => outage.Elements));
     }
 
     private static bool IsBlank(Security security)

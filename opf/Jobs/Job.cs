@@ -86,6 +86,7 @@ internal sealed class Job
             CriticalOutages: Searches.Sum(search => search.WorkingSet.Length))
         {
             Migrations = Searches.Sum(search => search.Migrations),
+            PricedOutages = bests.Sum(best => best.PricedOutages),
             ArchiveSize = Math.Max(bests.Length, Searches.Sum(search => search.Front.Count)),
             Hypervolume = Searches is [{ Front.Count: > 0 }] ? Pareto.Hypervolume(Pareto.Scale(FrontOf(0))) : null,
         };

@@ -9,7 +9,7 @@ namespace OpfCluster.Opf.Jobs;
 /// <param name="PowerFlows">Power flows attempted.</param>
 /// <param name="Seconds">Time spent searching.</param>
 /// <param name="Share">The share of the budget or time limit that is spent, where the search runs to one.</param>
-/// <param name="Objective">The first objective of the best setting so far.</param>
+/// <param name="Objective">The first objective of the best setting so far, with any penalty.</param>
 /// <param name="Violation">What that setting breaks in all, in p.u.</param>
 /// <param name="FailedOutages">The outages that it does not survive.</param>
 /// <param name="CriticalOutages">The outages of the working set.</param>
@@ -25,6 +25,10 @@ internal sealed record Progress(
     int CriticalOutages)
 {
     public long Migrations { get; init; }
+
+    /// <summary>The outages that the best setting survives only by passing priced limits.</summary>
+    public int PricedOutages { get; init; }
+
     public int ArchiveSize { get; init; }
 
     /// <summary>Of the archive, with each objective scaled to the archive's own range. Null without a front.</summary>

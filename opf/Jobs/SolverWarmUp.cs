@@ -15,6 +15,8 @@ internal static class SolverWarmUp
     private const string Plain = "case: demo:12\nsearch: {islands: 1, evaluations: 60}\n";
     private const string Steps = "controls: {taps: [{branches: [1], min: 0.9, max: 1.1, step: 0.01}]}\n";
     private const string Outages = "security: {branches: all}\n";
+    private const string PricedOutages =
+        "security: {branches: all, generators: all, response: automatic, ratingScale: 0.7, unsecurable: price}\n";
 
     /// <param name="like">The study that is about to be solved.</param>
     /// <param name="present">
@@ -25,7 +27,8 @@ internal static class SolverWarmUp
         if (like.Study.Search.Algorithm != SearchSpec.Auto || Environment.ProcessorCount == 1)
             return;
         bool hasSteps = Array.Exists(like.Controls.Searched, control => control.Steps > 0);
-        string study = Plain + (hasSteps ? Steps : "") + (like.Outages.Length > 0 ? Outages : "");
+        string outages = like.HasPrices ? PricedOutages : Outages;
+        string study = Plain + (hasSteps ? Steps : "") + (like.Outages.Length > 0 ? outages : "");
 
         // The host's start needs the thread pool, so this stays off it.
         Task.Factory.StartNew(RunAsync, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);

@@ -17,14 +17,17 @@ internal sealed class Certifier(double[] values, double[][] starts) : IWorkspace
     public WarmStart? Refined { get; init; }
 
     /// <summary>Where the study excludes unsecurable outages, those that may be. Null allows any.</summary>
-    public IReadOnlySet<Outage>? Excusable { get; init; }
+    public IReadOnlySet<OutageName>? Excusable { get; init; }
+
+    /// <inheritdoc cref="OperatingPoint" path="/param[@name='IntactRule']"/>
+    public ReactiveRule? IntactRule { get; init; }
 
     public Solution Run<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>
     {
         var problem = workspace.Problem;
         var model = problem.Model;
         var extremes = new OutageExtremes<T>(workspace.Lanes, problem.OutageLimits.Rules.Ratings);
-        bool converged = starts.Any(start => workspace.Solve(new OperatingPoint(values, start)));
+        bool converged = SolveIntact(workspace);
         var outputs = converged ? PowerFlow.UnitOutputs(workspace.Lanes) : null;
         var setting = SettingReport.Of(problem, values, workspace.Lanes.SetPoint.ToArray(0), outputs);
         var offControls = SettingReport.Violations(problem, values);
@@ -52,8 +55,11 @@ internal sealed class Certifier(double[] values, double[][] starts) : IWorkspace
         LimitReport[] violations = [.. offControls, .. intactViolations, .. outages.Violations()];
         LimitReport[] binding = [.. intactBinding, .. outages.Binding()];
         var buses = NetworkReport.Buses(model, voltages, extremes);
+        var relaxed = problem.Study.Security.Prices is null ? null : outages.Relaxed.Describe();
         return setting with
         {
+            Penalty = relaxed?.Sum(limit => limit.Penalty),
+            Relaxed = relaxed,
             Feasible = violations.Length == 0,
             Objectives = ByName(problem, objectives),
             Violations = [.. violations.OrderByDescending(report => report.Amount ?? double.PositiveInfinity)],
@@ -63,6 +69,9 @@ internal sealed class Certifier(double[] values, double[][] starts) : IWorkspace
             Outages = outages.States,
         };
     }
+
+    public bool SolveIntact<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T> =>
+        starts.Any(start => workspace.Solve(new OperatingPoint(values, start, IntactRule)));
 
     public static Dictionary<string, double> ByName(OpfProblem problem, double[] objectives)
     {

@@ -1,4 +1,5 @@
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Results;
 
@@ -12,19 +13,51 @@ internal static class ContingencyReport
         var heldAgainst = violations.Select(violation => violation.Outage).ToHashSet();
         Exclusion[] unsecurable = [.. solutions
             .SelectMany(solution => solution.Outages)
-            .Where(state => !state.Secure && !heldAgainst.Contains(NameOf(state)))
-            .DistinctBy(NameOf)
-            .Select(state => new Exclusion(state.Branch, state.Generator, Exclusion.Unsecurable, state.Tightest))];
-
+            .Where(state => !state.Secure && !state.Priced && !heldAgainst.Contains(state.Outage()))
+            .DistinctBy(state => state.Outage())
+            .Select(state => Exclusion.Of(state.Outage(), Exclusion.Unsecurable, state.Tightest))];
         int enforced = problem.Outages.Length - unsecurable.Length;
-        return new Contingencies(enforced, [.. problem.LeftOut.Select(Describe), .. unsecurable]);
+        var contingencies = new Contingencies(enforced, [.. problem.LeftOut.Select(Describe), .. unsecurable]);
+        if (problem.Outages.Length == 0)
+            return contingencies;
+
+        int unrated = problem.Model.ClosedBranches.Length - problem.OutageLimits.Rules.Ratings.Rated.Length;
+        return contingencies with { Limits = DescribeLimits(problem, unrated), UnratedBranches = unrated };
     }
 
-    private static OutageName NameOf(OutageState state) => new(state.Branch, state.Generator);
+    private static Exclusion Describe(LeftOutOutage leftOut) => Exclusion.Of(
+        OutageName.Of(leftOut.Outage), leftOut.SplitsNetwork ? Exclusion.SplitsNetwork : Exclusion.Excepted);
 
-    private static Exclusion Describe(LeftOutOutage leftOut)
+    private static string DescribeLimits(OpfProblem problem, int unrated)
     {
-        var (branch, generator) = OutageName.Of(leftOut.Outage);
-        return new Exclusion(branch, generator, leftOut.SplitsNetwork ? Exclusion.SplitsNetwork : Exclusion.Excepted);
+        var security = problem.Study.Security;
+        string voltages = security.Limits.HasFlag(LimitGroups.Voltage) ? DescribeBand(security) : "voltages are free";
+        if (!security.Limits.HasFlag(LimitGroups.Flow))
+            return $"{voltages}; flows are free";
+        int branches = problem.Model.ClosedBranches.Length;
+        if (unrated == branches)
+            return $"{voltages}; no branch has a rating, so this says nothing of flows";
+        return $"{voltages}; {DescribeRating(security)}; branches with no rating: {unrated:N0} of {branches:N0}";
+    }
+
+    private static string DescribeBand(Security security) => security switch
+    {
+        { WidensBands: true } =>
+            $"each bus's band, widened to at least {Security.EmergencyVmin} to {Security.EmergencyVmax} p.u.",
+        { Vmin: null, Vmax: null } => "each bus's own band",
+        { Vmin: null } => $"each bus's own minimum to {security.Vmax} p.u.",
+        { Vmax: null } => $"{security.Vmin} p.u. to each bus's own maximum",
+        _ => $"{security.Vmin} to {security.Vmax} p.u.",
+    };
+
+    private static string DescribeRating(Security security)
+    {
+        string column = security.Rating switch
+        {
+            Rating.A => "rating A",
+            Rating.Emergency => "rating B, else C, else A",
+            _ => $"rating {security.Rating}, else A",
+        };
+        return security.RatingScale == 1 ? column : $"{security.RatingScale} times {column}";
     }
 }

@@ -6,6 +6,9 @@ namespace OpfCluster.Opf.Results;
 /// <summary>Puts a limit in one state into a sentence, from its family's wording.</summary>
 internal static class LimitReports
 {
+    /// <summary>A shadow price from here on is shown as a whole number, and never with an exponent.</summary>
+    private const double LargePrice = 1000;
+
     private const int Decimals = 4;
 
     /// <summary>A value this near its bound, in p.u., prints about the same, and is said to be at it.</summary>
@@ -60,4 +63,14 @@ internal static class LimitReports
 
     /// <summary>−0 prints with its sign, and adding 0 makes it 0.</summary>
     public static double WithoutNegativeZero(double value) => value + 0.0;
+
+    /// <summary>With its unit. Empty where there is none.</summary>
+    public static string ShadowPrice(LimitReport limit)
+    {
+        if (limit.ShadowPrice is not > 0)
+            return "";
+
+        string amount = limit.ShadowPrice >= LargePrice ? $"{limit.ShadowPrice:N0}" : $"{limit.ShadowPrice:G4}";
+        return $"{amount} {PriceUnit(limit)}";
+    }
 }

@@ -115,7 +115,7 @@ internal sealed class OptimalityAudit(WarmStart refined) : IWorkspaceTask<Optima
         public double[] ByLoad { get; } = new double[2 * problem.Model.Size];
         public double[] ByControl { get; } = new double[problem.Controls.Dimension];
 
-        /// <summary>After a unit is lost the others start from their intact outputs, and so does each slack.</summary>
+        /// <summary>Units that share an imbalance start from their intact outputs, and so does each slack.</summary>
         public double[] BySlackOutput { get; } = new double[problem.Model.Roles.Slacks.Length];
 
         public void Add<T>(LaneArray<T> weights, Sensitivities<T> sensitivities) where T : unmanaged, ILanes<T>
@@ -126,7 +126,7 @@ internal sealed class OptimalityAudit(WarmStart refined) : IWorkspaceTask<Optima
 
         public void AddSlackOutputs<T>(Outage outage, Sensitivities<T> sensitivities) where T : unmanaged, ILanes<T>
         {
-            foreach (int island in outage.Units.Select(problem.Model.IslandOfUnit).Distinct())
+            foreach (int island in problem.Model.IslandsThatShare(outage))
                 BySlackOutput[island] += sensitivities.SlopeByIntactOutput(problem.Model.Roles.Slacks[island]);
         }
     }

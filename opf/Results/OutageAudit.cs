@@ -6,7 +6,7 @@ namespace OpfCluster.Opf.Results;
 
 /// <summary>Solves every outage of the setting that a workspace holds, and notes what each breaks or binds.</summary>
 internal sealed class OutageAudit<T>(
-    Workspace<T> workspace, OutageExtremes<T> extremes, WarmStart? refined, IReadOnlySet<Outage>? excusable)
+    Workspace<T> workspace, OutageExtremes<T> extremes, WarmStart? refined, IReadOnlySet<OutageName>? excusable)
     : ISweepObserver where T : unmanaged, ILanes<T>
 {
     /// <summary>Only an outage's worst are listed, or a hopeless setting's list grows as buses × outages.</summary>
@@ -21,6 +21,8 @@ internal sealed class OutageAudit<T>(
     private readonly Dictionary<int, BindingLimit> tightestOfLimit = [];
 
     public OutageState[] States { get; } = new OutageState[workspace.Problem.Outages.Length];
+
+    public RelaxedLimits Relaxed { get; } = new(workspace.Problem);
 
     public void Sweep()
     {
@@ -44,7 +46,7 @@ internal sealed class OutageAudit<T>(
         int enforced = 0;
         for (int lane = 0; lane < outages.Length; lane++)
         {
-            bool isExcluded = MayExclude(outages[lane]) && workspace.FindingsIn(lane).Exists(StateLimits.IsViolated);
+            bool isExcluded = MayExclude(outages[lane]) && workspace.FindingsIn(lane).Exists(BreaksHardLimit);
             if (converged.Has(lane) && !isExcluded)
                 enforced |= 1 << lane;
         }
@@ -55,19 +57,21 @@ internal sealed class OutageAudit<T>(
             if (converged.Has(lane))
                 Record(outages[lane], lane, Lane.Of(lowest, lane), Lane.Of(highest, lane), Lane.Of(loading, lane));
             else if (settled.Has(lane))
-                RecordCollapse(outages[lane]);
+                RecordCollapse(outages[lane], lane);
         }
     }
 
-    private bool MayExclude(int outage) =>
-        problem.Study.Security.ExcludesUnsecurable && (excusable?.Contains(problem.Outages[outage]) ?? true);
+    private bool MayExclude(int outage) => problem.Study.Security.ExcludesUnsecurable
+        && (excusable?.Contains(OutageName.Of(problem.Outages[outage])) ?? true);
 
-    private void RecordCollapse(int outage)
+    private bool BreaksHardLimit(Finding finding) =>
+        StateLimits.IsViolated(finding) && problem.OutageLimits.PriceOf(finding.Quantity) is null;
+
+    private void RecordCollapse(int outage, int lane)
     {
-        var (branch, generator) = OutageName.Of(problem.Outages[outage]);
         var collapse = LimitReports.Collapse(problem.Outages[outage]);
         violations[outage] = [collapse];
-        States[outage] = new(branch, generator, Converged: false, Secure: false, null, null, null, collapse);
+        States[outage] = Describe(outage, lane) with { Tightest = collapse };
     }
 
     private void Record(int outage, int lane, double lowest, double highest, double loading)
@@ -75,21 +79,47 @@ internal sealed class OutageAudit<T>(
         var id = new StateId(outage);
         var limits = new StateLimits(problem, id, workspace.States[lane], workspace.FindingsIn(lane), refined);
         violations[outage] = [.. limits.Violated.Take(MostViolationsOfOutage).Select(limits.Describe)];
-        bool secure = violations[outage].Length == 0;
-        var tightest = limits.Near.Length == 0 ? null : limits.Describe(Tightest(outage, limits));
+        bool holdsHardLimits = violations[outage].Length == 0;
+        bool isEnforced = holdsHardLimits || !MayExclude(outage);
+        Finding[] relaxed = isEnforced ? [.. limits.Relaxed] : [];
+        foreach (var finding in relaxed)
+            Relaxed.Add(outage, workspace.States[lane], finding);
 
-        var (branch, generator) = OutageName.Of(problem.Outages[outage]);
-        States[outage] = new(branch, generator, Converged: true, secure, lowest, highest, loading, tightest);
-        if (secure)
+        bool hasLiveBus = highest > 0;
+        States[outage] = Describe(outage, lane) with
+        {
+            Converged = true,
+            Secure = holdsHardLimits && relaxed.Length == 0,
+            Priced = holdsHardLimits && relaxed.Length > 0,
+            LowestVoltage = hasLiveBus ? lowest : null,
+            HighestVoltage = hasLiveBus ? highest : null,
+            HighestLoading = loading,
+            Tightest = limits.Near.Length == 0 ? null : limits.Describe(Tightest(outage, limits)),
+        };
+        if (holdsHardLimits)
             RecordBinding(outage, limits);
+    }
+
+    /// <summary>What is known of an outage whether or not it converges.</summary>
+    private OutageState Describe(int place, int lane)
+    {
+        var outage = problem.Outages[place];
+        var name = OutageName.Of(outage);
+        var (load, generation) = OutageLosses.Of(outage, workspace.Lanes, lane);
+        return new OutageState(name.Branch, name.Generator, Converged: false, Secure: false, null, null, null, null)
+        {
+            Name = name.Name,
+            LostLoad = load,
+            LostGeneration = generation,
+        };
     }
 
     /// <summary>A waived outage also breaks limits that could have been held. The one to name could not.</summary>
     private Finding Tightest(int outage, StateLimits limits)
     {
         var obstacle = refined?.Obstacles.FirstOrDefault(obstacle => obstacle.Outage == outage);
-        return limits.Violated.FirstOrDefault(
-            finding => finding.Quantity.Member() == obstacle?.Cause.Member(), defaultValue: limits.Near[0]);
+        var worst = limits.Violated.FirstOrDefault(defaultValue: limits.Near[0]);
+        return limits.Violated.FirstOrDefault(finding => finding.Quantity.Member() == obstacle?.Cause.Member(), worst);
     }
 
     private void RecordBinding(int outage, StateLimits limits)

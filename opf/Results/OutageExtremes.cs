@@ -25,8 +25,9 @@ internal sealed class OutageExtremes<T>(FlowLanes<T> lanes, BranchRatings rating
         foreach (int node in lanes.Model.LiveNodes)
         {
             T squared = lanes.SquaredMagnitude(node);
-            Raise(ref deepest, ref depth[node], one / squared, chosen);
-            Raise(ref highest, ref height[node], squared, chosen);
+            T isLive = lanes.Served[node];
+            Raise(ref deepest, ref depth[node], T.Where(isLive, one / squared, default), chosen);
+            Raise(ref highest, ref height[node], T.Where(isLive, squared, default), chosen);
         }
 
         T heaviest = default;

@@ -34,6 +34,7 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
         {
             FormatVersion = SolveResult.CurrentFormat,
             Status = cancelled ? SolveResult.Cancelled : verdict,
+            Secure = bests.All(Insecurity.IsSecure),
             Termination = TerminationReport.Worst(terminations),
             Algorithm = plan.Spec.Algorithm,
             Seed = plan.Spec.Seed,
@@ -63,7 +64,7 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
             return new SecurityCost(binding, null);
 
         // A secure setting also serves without outages, so the better of the two stands.
-        double least = Math.Min(unsecured, search.Incumbent!.Objectives[0]);
+        double least = Math.Min(unsecured, search.Incumbent!.Objectives[0] - search.Incumbent.Penalty);
         return new SecurityCost(binding, Certifier.ByName(problem, [least]));
     }
 
@@ -102,13 +103,12 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
         bool WasCutShort(Strategy search, int scenario) =>
             search is AutoStrategy auto
             && auto.HasOutagesToTry()
-            && bests[scenario].Outages.Any(state => !state.Secure);
+            && bests[scenario].Outages.Any(state => !state.Secure && !state.Priced);
     }
 
     private SolveResult WithScenarios(SolveResult result, Solution[] bests)
     {
-        ScenarioResult[] scenarios = [.. study.Scenarios.Zip(bests, (scenario, best) =>
-            new ScenarioResult(scenario.Load, scenario.WindSpeed, scenario.Irradiance, scenario.Probability, best))];
+        ScenarioResult[] scenarios = [.. study.Scenarios.Select(Describe)];
         var infeasible = scenarios.Where(scenario => !scenario.Best.Feasible);
         return result with
         {
@@ -116,6 +116,13 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
             Expected = Expected(Array.FindAll(scenarios, scenario => scenario.Best.Feasible)),
             InfeasibleProbability = infeasible.Sum(scenario => scenario.Probability),
         };
+
+        ScenarioResult Describe(Scenario scenario, int place) =>
+            new(scenario.Load, scenario.WindSpeed, scenario.Irradiance, scenario.Probability, bests[place])
+            {
+                Contingencies = ContingencyReport.Of(local.OfScenario(place).Problem, bests[place]),
+                Secure = Insecurity.IsSecure(bests[place]),
+            };
     }
 
     private Dictionary<string, double> Expected(ScenarioResult[] feasible)

@@ -16,6 +16,7 @@ namespace OpfCluster.Opf.Results;
 [JsonSerializable(typeof(SolveResult))]
 [JsonSerializable(typeof(Solution))]
 [JsonSerializable(typeof(Contingencies))]
+[JsonSerializable(typeof(StateAfterOutage))]
 [JsonSerializable(typeof(IReadOnlyList<string>))]
 [JsonSerializable(typeof(PowerFlowResult))]
 [JsonSerializable(typeof(BenchmarkResult))]

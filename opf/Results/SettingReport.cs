@@ -26,7 +26,7 @@ internal static class SettingReport
         return new Solution
         {
             Generators = units,
-            Taps = [.. study.Taps.Select(tap => new TapSetting(tap.Branch + 1, given[(ControlKind.Tap, tap.Branch)]))],
+            Taps = [.. study.Taps.Select(tap => DescribeTap(tap.Branch))],
             Shunts = [.. study.Shunts.Select(DescribeShunt)],
             Costs = TotalCosts(units),
             Objectives = new Dictionary<string, double>(),
@@ -48,14 +48,22 @@ internal static class SettingReport
                 Qg: output?.Qg ?? 0,
                 Pmin: Math.Round(model.Units[row].Pmin * model.BaseMva, LimitDecimals),
                 Pmax: Math.Round(model.Units[row].Pmax * model.BaseMva, LimitDecimals),
-                Costs: output is null ? null : new UnitCosts(unit, study.ModelsOf(row), study).Split(output.Pg));
+                Costs: output is null ? null : new UnitCosts(unit, study.ModelsOf(row), study).Split(output.Pg))
+            {
+                CasePg = unit.Pg,
+                CaseVg = unit.Vg,
+            };
         }
+
+        TapSetting DescribeTap(int row) =>
+            new(row + 1, given[(ControlKind.Tap, row)]) { CaseRatio = model.Network.Branches[row].EffectiveRatio };
 
         ShuntSetting DescribeShunt(SwitchedShunt shunt)
         {
             var kind = shunt.IsInjection ? ControlKind.Injection : ControlKind.Susceptance;
             double mvar = given[(kind, model.Pattern.NodeOf[shunt.Bus])];
-            return new ShuntSetting(model.Network.Buses[shunt.Bus].Number, LimitReports.WithoutNegativeZero(mvar));
+            int bus = model.Network.Buses[shunt.Bus].Number;
+            return new ShuntSetting(bus, LimitReports.WithoutNegativeZero(mvar)) { CaseMvar = shunt.Initial };
         }
     }
 

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace OpfCluster.Opf;
 
 /// <summary>A setting, and what it does to the network in the intact state and after each outage.</summary>
@@ -13,6 +15,16 @@ public sealed record Solution
     /// <c>carbonTax</c>.
     /// </summary>
     public IReadOnlyDictionary<string, double>? Costs { get; init; }
+
+    /// <summary>
+    /// Under <c>unsecurable: price</c>, what the <see cref="Relaxed"/> limits cost. The objectives do not include it.
+    /// </summary>
+    public double? Penalty { get; init; }
+
+    /// <summary>
+    /// Under <c>unsecurable: price</c>, each limit that pays, at its worst outage, the dearest first.
+    /// </summary>
+    public IReadOnlyList<LimitReport>? Relaxed { get; init; }
 
     /// <summary>The limits that are broken, worst first.</summary>
     public required IReadOnlyList<LimitReport> Violations { get; init; }
@@ -36,11 +48,24 @@ public sealed record UnitSetting(
     double Qg,
     double Pmin,
     double Pmax,
-    IReadOnlyDictionary<string, double>? Costs);
+    IReadOnlyDictionary<string, double>? Costs)
+{
+    /// <summary>Its output in the case.</summary>
+    public double? CasePg { get; init; }
 
-public sealed record TapSetting(int Branch, double Ratio);
+    /// <summary>Its set-point in the case.</summary>
+    public double? CaseVg { get; init; }
+}
 
-public sealed record ShuntSetting(int Bus, double Mvar);
+public sealed record TapSetting(int Branch, double Ratio)
+{
+    public double? CaseRatio { get; init; }
+}
+
+public sealed record ShuntSetting(int Bus, double Mvar)
+{
+    public double? CaseMvar { get; init; }
+}
 
 /// <summary>A bus's intact voltage and band, and its lowest and highest voltage over the enforced outages.</summary>
 public sealed record BusState(
@@ -62,14 +87,32 @@ public sealed record BusState(
 /// </summary>
 public sealed record BranchState(int Row, int From, int To, double Mva, double? Loading, double? WorstLoading);
 
-/// <summary>The outage of a branch or a generator, by its 1-based row.</summary>
+/// <summary>The outage of a branch or a generator, by its 1-based row, or else a named outage.</summary>
 public sealed record OutageName(int? Branch, int? Generator)
 {
-    public override string ToString() => Branch is not null ? $"branch {Branch}" : $"generator {Generator}";
+    public string? Name { get; init; }
 
-    internal static OutageName Of(Outage outage) => new(FirstRow(outage.Branches), FirstRow(outage.Units));
+    public override string ToString() => this switch
+    {
+        { Name: not null } => $"'{Name}'",
+        { Branch: not null } => $"branch {Branch}",
+        _ => $"generator {Generator}",
+    };
+
+    internal static OutageName Of(Outage outage) => outage.Name is null
+        ? new(FirstRow(outage.Branches), FirstRow(outage.Units))
+        : new(null, null) { Name = outage.Name };
 
     private static int? FirstRow(int[] rows) => rows.Length == 0 ? null : rows[0] + 1;
+}
+
+/// <summary>An outage, as in <see cref="OutageName"/>, and the value that a limited quantity has after it.</summary>
+public sealed record OutageValue(int? Branch, int? Generator, string? Name, double Value)
+{
+    /// <summary>The bound that it passes, since one outage may pass a band's minimum and another its maximum.</summary>
+    public double? Limit { get; init; }
+
+    internal OutageName Outage() => new(Branch, Generator) { Name = Name };
 }
 
 /// <summary>The state after one outage, with the limit that it is nearest to, or furthest past.</summary>
@@ -81,7 +124,23 @@ public sealed record OutageState(
     double? LowestVoltage,
     double? HighestVoltage,
     double? HighestLoading,
-    LimitReport? Tightest);
+    LimitReport? Tightest)
+{
+    /// <summary>That of a named outage, which has no branch or generator.</summary>
+    public string? Name { get; init; }
+
+    /// <summary>Whether it is not secure only because it passes limits that have a price.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Priced { get; init; }
+
+    /// <summary>Under the automatic response, the load that it cuts off, in MW.</summary>
+    public double? LostLoad { get; init; }
+
+    /// <summary>Under the automatic response, the output of the units that it trips or cuts off, in MW.</summary>
+    public double? LostGeneration { get; init; }
+
+    internal OutageName Outage() => new(Branch, Generator) { Name = Name };
+}
 
 /// <summary>A limit that is broken or that binds.</summary>
 /// <param name="Kind">
@@ -110,4 +169,10 @@ public sealed record LimitReport(string Kind, string Description)
     /// What the objective would gain if the limit gave way by one <see cref="Unit"/>. Only <c>auto</c> knows it.
     /// </summary>
     public double? ShadowPrice { get; init; }
+
+    /// <summary>For a relaxed limit, what it costs.</summary>
+    public double? Penalty { get; init; }
+
+    /// <summary>For a relaxed limit, every outage that passes it, the worst first.</summary>
+    public IReadOnlyList<OutageValue>? Outages { get; init; }
 }

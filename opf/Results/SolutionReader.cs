@@ -9,7 +9,7 @@ namespace OpfCluster.Opf.Results;
 /// <param name="Values">A value for each control.</param>
 /// <param name="Voltages">The voltages that came with it, if any.</param>
 /// <param name="Unsecurable">The outages that its search gave up.</param>
-internal sealed record GivenSetting(double[] Values, double[]? Voltages, HashSet<Outage> Unsecurable);
+internal sealed record GivenSetting(double[] Values, double[]? Voltages, HashSet<OutageName> Unsecurable);
 
 /// <summary>Reads a setting from a result, or from a bare solution.</summary>
 internal sealed class SolutionReader(OpfProblem problem, JsonFile file, JsonElement solution)
@@ -31,20 +31,19 @@ internal sealed class SolutionReader(OpfProblem problem, JsonFile file, JsonElem
         }
 
         var reader = new SolutionReader(problem, file, Member(holder, "best") ?? holder);
-        return new GivenSetting(reader.ReadValues(), reader.ReadVoltages(), [.. ReadUnsecurable(file.Root)]);
+        var unsecurable = ReadUnsecurable(Member(holder, "contingencies") ?? Member(file.Root, "contingencies"));
+        return new GivenSetting(reader.ReadValues(), reader.ReadVoltages(), [.. unsecurable]);
     }
 
-    private static IEnumerable<Outage> ReadUnsecurable(JsonElement root)
+    private static IEnumerable<OutageName> ReadUnsecurable(JsonElement? contingencies)
     {
-        if (Member(Member(root, "contingencies"), "excluded") is not { ValueKind: JsonValueKind.Array } excluded)
-            yield break;
-        foreach (var entry in excluded.EnumerateArray().Where(IsUnsecurable))
-        {
-            if (WholeNumber(entry, "branch") is int branch)
-                yield return Outage.OfBranch(branch - 1);
-            if (WholeNumber(entry, "generator") is int generator)
-                yield return Outage.OfGenerator(generator - 1);
-        }
+        if (Member(contingencies, "excluded") is not { ValueKind: JsonValueKind.Array } excluded)
+            return [];
+        return excluded.EnumerateArray().Where(IsUnsecurable).Select(entry =>
+            new OutageName(WholeNumber(entry, "branch"), WholeNumber(entry, "generator"))
+            {
+                Name = Member(entry, "name") is { ValueKind: JsonValueKind.String } name ? name.GetString() : null,
+            });
     }
 
     private static bool IsUnsecurable(JsonElement exclusion) =>

@@ -14,6 +14,12 @@ public sealed record SolveResult
     /// <summary><c>feasible</c>, <c>infeasible</c> or <c>cancelled</c>.</summary>
     public required string Status { get; init; }
 
+    /// <summary>
+    /// Whether the setting is feasible, with no outage unsecurable and no limit relaxed; with scenarios, in all of
+    /// them. Null in the result of a release that did not say.
+    /// </summary>
+    public bool? Secure { get; init; }
+
     /// <summary>Why the search ended. Null in the result of a release that did not say.</summary>
     public Termination? Termination { get; init; }
     public required string Algorithm { get; init; }
@@ -80,7 +86,13 @@ public sealed record Termination
 
 /// <summary>One state of load and weather, and its setting.</summary>
 public sealed record ScenarioResult(
-    double Load, double WindSpeed, double Irradiance, double Probability, Solution Best);
+    double Load, double WindSpeed, double Irradiance, double Probability, Solution Best)
+{
+    public Contingencies? Contingencies { get; init; }
+
+    /// <summary>As <see cref="SolveResult.Secure"/>, for this scenario alone.</summary>
+    public bool? Secure { get; init; }
+}
 
 /// <summary>What security costs.</summary>
 /// <param name="BindingOutages">The outages after which a limit binds, the dearest first.</param>
@@ -89,7 +101,14 @@ public sealed record SecurityCost(
     IReadOnlyList<OutageName> BindingOutages, IReadOnlyDictionary<string, double>? ObjectivesWithoutOutages);
 
 /// <summary>How many outages the setting was held to, and which were left out.</summary>
-public sealed record Contingencies(int Enforced, IReadOnlyList<Exclusion> Excluded);
+public sealed record Contingencies(int Enforced, IReadOnlyList<Exclusion> Excluded)
+{
+    /// <summary>The limits that hold after an outage, in words.</summary>
+    public string? Limits { get; init; }
+
+    /// <summary>How many branches in service have no rating after an outage.</summary>
+    public int? UnratedBranches { get; init; }
+}
 
 /// <summary>An outage that is not enforced, by the 1-based row of its branch or generator.</summary>
 /// <param name="Branch">The branch, if it is one.</param>
@@ -99,4 +118,12 @@ public sealed record Contingencies(int Enforced, IReadOnlyList<Exclusion> Exclud
 public sealed record Exclusion(int? Branch, int? Generator, string Reason, LimitReport? Violation = null)
 {
     internal const string SplitsNetwork = "splits-network", Excepted = "excepted", Unsecurable = "unsecurable";
+
+    /// <summary>That of a named outage, which has no branch or generator.</summary>
+    public string? Name { get; init; }
+
+    internal static Exclusion Of(OutageName outage, string reason, LimitReport? violation = null) =>
+        new(outage.Branch, outage.Generator, reason, violation) { Name = outage.Name };
+
+    internal OutageName Outage() => new(Branch, Generator) { Name = Name };
 }

@@ -33,7 +33,11 @@ internal sealed class StateLimits
     /// <summary>The worse side of each limit, worst first, without a control resting at the end of its range.</summary>
     public Finding[] Near { get; }
 
-    public IEnumerable<Finding> Violated => Near.Where(IsViolated);
+    /// <summary>The hard limits that it passes.</summary>
+    public IEnumerable<Finding> Violated => Near.Where(finding => IsViolated(finding) && !IsPriced(finding));
+
+    /// <summary>The priced limits that it passes.</summary>
+    public IEnumerable<Finding> Relaxed => Near.Where(finding => IsViolated(finding) && IsPriced(finding));
 
     public IEnumerable<Finding> Binding => Near.Where(finding => !IsViolated(finding) && finding.Excess > -BindingGap);
 
@@ -56,6 +60,8 @@ internal sealed class StateLimits
         double? price = hasPrice ? Price(finding.Quantity) : null;
         return LimitReports.Of(limits.FamilyOf(finding.Quantity), state, finding, price);
     }
+
+    private bool IsPriced(Finding finding) => limits.PriceOf(finding.Quantity) is not null;
 
     private bool IsControlRange(Quantity limit) => limits.FamilyOf(limit).IsControlRange(state, limit);
 }

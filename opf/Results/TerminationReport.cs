@@ -46,8 +46,12 @@ internal sealed class TerminationReport(OpfProblem problem, SearchPlan plan, boo
 
         if (problem.Objectives.Length > 1)
             return (Termination.Optimal, "each point of the front is where a local solve converged");
-        return residual <= LargestOptimalResidual
-            ? (Termination.Optimal, "the setting meets the optimality conditions")
+        if (residual <= LargestOptimalResidual)
+            return (Termination.Optimal, "the setting meets the optimality conditions");
+
+        // An optimum on a corner has no one gradient, and so a residual.
+        return problem.Model.RespondsAutomatically
+            ? (Termination.Stalled, "no step gains more")
             : (Termination.Stalled, "the setting does not meet the optimality conditions, so a better one may be near");
     }
 }

@@ -15,6 +15,19 @@ internal static class VerdictWords
     /// <summary>What stands in the place of the verdict while the question is open.</summary>
     public static string NotYet(SolveResult result) => $"no feasible setting found yet, as {result.Termination!.Cause}";
 
+    /// <summary>The verdict on a study with scenarios, given the word for whether all are feasible.</summary>
+    public static string OfScenarios(SolveResult result, Func<bool, string> feasibility)
+    {
+        int failed = result.Scenarios!.Count(scenario => !scenario.Best.Feasible);
+        int insecure = Insecurity.CountScenarios(result);
+        string extent = ObjectiveWords.OverScenarios(result, failed);
+        if (insecure == 0)
+            return $"{feasibility(failed == 0)} {extent}";
+        return failed == 0
+            ? $"{Insecurity.Word} in {insecure} of {result.Scenarios!.Count} scenarios, though feasible {extent}"
+            : $"{feasibility(false)} {extent}; {Insecurity.Word} in {insecure} more";
+    }
+
     /// <summary>What follows the verdict. An optimum needs nothing, and an interrupt is said before it.</summary>
     public static string Caveat(SolveResult result) => result.Termination switch
     {

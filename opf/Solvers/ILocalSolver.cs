@@ -24,7 +24,10 @@ internal interface ILocalSolver
     double StepCost(OpfProblem problem);
 
     /// <summary>Begins a solve. The start need not be feasible, and may be where an earlier solve ended.</summary>
-    LocalSolve Start(Subproblem problem, Iterate start);
+    /// <param name="problem">What is asked.</param>
+    /// <param name="start">Where to begin.</param>
+    /// <param name="cornerWidth">Under prices, how widely the first steps round the corners of clipped units.</param>
+    LocalSolve Start(Subproblem problem, Iterate start, double cornerWidth = 0);
 
     /// <summary>Takes one step. An outage that has no power flow even when it is eased is waived.</summary>
     /// <param name="solve">Where it stands.</param>

@@ -1,3 +1,4 @@
+using OpfCluster.Grid.Flow;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
 
@@ -15,7 +16,11 @@ internal sealed record Iterate(double[] Position, double[] Voltages)
     /// <summary>Whether it is only a guess, so that a solver need not stay near it, nor go by its voltages.</summary>
     public bool IsCold { get; init; }
 
-    /// <summary>The setting as a solver sees it: off the steps, and with reactive limits as constraints.</summary>
+    /// <summary>
+    /// The setting as a solver sees it: off the steps, and with the intact reactive limits as constraints. A bus held
+    /// at a limit is the same state as one that regulates to the voltage that it then has, and only the latter has a
+    /// slope by its set-point.
+    /// </summary>
     public OperatingPoint Relaxed(OpfProblem problem) =>
-        new(problem.Controls.Values(Position, relaxed: true), Voltages, KeepsRegulating: true);
+        new(problem.Controls.Values(Position, relaxed: true), Voltages, ReactiveRule.Ignore);
 }

@@ -30,7 +30,10 @@ internal sealed record LocalSolve(Subproblem Problem, Iterate Iterate)
     /// <summary>The steps since the subproblem last changed.</summary>
     public int Iterations { get; init; }
 
-    /// <summary>The objectives at the iterate. Null before its first step, and where it has no power flow.</summary>
+    /// <summary>
+    /// The objectives at the iterate, with the penalty of the working set. Null before its first step, and where it has
+    /// no power flow.
+    /// </summary>
     public double[]? Objectives { get; init; }
 
     /// <summary>

@@ -13,7 +13,7 @@ internal static class LocalSolvers
 
     /// <summary>
     /// The dense method has exact rows for each outage, a model to round on, and cheaper restarts from a corner. That
-    /// wins on a small study that needs them: see docs/performance.md.
+    /// wins on a small study that needs them: see docs/performance.md. It knows no priced limits.
     /// </summary>
     public static ILocalSolver For(OpfProblem problem)
     {
@@ -24,7 +24,7 @@ internal static class LocalSolvers
             || (hasOutagesOrCorners && controls.Length <= MostControlsWithOutagesOrCorners);
 
         var sparse = new InteriorSolver();
-        return denseWins ? new SqpSolver(sparse) : sparse;
+        return denseWins && !problem.HasPrices ? new SqpSolver(sparse) : sparse;
     }
 }
 

@@ -15,7 +15,7 @@ internal sealed record Multipliers(Dictionary<long, double> OfRows, int[] Active
     [JsonIgnore]
     public bool AreKnown => ActiveBounds.Length > 0;
 
-    public double Of(Row row) => OfRows.GetValueOrDefault(row.Key);
+    public double Of(Row row) => row.IsCut ? 0 : OfRows.GetValueOrDefault(row.Key);
 
     public double Of(StateId state, Quantity quantity) => OfRows.GetValueOrDefault(Row.KeyOf(state.Outage, quantity));
 

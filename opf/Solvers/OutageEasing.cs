@@ -68,7 +68,7 @@ internal sealed class OutageEasing(ProblemEvaluator evaluator)
             if (severity == 0)
                 continue;
             var cause = report.Converged
-                ? report.Findings.MaxBy(finding => finding.Excess).Quantity
+                ? report.Findings.Where(finding => !report.IsPriced(finding)).MaxBy(finding => finding.Excess).Quantity
                 : Quantity.Stress(report.State.Outage);
             obstacles.Add(new Obstacle(report.State.Outage, severity, cause));
         }

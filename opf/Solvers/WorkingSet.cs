@@ -28,6 +28,8 @@ internal sealed record WorkingSet(StateId[] States, Dictionary<int, double> Stre
         return this with { Watched = [.. Watched.Union(afterOutages)] };
     }
 
+    public WorkingSet Watching(Row[] rows) => this with { Watched = [.. Watched.Union(rows.Select(row => row.Key))] };
+
     public WorkingSet Where(Predicate<StateId> stays) => this with { States = Array.FindAll(States, stays) };
 }
 

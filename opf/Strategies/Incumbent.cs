@@ -1,10 +1,11 @@
 using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Formulation;
 
 namespace OpfCluster.Opf.Strategies;
 
 /// <summary>A setting that has faced every outage of its study.</summary>
 /// <param name="Position">The setting.</param>
-/// <param name="Objectives">Its objectives.</param>
+/// <param name="Objectives">Its objectives, with the penalty of the outages that it survives.</param>
 /// <param name="Voltages">Its intact state, from which its neighbours solve quickly.</param>
 /// <param name="IntactViolation">The sum of what it breaks in the intact state.</param>
 /// <param name="OutageViolation">The sum of what it breaks after outages.</param>
@@ -17,19 +18,31 @@ internal sealed record Incumbent(
     double OutageViolation,
     int[] Failed)
 {
+    /// <summary>What priced limits add to its objective.</summary>
+    public double Penalty { get; init; }
+
+    /// <summary>How many outages it survives only by passing priced limits.</summary>
+    public int PricedOutages { get; init; }
+
     /// <summary>Null if the intact state does not converge.</summary>
-    public static Incumbent? Of(double[] position, Sweep sweep)
+    public static Incumbent? Of(OpfProblem problem, double[] position, Sweep sweep)
     {
         if (!sweep.Intact.Converged)
             return null;
         var failed = sweep.Outages.Where(report => report.Violation() > 0);
+        var survived = Array.FindAll(sweep.Outages, report => report.Violation() == 0);
+        var penalty = Evaluation.Penalty.Of(problem, survived);
         return new Incumbent(
             position,
-            sweep.Objectives,
+            penalty.AddedTo(sweep.Objectives),
             sweep.Voltages,
             IntactViolation: sweep.Intact.Violation(),
             OutageViolation: sweep.Outages.Sum(report => report.Violation()),
-            Failed: [.. failed.Select(report => report.State.Outage)]);
+            Failed: [.. failed.Select(report => report.State.Outage)])
+        {
+            Penalty = penalty.Total,
+            PricedOutages = survived.Count(report => report.Findings!.Any(IsPassed)),
+        };
     }
 
     /// <summary>The intact state comes first, then the outages, then the objective.</summary>
@@ -40,4 +53,6 @@ internal sealed record Incumbent(
 
     private (double, double, double) Rank(bool byCount) =>
         (IntactViolation, byCount ? Failed.Length : OutageViolation, Objectives[0]);
+
+    private static bool IsPassed(Finding finding) => finding.Excess > Feasibility.Tolerance;
 }

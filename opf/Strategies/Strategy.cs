@@ -100,8 +100,8 @@ internal abstract class Strategy
             return evaluator.SweepAsync(point, everyOutage, reach);
         }));
 
-        var positions = proposals.Select(proposal => proposal.Position);
-        Incumbent[] verified = [.. positions.Zip(sweeps, Incumbent.Of).OfType<Incumbent>()];
+        var swept = proposals.Zip(sweeps, (proposal, sweep) => Incumbent.Of(problem, proposal.Position, sweep));
+        Incumbent[] verified = [.. swept.OfType<Incumbent>()];
         foreach (var setting in verified)
         {
             if (!setting.Beats(Incumbent, RanksByCount(problem)))

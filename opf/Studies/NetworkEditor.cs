@@ -74,6 +74,9 @@ internal sealed class NetworkEditor
     /// <summary>By the unit's row, for the units that have any.</summary>
     public Dictionary<int, UnitModels> Models { get; } = [];
 
+    /// <summary>In MW, by the row of each unit that is given one.</summary>
+    public Dictionary<int, double> Participation { get; } = [];
+
     /// <summary>
     /// Applies the <c>edit</c> sections of a study and of those that it extends, the most basic first.
     /// </summary>
@@ -98,6 +101,14 @@ internal sealed class NetworkEditor
 
     private static bool Status(Node value) => Selection.IsWord(value) ? value.Flag() : value.Whole(0, 1) == 1;
 
+    /// <summary>A field has one value for all the rows, or a list with one for each.</summary>
+    private static IEnumerable<Node> ValuesOf(Node field, int rows, Section edit)
+    {
+        if (field.Items is { } values && values.Count != rows)
+            throw field.Error($"'{field.Key}' has {values.Count} values for {rows} selected {edit.Node.Key}");
+        return field.Items ?? Enumerable.Repeat(field, rows);
+    }
+
     private void EditBuses(Node node)
     {
         var edit = node.Section(["select", .. BusFields.Keys]);
@@ -114,9 +125,15 @@ internal sealed class NetworkEditor
 
     private void EditUnits(Node node)
     {
-        var edit = node.Section(["select", .. UnitFields.Keys, .. UnitModelReader.Keys]);
+        var edit = node.Section(["select", .. UnitFields.Keys, "participation", .. UnitModelReader.Keys]);
         int[] rows = Selection.Generators(edit.Required("select"), Network);
         SetFields(units, rows, edit, UnitFields);
+        if (edit["participation"] is { } participation)
+        {
+            foreach (var (row, value) in rows.Zip(ValuesOf(participation, rows.Length, edit)))
+                Participation[row] = value.Number(least: 0);
+        }
+
 
         foreach (var model in edit.Members.Where(member => UnitModelReader.Keys.Contains(member.Key)))
         {
@@ -125,7 +142,6 @@ internal sealed class NetworkEditor
         }
     }
 
-    /// <summary>A field has one value for all the rows, or a list with one for each.</summary>
     private void SetFields<T>(T[] table, int[] rows, Section edit, Dictionary<string, Func<T, Node, T>> setters)
     {
         changes += table.Length / RowsReadPerChange + rows.Length * edit.Members.Count;
@@ -139,17 +155,8 @@ internal sealed class NetworkEditor
         {
             if (!setters.TryGetValue(field.Key, out var set))
                 continue;
-            if (field.Items is { } values && values.Count != rows.Length)
-            {
-                throw field.Error(
-                    $"'{field.Key}' has {values.Count} values for {rows.Length} selected {edit.Node.Key}");
-            }
-
-            for (int k = 0; k < rows.Length; k++)
-            {
-                var value = field.Items?[k] ?? field;
-                table[rows[k]] = set(table[rows[k]], value);
-            }
+            foreach (var (row, value) in rows.Zip(ValuesOf(field, rows.Length, edit)))
+                table[row] = set(table[row], value);
         }
     }
 

@@ -1,3 +1,4 @@
+using OpfCluster.Grid;
 using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Opf.Studies;
@@ -6,30 +7,67 @@ namespace OpfCluster.Opf.Studies;
 internal static class SecurityReader
 {
     private static readonly string[] Keys =
-        ["branches", "generators", "except", "limits", "voltage", "rating", "ratingScale", "unsecurable"];
+    [
+        "branches", "generators", "contingencies", "file", "except", "response",
+        "limits", "voltage", "rating", "ratingScale", "unsecurable", "prices",
+    ];
 
-    public static Security Read(Section top, Network network)
+    /// <summary>
+    /// An MVA past a rating costs as much as some dozens of MW do, so a limit is passed only where nothing else helps.
+    /// A hundredth of a p.u. of voltage costs the same.
+    /// </summary>
+    private static readonly Dictionary<Objective, LimitPrices> DefaultPrices = new()
+    {
+        [Objective.Cost] = new(Flow: 1000, Voltage: 100_000),
+        [Objective.Loss] = new(Flow: 25, Voltage: 2500),
+    };
+
+    public static Security Read(Section top, StudyLayers layers, Network network, Objective[] objectives)
     {
         var security = top.Inner("security", Keys);
-        var band = security.Inner("voltage", "min", "max");
+        bool isAutomatic = security["response"]?.Choice("slack", "automatic") == "automatic";
+        bool widensBands = security["voltage"] is { } voltage && IsEmergency(voltage);
+        var band = widensBands ? null : security.Inner("voltage", "min", "max");
+        string unsecurable = security["unsecurable"]?.Choice("fail", "exclude", "price") ?? "fail";
+        if (unsecurable != "price" && security["prices"] is { } unused)
+            throw unused.Error("'prices' are paid only under 'unsecurable: price'");
+
+        var lists = new OutageListReader(security, layers, network, isAutomatic);
         return new Security
         {
-            Outages = ReadOutages(security, network),
-            Excepted = ReadOutages(security.Inner("except", "branches", "generators"), network),
+            Outages = lists.Outages,
+            Excepted = lists.Excepted,
+            RespondsAutomatically = isAutomatic,
             Limits = security["limits"] is { } limits ? ReadLimitGroups(limits) : LimitGroups.All,
-            Vmin = band["min"]?.Number(0),
-            Vmax = band["max"]?.Number(0, double.PositiveInfinity),
+            WidensBands = widensBands,
+            Vmin = band?["min"]?.Number(0),
+            Vmax = band?["max"]?.Number(0, double.PositiveInfinity),
             Rating = security["rating"]?.Choice<Rating>() ?? Rating.A,
             RatingScale = security["ratingScale"]?.Positive() ?? 1,
-            ExcludesUnsecurable = security["unsecurable"]?.Choice("fail", "exclude") == "exclude",
+            ExcludesUnsecurable = unsecurable != "fail",
+            Prices = unsecurable == "price" ? ReadPrices(security, objectives) : null,
         };
     }
 
-    private static Outage[] ReadOutages(Section section, Network network)
+    public static bool HasDefaultPrices(Objective[] objectives) =>
+        objectives is [var only] && DefaultPrices.ContainsKey(only);
+
+    private static bool IsEmergency(Node voltage) =>
+        Selection.IsWord(voltage) && voltage.Choice("emergency") is not null;
+
+    private static LimitPrices ReadPrices(Section security, Objective[] objectives)
     {
-        int[] branchRows = section["branches"] is { } branches ? Selection.Branches(branches, network) : [];
-        int[] unitRows = section["generators"] is { } units ? Selection.Generators(units, network) : [];
-        return [.. branchRows.Distinct().Select(Outage.OfBranch), .. unitRows.Distinct().Select(Outage.OfGenerator)];
+        var rule = security.Required("unsecurable");
+        if (objectives is not [var objective])
+            throw rule.Error("'unsecurable: price' adds to one objective, and this study has several: use 'exclude'");
+
+        var given = security.Inner("prices", "flow", "voltage");
+        var defaults = DefaultPrices.GetValueOrDefault(objective);
+        return new LimitPrices(Price("flow", defaults?.Flow), Price("voltage", defaults?.Voltage));
+
+        double Price(string key, double? otherwise) => given[key]?.Number(least: 0) ?? otherwise ?? throw rule.Error(
+            $"{Names.Of(objective)} has no default price for a {key} limit: "
+            + "give 'prices: {flow: ..., voltage: ...}', in its unit for each MVA and each p.u.");
     }
 
     private static LimitGroups ReadLimitGroups(Node limits)
@@ -40,6 +78,7 @@ internal static class SecurityReader
             string name = item.Choice("voltage", "flow", "reactive", "active", "all");
             groups |= Enum.Parse<LimitGroups>(name, ignoreCase: true);
         }
+
         return groups;
     }
 }

@@ -72,6 +72,21 @@ internal sealed class StudyLayers
             layers[k] = layers[k] with { Top = roots[k].Section(Keys) };
     }
 
+    /// <summary>
+    /// Puts a text on top, as a flag does. Unlike a file's, its <c>security</c> keeps the keys that it does not give.
+    /// </summary>
+    public void Overlay(string text, string flag)
+    {
+        var added = ParseLayer(text, flag);
+        var security = added.Top.Required("security");
+        var own = Merge()["security"]?.Members ?? [];
+        var kept = own.Where(member => Names.Find(member.Key, [.. security.Members!.Select(key => key.Key)]) is null);
+        Node[] members =
+            [.. added.Top.Members.Except([security]), security with { Members = [.. security.Members!, .. kept] }];
+        string folder = own.Count > 0 ? FolderOf("security") : "";
+        layers.Add(added with { Top = added.Top with { Members = members }, Folder = folder });
+    }
+
     /// <summary>The top-level keys, each from the last layer that has it.</summary>
     public Section Merge()
     {

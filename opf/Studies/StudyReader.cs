@@ -9,16 +9,20 @@ internal static class StudyReader
     private const int MostObjectives = 3;
 
     /// <summary>Reads a study file, or makes a plain study of a case.</summary>
-    public static StudySpec Load(string name, IReadOnlyList<StudyChange>? changes = null)
+    public static StudySpec Load(string name, IReadOnlyList<StudyChange>? changes = null, bool everyOutage = false)
     {
-        if (CaseReader.IsNamed(name) || !HasStudyExtension(name))
-            return Resolve(name, StudyLayers.OfCase(name), changes);
-        return Parse(InputFile.ReadText(name, YamlTree.LargestFile), name, changes);
+        if (IsCase(name))
+            return Resolve(name, StudyLayers.OfCase(name), changes, everyOutage);
+        return Parse(InputFile.ReadText(name, YamlTree.LargestFile), name, changes, everyOutage);
     }
 
     /// <summary>Reads a study's text as if it were the file <paramref name="path"/>.</summary>
-    public static StudySpec Parse(string text, string path, IReadOnlyList<StudyChange>? changes = null) =>
-        Resolve(Path.GetFileName(path), StudyLayers.Parse(text, path), changes);
+    public static StudySpec Parse(
+        string text, string path, IReadOnlyList<StudyChange>? changes = null, bool everyOutage = false) =>
+        Resolve(Path.GetFileName(path), StudyLayers.Parse(text, path), changes, everyOutage);
+
+    /// <summary>Whether a name is that of a case, and not of a study.</summary>
+    public static bool IsCase(string name) => CaseReader.IsNamed(name) || !HasStudyExtension(name);
 
     private static bool HasStudyExtension(string name) =>
         Path.GetExtension(name).ToLowerInvariant() is ".yaml" or ".yml" or ".json" or ".txt" or "";
@@ -26,7 +30,9 @@ internal static class StudyReader
     /// <param name="name">What to call the study.</param>
     /// <param name="layers">Its files.</param>
     /// <param name="changes">Values that replace the files' own.</param>
-    private static StudySpec Resolve(string name, StudyLayers layers, IReadOnlyList<StudyChange>? changes)
+    /// <param name="everyOutage">Whether to add <see cref="EveryOutage"/>.</param>
+    private static StudySpec Resolve(
+        string name, StudyLayers layers, IReadOnlyList<StudyChange>? changes, bool everyOutage)
     {
         foreach (var change in changes ?? [])
             layers.Apply(change);
@@ -39,6 +45,13 @@ internal static class StudyReader
         var editor = new NetworkEditor(network);
         editor.Apply(layers.Edits);
         NetworkRules.Check(editor.Network);
+        if (everyOutage)
+        {
+            EveryOutage.AddTo(layers, editor.Network);
+            top = layers.Merge();
+        }
+
+        var objectives = ReadObjectives(top["objectives"]);
 
         var study = new StudySpec
         {
@@ -46,14 +59,15 @@ internal static class StudyReader
             Models = editor.Models,
             CarbonTax = top["carbonTax"]?.Number(least: 0) ?? 0,
             Source = new StudySource(name, caseName.Text(), sha256, layers.Files),
-            Objectives = ReadObjectives(top["objectives"]),
+            Objectives = objectives,
             SwitchesAtReactiveLimits = top["reactiveLimits"]?.Choice("constrain", "switch") == "switch",
             RatesLinesByCurrent = top["flowLimit"]?.Choice("apparent", "current") == "current",
-            Security = SecurityReader.Read(top, editor.Network),
+            Security = SecurityReader.Read(top, layers, editor.Network, objectives),
             Scenarios = ReadScenarios(top["scenarios"], layers, editor),
             Search = SearchReader.Read(top),
         };
         study = ControlsReader.Read(top, study);
+        study = UnitSizes.AddTo(study, editor.Participation);
 
         var objectivesOrigin = (top["objectives"] ?? top["carbonTax"] ?? caseName).Origin;
         var securityOrigin = (top["security"] ?? caseName).Origin;

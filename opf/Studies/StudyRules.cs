@@ -45,8 +45,7 @@ internal static class StudyRules
 
     private static void CheckVoltageLimitsAfterOutage(Bus bus, Security security, Origin origin)
     {
-        double min = security.Vmin ?? bus.Vmin;
-        double max = security.Vmax ?? bus.Vmax;
+        var (min, max) = security.BandOf(bus);
         if (IsEmptyRange(min, max))
             throw origin.Error($"after an outage, bus {bus.Number} has voltage min {min} above max {max}");
     }

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using OpfCluster.Grid.Flow;
 using OpfCluster.Search.Islands;
 
 namespace OpfCluster.Opf.Studies;
@@ -30,6 +31,10 @@ internal sealed record StudySpec
     /// <summary>Written only where it is set, so that any other study is stored as format 1 has it.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool RatesLinesByCurrent { get; init; }
+    /// <summary>In MW, by the row of each unit whose share of an imbalance does not go by its <c>pmax</c>.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public IReadOnlyDictionary<int, double>? Participation { get; init; }
+
     public Security Security { get; init; } = new();
     public SearchSpec Search { get; init; } = new();
 
@@ -45,6 +50,14 @@ internal sealed record StudySpec
     public int MainScenario() =>
         Scenarios.Length == 0 ? 0 : Scenarios.Index().MaxBy(scenario => scenario.Item.Probability).Index;
 
+    /// <summary>How the case's own setting is solved. People save their cases with units at their limits.</summary>
+    public ReactiveRule RuleOfOwnSetting()
+    {
+        if (Security.RespondsAutomatically)
+            return ReactiveRule.SwitchAndRecover;
+        return SwitchesAtReactiveLimits ? ReactiveRule.Switch : ReactiveRule.Ignore;
+    }
+
     public UnitModels ModelsOf(int unit) => Models.GetValueOrDefault(unit) ?? new UnitModels();
 }
 
@@ -54,37 +67,6 @@ internal sealed record TapChanger(int Branch, double Min, double Max, double Ste
 /// <summary>A shunt's range in MVAr, on top of the bus's own, and where the case has it.</summary>
 internal sealed record SwitchedShunt(
     int Bus, double Min, double Max, double Step, bool IsInjection = false, double Initial = 0);
-
-[Flags]
-internal enum LimitGroups
-{
-    None = 0,
-    Voltage = 1,
-    Flow = 2,
-    Reactive = 4,
-    Active = 8,
-    All = Voltage | Flow | Reactive | Active,
-}
-
-internal enum Rating
-{
-    A,
-    B,
-    C,
-}
-
-/// <summary>The outages that a study names, and the limits that hold after them.</summary>
-internal sealed record Security
-{
-    public Outage[] Outages { get; init; } = [];
-    public Outage[] Excepted { get; init; } = [];
-    public LimitGroups Limits { get; init; } = LimitGroups.All;
-    public double? Vmin { get; init; }
-    public double? Vmax { get; init; }
-    public Rating Rating { get; init; }
-    public double RatingScale { get; init; } = 1;
-    public bool ExcludesUnsecurable { get; init; }
-}
 
 /// <summary>How to look, at the end, for settings that dominate the best compromise.</summary>
 internal enum SurrogateUse

@@ -8,6 +8,12 @@ namespace OpfCluster.Reports.Pages;
 /// <summary>One HTML file that works offline. Whatever text it is given stays text.</summary>
 internal sealed class Page(string title)
 {
+    /// <summary>A folded table ends here, unless it is asked for whole.</summary>
+    private const int MostRows = 200;
+
+    /// <summary>A longer one starts folded, unless it is asked for open.</summary>
+    private const int MostOpenRows = 12;
+
     private const string Policy =
         "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:";
 
@@ -35,6 +41,19 @@ internal sealed class Page(string title)
         Add($"{start}<summary>{Escape(summary)}</summary>");
         content(this);
         return Add("</details>");
+    }
+
+    /// <summary>A table that folds under its title. One without rows is left out.</summary>
+    public Page FoldedTable(
+        string title, string[] header, IEnumerable<string[]> rows, int most = MostRows, bool open = false)
+    {
+        string[][] all = [.. rows];
+        if (all.Length == 0)
+            return this;
+
+        string count = all.Length > most ? $"the first {most} of {all.Length:N0}" : $"{all.Length:N0}";
+        bool startsOpen = open || all.Length <= MostOpenRows;
+        return Folded($"{title} ({count})", startsOpen, inner => inner.Table(header, all.Take(most)));
     }
 
     /// <summary>A column whose cells all start as numbers do is set to the right.</summary>

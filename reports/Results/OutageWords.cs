@@ -5,9 +5,9 @@ internal static class OutageWords
 {
     private const int MarginDecimals = 6;
 
-    public static string Name(OutageState state) => new OutageName(state.Branch, state.Generator).ToString();
+    public static string Name(OutageState state) => state.Outage().ToString();
 
-    public static string Name(Exclusion exclusion) => new OutageName(exclusion.Branch, exclusion.Generator).ToString();
+    public static string Name(Exclusion exclusion) => exclusion.Outage().ToString();
 
     public static string Reason(Exclusion exclusion) => exclusion.Reason switch
     {

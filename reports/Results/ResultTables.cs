@@ -7,15 +7,18 @@ namespace OpfCluster.Reports.Results;
 internal static class ResultTables
 {
     public static (string Name, string Text)[] Of(SolveResult result) =>
+        [.. Of(result.Best), ("scenarios.csv", Scenarios(result.Scenarios ?? []))];
+
+    public static (string Name, string Text)[] Of(Solution solution) =>
     [
-        ("generators.csv", Generators(result.Best)),
-        ("taps.csv", Taps(result.Best)),
-        ("shunts.csv", Shunts(result.Best)),
-        ("buses.csv", Buses(result.Best)),
-        ("branches.csv", Branches(result.Best)),
-        ("outages.csv", Outages(result.Best)),
-        ("limits.csv", Limits(result.Best)),
-        ("scenarios.csv", Scenarios(result.Scenarios ?? [])),
+        ("generators.csv", Generators(solution)),
+        ("taps.csv", Taps(solution)),
+        ("shunts.csv", Shunts(solution)),
+        ("buses.csv", Buses(solution)),
+        ("branches.csv", Branches(solution)),
+        ("outages.csv", Outages(solution)),
+        ("limits.csv", Limits(solution)),
+        ("relaxed.csv", Relaxed(solution)),
     ];
 
     private static string Generators(Solution solution)
@@ -50,8 +53,11 @@ internal static class ResultTables
         var rows = solution.Outages.Select(state => Cells(
             state.Branch, state.Generator, state.Converged, state.Secure,
             state.LowestVoltage, state.HighestVoltage, state.HighestLoading,
-            -state.Tightest?.Amount, state.Tightest?.Description));
-        return Table("branch,generator,converged,secure,lowest_pu,highest_pu,highest_loading,margin_pu,tightest", rows);
+            -state.Tightest?.Amount, state.Tightest?.Description,
+            state.Name, state.LostLoad, state.LostGeneration));
+        string header = "branch,generator,converged,secure,lowest_pu,highest_pu,highest_loading,margin_pu,tightest,"
+            + "name,lost_load_mw,lost_generation_mw";
+        return Table(header, rows);
     }
 
     private static string Limits(Solution solution)
@@ -64,6 +70,15 @@ internal static class ResultTables
         static string[] Row(string state, LimitReport limit) => Cells(
             state, limit.Kind, limit.Bus, limit.Branch, limit.Generator, limit.Outage,
             limit.Value, limit.Limit, limit.Unit, limit.ShadowPrice, limit.Description);
+    }
+
+    /// <summary>A row for each limit and each outage that passes it. Only a limit's worst outage pays.</summary>
+    private static string Relaxed(Solution solution)
+    {
+        var rows = (solution.Relaxed ?? []).SelectMany(limit => (limit.Outages ?? []).Select((outage, rank) => Cells(
+            limit.Kind, limit.Bus, limit.Branch, outage.Name ?? outage.Outage().ToString(),
+            outage.Value, outage.Limit, limit.Unit, rank == 0 ? limit.Penalty : 0)));
+        return Table("kind,bus,branch,outage,value,limit,unit,penalty", rows);
     }
 
     private static string Scenarios(IReadOnlyList<ScenarioResult> scenarios)

@@ -54,6 +54,9 @@ internal sealed class KktSystem
     /// <summary>The entries of J that make up each condensed row.</summary>
     private readonly List<(int First, int End)> condensedRows = [];
 
+    /// <summary>The condensed rows that have no entry at all.</summary>
+    private readonly int[] constantRows;
+
     private readonly double[] ordered;
     private readonly double[] byVariable;
     private readonly double[] byConstraint;
@@ -78,6 +81,8 @@ internal sealed class KktSystem
         Place(program, [.. Enumerable.Range(0, groups.Count)]);
         multiplierCount = placeOfConstraint.Count(place => place != Absent);
         FindCondensedRows();
+        var condensed = Enumerable.Range(0, Softness.Length).Where(row => placeOfConstraint[row] == Absent);
+        constantRows = [.. condensed.Except(condensedRows.Select(entries => jacobian.Rows[entries.First]))];
         var links = new BlockPattern.Links(groups.Count);
         Visit(new Linker(links));
         var pattern = new BlockPattern(groups.Count, links);
@@ -136,6 +141,8 @@ internal sealed class KktSystem
         a.CopyTo(byVariable, 0);
         b.CopyTo(byConstraint, 0);
         double size = LargestResidual();
+        foreach (int row in constantRows)
+            dy[row] = -b[row] / Softness[row];
         double last = double.PositiveInfinity;
         for (int round = 0; round < MostRefinements; round++)
         {

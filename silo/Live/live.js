@@ -25,11 +25,17 @@ function showSilos(silos) {
   byId("silos").textContent = `Silos (${silos.length}): ${names.join(", ")}`;
 }
 
+function caveat(progress) {
+  if (progress?.violation > 0) return " (infeasible)";
+  const insecure = (progress?.failedOutages ?? 0) + (progress?.pricedOutages ?? 0);
+  return insecure > 0 ? ` (NOT SECURE for ${insecure} ${insecure === 1 ? "outage" : "outages"})` : "";
+}
+
 function jobRow({ id, study, algorithm, status }) {
   const { phase, progress, error } = status;
   const link = element("a", [id], { href: `#${id}` });
   const seconds = progress?.seconds.toFixed(1) ?? "";
-  const best = number(progress?.objective) + (progress?.violation > 0 ? " (infeasible)" : "");
+  const best = number(progress?.objective) + caveat(progress);
   const hasResult = phase === "finished" || phase === "cancelled";
   const report = hasResult ? element("a", ["report"], { href: `report?id=${id}` }) : "";
 
@@ -76,7 +82,7 @@ function convergenceTraces(history) {
     mode: "lines",
     line: { width: 1 },
   }));
-  const best = { x, y: history.map(point => point.objective), name: "best, under all outages", line: { width: 3 } };
+  const best = { x, y: history.map(point => point.objective), name: "best so far", line: { width: 3 } };
   return [...islands, best];
 }
 

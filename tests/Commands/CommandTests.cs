@@ -21,16 +21,17 @@ public sealed class CommandTests : IDisposable
         string study = Shared.InRepository("examples/demo-n1.yaml");
         var check = await Command.OpfAsync("check", study, "--solution", scratch["opfcluster-results/result.json"]);
         Assert.Equal(0, check.Code);
-        Assert.Equal(run.Output.Split('\n')[0], check.Output.Split('\n')[0]);
+        Assert.StartsWith(check.Output.Split('\n')[0], run.Output);
     }
 
     [Theory, FullSuite]
-    [InlineData("auto")]
-    [InlineData("hc-deepso")]
-    public async Task Silos_run_side_by_side_and_agree_whatever_their_threads_and_vectors(string algorithm)
+    [InlineData("auto", "")]
+    [InlineData("hc-deepso", "")]
+    [InlineData("auto", ", response: automatic, ratingScale: 0.7, unsecurable: price")]
+    public async Task Silos_run_side_by_side_and_agree_whatever_their_threads_and_vectors(string algorithm, string more)
     {
-        const string Yaml = "case: demo:80\n" + Tiny.DemoControls + "security: {branches: all, generators: [1, 2]}";
-        string study = scratch.Write("s.yaml", Yaml);
+        const string Yaml = "case: demo:80\n" + Tiny.DemoControls;
+        string study = scratch.Write("s.yaml", Yaml + $"security: {{branches: all, generators: [1, 2]{more}}}");
 
         string[] bests = await Task.WhenAll(
             BestAsync(threads: 1, avx512: true),

@@ -156,7 +156,7 @@ public class PowerFlowTests
     {
         const int Rounds = 3;
         var model = Model("demo:60");
-        var solver = new FlowSolver<Lanes256>(model) { SwitchesAtReactiveLimits = false };
+        var solver = new FlowSolver<Lanes256>(model);
         ScaledOutage[] outages = [.. model.WholeBranchOutages(), Outage.OfGenerator(1)];
         double[] start = model.CaseVoltages();
         var counter = new Counter();

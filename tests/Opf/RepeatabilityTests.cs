@@ -14,9 +14,12 @@ public class RepeatabilityTests
     [InlineData(57, "")]
     [InlineData(60, "")]
     [InlineData(45, "objectives: [l-index]")]
-    public void A_used_workspace_gives_what_a_new_one_does(int buses, string more)
+    [InlineData(31, "", "automatic")]
+    [InlineData(60, "", "automatic")]
+    public void A_used_workspace_gives_what_a_new_one_does(int buses, string more, string response = "slack")
     {
-        var problem = Study.Parse($"case: demo:{buses}\nsecurity: {{branches: all, generators: all}}\n{more}").Problem;
+        string security = $"security: {{branches: all, generators: all, response: {response}}}";
+        var problem = Study.Parse($"case: demo:{buses}\n{security}\n{more}").Problem;
         var used = LocalEvaluator.For(problem);
         int[] outages = [.. Enumerable.Range(0, problem.Outages.Length)];
         double[] start = problem.Model.CaseVoltages();

@@ -17,6 +17,14 @@ public class InteriorPointTests
     }
 
     [Fact]
+    public void A_constraint_that_depends_on_nothing_does_not_hold_it_up()
+    {
+        var program = new TextbookProgram(x => Square(x[0] - 2), [], [x => x[0] - 1, _ => -1]) { Constants = 1 };
+
+        AssertOptimum([1], program.Solve(0));
+    }
+
+    [Fact]
     public void Problem_6_starts_off_its_curved_equality()
     {
         var program = new TextbookProgram(x => Square(1 - x[0]), [x => 10 * (x[1] - Square(x[0]))], []);

@@ -17,6 +17,9 @@ internal sealed class TextbookProgram(
     public double[] Upper { get; set; }
     public double Price { get; init; } = 1e4;
 
+    /// <summary>How many of the last inequalities are constants, with no entry in the Jacobian.</summary>
+    public int Constants { get; init; }
+
     public Constraint[] Constraints =>
         [.. functions.Select((_, i) => new Constraint(IsEquality: i < equalities.Length, Price))];
 
@@ -53,7 +56,7 @@ internal sealed class TextbookProgram(
 
     public void Differentiate(double[] multipliers, double[] gradient, Triplets jacobian, Triplets hessian)
     {
-        for (int i = 0; i < functions.Length; i++)
+        for (int i = 0; i < functions.Length - Constants; i++)
         {
             for (int j = 0; j < at.Length; j++)
                 jacobian.Add(i, j, Slope(functions[i], j)(at));

@@ -93,6 +93,7 @@ internal sealed class CaseTables(Dictionary<string, Value> fields, string file)
         Pmax = row[GenColumn.Pmax],
         Pmin = row[GenColumn.Pmin],
         Cost = cost,
+        MachineBase = row.Table[row.Index, GenColumn.MachineBase],
         Origin = row.Origin,
     };
 

@@ -27,6 +27,7 @@ internal static class GenColumn
     public const int Qmax = 3;
     public const int Qmin = 4;
     public const int Vg = 5;
+    public const int MachineBase = 6;
     public const int Status = 7;
     public const int Pmax = 8;
     public const int Pmin = 9;

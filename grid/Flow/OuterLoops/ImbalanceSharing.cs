@@ -5,10 +5,7 @@ namespace OpfCluster.Grid.Flow.OuterLoops;
 /// <see cref="ParticipationRule"/>. Losses move with the dispatch, so their total is corrected until the slack is left
 /// with no imbalance, or no unit has room.
 /// </summary>
-/// <param name="lanes">The power flows.</param>
-/// <param name="intactOutput">Each unit's output before the outage.</param>
-internal sealed class ImbalanceSharing<T>(FlowLanes<T> lanes, LaneArray<T> intactOutput) : IOuterLoop
-    where T : unmanaged, ILanes<T>
+internal sealed class ImbalanceSharing<T>(FlowLanes<T> lanes) : IOuterLoop where T : unmanaged, ILanes<T>
 {
     /// <summary>A guard against cycling. What is then left stays with the slack, whose limits are checked.</summary>
     private const int MostRounds = 60;
@@ -75,13 +72,13 @@ internal sealed class ImbalanceSharing<T>(FlowLanes<T> lanes, LaneArray<T> intac
             int unitsLeft = 0;
             foreach (int unit in model.UnitsOfIsland[island])
             {
-                totalBefore += intactOutput[unit, lane];
+                totalBefore += lanes.IntactOutput[unit, lane];
                 unitsLeft += outage.Trips(unit) ? 0 : 1;
             }
             everyIslandIsFed &= unitsLeft > 0;
 
             var balance = new IslandBalance { Island = island };
-            balance.Total = ParticipationRule.Share(lanes, intactOutput, lane, island, totalBefore, ref balance.Level);
+            balance.Total = ParticipationRule.Share(lanes, lane, island, totalBefore, ref balance.Level);
             balancesOfLane[lane].Add(balance);
         }
         return everyIslandIsFed;
@@ -111,7 +108,7 @@ internal sealed class ImbalanceSharing<T>(FlowLanes<T> lanes, LaneArray<T> intac
 
         balance.LastTotal = balance.Total;
         balance.LastImbalance = imbalance;
-        balance.Total = ParticipationRule.Share(lanes, intactOutput, lane, balance.Island, wanted, ref balance.Level);
+        balance.Total = ParticipationRule.Share(lanes, lane, balance.Island, wanted, ref balance.Level);
         return balance.Total != balance.LastTotal;
     }
 

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace OpfCluster.Grid.Flow.OuterLoops;
 
-/// <summary>How governors make up for lost units: each other unit moves to clip(P + λ·pmax, pmin, pmax).</summary>
+/// <summary>
+/// How governors make up for lost units: each other unit moves to clip(P + λ·participation, pmin, pmax).
+/// </summary>
 internal static class ParticipationRule
 {
     /// <summary>The imbalance, in p.u., that the slack may keep: as much as a converged flow's mismatch.</summary>
@@ -20,17 +22,13 @@ internal static class ParticipationRule
     /// <summary>After this many doublings a step spans the bracket anyway.</summary>
     private const int MostDoublings = 40;
 
-    /// <summary>A unit's participation factor: its change of output for a change of 1 in λ.</summary>
-    public static double Factor(in Unit unit) => Math.Max(unit.Pmax, 0);
-
     /// <summary>
     /// Finds the λ at which an island's units give <paramref name="wanted"/> in all, or the nearest that they can, and
     /// sets their outputs. The total is piecewise linear and never falls with λ, so the method is Newton's, with
     /// bisection where that leaves the bracket.
     /// </summary>
     /// <returns>The total that they reach.</returns>
-    public static double Share<T>(
-        FlowLanes<T> lanes, LaneArray<T> intactOutput, int lane, int island, double wanted, ref double level)
+    public static double Share<T>(FlowLanes<T> lanes, int lane, int island, double wanted, ref double level)
         where T : unmanaged, ILanes<T>
     {
         double low = -LargestLevel;
@@ -38,7 +36,7 @@ internal static class ParticipationRule
         Dispatch dispatch = default;
         for (int step = 0; step < MostSteps; step++)
         {
-            dispatch = SetOutputs(lanes, intactOutput, lane, island, level);
+            dispatch = SetOutputs(lanes, lane, island, level);
             double missing = wanted - dispatch.Total;
             double room = missing > 0 ? dispatch.CanRise : dispatch.CanFall;
             if (Math.Abs(missing) < ShareTolerance || room == 0)
@@ -58,8 +56,7 @@ internal static class ParticipationRule
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static Dispatch SetOutputs<T>(
-        FlowLanes<T> lanes, LaneArray<T> intactOutput, int lane, int island, double level)
+    private static Dispatch SetOutputs<T>(FlowLanes<T> lanes, int lane, int island, double level)
         where T : unmanaged, ILanes<T>
     {
         var model = lanes.Model;
@@ -69,7 +66,7 @@ internal static class ParticipationRule
         {
             if (model.IslandOfUnit(row) != island)
                 continue;
-            lanes.Output[row, lane] = intactOutput[row, lane] * homotopy;
+            lanes.Output[row, lane] = lanes.IntactOutput[row, lane] * homotopy;
             dispatch.Total += lanes.Output[row, lane];
         }
         foreach (int row in model.UnitsOfIsland[island])
@@ -78,8 +75,9 @@ internal static class ParticipationRule
             if (isLost)
                 continue;
             ref readonly var unit = ref model.Units[row];
-            double factor = Factor(unit);
-            double output = Math.Min(Math.Max(intactOutput[row, lane] + level * factor, unit.Pmin), unit.Pmax);
+            double factor = unit.Participation;
+            double unclipped = lanes.IntactOutput[row, lane] + level * factor;
+            double output = Math.Min(Math.Max(unclipped, unit.Pmin), unit.Pmax);
             lanes.Output[row, lane] = output;
             dispatch.Total += output;
             dispatch.Slope += output > unit.Pmin && output < unit.Pmax ? factor : 0;

@@ -7,13 +7,18 @@ namespace OpfCluster.Opf.Evaluation.Derivatives;
 
 /// <summary>
 /// How a step of the search position changes one state's variables before the network responds, and the transpose of
-/// that. Mostly each control moves a variable of its own. In an island that has lost a unit, outputs also follow the
-/// slack's intact output and the sharing level λ, each of which is a coupling of rank one.
+/// that. Mostly each control moves a variable of its own. In an island that shares an imbalance, outputs also follow
+/// the slack's intact output and the sharing level λ, each of which is a coupling of rank one.
 /// </summary>
 internal sealed class ControlMap<T>(OpfProblem problem, FlowLanes<T> lanes) where T : unmanaged, ILanes<T>
 {
     /// <summary>A unit is clipped if it is this near a limit, since the slack may keep some imbalance.</summary>
     private const double ClippedWithin = 2 * ParticipationRule.Tolerance;
+
+    /// <summary>
+    /// In p.u.: an output that is as good as at its limit, and a change that any step of a solver makes.
+    /// </summary>
+    private const double AtLimit = 1e-3, SmallChange = 1e-2;
 
     private readonly GridModel model = problem.Model;
     private readonly Control[] controls = problem.Controls.Searched;
@@ -23,8 +28,10 @@ internal sealed class ControlMap<T>(OpfProblem problem, FlowLanes<T> lanes) wher
     private readonly List<Coupling> couplings = [];
     private int lane;
 
-    /// <summary>The electrical islands that have lost a unit.</summary>
+    /// <summary>The electrical islands whose units share an imbalance.</summary>
     public List<int> SharingIslands { get; } = [];
+
+    public Corners Corners { get; set; }
 
     /// <summary>For a control whose variable is a logarithm, range/value; else 0.</summary>
     public double LogScale(int j) => controls[j].Kind is ControlKind.Voltage or ControlKind.Tap ? scale[j] : 0;
@@ -38,11 +45,8 @@ internal sealed class ControlMap<T>(OpfProblem problem, FlowLanes<T> lanes) wher
     {
         lane = solvedLane;
         SharingIslands.Clear();
-        foreach (int lost in lanes.OutageIn(lane).Outage?.Units ?? [])
-        {
-            if (!SharingIslands.Contains(model.IslandOfUnit(lost)))
-                SharingIslands.Add(model.IslandOfUnit(lost));
-        }
+        if (lanes.OutageIn(lane).Outage is { } outage)
+            SharingIslands.AddRange(model.IslandsThatShare(outage));
 
         for (int j = 0; j < controls.Length; j++)
             scale[j] = controls[j].Range * VariablePerValue(controls[j], values[j]);
@@ -62,12 +66,11 @@ internal sealed class ControlMap<T>(OpfProblem problem, FlowLanes<T> lanes) wher
     /// <summary>Each unit's change of output for a change of 1 in an island's λ. Null if all are clipped.</summary>
     public double[]? Participation(int island)
     {
-        var outage = lanes.OutageIn(lane).Outage!;
         var factors = new double[model.Units.Length];
         foreach (int unit in model.UnitsOfIsland[island])
         {
-            if (!outage.Trips(unit))
-                factors[unit] = ShareKept(unit) * ParticipationRule.Factor(model.Units[unit]);
+            if (lanes.Running[unit, lane] == 1)
+                factors[unit] = ShareFollowed(unit) * model.Units[unit].Participation;
         }
         return Array.Exists(factors, factor => factor > 0) ? factors : null;
     }
@@ -106,14 +109,42 @@ internal sealed class ControlMap<T>(OpfProblem problem, FlowLanes<T> lanes) wher
     {
         if (SharingIslands.Count == 0 || !SharingIslands.Contains(model.IslandOfUnit(unit)))
             return 1;
-        var (outage, homotopy) = lanes.OutageIn(lane);
-        if (outage!.Trips(unit))
-            return homotopy;
+        if (lanes.Running[unit, lane] < 1)
+            return lanes.Running[unit, lane];
+        return IsClipped(unit) && IsNearCorner(unit) ? 1 : ShareFollowed(unit);
+    }
 
+    /// <summary>The slope of a running unit's output by what the governors ask of it.</summary>
+    private double ShareFollowed(int unit)
+    {
+        double asked = Corners.Width > 0 ? Asked(unit) : 0;
+        if (asked == 0)
+            return IsClipped(unit) ? 0 : 1;
+
+        // The slope of the smoothed minimum of Chen, Harker, Kanzow and Smale.
+        double limit = asked > 0 ? model.Units[unit].Pmax : model.Units[unit].Pmin;
+        double room = (limit - lanes.IntactOutput[unit, lane]) / asked - 1;
+        return (1 + room / double.Hypot(room, Corners.Width)) / 2;
+    }
+
+    /// <summary>The change of output that the governors ask for, under the automatic response.</summary>
+    private double Asked(int unit) =>
+        model.RespondsAutomatically ? lanes.Level[model.IslandOfUnit(unit), lane] * model.Units[unit].Participation : 0;
+
+    private bool IsClipped(int unit)
+    {
         var limits = model.Units[unit];
         double output = lanes.Output[unit, lane];
-        bool isClipped = Math.Min(limits.Pmax - output, output - limits.Pmin) <= ClippedWithin;
-        return isClipped && ParticipationRule.Factor(limits) > 0 ? 0 : 1;
+        return Math.Min(limits.Pmax - output, output - limits.Pmin) <= ClippedWithin && limits.Participation > 0;
+    }
+
+    /// <summary>Whether a clipped unit is near enough to its corner to be given the slope from before it.</summary>
+    private bool IsNearCorner(int unit)
+    {
+        if (!model.RespondsAutomatically || Corners == Corners.Exact)
+            return false;
+        double moved = lanes.Output[unit, lane] - lanes.IntactOutput[unit, lane];
+        return Math.Abs(Asked(unit) - moved) < SmallChange || (Corners.LooksPast && Math.Abs(moved) < AtLimit);
     }
 
     /// <summary>A set-point moves nothing where its bus has stopped regulating.</summary>

@@ -53,8 +53,10 @@ internal sealed class Sensitivities<T> where T : unmanaged, ILanes<T>
     /// <param name="lane">The lane.</param>
     /// <param name="values">The controls' values.</param>
     /// <param name="slackGradients">If the lane has lost a unit, the gradient of each slack's intact output.</param>
-    public void Load(int lane, double[] values, double[][] slackGradients)
+    /// <param name="corners">How to take those of clipped units.</param>
+    public void Load(int lane, double[] values, double[][] slackGradients, Corners corners = default)
     {
+        controlMap.Corners = corners;
         state = workspace.States[lane];
         workspace.Solver.Capture(lane, factors);
         network.Load(workspace.Lanes, lane);

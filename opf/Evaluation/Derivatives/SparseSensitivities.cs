@@ -108,10 +108,12 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
     /// <param name="values">The controls' values.</param>
     /// <param name="quantities">Each with its multiplier.</param>
     /// <param name="remainder">Gains what each row leaves out, times its multiplier.</param>
-    public SparseRow[] Rows(int lane, double[] values, WantedRow[] quantities, double[] remainder)
+    /// <param name="corners">How to take those of clipped units.</param>
+    public SparseRow[] Rows(
+        int lane, double[] values, WantedRow[] quantities, double[] remainder, Corners corners = default)
     {
         var state = workspace.States[lane];
-        workspace.Sensitivities.Load(lane, values, []);
+        workspace.Sensitivities.Load(lane, values, [], corners);
         Array.Clear(lagrangianWeights);
 
         var rows = new SparseRow[quantities.Length];

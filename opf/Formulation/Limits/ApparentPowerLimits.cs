@@ -13,6 +13,8 @@ internal sealed class ApparentPowerLimits(LimitRules rules) : LimitFamily(rules)
 
     public override IEnumerable<(int Index, bool Upper)> Members => BothSides(branches);
 
+    public override double? Price { get; } = rules.Prices?.Flow * rules.Model.BaseMva;
+
     public override bool SidesShareBound => true;
 
     /// <summary>The reach is a share of the rating.</summary>

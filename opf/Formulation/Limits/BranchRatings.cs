@@ -44,8 +44,8 @@ internal sealed class BranchRatings
     /// <summary>An emergency rating that the case leaves out is the normal one.</summary>
     private static double Mva(Branch branch, Rating column) => column switch
     {
-        Rating.B when branch.RateB > 0 => branch.RateB,
-        Rating.C when branch.RateC > 0 => branch.RateC,
+        Rating.B or Rating.Emergency when branch.RateB > 0 => branch.RateB,
+        Rating.C or Rating.Emergency when branch.RateC > 0 => branch.RateC,
         _ => branch.RateA,
     };
 }

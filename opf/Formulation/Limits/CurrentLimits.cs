@@ -16,6 +16,8 @@ internal sealed class CurrentLimits(LimitRules rules) : LimitFamily(rules)
 
     public override IEnumerable<(int Index, bool Upper)> Members => BothSides(lines);
 
+    public override double? Price { get; } = rules.Prices?.Flow * rules.Model.BaseMva;
+
     public override bool SidesShareBound => true;
 
     /// <summary>The reach is a share of the rating.</summary>

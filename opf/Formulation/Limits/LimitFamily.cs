@@ -12,6 +12,12 @@ internal abstract class LimitFamily(LimitRules rules)
     /// <summary>What a unit of excess weighs in a solver's penalty, against 1 p.u. of power.</summary>
     public virtual double PenaltyScale => 1;
 
+    /// <summary>
+    /// What the objective pays for each p.u. by which one of these is passed, at its worst outage and side. Null where
+    /// they are hard.
+    /// </summary>
+    public virtual double? Price => null;
+
     /// <summary>Whether these limits mean nothing in the intact state.</summary>
     public virtual bool NeedsOutage => false;
 

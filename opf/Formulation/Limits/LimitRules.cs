@@ -27,9 +27,19 @@ internal sealed class LimitRules
     public static LimitRules AfterOutage(StudySpec study, GridModel model) =>
         new(study, model, study.Security, isIntact: false);
 
-    public bool Enforces(LimitGroups group) => security.Limits.HasFlag(group);
+    /// <summary>Null where every limit is hard.</summary>
+    public LimitPrices? Prices => security.Prices;
 
-    public double Vmin(Bus bus) => security.Vmin ?? bus.Vmin;
+    /// <summary>Whether units keep to their own limits by themselves, and share every imbalance.</summary>
+    public bool RespondsAutomatically => security.RespondsAutomatically;
 
-    public double Vmax(Bus bus) => security.Vmax ?? bus.Vmax;
+    public bool Enforces(LimitGroups group)
+    {
+        bool isOfUnits = group is LimitGroups.Reactive or LimitGroups.Active;
+        return security.Limits.HasFlag(group) && !(isOfUnits && RespondsAutomatically);
+    }
+
+    public double Vmin(Bus bus) => security.BandOf(bus).Min;
+
+    public double Vmax(Bus bus) => security.BandOf(bus).Max;
 }

@@ -4,7 +4,7 @@ using OpfCluster.Opf.Studies;
 namespace OpfCluster.Opf.Formulation.Limits;
 
 /// <summary>ΣQmin ≤ Q ≤ ΣQmax over the running units of a regulating bus, by node.</summary>
-internal sealed class ReactiveLimits(LimitRules rules) : LimitFamily(rules)
+internal class ReactiveLimits(LimitRules rules) : LimitFamily(rules)
 {
     private readonly int[] nodes = rules.Enforces(LimitGroups.Reactive) ? rules.Model.UnitNodes : [];
 

@@ -1,16 +1,22 @@
 using System.Runtime.CompilerServices;
-using OpfCluster.Grid.Flow.OuterLoops;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Formulation.Limits;
 
 /// <summary>
-/// ΣPmin ≤ ΣP ≤ ΣPmax over the units that make up for a lost one, by the row of the slack among them. The slack passes
+/// ΣPmin ≤ ΣP ≤ ΣPmax over the units that share an imbalance, by the row of the slack among them. The slack passes
 /// its own limit only once all of them are at theirs, so that limit has no slope until it is too late. This one has.
 /// </summary>
 internal sealed class ReserveLimits(LimitRules rules) : LimitFamily(rules)
 {
-    private readonly int islands = rules.Enforces(LimitGroups.Active) ? rules.Model.Roles.Slacks.Length : 0;
+    /// <summary>
+    /// Under the automatic response an outage without reserve has no state at all, so the tolerance of a limit must not
+    /// reach past it. In p.u.
+    /// </summary>
+    private readonly double margin = rules.RespondsAutomatically ? 2 * Feasibility.Tolerance : 0;
+
+    private readonly int islands =
+        rules.Enforces(LimitGroups.Active) || rules.RespondsAutomatically ? rules.Model.Roles.Slacks.Length : 0;
 
     public override string Name => "reserve";
 
@@ -24,10 +30,10 @@ internal sealed class ReserveLimits(LimitRules rules) : LimitFamily(rules)
     {
         for (int island = 0; island < islands; island++)
         {
-            int sharing = active & lanes.LanesThatLostUnitIn(island);
+            int sharing = active & lanes.LanesThatShareIn(island);
             for (int lane = 0; lane < T.Count; lane++)
             {
-                if (sharing.Has(lane))
+                if (sharing.Has(lane) && IsNear(lanes, island, lane, reach))
                     found.AddSidesWithin(reach, 1 << lane, lanes.Slack(island, lane));
             }
         }
@@ -42,7 +48,7 @@ internal sealed class ReserveLimits(LimitRules rules) : LimitFamily(rules)
             total += state.ActiveOutput(unit);
             bound += limit.Upper ? Model.Units[unit].Pmax : Model.Units[unit].Pmin;
         }
-        return (total, bound);
+        return (total, bound - Signed(limit, margin));
     }
 
     public override void Differentiate(GridState state, Quantity limit, double weight, IDerivativeSum sum)
@@ -57,13 +63,41 @@ internal sealed class ReserveLimits(LimitRules rules) : LimitFamily(rules)
             Generator = limit.Index + 1,
         };
 
+    /// <summary>A quick test, which ends as soon as enough room is found each way.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool IsNear<T>(FlowLanes<T> lanes, int island, int lane, double reach) where T : unmanaged, ILanes<T>
+    {
+        int slack = lanes.Slack(island, lane);
+        if (margin > 0 && !Participates(slack))
+            return false;
+        double up = 0, down = 0;
+        bool isOverloaded = Room(slack, upper: true) < 0 || Room(slack, upper: false) < 0;
+        foreach (int unit in Model.UnitsOfIsland[island])
+        {
+            if (!Participates(unit))
+                continue;
+            up += Room(unit, upper: true);
+            down += Room(unit, upper: false);
+            if (!isOverloaded && Math.Min(up, down) > reach + margin)
+                return false;
+        }
+
+        return true;
+
+        bool Participates(int unit) => lanes.Running[unit, lane] == 1 && Model.Units[unit].Participation > 0;
+
+        double Room(int unit, bool upper) => upper
+            ? Model.Units[unit].Pmax - lanes.Output[unit, lane]
+            : lanes.Output[unit, lane] - Model.Units[unit].Pmin;
+    }
+
     private IEnumerable<int> Participants(GridState state, Quantity limit)
     {
         int slack = limit.Index;
         foreach (int unit in Model.UnitsOfIsland[Model.IslandOfUnit(slack)])
         {
-            bool takesPart = unit == slack || ParticipationRule.Factor(Model.Units[unit]) > 0;
-            if (takesPart && !state.Outage!.Trips(unit))
+            bool takesPart = unit == slack || Model.Units[unit].Participation > 0;
+            if (takesPart && !state.IsLost(unit))
                 yield return unit;
         }
     }

@@ -21,7 +21,7 @@ internal sealed class SlackLimits(LimitRules rules) : LimitFamily(rules)
     {
         for (int island = 0; island < slacks.Length; island++)
         {
-            int balancing = active & ~lanes.LanesThatLostUnitIn(island);
+            int balancing = active & ~lanes.LanesThatShareIn(island);
             found.AddSidesWithin(reach, balancing, slacks[island]);
         }
     }

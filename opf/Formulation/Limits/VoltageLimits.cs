@@ -17,6 +17,8 @@ internal sealed class VoltageLimits(LimitRules rules) : LimitFamily(rules)
 
     public override IEnumerable<(int Index, bool Upper)> Members => BothSides(nodes);
 
+    public override double? Price { get; } = rules.Prices?.Voltage;
+
     /// <summary>Across a reactance of 0.1 p.u., a p.u. of voltage drives ten of power.</summary>
     public override double PenaltyScale => 10;
 
@@ -28,8 +30,13 @@ internal sealed class VoltageLimits(LimitRules rules) : LimitFamily(rules)
             T squared = lanes.SquaredMagnitude(node);
             double high = vmax[node] - ReachScale * reach;
             double low = Math.Max(0, vmin[node] + ReachScale * reach);
-            found.Add(active & T.Above(squared, T.All(high * high)), node, upper: true);
-            found.Add(active & T.Above(T.All(low * low), squared), node, upper: false);
+            int above = T.Above(squared, T.All(high * high));
+            int below = T.Above(T.All(low * low), squared);
+            if ((above | below) == 0)
+                continue;
+            int live = active & T.Above(lanes.Served[node], default);
+            found.Add(live & above, node, upper: true);
+            found.Add(live & below, node, upper: false);
         }
     }
 

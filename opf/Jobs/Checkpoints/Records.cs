@@ -32,7 +32,9 @@ internal sealed record IncumbentRecord(
     double[] Voltages,
     double IntactViolation,
     double OutageViolation,
-    string[] Failed);
+    string[] Failed,
+    double Penalty = 0,
+    int PricedOutages = 0);
 
 internal sealed record HistoryRecord(
     long Evaluations, double? Objective, double? Violation, double?[] Islands, double Diversity);

@@ -69,7 +69,9 @@ internal sealed class SearchRecorder(StoredNames names, SolveRecorder solves)
         setting.Voltages,
         setting.IntactViolation,
         setting.OutageViolation,
-        names.Outages.NamesOf(setting.Failed));
+        names.Outages.NamesOf(setting.Failed),
+        setting.Penalty,
+        setting.PricedOutages);
 
     private Incumbent Restore(IncumbentRecord stored) => new(
         stored.Position,
@@ -77,7 +79,11 @@ internal sealed class SearchRecorder(StoredNames names, SolveRecorder solves)
         stored.Voltages,
         stored.IntactViolation,
         stored.OutageViolation,
-        names.Outages.ValuesOf(stored.Failed));
+        names.Outages.ValuesOf(stored.Failed))
+    {
+        Penalty = stored.Penalty,
+        PricedOutages = stored.PricedOutages,
+    };
 
     private SwarmSearchRecord RecordSwarm(SwarmStrategy search) => new(
         CandidateRecorder.Record(search.Leader),

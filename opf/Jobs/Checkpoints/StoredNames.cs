@@ -42,7 +42,8 @@ internal sealed class StoredNames
         (TrialKind.Hop, "hop"),
         (TrialKind.Explore, "explore"),
         (TrialKind.Restart, "restart"),
-        (TrialKind.FrontPoint, "front-point"));
+        (TrialKind.FrontPoint, "front-point"),
+        (TrialKind.RoundCorners, "round-corners"));
 
     public static TwoWay<FrontStage> Stages { get; } = new(
         (FrontStage.FirstObjective, "first-objective"),

@@ -38,10 +38,16 @@ internal sealed class Convergence(OpfProblem problem, StepResult step, double to
     /// <summary>A tolerance is a share of the goal's value, or of this where that is near 0.</summary>
     private const double SmallestGoalScale = 0.01;
 
+    /// <summary>A descent under priced limits begins no new pair of rounds after this many steps.</summary>
+    private const int MostDescentSteps = 50;
+
+    /// <summary>A solve to a rougher tolerance than this is a stage on the way, which one exact round serves.</summary>
+    private const double FinalTolerance = 1e-7;
+
     private readonly Sweep after = step.After;
     private InteriorState state = step.State;
 
-    private bool MustEnd => iterations >= MostSteps;
+    private bool MustEnd => iterations >= MostSteps + (problem.HasPrices ? MostDescentSteps : 0);
 
     public LocalSolve Judge()
     {
@@ -50,7 +56,14 @@ internal sealed class Convergence(OpfProblem problem, StepResult step, double to
         if ((step.Program.BreaksIntactState && !isForOutages) || !after.Intact.Converged)
             return JudgeBrokenIntactState();
 
-        if (state.Memory.Damping is { } damping && iterations >= (Gain() < LittleGain ? UsualSteps : ManySteps))
+        bool isDescending = problem.HasPrices && step.Before is not null && !after.Outages.Any(IsUnsolved);
+        if (isDescending && after.Intact.Violation() == 0)
+            return JudgeDescent(step.Descent);
+        if (isDescending && !MustEnd)
+            return state.Report(SolverStatus.Running, iterations);
+
+        bool isLate = iterations >= (Gain() < LittleGain ? UsualSteps : ManySteps);
+        if (state.Memory.Damping is { } damping && isLate && !problem.HasPrices)
             state = state.WithDamping(damping.Times(LateDamping));
 
         bool isModelled = InteriorStep.NeedsModel(problem, state.Iterate);
@@ -64,8 +77,12 @@ internal sealed class Convergence(OpfProblem problem, StepResult step, double to
             _ => iterations == 1 ? state.Report(SolverStatus.Running, iterations) : JudgeBrokenIntactState(),
         };
         bool isForecast = step.IsWhole && step.Program.IsOptimal && step.Program.ModelledExcess == 0;
-        return solve with { Forecast = isForecast ? state.Problem.Goal.Value(after.Objectives) : null };
+        return solve with { Forecast = isForecast ? GoalValue(after) : null };
     }
+
+    private static bool IsUnsolved(StateReport report) => !report.Converged || report.State.IsEased;
+
+    private double GoalValue(Sweep sweep) => state.Problem.Goal.Value(Penalty.WithObjectives(problem, sweep));
 
     private bool IsFeasible() => after.Intact.Violation() == 0
         && Array.TrueForAll(after.Outages, report => report.Violation() == 0 && !report.State.IsEased);
@@ -77,9 +94,35 @@ internal sealed class Convergence(OpfProblem problem, StepResult step, double to
     {
         if (!step.IsWhole || step.Before is null)
             return double.PositiveInfinity;
-        double value = state.Problem.Goal.Value(after.Objectives);
-        double change = state.Problem.Goal.Value(step.Before.Objectives) - value;
+        double value = GoalValue(after);
+        double change = GoalValue(step.Before) - value;
         return Math.Abs(change) / Math.Max(Math.Abs(value), SmallestGoalScale);
+    }
+
+    /// <summary>
+    /// A step that faced no test, as after a collapse, only counts towards the length of its round. Crumbs are cleared
+    /// by ever shorter steps, which are ever more exact.
+    /// </summary>
+    private LocalSolve JudgeDescent(Descent? descent)
+    {
+        double scale = Math.Max(Math.Abs(GoalValue(after)), SmallestGoalScale);
+        double share = Math.Abs(descent?.Promised ?? double.PositiveInfinity) / scale;
+        var round = state.Memory.Round.After(share, gained: step.IsWhole ? Gain() : 0);
+        var memory = state.Memory with { Round = round, SlowSteps = 0 };
+        var status = SolverStatus.Running;
+        if (round.IsOver(GainPerTolerance * tolerance))
+        {
+            bool isEnough = round.HasGainedLittle || iterations >= MostDescentSteps || tolerance > FinalTolerance;
+            if (!round.IsExact || !isEnough)
+                memory = memory with { Round = round.Next(), Damping = null, Cuts = [] };
+            else if (descent is { LeavesCrumbs: true } && round.MayGoOn && tolerance <= FinalTolerance)
+                memory = memory with { Damping = memory.Damping!.Times(LateDamping) };
+            else
+                status = SolverStatus.Converged;
+        }
+
+        double? forecast = descent is not null && round.IsExact ? step.Program.Value : null;
+        return state.WithMemory(memory).Report(status, iterations) with { Forecast = forecast };
     }
 
     private LocalSolve JudgeFeasible()
@@ -122,6 +165,6 @@ internal sealed class Convergence(OpfProblem problem, StepResult step, double to
 
     /// <summary>The sum by which the rows of a trimmed sweep are broken, in p.u. of power or its like.</summary>
     private double Violation(Sweep trimmed) => trimmed.Outages
-        .SelectMany(report => report.Findings!)
+        .SelectMany(report => report.Findings!.Where(found => !report.IsPriced(found)))
         .Sum(found => OutageRows.Scale(problem, found.Quantity) * Math.Max(0, found.Excess));
 }

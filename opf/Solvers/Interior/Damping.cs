@@ -12,6 +12,7 @@ namespace OpfCluster.Opf.Solvers.Interior;
 /// <param name="LastStep">Each control's last change of position.</param>
 internal sealed record Damping(double[] Stiffness, double[] LastStep)
 {
+
     /// <summary>
     /// The first is well below the curvature that losses give an output, and the least is next to none.
     /// </summary>
@@ -32,14 +33,37 @@ internal sealed record Damping(double[] Stiffness, double[] LastStep)
     /// <summary>Across a reactance of 0.1 p.u., a p.u. of voltage or ratio drives ten of power.</summary>
     private const double PowerPerVoltage = 10;
 
-    public static Damping First(int controls) =>
-        new([.. Enumerable.Repeat(FirstStiffness, controls)], new double[controls]);
+    /// <summary>
+    /// The curvature that is missing grows with the rows' multipliers, which a price sets from the start.
+    /// </summary>
+    private const double StiffnessPerPrice = 0.003;
+
+    /// <summary>What each control began with.</summary>
+    public double Initial { get; init; } = FirstStiffness;
+
+    public static Damping First(int controls, double price)
+    {
+        double stiffness = Math.Max(FirstStiffness, StiffnessPerPrice * price);
+        return new Damping([.. Enumerable.Repeat(stiffness, controls)], new double[controls]) { Initial = stiffness };
+    }
+
+    /// <summary>
+    /// With the same added to each stiffness, so that a step would have cost the goal some amount more.
+    /// </summary>
+    public Damping Charging(OpfProblem problem, double[] from, double[] to, double amount)
+    {
+        double squares = 0;
+        foreach (var (j, control) in problem.Controls.Searched.Index())
+            squares += Math.Pow((to[j] - from[j]) * control.Range * PowerMovedBy(problem, control), 2);
+        double added = 2 * amount / Math.Max(squares, SmallestStep * SmallestStep);
+        return this with { Stiffness = Array.ConvertAll(Stiffness, stiffness => Limited(stiffness + added)) };
+    }
 
     /// <summary>For a changed subproblem, whose optimum is a new distance away.</summary>
     public Damping Restarted()
     {
-        double[] halfWayBack = Array.ConvertAll(Stiffness, stiffness => Math.Sqrt(stiffness * FirstStiffness));
-        return new Damping(halfWayBack, new double[LastStep.Length]);
+        double[] halfWayBack = Array.ConvertAll(Stiffness, stiffness => Math.Sqrt(stiffness * Initial));
+        return this with { Stiffness = halfWayBack, LastStep = new double[LastStep.Length] };
     }
 
     public Damping Times(double factor) =>
@@ -47,7 +71,7 @@ internal sealed record Damping(double[] Stiffness, double[] LastStep)
 
     public Damping After(double[] from, double[] to)
     {
-        var next = new Damping([.. Stiffness], new double[LastStep.Length]);
+        var next = this with { Stiffness = [.. Stiffness], LastStep = new double[LastStep.Length] };
         for (int j = 0; j < from.Length; j++)
         {
             double step = to[j] - from[j];
@@ -70,6 +94,9 @@ internal sealed record Damping(double[] Stiffness, double[] LastStep)
         }
         return new SparseVector(space.OfControl[..values.Length], values);
     }
+
+    private static double PowerMovedBy(OpfProblem problem, Control control) =>
+        control.Kind is ControlKind.Voltage or ControlKind.Tap ? PowerPerVoltage : 1 / problem.Model.BaseMva;
 
     private static double Limited(double stiffness) => Math.Clamp(stiffness, LeastStiffness, MostStiffness);
 }

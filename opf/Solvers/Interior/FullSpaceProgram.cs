@@ -52,7 +52,8 @@ internal sealed class FullSpaceProgram : INonlinearProgram
         this.rules = rules;
         this.state = state;
         Goal = new GoalRows(problem, subproblem.Goal, state);
-        Start = [.. state.X, .. Goal.Terms.Select(term => Math.Max(0, term.Excess))];
+        Relaxations = new Relaxations(problem, subproblem.Goal, outages.Rows, state.X.Length + Goal.Terms.Length);
+        Start = [.. state.X, .. Goal.Terms.Select(term => Math.Max(0, term.Excess)), .. Relaxations.Start];
         state.MoveTo(Start);
         Bounds = new Bounds(problem, subproblem.Fixed, state);
         sums = new SumRows(state.Space);
@@ -71,14 +72,19 @@ internal sealed class FullSpaceProgram : INonlinearProgram
             blocks[k].First = blocks[k - 1].First + blocks[k - 1].Count;
         var balance = new Constraint(IsEquality: true, BalancePriority * rules.Penalty);
         Constraints = [.. Enumerable.Repeat(balance, Balances), .. Inequalities.Select(ToConstraint)];
+        foreach (int row in Enumerable.Range(0, modelled.Count).Where(Relaxations.IsPriced))
+            Constraints[modelled.First + row] = new Constraint(IsEquality: false, Relaxations.ElasticPrice(row));
 
         var kept = Enumerable.Range(Goal.First, Goal.Count).Concat(longRows.Select(row => modelled.First + row));
-        Groups = EliminationGroups.Of(problem, state.Space, Bounds, TermAnchors(), kept);
+        var relaxing = Enumerable.Range(Relaxations.FirstVariable, Relaxations.Start.Count).Select(t => new[] { t });
+        Groups = [.. EliminationGroups.Of(problem, state.Space, Bounds, TermAnchors(), kept), .. relaxing];
     }
 
     public double[] Start { get; }
     public Bounds Bounds { get; }
     public GoalRows Goal { get; }
+    public Relaxations Relaxations { get; }
+
     public double[] Lower => Bounds.Lower;
     public double[] Upper => Bounds.Upper;
     public Constraint[] Constraints { get; }
@@ -98,13 +104,14 @@ internal sealed class FullSpaceProgram : INonlinearProgram
         state.MoveTo(x);
         foreach (var block in blocks)
             block.Evaluate(state, constraints.AsSpan(block.First, block.Count));
-        return Goal.Value + anchor.Value(x);
+        return Goal.Value + anchor.Value(x) + Relaxations.Cost(x);
     }
 
     public void Differentiate(double[] multipliers, double[] gradient, Triplets jacobian, Triplets hessian)
     {
         writer.Begin(jacobian, hessian);
         Goal.DifferentiateGoal(state, gradient, writer);
+        Relaxations.Differentiate(gradient);
         anchor.Differentiate(state.X, gradient, writer.Diagonal);
         foreach (var block in blocks)
             block.Differentiate(state, multipliers.AsSpan(block.First, block.Count), writer);
@@ -186,10 +193,10 @@ internal sealed class FullSpaceProgram : INonlinearProgram
         foreach (var (i, row) in outages.Rows.Index())
         {
             var model = outages.Models[i];
-            double excess = row.Excess;
-            if (row.Quantity.Role == QuantityRole.Term)
+            double excess = row.Excess + Relaxations.MarginOf(problem, row);
+            bool isTerm = row.Quantity.Role == QuantityRole.Term;
+            if ((isTerm ? Goal.LevelOf(row.Quantity.Family) : Relaxations.VariableOf(i)) is int level)
             {
-                int level = Goal.LevelOf(row.Quantity.Family);
                 var (variables, slopes) = model.Along;
                 model = model with { Along = new SparseVector([.. variables, level], [.. slopes, -1]) };
                 excess -= Start[level];

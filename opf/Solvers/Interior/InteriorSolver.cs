@@ -18,6 +18,7 @@ internal sealed class InteriorSolver : ILocalSolver
         Duals = null,
         Barrier = null,
         Current = null,
+        Objectives = null,
         Rows = [],
         Damping = null,
         Penalty = Convergence.FirstPenalty,
@@ -33,14 +34,16 @@ internal sealed class InteriorSolver : ILocalSolver
     public double StepCost(OpfProblem problem) =>
         problem.Model.Size * (ProgramCost + PowerFlowCost * problem.Outages.Length);
 
-    public LocalSolve Start(Subproblem problem, Iterate start)
+    public LocalSolve Start(Subproblem problem, Iterate start, double cornerWidth = 0)
     {
         var memory = start.Memory as InteriorMemory ?? Blank;
         var restarted = memory with
         {
             Current = null,
             Rows = [],
-            Damping = memory.Damping?.Restarted(),
+            Cuts = [],
+            Round = memory.Round.Restarted(cornerWidth),
+            Damping = cornerWidth > 0 ? null : memory.Damping?.Restarted(),
             Barrier = null,
             LetsLimitsGive = false,
             SlowSteps = 0,
@@ -59,13 +62,17 @@ internal sealed class InteriorSolver : ILocalSolver
     /// </summary>
     public LocalSolve Admit(LocalSolve solve, Screening screening, OpfProblem problem)
     {
-        bool isSecure = screening.Violated.Length == 0;
-        if (screening.States.Length == 0 || (isSecure && solve.Status == SolverStatus.Converged))
+        if (screening.States.Length == 0)
             return solve;
 
         var state = Open(solve);
         var current = state.Memory.Current!;
         var every = current with { Outages = [.. current.Outages, .. screening.States] };
+        bool isSecure = Array.TrueForAll(screening.States, report => report.Violation() == 0)
+            && Penalty.Of(problem, every.Outages).Total == Penalty.Of(problem, current.Outages).Total;
+        if (isSecure && solve.Status == SolverStatus.Converged)
+            return solve;
+
         var trimmed = OutageModel.Trim(problem, every, state.Iterate);
         var joining = trimmed.Outages.Skip(current.Outages.Length).Where(report => report.Converged
             ? report.Findings.Length > 0
@@ -73,7 +80,7 @@ internal sealed class InteriorSolver : ILocalSolver
         StateReport[] members = [.. trimmed.Outages.Take(current.Outages.Length), .. joining];
 
         var workingSet = state.Iterate.WorkingSet with { States = Array.ConvertAll(members, member => member.State) };
-        state = state.WithWorkingSet(workingSet).WithCurrent(trimmed with { Outages = members });
+        state = state.WithWorkingSet(workingSet).WithCurrent(problem, trimmed with { Outages = members });
         int iterations = current.Outages.Length == 0 ? 0 : solve.Iterations;
         return (isSecure ? state : state.WithSlowSteps(0)).Report(SolverStatus.Running, iterations);
     }

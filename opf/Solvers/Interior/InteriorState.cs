@@ -1,5 +1,6 @@
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Evaluation.Derivatives;
+using OpfCluster.Opf.Formulation;
 
 namespace OpfCluster.Opf.Solvers.Interior;
 
@@ -12,8 +13,16 @@ internal sealed record InteriorMemory : SolverMemory
     /// <summary>The trimmed states at the current iterate. Null when they must be solved anew.</summary>
     public required Sweep? Current { get; init; }
 
+    /// <summary>The objectives of those states, with their penalty. Null where they have none.</summary>
+    public required double[]? Objectives { get; init; }
+
     /// <summary>The last program's rows, by key. One that is not likely to bind serves again.</summary>
     public required Dictionary<long, SparseRow> Rows { get; init; }
+
+    /// <summary>The cuts that bound in the last program, and those that its step has shown to be missing.</summary>
+    public Cut[] Cuts { get; init; } = [];
+
+    public DescentRound Round { get; init; } = DescentRound.First(cornerWidth: 0);
 
     /// <summary>Null until a program has had modelled rows.</summary>
     public required Damping? Damping { get; init; }
@@ -37,7 +46,11 @@ internal sealed record InteriorMemory : SolverMemory
 /// <param name="Memory">The memory that is up to date.</param>
 internal sealed record InteriorState(Subproblem Problem, Iterate Iterate, InteriorMemory Memory)
 {
-    public InteriorState WithCurrent(Sweep? current) => this with { Memory = Memory with { Current = current } };
+    public InteriorState WithCurrent(OpfProblem problem, Sweep current)
+    {
+        double[]? objectives = current.Intact.Converged ? Penalty.WithObjectives(problem, current) : null;
+        return this with { Memory = Memory with { Current = current, Objectives = objectives } };
+    }
 
     public InteriorState WithSlowSteps(int steps) => this with { Memory = Memory with { SlowSteps = steps } };
 
@@ -52,6 +65,6 @@ internal sealed record InteriorState(Subproblem Problem, Iterate Iterate, Interi
     {
         Status = status,
         Iterations = iterations,
-        Objectives = Memory.Current is { Intact.Converged: true } ? Memory.Current.Objectives : null,
+        Objectives = Memory.Current is null ? null : Memory.Objectives,
     };
 }

@@ -10,11 +10,15 @@ namespace OpfCluster.Opf.Solvers.Interior;
 /// <param name="After">The states where it ended, untrimmed.</param>
 /// <param name="Program">Its program's optimum.</param>
 /// <param name="IsWhole">Whether it went all the way there.</param>
-internal sealed record StepResult(InteriorState State, Sweep? Before, Sweep After, ProgramResult Program, bool IsWhole);
+internal sealed record StepResult(InteriorState State, Sweep? Before, Sweep After, ProgramResult Program, bool IsWhole)
+{
+    /// <summary>Null unless it faced a <see cref="DescentTest"/>.</summary>
+    public Descent? Descent { get; init; }
+}
 
 /// <summary>
 /// One step: models the working set at the iterate, solves the program, and solves the real states at its optimum. The
-/// step is kept unless an outage collapses there.
+/// step is kept unless an outage collapses there, or it fails a <see cref="DescentTest"/>.
 /// </summary>
 internal sealed class InteriorStep(ProblemEvaluator evaluator)
 {
@@ -36,6 +40,14 @@ internal sealed class InteriorStep(ProblemEvaluator evaluator)
     /// </summary>
     private const double SteepestFall = 0.1, GentlestFall = 0.7;
 
+    /// <summary>
+    /// Prices make multipliers large, and a descent along corners ends less exactly than this anyway.
+    /// </summary>
+    private const double LeastBarrierUnderPrices = 1e-7;
+
+    /// <summary>This halves a step, where curvature is all that holds it.</summary>
+    private const double DampingAfterFailure = 4;
+
     private readonly OpfProblem problem = evaluator.Problem;
     private readonly OutageEasing easing = new(evaluator) { OmitsEchoes = true };
 
@@ -51,42 +63,68 @@ internal sealed class InteriorStep(ProblemEvaluator evaluator)
         var starts = new StartingState(problem, new FullSpace(problem));
         var start = state.Iterate.IsCold ? starts.Cold(state.Iterate.Position) : starts.Warm(state.Iterate);
         var model = before is null ? OutageModel.None : await OutageModel.BuildAsync(state, start, before, evaluator);
+        double[] centre = [.. start.X];
         double barrier = Math.Max(BarrierPerTolerance * tolerance, before is null ? 0 : RoughBarrier(state, before));
         var program = new ProgramSolve(problem, state, start, model).Run(barrier, evaluator.Stop);
+        if (before is not null && problem.HasPrices && !program.IsOptimal)
+            return StayAfterFailure(state, program);
 
         var memory = state.Memory with
         {
             Duals = program.Duals,
-            Rows = model.Rows.Zip(model.Models).ToDictionary(row => row.First.Key, row => row.Second),
+            Rows = model.ByKey(),
+            Cuts = [],
             Barrier = before is null ? null : barrier,
         };
         var moved = new InteriorState(state.Problem, program.Iterate, memory)
             .WithWorkingSet(state.Iterate.WorkingSet.Watching(program.Iterate.Multipliers));
         var after = await SweepAsync(moved);
-        if (before is not null && HasCollapsed(after))
+        if (before is null)
+            return new StepResult(At(moved, after), before, after, program, IsWhole: true);
+
+        if (HasCollapsed(after))
         {
             (moved, after) = await RetreatAsync(state, moved, after);
             return new StepResult(At(moved, after), before, after, program, IsWhole: false);
         }
 
-        if (before is not null)
-            moved = moved.WithDamping(memory.Damping!.After(state.Iterate.Position, moved.Iterate.Position));
+        if (DescentTest.Applies(problem, before, program))
+        {
+            var test = new DescentTest(evaluator, state, model, centre, program);
+            var (next, descent) = await test.JudgeAsync(At(moved, after), after);
+
+            // More limits are watched now, so the states where it stays are not those that it had.
+            after = descent.IsTaken ? after : await SweepAsync(next);
+            return new StepResult(At(next, after), before, after, program, descent.IsTaken) { Descent = descent };
+        }
+
+        moved = moved.WithDamping(memory.Damping!.After(state.Iterate.Position, moved.Iterate.Position));
         return new StepResult(At(moved, after), before, after, program, IsWhole: true);
     }
 
+    /// <summary>Where the method gave up may be far worse than the iterate, so the next try is shorter.</summary>
+    private static StepResult StayAfterFailure(InteriorState state, ProgramResult program)
+    {
+        var damping = state.Memory.Damping!.Times(DampingAfterFailure);
+        var stayed = state.WithMemory(state.Memory with { Duals = null, Cuts = [], Barrier = null, Damping = damping });
+        var current = state.Memory.Current!;
+        return new StepResult(stayed, current, current, program with { BreaksIntactState = false }, IsWhole: false);
+    }
+
     /// <summary>The μ that is enough while the rows are still being found.</summary>
-    private static double RoughBarrier(InteriorState state, Sweep current)
+    private double RoughBarrier(InteriorState state, Sweep current)
     {
         var excesses = current.Outages.SelectMany(report => report.Findings!).Select(found => found.Excess);
         double barrier = BarrierPerExcess * excesses.DefaultIfEmpty().Max();
         if (state.Memory.Barrier is double last)
             barrier = Math.Clamp(barrier, SteepestFall * last, GentlestFall * last);
-        return Math.Min(barrier, LargestLastBarrier);
+        return Math.Clamp(barrier, problem.HasPrices ? LeastBarrierUnderPrices : 0, LargestLastBarrier);
     }
 
     /// <summary>An eased outage is on the edge by design, and is eased anew.</summary>
-    private static bool HasCollapsed(Sweep sweep) =>
-        !sweep.Intact.Converged || Array.Exists(sweep.Outages, report => !report.Converged && !report.State.IsEased);
+    private static bool IsCollapse(StateReport report) => !report.Converged && !report.State.IsEased;
+
+    private static bool HasCollapsed(Sweep sweep) => !sweep.Intact.Converged || Array.Exists(sweep.Outages, IsCollapse);
 
     private static double[] Between(double[] from, double[] to, double share) =>
         [.. from.Zip(to, (start, end) => start + share * (end - start))];
@@ -99,7 +137,7 @@ internal sealed class InteriorStep(ProblemEvaluator evaluator)
     {
         if (sweep.Intact.Converged)
             state = state with { Iterate = state.Iterate with { Voltages = sweep.Voltages } };
-        return state.WithCurrent(OutageModel.Trim(problem, sweep, state.Iterate));
+        return state.WithCurrent(problem, OutageModel.Trim(problem, sweep, state.Iterate));
     }
 
     /// <summary>
@@ -120,7 +158,8 @@ internal sealed class InteriorStep(ProblemEvaluator evaluator)
     /// <summary>Solves the states at the iterate, each as hard as it can be. The intact one may not converge.</summary>
     private async Task<InteriorState> SolveStatesAsync(InteriorState state)
     {
-        state = state.WithDamping(state.Memory.Damping ?? Damping.First(problem.Controls.Dimension));
+        double price = Relaxations.DearestPrice(problem, state.Problem.Goal);
+        state = state.WithDamping(state.Memory.Damping ?? Damping.First(problem.Controls.Dimension, price));
         if (state.Memory.Current is null)
             state = At(state, await SweepAsync(state));
         var current = state.Memory.Current!;
@@ -138,7 +177,7 @@ internal sealed class InteriorStep(ProblemEvaluator evaluator)
         return At(state.WithWorkingSet(eased.WorkingSet), eased.States);
     }
 
-    /// <summary>Shortens a step until nothing collapses. Failing that it stays, and caps the outages' stress.</summary>
+    /// <summary>Shortens a step until nothing collapses. Failing that it stays, and guards the edge.</summary>
     private async Task<(InteriorState, Sweep)> RetreatAsync(InteriorState from, InteriorState to, Sweep collapsed)
     {
         foreach (double share in RetreatShares)
@@ -155,8 +194,13 @@ internal sealed class InteriorStep(ProblemEvaluator evaluator)
         }
 
         var workingSet = from.Iterate.WorkingSet;
+        StateId[] onEdge = [.. collapsed.Outages.Where(IsCollapse).Select(report => report.State)];
+        var guards = await CollapseEdge.FindGuardsAsync(from.Iterate, onEdge, evaluator);
+        workingSet = guards.Length > 0
+            ? workingSet.Watching(guards)
+            : OutageEasing.CapStress(workingSet, from.Memory.Current!, collapsed) ?? workingSet;
         var stayed = from
-            .WithWorkingSet(OutageEasing.CapStress(workingSet, from.Memory.Current!, collapsed) ?? workingSet)
+            .WithWorkingSet(workingSet)
             .WithDamping(from.Memory.Damping!.Times(1 / RetreatShares[^1]));
         return (stayed, await SweepAsync(stayed));
     }

@@ -22,6 +22,9 @@ internal sealed record OutageModel(Row[] Rows, SparseRow[] Models, double[] Rema
 
     public static OutageModel None { get; } = new([], [], [], SparseVector.Empty);
 
+    /// <summary>The cuts from which the last of its rows were made.</summary>
+    public Cut[] Cuts { get; init; } = [];
+
     /// <summary>
     /// A sweep with only the findings that are worth a row: each limit's worst outage, its next worst where they are
     /// close, those that have ever had a multiplier, and the terms of an L-index.
@@ -71,18 +74,17 @@ internal sealed record OutageModel(Row[] Rows, SparseRow[] Models, double[] Rema
         Row[] wanted = [.. all.Where(entry => entry.Model is null).Select(entry => entry.Row)];
         var known = Array.FindAll(all, entry => entry.Model is not null);
 
-        var queries = wanted.GroupBy(row => row.State).Select(Query).Chunk(OutagesInBlock);
-        var point = from.Iterate.Relaxed(problem);
-        var blocks = await evaluator.RunAsync<SparseRows>(queries.Select(group => new SparseRowWork(point, group)));
+        var blocks = await ModelAsync(from, wanted, Wanted, evaluator);
         var remainder = new double[state.Space.Count];
         foreach (var block in blocks)
             Dense.AddScaled(remainder, 1, block.Remainder);
 
-        return new OutageModel(
+        var model = new OutageModel(
             Rows: [.. wanted, .. known.Select(entry => entry.Row)],
             Models: [.. blocks.SelectMany(block => block.Rows), .. known.Select(entry => entry.Model!)],
             remainder,
             from.Memory.Damping!.ByVariable(problem, state.Space));
+        return model.With(from.Memory.Cuts, state.X);
 
         bool MayBind(Row row) => multipliers.Of(row) > 0 || IsClose(problem, row);
 
@@ -99,9 +101,36 @@ internal sealed record OutageModel(Row[] Rows, SparseRow[] Models, double[] Rema
             return new SparseRow(new SparseVector([state.Space.VariableOf(part)], [slope]), SparseVector.Empty);
         }
 
-        RowQuery Query(IGrouping<StateId, Row> ofState) => new(ofState.Key, [.. ofState.Select(Wanted)]);
-
         WantedRow Wanted(Row row) => new(row.Quantity, multipliers.Of(row), MayBind(row));
+    }
+
+    /// <summary>Models rows that come state after state.</summary>
+    public static Task<SparseRows[]> ModelAsync(
+        InteriorState at, Row[] rows, Func<Row, WantedRow> wanted, ProblemEvaluator evaluator)
+    {
+        var point = at.Iterate.Relaxed(evaluator.Problem);
+        var states = rows.GroupBy(row => row.State);
+        var queries = states.Select(ofState => new RowQuery(ofState.Key, [.. ofState.Select(wanted)]));
+        var corners = at.Memory.Round.Corners;
+        var work = queries.Chunk(OutagesInBlock).Select(block => new SparseRowWork(point, block, corners));
+        return evaluator.RunAsync<SparseRows>(work);
+    }
+
+    /// <summary>Each row's own model, without its cuts.</summary>
+    public Dictionary<long, SparseRow> ByKey() =>
+        Rows.Zip(Models).Where(row => !row.First.IsCut).ToDictionary(row => row.First.Key, row => row.Second);
+
+    private OutageModel With(Cut[] cuts, double[] centre)
+    {
+        var byKey = Rows.ToDictionary(row => row.Key);
+        var kept = Array.FindAll(cuts, cut => byKey.ContainsKey(cut.Key));
+        var added = Array.ConvertAll(kept, cut => cut.Around(centre, byKey[cut.Key]));
+        return this with
+        {
+            Rows = [.. Rows, .. added.Select(cut => cut.Row)],
+            Models = [.. Models, .. added.Select(cut => cut.Model)],
+            Cuts = kept,
+        };
     }
 
     private static bool IsClose(OpfProblem problem, Row row) =>

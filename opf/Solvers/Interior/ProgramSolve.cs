@@ -12,9 +12,22 @@ internal sealed record Duals(double[] Balances, double[] Lower, double[] Upper);
 /// <param name="Duals">The rest of its multipliers.</param>
 /// <param name="IsOptimal">Whether it got to the program's optimum.</param>
 /// <param name="BreaksIntactState">Whether it pays to break a balance, an intact limit or a cap.</param>
-/// <param name="ModelledExcess">The sum by which it breaks the modelled rows, in p.u. of power or its like.</param>
+/// <param name="ModelledExcess">The sum by which it breaks hard modelled rows, in p.u. of power or its like.</param>
 internal sealed record ProgramResult(
-    Iterate Iterate, Duals Duals, bool IsOptimal, bool BreaksIntactState, double ModelledExcess);
+    Iterate Iterate, Duals Duals, bool IsOptimal, bool BreaksIntactState, double ModelledExcess)
+{
+    /// <summary>The goal's value there, with the damping and with what the modelled rows pay.</summary>
+    public required double Value { get; init; }
+
+    /// <inheritdoc cref="Relaxations.Paid"/>
+    public required Dictionary<int, double> Paid { get; init; }
+
+    /// <summary>See <see cref="ProgramRules"/>.</summary>
+    public required double Penalty { get; init; }
+
+    /// <summary>Places among <see cref="OutageModel.Cuts"/>.</summary>
+    public required int[] BindingCuts { get; init; }
+}
 
 /// <summary>Takes one <see cref="FullSpaceProgram"/> from an iterate to its optimum.</summary>
 internal sealed class ProgramSolve
@@ -37,6 +50,11 @@ internal sealed class ProgramSolve
     /// <summary>Where a constraint holds, its excess costs about μ. One that costs this many is broken.</summary>
     private const double BarriersOfBreach = 1000;
 
+    /// <summary>
+    /// Hard limits come before priced ones: this makes the first penalty ten times the dearest price.
+    /// </summary>
+    private const double PenaltyPerPrice = 10 / Convergence.FirstPenalty;
+
     private readonly OpfProblem problem;
     private readonly InteriorState from;
     private readonly VariableState state;
@@ -46,6 +64,7 @@ internal sealed class ProgramSolve
     /// The largest multiplier of a modelled row against that of 1 p.u. of power, or 1 if that is more.
     /// </summary>
     private readonly double force = 1;
+    private readonly double penalty;
 
     /// <param name="problem">The problem.</param>
     /// <param name="from">The solve.</param>
@@ -59,8 +78,11 @@ internal sealed class ProgramSolve
         foreach (var row in outages.Rows)
             force = Math.Max(force, from.Iterate.Multipliers.Of(row) / OutageRows.Scale(problem, row.Quantity));
 
-        var rules = new ProgramRules(from.Memory.Penalty, from.Memory.LetsLimitsGive, !from.Iterate.IsCold);
+        double price = Relaxations.DearestPrice(problem, from.Problem.Goal);
+        penalty = from.Memory.Penalty * Math.Max(1, PenaltyPerPrice * price);
+        var rules = new ProgramRules(penalty, from.Memory.LetsLimitsGive, !from.Iterate.IsCold);
         program = new FullSpaceProgram(problem, from.Problem, rules, start, outages);
+        force = Math.Max(force, program.Relaxations.Force);
     }
 
     /// <param name="lastBarrier">The μ to end with.</param>
@@ -68,22 +90,21 @@ internal sealed class ProgramSolve
     public ProgramResult Run(double lastBarrier, CancellationToken stop)
     {
         var barrierProblem = new BarrierProblem(program);
-        var starts = new ProgramStart(program, barrierProblem);
+        var starts = new ProgramStart(program, barrierProblem, from.Iterate.Multipliers);
         double primal = Math.Max(LeastPrimalTolerance, PrimalPerBarrier * lastBarrier);
         var tolerances = new InteriorTolerances(lastBarrier, primal, DualPerBarrier * lastBarrier);
 
         bool hasRows = program.FirstModelled < program.Constraints.Length;
         if (starts.LargestModelledExcess() < GrossExcess)
         {
-            var multipliers = from.Iterate.Multipliers;
-            var start = from.Memory.Duals is { } duals && multipliers.AreKnown
-                ? starts.From(duals, multipliers, force, lastBarrier)
+            var start = from.Memory.Duals is { } duals && from.Iterate.Multipliers.AreKnown
+                ? starts.From(duals, force, lastBarrier)
                 : starts.WithoutMultipliers();
             var result = RunFrom(start, hasRows ? MostHopefulIterations : MostIterations);
             if (result.IsOptimal || !hasRows || stop.IsCancellationRequested)
                 return result;
         }
-        return RunFrom(starts.PayingForRows(from.Memory.Penalty), MostIterations);
+        return RunFrom(starts.PayingForRows(penalty), MostIterations);
 
         ProgramResult RunFrom(PrimalDual start, int iterations)
         {
@@ -98,13 +119,14 @@ internal sealed class ProgramSolve
         int variables = program.Start.Length;
         double[] x = point.Primal[..variables];
         var values = new double[program.Constraints.Length];
-        program.Evaluate(x, values);
+        double value = program.Evaluate(x, values);
 
         double modelledExcess = 0;
         for (int i = program.FirstModelled; i < values.Length; i++)
         {
             var quantity = program.Inequalities[i - program.Balances].Quantity;
-            modelledExcess += OutageRows.Scale(problem, quantity) * Math.Max(0, values[i]);
+            if (!program.Relaxations.IsPriced(i - program.FirstModelled))
+                modelledExcess += OutageRows.Scale(problem, quantity) * Math.Max(0, values[i]);
         }
 
         var reached = from.Iterate with
@@ -114,11 +136,22 @@ internal sealed class ProgramSolve
             Multipliers = new Multipliers(RowMultipliers(point), ActiveBounds(point)),
             IsCold = false,
         };
+
+        // The next program has other priced limits, and so other variables for them.
+        int lasting = program.Relaxations.FirstVariable;
         var duals = new Duals(
             point.Multipliers[..program.Balances],
-            Lower: point.BoundMultipliers[..variables],
-            Upper: point.BoundMultipliers[point.BoundOf(0, upper: true)..]);
-        return new ProgramResult(reached, duals, isOptimal, BreaksIntactState(point), modelledExcess);
+            Lower: point.BoundMultipliers[..lasting],
+            Upper: point.BoundMultipliers[point.BoundOf(0, upper: true)..point.BoundOf(lasting, upper: true)]);
+        double[] modelled = values[program.FirstModelled..];
+        int cuts = program.Inequalities.Count(row => row.IsCut);
+        return new ProgramResult(reached, duals, isOptimal, BreaksIntactState(point), modelledExcess)
+        {
+            Value = value + program.Relaxations.ElasticCost(modelled) + penalty * modelledExcess,
+            Penalty = penalty,
+            Paid = program.Relaxations.Paid(x, modelled),
+            BindingCuts = [.. Enumerable.Range(0, cuts).Where(k => IsActive(point, values.Length - cuts + k))],
+        };
     }
 
     /// <summary>Each fixed control stays exactly where it was.</summary>
@@ -146,14 +179,18 @@ internal sealed class ProgramSolve
     }
 
     /// <summary>Every multiplier times its gap is μ here. A constraint is active if its gap is the smaller.</summary>
+    private static bool IsActive(PrimalDual point, int constraint) =>
+        point.Multipliers[constraint] > point.Primal[point.SlackOf(constraint)];
+
+    /// <summary>A row has those of its cuts too.</summary>
     private Dictionary<long, double> RowMultipliers(PrimalDual point)
     {
         Dictionary<long, double> ofRows = [];
         foreach (var (k, row) in program.Inequalities.Index())
         {
             int i = program.Balances + k;
-            if (point.Multipliers[i] > point.Primal[point.SlackOf(i)])
-                ofRows[row.Key] = point.Multipliers[i];
+            if (IsActive(point, i))
+                ofRows[row.Key] = ofRows.GetValueOrDefault(row.Key) + point.Multipliers[i];
         }
         foreach (var (limit, variable, isUpper, value, slope) in program.Bounds.Limits)
         {

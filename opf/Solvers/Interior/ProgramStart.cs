@@ -3,7 +3,10 @@ using OpfCluster.Search.Nonlinear;
 namespace OpfCluster.Opf.Solvers.Interior;
 
 /// <summary>The point from which the interior-point method takes one program.</summary>
-internal sealed class ProgramStart(FullSpaceProgram program, BarrierProblem barrierProblem)
+/// <param name="program">The program.</param>
+/// <param name="barrierProblem">The same with its slacks.</param>
+/// <param name="multipliers">Those of the last program, as far as they are known.</param>
+internal sealed class ProgramStart(FullSpaceProgram program, BarrierProblem barrierProblem, Multipliers multipliers)
 {
     /// <summary>
     /// Without multipliers: Ipopt's first μ, and the distance from each bound as a share of the range.
@@ -36,11 +39,10 @@ internal sealed class ProgramStart(FullSpaceProgram program, BarrierProblem barr
         return StartingPoint.From(barrierProblem, guess, WidestPush);
     }
 
-    /// <param name="duals">Those of the last program.</param>
-    /// <param name="multipliers">And the rest of them.</param>
+    /// <param name="duals">The rest of the last program's multipliers.</param>
     /// <param name="force">The size of the outages' multipliers, with which a fitting μ grows.</param>
     /// <param name="lastBarrier">The μ to end with.</param>
-    public PrimalDual From(Duals duals, Multipliers multipliers, double force, double lastBarrier)
+    public PrimalDual From(Duals duals, double force, double lastBarrier)
     {
         double fitting = Math.Clamp(BarrierPerResidual * LargestResidual(), SmallestWarmBarrier, LargestWarmBarrier);
         double barrier = Math.Max(lastBarrier, fitting);
@@ -51,6 +53,7 @@ internal sealed class ProgramStart(FullSpaceProgram program, BarrierProblem barr
         duals.Upper.CopyTo(guess.BoundMultipliers, guess.BoundOf(0, upper: true));
         foreach (var (k, row) in program.Inequalities.Index())
             guess.Multipliers[program.Balances + k] = multipliers.Of(row);
+        GuessPrices(guess, multipliers);
         return StartingPoint.From(barrierProblem, guess, Math.Min(WidestPush, PushPerBarrier * barrier));
     }
 
@@ -63,11 +66,21 @@ internal sealed class ProgramStart(FullSpaceProgram program, BarrierProblem barr
         var guess = Guess(BarrierPerPenalty * penalty);
         for (int i = program.FirstModelled; i < program.Constraints.Length; i++)
             guess.Multipliers[i] = Excesses[i] > 0 ? program.Constraints[i].Price : 0;
+        GuessPrices(guess, Multipliers.None);
         return StartingPoint.From(barrierProblem, guess, WidestPush);
     }
 
-    /// <summary>The most by which the start breaks a modelled row.</summary>
-    public double LargestModelledExcess() => Excesses.Skip(program.FirstModelled).Append(0).Max();
+    /// <summary>
+    /// The most by which the start breaks a modelled row, unless that is known to be worth its price.
+    /// </summary>
+    public double LargestModelledExcess()
+    {
+        var hard = Excesses.Skip(program.FirstModelled).Where((_, row) => !program.Relaxations.IsPriced(row));
+        return hard.Append(program.Relaxations.Surprise(multipliers)).Max();
+    }
+
+    private void GuessPrices(PrimalDual guess, Multipliers known) =>
+        program.Relaxations.Guess(known, guess.Multipliers.AsSpan(program.FirstModelled), guess.BoundMultipliers);
 
     private double[] EvaluateStart()
     {
@@ -86,8 +99,8 @@ internal sealed class ProgramStart(FullSpaceProgram program, BarrierProblem barr
     private double LargestResidual()
     {
         double[] x = program.Start;
-        double largest = 0;
-        for (int i = 0; i < Excesses.Length; i++)
+        double largest = LargestModelledExcess();
+        for (int i = 0; i < program.FirstModelled; i++)
             largest = Math.Max(largest, i < program.Balances ? Math.Abs(Excesses[i]) : Excesses[i]);
         for (int j = 0; j < x.Length; j++)
             largest = Math.Max(largest, Math.Max(program.Lower[j] - x[j], x[j] - program.Upper[j]));

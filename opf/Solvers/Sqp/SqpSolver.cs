@@ -64,7 +64,7 @@ internal sealed class SqpSolver(ILocalSolver starter) : ILocalSolver
         return quadraticProgram + problem.Model.Size * perBus;
     }
 
-    public LocalSolve Start(Subproblem problem, Iterate start)
+    public LocalSolve Start(Subproblem problem, Iterate start, double cornerWidth = 0)
     {
         var memory = start.Memory as SqpMemory ?? Blank;
         var restarted = memory with { Current = null, SlowSteps = 0, Radius = Math.Max(memory.Radius, RestartRadius) };

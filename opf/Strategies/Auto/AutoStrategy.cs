@@ -154,7 +154,7 @@ internal class AutoStrategy : Strategy
     {
         var reached = report.Reached!;
         var sweeps = await VerifyAsync([new Proposal(reached.Iterate.Position, reached.Iterate.Voltages)], evaluator);
-        var verified = Incumbent.Of(reached.Iterate.Position, sweeps[0]);
+        var verified = Incumbent.Of(evaluator.Problem, reached.Iterate.Position, sweeps[0]);
         if (trial.Kind != TrialKind.Unsecured)
             WorkingSet = reached.Iterate.WorkingSet.Outages();
         if (verified is null || !report.IsDone)
@@ -163,7 +163,7 @@ internal class AutoStrategy : Strategy
         bool isFeasible = verified.IntactViolation == 0;
         if (trial.Kind == TrialKind.Unsecured)
         {
-            ObjectivesWithoutOutages = isFeasible ? verified.Objectives : null;
+            ObjectivesWithoutOutages = isFeasible ? sweeps[0].Objectives : null;
             return;
         }
 

@@ -140,7 +140,8 @@ internal sealed class Refinement
     }
 
     /// <summary>Where a study expects to give up outages, a hasty choice of switches may cost another.</summary>
-    private static bool IsStrained(OpfProblem problem) => problem.Study.Security.ExcludesUnsecurable;
+    private static bool IsStrained(OpfProblem problem) =>
+        problem.Study.Security is { ExcludesUnsecurable: true, Prices: null };
 
     private static double Tolerance(int[] open, OpfProblem problem)
     {

@@ -33,11 +33,14 @@ internal enum TrialKind
 
     /// <summary>Refine towards another point of a front.</summary>
     FrontPoint,
+
+    /// <summary>Refine with the corners of clipped units rounded at first, which may lead to another optimum.</summary>
+    RoundCorners,
 }
 
 /// <summary>One attempt at a better setting.</summary>
 /// <param name="Kind">What to try.</param>
-/// <param name="Target">The control to flip, or the outage to readmit.</param>
+/// <param name="Target">The control to flip, the outage to readmit, or a place in <see cref="CornerWidths"/>.</param>
 /// <param name="Direction">The way to flip it: 1 or -1.</param>
 internal sealed record Trial(TrialKind Kind, int Target = 0, int Direction = 0)
 {
@@ -49,6 +52,9 @@ internal sealed record Trial(TrialKind Kind, int Target = 0, int Direction = 0)
 
     /// <summary>Where fine steps are still to be rounded, a flip's smaller gain is lost in the luck of that.</summary>
     private const double SmallestGainBeforeRounding = 2e-5;
+
+    /// <summary>A wide rounding forgets where it came from, and a narrow one stays near.</summary>
+    public static double[] CornerWidths { get; } = [1, 0.3];
 
     /// <summary>The refinement that this trial calls for.</summary>
     public Refinement Begin(WarmStart origin, OpfProblem problem, ILocalSolver solver, Rng random)
@@ -63,9 +69,10 @@ internal sealed record Trial(TrialKind Kind, int Target = 0, int Direction = 0)
         bool facesRounding = Kind == TrialKind.Flip && Array.Exists(controls, Rounding.IsFine);
         double smallestGain = facesRounding ? SmallestGainBeforeRounding : SmallestRelaxedGain;
         double margin = smallestGain * Math.Abs(origin.RelaxedValue);
+        double cornerWidth = Kind == TrialKind.RoundCorners ? CornerWidths[Target] : 0;
         return new Refinement
         {
-            Solve = solver.Start(new Subproblem(start.Goal, isFixed, start.Waived), start.Iterate),
+            Solve = solver.Start(new Subproblem(start.Goal, isFixed, start.Waived), start.Iterate, cornerWidth),
             Screens = start.Screens,
             Obstacles = start.Obstacles,
             MayWaive = !origin.IsFeasible,

@@ -36,6 +36,9 @@ internal sealed class TrialQueue
     /// <summary>An exploration refines from a cold start, and could not finish in fewer steps than this.</summary>
     private const int StepsOfExploration = 100;
 
+    /// <summary>Nor could a descent from rounded corners in fewer than this.</summary>
+    private const int StepsOfRounding = 20;
+
     private static readonly Trial Restart = new(TrialKind.Restart);
 
     /// <summary>Trials that are always made.</summary>
@@ -44,7 +47,7 @@ internal sealed class TrialQueue
     /// <summary>Trials that are made while there are steps left.</summary>
     public List<Trial> Optional { get; set; } = [];
 
-    /// <summary>The flips, readmissions and restarts that have been handed out.</summary>
+    /// <summary>The flips, readmissions, restarts and roundings of corners that have been handed out.</summary>
     public List<Trial> Tried { get; set; } = [];
     public int StepsLeft { get; set; }
 
@@ -64,7 +67,7 @@ internal sealed class TrialQueue
         var list = Required.Count > 0 ? Required : Optional;
         var trial = list[0];
         list.RemoveAt(0);
-        if (trial.Kind is TrialKind.Readmit or TrialKind.Flip or TrialKind.Restart)
+        if (trial.Kind is TrialKind.Readmit or TrialKind.Flip or TrialKind.Restart or TrialKind.RoundCorners)
             Tried.Add(trial);
         return trial;
     }
@@ -96,20 +99,27 @@ internal sealed class TrialQueue
         var stillRequired = Required.Where(trial => trial.Kind != TrialKind.Readmit || readmissions.Contains(trial));
         Required = [.. stillRequired.Union(readmissions.Except(Tried))];
 
+        // Under prices a descent is long, and rounded corners find more in that time than fresh starts do.
+        bool isPriced = problem.HasPrices;
         var controls = problem.Controls.Searched;
         Optional = [];
         if (UnitCorners.AnyIn(problem))
             Optional.AddRange(Enumerable.Range(0, Hops).Select(HopOrExploration));
         Optional.AddRange(Flips(controls, best.Iterate.Position));
-        if (StepsLeft >= StepsOfExploration)
+        if (isPriced && StepsLeft >= StepsOfRounding)
+            Optional.AddRange(CornerRoundings().Except(Tried));
+        if (StepsLeft >= StepsOfExploration && !isPriced)
             Optional.AddRange(Untried(Restart));
         if (controls.Any(Rounding.IsFine))
             Optional.AddRange(Several(TrialKind.Reround, Reroundings));
-        if (StepsLeft >= StepsOfExploration)
+        if (StepsLeft >= StepsOfExploration && !isPriced)
             Optional.Add(new Trial(TrialKind.Explore));
     }
 
     private static IEnumerable<Trial> Several(TrialKind kind, int count) => Enumerable.Repeat(new Trial(kind), count);
+
+    private static IEnumerable<Trial> CornerRoundings() =>
+        Trial.CornerWidths.Select((_, place) => new Trial(TrialKind.RoundCorners, place));
 
     private static Trial HopOrExploration(int place) =>
         new(place % HopsPerExploration == 0 ? TrialKind.Explore : TrialKind.Hop);

@@ -71,7 +71,7 @@ internal sealed class SwarmStrategy : Strategy
         bool mayWaive = RanksByCount(evaluator.Problem) && progress >= ProgressOfWaiving;
         if (mayWaive && Incumbent is { IntactViolation: 0 })
             Waived ??= Incumbent.Failed;
-        UpdateWorkingSet(sweeps);
+        UpdateWorkingSet(evaluator.Problem, sweeps);
     }
 
     private static Candidate AsCandidate(Incumbent point) => new(point.Position, new Verdict(point.Objectives));
@@ -104,7 +104,7 @@ internal sealed class SwarmStrategy : Strategy
     /// Adds the violated outages. Any change makes the islands judge their members again, so idle outages leave only
     /// when the set changes anyway.
     /// </summary>
-    private void UpdateWorkingSet(Sweep[] sweeps)
+    private void UpdateWorkingSet(OpfProblem problem, Sweep[] sweeps)
     {
         HashSet<int> waived = [.. Waived ?? []];
         var lastNear = WorkingSet.Index().ToDictionary(member => member.Item, member => LastNear[member.Index]);
@@ -116,8 +116,9 @@ internal sealed class SwarmStrategy : Strategy
             foreach (int outage in near.Where(lastNear.ContainsKey))
                 lastNear[outage] = Epochs;
 
+            // A priced limit pays for its worst outage alone, so a milder one need not join.
             var outside = Array.FindAll(enforced, report => !lastNear.ContainsKey(report.State.Outage));
-            violated.AddRange(OutageScreening.Violated(outside));
+            violated.AddRange(OutageScreening.Violated(problem.HasPrices ? enforced : outside).Except(WorkingSet));
         }
 
         int[] admitted = [.. violated.Distinct().Take(OutageScreening.MostAdmitted(WorkingSet.Length))];

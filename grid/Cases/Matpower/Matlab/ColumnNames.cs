@@ -24,6 +24,19 @@ internal static class ColumnNames
             .. From(20, "MU_ANGMIN MU_ANGMAX"),
         ],
         ["idx_cost"] = [.. From(1, "PW_LINEAR POLYNOMIAL"), .. From(1, "MODEL STARTUP SHUTDOWN NCOST COST")],
+        ["idx_ct"] =
+        [
+            .. From(1, "CT_LABEL CT_PROB CT_TABLE"),
+            .. From(1, "CT_TBUS CT_TGEN CT_TBRCH CT_TAREABUS CT_TAREAGEN CT_TAREABRCH"),
+            .. From(4, "CT_ROW CT_COL CT_CHGTYPE"),
+            .. From(1, "CT_REP CT_REL CT_ADD"),
+            ("CT_NEWVAL", 7),
+            .. From(7, "CT_TLOAD CT_TAREALOAD"),
+            .. From(1, "CT_LOAD_ALL_PQ CT_LOAD_FIX_PQ CT_LOAD_DIS_PQ CT_LOAD_ALL_P CT_LOAD_FIX_P CT_LOAD_DIS_P"),
+            .. From(9, "CT_TGENCOST CT_TAREAGENCOST"),
+            ("CT_MODCOST_F", -1),
+            ("CT_MODCOST_X", -2),
+        ],
     };
 
     private static IEnumerable<(string, int)> From(int first, string names) =>

@@ -47,7 +47,7 @@ internal sealed class Variables
 
         string function = source.TakeName() ?? "";
         if (!ColumnNames.ByFunction.TryGetValue(function, out var constants) || names.Count > constants.Length)
-            throw origin.Error("only idx_bus, idx_gen, idx_brch and idx_cost may set several names at once");
+            throw origin.Error("only idx_bus, idx_gen, idx_brch, idx_cost and idx_ct may set several names at once");
         if (source.Take("("))
             source.Expect(")");
 

@@ -1,0 +1,46 @@
+using OpfCluster.Opf.Results;
+using static OpfCluster.Opf.Results.Insecurity;
+
+namespace OpfCluster.Client.Output;
+
+/// <summary>
+/// The lines of a summary that say why a setting is not secure. They are few, so that it fits a screen.
+/// </summary>
+internal static class InsecurityLines
+{
+    private const int MostLimits = 5, MostOutages = 5;
+
+    public static IEnumerable<string> Of(Solution solution, Insecurity insecurity)
+    {
+        var relaxed = Causes("Limits that would have to rise, the dearest first", insecurity.Relaxed, WithPenalty);
+        var obstacles = Causes("Limits that make outages unsecurable", insecurity.Obstacles, Plain);
+        List<string> lines = [.. relaxed, .. obstacles];
+        if (insecurity.Collapses is { Length: > 0 } collapses)
+            lines.Add($"Outages with no power flow ({collapses.Length:N0}): {FirstFew(collapses, MostOutages)}");
+        if (insecurity.LoadLosses is { Length: > 0 } losses)
+        {
+            string[] amounts = Array.ConvertAll(losses, state => $"{state.Outage()} ({state.LostLoad:N1} MW)");
+            lines.Add($"Outages that cut off load ({losses.Length:N0}): {FirstFew(amounts, MostOutages - 2)}");
+        }
+        return lines;
+
+        static string Plain(LimitReport limit) => limit.Description;
+
+        string WithPenalty(LimitReport limit) => $"{limit.Description}: {Penalty(solution, limit.Penalty)}";
+    }
+
+    private static IEnumerable<string> Causes(string title, Cause[] causes, Func<LimitReport, string> describe)
+    {
+        if (causes.Length == 0)
+            yield break;
+
+        string count = causes.Length > MostLimits ? $"{MostLimits} of {causes.Length:N0}" : $"{causes.Length}";
+        yield return $"{title} ({count}):";
+        foreach (var (limit, outages) in causes.Take(MostLimits))
+        {
+            yield return $"  {describe(limit)}";
+            if (outages.Length > 1)
+                yield return $"    also after losing {FirstFew(outages[1..], MostOutages)}";
+        }
+    }
+}

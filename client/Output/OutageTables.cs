@@ -1,0 +1,63 @@
+using OpfCluster.Opf.Results;
+
+namespace OpfCluster.Client.Output;
+
+/// <summary>What <c>check</c> prints of outages: a row for each, or the whole state after one.</summary>
+internal static class OutageTables
+{
+    public static void PrintRows(IEnumerable<OutageState> states)
+    {
+        string[] header = ["outage", "verdict", "lowest V", "highest V", "loading", "tightest limit"];
+        Table.Print(header, states.Select(ToRow));
+    }
+
+    public static void PrintState(StateAfterOutage state)
+    {
+        if (!state.Converged)
+        {
+            Console.WriteLine($"NOT SECURE: {state.Violations[0].Description}");
+            return;
+        }
+
+        string limits = Summary.Count(state.Violations.Count, "limit");
+        Console.WriteLine(state.Violations.Count == 0
+            ? $"SECURE: every limit holds after losing {state.Outage}"
+            : $"NOT SECURE: losing {state.Outage} breaks {limits}");
+        foreach (var violation in state.Violations)
+            Console.WriteLine($"  {violation.Description}");
+        if (state.LostBuses.Count > 0)
+            Console.WriteLine($"Buses that are cut off: {string.Join(", ", state.LostBuses)}");
+        if (state.LostLoad + state.LostGeneration is not (null or 0))
+            Console.WriteLine($"Lost: {state.LostLoad:N2} MW of load and {state.LostGeneration:N2} MW of generation");
+
+        Console.WriteLine();
+        Table.PrintBuses(state.Buses, state.Generators);
+        Console.WriteLine();
+        string[] header = ["branch", "from", "to", "pf (MW)", "qf (MVAr)", "pt (MW)", "qt (MVAr)", "loading"];
+        Table.Print(header, state.Branches.Select(ToRow));
+    }
+
+    private static string[] ToRow(BranchAfterOutage branch) =>
+    [
+        $"{branch.Row}", $"{branch.From}", $"{branch.To}",
+        $"{branch.Pf,8:0.00}", $"{branch.Qf,8:0.00}", $"{branch.Pt,8:0.00}", $"{branch.Qt,8:0.00}",
+        $"{branch.Loading,6:0.0%}",
+    ];
+
+    private static string[] ToRow(OutageState state) =>
+    [
+        state.Outage().ToString(),
+        Verdict(state),
+        $"{state.LowestVoltage:0.0000}",
+        $"{state.HighestVoltage:0.0000}",
+        $"{state.HighestLoading:0.0%}",
+        state.Tightest?.Description ?? "",
+    ];
+
+    private static string Verdict(OutageState state) => state switch
+    {
+        { Secure: true } => "secure",
+        { Converged: true } => "insecure",
+        _ => "collapses",
+    };
+}

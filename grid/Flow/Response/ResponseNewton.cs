@@ -1,0 +1,205 @@
+using System.Runtime.CompilerServices;
+
+namespace OpfCluster.Grid.Flow.Response;
+
+/// <summary>
+/// The full Newton method under the automatic response, with a power flow of its own in each lane. Loops around a
+/// converged flow would take several times the steps, so the <see cref="Governors{T}"/> and the
+/// <see cref="VoltageRegulators{T}"/> act between steps.
+/// <para>
+/// An island's total output is one more unknown, and its slack's balance the equation that goes with it. So each step
+/// is a + change·b, where a is Newton's step and b the response to 1 p.u. more from the units that have room.
+/// </para>
+/// </summary>
+internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newton) where T : unmanaged, ILanes<T>
+{
+    /// <summary>Below this mismatch, in p.u., reactive outputs are exact enough to switch by.</summary>
+    private const double SwitchingMismatch = 1e-2;
+
+    /// <summary>A lane is given up after so many steps with neither a switch nor a new least mismatch.</summary>
+    private const int MostStepsWithoutGain = 3;
+
+    /// <summary>Ends a lane that keeps gaining a little, or switching, but does not converge.</summary>
+    private const int MostSteps = 80;
+
+    /// <summary>A mismatch of this many p.u. means that the lane has diverged.</summary>
+    private const double DivergedMismatch = 1e8;
+
+    /// <summary>A solution with a voltage below this, in p.u., is past the nose of the curve: a collapse.</summary>
+    private const double CollapsedVoltage = 0.5;
+
+    private readonly GridModel model = lanes.Model;
+    private readonly Governors<T> governors = new(lanes, [.. lanes.Model.Units.Select(_ => 1.0)]);
+    private readonly VoltageRegulators<T> regulators = new(lanes);
+    private readonly LaneArray<T> byTotal = new(2 * lanes.Model.Size);
+
+    // For each island: its units' total output, its last change, and its slack's share of a change.
+    private readonly LaneArray<T> totals = new(lanes.Model.Topology.IslandCount);
+    private readonly LaneArray<T> changes = new(lanes.Model.Topology.IslandCount);
+    private readonly LaneArray<T> slackShares = new(lanes.Model.Topology.IslandCount);
+
+    /// <summary>Solves lanes whose admittances and targets are set. Gives those that converged.</summary>
+    /// <param name="active">The lanes.</param>
+    /// <param name="tolerance">The largest mismatch of a converged flow.</param>
+    /// <param name="isIntact">Whether they are intact, so that the slacks alone balance them.</param>
+    public int Solve(int active, double tolerance, bool isIntact)
+    {
+        Span<double> least = stackalloc double[T.Count];
+        Span<int> leastAt = stackalloc int[T.Count];
+        least.Fill(double.MaxValue);
+        regulators.Start(active, areSolved: !isIntact);
+        if (!isIntact)
+            ShareWhatIsLost(active);
+        int converged = 0;
+        for (int count = 0; ; count++)
+        {
+            T worst = Mismatch(isIntact);
+            int solved = active & T.Above(T.All(tolerance), worst);
+            int switched = regulators.Switch(active & T.Above(T.All(SwitchingMismatch), worst), solved);
+            converged |= solved & ~switched;
+            active &= ~converged & ~regulators.Hopeless & T.Above(T.All(DivergedMismatch), worst);
+            for (int lane = 0; lane < T.Count; lane++)
+            {
+                if (Lane.Of(worst, lane) < least[lane] || switched.Has(lane))
+                {
+                    least[lane] = switched.Has(lane) ? double.MaxValue : Lane.Of(worst, lane);
+                    leastAt[lane] = count;
+                }
+
+                if (count - leastAt[lane] == MostStepsWithoutGain)
+                    active &= ~(1 << lane);
+            }
+
+            if (active == 0 || count == MostSteps)
+                return isIntact ? converged : converged & ~Collapsed() & ~Unbalanced(tolerance);
+            if (switched != 0)
+                newton.Mismatch();
+            Step(active, isIntact);
+        }
+    }
+
+    /// <summary>Starts each island at its intact total, less the load that is cut off.</summary>
+    private void ShareWhatIsLost(int active)
+    {
+        totals.Span.Clear();
+        lanes.Level.Span.Clear();
+        foreach (int unit in model.RunningUnits)
+            totals[model.IslandOfUnit(unit)] += lanes.IntactOutput[unit];
+        for (int lane = 0; lane < T.Count; lane++)
+        {
+            foreach (int bus in (lanes.OutageIn(lane).Outage?.CutOff ?? default).Span)
+            {
+                int node = model.Pattern.NodeOf[bus];
+                totals[model.IslandOfNode(node), lane] -= (1 - lanes.Served[node, lane]) * lanes.Load[2 * node, lane];
+            }
+        }
+
+        for (int island = 0; island < totals.Length; island++)
+            totals[island] = governors.Balance(island, totals[island], active);
+        lanes.SetActiveTargets();
+    }
+
+    /// <summary>A slack's imbalance counts too, unless no unit has room for it.</summary>
+    private T Mismatch(bool isIntact)
+    {
+        T worst = newton.Mismatch();
+        for (int island = 0; island < totals.Length && !isIntact; island++)
+        {
+            for (int lane = 0; lane < T.Count; lane++)
+            {
+                double imbalance = lanes.Imbalance(island, lane);
+                if (!governors.IsExhausted(island, lane, imbalance))
+                    Lane.At(ref worst, lane) = Math.Max(Lane.Of(worst, lane), Math.Abs(imbalance));
+            }
+        }
+
+        return worst;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Step(int active, bool isIntact)
+    {
+        byTotal.Span.Clear();
+        for (int island = 0; island < totals.Length; island++)
+        {
+            governors.AddShares(island, byTotal);
+            for (int lane = 0; lane < T.Count; lane++)
+                slackShares[island, lane] = byTotal[2 * SlackNode(island, lane), lane];
+        }
+
+        int poor = newton.FindSteps(active, byTotal);
+        if (!isIntact)
+        {
+            Rebalance(active, poor);
+            T isPoor = Lane.Ones<T>(poor);
+            foreach (int node in model.LiveNodes)
+            {
+                T change = changes[model.IslandOfNode(node)];
+                for (int i = 2 * node; i < 2 * node + 2; i++)
+                    newton.Step[i] = T.Where(isPoor, newton.Step[i], T.MulAdd(change, byTotal[i], newton.Step[i]));
+            }
+        }
+
+        newton.TakeStep(active);
+    }
+
+    /// <summary>Moves each island's total to where, to first order, its slack is left with no imbalance.</summary>
+    private void Rebalance(int active, int poor)
+    {
+        for (int island = 0; island < totals.Length; island++)
+        {
+            T wanted = totals[island];
+            for (int lane = 0; lane < T.Count; lane++)
+            {
+                int node = SlackNode(island, lane);
+                if (!active.Has(lane) || lanes.Served[node, lane] == 0)
+                    continue;
+                double imbalance = lanes.Imbalance(island, lane) + newton.ActivePowerChange(node, lane, newton.Step);
+                double relief = slackShares[island, lane] - newton.ActivePowerChange(node, lane, byTotal);
+                Lane.At(ref wanted, lane) += poor.Has(lane) || relief == 0 ? imbalance : imbalance / relief;
+            }
+
+            T reached = governors.Balance(island, wanted, active);
+            changes[island] = reached - totals[island];
+            totals[island] = reached;
+        }
+
+        lanes.SetActiveTargets();
+    }
+
+    private int SlackNode(int island, int lane) => model.Units[lanes.Slack(island, lane)].Node;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Collapsed()
+    {
+        int collapsed = 0;
+        foreach (int node in model.LiveNodes)
+        {
+            T least = lanes.Served[node] * T.All(CollapsedVoltage * CollapsedVoltage);
+            collapsed |= T.Above(least, lanes.SquaredMagnitude(node));
+        }
+
+        return collapsed;
+    }
+
+    /// <summary>
+    /// What the participating units have no room for stays with the slack, and shows as a lack of reserve. These are
+    /// the lanes that have an imbalance and no such unit.
+    /// </summary>
+    private int Unbalanced(double tolerance)
+    {
+        int unbalanced = 0;
+        for (int island = 0; island < totals.Length; island++)
+        {
+            for (int lane = 0; lane < T.Count; lane++)
+            {
+                int slack = lanes.Slack(island, lane);
+                bool participates = lanes.Running[slack, lane] == 1 && model.Units[slack].Participation > 0;
+                if (!participates && Math.Abs(lanes.Imbalance(island, lane)) > tolerance)
+                    unbalanced |= 1 << lane;
+            }
+        }
+
+        return unbalanced;
+    }
+}

@@ -1,0 +1,101 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace OpfCluster.Grid.Flow.Response;
+
+/// <summary>
+/// Finds, to first order, the change of each regulator's voltage at which it is at its set-point within its limits, or
+/// at the limit on that side. That is a linear complementarity problem on the <see cref="ReactiveCoupling{T}"/>, which
+/// is solved by the projected Gauss-Seidel method (Cottle, Pang and Stone, 1992). No bus is ever switched, so all
+/// lanes share one matrix whatever their sides are.
+/// </summary>
+internal sealed class Saturation<T>(FlowLanes<T> lanes, ReactiveCoupling<T> coupling) where T : unmanaged, ILanes<T>
+{
+    /// <summary>A change is left out if it moves an output by less than this share of the flow's mismatch.</summary>
+    private const double SmallestChange = 3e-3;
+
+    /// <summary>Only regulators that are almost one bus need more, and the next steps go on from here.</summary>
+    private const int MostPasses = 30;
+
+    /// <summary>A bus counts as at its set-point within this, in p.u., which is far above a step's round-off.</summary>
+    private const double AtSetPoint = 1e-9;
+
+    private readonly int[] nodes = coupling.Nodes;
+
+    /// <summary>The relative change that would take each voltage to its set-point.</summary>
+    private readonly LaneArray<T> sags = new(coupling.Nodes.Length);
+
+    /// <summary>Each regulator's reactive output. The caller adds what its step does to them.</summary>
+    public LaneArray<T> Outputs { get; } = new(coupling.Nodes.Length);
+
+    /// <summary>The answer: the relative change of each voltage.</summary>
+    public LaneArray<T> Growths { get; } = new(coupling.Nodes.Length);
+
+    /// <summary>Takes in the lanes' state. Gives the largest output that is out of place, in p.u.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public T Measure()
+    {
+        T worst = default;
+        for (int k = 0; k < nodes.Length; k++)
+        {
+            int node = nodes[k];
+            sags[k] = lanes.SetPoint[node] / T.Sqrt(lanes.SquaredMagnitude(node)) - T.All(1);
+            Outputs[k] = T.Where(lanes.Served[node], lanes.ReactiveOutput(node), default);
+            Growths[k] = default;
+            worst = T.Max(worst, T.Abs(WantedOutputChange(k)));
+        }
+
+        return worst;
+    }
+
+    /// <summary>False if no voltage of the given lanes is to change.</summary>
+    /// <param name="active">The lanes.</param>
+    /// <param name="mismatch">Their largest mismatch, which says how exact the answer need be.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool Solve(int active, T mismatch)
+    {
+        var influences = CollectionsMarshal.AsSpan(coupling.Influences);
+        var outputs = Outputs;
+        T smallest = T.Where(Lane.Ones<T>(active), T.All(SmallestChange) * mismatch, T.All(double.MaxValue));
+        int passes = 0;
+        for (bool changed = true; changed && passes < MostPasses; passes++)
+        {
+            changed = false;
+            for (int k = 0; k < nodes.Length; k++)
+            {
+                T change = WantedOutputChange(k);
+                T significance = T.Abs(change) - smallest;
+                if (T.Above(significance, default) == 0)
+                    continue;
+                changed = true;
+                T growth = T.Where(significance, change * T.All(1 / coupling.Stiffness[k]), default);
+                Growths[k] += growth;
+                foreach (var (other, slope) in influences[coupling.InfluenceStart[k]..coupling.InfluenceStart[k + 1]])
+                    outputs[other] = T.MulAdd(T.All(slope), growth, outputs[other]);
+            }
+        }
+
+        return passes > 1;
+    }
+
+    /// <summary>Once the lanes have converged: notes which voltages are free, as Newton's method would have.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void NoteSides()
+    {
+        for (int k = 0; k < nodes.Length; k++)
+        {
+            T isFree = T.Where(T.Abs(sags[k]) - T.All(AtSetPoint), T.All(1), default);
+            lanes.Free[2 * nodes[k] + 1] = T.Where(lanes.Served[nodes[k]], isFree, default);
+        }
+    }
+
+    /// <summary>What takes a regulator to its set-point, or as near as its limits let it, if no other moves.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private T WantedOutputChange(int k)
+    {
+        T toSetPoint = (sags[k] - Growths[k]) * T.All(coupling.Stiffness[k]);
+        T toMinimum = lanes.ReactiveRange[2 * nodes[k]] - Outputs[k];
+        T toMaximum = lanes.ReactiveRange[2 * nodes[k] + 1] - Outputs[k];
+        return T.Min(T.Max(toSetPoint, toMinimum), toMaximum);
+    }
+}

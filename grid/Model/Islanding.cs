@@ -1,0 +1,90 @@
+namespace OpfCluster.Grid;
+
+/// <summary>
+/// Finds the buses that an outage leaves dead. Of each electrical island that it touches, one part lives on: the one
+/// with the most buses among those that still have a source, or on a tie the one with the first bus row.
+/// </summary>
+internal sealed class Islanding
+{
+    private readonly Network network;
+    private readonly Topology topology;
+    private readonly IslandSearch intact;
+
+    /// <summary>
+    /// Each island's buses in the order of the search, twice over. Either side of a bridge is then one slice, and a
+    /// long feeder does not need a list for each of its branches.
+    /// </summary>
+    private readonly int[][] rings;
+
+    /// <summary>How many sources the buses before each place of the search's order have.</summary>
+    private readonly int[] sourcesBefore;
+
+    public Islanding(Network network, Topology topology)
+    {
+        this.network = network;
+        this.topology = topology;
+        intact = topology.Intact;
+        rings = [.. intact.Order.GroupBy(bus => intact.IslandOf[bus]).Select(buses => buses.Concat(buses).ToArray())];
+        sourcesBefore = new int[intact.Order.Count + 1];
+        foreach (int unit in Sources())
+            sourcesBefore[intact.PlaceOf(topology.UnitBus[unit]) + 1]++;
+        for (int place = 1; place < sourcesBefore.Length; place++)
+            sourcesBefore[place] += sourcesBefore[place - 1];
+    }
+
+    /// <summary>The same outage, with its <see cref="Outage.CutOff"/>. Its elements must be in service.</summary>
+    public Outage Follow(Outage outage) => new(outage.Name, outage.Elements) { CutOff = CutOffBy(outage) };
+
+    private IEnumerable<int> Sources() => Enumerable.Range(0, network.Generators.Count)
+        .Where(unit => topology.Running[unit] && network.Generators[unit].Pmax > 0);
+
+    private int SourcesBelow(int bus) =>
+        sourcesBefore[intact.PlaceOf(bus) + intact.BusesBelow[bus]] - sourcesBefore[intact.PlaceOf(bus)];
+
+    private int RootOf(int bus) => rings[intact.IslandOf[bus]][0];
+
+    private ReadOnlyMemory<int> CutOffBy(Outage outage) => (outage.Branches, outage.Units) switch
+    {
+        ([int branch], []) => intact.IsBridge[branch] ? CutOffByBridge(branch) : default,
+        ([], [int unit]) when SourcesBelow(RootOf(topology.UnitBus[unit])) > 1 => default,
+        _ => SearchForCutOff(outage),
+    };
+
+    private ReadOnlyMemory<int> CutOffByBridge(int branch)
+    {
+        int from = topology.From[branch], to = topology.To[branch];
+        int farEnd = intact.PlaceOf(from) > intact.PlaceOf(to) ? from : to;
+        int root = RootOf(farEnd);
+        int[] ring = rings[intact.IslandOf[farEnd]];
+        int start = intact.PlaceOf(farEnd) - intact.PlaceOf(root);
+        var farSide = ring.AsMemory(start, intact.BusesBelow[farEnd]);
+        var rootSide = ring.AsMemory(start + farSide.Length, intact.BusesBelow[root] - farSide.Length);
+
+        bool farSideIsFed = SourcesBelow(farEnd) > 0;
+        bool rootSideIsFed = SourcesBelow(root) > SourcesBelow(farEnd);
+        if (!farSideIsFed && !rootSideIsFed)
+            return ring.AsMemory(0, intact.BusesBelow[root]);
+
+        // The search begins at the island's first bus row, so a tie goes to the root's side.
+        bool farSideLivesOn = farSideIsFed && (!rootSideIsFed || farSide.Length > rootSide.Length);
+        return farSideLivesOn ? rootSide : farSide;
+    }
+
+    private int[] SearchForCutOff(Outage outage)
+    {
+        int[] partOf = topology.SearchAfter(outage).IslandOf;
+        var fedParts = Sources().Except(outage.Units).Select(unit => partOf[topology.UnitBus[unit]]).ToHashSet();
+        var touchedBuses = outage.Branches.Select(row => topology.From[row])
+            .Concat(outage.Units.Select(row => topology.UnitBus[row]));
+        List<int> cutOff = [];
+        foreach (int root in touchedBuses.Select(RootOf).Distinct())
+        {
+            var buses = rings[intact.IslandOf[root]].Take(intact.BusesBelow[root]);
+            var parts = buses.Order().GroupBy(bus => partOf[bus]).ToArray();
+            var survivor = parts.Where(part => fedParts.Contains(part.Key)).MaxBy(part => part.Count());
+            cutOff.AddRange(parts.Where(part => part != survivor).SelectMany(part => part));
+        }
+
+        return [.. cutOff];
+    }
+}

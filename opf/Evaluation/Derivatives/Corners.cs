@@ -1,0 +1,18 @@
+namespace OpfCluster.Opf.Evaluation.Derivatives;
+
+/// <summary>
+/// How derivatives take the corner at which a governor meets its unit's limit. Beyond it the exact slope is 0, so each
+/// clipped unit lies on a plateau, and a network has a local optimum for many a choice of such units.
+/// </summary>
+/// <param name="LooksPast">
+/// Whether a unit that was at its limit before the outage, or is only just clipped, has the slope from before the
+/// corner. Any outage clips the first kind, but most of them only until the unit has moved by a hair.
+/// </param>
+/// <param name="Width">Rounds the corner, over this share of what the governors ask of the unit.</param>
+internal readonly record struct Corners(bool LooksPast, double Width)
+{
+    public static Corners Exact => default;
+    public static Corners Past => new(LooksPast: true, Width: 0);
+
+    public static Corners Rounded(double width) => new(LooksPast: false, width);
+}

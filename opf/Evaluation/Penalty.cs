@@ -1,0 +1,40 @@
+using OpfCluster.Opf.Formulation;
+
+namespace OpfCluster.Opf.Evaluation;
+
+/// <summary>What priced limits cost over some outages. Each pays once, for its worst outage and side.</summary>
+internal sealed class Penalty(OpfProblem problem)
+{
+    /// <summary>The finding of each limit that pays, by <see cref="Quantity.Member"/>.</summary>
+    private readonly SortedDictionary<int, Finding> worst = [];
+
+    public double Total =>
+        worst.Values.Sum(found => found.Excess * problem.OutageLimits.PriceOf(found.Quantity)!.Value);
+
+    /// <summary>Over some states. One that does not converge adds nothing.</summary>
+    public static Penalty Of(OpfProblem problem, IEnumerable<StateReport> states)
+    {
+        var penalty = new Penalty(problem);
+        foreach (var report in states)
+            penalty.Add(report.Findings ?? []);
+        return penalty;
+    }
+
+    /// <summary>What a search minimises: a sweep's objectives, with the penalty of all its states.</summary>
+    public static double[] WithObjectives(OpfProblem problem, Sweep sweep) =>
+        Of(problem, sweep.Outages).AddedTo(sweep.Objectives);
+
+    public void Add(IReadOnlyList<Finding> findings)
+    {
+        for (int k = 0; k < findings.Count && problem.HasPrices; k++)
+        {
+            var (limit, excess) = findings[k];
+            bool pays = excess > Feasibility.Tolerance && problem.OutageLimits.PriceOf(limit) is not null;
+            if (pays && excess > worst.GetValueOrDefault(limit.Member()).Excess)
+                worst[limit.Member()] = findings[k];
+        }
+    }
+
+    /// <summary>A study that has prices has one objective.</summary>
+    public double[] AddedTo(double[] objectives) => worst.Count == 0 ? objectives : [objectives[0] + Total];
+}

@@ -1,0 +1,25 @@
+namespace OpfCluster.Opf.Results;
+
+/// <summary>A setting as it was held against a study, whether or not a search found it.</summary>
+internal sealed record CheckResult(Solution Solution, Contingencies Contingencies, IReadOnlyList<string> Warnings)
+{
+    public Insecurity Insecurity { get; } = new(Solution, Contingencies);
+
+    /// <summary>The verdict's words in capitals, and then the objectives.</summary>
+    public (string Word, string Sequel) Verdict
+    {
+        get
+        {
+            string objectives = Insecurity.ObjectivesAndPenalty(Solution);
+            return (Solution.Feasible, Insecurity.Exists) switch
+            {
+                (true, false) => ("FEASIBLE", $": {objectives}"),
+                (true, true) => (Insecurity.Word, $" {Insecurity.Extent}: {objectives}"),
+                (false, false) => ("INFEASIBLE", $": {objectives}"),
+                (false, true) => ("INFEASIBLE", $", and {Insecurity.Word} {Insecurity.Extent}: {objectives}"),
+            };
+        }
+    }
+
+    public static CheckResult OfBest(SolveResult result) => new(result.Best, result.Contingencies, result.Warnings);
+}

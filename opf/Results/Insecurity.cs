@@ -1,0 +1,86 @@
+using static OpfCluster.Opf.Results.ObjectiveWords;
+
+namespace OpfCluster.Opf.Results;
+
+/// <summary>A limit that keeps a setting from being secure.</summary>
+/// <param name="Limit">At its worst outage.</param>
+/// <param name="Outages">All that pass it, the worst first.</param>
+internal sealed record Cause(LimitReport Limit, OutageName[] Outages);
+
+/// <summary>
+/// What keeps a setting from being secure though the study lets it pass: outages that are priced, and those that are
+/// left out as unsecurable. Summaries and reports tell it in these words.
+/// </summary>
+internal sealed class Insecurity(Solution solution, Contingencies contingencies)
+{
+    public const string Word = "NOT SECURE";
+
+    private readonly int priced = solution.Outages.Count(state => state.Priced);
+
+    private readonly Exclusion[] unsecurable =
+        [.. contingencies.Excluded.Where(exclusion => exclusion.Reason == Exclusion.Unsecurable)];
+
+    public bool Exists => priced + unsecurable.Length > 0;
+
+    /// <summary>What follows the <see cref="Word"/>.</summary>
+    public string Extent
+    {
+        get
+        {
+            int all = contingencies.Enforced + unsecurable.Length;
+            string outages = $"for {priced + unsecurable.Length:N0} of {all:N0}";
+            if (priced == 0 || unsecurable.Length == 0)
+                return $"{outages} outages";
+            return $"{outages} outages ({priced:N0} priced, {unsecurable.Length:N0} unsecurable)";
+        }
+    }
+
+    /// <summary>The limits that are passed at a price, the dearest first.</summary>
+    public Cause[] Relaxed => [.. (solution.Relaxed ?? []).Select(limit =>
+        new Cause(limit, [.. (limit.Outages ?? []).Select(outage => outage.Outage())]))];
+
+    /// <summary>The limits that stand in the way of unsecurable outages, that with the most outages first.</summary>
+    public Cause[] Obstacles => [.. unsecurable
+        .Where(exclusion => exclusion.Violation?.Amount is not null)
+        .OrderByDescending(exclusion => exclusion.Violation!.Amount)
+        .GroupBy(exclusion => Identity(exclusion.Violation!))
+        .Select(ofLimit => new Cause(ofLimit.First().Violation!, [.. ofLimit.Select(exclusion => exclusion.Outage())]))
+        .OrderByDescending(cause => cause.Outages.Length)];
+
+    /// <summary>The unsecurable outages after which there is no power flow.</summary>
+    public OutageName[] Collapses => [.. unsecurable
+        .Where(exclusion => exclusion.Violation?.Amount is null)
+        .Select(exclusion => exclusion.Outage())];
+
+    /// <summary>
+    /// The outages that cut off load, the most first. No setting could keep it, so they break no limit.
+    /// </summary>
+    public OutageState[] LoadLosses =>
+        [.. solution.Outages.Where(state => state.LostLoad > 0).OrderByDescending(state => state.LostLoad)];
+
+    public static bool IsSecure(Solution solution) => solution.Feasible && solution.Outages.All(state => state.Secure);
+
+    /// <summary>How many of a result's scenarios have a feasible setting that is not secure.</summary>
+    public static int CountScenarios(SolveResult result) =>
+        result.Scenarios?.Count(scenario => scenario.Best.Feasible && !IsSecure(scenario.Best)) ?? 0;
+
+    /// <summary>A setting's objectives, and its penalty if it pays one.</summary>
+    public static string ObjectivesAndPenalty(Solution solution) => solution.Penalty > 0
+        ? $"{Objectives(solution.Objectives)}, plus a penalty of {Penalty(solution, solution.Penalty)}"
+        : Objectives(solution.Objectives);
+
+    /// <summary>An amount in the unit of a setting's objective.</summary>
+    public static string Penalty(Solution solution, double? amount)
+    {
+        string objective = solution.Objectives.Keys.FirstOrDefault("");
+        string number = objective == "cost" ? $"{amount:N2}" : Amount(objective, amount ?? 0);
+        return $"{number} {UnitOf(objective)}".TrimEnd();
+    }
+
+    /// <summary>The first few of a list, on one line.</summary>
+    public static string FirstFew<T>(IReadOnlyList<T> items, int most) =>
+        string.Join(", ", items.Take(most)) + (items.Count > most ? $" and {items.Count - most:N0} more" : "");
+
+    private static (string, int?, int?, int?) Identity(LimitReport limit) =>
+        (limit.Kind, limit.Bus, limit.Branch, limit.Generator);
+}

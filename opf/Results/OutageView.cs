@@ -1,0 +1,80 @@
+using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Formulation;
+
+namespace OpfCluster.Opf.Results;
+
+/// <summary>The whole state after one outage. What is open, tripped or cut off is left out of its lists.</summary>
+/// <param name="Outage">Which one.</param>
+/// <param name="Converged">If not, the lists are empty, but for the violation that says so.</param>
+/// <param name="Violations">Every limit that it passes, priced or not, the worst first.</param>
+internal sealed record StateAfterOutage(OutageName Outage, bool Converged, IReadOnlyList<LimitReport> Violations)
+{
+    public double? LostLoad { get; init; }
+    public double? LostGeneration { get; init; }
+    public IReadOnlyList<int> LostBuses { get; init; } = [];
+    public IReadOnlyList<BusVoltage> Buses { get; init; } = [];
+    public IReadOnlyList<UnitOutput> Generators { get; init; } = [];
+    public IReadOnlyList<BranchAfterOutage> Branches { get; init; } = [];
+}
+
+/// <summary>
+/// The power that enters a branch at each end, and its share of the rating that holds after an outage.
+/// </summary>
+internal sealed record BranchAfterOutage(
+    int Row, int From, int To, double Pf, double Qf, double Pt, double Qt, double? Loading);
+
+/// <summary>Solves one outage of a setting, as a sweep of all would.</summary>
+/// <param name="certifier">The setting.</param>
+/// <param name="place">The outage's place in the problem's list.</param>
+internal sealed class OutageView(Certifier certifier, int place) : IWorkspaceTask<StateAfterOutage>, ISweepObserver
+{
+    private bool hasConverged;
+
+    public StateAfterOutage Run<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>
+    {
+        var problem = workspace.Problem;
+        var outage = problem.Outages[place];
+        var name = OutageName.Of(outage);
+        if (!certifier.SolveIntact(workspace))
+            return new StateAfterOutage(name, Converged: false, [LimitReports.Collapse(null)]);
+
+        // With one outage, the first lane still holds it afterwards.
+        var id = new StateId(place);
+        workspace.Solver.Sweep(workspace.Resolve([id]), this);
+        if (!hasConverged)
+            return new StateAfterOutage(name, Converged: false, [LimitReports.Collapse(outage)]);
+
+        workspace.Scan(problem.OutageLimits, Lane.First(1), reach: 0);
+        var limits = new StateLimits(problem, id, workspace.States[0], workspace.FindingsIn(0), refined: null);
+        LimitReport[] violations = [.. limits.Near.Where(StateLimits.IsViolated).Select(limits.Describe)];
+        return WithNetwork(new StateAfterOutage(name, Converged: true, violations), workspace, outage);
+    }
+
+    public void Observe(ReadOnlySpan<int> outages, int settled, int converged) => hasConverged = converged.Has(0);
+
+    private static StateAfterOutage WithNetwork<T>(StateAfterOutage state, Workspace<T> workspace, Outage outage)
+        where T : unmanaged, ILanes<T>
+    {
+        var lanes = workspace.Lanes;
+        var model = lanes.Model;
+        var lost = outage.CutOff.ToArray().Select(row => model.Network.Buses[row].Number).ToHashSet();
+        var extremes = new OutageExtremes<T>(lanes, workspace.Problem.OutageLimits.Rules.Ratings);
+        extremes.Add(Lane.First(1));
+
+        var (load, generation) = OutageLosses.Of(outage, lanes, lane: 0);
+        var buses = model.BusVoltages(lanes.Voltage.ToArray(0)).Where((_, row) => model.Topology.Live[row]);
+        var closed = PowerFlow.BranchFlows(lanes).Where(flow => !outage.Branches.Contains(flow.Row - 1));
+        return state with
+        {
+            LostLoad = load,
+            LostGeneration = generation,
+            LostBuses = [.. lost.Order()],
+            Buses = [.. buses.Where(bus => !lost.Contains(bus.Bus))],
+            Generators = [.. PowerFlow.UnitOutputs(lanes).Where(unit => !lost.Contains(unit.Bus))],
+            Branches = [.. closed.Where(flow => !lost.Contains(flow.From)).Select(WithLoading)],
+        };
+
+        BranchAfterOutage WithLoading(BranchFlow flow) =>
+            new(flow.Row, flow.From, flow.To, flow.Pf, flow.Qf, flow.Pt, flow.Qt, extremes.Loading(flow.Row - 1));
+    }
+}

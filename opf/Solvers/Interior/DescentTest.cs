@@ -1,0 +1,109 @@
+using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Evaluation.Derivatives;
+using OpfCluster.Opf.Formulation;
+
+namespace OpfCluster.Opf.Solvers.Interior;
+
+/// <summary>How a step has fared in a <see cref="DescentTest"/>.</summary>
+/// <param name="IsTaken">Whether the solve has moved to the trial point.</param>
+/// <param name="Promised">What the model had expected the goal to fall by.</param>
+/// <param name="LeavesCrumbs">Whether a limit pays, where the solve now is, though the model has it met.</param>
+internal sealed record Descent(bool IsTaken, double Promised, bool LeavesCrumbs);
+
+/// <summary>
+/// Holds a step under priced limits against what its model promised, as a proximal bundle method does (Kiwiel, 1990).
+/// A price is many times a generator's cost, so a small error of a row outweighs a step's whole gain. A step that loses
+/// is not taken. Either way the rows that erred get a <see cref="Cut"/>, so the next model knows better.
+/// </summary>
+/// <param name="evaluator">The problem's evaluator.</param>
+/// <param name="from">The solve before the step.</param>
+/// <param name="model">Its rows.</param>
+/// <param name="centre">Its point in the full space.</param>
+/// <param name="program">The optimum of that model.</param>
+internal sealed class DescentTest(
+    ProblemEvaluator evaluator, InteriorState from, OutageModel model, double[] centre, ProgramResult program)
+{
+    /// <summary>A row is worth a cut if its error costs this share of what the step promised.</summary>
+    private const double MaterialError = 0.02;
+
+    /// <summary>This share of a failed step's error is put down to curvature. The cuts account for the rest.</summary>
+    private const double CurvatureShare = 0.15;
+
+    private readonly OpfProblem problem = evaluator.Problem;
+    private readonly Sweep before = from.Memory.Current!;
+
+    /// <summary>While an outage is eased or an intact limit is broken, a step has more to do than to gain.</summary>
+    public static bool Applies(OpfProblem problem, Sweep before, ProgramResult program) =>
+        problem.HasPrices
+        && program is { IsOptimal: true, BreaksIntactState: false }
+        && before.Intact.Violation() == 0
+        && !before.Outages.Any(report => report.State.IsEased);
+
+    /// <summary>The solve to go on with, at the trial point or where it was. Its states are out of date.</summary>
+    public async Task<(InteriorState, Descent)> JudgeAsync(InteriorState trial, Sweep after)
+    {
+        double start = Merit(before), reached = Merit(after);
+        double promised = start - program.Value;
+        bool isTaken = reached < start || from.Memory.Round.IsRounded;
+
+        Row[] erring = [.. Paying(after).Where(row => CostOfError(row) > MaterialError * Math.Abs(promised))];
+        var newCuts = isTaken ? CutsAtCentre(erring) : await CutsAtTrialAsync(trial, erring);
+        var (origin, end) = (from.Iterate.Position, trial.Iterate.Position);
+        var memory = trial.Memory with
+        {
+            Cuts = [.. program.BindingCuts.Select(place => model.Cuts[place]), .. newCuts],
+            Damping = isTaken
+                ? from.Memory.Damping!.After(origin, end)
+                : from.Memory.Damping!.Charging(problem, origin, end, CurvatureShare * (reached - program.Value)),
+        };
+
+        var iterate = trial.Iterate with { WorkingSet = trial.Iterate.WorkingSet.Watching(erring) };
+        if (!isTaken)
+            iterate = iterate with { Position = origin, Voltages = from.Iterate.Voltages };
+        bool leavesCrumbs = Paying(isTaken ? after : before).Any(IsCrumb);
+        return (new InteriorState(trial.Problem, iterate, memory), new Descent(isTaken, promised, leavesCrumbs));
+    }
+
+    /// <summary>The goal as a program sees it, which pays from a margin inside each limit.</summary>
+    private double Merit(Sweep sweep)
+    {
+        double paid = Paying(sweep).Sum(row => Price(row) * Paid(row));
+        double violation = sweep.Outages.Sum(report => report.Violation());
+        return from.Problem.Goal.Value([sweep.Objectives[0] + paid]) + program.Penalty * violation;
+    }
+
+    /// <summary>Each priced limit's worst row, if that pays.</summary>
+    private IEnumerable<Row> Paying(Sweep sweep) => OutageRanking
+        .WorstRows(sweep.Outages, -Relaxations.Margin, perLimit: 1)
+        .Where(row => problem.OutageLimits.PriceOf(row.Quantity) is not null && Paid(row) > 0)
+        .GroupBy(row => row.Quantity.Member())
+        .Select(sides => sides.MaxBy(row => row.Excess)!);
+
+    private double Price(Row row) => problem.OutageLimits.PriceOf(row.Quantity)!.Value;
+
+    private double Paid(Row row) => row.Excess + Relaxations.MarginOf(problem, row);
+
+    private double PaidInModel(Row row) => program.Paid.GetValueOrDefault(row.Quantity.Member());
+
+    private double CostOfError(Row row) => from.Problem.Goal.Weights[0] * Price(row) * (Paid(row) - PaidInModel(row));
+
+    private bool IsCrumb(Row row) =>
+        row.Excess > Feasibility.SearchTolerance && PaidInModel(row) < Relaxations.MarginOf(problem, row);
+
+    private Cut[] CutsAtCentre(Row[] erring)
+    {
+        var keys = erring.Select(row => row.Key).ToHashSet();
+        var rows = model.Rows.Zip(model.Models).Where(row => !row.First.IsCut && keys.Contains(row.First.Key));
+        return [.. rows.Select(row => Cut.At(centre, row.First, row.Second))];
+    }
+
+    private async Task<Cut[]> CutsAtTrialAsync(InteriorState trial, Row[] erring)
+    {
+        Row[] rows = [.. erring.OrderBy(row => row.State.Outage)];
+        var blocks = await OutageModel.ModelAsync(trial, rows, Wanted, evaluator);
+        double[] x = new StartingState(problem, new FullSpace(problem)).Warm(trial.Iterate).X;
+        return [.. rows.Zip(blocks.SelectMany(block => block.Rows), (row, sparse) => Cut.At(x, row, sparse))];
+
+        static WantedRow Wanted(Row row) => new(row.Quantity, Multiplier: 0, MayBind: true);
+    }
+}

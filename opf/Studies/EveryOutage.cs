@@ -1,0 +1,64 @@
+using OpfCluster.Grid;
+using OpfCluster.Opf.Input;
+
+namespace OpfCluster.Opf.Studies;
+
+/// <summary>What <c>--n-1</c> adds to a study, and what <c>init</c> writes.</summary>
+internal static class EveryOutage
+{
+    public const string Flag = "--n-1";
+
+    /// <summary>A case without costs can still have its loss minimised.</summary>
+    public static Objective ObjectiveFor(Network network) =>
+        network.Generators.All(unit => unit.Cost is not null || !unit.InService) ? Objective.Cost : Objective.Loss;
+
+    /// <summary>The plainest value of <c>rating</c> that gives each branch its B, else its C, else its A.</summary>
+    public static string RatingFor(Network network)
+    {
+        bool needsB = network.Branches.Any(branch => branch.RateB > 0);
+        bool needsC = network.Branches.Any(branch => branch is { RateB: <= 0, RateC: > 0 });
+        return (needsB, needsC) switch
+        {
+            (true, true) => "emergency",
+            (false, true) => "C",
+            _ => "B",
+        };
+    }
+
+    /// <summary>The plainest value of <c>voltage</c> that widens each bus's band to the emergency band.</summary>
+    public static string BandFor(Network network)
+    {
+        var widened = new Security { WidensBands = true };
+        var usual = (Security.EmergencyVmin, Security.EmergencyVmax);
+        bool areAlike = network.Buses.All(bus => widened.BandOf(bus) == usual);
+        return areAlike ? $"{{min: {Security.EmergencyVmin}, max: {Security.EmergencyVmax}}}" : "emergency";
+    }
+
+    /// <summary>Adds all branches and units, and each other key of <c>security</c> that the study lacks.</summary>
+    public static void AddTo(StudyLayers layers, Network network)
+    {
+        var top = layers.Merge();
+        Objective[] objectives = [.. top.List("objectives").Select(item => item.Choice<Objective>())];
+        List<string> lines = [];
+        if (objectives.Length == 0)
+        {
+            bool hasOwnCosts = layers.Edits.Count > 0;
+            objectives = [hasOwnCosts ? Objective.Cost : ObjectiveFor(network)];
+            lines.Add($"objectives: [{Names.Of(objectives[0])}]");
+        }
+
+        string[] ownKeys = [.. (top["security"]?.Members ?? []).Select(member => member.Key)];
+        bool canPrice = SecurityReader.HasDefaultPrices(objectives) || Names.Find("prices", ownKeys) is not null;
+        (string Key, string Value)[] defaults =
+        [
+            ("response", "automatic"),
+            ("rating", RatingFor(network)),
+            ("voltage", BandFor(network)),
+            ("unsecurable", canPrice ? "price" : "exclude"),
+        ];
+        var missing = defaults.Where(entry => Names.Find(entry.Key, ownKeys) is null);
+        lines.AddRange(["security:", "  branches: all", "  generators: all"]);
+        lines.AddRange(missing.Select(entry => $"  {entry.Key}: {entry.Value}"));
+        layers.Overlay(string.Join('\n', lines) + "\n", Flag);
+    }
+}

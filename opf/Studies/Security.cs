@@ -1,0 +1,79 @@
+using System.Text.Json.Serialization;
+using OpfCluster.Grid;
+
+namespace OpfCluster.Opf.Studies;
+
+[Flags]
+internal enum LimitGroups
+{
+    None = 0,
+    Voltage = 1,
+    Flow = 2,
+    Reactive = 4,
+    Active = 8,
+    All = Voltage | Flow | Reactive | Active,
+}
+
+internal enum Rating
+{
+    A,
+    B,
+    C,
+
+    /// <summary>Each branch's B, else its C, else its A.</summary>
+    Emergency,
+}
+
+/// <summary>What the objective pays for each MVA past a rating, and for each p.u. outside a band.</summary>
+internal sealed record LimitPrices(double Flow, double Voltage);
+
+/// <summary>
+/// The outages that a study names, and the limits that hold after them. As in <see cref="StudySpec"/>, a member that
+/// format 1 lacks is written only where it is set.
+/// </summary>
+internal sealed record Security
+{
+    /// <summary>The band, in p.u., that planning standards commonly allow after an outage.</summary>
+    public const double EmergencyVmin = 0.9, EmergencyVmax = 1.1;
+
+    /// <summary>A case that has no upper limit writes it as 0, or as this many p.u. or more.</summary>
+    private const double NoVmax = 2;
+
+    public Outage[] Outages { get; init; } = [];
+
+    public Outage[] Excepted { get; init; } = [];
+
+    public LimitGroups Limits { get; init; } = LimitGroups.All;
+
+    public double? Vmin { get; init; }
+
+    public double? Vmax { get; init; }
+
+    public Rating Rating { get; init; }
+
+    public double RatingScale { get; init; } = 1;
+
+    /// <summary>Also where limits have <see cref="Prices"/>, for the outages that cannot be priced.</summary>
+    public bool ExcludesUnsecurable { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool RespondsAutomatically { get; init; }
+
+    /// <summary>Whether each bus's own band is widened to the emergency band.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool WidensBands { get; init; }
+
+    /// <summary>Null unless voltage and flow limits may be passed at a price.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public LimitPrices? Prices { get; init; }
+
+    public (double Min, double Max) BandOf(Bus bus)
+    {
+        if (!WidensBands)
+            return (Vmin ?? bus.Vmin, Vmax ?? bus.Vmax);
+        bool hasNoBand = bus is { Vmin: <= 0, Vmax: <= 0 or >= NoVmax };
+        return hasNoBand
+            ? (EmergencyVmin, EmergencyVmax)
+            : (Math.Min(bus.Vmin, EmergencyVmin), Math.Max(bus.Vmax, EmergencyVmax));
+    }
+}

@@ -1,0 +1,30 @@
+using OpfCluster.Opf.Results;
+using OpfCluster.Reports.Pages;
+
+namespace OpfCluster.Reports.Results;
+
+/// <summary>A contingency analysis as <c>report.html</c>: what a given setting breaks, and then its state.</summary>
+internal static class CheckReport
+{
+    public static string ToHtml(CheckResult check, StudySource study)
+    {
+        var page = new Page(study.Name);
+        var setting = new SettingSections(page, check.Solution);
+        var outages = new OutageSection(page, check);
+
+        page.Verdict(SettingSections.Verdict(check), good: Insecurity.IsSecure(check.Solution));
+        outages.AddCounts();
+        foreach (string warning in check.Warnings)
+            page.Paragraph($"Warning: {warning}");
+        setting.AddBrokenLimits();
+        outages.AddCauses();
+        outages.AddMargins();
+
+        setting.AddState();
+        setting.AddWhatBinds();
+        setting.AddControls("The setting");
+        page.Heading("This check");
+        setting.AddStudy(study);
+        return page.ToHtml();
+    }
+}

@@ -1,0 +1,106 @@
+using OpfCluster.Opf.Results;
+using OpfCluster.Reports.Pages;
+using static OpfCluster.Opf.Results.ObjectiveWords;
+
+namespace OpfCluster.Reports.Results;
+
+/// <summary>The parts of a report that are about one setting, whether a search found it or it was given.</summary>
+internal sealed class SettingSections(Page page, Solution solution)
+{
+    /// <summary>The tables of the setting are whole.</summary>
+    private const int AllRows = int.MaxValue;
+
+    /// <summary>A verdict as a sentence. That a setting is not secure stays in capitals.</summary>
+    public static string Verdict(CheckResult check)
+    {
+        var (word, sequel) = check.Verdict;
+        return (word == Insecurity.Word ? word : word[0] + word[1..].ToLowerInvariant()) + sequel;
+    }
+
+    public void AddBrokenLimits() => AddLimits("Broken limits", solution.Violations);
+
+    /// <summary>Each control beside its value in the case, which the result of an earlier release lacks.</summary>
+    public void AddControls(string heading)
+    {
+        page.Heading(heading);
+
+        string[] header =
+            ["generator", "bus", "output (MW)", "in the case", "set-point (p.u.)", "in the case", "reactive (MVAr)"];
+        page.FoldedTable("Generators", header, solution.Generators.Select(UnitRow), AllRows, open: true);
+
+        var taps = solution.Taps.Select(tap => new[] { $"{tap.Branch}", Ratio(tap.Ratio), Ratio(tap.CaseRatio) });
+        page.FoldedTable("Taps", ["branch", "ratio", "in the case"], taps, AllRows);
+
+        var shunts = solution.Shunts.Select(ShuntRow);
+        page.FoldedTable("Shunts", ["bus", "setting (MVAr)", "in the case"], shunts, AllRows);
+    }
+
+    public void AddState()
+    {
+        bool converged = solution.Objectives.Count > 0;
+        if (converged)
+        {
+            page.Heading("Dispatch");
+            ResultCharts.Dispatch(page, solution.Generators);
+            if (solution.Costs is { Count: > 1 } costs)
+                page.Table(["kind of cost", "$/h"], costs.Select(cost => new[] { cost.Key, $"{cost.Value:N2}" }));
+
+            page.Heading("Voltages");
+            ResultCharts.Voltages(page, solution.Buses);
+        }
+
+        if (solution.Branches.Count > 0)
+        {
+            page.Heading("Branches");
+            ResultCharts.Loadings(page, solution.Branches);
+        }
+    }
+
+    public void AddWhatBinds()
+    {
+        if (solution.Branches.Count > 0)
+        {
+            page.Heading("What binds");
+            if (PriceRange(solution) is { } prices)
+                page.Paragraph($"{prices}.");
+            new NetworkDrawing(solution).AddTo(page);
+        }
+
+        if (!solution.Binding.Any(limit => limit.ShadowPrice > 0))
+        {
+            AddLimits("Binding limits", solution.Binding);
+            return;
+        }
+
+        string objective = solution.Objectives.Keys.FirstOrDefault("objective");
+        var rows = solution.Binding.Select(limit => new[] { limit.Description, LimitReports.ShadowPrice(limit) });
+        string[] header = ["limit", $"shadow price ({UnitOf(objective) ?? objective})"];
+        page.FoldedTable("Binding limits", header, rows, open: true);
+    }
+
+    public void AddStudy(StudySource study)
+    {
+        string hash = study.CaseSha256 is null ? "" : $", SHA-256 {study.CaseSha256}";
+        page.Paragraph($"Case {study.Case}{hash}.");
+        foreach (var file in study.Files)
+            page.Folded(file.Name, open: false, inner => inner.Listing(file.Text));
+    }
+
+    private static string[] UnitRow(UnitSetting unit) =>
+    [
+        $"{unit.Row}", $"{unit.Bus}",
+        Power(unit.Pg), Power(unit.CasePg),
+        Ratio(unit.Vg), Ratio(unit.CaseVg),
+        Power(unit.Qg),
+    ];
+
+    private static string[] ShuntRow(ShuntSetting shunt) => [$"{shunt.Bus}", Power(shunt.Mvar), Power(shunt.CaseMvar)];
+
+    /// <summary>Adding 0 turns -0 into 0, which prints without a sign.</summary>
+    private static string Power(double? value) => value is { } known ? $"{Math.Round(known, 2) + 0.0:N2}" : "";
+
+    private static string Ratio(double? value) => $"{value:0.0000}";
+
+    private void AddLimits(string title, IReadOnlyList<LimitReport> limits) =>
+        page.FoldedTable(title, ["limit"], limits.Select(limit => new[] { limit.Description }), open: true);
+}

@@ -1,0 +1,108 @@
+using System.Text.Json.Nodes;
+
+namespace OpfCluster.Tests.Opf;
+
+/// <summary>Searches under <c>unsecurable: price</c>.</summary>
+public sealed class PricedLimitTests : IDisposable
+{
+    private readonly Scratch scratch = new();
+
+    public void Dispose() => scratch.Dispose();
+
+    [Fact]
+    public async Task Each_limit_pays_once_for_its_worst_outage()
+    {
+        var result = await SolveAsync(Priced("ratingScale: 0.6"));
+
+        Assert.Equal(("feasible", false), (result.Status, result.Secure));
+        Assert.Contains(result.Best.Relaxed, limit => limit.Outages.Count > 1);
+        Assert.All(result.Best.Relaxed, limit =>
+        {
+            double excess = limit.Outages.Max(outage => Math.Abs(outage.Value - outage.Limit.Value));
+            Assert.Equal((limit.Kind == "flow" ? 1000 : 100_000) * excess, limit.Penalty.Value, 1e-6);
+        });
+        Assert.Equal(result.Best.Relaxed.Sum(limit => limit.Penalty), result.Best.Penalty);
+
+        var plain = await SolveAsync("");
+        Assert.Equal(plain.Best.Objectives["cost"], result.Security.ObjectivesWithoutOutages["cost"], 0.01);
+    }
+
+    [Fact]
+    public async Task A_study_that_can_be_secured_ends_secure_at_the_cost_that_hard_limits_give()
+    {
+        var priced = await SolveAsync(Priced("ratingScale: 1.15"));
+        var hard = await SolveAsync(Priced("ratingScale: 1.15").Replace("price", "fail"));
+
+        Assert.Equal((true, 0.0), (priced.Secure, priced.Best.Penalty));
+        Assert.NotEmpty(hard.Security.BindingOutages);
+        Assert.Equal(hard.Best.Objectives["cost"], priced.Best.Objectives["cost"], 1e-4 * hard.Best.Objectives["cost"]);
+    }
+
+    [Fact]
+    public async Task A_lower_price_buys_less_security()
+    {
+        var dear = await SolveAsync(Priced("ratingScale: 1.15"));
+        var cheap = await SolveAsync(Priced("ratingScale: 1.15, prices: {flow: 0.5}"));
+
+        Assert.False(cheap.Secure);
+        Assert.True(Total(cheap) < Total(dear));
+    }
+
+    [Fact]
+    public async Task A_swarm_minimises_the_same_sum()
+    {
+        var best = await SolveAsync(Priced("ratingScale: 0.6"));
+        var swarm = await SolveAsync(Priced("ratingScale: 0.6") + "\nsearch: {algorithm: de-rand, evaluations: 8000}");
+
+        Assert.Equal(Total(best), Total(swarm), 0.005 * Total(best));
+    }
+
+    [Fact]
+    public async Task A_nodal_price_is_what_more_load_adds_to_cost_and_penalty()
+    {
+        const double Step = 0.5;
+        var result = await SolveAsync(Priced("ratingScale: 0.6"));
+        string edit = $"\nedit: {{buses: [{{select: [7], pd: {110 + Step}}}]}}";
+        var loaded = await SolveAsync(Priced("ratingScale: 0.6") + edit);
+
+        double price = result.Best.Buses.Single(bus => bus.Bus == 7).Price.Value;
+        Assert.Equal((Total(loaded) - Total(result)) / Step, price, 0.03 * price);
+    }
+
+    [Theory, FullSuite]
+    [InlineData(3, "price")]
+    [InlineData(8, "price")]
+    [InlineData(11, "exclude")]
+    public async Task The_second_implementation_accepts_results_on_random_networks(int seed, string unsecurable)
+    {
+        string yaml = Priced("contingencies: [{name: two, branches: [1, 2]}], ratingScale: 0.6");
+        string study = Tiny.Study(scratch, yaml.Replace("price", unsecurable), RandomNetwork.Matlab(seed));
+
+        var result = await Study.Load(study).SolveAsync();
+
+        Assert.True(result.Best.Feasible);
+        await Shared.AssertAcceptedAsync(study, result);
+    }
+
+    [Fact, FullSuite]
+    public async Task IEEE_118_is_no_dearer_than_the_reference()
+    {
+        string study = Shared.Study("real-118");
+        var reference = await Command.RunAsync(
+            Shared.File("tools/check-result"), study, Shared.File("reference/secure/real-118.json"));
+        double bound = JsonNode.Parse(reference.Output)["objectives"].AsObject().Sum(part => (double)part.Value);
+
+        var result = await Study.Load(study).SolveAsync();
+
+        Assert.Empty(result.Contingencies.Excluded);
+        Assert.InRange(Total(result), 0.99 * bound, 1.001 * bound);
+        await Shared.AssertAcceptedAsync(study, result);
+    }
+
+    private static string Priced(string more) =>
+        $"security: {{branches: all, generators: [2], response: automatic, unsecurable: price, {more}}}";
+
+    private static double Total(SolveResult result) => result.Best.Objectives["cost"] + result.Best.Penalty.Value;
+
+    private Task<SolveResult> SolveAsync(string yaml) => Study.Load(Tiny.Study(scratch, yaml)).SolveAsync();
+}
