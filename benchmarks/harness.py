@@ -66,8 +66,11 @@ def solve(path, *flags, check=True):
     with tempfile.TemporaryDirectory() as folder:
         _, _, seconds, megabytes = measure("solve", path, *flags, "--out", folder)
         file = Path(folder, "result.json")
-        accepted = subprocess.run([REFERENCE / "tools/check-result", path, file], stdout=subprocess.DEVNULL).returncode == 0 if check else None
-        return Run(json.loads(file.read_text()), seconds, megabytes, accepted)
+        result = json.loads(file.read_text())
+        # The second implementation would take minutes for every outage of a large network.
+        sample = ["--sample", "200"] if len(result["best"]["buses"]) >= 1000 else []
+        accepted = subprocess.run([REFERENCE / "tools/check-result", path, file, *sample], stdout=subprocess.DEVNULL).returncode == 0 if check else None
+        return Run(result, seconds, megabytes, accepted)
 
 
 def header(*cells):

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
 using OpfCluster.Client.Output;
-using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Studies;
 

@@ -28,29 +28,29 @@ internal sealed unsafe class BroydenSteps<T>(FlowLanes<T> lanes) where T : unman
         T* z = steps[count].Start;
         T* voltage = lanes.Voltage.Start;
         T* s = steps[0].Start;
-        nint size = lanes.Model.Size;
+        T* end = z + lanes.Model.Size;
         T scale = T.All(1);
 
         // A lane that diverged in an earlier batch has left NaN in the spare pair.
-        z[size] = default;
+        *end = default;
 
         // Each pass adds one step to z, and sums that step's inner product with z for the next pass.
         T inner = default;
-        for (nint i = 0; count > 0 && i < size; i += 2)
-            inner = T.PairAdd(inner, T.PairMulAdd(s[i], z[i], T.PairMul(s[i + 1], z[i + 1])));
+        for (T* x = z; count > 0 && x < end; x += 2, s += 2)
+            inner = T.PairAdd(inner, T.PairMulAdd(s[0], x[0], T.PairMul(s[1], x[1])));
         for (int j = 1; j < count; j++)
         {
             T weight = PackedBlock.Sum(inner) * inverseLengths[j - 1];
             weight = T.Pack(weight, weight);
             inner = default;
             s = steps[j].Start;
-            for (nint i = 0; i < size; i += 2)
+            for (T* x = z; x < end; x += 2, s += 2)
             {
-                T a = s[i], b = s[i + 1];
-                T first = T.PairMulAdd(weight, a, z[i]);
-                z[i] = first;
-                T second = T.PairMulAdd(weight, b, z[i + 1]);
-                z[i + 1] = second;
+                T a = s[0], b = s[1];
+                T first = T.PairMulAdd(weight, a, x[0]);
+                x[0] = first;
+                T second = T.PairMulAdd(weight, b, x[1]);
+                x[1] = second;
                 inner = T.PairAdd(inner, T.PairMulAdd(a, first, T.PairMul(b, second)));
             }
         }
@@ -59,13 +59,14 @@ internal sealed unsafe class BroydenSteps<T>(FlowLanes<T> lanes) where T : unman
 
         scale = T.Pack(scale, scale);
         inner = default;
-        for (nint i = 0; i < size; i++)
+        for (T* x = z; x < end; x++, voltage += 2)
         {
-            T step = T.PairMul(z[i], scale);
-            z[i] = step;
+            // A lane that has ended takes a step of 0, which leaves its voltages exactly as they are.
+            T step = T.Where(moving, T.PairMul(*x, scale), default);
+            *x = step;
             inner = T.PairMulAdd(step, step, inner);
             T.Unpack(step, out T angle, out T growth);
-            FlowLanes<T>.Move(voltage + 2 * i, angle, growth, moving);
+            FlowLanes<T>.Move(voltage, angle, growth);
         }
         inverseLengths[count] = T.All(1) / PackedBlock.Sum(inner);
     }

@@ -167,17 +167,17 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     }
 
     /// <summary>
-    /// Turns each voltage by its step's angle and scales it by 1 plus its step's second part, in the lanes where
-    /// <paramref name="moving"/> is 1. The turn is (1 + jt)/(1 − jt) with t ≈ tan(angle/2): it keeps the magnitude
-    /// exactly, and needs no sine, which is slow and differs between platforms.
+    /// Turns each voltage by its step's angle and scales it by 1 plus its step's second part. The turn is
+    /// (1 + jt)/(1 − jt) with t ≈ tan(angle/2): it keeps the magnitude exactly, and needs no sine, which is slow and
+    /// differs between platforms.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static unsafe void Move(T* voltage, T angle, T growth, T moving)
+    public static unsafe void Move(T* voltage, T angle, T growth)
     {
         T one = T.All(1), t = angle * T.MulAdd(angle * angle, T.All(1.0 / 24), T.All(0.5)), squared = t * t;
         T scale = (one + growth) / (one + squared), c = (one - squared) * scale, s = (t + t) * scale;
         T e = voltage[0], f = voltage[1];
-        voltage[0] = T.Where(moving, e * c - f * s, e);
-        voltage[1] = T.Where(moving, T.MulAdd(e, s, f * c), f);
+        voltage[0] = e * c - f * s;
+        voltage[1] = T.MulAdd(e, s, f * c);
     }
 }

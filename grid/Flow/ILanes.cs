@@ -37,4 +37,7 @@ internal interface ILanes<T> where T : unmanaged, ILanes<T>
     static abstract T PairAdd(T a, T b);
     static abstract T PairMul(T a, T b);
     static abstract T PairMulAdd(T a, T b, T c);
+
+    /// <summary>The larger of each two numbers, after a mask has cleared the new one or its sign. A NaN wins.</summary>
+    static abstract T PairLargest(T largest, T pairs, T mask);
 }

@@ -84,6 +84,10 @@ internal readonly struct Lanes512(Vector512<double> value) : ILanes<Lanes512>
     [MethodImpl(AggressiveInlining)]
     public static Lanes512 PairMulAdd(Lanes512 a, Lanes512 b, Lanes512 c) =>
         new(Vector512.FusedMultiplyAdd(a.v.AsSingle(), b.v.AsSingle(), c.v.AsSingle()).AsDouble());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512 PairLargest(Lanes512 largest, Lanes512 pairs, Lanes512 mask) =>
+        new(Vector512.Max(largest.v.AsInt32(), pairs.v.AsInt32() & mask.v.AsInt32()).AsDouble());
 }
 
 internal readonly struct Lanes256(Vector256<double> value) : ILanes<Lanes256>
@@ -163,6 +167,10 @@ internal readonly struct Lanes256(Vector256<double> value) : ILanes<Lanes256>
     [MethodImpl(AggressiveInlining)]
     public static Lanes256 PairMulAdd(Lanes256 a, Lanes256 b, Lanes256 c) =>
         new(Vector256.FusedMultiplyAdd(a.v.AsSingle(), b.v.AsSingle(), c.v.AsSingle()).AsDouble());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 PairLargest(Lanes256 largest, Lanes256 pairs, Lanes256 mask) =>
+        new(Vector256.Max(largest.v.AsInt32(), pairs.v.AsInt32() & mask.v.AsInt32()).AsDouble());
 }
 
 internal readonly struct Lanes128(Vector128<double> value) : ILanes<Lanes128>
@@ -242,4 +250,8 @@ internal readonly struct Lanes128(Vector128<double> value) : ILanes<Lanes128>
     [MethodImpl(AggressiveInlining)]
     public static Lanes128 PairMulAdd(Lanes128 a, Lanes128 b, Lanes128 c) =>
         new(Vector128.FusedMultiplyAdd(a.v.AsSingle(), b.v.AsSingle(), c.v.AsSingle()).AsDouble());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 PairLargest(Lanes128 largest, Lanes128 pairs, Lanes128 mask) =>
+        new(Vector128.Max(largest.v.AsInt32(), pairs.v.AsInt32() & mask.v.AsInt32()).AsDouble());
 }

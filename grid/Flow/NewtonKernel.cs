@@ -208,7 +208,10 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
         Steps += BitOperations.PopCount((uint)(active & Counted));
         T moving = Lane.Ones<T>(active);
         for (int i = 0; i < step.Length; i += 2)
-            FlowLanes<T>.Move(lanes.Voltage.Start + i, step[i], step[i + 1], moving);
+        {
+            T angle = T.Where(moving, step[i], default), growth = T.Where(moving, step[i + 1], default);
+            FlowLanes<T>.Move(lanes.Voltage.Start + i, angle, growth);
+        }
     }
 
     /// <summary>What a step adds, to first order, to the active power that one lane's node feeds in.</summary>

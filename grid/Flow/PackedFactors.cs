@@ -31,6 +31,14 @@ internal readonly record struct PackedBlock(double Diagonal, double Cross)
         return first + second;
     }
 
+    /// <summary>Adds a product in two parts, of which the crossed one is still to be swapped.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddProduct<T>(T pairs, ref T straight, ref T crossed) where T : unmanaged, ILanes<T>
+    {
+        straight = T.PairMulAdd(T.All(Diagonal), pairs, straight);
+        crossed = T.PairMulAdd(T.All(Cross), pairs, crossed);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T Times<T>(T x) where T : unmanaged, ILanes<T> =>
         T.PairMulAdd(T.All(Diagonal), x, T.Swap(T.PairMul(T.All(Cross), x)));
@@ -62,11 +70,18 @@ internal sealed unsafe class PackedFactors(SparsePattern pattern)
     public void Forward<T>(LaneArray<T> vector) where T : unmanaged, ILanes<T>
     {
         T* x = vector.Start;
-        fixed (int* start = pattern.LStart, column = pattern.LColumn)
+        fixed (int* start = pattern.LStart, columns = pattern.LColumn)
         fixed (PackedBlock* lower = Lower, pivots = InversePivot)
         {
-            for (nint i = 0, size = pattern.Size; i < size; i++)
-                x[i] = pivots[i].Times(Gather(lower, column, start[i], start[i + 1], x, x[i]));
+            PackedBlock* block = lower, pivot = pivots;
+            int* column = columns, next = start + 1;
+            for (T* unknown = x, end = x + pattern.Size; unknown < end; unknown++, pivot++, next++)
+            {
+                T straight = *unknown, crossed = default;
+                for (int* last = columns + *next; column < last; column++, block++)
+                    block->AddProduct(x[(nint)(*column)], ref straight, ref crossed);
+                *unknown = pivot->Times(T.PairAdd(straight, T.Swap(crossed)));
+            }
         }
     }
 
@@ -75,11 +90,19 @@ internal sealed unsafe class PackedFactors(SparsePattern pattern)
     public void Backward<T>(LaneArray<T> vector) where T : unmanaged, ILanes<T>
     {
         T* x = vector.Start;
-        fixed (int* start = pattern.UStart, column = pattern.UColumn)
+        fixed (int* start = pattern.UStart, columns = pattern.UColumn)
         fixed (PackedBlock* upper = Upper)
         {
-            for (nint i = pattern.Size - 1; i >= 0; i--)
-                x[i] = Gather(upper, column, start[i], start[i + 1], x, x[i]);
+            int* next = start + pattern.Size;
+            PackedBlock* block = upper + *next;
+            int* column = columns + *next;
+            for (T* unknown = x + pattern.Size - 1; unknown >= x; unknown--)
+            {
+                T straight = *unknown, crossed = default;
+                for (int* first = columns + *--next; column > first;)
+                    (--block)->AddProduct(x[(nint)(*--column)], ref straight, ref crossed);
+                *unknown = T.PairAdd(straight, T.Swap(crossed));
+            }
         }
     }
 
@@ -92,19 +115,5 @@ internal sealed unsafe class PackedFactors(SparsePattern pattern)
             double cross = PackedBlock.Pair(sign * blocks[4 * k + 2], sign * blocks[4 * k + 1]);
             packed[k] = new PackedBlock(diagonal, cross);
         }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Gather<T>(PackedBlock* blocks, int* column, nint k, nint last, T* x, T straight)
-        where T : unmanaged, ILanes<T>
-    {
-        T crossed = default;
-        for (; k < last; k++)
-        {
-            T known = x[(nint)column[k]];
-            straight = T.PairMulAdd(T.All(blocks[k].Diagonal), known, straight);
-            crossed = T.PairMulAdd(T.All(blocks[k].Cross), known, crossed);
-        }
-        return T.PairAdd(straight, T.Swap(crossed));
     }
 }

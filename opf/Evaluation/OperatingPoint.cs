@@ -1,5 +1,3 @@
-using OpfCluster.Grid.Flow;
-
 namespace OpfCluster.Opf.Evaluation;
 
 /// <summary>One setting, and how to solve its intact state.</summary>

@@ -6,9 +6,6 @@ namespace OpfCluster.Opf.Results;
 /// <summary>Puts a limit in one state into a sentence, from its family's wording.</summary>
 internal static class LimitReports
 {
-    /// <summary>A shadow price from here on is shown as a whole number, and never with an exponent.</summary>
-    private const double LargePrice = 1000;
-
     private const int Decimals = 4;
 
     /// <summary>A value this near its bound, in p.u., prints about the same, and is said to be at it.</summary>
@@ -65,12 +62,6 @@ internal static class LimitReports
     public static double WithoutNegativeZero(double value) => value + 0.0;
 
     /// <summary>With its unit. Empty where there is none.</summary>
-    public static string ShadowPrice(LimitReport limit)
-    {
-        if (limit.ShadowPrice is not > 0)
-            return "";
-
-        string amount = limit.ShadowPrice >= LargePrice ? $"{limit.ShadowPrice:N0}" : $"{limit.ShadowPrice:G4}";
-        return $"{amount} {PriceUnit(limit)}";
-    }
+    public static string ShadowPrice(LimitReport limit) =>
+        limit.ShadowPrice > 0 ? $"{ObjectiveWords.Price(limit.ShadowPrice)} {PriceUnit(limit)}" : "";
 }

@@ -6,6 +6,9 @@ internal static class ObjectiveWords
     /// <summary>A cost or a loss has four decimals below this, and two from here on.</summary>
     private const double LargeAmount = 1e4;
 
+    /// <summary>A price from here on is shown as a whole number, and never with an exponent.</summary>
+    private const double LargePrice = 1000;
+
     public static string? UnitOf(string objective) => objective switch
     {
         "cost" => "$/h",
@@ -62,6 +65,8 @@ internal static class ObjectiveWords
         return words;
     }
 
+    public static string Price(double? price) => Math.Abs(price ?? 0) >= LargePrice ? $"{price:N0}" : $"{price:G4}";
+
     /// <summary>The unit of a nodal price.</summary>
     public static string PriceUnit(string objective) =>
         objective == "cost" ? "$/MWh" : $"{UnitOf(objective) ?? objective} per MW";
@@ -74,7 +79,7 @@ internal static class ObjectiveWords
         if (cheapest?.Price is null || dearest is null)
             return null;
         return $"Nodal prices, in {PriceUnit(solution.Objectives.Keys.First())}: "
-            + $"from {cheapest.Price:G4} at bus {cheapest.Bus} to {dearest.Price:G4} at bus {dearest.Bus}";
+            + $"from {Price(cheapest.Price)} at bus {cheapest.Bus} to {Price(dearest.Price)} at bus {dearest.Bus}";
     }
 
     private static string NamedAmount(string objective, double value) =>

@@ -1,5 +1,4 @@
 using OpfCluster.Opf.Evaluation;
-using OpfCluster.Opf.Formulation;
 
 namespace OpfCluster.Opf.Results;
 

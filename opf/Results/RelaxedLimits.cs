@@ -1,4 +1,3 @@
-using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
 
 namespace OpfCluster.Opf.Results;

@@ -14,6 +14,9 @@ internal sealed class StateLimits
     /// <summary>A limit binds if the state is within this of it, in p.u.: well above a solver's precision.</summary>
     private const double BindingGap = 1e-5;
 
+    /// <summary>A descent under prices aims inside its limits, and ends less precisely.</summary>
+    private const double PricedBindingGap = 1e-4;
+
     private readonly LimitSet limits;
     private readonly StateId id;
     private readonly GridState state;
@@ -39,7 +42,7 @@ internal sealed class StateLimits
     /// <summary>The priced limits that it passes.</summary>
     public IEnumerable<Finding> Relaxed => Near.Where(finding => IsViolated(finding) && IsPriced(finding));
 
-    public IEnumerable<Finding> Binding => Near.Where(finding => !IsViolated(finding) && finding.Excess > -BindingGap);
+    public IEnumerable<Finding> Binding => Near.Where(finding => !IsViolated(finding) && IsReached(finding));
 
     public static bool IsViolated(Finding finding) => finding.Excess > Feasibility.Tolerance;
 
@@ -56,10 +59,12 @@ internal sealed class StateLimits
 
     public LimitReport Describe(Finding finding)
     {
-        bool hasPrice = refined is not null && finding.Excess >= -BindingGap;
+        bool hasPrice = refined is not null && IsReached(finding);
         double? price = hasPrice ? Price(finding.Quantity) : null;
         return LimitReports.Of(limits.FamilyOf(finding.Quantity), state, finding, price);
     }
+
+    private bool IsReached(Finding finding) => finding.Excess > -(IsPriced(finding) ? PricedBindingGap : BindingGap);
 
     private bool IsPriced(Finding finding) => limits.PriceOf(finding.Quantity) is not null;
 

@@ -1,4 +1,3 @@
-using OpfCluster.Grid;
 using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Opf.Studies;

@@ -1,4 +1,3 @@
-using OpfCluster.Grid;
 using OpfCluster.Grid.Cases;
 using OpfCluster.Grid.Cases.Matpower;
 using OpfCluster.Opf.Input;

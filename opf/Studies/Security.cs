@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using OpfCluster.Grid;
 
 namespace OpfCluster.Opf.Studies;
 

@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using OpfCluster.Grid.Flow;
 using OpfCluster.Search.Islands;
 
 namespace OpfCluster.Opf.Studies;

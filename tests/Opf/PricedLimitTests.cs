@@ -39,6 +39,19 @@ public sealed class PricedLimitTests : IDisposable
     }
 
     [Fact]
+    public async Task An_outage_without_reserve_is_given_up_and_leaves_no_mark_on_the_prices()
+    {
+        const string SmallUnit = "\nedit: {generators: [{select: [2], pmax: 120}]}";
+        var without = await SolveAsync(Priced("ratingScale: 1.15") + SmallUnit);
+
+        var result = await SolveAsync(Priced("ratingScale: 1.15").Replace("[2]", "all") + SmallUnit);
+
+        Assert.Equal(1, result.Contingencies.Excluded.Single().Generator);
+        Assert.Equal(Total(without), Total(result), 1e-4 * Total(result));
+        Assert.Equal(without.Best.Buses[2].Price.Value, result.Best.Buses[2].Price.Value, 0.5);
+    }
+
+    [Fact]
     public async Task A_lower_price_buys_less_security()
     {
         var dear = await SolveAsync(Priced("ratingScale: 1.15"));

@@ -1,5 +1,6 @@
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Limits;
 
 namespace OpfCluster.Opf.Solvers.Interior;
 
@@ -80,7 +81,16 @@ internal sealed class Convergence(OpfProblem problem, StepResult step, double to
         return solve with { Forecast = isForecast ? GoalValue(after) : null };
     }
 
-    private static bool IsUnsolved(StateReport report) => !report.Converged || report.State.IsEased;
+    /// <summary>
+    /// Whether an outage has no state, or breaks a limit that is neither priced nor the solver's own aid.
+    /// </summary>
+    private bool IsUnsolved(StateReport report) =>
+        !report.Converged || report.State.IsEased || report.Findings.Any(found => BreaksHardLimit(report, found));
+
+    private bool BreaksHardLimit(StateReport report, Finding found) =>
+        found is { Quantity.Role: QuantityRole.Limit, Excess: > Feasibility.SearchTolerance }
+        && !report.IsPriced(found)
+        && problem.OutageLimits.FamilyOf(found.Quantity) is not RegulatorGuards;
 
     private double GoalValue(Sweep sweep) => state.Problem.Goal.Value(Penalty.WithObjectives(problem, sweep));
 
