@@ -28,7 +28,7 @@ internal static class SecurityReader
         bool widensBands = security["voltage"] is { } voltage && IsEmergency(voltage);
         var band = widensBands ? null : security.Inner("voltage", "min", "max");
         string unsecurable = security["unsecurable"]?.Choice("fail", "exclude", "price") ?? "fail";
-        if (unsecurable != "price" && security["prices"] is { } unused)
+        if (unsecurable != "price" && security.Inner("prices", "flow", "voltage").Members is [var unused, ..])
             throw unused.Error("'prices' are paid only under 'unsecurable: price'");
 
         var lists = new OutageListReader(security, layers, network, isAutomatic);

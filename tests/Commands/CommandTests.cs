@@ -117,7 +117,7 @@ public sealed class CommandTests : IDisposable
         var first = await Command.OpfAsync(init);
         Assert.Equal(0, first.Code);
         var solve = await Command.OpfAsync("solve", study, "--out", scratch.Folder);
-        Assert.StartsWith("FEASIBLE: loss", solve.Output);
+        Assert.Matches("^NOT SECURE for . of 7 outages: loss", solve.Output);
 
         var schema = JsonNode.Parse(File.ReadAllText(scratch["sub/study.schema.json"]));
         var choices = schema["properties"]["search"]["properties"]["algorithm"]["enum"].AsArray();

@@ -7,7 +7,7 @@ namespace OpfCluster.Tests.Opf;
 /// <summary>The state after an outage under <c>response: automatic</c>, on seeded random networks.</summary>
 public sealed class AutomaticResponseTests : IDisposable
 {
-    private const int Networks = 60;
+    private const int Networks = 300;
     private const string Automatic = "security: {branches: all, generators: all, response: automatic}";
 
     private readonly Scratch scratch = new();

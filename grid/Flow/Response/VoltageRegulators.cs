@@ -18,6 +18,9 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
     /// <summary>A bus that starts this far from its set-point, in p.u., was at a limit before the outage.</summary>
     private const double OffSetPoint = 1e-7;
 
+    /// <summary>A voltage on the wrong side stands for about this much reactive power, at a strong bus.</summary>
+    private const double PowerPerVoltage = 100;
+
     /// <summary>An odd number of mixed bits, by which a lane's sides are folded into one fingerprint.</summary>
     private const ulong FingerprintFactor = 0x9E3779B97F4A7C15;
 
@@ -46,13 +49,20 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
         circling = Hopeless = 0;
         foreach (var fingerprints in visited)
             fingerprints.Clear();
-        T chosen = Lane.Ones<T>(active);
+        T regulators = default;
         for (int k = 0; k < nodes.Length; k++)
         {
             T sag = areSolved ? Sag(nodes[k]) : default;
             T side = T.Where(sag, T.All(1), T.All(-1));
             sides[k] = T.Where(T.Abs(sag) - T.All(OffSetPoint), side, default);
-            Impose(k, chosen);
+            regulators += T.Where(HasRange(nodes[k]), T.All(1) - T.Abs(sides[k]), default);
+        }
+
+        // Where the outage has taken the last regulator, all begin at their set-points: see KeepOneRegulator.
+        for (int k = 0; k < nodes.Length; k++)
+        {
+            sides[k] = T.Where(regulators, sides[k], default);
+            Impose(k, Lane.Ones<T>(active));
         }
     }
 
@@ -68,6 +78,12 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
             return 0;
         NoteSides(faulty);
         int switching = faulty & (converged | ~circling);
+        for (int lane = 0; lane < T.Count; lane++)
+        {
+            if (switching.Has(lane))
+                KeepOneRegulator(lane, least: circling.Has(lane) ? Lane.Of(worst, lane) : Tolerance);
+        }
+
         T chosen = Lane.Ones<T>(switching);
         T onlyWorst = Lane.Ones<T>(circling);
         for (int k = 0; k < nodes.Length; k++)
@@ -83,6 +99,37 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
         }
 
         return switching;
+    }
+
+    /// <summary>
+    /// With no bus regulating, nothing holds the voltages, and Newton's method may end on a far-off solution. So of
+    /// several last regulators, the one least past its limit waits. When the very last saturates, the voltages drift
+    /// until a bus at its other limit is back at its set-point, and so the nearest such bus switches back with it.
+    /// </summary>
+    /// <param name="lane">A lane that is about to switch.</param>
+    /// <param name="least">The least fault at which a bus switches.</param>
+    private void KeepOneRegulator(int lane, double least)
+    {
+        for (int k = 0; k < nodes.Length; k++)
+        {
+            bool willRegulate = (sides[k, lane] == 0) != (faults[k, lane] >= least);
+            if (willRegulate && Lane.Of(HasRange(nodes[k]), lane) > 0)
+                return;
+        }
+
+        var ranged = Enumerable.Range(0, nodes.Length).Where(k => Lane.Of(HasRange(nodes[k]), lane) > 0);
+        var bySide = ranged.OrderBy(k => Math.Abs(faults[k, lane])).ToLookup(k => sides[k, lane]);
+        int mildest = bySide[0].First();
+        if (bySide[0].Count() > 1)
+        {
+            faults[mildest, lane] = 0;
+            return;
+        }
+
+        double output = Lane.Of(lanes.ReactiveOutput(nodes[mildest]), lane);
+        double otherSide = output > lanes.ReactiveRange[2 * nodes[mildest] + 1, lane] ? -1 : 1;
+        foreach (int k in bySide[otherSide].Take(1))
+            faults[k, lane] = double.MaxValue;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -102,7 +149,9 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
             int node = nodes[k];
             T output = lanes.ReactiveOutput(node);
             T pastLimit = T.Max(output - lanes.ReactiveRange[2 * node + 1], lanes.ReactiveRange[2 * node] - output);
-            T fault = T.Where(T.Abs(sides[k]), -sides[k] * Sag(node), pastLimit);
+            T wrongSide = -sides[k] * Sag(node);
+            wrongSide = T.Where(wrongSide - T.All(Tolerance), T.All(PowerPerVoltage) * wrongSide, wrongSide);
+            T fault = T.Where(T.Abs(sides[k]), wrongSide, pastLimit);
             faults[k] = T.Where(HasRange(node), fault, default);
             worst = T.Max(worst, faults[k]);
         }
