@@ -13,6 +13,7 @@ var root = new RootCommand("Finds the cheapest generator, tap and shunt settings
     FlowCommand.Create(),
     BenchCommand.Create(),
     AlgorithmsCommand.Create(),
+    CasesCommand.Create(),
     CompareCommand.Create(),
     TuneCommand.Create(),
     SiloCommand.Create(),

@@ -2,12 +2,13 @@ using System.Security.Cryptography;
 using OpfCluster.Grid.Cases;
 using OpfCluster.Grid.Cases.Matpower;
 using OpfCluster.Grid.Cases.Matpower.Matlab;
+using OpfCluster.Grid.Cases.Psse;
 using OpfCluster.Grid.Demo;
 using OpfCluster.Grid.Files;
 
 namespace OpfCluster.Grid;
 
-/// <summary>Reads networks from MATPOWER case files and from the named cases.</summary>
+/// <summary>Reads networks from MATPOWER and PSS/E files, and from the named cases.</summary>
 public static class CaseReader
 {
     /// <summary>Reads a file, <c>matpower:NAME</c>, <c>pglib:NAME</c> or <c>demo:N</c>.</summary>
@@ -40,6 +41,13 @@ public static class CaseReader
         byte[] bytes = InputFile.ReadBytes(path, CaseLibrary.LargestFile);
         OtherFormats.Refuse(bytes, path);
         string sha256 = Convert.ToHexStringLower(SHA256.HashData(bytes));
+        if (Path.GetExtension(path).ToLowerInvariant() is (".raw" or ".rawx") and var extension)
+        {
+            string text = InputFile.Decode(bytes, path);
+            RawFile file = extension == ".raw" ? new RawText(text, path) : new RawxText(text, path);
+            return (new RawCase(file) { Form = InputFile.FormOf(bytes) }.Network, sha256);
+        }
+
         var variables = MatFile.HasHeader(bytes)
             ? MatFile.Read(bytes, path)
             : CaseScript.Run(InputFile.Decode(bytes, path), path);

@@ -52,7 +52,7 @@ internal static class BenchCommand
 
     private static OutageBenchmark OfCase(string name, int threads, TimeSpan duration)
     {
-        var network = CaseReader.Read(name);
+        var network = CaseReader.Read(name).WithConverters();
         var topology = NetworkRules.Check(network);
         var model = new GridModel(network, topology, BusRoles.ForStudy(network, topology));
         return new OutageBenchmark(model, model.WholeBranchOutages(), threads, duration);

@@ -35,7 +35,7 @@ internal static class Flags
         new(name) { HelpName = placeholder, Description = description };
 
     public static Argument<string> Case() =>
-        new("CASE") { Description = "A MATPOWER case file, matpower:NAME, pglib:NAME or demo:N" };
+        new("CASE") { Description = "A MATPOWER or PSS/E case file, matpower:NAME, pglib:NAME or demo:N" };
 
     /// <summary>The name without its leading dashes.</summary>
     public static string BareName(this Option flag) => flag.Name[2..];

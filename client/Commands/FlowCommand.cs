@@ -9,20 +9,29 @@ internal static class FlowCommand
 {
     private static readonly Argument<string> Case = Flags.Case();
 
+    private static readonly Option<bool> DcLines =
+        new("--dc-lines") { Description = "Let a MATPOWER case's DC lines carry their power, as a PSS/E case's do" };
+
+    private static readonly Option<string> ReactiveLimits = Flags.Text("--reactive-limits", "on|off",
+        "Whether units hold their reactive limits [default: on for a PSS/E case, off for any other]");
+
     public static Command Create()
     {
         var command = new Command("flow",
-            "Solve one power flow with the case's own bus types and set-points, as MATPOWER's runpf does");
+            "Solve one power flow with the case's own bus types and set-points, as its own program would");
         command.Add(Case);
-        command.Add(Flags.Json);
+        command.AddAll([DcLines, ReactiveLimits, Flags.Json]);
         command.SetAction(Run);
         return command.WithExamples("flow demo:30", "flow my-grid.m --json");
     }
 
     private static int Run(ParseResult parsed)
     {
+        string? limits = parsed.Value(ReactiveLimits)?.Choice("on", "off");
         var network = CaseReader.Read(parsed.GetRequiredValue(Case));
-        var flow = PowerFlow.Solve(network);
+        bool holdsReactiveLimits = limits is null ? network.IsPsse : limits == "on";
+        var flow =
+            PowerFlow.Solve(network, holdsReactiveLimits, hasDcLines: network.IsPsse || parsed.GetValue(DcLines));
 
         if (parsed.GetValue(Flags.Json))
             Console.WriteLine(JsonSerializer.Serialize(flow, ResultJson.Default.PowerFlowResult));
@@ -36,6 +45,9 @@ internal static class FlowCommand
         Console.WriteLine(Verdict(flow));
         foreach (string warning in flow.Warnings)
             Console.WriteLine($"Warning: {warning}");
+        foreach (var line in flow.DcLines ?? [])
+            Console.WriteLine(
+                $"DC line {line.Row}: {line.Pf:N2} MW from bus {line.From}, {line.Pt:N2} MW to bus {line.To}");
         if (flow.Converged)
             Table.PrintBuses(flow.Buses, flow.Generators);
     }
@@ -43,10 +55,7 @@ internal static class FlowCommand
     private static string Verdict(PowerFlowResult flow)
     {
         if (!flow.Converged)
-        {
-            return "NOT CONVERGED, from the case's voltages or from a flat start. "
-                + "The load may be more than the network can carry at these set-points.";
-        }
+            return $"NOT CONVERGED, from the case's voltages or from a flat start: {flow.Cause}";
 
         string steps = Summary.Count(flow.Iterations, "step");
         double generation = flow.Generators.Sum(unit => unit.Pg);

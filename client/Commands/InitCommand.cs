@@ -32,7 +32,7 @@ internal static class InitCommand
             throw new Origin(path).Error("this exists already, and is left as it is: name another file with --out");
 
         var network = CaseReader.Read(caseName);
-        NetworkRules.Check(network);
+        NetworkRules.Check(network.WithConverters());
 
         var output = OutputFolder.Prepare(folder);
         output.Write(StudyTemplate.SchemaFile, Resources.Text(typeof(InitCommand), StudyTemplate.SchemaFile));

@@ -14,7 +14,6 @@ internal sealed class OutputFolder
     public const string ResultFile = "result.json";
     public const string ReportFile = "report.html";
 
-    private const string CaseFile = SolvedCase.Name + ".m";
     private const string FrontFile = "front.csv";
     private const string TablesFolder = "tables";
 
@@ -112,7 +111,7 @@ internal sealed class OutputFolder
         Stack<string> written = [];
         Attempt($"{TablesFolder}/", () => WriteTables(result));
         if (study is not null)
-            Attempt(CaseFile, () => WriteCase(study, result));
+            Attempt(SolvedCase.FileName(study), () => WriteCase(study, result));
         Attempt(ReportFile, () => Write(ReportFile, report.GetAwaiter().GetResult()));
         return written;
 
@@ -139,13 +138,13 @@ internal sealed class OutputFolder
 
     private void WriteCase(StudySpec study, SolveResult result)
     {
-        string file = Path.Combine(path, CaseFile);
+        string file = Path.Combine(path, SolvedCase.FileName(study));
         if (File.Exists(file) && Sha256Of(file) == study.Source.CaseSha256)
         {
             throw new IOException(
                 "the one that is there is this study's own case, and is kept. Name another folder with --out");
         }
-        Write(CaseFile, SolvedCase.ToMatlab(study, result));
+        AtomicFile.Write(file, SolvedCase.ToFile(study, result));
     }
 
     private static string Sha256Of(string file) => Convert.ToHexStringLower(SHA256.HashData(File.ReadAllBytes(file)));

@@ -19,6 +19,15 @@ internal static class StudyTemplate
         string size = $"{network.Buses.Count} buses, {network.Generators.Count} generators "
             + $"and {network.Branches.Count} branches";
         string objective = Names.Of(EveryOutage.ObjectiveFor(network));
+        bool lacksCosts = network.IsPsse && EveryOutage.ObjectiveFor(network) == Objective.Loss;
+        string costs = lacksCosts
+            ? "\n# A PSS/E case has no costs, so this study minimises loss, with outputs as the case has them.\n"
+                + "# costs: my-grid.rop\n# participation: my-grid.inl\n"
+            : "";
+        string ownControls = network.IsPsse
+            ? "\n  # Or with the case's own ranges and steps:\n"
+                + "  # taps: from-case\n  # shunts: from-case\n  # shifters: from-case"
+            : "";
         int offNominal = network.Branches.Count(branch => branch is { InService: true, Ratio: not (0 or 1) });
         int shunts = network.Buses.Count(bus => bus.Bs != 0);
 
@@ -26,7 +35,7 @@ internal static class StudyTemplate
             # yaml-language-server: $schema={{SchemaFile}}
             # {{size}}. Buses go by number; generators and branches by row, from 1.
             case: {{Quoted(caseName)}}
-
+            {{costs}}
             # One to three of cost, loss, emission, voltage-deviation and l-index. Several give a Pareto front.
             objectives: [{{objective}}]
 
@@ -37,10 +46,10 @@ internal static class StudyTemplate
 
             # Voltage set-points are always controls.
             controls:
-              generatorPower: true
+              generatorPower: {{(lacksCosts ? "false" : "true")}}
               # Transformers off their nominal ratio: {{offNominal}}. Buses with a shunt: {{shunts}}.
               # taps: [{branches: off-nominal, min: 0.9, max: 1.1, step: 0.00625}]
-              # shunts: [{buses: existing, onOff: true}]
+              # shunts: [{buses: existing, onOff: true}]{{ownControls}}
 
             # The outages to survive.
             security:

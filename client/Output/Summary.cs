@@ -52,7 +52,7 @@ internal static class Summary
         if (result.Front is { Count: > 0 })
             lines.Add($"This is the best compromise. {Extent(result.Front)}");
         if (result.Security is { BindingOutages.Count: > 0 })
-            lines.Add(BindingOutages(result.Security.BindingOutages));
+            lines.Add(BindingOutages(result.Security.BindingOutages, new(result.Best, result.Contingencies)));
         if (CostOfSecurity(result) is { } premium)
             lines.Add(premium);
         if (!interrupted)
@@ -139,8 +139,11 @@ internal static class Summary
         ? $"{limit.Description}; shadow price {LimitReports.ShadowPrice(limit)}"
         : limit.Description;
 
-    private static string BindingOutages(IReadOnlyList<OutageName> outages) =>
-        $"Outages that bind ({outages.Count}): {Insecurity.FirstFew(outages, MostNamedOutages)}";
+    private static string BindingOutages(IReadOnlyList<OutageName> outages, Insecurity insecurity)
+    {
+        OutageName[] labelled = [.. outages.Select(insecurity.Labelled)];
+        return $"Outages that bind ({outages.Count}): {Insecurity.FirstFew(labelled, MostNamedOutages)}";
+    }
 
     private static string Effort(SolveResult result)
     {
@@ -183,6 +186,8 @@ internal static class Summary
         {
             var causes = insecure.Select(state => state.Tightest!.Description);
             lines.AddRange(List("Outages that were not secured", causes));
+            if (result.Warnings.Any(warning => warning.Contains(StudyWarnings.AutomaticResponse)))
+                return;
             lines.Add("To secure the rest, put 'unsecurable: price' or 'exclude' under 'security', or this:");
             lines.Add(ExceptLine(insecure, result.Contingencies));
         }

@@ -11,18 +11,19 @@ internal static class Table
     }
 
     /// <summary>Each bus's voltage, and the output of its units.</summary>
-    public static void PrintBuses(IEnumerable<BusVoltage> buses, IEnumerable<UnitOutput> units)
+    public static void PrintBuses(IReadOnlyList<BusVoltage> buses, IEnumerable<UnitOutput> units)
     {
         var unitsAt = units.ToLookup(unit => unit.Bus);
+        bool hasNames = buses.Any(bus => bus.Name is not null);
         var rows = buses.Select(bus => ToRow(bus, unitsAt[bus.Bus]));
-        Print(["bus", "vm (p.u.)", "va (deg)", "pg (MW)", "qg (MVAr)"], rows);
+        Print(["bus", "vm (p.u.)", "va (deg)", "pg (MW)", "qg (MVAr)", hasNames ? "name" : ""], rows);
     }
 
     private static string[] ToRow(BusVoltage bus, IEnumerable<UnitOutput> units)
     {
         string active = units.Any() ? $"{units.Sum(unit => unit.Pg),8:0.00}" : "";
         string reactive = units.Any() ? $"{units.Sum(unit => unit.Qg),8:0.00}" : "";
-        return [$"{bus.Bus}", $"{bus.Vm:0.00000}", $"{bus.Va,8:0.000}", active, reactive];
+        return [$"{bus.Bus}", $"{bus.Vm:0.00000}", $"{bus.Va,8:0.000}", active, reactive, bus.Name ?? ""];
     }
 
     private static string Line(string[] row, int[] widths)

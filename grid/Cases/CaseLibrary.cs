@@ -35,18 +35,45 @@ internal sealed class CaseLibrary(
         return new CaseLibrary(folders, cache, mirror, KnownChecksum);
     }
 
+    /// <summary>The cases that can be downloaded, as users name them.</summary>
+    public static IEnumerable<string> Names() => Listed().Select(entry => entry.File.Split('/') switch
+    {
+        ["pglib", .., var file] => $"pglib:{file["pglib_opf_".Length..^".m".Length]}",
+        var parts => $"matpower:{parts[^1][..^".m".Length]}",
+    });
+
+    /// <summary>Whether a named case can be read without a download.</summary>
+    public bool Has(string name)
+    {
+        var (library, file) = FileOf(name, origin: default);
+        return FindCopy(library, file) is not null;
+    }
+
     /// <summary>The path of the case <c>matpower:NAME</c> or <c>pglib:NAME</c>.</summary>
     public string Locate(string name, Origin origin)
+    {
+        var (library, file) = FileOf(name, origin);
+        return FindCopy(library, file) ?? FetchIntoCache(name, library, file, origin);
+    }
+
+    /// <summary>PGLib keeps its congested and its small-angle variants in folders of their own.</summary>
+    private static (string Library, string File) FileOf(string name, Origin origin)
     {
         string library = name.Split(':')[0].ToLowerInvariant();
         string stem = name[(library.Length + 1)..];
         if (stem.Length == 0 || !stem.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '_' or '-'))
             throw origin.Error($"'{name}' is not a case name: names look like matpower:case300 and pglib:case300_ieee");
 
-        string file = library == "pglib" ? $"pglib_opf_{stem}.m" : $"{stem}.m";
-        var candidates = folders.Append(cache).Select(folder => Path.Combine(folder, library, file));
-        return candidates.FirstOrDefault(File.Exists) ?? FetchIntoCache(name, library, file, origin);
+        if (library != "pglib")
+            return (library, $"{stem}.m");
+        string folder = stem.Split("__") is [_, ("api" or "sad") and var variant] ? $"{variant}/" : "";
+        return (library, $"{folder}pglib_opf_{stem}.m");
     }
+
+    private string? FindCopy(string library, string file) => folders.Append(cache)
+        .SelectMany(folder =>
+            new[] { file, Path.GetFileName(file) }.Select(name => Path.Combine(folder, library, name)))
+        .FirstOrDefault(File.Exists);
 
     private string FetchIntoCache(string name, string library, string file, Origin origin)
     {
@@ -56,7 +83,7 @@ internal sealed class CaseLibrary(
         if (expected is null)
         {
             throw origin.Error($"{name} was not found, and is not one of the cases that can be checked after a "
-                + $"download. If the name is right, {byHand}");
+                + $"download, which 'opfcluster cases' lists. If the name is right, {byHand}");
         }
 
         byte[] content = Download(name, address, byHand);
@@ -66,7 +93,7 @@ internal sealed class CaseLibrary(
                 $"the download of {name} from {address} does not have the expected SHA-256, and was not kept");
         }
 
-        string path = Path.Combine(cache, library, file);
+        string path = Path.Combine(cache, library, Path.GetFileName(file));
         Directory.CreateDirectory(Path.Combine(cache, library));
         AtomicFile.Write(path, content);
         return path;
@@ -102,11 +129,11 @@ internal sealed class CaseLibrary(
             ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache");
     }
 
+    private static string? KnownChecksum(string file) => Listed().FirstOrDefault(entry => entry.File == file).Checksum;
+
     /// <summary>The list is in the format of <c>sha256sum</c>: a checksum, two spaces and a file.</summary>
-    private static string? KnownChecksum(string file)
-    {
-        string[] lines = Resources.Text(typeof(CaseLibrary), "cases.sha256").Split('\n');
-        var entries = lines.Select(line => line.Split("  "));
-        return entries.FirstOrDefault(entry => entry[^1] == file)?[0];
-    }
+    private static IEnumerable<(string Checksum, string File)> Listed() => Resources
+        .Text(typeof(CaseLibrary), "cases.sha256")
+        .Split('\n', StringSplitOptions.RemoveEmptyEntries)
+        .Select(line => (line.Split("  ")[0], line.Split("  ")[1]));
 }

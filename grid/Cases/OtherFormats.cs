@@ -8,7 +8,6 @@ namespace OpfCluster.Grid.Cases;
 internal static class OtherFormats
 {
     private const string SaveAgain = "Load it in MATLAB or Octave, and write it with save('case.mat', 'mpc', '-v7')";
-    private const string Psse = "PSS/E";
 
     private static ReadOnlySpan<byte> Hdf5Signature => [0x89, (byte)'H', (byte)'D', (byte)'F'];
 
@@ -29,19 +28,20 @@ internal static class OtherFormats
         if (extension is ".yaml" or ".yml")
         {
             throw origin.Error(
-                "this is a study, and a case is needed here: a .m or .mat file, or a name such as demo:30");
+                "this is a study, and a case is needed here: "
+                    + "a .m, .mat, .raw or .rawx file, or a name such as demo:30");
         }
 
         string? format = FormatOf(extension);
         if (format is null)
             return;
-        string advice = format == Psse ? ". MATPOWER's psse2mpc converts RAW files" : "";
-        throw origin.Error($"{format} files are not read: give a MATPOWER case, as .m or .mat{advice}");
+        throw origin.Error(
+            $"{format} files are not read: give a MATPOWER case (.m, .mat) or a PSS/E one (.raw, .rawx)");
     }
 
     private static string? FormatOf(string extension) => extension switch
     {
-        ".raw" or ".rawx" or ".sav" => Psse,
+        ".sav" => "PSS/E's binary",
         ".epc" => "PSLF",
         ".pwb" or ".aux" => "PowerWorld",
         ".pfd" or ".dgs" => "PowerFactory",

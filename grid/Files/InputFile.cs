@@ -55,6 +55,13 @@ internal static class InputFile
         return text.TrimEnd('\x1a').Replace("\r\n", "\n").Replace('\r', '\n').Replace('\u00a0', ' ');
     }
 
+    public static TextForm FormOf(byte[] bytes)
+    {
+        var marked = MarkedEncodings.FirstOrDefault(encoding => bytes.AsSpan().StartsWith(encoding.Preamble));
+        return new TextForm(
+            marked ?? GuessEncoding(bytes), marked is not null, bytes.Contains((byte)'\r') ? "\r\n" : "\n");
+    }
+
     /// <summary>In UTF-16, every other byte of ASCII text is 0.</summary>
     private static Encoding GuessEncoding(byte[] bytes) => bytes switch
     {

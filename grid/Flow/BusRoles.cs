@@ -16,24 +16,37 @@ internal sealed record BusRoles(
     /// <summary>A case with thousands of islands would otherwise give a warning for each.</summary>
     private const int MostWarnings = 10;
 
+    /// <summary>
+    /// By the unit's row, the reactive power of each dispatchable load for its active power. Such a load has no range.
+    /// </summary>
+    public IReadOnlyDictionary<int, double> PowerFactors { get; init; } = new Dictionary<int, double>();
+
+    public bool IsOfStudy { get; init; }
+
     /// <summary>A study's roles: every bus with a reactive range regulates, and slack k balances island k.</summary>
-    public static BusRoles ForStudy(Network network, Topology topology)
+    public static BusRoles ForStudy(Network network, Topology topology, bool tiesLoads = true)
     {
+        var loads = RunningUnits(topology)
+            .Where(unit => tiesLoads && network.Generators[unit].ReactivePerActive is not null);
+        var powerFactors = loads.ToDictionary(unit => unit, unit => network.Generators[unit].ReactivePerActive!.Value);
+        (double Min, double Max)[] ranges =
+            [.. network.Generators.Select(
+                (unit, row) => powerFactors.ContainsKey(row) ? (0, 0) : (unit.Qmin, unit.Qmax))];
         var least = new double[network.Buses.Count];
         var most = new double[network.Buses.Count];
         foreach (int unit in RunningUnits(topology))
         {
-            least[topology.UnitBus[unit]] += network.Generators[unit].Qmin;
-            most[topology.UnitBus[unit]] += network.Generators[unit].Qmax;
+            least[topology.UnitBus[unit]] += ranges[unit].Min;
+            most[topology.UnitBus[unit]] += ranges[unit].Max;
         }
         bool[] regulates = [.. most.Zip(least, (high, low) => high - low > NarrowestRange)];
 
         int[] slacks = [.. UnitsByIsland(topology).Select(units => ChooseSlack(network, topology, units))];
-        List<string> warnings = [];
+        List<string> warnings = [.. SpareWarning(network, topology)];
         foreach (int slack in slacks)
         {
             regulates[topology.UnitBus[slack]] = true;
-            if (IsOnReferenceBus(network, topology, slack))
+            if (IsOnReferenceBus(network, topology, slack) || network.Generators[slack].DcLine is not null)
                 continue;
             warnings.Add("no reference bus has a running unit, "
                 + $"so generator {slack + 1}, the largest{InItsIsland(topology)}, is the slack");
@@ -41,15 +54,27 @@ internal sealed record BusRoles(
 
         const string Choice = "they share one set-point, which starts at the last one's";
         warnings.AddRange(SetPointWarning(network, topology, regulates, Choice));
-        var ranges = network.Generators.Select(unit => (unit.Qmin, unit.Qmax));
-        return new BusRoles(slacks, regulates, [.. ranges], Shorten(warnings));
+        return new BusRoles(slacks, regulates, ranges, Shorten(warnings))
+        {
+            PowerFactors = powerFactors,
+            IsOfStudy = true,
+        };
     }
 
-    /// <summary>The roles that MATPOWER's <c>runpf</c> gives: the case's bus types, where a unit backs them.</summary>
-    public static BusRoles FromBusTypes(Network network, Topology topology)
+    /// <summary>
+    /// The roles that MATPOWER's <c>runpf</c> gives: the case's bus types, where a unit backs them. A converter makes
+    /// its bus regulate, unless PSS/E gives it no range. A slack's bus never has reactive limits.
+    /// </summary>
+    public static BusRoles FromBusTypes(Network network, Topology topology, bool hasLimits = false)
     {
         bool[] regulates = [.. network.Buses.Select((bus, row) => bus.Type != BusType.Load && topology.HasUnit[row])];
-        List<string> warnings = [];
+        bool isPsse = network.IsPsse;
+        var hasRegulator = new bool[regulates.Length];
+        foreach (int unit in RunningUnits(topology).Where(unit => !IsFixed(network.Generators[unit])))
+            hasRegulator[BusOf(unit)] |= regulates[BusOf(unit)] || network.Generators[unit].DcLine is not null;
+        regulates = hasRegulator;
+
+        List<string> warnings = [.. SpareWarning(network, topology)];
         var unbacked = network.Buses
             .Where((bus, row) => bus.Type is BusType.Generator or BusType.Reference && !topology.HasUnit[row])
             .FirstOrDefault();
@@ -65,6 +90,8 @@ internal sealed record BusRoles(
             int[] firstOfEachBus = [.. units.DistinctBy(BusOf).OrderBy(BusOf)];
             int[] references = [.. firstOfEachBus.Where(unit => IsOnReferenceBus(network, topology, unit))];
             slacks.AddRange(references);
+            foreach (int reference in references)
+                regulates[BusOf(reference)] = true;
             if (references.Length > 0)
                 continue;
 
@@ -76,18 +103,31 @@ internal sealed record BusRoles(
         }
 
         warnings.AddRange(SetPointWarning(network, topology, regulates, "the last one's set-point holds"));
-        var unlimited = (double.NegativeInfinity, double.PositiveInfinity);
-        var ranges = network.Generators.Select((unit, row) => regulates[BusOf(row)] ? unlimited : (unit.Qg, unit.Qg));
-        return new BusRoles([.. slacks], regulates, [.. ranges], Shorten(warnings));
+        var slackBuses = slacks.Select(BusOf).ToHashSet();
+        return new BusRoles([.. slacks], regulates, [.. network.Generators.Select(RangeOf)], Shorten(warnings));
+
+        bool IsFixed(Generator unit) => isPsse && unit.DcLine is not null && unit.Qmin == unit.Qmax;
+
+        (double, double) RangeOf(Generator unit, int row)
+        {
+            if (!regulates[BusOf(row)])
+                return (unit.Qg, unit.Qg);
+            bool isLimited = hasLimits && !slackBuses.Contains(BusOf(row)) && unit.Qmin <= unit.Qmax;
+            return isLimited ? (unit.Qmin, unit.Qmax) : (double.NegativeInfinity, double.PositiveInfinity);
+        }
 
         int BusOf(int unit) => topology.UnitBus[unit];
     }
 
-    /// <summary>The first unit on a reference bus, else the one with the largest <c>pmax</c>; -1 of none.</summary>
+    /// <summary>
+    /// The first unit on a reference bus, else the one with the largest <c>pmax</c>; -1 of none. A converter or a
+    /// dispatchable load is chosen only where there is no other.
+    /// </summary>
     public static int ChooseSlack(Network network, Topology topology, IEnumerable<int> units)
     {
+        var byIsPlant = units.ToLookup(unit => network.Generators[unit] is { DcLine: null, IsDispatchableLoad: false });
         int largest = -1;
-        foreach (int unit in units)
+        foreach (int unit in byIsPlant[byIsPlant.Contains(true)])
         {
             if (IsOnReferenceBus(network, topology, unit))
                 return unit;
@@ -108,9 +148,18 @@ internal sealed record BusRoles(
     private static bool IsOnReferenceBus(Network network, Topology topology, int unit) =>
         network.Buses[topology.UnitBus[unit]].Type == BusType.Reference;
 
+    private static IEnumerable<string> SpareWarning(Network network, Topology topology)
+    {
+        Bus[] spare = [.. topology.Spare.Select(row => network.Buses[row]).Where(bus => !bus.IsStar)];
+        return spare.Take(1).Select(first =>
+            $"buses that nothing feeds and that have no load ({spare.Length:N0}), "
+                + $"such as bus {first.Number}, are left out");
+    }
+
     private static string[] SetPointWarning(Network network, Topology topology, bool[] regulates, string choice)
     {
         var setPointsByBus = RunningUnits(topology)
+            .Where(unit => network.Generators[unit] is { DcLine: null, IsDispatchableLoad: false })
             .GroupBy(unit => topology.UnitBus[unit], unit => network.Generators[unit].Vg);
         var disputed = setPointsByBus.FirstOrDefault(bus => regulates[bus.Key] && bus.Min() != bus.Max());
         if (disputed is null)

@@ -16,6 +16,9 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     public readonly LaneArray<T> Susceptance;
     public readonly LaneArray<T> Load;
 
+    /// <summary>e^jΔ for each branch, where Δ is how far its shift is from the case's. Null if none can move.</summary>
+    public LaneArray<T>? Turn { get; private set; }
+
     // The share in service of each branch, unit and node's load, and the reactive range that this leaves each node.
     public readonly LaneArray<T> Closed;
     public readonly LaneArray<T> Running;
@@ -39,12 +42,15 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
 
     private readonly AppliedOutages<T> outages;
 
+    /// <summary>Each node's load without its dispatchable loads. Null until those are tied.</summary>
+    private LaneArray<T>? firmLoad;
+
     public FlowLanes(GridModel model)
     {
         Model = model;
         var network = model.Network;
         Schedule = new([.. network.Generators.Select(ScheduleOf)]);
-        SetPoint = new([.. model.UnitsAt.Select(units => units is [.., var last] ? network.Generators[last].Vg : 1)]);
+        SetPoint = new([.. Enumerable.Range(0, model.Size).Select(SetPointOf)]);
         InverseRatio = new([.. network.Branches.Select(branch => 1 / branch.EffectiveRatio)]);
         Susceptance = new(model.ByNode(bus => bus.Bs / model.BaseMva));
         Load = new(model.CaseLoad);
@@ -62,6 +68,8 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
         Served.Span.Fill(T.All(1));
         outages = new AppliedOutages<T>(this);
 
+        double SetPointOf(int node) => model.RegulatorAt(node) is int unit ? network.Generators[unit].Vg : 1;
+
         double ScheduleOf(Generator unit, int row) => model.Topology.Running[row] ? unit.Pg / model.BaseMva : 0;
     }
 
@@ -77,7 +85,41 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     public int LanesThatShareIn(int island) => outages.LanesThatShareIn(island);
 
     /// <summary>Gives each of the first lanes an outage, and the others the intact network.</summary>
-    public void Apply(ReadOnlySpan<ScaledOutage> batch) => outages.Apply(batch);
+    public void Apply(ReadOnlySpan<ScaledOutage> batch)
+    {
+        outages.Apply(batch);
+        for (int lane = 0; lane < T.Count && firmLoad is not null; lane++)
+            AddDispatchableLoads(lane);
+    }
+
+    /// <summary>
+    /// Takes a lane's present loads as firm, and adds the reactive power that goes with each dispatchable load's
+    /// schedule.
+    /// </summary>
+    public void TieDispatchableLoads(int lane)
+    {
+        if (Model.DispatchableLoads.Length == 0)
+            return;
+        var firm = firmLoad ??= new(Model.CaseLoad);
+        foreach (int load in Model.DispatchableLoads)
+        {
+            int reactive = 2 * Model.Units[load].Node + 1;
+            firm[reactive, lane] = Load[reactive, lane];
+        }
+        AddDispatchableLoads(lane);
+    }
+
+    /// <summary>Sets a phase shifter in one lane, in degrees.</summary>
+    public void SetShift(int row, int lane, double degrees)
+    {
+        var turns = Turn ??= new([.. Enumerable.Range(0, 2 * Model.Branches.Length).Select(i => 1.0 - i % 2)]);
+        double turn = double.DegreesToRadians(degrees - Model.Network.Branches[row].Shift);
+        (turns[2 * row + 1, lane], turns[2 * row, lane]) = Math.SinCos(turn);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Complex TurnOf(int row, int lane) =>
+        Turn is { } turn ? new Complex(turn[2 * row, lane], turn[2 * row + 1, lane]) : 1;
 
     /// <summary>The part of an entry of <see cref="Load"/> that is served.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -124,15 +166,27 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
 
         // The voltage behind the ideal transformer, where the power is the same as at the from end.
         T c = InverseRatio[row] * T.All(branch.Shift.Real), s = InverseRatio[row] * T.All(branch.Shift.Imaginary);
+        if (Turn is { } turn)
+            (c, s) = (c * turn[2 * row] - s * turn[2 * row + 1], T.MulAdd(c, turn[2 * row + 1], s * turn[2 * row]));
         T e0 = Voltage[2 * branch.From], f0 = Voltage[2 * branch.From + 1];
         T e2 = Voltage[2 * branch.To], f2 = Voltage[2 * branch.To + 1];
         T e1 = T.MulAdd(e0, c, f0 * s), f1 = f0 * c - e0 * s;
 
-        // The current through the series admittance, and then at each end with the charging current.
-        T g = T.All(branch.Series.Real), b = T.All(branch.Series.Imaginary), charging = T.All(branch.Charging);
+        // The current through the series admittance, and then at each end with that to the ground.
+        T g = T.All(branch.Series.Real), b = T.All(branch.Series.Imaginary);
         T re = g * (e1 - e2) - b * (f1 - f2), im = T.MulAdd(g, f1 - f2, b * (e1 - e2));
-        T re1 = re - charging * f1, im1 = T.MulAdd(charging, e1, im);
-        T re2 = T.MulAdd(charging, f2, re), im2 = im - charging * e2;
+        T b1 = T.All(branch.FromShunt.Imaginary), b2 = T.All(branch.ToShunt.Imaginary);
+        T re1 = re - b1 * f1, im1 = T.MulAdd(b1, e1, im);
+        T re2 = T.MulAdd(b2, f2, re), im2 = im - b2 * e2;
+        if (branch.AtFromBus != 0 || branch.ToShunt.Real != 0)
+        {
+            // Behind the ratio, an admittance at the bus counts as the ratio's square times as large.
+            T scale = T.All(1) / (InverseRatio[row] * InverseRatio[row]);
+            T g0 = scale * T.All(branch.AtFromBus.Real), b0 = scale * T.All(branch.AtFromBus.Imaginary);
+            T g2 = T.All(-branch.ToShunt.Real);
+            (re1, im1) = (re1 + g0 * e1 - b0 * f1, im1 + g0 * f1 + b0 * e1);
+            (re2, im2) = (T.MulAdd(g2, e2, re2), T.MulAdd(g2, f2, im2));
+        }
 
         T closed = Closed[row] * Closed[row];
         from = T.MulAdd(e1, e1, f1 * f1) * T.MulAdd(re1, re1, im1 * im1) * closed;
@@ -161,9 +215,14 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     {
         ref readonly var branch = ref Model.Branches[row];
         Complex from = VoltageAt(branch.From, lane) * InverseRatio[row, lane];
+        if (Turn is not null)
+            from *= Complex.Conjugate(TurnOf(row, lane));
         Complex to = VoltageAt(branch.To, lane);
-        return (from * Complex.Conjugate(branch.Own * from), from * Complex.Conjugate(branch.FromTo * to),
-            to * Complex.Conjugate(branch.ToFrom * from), to * Complex.Conjugate(branch.Own * to));
+        Complex fromFrom = from * Complex.Conjugate(branch.FromFrom * from);
+        if (branch.AtFromBus != 0)
+            fromFrom += Complex.Conjugate(branch.AtFromBus) * Lane.Of(SquaredMagnitude(branch.From), lane);
+        return (fromFrom, from * Complex.Conjugate(branch.FromTo * to),
+            to * Complex.Conjugate(branch.ToFrom * from), to * Complex.Conjugate(branch.ToTo * to));
     }
 
     /// <summary>
@@ -179,5 +238,21 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
         T e = voltage[0], f = voltage[1];
         voltage[0] = e * c - f * s;
         voltage[1] = T.MulAdd(e, s, f * c);
+    }
+
+    /// <summary>The automatic response reads the loads once for all outages, so there a lost one's MVAr stay.</summary>
+    private void AddDispatchableLoads(int lane)
+    {
+        foreach (int load in Model.DispatchableLoads)
+        {
+            int reactive = 2 * Model.Units[load].Node + 1;
+            Load[reactive, lane] = firmLoad!.Value[reactive, lane];
+        }
+        foreach (int load in Model.DispatchableLoads)
+        {
+            var unit = Model.Units[load];
+            double running = Model.RespondsAutomatically ? 1 : Running[load, lane];
+            Load[2 * unit.Node + 1, lane] -= unit.ReactivePerActive * Schedule[load, lane] * running;
+        }
     }
 }

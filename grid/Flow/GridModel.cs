@@ -6,15 +6,25 @@ namespace OpfCluster.Grid.Flow;
 /// <param name="From">The node at the tap's end.</param>
 /// <param name="To">The other node.</param>
 /// <param name="Series">The series admittance.</param>
-/// <param name="Charging">The susceptance at each end.</param>
+/// <param name="FromShunt">Half the charging, as an admittance to the ground behind the ideal transformer.</param>
+/// <param name="ToShunt">The admittance to the ground at the other end, with the other half.</param>
 /// <param name="Shift">The phase shift, as a number of size 1.</param>
 /// <param name="Forward">The entry (from, to) of the admittance matrix.</param>
 /// <param name="Backward">The entry (to, from).</param>
 internal readonly record struct PiSection(
-    int From, int To, Complex Series, double Charging, Complex Shift, int Forward, int Backward)
+    int From, int To, Complex Series, Complex FromShunt, Complex ToShunt, Complex Shift, int Forward, int Backward)
 {
-    /// <summary>The end admittance at a ratio of 1.</summary>
-    public Complex Own { get; } = Series + new Complex(0, Charging);
+    /// <summary>
+    /// A reactor or a magnetising admittance on the bus's side of the ratio. Derivatives take it as if it were behind,
+    /// which errs only in the slope by the tap, and by about a thousandth of that.
+    /// </summary>
+    public Complex AtFromBus { get; init; }
+
+    /// <summary>The entry (from, from) at a ratio of 1.</summary>
+    public Complex FromFrom { get; } = Series + FromShunt;
+
+    /// <summary>The entry (to, to).</summary>
+    public Complex ToTo { get; } = Series + ToShunt;
 
     /// <summary>The entry (from, to) at a ratio of 1.</summary>
     public Complex FromTo { get; } = -Series * Shift;
@@ -28,6 +38,15 @@ internal readonly record struct Unit(int Node, double Pmin, double Pmax, double 
 {
     /// <summary>Its change of output for a change of 1 in λ, as it shares an imbalance.</summary>
     public double Participation { get; init; } = Math.Max(Pmax, 0);
+
+    /// <summary>For a dispatchable load, the reactive power that goes with each p.u. of its output.</summary>
+    public double ReactivePerActive { get; init; }
+}
+
+/// <summary>One converter of a DC line, whose output is Slope times the other's plus Offset, in p.u.</summary>
+internal sealed record Follower(int Unit, int Leader, double Slope, double Offset)
+{
+    public double At(double leaderOutput) => Slope * leaderOutput + Offset;
 }
 
 /// <summary>How the grid answers an outage.</summary>
@@ -44,6 +63,12 @@ internal sealed record ResponseRules(bool IsAutomatic, IReadOnlyDictionary<int, 
 /// </summary>
 internal sealed class GridModel
 {
+    /// <summary>
+    /// A smaller impedance, in p.u., is a closed switch, and is given this reactance. The flow through a smaller one is
+    /// lost in the round-off of its voltages.
+    /// </summary>
+    private const double SwitchReactance = 1e-6;
+
     /// <summary>The unit that takes over when each slack alone is lost, or -1.</summary>
     private readonly int[] successors;
 
@@ -65,6 +90,11 @@ internal sealed class GridModel
         foreach (var (row, megawatts) in response?.Participation ?? new Dictionary<int, double>())
             Units[row] = Units[row] with { Participation = megawatts / BaseMva };
         RunningUnits = [.. Enumerable.Range(0, Units.Length).Where(row => topology.Running[row])];
+        Followers = [.. RunningUnits.Where(row => network.Generators[row].DcLine is not null).Chunk(2).Select(Tie)];
+        FollowerOf = new Follower?[Units.Length];
+        foreach (var follower in Followers)
+            FollowerOf[follower.Unit] = follower;
+        DispatchableLoads = [.. roles.PowerFactors.Keys.Where(row => Units[row].ReactivePerActive != 0)];
         UnitsOfIsland = [.. BusRoles.UnitsByIsland(topology)];
         var unitsAt = RunningUnits.ToLookup(row => Units[row].Node);
         UnitsAt = [.. Enumerable.Range(0, Size).Select(node => unitsAt[node].ToArray())];
@@ -96,6 +126,17 @@ internal sealed class GridModel
     public Unit[] Units { get; }
     public int[] RunningUnits { get; }
     public int[][] UnitsOfIsland { get; }
+
+    /// <summary>One for each DC line that is in service.</summary>
+    public Follower[] Followers { get; }
+
+    /// <summary>By the unit's row. Null for a unit that follows none.</summary>
+    public Follower?[] FollowerOf { get; }
+
+    /// <summary>The running units whose reactive power follows their active power.</summary>
+    public int[] DispatchableLoads { get; }
+
+    public Labels Labels => field ??= new Labels(Network);
 
     /// <summary>The running units at each node.</summary>
     public int[][] UnitsAt { get; }
@@ -136,6 +177,12 @@ internal sealed class GridModel
         return outage.Units.Select(IslandOfUnit).Concat(RespondsAutomatically ? ofBranches : []).Distinct();
     }
 
+    /// <summary>
+    /// Whether a unit is a converter whose other end balances an island, so that its output is not free.
+    /// </summary>
+    public bool FeedsIsland(int unit) =>
+        Array.Exists(Followers, follower => follower.Leader == unit && Roles.Slacks.Contains(follower.Unit));
+
     public int IslandOfUnit(int unit) => Topology.IslandOf[Topology.UnitBus[unit]];
 
     public int IslandOfNode(int node) => Topology.IslandOf[Pattern.BusAt[node]];
@@ -166,25 +213,49 @@ internal sealed class GridModel
         return voltages;
     }
 
-    public double[] CaseVoltages() => Voltages(bus => (Network.Buses[bus].Vm, Network.Buses[bus].Va));
+    /// <summary>The case's own, with the transformers' turns added if its angles lack them.</summary>
+    public double[] CaseVoltages()
+    {
+        double[]? turns = StartAngles.AreMissingFromCase(this) ? StartAngles.Turns(this) : null;
+        return Voltages(bus => (Network.Buses[bus].Vm, Network.Buses[bus].Va + (turns?[bus] ?? 0)));
+    }
 
-    /// <summary>1 p.u. everywhere, at the angle of each island's slack.</summary>
+    /// <summary>
+    /// 1 p.u. everywhere, at the angle of each island's slack and the transformers' turns from there.
+    /// </summary>
     public double[] FlatVoltages()
     {
         var angle = new double[Topology.IslandCount];
         foreach (int slack in Roles.Slacks)
             angle[IslandOfUnit(slack)] = BusAt(Units[slack].Node).Va;
-        return Voltages(bus => (1, Topology.Live[bus] ? angle[Topology.IslandOf[bus]] : 0));
+        double[]? turns = StartAngles.Turns(this);
+        return Voltages(bus => (1, Topology.Live[bus] ? angle[Topology.IslandOf[bus]] + (turns?[bus] ?? 0) : 0));
+    }
+
+    /// <summary>
+    /// The unit whose set-point a node starts at: its last, and a dispatchable load only if it has no other.
+    /// </summary>
+    public int? RegulatorAt(int node)
+    {
+        int[] units = UnitsAt[node];
+        int last = Array.FindLastIndex(units, unit =>
+            Roles.ReactiveRanges[unit].Min < Roles.ReactiveRanges[unit].Max || IsPlant(unit));
+        return units.Length == 0 ? null : units[last < 0 ? ^1 : last];
+
+        bool IsPlant(int unit) => Network.Generators[unit].DcLine is null && !Roles.PowerFactors.ContainsKey(unit);
     }
 
     /// <summary>Voltages as users read them, for each bus row. An isolated bus keeps the case's.</summary>
     public BusVoltage[] BusVoltages(double[] voltages) => [.. Network.Buses.Select((bus, row) =>
     {
         if (!Topology.Live[row])
-            return new BusVoltage(bus.Number, bus.Vm, bus.Va);
+            return new BusVoltage(bus.Number, bus.Vm, bus.Va) { Name = bus.Name };
         int node = Pattern.NodeOf[row];
         var voltage = new Complex(voltages[2 * node], voltages[2 * node + 1]);
-        return new BusVoltage(bus.Number, voltage.Magnitude, double.RadiansToDegrees(voltage.Phase));
+        return new BusVoltage(bus.Number, voltage.Magnitude, double.RadiansToDegrees(voltage.Phase))
+        {
+            Name = bus.Name,
+        };
     })];
 
     private static double FiniteOr(double limit, double otherwise) => double.IsFinite(limit) ? limit : otherwise;
@@ -204,9 +275,30 @@ internal sealed class GridModel
         var branch = Network.Branches[row];
         int from = Pattern.NodeOf[Topology.From[row]];
         int to = Pattern.NodeOf[Topology.To[row]];
-        var series = 1 / new Complex(branch.R, branch.X);
+        var impedance = new Complex(branch.R, branch.X);
+        bool isSwitch = branch.IsSwitch || impedance.Magnitude < SwitchReactance;
+        var series = 1 / (isSwitch ? new Complex(0, SwitchReactance) : impedance);
         var shift = Complex.FromPolarCoordinates(1, double.DegreesToRadians(branch.Shift));
-        return new PiSection(from, to, series, branch.B / 2, shift, Pattern.Entry(from, to), Pattern.Entry(to, from));
+
+        var charging = new Complex(0, branch.B / 2);
+        var toShunt = charging + Admittance(branch.ToShunt);
+        int forward = Pattern.Entry(from, to), backward = Pattern.Entry(to, from);
+        return new PiSection(from, to, series, charging, toShunt, shift, forward, backward)
+        {
+            AtFromBus = Admittance(branch.FromShunt),
+        };
+
+        static Complex Admittance(EndShunt? shunt) => shunt is null ? 0 : new Complex(shunt.G, shunt.B);
+    }
+
+    /// <summary>The from end leads, unless it alone balances its island, which then sets the transfer.</summary>
+    private Follower Tie(int[] ends)
+    {
+        var line = Network.DcLines![Network.Generators[ends[0]].DcLine!.Value];
+        double slope = line.Loss1 - 1, offset = -line.Loss0 / BaseMva;
+        return Roles.Slacks.Contains(ends[0])
+            ? new Follower(ends[0], Leader: ends[1], 1 / slope, -offset / slope)
+            : new Follower(ends[1], Leader: ends[0], slope, offset);
     }
 
     private Unit[] ToPerUnit(IReadOnlyList<Generator> generators)
@@ -216,11 +308,16 @@ internal sealed class GridModel
         double minimumOutputs = generators.Sum(unit => Math.Abs(FiniteOr(unit.Pmin, 0)));
         double unreachable = 2 * load + BaseMva + minimumOutputs;
 
-        return [.. generators.Select((unit, row) => new Unit(
+        return [.. generators.Select((unit, row) => WithRole(row, new Unit(
             Node: Pattern.NodeOf[Topology.UnitBus[row]],
             Pmin: FiniteOr(unit.Pmin, -unreachable) / BaseMva,
             Pmax: FiniteOr(unit.Pmax, unreachable) / BaseMva,
             Qmin: Roles.ReactiveRanges[row].Min / BaseMva,
-            Qmax: Roles.ReactiveRanges[row].Max / BaseMva))];
+            Qmax: Roles.ReactiveRanges[row].Max / BaseMva)))];
     }
+
+    /// <summary>A DC line holds its transfer after an outage, unless it alone feeds an island.</summary>
+    private Unit WithRole(int row, Unit unit) => Network.Generators[row].DcLine is null
+        ? unit with { ReactivePerActive = Roles.PowerFactors.GetValueOrDefault(row) }
+        : unit with { Participation = Roles.Slacks.Contains(row) ? 1 : 0 };
 }

@@ -76,10 +76,18 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
             ref readonly var branch = ref model.Branches[k];
             T closed = lanes.Closed[k];
             T once = closed * lanes.InverseRatio[k];
-            Add(own.Start + 2 * branch.From, branch.Own, once * lanes.InverseRatio[k]);
-            Add(own.Start + 2 * branch.To, branch.Own, closed);
-            Add(mutual.Start + 2 * branch.Forward, branch.FromTo, once);
-            Add(mutual.Start + 2 * branch.Backward, branch.ToFrom, once);
+            Add(own.Start + 2 * branch.From, branch.FromFrom, once * lanes.InverseRatio[k]);
+            Add(own.Start + 2 * branch.To, branch.ToTo, closed);
+            if (branch.AtFromBus != 0)
+                Add(own.Start + 2 * branch.From, branch.AtFromBus, closed);
+            T straight = lanes.Turn is null ? once : once * lanes.Turn.Value[2 * k];
+            Add(mutual.Start + 2 * branch.Forward, branch.FromTo, straight);
+            Add(mutual.Start + 2 * branch.Backward, branch.ToFrom, straight);
+            if (lanes.Turn is null)
+                continue;
+            T across = once * lanes.Turn.Value[2 * k + 1];
+            Add(mutual.Start + 2 * branch.Forward, Complex.ImaginaryOne * branch.FromTo, across);
+            Add(mutual.Start + 2 * branch.Backward, -Complex.ImaginaryOne * branch.ToFrom, across);
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

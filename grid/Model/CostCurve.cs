@@ -3,6 +3,8 @@ namespace OpfCluster.Grid;
 /// <summary>A unit's cost in $/h against its output in MW: a polynomial, or straight lines between points.</summary>
 public sealed record CostCurve
 {
+    internal const string NeedsRisingPoints = "a piecewise-linear cost needs two or more points, with rising outputs";
+
     /// <summary>The coefficients, constant term first. Empty for a piecewise-linear curve.</summary>
     public IReadOnlyList<double> Polynomial { get; init; } = [];
 
@@ -14,6 +16,27 @@ public sealed record CostCurve
 
     /// <summary>The cost at an output.</summary>
     public double At(double output) => Expand(output).Value;
+
+    /// <summary>Straight lines between points, of which a repeated one counts once. Null unless they rise.</summary>
+    internal static CostCurve? Through(IEnumerable<(double Output, double Cost)> points)
+    {
+        var distinct = points.Distinct().ToArray();
+        if (distinct.Length < 2 || distinct.Zip(distinct[1..]).Any(line => line.First.Output >= line.Second.Output))
+            return null;
+        return new CostCurve
+        {
+            Outputs = Array.ConvertAll(distinct, point => point.Output),
+            Costs = Array.ConvertAll(distinct, point => point.Cost),
+        };
+    }
+
+    /// <summary>The same cost against the output with its sign turned.</summary>
+    internal CostCurve Mirrored() => new()
+    {
+        Polynomial = Polynomial.Select((coefficient, power) => power % 2 == 0 ? coefficient : -coefficient).ToArray(),
+        Outputs = Outputs.Reverse().Select(output => -output).ToArray(),
+        Costs = Costs.Reverse().ToArray(),
+    };
 
     /// <summary>The cost and its derivatives. At a corner they are those of the line to the left.</summary>
     internal (double Value, double Slope, double Curvature) Expand(double output)

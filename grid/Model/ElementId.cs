@@ -26,18 +26,21 @@ internal sealed class ElementIds
     public ElementIds(Network network)
     {
         ofBranch = [.. network.Branches.Select(IdentifyBranch)];
-        ofGenerator = [.. network.Generators.Select(unit => new ElementId(unit.Bus, null, NextCircuit(unit.Bus)))];
+        ofGenerator = [.. network.Generators.Select(IdentifyUnit)];
     }
 
     public ElementId Of(Element element) =>
         element.Kind == ElementKind.Branch ? ofBranch[element.Row] : ofGenerator[element.Row];
+
+    private ElementId IdentifyUnit(Generator unit) =>
+        new(unit.Bus, null, unit.DcLine is int line ? $"DC{line + 1}" : unit.Id ?? NextCircuit(unit.Bus));
 
     private ElementId IdentifyBranch(Branch branch)
     {
         // Branches are parallel whichever way round the case writes them.
         int lowerBus = Math.Min(branch.From, branch.To);
         int higherBus = Math.Max(branch.From, branch.To);
-        return new ElementId(branch.From, branch.To, NextCircuit(lowerBus, higherBus));
+        return new ElementId(branch.From, branch.To, branch.Circuit ?? NextCircuit(lowerBus, higherBus));
     }
 
     private string NextCircuit(int bus, int? otherBus = null)

@@ -33,10 +33,34 @@ internal sealed class Islanding
     }
 
     /// <summary>The same outage, with its <see cref="Outage.CutOff"/>. Its elements must be in service.</summary>
-    public Outage Follow(Outage outage) => new(outage.Name, outage.Elements) { CutOff = CutOffBy(outage) };
+    public Outage Follow(Outage outage)
+    {
+        var cutOff = CutOffBy(outage);
+        int[] stopped = network.DcLines is null ? [] : ConvertersStoppedBy(cutOff.ToArray().ToHashSet());
+        var elements = outage.Elements.Concat(stopped.Select(Element.Generator));
+        return new Outage(outage.Name, elements) { CutOff = cutOff, Stopped = [.. stopped.Except(outage.Units)] };
+    }
 
-    private IEnumerable<int> Sources() => Enumerable.Range(0, network.Generators.Count)
-        .Where(unit => topology.Running[unit] && network.Generators[unit].Pmax > 0);
+    private IEnumerable<int> RunningUnits() =>
+        Enumerable.Range(0, network.Generators.Count).Where(unit => topology.Running[unit]);
+
+    /// <summary>The units that can generate or, in an island that has none, its converters.</summary>
+    private IEnumerable<int> Sources()
+    {
+        int[] generating = [.. RunningUnits().Where(unit => network.Generators[unit] is { Pmax: > 0, DcLine: null })];
+        var fed = generating.Select(IslandOf).ToHashSet();
+        return generating.Concat(
+            RunningUnits().Where(unit => network.Generators[unit].DcLine is not null && !fed.Contains(IslandOf(unit))));
+
+        int IslandOf(int unit) => intact.IslandOf[topology.UnitBus[unit]];
+    }
+
+    /// <summary>A DC line stops when either of its ends is lost.</summary>
+    private int[] ConvertersStoppedBy(HashSet<int> cutOff) => cutOff.Count == 0 ? [] : [.. RunningUnits()
+        .Where(unit => network.Generators[unit].DcLine is not null)
+        .GroupBy(unit => network.Generators[unit].DcLine)
+        .Where(ends => ends.Any(unit => cutOff.Contains(topology.UnitBus[unit])))
+        .SelectMany(ends => ends.Where(unit => !cutOff.Contains(topology.UnitBus[unit])))];
 
     private int SourcesBelow(int bus) =>
         sourcesBefore[intact.PlaceOf(bus) + intact.BusesBelow[bus]] - sourcesBefore[intact.PlaceOf(bus)];

@@ -1,4 +1,11 @@
+using System.Text.Json.Serialization;
+
 namespace OpfCluster.Grid;
+
+/// <summary>The file that a network was read from, which its writer needs to hand all of it back.</summary>
+internal interface ICaseSource;
+
+// Redis holds a network as it stands. An internal member that a search needs is stored too, but only where it is set.
 
 /// <summary>A power network in MATPOWER's units: MW, MVAr, MVA, p.u. and degrees.</summary>
 /// <param name="BaseMva">The power base of the per-unit impedances.</param>
@@ -11,10 +18,26 @@ public sealed record Network(
     IReadOnlyList<Generator> Generators,
     IReadOnlyList<Branch> Branches)
 {
+    /// <summary>Bounds the memory that a case can ask for. The limit is published in docs/limits.md.</summary>
+    internal const int MostBuses = 500_000;
+
     /// <summary>What the case holds that is not modelled, and the choices made in reading it.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
+    /// <summary>Null where the case has none.</summary>
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal DcLine[]? DcLines { get; init; }
+
     internal Origin Origin { get; init; }
+    internal ICaseSource? Source { get; init; }
+
+    /// <summary>Only PSS/E's files give machine and circuit IDs.</summary>
+    internal bool IsPsse => Generators.Any(unit => unit.Id is not null);
+
+    /// <summary>The same, with two more units for each DC line, after its own. It may have them already.</summary>
+    internal Network WithConverters() => DcLines is null || Generators.Any(unit => unit.DcLine is not null)
+        ? this
+        : this with { Generators = [.. Generators, .. DcLines.SelectMany((line, row) => line.AsUnits(row))] };
 
     /// <summary>Each bus's place in <see cref="Buses"/>, by its number.</summary>
     internal Dictionary<int, int> IndexBuses()
@@ -43,6 +66,12 @@ public enum BusType
 /// </summary>
 public sealed record Bus(int Number, BusType Type)
 {
+    /// <summary>In p.u. No real unit is set higher, though some test cases are.</summary>
+    internal const double HighestUsualSetPoint = 1.5;
+
+    /// <summary>A <c>vmax</c> above this, in p.u., is a way to write "no limit".</summary>
+    private const double HighestMeantLimit = 3;
+
     public double Pd { get; init; }
     public double Qd { get; init; }
     public double Gs { get; init; }
@@ -53,6 +82,22 @@ public sealed record Bus(int Number, BusType Type)
     public double Vmin { get; init; } = 0.9;
     public double Vmax { get; init; } = 1.1;
 
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal string? Name { get; init; }
+
+    /// <summary>Null where the case gives none.</summary>
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal VoltageBand? EmergencyBand { get; init; }
+
+    /// <summary>For the star point of a three-winding transformer, the numbers of its windings' buses.</summary>
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal int[]? StarOf { get; init; }
+
+    internal bool HasHighBand => Vmax is > HighestUsualSetPoint and <= HighestMeantLimit;
+    internal bool IsStar => StarOf is not null;
+    internal double Area { get; init; } = 1;
+    internal double Zone { get; init; } = 1;
+    internal ShuntBank? Bank { get; init; }
     internal Origin Origin { get; init; }
 }
 
@@ -74,11 +119,41 @@ public sealed record Generator(int Bus)
     /// <summary>The machine's own MVA base. 0 where it is not known.</summary>
     internal double MachineBase { get; init; }
 
+    /// <summary>Its machine ID, where the case has one.</summary>
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal string? Id { get; init; }
+
+    /// <summary>Against its reactive output in MVAr.</summary>
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal CostCurve? ReactiveCost { get; init; }
+
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal CapabilityCurve? Capability { get; init; }
+
+    /// <summary>For a converter, the row of its line.</summary>
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal int? DcLine { get; init; }
+
+    /// <summary>The bus that it regulates, if that is not its own.</summary>
+    internal RemoteBus? Remote { get; init; }
+
+    /// <summary>Why the case's cost could not be read. That matters only to a study that needs it.</summary>
+    internal InputException? CostFault { get; init; }
+
     /// <summary>MATPOWER writes a load that may be shed as a unit whose output is never above 0.</summary>
-    internal bool IsDispatchableLoad => Pmin < 0 && Pmax == 0;
+    internal bool IsDispatchableLoad => Pmin < 0 && Pmax == 0 && Id is null && DcLine is null;
+
+    /// <summary>Such a load has one reactive limit, which gives its power factor. Null for any other unit.</summary>
+    internal double? ReactivePerActive =>
+        IsDispatchableLoad && (Qmin == 0 || Qmax == 0) && (Qmin + Qmax) / Pmin is double ratio && double.IsFinite(ratio)
+            ? ratio
+            : null;
 
     internal Origin Origin { get; init; }
 }
+
+/// <summary>Another bus than its own that a unit holds at a set-point.</summary>
+internal sealed record RemoteBus(int Bus, double SetPoint);
 
 /// <summary>A line or transformer: a pi section with an ideal transformer at its <c>From</c> end.</summary>
 public sealed record Branch(int From, int To)
@@ -98,6 +173,27 @@ public sealed record Branch(int From, int To)
     public bool InService { get; init; } = true;
     public double AngleMin { get; init; }
     public double AngleMax { get; init; }
+
+    /// <summary>Its circuit ID, where the case has one.</summary>
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal string? Circuit { get; init; }
+
+    /// <summary>A line's reactor, or a transformer's magnetising admittance, on the bus's side of the ratio.</summary>
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal EndShunt? FromShunt { get; init; }
+
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal EndShunt? ToShunt { get; init; }
+
+    /// <summary>Whether its case means its small impedance as none at all.</summary>
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal bool IsSwitch { get; init; }
+
+    internal SettingRange? TapRange { get; init; }
+    internal SettingRange? ShiftRange { get; init; }
+
+    /// <summary>Whether its impedance changes with its tap or its shift.</summary>
+    internal bool HasCorrectionTable { get; init; }
 
     internal double EffectiveRatio => Ratio == 0 ? 1 : Ratio;
 

@@ -21,7 +21,7 @@ internal static class NetworkRules
         }
         foreach (var (row, unit) in network.Generators.Index())
         {
-            if (topology.Running[row] && !double.IsFinite(unit.Pg + unit.Qg + unit.Vg))
+            if (topology.Running[row] && !double.IsFinite(unit.Pg + unit.Vg + NeededReactiveOutput(unit)))
                 throw unit.Origin.Error($"generator {row + 1} has an output or set-point that is not a finite number");
         }
         foreach (var (row, branch) in network.Branches.Index())
@@ -32,14 +32,15 @@ internal static class NetworkRules
         }
         RequireUnitInEachIsland(network, topology);
         return topology;
+
+        double NeededReactiveOutput(Generator unit) =>
+            network.Buses[topology.BusIndex[unit.Bus]].Type == BusType.Load ? unit.Qg : 0;
     }
 
     private static string? FaultOf(Branch branch)
     {
         if (!double.IsFinite(branch.R + branch.X + branch.B + branch.Ratio + branch.Shift))
             return "has an impedance, ratio or shift that is not a finite number";
-        if (branch.R == 0 && branch.X == 0)
-            return "has no impedance: give it a small reactance, or merge its two buses";
         if (branch.From == branch.To)
             return $"begins and ends at bus {branch.From}";
         if (branch.Ratio < 0)
@@ -60,8 +61,10 @@ internal static class NetworkRules
         string numbers = string.Join(", ", unfed.Take(MostBusesNamed).Select(bus => network.Buses[bus].Number));
         if (unfed.Count() > MostBusesNamed)
             numbers += ", ...";
+        bool lacksConverters = network.DcLines is not null && network.Generators.All(unit => unit.DcLine is null);
+        string advice = lacksConverters ? ". If a DC line feeds it, add --dc-lines" : "";
         throw network.Buses[unfed.First()].Origin.Error(
             $"the network is in {topology.IslandCount} islands, and the one with bus {numbers} "
-            + "has no running generator: connect it, or give its buses type 4 (isolated)");
+            + $"has no running generator: connect it, or give its buses type 4 (isolated){advice}");
     }
 }

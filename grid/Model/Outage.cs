@@ -4,7 +4,7 @@ namespace OpfCluster.Grid;
 internal sealed class Outage : IEquatable<Outage>
 {
     /// <param name="name">What the user calls it. Null for an outage that goes by its elements.</param>
-    /// <param name="elements">One or more.</param>
+    /// <param name="elements">With none, it leaves the network as it is.</param>
     public Outage(string? name, params IEnumerable<Element> elements)
     {
         Name = name;
@@ -27,7 +27,16 @@ internal sealed class Outage : IEquatable<Outage>
     /// </summary>
     public ReadOnlyMemory<int> CutOff { get; init; }
 
-    public IEnumerable<Element> Elements => Branches.Select(Element.Branch).Concat(Units.Select(Element.Generator));
+    /// <summary>
+    /// Those of <see cref="Units"/> that are converters whose other end is cut off. They only follow.
+    /// </summary>
+    public int[] Stopped { get; init; } = [];
+
+    /// <summary>What messages call it, where the case has names to add to its row.</summary>
+    public string? Label { get; init; }
+
+    public IEnumerable<Element> Elements =>
+        Branches.Select(Element.Branch).Concat(Units.Except(Stopped).Select(Element.Generator));
 
     public static Outage OfBranch(int row) => new(null, Element.Branch(row));
 
@@ -35,12 +44,20 @@ internal sealed class Outage : IEquatable<Outage>
 
     public bool Trips(int unit) => Array.IndexOf(Units, unit) >= 0;
 
-    /// <summary>The same outage without some of its elements. Null if none is left.</summary>
+    /// <summary>The same outage without some of its elements. Null if that takes its last one.</summary>
     public Outage? Without(Func<Element, bool> isDropped)
     {
         List<Element> kept = [.. Elements.Where(element => !isDropped(element))];
-        return kept.Count == 0 ? null : new Outage(Name, kept);
+        return kept.Count == 0 && Elements.Any() ? null : new Outage(Name, kept);
     }
+
+    public Outage With(string? label) =>
+        new(Name, Branches.Select(Element.Branch).Concat(Units.Select(Element.Generator)))
+        {
+            CutOff = CutOff,
+            Stopped = Stopped,
+            Label = label,
+        };
 
     public bool Equals(Outage? other) =>
         other is not null
@@ -52,7 +69,7 @@ internal sealed class Outage : IEquatable<Outage>
 
     public override int GetHashCode() => HashCode.Combine(Name, Branches.FirstOrDefault(-1), Units.FirstOrDefault(-1));
 
-    public override string ToString() => Name is null ? string.Join(" and ", Elements) : $"'{Name}'";
+    public override string ToString() => Label ?? (Name is null ? string.Join(" and ", Elements) : $"'{Name}'");
 
     private static int[] RowsOf(List<Element> elements, ElementKind kind)
     {

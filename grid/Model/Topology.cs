@@ -1,3 +1,5 @@
+using System.Diagnostics.CodeAnalysis;
+
 namespace OpfCluster.Grid;
 
 /// <summary>
@@ -12,28 +14,34 @@ internal sealed class Topology
         Live = [.. network.Buses.Select(bus => bus.Type != BusType.Isolated)];
         From = [.. network.Branches.Select((branch, row) => FindBus(branch.From, Element.Branch(row), branch.Origin))];
         To = [.. network.Branches.Select((branch, row) => FindBus(branch.To, Element.Branch(row), branch.Origin))];
-        UnitBus = [.. network.Generators.Select((unit, row) => FindBus(unit.Bus, Element.Generator(row), unit.Origin))];
-        Closed = [.. network.Branches.Select((branch, row) => branch.InService && Live[From[row]] && Live[To[row]])];
-        Running = [.. network.Generators.Select((unit, row) => unit.InService && Live[UnitBus[row]])];
+        UnitBus = [.. network.Generators.Select((unit, row) => FindBus(unit.Bus, NameOf(unit, row), unit.Origin))];
+        Connect(network);
 
-        HasUnit = new bool[Live.Length];
-        for (int unit = 0; unit < Running.Length; unit++)
-            HasUnit[UnitBus[unit]] |= Running[unit];
-
-        Intact = new IslandSearch(Live, From, To, Closed);
+        // Spare buses, which nothing feeds and which have no load, are as good as isolated.
+        var isInUse = new bool[IslandCount];
+        foreach (int bus in Intact.Order)
+            isInUse[IslandOf[bus]] |= HasUnit[bus] || network.Buses[bus] is not { Pd: 0, Qd: 0 };
+        Spare = Running.Contains(true) ? [.. Intact.Order.Where(bus => !isInUse[IslandOf[bus]])] : [];
+        foreach (int bus in Spare)
+            Live[bus] = false;
+        if (Spare.Length > 0)
+            Connect(network);
     }
+
+    /// <summary>The buses that are not live although their type does not say so.</summary>
+    public int[] Spare { get; }
 
     /// <summary>Each bus's row, by its number.</summary>
     public Dictionary<int, int> BusIndex { get; }
     public bool[] Live { get; }
-    public bool[] HasUnit { get; }
+    public bool[] HasUnit { get; private set; }
     public int[] From { get; }
     public int[] To { get; }
     public int[] UnitBus { get; }
-    public bool[] Closed { get; }
-    public bool[] Running { get; }
+    public bool[] Closed { get; private set; }
+    public bool[] Running { get; private set; }
 
-    public IslandSearch Intact { get; }
+    public IslandSearch Intact { get; private set; }
 
     /// <summary>The electrical island that each bus lies in, or -1 for an isolated bus.</summary>
     public int[] IslandOf => Intact.IslandOf;
@@ -59,7 +67,28 @@ internal sealed class Topology
         return new IslandSearch(Live, From, To, closedAfter);
     }
 
-    private int FindBus(int number, Element element, Origin origin) =>
+    private static object NameOf(Generator unit, int row) =>
+        unit.DcLine is int line ? $"DC line {line + 1}" : Element.Generator(row);
+
+    [MemberNotNull(nameof(Closed), nameof(Running), nameof(HasUnit), nameof(Intact))]
+    private void Connect(Network network)
+    {
+        Closed = [.. network.Branches.Select((branch, row) => branch.InService && Live[From[row]] && Live[To[row]])];
+        Running = [.. network.Generators.Select((unit, row) => unit.InService && Live[UnitBus[row]])];
+        foreach (var (row, unit) in network.Generators.Index())
+        {
+            // A DC line's two converters stand side by side, and each needs the other.
+            if (unit.DcLine is not null && row > 0 && network.Generators[row - 1].DcLine == unit.DcLine)
+                Running[row - 1] = Running[row] &= Running[row - 1];
+        }
+
+        HasUnit = new bool[Live.Length];
+        for (int unit = 0; unit < Running.Length; unit++)
+            HasUnit[UnitBus[unit]] |= Running[unit];
+        Intact = new IslandSearch(Live, From, To, Closed);
+    }
+
+    private int FindBus(int number, object element, Origin origin) =>
         BusIndex.TryGetValue(number, out int row)
             ? row
             : throw origin.Error($"{element} is connected to bus {number}, which is not in the bus table");

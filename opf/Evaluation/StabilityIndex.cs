@@ -43,15 +43,18 @@ internal sealed class StabilityIndex<T>(OpfProblem problem, FlowSolver<T> solver
         adjoint[2 * node + 1, 0] = byUnloaded.Imaginary;
         admittances.Solve(adjoint, transposed: true);
 
+        var byShift = new double[model.Branches.Length];
         var byTap = new double[model.Branches.Length];
         foreach (int row in model.ClosedBranches)
         {
             var branch = model.Branches[row];
-            Complex from = Unloaded(branch.From) * lanes.InverseRatio[row, 0];
-            Complex adjointFrom = Adjoint(branch.From) * lanes.InverseRatio[row, 0];
+            Complex turned = lanes.InverseRatio[row, 0] * lanes.TurnOf(row, 0);
+            Complex from = Unloaded(branch.From) * Complex.Conjugate(turned);
+            Complex adjointFrom = Adjoint(branch.From) * turned;
             Complex forward = adjointFrom * branch.FromTo * Unloaded(branch.To);
             Complex backward = Adjoint(branch.To) * branch.ToFrom * from;
-            byTap[row] = (2 * adjointFrom * branch.Own * from + forward + backward).Real;
+            byTap[row] = (2 * adjointFrom * branch.FromFrom * from + forward + backward).Real;
+            byShift[row] = (forward - backward).Imaginary;
             if (model.UnitsAt[branch.To].Length > 0)
                 AddByVoltage(derivative, lane, branch.To, -forward);
             if (model.UnitsAt[branch.From].Length > 0)
@@ -62,6 +65,8 @@ internal sealed class StabilityIndex<T>(OpfProblem problem, FlowSolver<T> solver
         {
             if (control.Kind == ControlKind.Tap)
                 derivative.Control[j, lane] += byTap[control.Target];
+            else if (control.Kind == ControlKind.Shift)
+                derivative.Control[j, lane] += byShift[control.Target];
             else if (control.Kind == ControlKind.Susceptance)
                 derivative.Control[j, lane] += (Adjoint(control.Target) * Unloaded(control.Target)).Imaginary;
         }

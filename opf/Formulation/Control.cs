@@ -16,6 +16,9 @@ internal enum ControlKind
 
     /// <summary>Constant MVAr. The target is the node.</summary>
     Injection,
+
+    /// <summary>A phase shift in degrees. The target is the branch's row.</summary>
+    Shift,
 }
 
 /// <summary>One thing that can be set. A search sees it as a position from 0 to 1.</summary>

@@ -5,8 +5,8 @@ namespace OpfCluster.Opf.Formulation;
 /// <summary>A study's controls. Those that have a range come first, and make the dimensions of the search.</summary>
 internal sealed class ControlSpace
 {
-    /// <summary>Set-points stay in this band, in p.u., even where a bus has no limits.</summary>
-    private const double LowestSetPoint = 0.5, HighestSetPoint = 1.5;
+    /// <summary>Set-points stay in this band, in p.u., where a bus has no limits.</summary>
+    private const double LowestSetPoint = 0.5, HighestSetPoint = Bus.HighestUsualSetPoint;
 
     private readonly StudySpec study;
     private readonly GridModel model;
@@ -20,12 +20,14 @@ internal sealed class ControlSpace
         caseSusceptance = model.ByNode(bus => bus.Bs / model.BaseMva);
 
         var regulatingNodes = model.RunningUnits.Select(row => model.Units[row].Node).Distinct().Where(model.Regulates);
+        var followers = model.Followers.Select(follower => follower.Unit);
         IEnumerable<Control> controls =
         [
-            .. model.RunningUnits.Except(model.Roles.Slacks).Select(Power),
+            .. model.RunningUnits.Except(model.Roles.Slacks).Except(followers).Select(Power),
             .. regulatingNodes.Select(SetPoint),
             .. study.Taps.Select(Tap),
             .. study.Shunts.Select(Shunt),
+            .. (study.Shifters ?? []).Select(Shifter),
         ];
         All = [.. controls.OrderBy(control => control.Range == 0)];
 
@@ -53,22 +55,56 @@ internal sealed class ControlSpace
     /// <summary>Puts a position into one lane.</summary>
     public void Load<T>(FlowLanes<T> lanes, int lane, double[] position) where T : unmanaged, ILanes<T>
     {
+        ResetReactiveLoads(lanes, lane);
         for (int j = 0; j < All.Length; j++)
         {
             double value = All[j].ValueAt(j < Dimension ? position[j] : 0);
+            if (All[j].Kind == ControlKind.Shift)
+            {
+                lanes.SetShift(All[j].Target, lane, value);
+                continue;
+            }
             var (inputs, index, input) = FlowInput(lanes, All[j], value);
             inputs[index, lane] = input;
         }
+        FollowSchedule(lanes, lane);
     }
 
     /// <summary>Puts a value for each control into every lane.</summary>
     public void Broadcast<T>(FlowLanes<T> lanes, double[] values) where T : unmanaged, ILanes<T>
     {
+        for (int lane = 0; lane < T.Count; lane++)
+            ResetReactiveLoads(lanes, lane);
         for (int j = 0; j < All.Length; j++)
         {
+            if (All[j].Kind == ControlKind.Shift)
+            {
+                for (int lane = 0; lane < T.Count; lane++)
+                    lanes.SetShift(All[j].Target, lane, values[j]);
+                continue;
+            }
             var (inputs, index, input) = FlowInput(lanes, All[j], values[j]);
             inputs[index] = T.All(input);
         }
+        for (int lane = 0; lane < T.Count; lane++)
+            FollowSchedule(lanes, lane);
+    }
+
+    private void ResetReactiveLoads<T>(FlowLanes<T> lanes, int lane) where T : unmanaged, ILanes<T>
+    {
+        foreach (int load in model.DispatchableLoads)
+        {
+            int reactive = 2 * model.Units[load].Node + 1;
+            lanes.Load[reactive, lane] = model.CaseLoad[reactive];
+        }
+    }
+
+    /// <summary>Sets what follows from the outputs: each DC line's other end, and dispatchable loads' MVAr.</summary>
+    private void FollowSchedule<T>(FlowLanes<T> lanes, int lane) where T : unmanaged, ILanes<T>
+    {
+        foreach (var follower in model.Followers)
+            lanes.Schedule[follower.Unit, lane] = follower.At(lanes.Schedule[follower.Leader, lane]);
+        lanes.TieDispatchableLoads(lane);
     }
 
     /// <summary>Which input of a power flow a control sets, and to what.</summary>
@@ -89,7 +125,7 @@ internal sealed class ControlSpace
     private Control Power(int row)
     {
         var unit = study.Network.Generators[row];
-        if (!study.GeneratorPower)
+        if (!study.GeneratorPower && !model.FeedsIsland(row))
             return new Control(ControlKind.Power, row, unit.Pg, unit.Pg, unit.Pg);
 
         var (min, max) = Outputs.Of(row);
@@ -101,15 +137,23 @@ internal sealed class ControlSpace
     {
         var bus = model.BusAt(node);
         double min = Math.Max(bus.Vmin, Math.Min(LowestSetPoint, bus.Vmax));
-        double max = Math.Min(bus.Vmax, Math.Max(HighestSetPoint, bus.Vmin));
-        var lastUnit = study.Network.Generators[model.UnitsAt[node][^1]];
-        return new Control(ControlKind.Voltage, node, min, max, lastUnit.Vg);
+        double max = study.LiftsSetPointCap && bus.HasHighBand
+            ? bus.Vmax
+            : Math.Min(bus.Vmax, Math.Max(HighestSetPoint, bus.Vmin));
+        var regulator = study.Network.Generators[model.RegulatorAt(node)!.Value];
+        return new Control(ControlKind.Voltage, node, min, max, regulator.Vg);
     }
 
     private Control Tap(TapChanger tap)
     {
         double ratio = study.Network.Branches[tap.Branch].EffectiveRatio;
         return new Control(ControlKind.Tap, tap.Branch, tap.Min, tap.Max, ratio, tap.Step);
+    }
+
+    private Control Shifter(TapChanger shifter)
+    {
+        double degrees = study.Network.Branches[shifter.Branch].Shift;
+        return new Control(ControlKind.Shift, shifter.Branch, shifter.Min, shifter.Max, degrees, shifter.Step);
     }
 
     private Control Shunt(SwitchedShunt shunt)

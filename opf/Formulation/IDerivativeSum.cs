@@ -24,8 +24,8 @@ internal interface IDerivativeSum
     /// <summary>Adds a function of a unit's active output, by its first and second derivative.</summary>
     void AddActiveOutput(int unit, double slope, double curvature = 0);
 
-    /// <summary>Adds weight·Q of a node's units.</summary>
-    void AddReactiveOutput(int node, double weight);
+    /// <summary>Adds a function of the reactive output of a node's units, by its first and second derivative.</summary>
+    void AddReactiveOutput(int node, double slope, double curvature = 0);
 
     /// <summary>Adds weight·L at a load bus.</summary>
     void AddLIndex(int node, double weight);

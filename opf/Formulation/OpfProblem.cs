@@ -13,17 +13,20 @@ internal sealed class OpfProblem
 {
     public OpfProblem(StudySpec study)
     {
+        study = study with { Network = study.Network.WithConverters() };
         var topology = NetworkRules.Check(study.Network);
         Study = study;
         var response = new ResponseRules(study.Security.RespondsAutomatically, study.Participation);
-        Model = new GridModel(study.Network, topology, BusRoles.ForStudy(study.Network, topology), response);
+        var roles = BusRoles.ForStudy(study.Network, topology, study.TiesLoads);
+        Model = new GridModel(study.Network, topology, roles, response);
         Controls = new ControlSpace(study, Model);
         Objectives = Array.ConvertAll(study.Objectives, Formulate);
         IntactLimits = Formulate(LimitRules.Intact(study, Model));
         OutageLimits = Formulate(LimitRules.AfterOutage(study, Model));
-        (Outages, LeftOut) = OutageSelection.Of(study, topology);
+        (Outages, LeftOut) = OutageSelection.Of(study, Model);
     }
 
+    /// <summary>Its network has a unit for each end of a DC line, after the case's own.</summary>
     public StudySpec Study { get; }
     public GridModel Model { get; }
     public ControlSpace Controls { get; }
@@ -59,5 +62,6 @@ internal sealed class OpfProblem
         new ProhibitedZones(rules),
         new ReserveLimits(rules),
         .. rules.Study.RatesLinesByCurrent ? [new CurrentLimits(rules)] : Array.Empty<LimitFamily>(),
+        .. CapabilityLimits.AnyIn(rules.Model) ? [new CapabilityLimits(rules)] : Array.Empty<LimitFamily>(),
     ]);
 }

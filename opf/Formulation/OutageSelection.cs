@@ -9,8 +9,9 @@ internal sealed record LeftOutOutage(Outage Outage, bool SplitsNetwork);
 internal static class OutageSelection
 {
     /// <summary>An element that is already off is passed over, and so is an outage that has no other.</summary>
-    public static (Outage[] Enforced, LeftOutOutage[] LeftOut) Of(StudySpec study, Topology topology)
+    public static (Outage[] Enforced, LeftOutOutage[] LeftOut) Of(StudySpec study, GridModel model)
     {
+        var topology = model.Topology;
         var security = study.Security;
         var islanding = security.RespondsAutomatically ? new Islanding(study.Network, topology) : null;
         var excepted = security.Excepted.ToHashSet();
@@ -24,10 +25,13 @@ internal static class OutageSelection
 
             bool splits = islanding is null && topology.IsSplitBy(outage);
             if (splits || excepted.Contains(named))
-                leftOut.Add(new LeftOutOutage(outage, splits));
+                leftOut.Add(new LeftOutOutage(Labelled(outage), splits));
             else
-                enforced.Add(islanding?.Follow(outage) ?? outage);
+                enforced.Add(Labelled(islanding?.Follow(outage) ?? outage));
         }
         return ([.. enforced], [.. leftOut]);
+
+        Outage Labelled(Outage outage) =>
+            outage.Name is null && model.Labels.Of(outage.Elements.First()) is { } label ? outage.With(label) : outage;
     }
 }

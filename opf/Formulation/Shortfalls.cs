@@ -42,6 +42,6 @@ internal static class Shortfalls
         }
 
         double CapacityOf(int row, int slack) =>
-            study.GeneratorPower || row == slack ? generators[row].Pmax : generators[row].Pg;
+            study.GeneratorPower || row == slack || model.FeedsIsland(row) ? generators[row].Pmax : generators[row].Pg;
     }
 }

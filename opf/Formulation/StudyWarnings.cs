@@ -8,6 +8,9 @@ namespace OpfCluster.Opf.Formulation;
 /// </summary>
 internal sealed class StudyWarnings
 {
+    /// <summary>Where a warning advises this, a summary does not also advise leaving outages out.</summary>
+    public const string AutomaticResponse = "response: automatic";
+
     /// <summary>Emergency ratings are within a few times the normal ones. A larger scale is likely per cent.</summary>
     private const double LargestLikelyScale = 10;
 
@@ -43,23 +46,42 @@ internal sealed class StudyWarnings
         var units = study.Network.Generators;
         int[] running = problem.Model.RunningUnits;
 
-        // MATPOWER's own optimal power flow holds such a load at its power factor.
-        WarnOfFirst(running.Where(IsDispatchableLoad), row =>
-            $"dispatchable loads, such as generator {row + 1}, are taken as units: "
-            + "their reactive power is free within its limits, and not tied to a power factor");
+        var model = problem.Model;
+        WarnOfFirst(running.Where(HasNoPowerFactor), row =>
+            $"a dispatchable load with neither reactive limit at 0, such as generator {row + 1}, has no power factor: "
+            + "its reactive power is free within its limits");
+        var tripped = problem.Outages.Where(_ => model.RespondsAutomatically).SelectMany(outage => outage.Units);
+        WarnOfFirst(model.DispatchableLoads.Intersect(tripped), row =>
+            $"the outage of a dispatchable load, such as generator {row + 1}, takes its active power alone");
+        if (problem.Outages.Length > 0)
+            CheckSlacks();
 
         if (study.GeneratorPower)
             return;
-        var scheduled = running.Except(problem.Model.Roles.Slacks).Where(row => !FollowsWeather(row));
+        var scheduled = running.Except(problem.Model.Roles.Slacks)
+            .Where(row => !FollowsWeather(row) && units[row].DcLine is null);
         WarnOfFirst(scheduled.Where(IsOutsideLimits), row =>
             "with generatorPower off, units stay at their pg even outside their limits, "
             + $"as generator {row + 1} does at {units[row].Pg} MW");
 
-        bool IsDispatchableLoad(int row) => units[row].IsDispatchableLoad && units[row].Qmin < units[row].Qmax;
+        bool HasNoPowerFactor(int row) =>
+            units[row] is { IsDispatchableLoad: true, ReactivePerActive: null } && units[row].Qmin < units[row].Qmax;
 
         bool IsOutsideLimits(int row) => units[row].Pg < units[row].Pmin || units[row].Pg > units[row].Pmax;
 
         bool FollowsWeather(int row) => study.Scenarios.Length > 0 && study.ModelsOf(row).Plant() is not null;
+    }
+
+    private void CheckSlacks()
+    {
+        var model = problem.Model;
+        WarnOfFirst(model.Roles.Slacks.Where(slack => model.FollowerOf[slack] is not null), row =>
+            $"{model.Labels.Unit(row)} balances its island. After an outage its other end keeps its intact power");
+        if (!problem.OutageLimits.Rules.Enforces(LimitGroups.Active))
+            return;
+        WarnOfFirst(model.Roles.Slacks.Where(slack => model.Units[slack].Pmin == model.Units[slack].Pmax), row =>
+            $"the slack, {model.Labels.Unit(row)}, has no range of output, so it cannot take up the change of losses "
+            + $"that any outage brings: with '{AutomaticResponse}' under security, all units share that");
     }
 
     private void CheckBranches()
@@ -68,6 +90,8 @@ internal sealed class StudyWarnings
         int[] closed = problem.Model.ClosedBranches;
         WarnOfFirst(closed.Where(row => branches[row] is { RateA: < 0 } or { RateB: < 0 } or { RateC: < 0 }), row =>
             $"a negative rating, as on branch {row + 1}, is taken as none");
+        WarnOfFirst(closed.Where(row => double.IsNaN(branches[row].RateA)), row =>
+            $"a rating of NaN, as on branch {row + 1}, is taken as none");
         WarnOfFirst(closed.Where(row => (branches[row].AngleMin == 0) != (branches[row].AngleMax == 0)), row =>
             $"an angle limit of 0 on one side only, as on branch {row + 1}, is a limit: write -360 or 360 for none");
     }
@@ -78,7 +102,10 @@ internal sealed class StudyWarnings
         WarnOfFirst(stuck.Where(control => control.Kind == ControlKind.Tap), tap =>
             $"the tap of branch {tap.Target + 1} stays at {tap.Min}, "
             + $"because its step of {tap.Step} is wider than its range");
-        WarnOfFirst(stuck.Where(control => control.Kind != ControlKind.Tap), shunt =>
+        WarnOfFirst(stuck.Where(control => control.Kind == ControlKind.Shift), shifter =>
+            $"the phase shifter of branch {shifter.Target + 1} stays at {shifter.Min}°, "
+            + $"because its step of {shifter.Step} is wider than its range");
+        WarnOfFirst(stuck.Where(control => control.Kind is ControlKind.Susceptance or ControlKind.Injection), shunt =>
             $"the shunt at bus {problem.Model.BusAt(shunt.Target).Number} stays at {shunt.Min} MVAr, "
             + $"because its step of {shunt.Step} is wider than its range");
         WarnOfFirst(study.Shunts.Where(shunt => shunt is { Min: 0, Max: 0 }), shunt =>
@@ -96,8 +123,9 @@ internal sealed class StudyWarnings
 
         Element[] passedOver = [.. PickedElements().Where(element => !problem.Model.Topology.IsInService(element))];
         WarnOfFirst(passedOver, element => passedOver.Length == 1
-            ? $"the outage of {element} is passed over, as it is out of service"
-            : $"{passedOver.Length:N0} listed elements, such as {element}, are out of service and are passed over");
+            ? $"the outage of {Named(element)} is passed over, as it is out of service"
+            : $"{passedOver.Length:N0} listed elements, such as {Named(element)}, "
+                + "are out of service and are passed over");
 
         if (security.RatingScale > LargestLikelyScale)
         {
@@ -114,13 +142,15 @@ internal sealed class StudyWarnings
     private IEnumerable<Element> PickedElements()
     {
         var byIsNamed = study.Security.Outages.ToLookup(outage => outage.Name is not null);
-        int mostUnits = study.Network.Generators.Count(unit => !unit.IsDispatchableLoad);
+        int mostUnits = study.Network.Generators.Count(unit => unit is { IsDispatchableLoad: false, DcLine: null });
         bool hasEveryBranch = byIsNamed[false].Sum(outage => outage.Branches.Length) >= study.Network.Branches.Count;
         bool hasEveryUnit = byIsNamed[false].Sum(outage => outage.Units.Length) >= mostUnits;
         var byRow = byIsNamed[false].SelectMany(outage => outage.Elements)
             .Where(element => element.Kind == ElementKind.Branch ? !hasEveryBranch : !hasEveryUnit);
         return byRow.Union(byIsNamed[true].SelectMany(outage => outage.Elements));
     }
+
+    private string Named(Element element) => problem.Model.Labels.Of(element) ?? element.ToString();
 
     private static bool IsBlank(Security security)
     {

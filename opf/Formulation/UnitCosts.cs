@@ -35,7 +35,7 @@ internal sealed class UnitCosts(Generator unit, UnitModels models, StudySpec stu
     }
 
     /// <summary>The cost by kind, without the kinds that the unit lacks. Null if the unit has no cost.</summary>
-    public Dictionary<string, double>? Split(double output)
+    public Dictionary<string, double>? Split(double output, double reactiveOutput = 0)
     {
         Dictionary<string, double> costs = [];
         if (plant is not null)
@@ -47,7 +47,7 @@ internal sealed class UnitCosts(Generator unit, UnitModels models, StudySpec stu
         }
         else if (unit.Cost is not null)
         {
-            costs["fuel"] = unit.Cost.At(output);
+            costs[unit.DcLine is null ? "fuel" : "dcLine"] = unit.Cost.At(output);
             if (models.ValvePoint is { } valve)
                 costs["valvePoint"] = valve.Expand(output, unit.Pmin).Value;
         }
@@ -56,6 +56,8 @@ internal sealed class UnitCosts(Generator unit, UnitModels models, StudySpec stu
             return null;
         }
 
+        if (unit.ReactiveCost is not null)
+            costs["reactive"] = unit.ReactiveCost.At(reactiveOutput);
         if (study.CarbonTax != 0)
             costs["carbonTax"] = study.CarbonTax * Emission(output).Value;
         return costs;

@@ -29,7 +29,7 @@ internal sealed class Certifier(double[] values, double[][] starts) : IWorkspace
         var extremes = new OutageExtremes<T>(workspace.Lanes, problem.OutageLimits.Rules.Ratings);
         bool converged = SolveIntact(workspace);
         var outputs = converged ? PowerFlow.UnitOutputs(workspace.Lanes) : null;
-        var setting = SettingReport.Of(problem, values, workspace.Lanes.SetPoint.ToArray(0), outputs);
+        var setting = SettingReport.Of(problem, values, SetPoints(workspace.Lanes, converged), outputs);
         var offControls = SettingReport.Violations(problem, values);
         if (!converged)
         {
@@ -79,5 +79,20 @@ internal sealed class Certifier(double[] values, double[][] starts) : IWorkspace
         for (int k = 0; k < objectives.Length; k++)
             byName.Add(Names.Of(problem.Study.Objectives[k]), objectives[k]);
         return byName;
+    }
+
+    /// <summary>A load or a converter that holds no voltage has no set-point, and is given its bus's voltage.</summary>
+    private static double[] SetPoints<T>(FlowLanes<T> lanes, bool converged) where T : unmanaged, ILanes<T>
+    {
+        var model = lanes.Model;
+        double[] setPoints = lanes.SetPoint.ToArray(0);
+        foreach (int row in model.RunningUnits)
+        {
+            int node = model.Units[row].Node;
+            bool isPlant = model.Network.Generators[row] is { DcLine: null, IsDispatchableLoad: false };
+            if (converged && !isPlant && !model.Regulates(node))
+                setPoints[node] = lanes.VoltageAt(node, 0).Magnitude;
+        }
+        return setPoints;
     }
 }

@@ -15,10 +15,16 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
 {
     public const string Word = "NOT SECURE";
 
+    /// <summary>In letters. Elements with their buses' names are long, so fewer of them fit a line.</summary>
+    private const int WidestList = 120;
+
     private readonly int priced = solution.Outages.Count(state => state.Priced);
 
     private readonly Exclusion[] unsecurable =
         [.. contingencies.Excluded.Where(exclusion => exclusion.Reason == Exclusion.Unsecurable)];
+
+    private readonly HashSet<OutageName> labelled =
+        [.. solution.Outages.Where(state => state.Label is not null).Select(state => state.Outage())];
 
     public bool Exists => priced + unsecurable.Length > 0;
 
@@ -37,20 +43,20 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
 
     /// <summary>The limits that are passed at a price, the dearest first.</summary>
     public Cause[] Relaxed => [.. (solution.Relaxed ?? []).Select(limit =>
-        new Cause(limit, [.. (limit.Outages ?? []).Select(outage => outage.Outage())]))];
+        new Cause(limit, [.. (limit.Outages ?? []).Select(outage => Labelled(outage.Outage()))]))];
 
     /// <summary>The limits that stand in the way of unsecurable outages, that with the most outages first.</summary>
     public Cause[] Obstacles => [.. unsecurable
         .Where(exclusion => exclusion.Violation?.Amount is not null)
         .OrderByDescending(exclusion => exclusion.Violation!.Amount)
         .GroupBy(exclusion => Identity(exclusion.Violation!))
-        .Select(ofLimit => new Cause(ofLimit.First().Violation!, [.. ofLimit.Select(exclusion => exclusion.Outage())]))
+        .Select(ofLimit => new Cause(ofLimit.First().Violation!, [.. ofLimit.Select(Labelled)]))
         .OrderByDescending(cause => cause.Outages.Length)];
 
     /// <summary>The unsecurable outages after which there is no power flow.</summary>
     public OutageName[] Collapses => [.. unsecurable
         .Where(exclusion => exclusion.Violation?.Amount is null)
-        .Select(exclusion => exclusion.Outage())];
+        .Select(Labelled)];
 
     /// <summary>
     /// The outages that cut off load, the most first. No setting could keep it, so they break no limit.
@@ -78,8 +84,19 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
     }
 
     /// <summary>The first few of a list, on one line.</summary>
-    public static string FirstFew<T>(IReadOnlyList<T> items, int most) =>
-        string.Join(", ", items.Take(most)) + (items.Count > most ? $" and {items.Count - most:N0} more" : "");
+    public static string FirstFew<T>(IReadOnlyList<T> items, int most)
+    {
+        string[] named = [.. items.Take(most).Select(item => $"{item}")];
+        while (named.Length > 1 && named.Sum(name => name.Length) > WidestList)
+            named = named[..^1];
+        int others = items.Count - named.Length;
+        return string.Join(", ", named) + (others > 0 ? $" and {others:N0} more" : "");
+    }
+
+    /// <summary>The same outage, with its element's names where the case has them.</summary>
+    public OutageName Labelled(OutageName outage) => labelled.TryGetValue(outage, out var known) ? known : outage;
+
+    private OutageName Labelled(Exclusion exclusion) => Labelled(exclusion.Outage());
 
     private static (string, int?, int?, int?) Identity(LimitReport limit) =>
         (limit.Kind, limit.Bus, limit.Branch, limit.Generator);

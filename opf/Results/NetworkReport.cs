@@ -15,7 +15,11 @@ internal static class NetworkReport
             var bus = model.Network.Buses[row];
             double? vmax = double.IsFinite(bus.Vmax) ? bus.Vmax : null;
             var (lowest, highest) = extremes.VoltageRange(model.Pattern.NodeOf[row]);
-            return new BusState(bus.Number, voltage.Vm, voltage.Va, bus.Vmin, vmax, lowest, highest);
+            double vmin = double.IsFinite(bus.Vmin) ? bus.Vmin : 0;
+            return new BusState(bus.Number, voltage.Vm, voltage.Va, vmin, vmax, lowest, highest)
+            {
+                Name = bus.Name,
+            };
         }
     }
 
@@ -46,7 +50,10 @@ internal static class NetworkReport
 
             double rating = problem.Model.Network.Branches[row].RateA;
             double? loading = rating > 0 ? rated / rating : null;
-            return new BranchState(flow.Row, flow.From, flow.To, mva, loading, extremes.Loading(row));
+            return new BranchState(flow.Row, flow.From, flow.To, mva, loading, extremes.Loading(row))
+            {
+                Circuit = flow.Circuit,
+            };
         }
     }
 }

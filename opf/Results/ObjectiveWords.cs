@@ -79,7 +79,9 @@ internal static class ObjectiveWords
         if (cheapest?.Price is null || dearest is null)
             return null;
         return $"Nodal prices, in {PriceUnit(solution.Objectives.Keys.First())}: "
-            + $"from {Price(cheapest.Price)} at bus {cheapest.Bus} to {Price(dearest.Price)} at bus {dearest.Bus}";
+            + $"from {Price(cheapest.Price)} at {Place(cheapest)} to {Price(dearest.Price)} at {Place(dearest)}";
+
+        static string Place(BusState bus) => bus.Name is null ? $"bus {bus.Bus}" : $"bus {bus.Bus} ({bus.Name})";
     }
 
     private static string NamedAmount(string objective, double value) =>

@@ -105,6 +105,7 @@ internal sealed class OptimalityAudit(WarmStart refined) : IWorkspaceTask<Optima
         {
             ControlKind.Voltage => Math.Max(1, admittanceAt[control.Target]),
             ControlKind.Tap => model.Branches[control.Target].Series.Magnitude,
+            ControlKind.Shift => double.DegreesToRadians(model.Branches[control.Target].Series.Magnitude),
             _ => 1 / model.BaseMva,
         };
     }

@@ -109,6 +109,7 @@ internal sealed class OutageAudit<T>(
         return new OutageState(name.Branch, name.Generator, Converged: false, Secure: false, null, null, null, null)
         {
             Name = name.Name,
+            Label = outage.Label,
             LostLoad = load,
             LostGeneration = generation,
         };

@@ -13,7 +13,8 @@ internal static class OutageLosses
 
         int[] buses = outage.CutOff.ToArray();
         var cutOffUnits = buses.SelectMany(bus => model.UnitsAt[model.Pattern.NodeOf[bus]]);
-        var byIsLoad = outage.Units.Union(cutOffUnits).ToLookup(
+        var lostUnits = outage.Units.Union(cutOffUnits).Where(unit => model.Network.Generators[unit].DcLine is null);
+        var byIsLoad = lostUnits.ToLookup(
             unit => model.Network.Generators[unit].IsDispatchableLoad,
             unit => lanes.IntactOutput[unit, lane] * model.BaseMva);
         double load = buses.Sum(bus => model.Network.Buses[bus].Pd) - byIsLoad[true].Sum();

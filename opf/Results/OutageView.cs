@@ -63,13 +63,14 @@ internal sealed class OutageView(Certifier certifier, int place) : IWorkspaceTas
         var (load, generation) = OutageLosses.Of(outage, lanes, lane: 0);
         var buses = model.BusVoltages(lanes.Voltage.ToArray(0)).Where((_, row) => model.Topology.Live[row]);
         var closed = PowerFlow.BranchFlows(lanes).Where(flow => !outage.Branches.Contains(flow.Row - 1));
+        var outputs = PowerFlow.WithoutConverters(model.Network, PowerFlow.UnitOutputs(lanes));
         return state with
         {
             LostLoad = load,
             LostGeneration = generation,
             LostBuses = [.. lost.Order()],
             Buses = [.. buses.Where(bus => !lost.Contains(bus.Bus))],
-            Generators = [.. PowerFlow.UnitOutputs(lanes).Where(unit => !lost.Contains(unit.Bus))],
+            Generators = [.. outputs.Where(unit => !lost.Contains(unit.Bus))],
             Branches = [.. closed.Where(flow => !lost.Contains(flow.From)).Select(WithLoading)],
         };
 

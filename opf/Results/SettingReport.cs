@@ -1,5 +1,4 @@
 using OpfCluster.Opf.Formulation;
-using OpfCluster.Opf.Formulation.Limits;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Results;
@@ -23,9 +22,12 @@ internal static class SettingReport
             .ToDictionary(control => (control.Item.Kind, control.Item.Target), control => values[control.Index]);
 
         UnitSetting[] units = [.. model.RunningUnits.Select((row, k) => DescribeUnit(row, outputs?[k]))];
+        UnitOutput[] stated = [.. units.Select(unit => new UnitOutput(unit.Row, unit.Bus, unit.Pg, unit.Qg))];
         return new Solution
         {
-            Generators = units,
+            Generators = Array.FindAll(units, unit => model.Network.Generators[unit.Row - 1].DcLine is null),
+            DcLines = PowerFlow.DcLineFlows(model, stated, setPoints),
+            Shifters = study.Shifters?.Select(shifter => DescribeShifter(shifter.Branch)).ToArray(),
             Taps = [.. study.Taps.Select(tap => DescribeTap(tap.Branch))],
             Shunts = [.. study.Shunts.Select(DescribeShunt)],
             Costs = TotalCosts(units),
@@ -48,12 +50,18 @@ internal static class SettingReport
                 Qg: output?.Qg ?? 0,
                 Pmin: Math.Round(model.Units[row].Pmin * model.BaseMva, LimitDecimals),
                 Pmax: Math.Round(model.Units[row].Pmax * model.BaseMva, LimitDecimals),
-                Costs: output is null ? null : new UnitCosts(unit, study.ModelsOf(row), study).Split(output.Pg))
+                Costs: output is null
+                    ? null
+                    : new UnitCosts(unit, study.ModelsOf(row), study).Split(output.Pg, output.Qg))
             {
                 CasePg = unit.Pg,
                 CaseVg = unit.Vg,
+                Id = unit.Id,
             };
         }
+
+        ShifterSetting DescribeShifter(int row) =>
+            new(row + 1, given[(ControlKind.Shift, row)], model.Network.Branches[row].Shift);
 
         TapSetting DescribeTap(int row) =>
             new(row + 1, given[(ControlKind.Tap, row)]) { CaseRatio = model.Network.Branches[row].EffectiveRatio };
@@ -87,24 +95,32 @@ internal static class SettingReport
 
     private static LimitReport? Violation(GridModel model, Control control, double value)
     {
-        bool isInPerUnit = control.Kind is ControlKind.Voltage or ControlKind.Tap;
-        double amount = control.Violation(value) / (isInPerUnit ? 1 : model.BaseMva);
+        double amount = control.Violation(value) / control.Kind switch
+        {
+            ControlKind.Voltage or ControlKind.Tap => 1,
+            ControlKind.Shift => double.RadiansToDegrees(1),
+            _ => model.BaseMva,
+        };
         if (amount <= Feasibility.Tolerance)
             return null;
 
-        int? bus = control.Kind is ControlKind.Power or ControlKind.Tap ? null : model.BusAt(control.Target).Number;
+        var labels = model.Labels;
+        bool isOfBranch = control.Kind is ControlKind.Tap or ControlKind.Shift;
+        bool isOfUnit = control.Kind == ControlKind.Power;
+        int? bus = isOfUnit || isOfBranch ? null : model.BusAt(control.Target).Number;
         var (kind, subject, unit) = control.Kind switch
         {
-            ControlKind.Power => ("active", $"output of {Element.Generator(control.Target)}", "MW"),
-            ControlKind.Voltage => ("control", $"set-point at bus {bus}", "p.u."),
-            ControlKind.Tap => ("control", $"tap of {LimitWording.NameBranch(model, control.Target)}", "p.u."),
-            _ => ("control", $"shunt at bus {bus}", "MVAr"),
+            ControlKind.Power => ("active", $"output of {labels.Unit(control.Target)}", "MW"),
+            ControlKind.Voltage => ("control", $"set-point at {labels.Bus(bus!.Value)}", "p.u."),
+            ControlKind.Tap => ("control", $"tap of {labels.Branch(control.Target)}", "p.u."),
+            ControlKind.Shift => ("control", $"phase shift of {labels.Branch(control.Target)}", "degrees"),
+            _ => ("control", $"shunt at {labels.Bus(bus!.Value)}", "MVAr"),
         };
         return new LimitReport(kind, $"{subject} is {value:0.#####} {unit}, but may only be {Allowed(control)}")
         {
             Bus = bus,
-            Branch = control.Kind == ControlKind.Tap ? control.Target + 1 : null,
-            Generator = control.Kind == ControlKind.Power ? control.Target + 1 : null,
+            Branch = isOfBranch ? control.Target + 1 : null,
+            Generator = isOfUnit && model.Network.Generators[control.Target].DcLine is null ? control.Target + 1 : null,
             Value = value,
             Limit = control.ValueAt(control.PositionOf(value)),
             Unit = unit,

@@ -11,8 +11,8 @@ public sealed record Solution
     public required IReadOnlyDictionary<string, double> Objectives { get; init; }
 
     /// <summary>
-    /// The cost in $/h by kind: <c>fuel</c>, <c>valvePoint</c>, <c>direct</c>, <c>reserve</c>, <c>penalty</c> and
-    /// <c>carbonTax</c>.
+    /// The cost in $/h by kind: <c>fuel</c>, <c>valvePoint</c>, <c>direct</c>, <c>reserve</c>, <c>penalty</c>,
+    /// <c>reactive</c>, <c>dcLine</c> and <c>carbonTax</c>.
     /// </summary>
     public IReadOnlyDictionary<string, double>? Costs { get; init; }
 
@@ -34,6 +34,12 @@ public sealed record Solution
     public required IReadOnlyList<UnitSetting> Generators { get; init; }
     public required IReadOnlyList<TapSetting> Taps { get; init; }
     public required IReadOnlyList<ShuntSetting> Shunts { get; init; }
+
+    /// <summary>Null where the study has none.</summary>
+    public IReadOnlyList<ShifterSetting>? Shifters { get; init; }
+
+    /// <summary>Null where none is in service.</summary>
+    public IReadOnlyList<DcLineFlow>? DcLines { get; init; }
     public required IReadOnlyList<BusState> Buses { get; init; }
     public required IReadOnlyList<BranchState> Branches { get; init; }
     public required IReadOnlyList<OutageState> Outages { get; init; }
@@ -55,12 +61,18 @@ public sealed record UnitSetting(
 
     /// <summary>Its set-point in the case.</summary>
     public double? CaseVg { get; init; }
+
+    /// <summary>Its machine ID, where the case has one.</summary>
+    public string? Id { get; init; }
 }
 
 public sealed record TapSetting(int Branch, double Ratio)
 {
     public double? CaseRatio { get; init; }
 }
+
+/// <summary>A phase shift in degrees, beside that in the case.</summary>
+public sealed record ShifterSetting(int Branch, double Shift, double CaseShift);
 
 public sealed record ShuntSetting(int Bus, double Mvar)
 {
@@ -79,28 +91,44 @@ public sealed record BusState(
 
     /// <summary>The same for one more MVAr.</summary>
     public double? ReactivePrice { get; init; }
+
+    /// <summary>Null where the case has none.</summary>
+    public string? Name { get; init; }
 }
 
 /// <summary>
 /// A closed branch's intact flow, its loading as a share of its rating, and its highest loading over the enforced
 /// outages.
 /// </summary>
-public sealed record BranchState(int Row, int From, int To, double Mva, double? Loading, double? WorstLoading);
+public sealed record BranchState(int Row, int From, int To, double Mva, double? Loading, double? WorstLoading)
+{
+    /// <summary>Its circuit ID, where the case has one.</summary>
+    public string? Circuit { get; init; }
+}
 
 /// <summary>The outage of a branch or a generator, by its 1-based row, or else a named outage.</summary>
 public sealed record OutageName(int? Branch, int? Generator)
 {
     public string? Name { get; init; }
 
+    /// <summary>As <see cref="OutageState.Label"/>. It is no part of the outage's identity.</summary>
+    internal string? Label { get; init; }
+
+    public bool Equals(OutageName? other) =>
+        other is not null && (Branch, Generator, Name) == (other.Branch, other.Generator, other.Name);
+
+    public override int GetHashCode() => HashCode.Combine(Branch, Generator, Name);
+
     public override string ToString() => this switch
     {
+        { Label: not null } => Label,
         { Name: not null } => $"'{Name}'",
         { Branch: not null } => $"branch {Branch}",
         _ => $"generator {Generator}",
     };
 
     internal static OutageName Of(Outage outage) => outage.Name is null
-        ? new(FirstRow(outage.Branches), FirstRow(outage.Units))
+        ? new(FirstRow(outage.Branches), outage.Branches.Length > 0 ? null : outage.Elements.First().Row + 1)
         : new(null, null) { Name = outage.Name };
 
     private static int? FirstRow(int[] rows) => rows.Length == 0 ? null : rows[0] + 1;
@@ -129,6 +157,9 @@ public sealed record OutageState(
     /// <summary>That of a named outage, which has no branch or generator.</summary>
     public string? Name { get; init; }
 
+    /// <summary>The lost element with its buses' names and its ID, where the case has those.</summary>
+    public string? Label { get; init; }
+
     /// <summary>Whether it is not secure only because it passes limits that have a price.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool Priced { get; init; }
@@ -139,7 +170,7 @@ public sealed record OutageState(
     /// <summary>Under the automatic response, the output of the units that it trips or cuts off, in MW.</summary>
     public double? LostGeneration { get; init; }
 
-    internal OutageName Outage() => new(Branch, Generator) { Name = Name };
+    internal OutageName Outage() => new(Branch, Generator) { Name = Name, Label = Label };
 }
 
 /// <summary>A limit that is broken or that binds.</summary>

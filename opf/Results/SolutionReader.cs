@@ -61,22 +61,48 @@ internal sealed class SolutionReader(OpfProblem problem, JsonFile file, JsonElem
     {
         if (Member(solution, "generators") is null)
             throw file.Error(solution, "this is neither a result nor a solution: it has no 'generators'");
-        var units = ReadTable("generators", "row", "generator", Enumerable.Range(1, model.Units.Length));
+        var generators = model.Network.Generators;
+        int ownUnits = generators.Count(unit => unit.DcLine is null);
+        var units = ReadTable("generators", "row", "generator", Enumerable.Range(1, ownUnits));
         RequireSameBuses(units);
 
         var tapRows = problem.Study.Taps.Select(tap => tap.Branch + 1);
         var shuntBuses = problem.Study.Shunts.Select(shunt => model.Network.Buses[shunt.Bus].Number);
         var taps = ReadTable("taps", "branch", "the tap of branch", tapRows);
         var shunts = ReadTable("shunts", "bus", "the shunt at bus", shuntBuses);
+        var shifterRows = (problem.Study.Shifters ?? []).Select(shifter => shifter.Branch + 1);
+        var shifters = ReadTable("shifters", "branch", "the phase shifter of branch", shifterRows);
+        var lines = ReadTable("dcLines", "row", "DC line", Enumerable.Range(1, model.Network.DcLines?.Length ?? 0));
 
         return Array.ConvertAll(problem.Controls.All, control => control.Kind switch
         {
-            // An output that cannot move need not be given.
-            ControlKind.Power => Number(units, control.Target + 1, "pg", control.Range > 0 ? null : control.Min),
-            ControlKind.Voltage => Number(units, model.UnitsAt[control.Target][^1] + 1, "vg"),
+            ControlKind.Power => Output(control),
+            ControlKind.Voltage => SetPoint(control),
+            ControlKind.Shift => Number(shifters, control.Target + 1, "shift"),
             ControlKind.Tap => Number(taps, control.Target + 1, "ratio"),
             _ => Number(shunts, model.BusAt(control.Target).Number, "mvar"),
         });
+
+        // An output that cannot move need not be given, and a DC line that is not given stays as the case has it.
+        double Output(Control control)
+        {
+            if (generators[control.Target].DcLine is not int line)
+                return Number(units, control.Target + 1, "pg", control.Range > 0 ? null : control.Min);
+            return IsFromEnd(control.Target)
+                ? -Number(lines, line + 1, "pf", -control.Initial)
+                : Number(lines, line + 1, "pt", control.Initial);
+        }
+
+        double SetPoint(Control control)
+        {
+            int[] atBus = model.UnitsAt[control.Target];
+            int unit = atBus.LastOrDefault(row => row < ownUnits, atBus[^1]);
+            return generators[unit].DcLine is int line
+                ? Number(lines, line + 1, IsFromEnd(unit) ? "vf" : "vt", control.Initial)
+                : Number(units, unit + 1, "vg");
+        }
+
+        bool IsFromEnd(int converter) => (converter - ownUnits) % 2 == 0;
     }
 
     /// <summary>Null unless every bus has one.</summary>

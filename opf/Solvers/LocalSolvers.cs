@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Objectives;
 using OpfCluster.Opf.Solvers.Interior;
 using OpfCluster.Opf.Solvers.Sqp;
 
@@ -13,7 +14,7 @@ internal static class LocalSolvers
 
     /// <summary>
     /// The dense method has exact rows for each outage, a model to round on, and cheaper restarts from a corner. That
-    /// wins on a small study that needs them: see docs/performance.md. It knows no priced limits.
+    /// wins on a small study that needs them: see docs/performance.md. It knows no priced limits, nor reactive costs.
     /// </summary>
     public static ILocalSolver For(OpfProblem problem)
     {
@@ -24,7 +25,8 @@ internal static class LocalSolvers
             || (hasOutagesOrCorners && controls.Length <= MostControlsWithOutagesOrCorners);
 
         var sparse = new InteriorSolver();
-        return denseWins && !problem.HasPrices ? new SqpSolver(sparse) : sparse;
+        bool needsSparse = problem.HasPrices || ReactiveCosts.AnyIn(problem.Model);
+        return denseWins && !needsSparse ? new SqpSolver(sparse) : sparse;
     }
 }
 

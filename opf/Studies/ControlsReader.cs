@@ -8,33 +8,54 @@ internal static class ControlsReader
     /// <summary>In the range of one tap or shunt.</summary>
     private const double MostSteps = 1e9;
 
+    /// <summary>Half a turn, in degrees.</summary>
+    private const double WidestShift = 180;
+
     /// <summary>The study with its controls. On/off shunts leave its network, and become controls.</summary>
     public static StudySpec Read(Section top, StudySpec study)
     {
-        var controls = top.Inner("controls", "generatorPower", "taps", "shunts");
+        var controls = top.Inner("controls", "generatorPower", "taps", "shunts", "shifters");
         Bus[] buses = [.. study.Network.Buses];
         var network = study.Network with { Buses = buses };
 
-        var taps = ReadTaps(controls.List("taps"), network);
-        var shunts = ReadShunts(controls.List("shunts"), network, buses);
-        bool generatorPower = controls["generatorPower"]?.Flag() ?? true;
-        return study with { Network = network, GeneratorPower = generatorPower, Taps = taps, Shunts = shunts };
+        var own = new CaseControls(network, buses);
+        var taps = IsFromCase(controls["taps"]) ? own.Taps() : ReadTaps(controls.List("taps"), network, isRatio: true);
+        var shifters = IsFromCase(controls["shifters"])
+            ? own.Shifters()
+            : ReadTaps(controls.List("shifters"), network, isRatio: false);
+        var shunts = IsFromCase(controls["shunts"])
+            ? own.Shunts()
+            : ReadShunts(controls.List("shunts"), network, buses);
+        return study with
+        {
+            Network = network with { Warnings = [.. network.Warnings, .. own.Warnings] },
+            GeneratorPower = controls["generatorPower"]?.Flag() ?? study.GeneratorPower,
+            Taps = taps,
+            Shifters = shifters.Length == 0 ? null : shifters,
+            Shunts = shunts,
+        };
     }
 
-    private static TapChanger[] ReadTaps(IReadOnlyList<Node> items, Network network)
+    private static bool IsFromCase(Node? node) =>
+        node is { IsNull: false } && Selection.IsWord(node) && node.Choice("from-case") is not null;
+
+    /// <summary>Reads taps or, if they set no ratio, phase shifters.</summary>
+    private static TapChanger[] ReadTaps(IReadOnlyList<Node> items, Network network, bool isRatio)
     {
         var taps = new OrderedDictionary<int, TapChanger>();
         foreach (var item in items)
         {
             var group = item.Section("branches", "min", "max", "step");
             var (min, max, step) = ReadRange(group);
-            if (min <= 0)
+            if (isRatio && min <= 0)
                 throw group.Required("min").Error($"a tap's ratio must be above 0, but 'min' is {min}");
+            if (!isRatio && Math.Max(-min, max) > WidestShift)
+                throw item.Error($"a phase shift is in degrees, from -{WidestShift} to {WidestShift}");
 
             foreach (int row in Selection.Branches(group.Required("branches"), network))
             {
                 if (!taps.TryAdd(row, new TapChanger(row, min, max, step)))
-                    throw item.Error($"branch {row + 1} is given a tap twice");
+                    throw item.Error($"branch {row + 1} is given a {(isRatio ? "tap" : "phase shifter")} twice");
             }
         }
         return [.. taps.Values];

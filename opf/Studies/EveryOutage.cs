@@ -29,7 +29,7 @@ internal static class EveryOutage
     {
         var widened = new Security { WidensBands = true };
         var usual = (Security.EmergencyVmin, Security.EmergencyVmax);
-        bool areAlike = network.Buses.All(bus => widened.BandOf(bus) == usual);
+        bool areAlike = network.Buses.All(bus => bus.IsStar || widened.BandOf(bus) == usual);
         return areAlike ? $"{{min: {Security.EmergencyVmin}, max: {Security.EmergencyVmax}}}" : "emergency";
     }
 

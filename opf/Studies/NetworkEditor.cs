@@ -134,7 +134,6 @@ internal sealed class NetworkEditor
                 Participation[row] = value.Number(least: 0);
         }
 
-
         foreach (var model in edit.Members.Where(member => UnitModelReader.Keys.Contains(member.Key)))
         {
             foreach (int row in rows)
@@ -164,7 +163,7 @@ internal sealed class NetworkEditor
     {
         modelOrigins[(row, model.Key)] = model.Origin;
         if (model.Key == "cost")
-            units[row] = units[row] with { Cost = UnitModelReader.Cost(model) };
+            units[row] = units[row] with { Cost = UnitModelReader.Cost(model), CostFault = null };
         else
             Models[row] = UnitModelReader.Add(Models.GetValueOrDefault(row) ?? new UnitModels(), model, row);
     }

@@ -1,5 +1,6 @@
 using OpfCluster.Grid.Cases;
 using OpfCluster.Grid.Cases.Matpower;
+using OpfCluster.Grid.Cases.Psse;
 using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Opf.Studies;
@@ -15,16 +16,12 @@ internal sealed class OutageListReader
         this.network = network;
         foreach (var entry in security.List("contingencies"))
             Add(ReadNamed(entry), entry.Origin);
-        foreach (var file in security.List("file"))
-        {
-            foreach (var (outage, origin) in ChangeTable.Read(Locate(file, layers), network))
-                Add(outage, origin);
-        }
+        var listed = ReadFiles([.. security.List("file").Select(file => Locate(file, layers))]);
 
         // Under the automatic response a dispatchable load is load, and so not among all units.
         bool skipsLoads = isAutomatic && security["generators"] is { } units && Selection.IsWord(units);
         var single = ElementsOf(security).Where(element => !(skipsLoads && IsLoad(element)));
-        Outages = [.. single.Select(Alone), .. byName.Values.Select(named => named.Outage)];
+        Outages = [.. single.Select(Alone).Union(listed), .. byName.Values.Select(named => named.Outage)];
 
         var except = security.Inner("except", "branches", "generators", "names");
         Excepted = [.. ElementsOf(except).Select(Alone), .. except.List("names").Select(Find)];
@@ -41,9 +38,36 @@ internal sealed class OutageListReader
         if (CaseReader.IsNamed(file.Text()))
             return CaseLibrary.FromEnvironment().Locate(file.Text(), file.Origin);
         string path = StudyLayers.ExistingFile(file, layers.FolderOf("security"));
-        if (!path.EndsWith(".m", StringComparison.OrdinalIgnoreCase))
-            throw file.Error($"a file of outages must be a MATPOWER change table, ending in .m, and {path} is not");
-        return path;
+        if (ExtensionOf(path) is ".m" or ".con" or ".sub")
+            return path;
+        throw file.Error(
+            $"a file of outages must be a MATPOWER change table (.m), or PSS/E's .con or .sub, and {path} is not");
+    }
+
+    private static string ExtensionOf(string path) => Path.GetExtension(path).ToLowerInvariant();
+
+    /// <summary>Adds the files' named outages, and gives those of single elements, which have no names.</summary>
+    private List<Outage> ReadFiles(string[] paths)
+    {
+        var subsystems = new Subsystems();
+        foreach (string path in paths.Where(path => ExtensionOf(path) == ".sub"))
+            subsystems.Read(path);
+
+        List<Outage> unnamed = [];
+        foreach (string path in paths.Where(path => ExtensionOf(path) != ".sub"))
+        {
+            var outages = ExtensionOf(path) == ".con"
+                ? new ContingencyFile(network, new ElementFinder(network), subsystems).Read(path)
+                : ChangeTable.Read(path, network);
+            foreach (var (outage, origin) in outages)
+            {
+                if (outage.Name is null)
+                    unnamed.Add(outage);
+                else
+                    Add(outage, origin);
+            }
+        }
+        return unnamed;
     }
 
     private bool IsLoad(Element element) =>
@@ -58,14 +82,24 @@ internal sealed class OutageListReader
 
     private Outage ReadNamed(Node entry)
     {
-        var section = entry.Section("name", "branches", "generators");
+        var section = entry.Section("name", "branches", "generators", "dcLines");
         var name = section.Required("name");
         if (string.IsNullOrWhiteSpace(name.Text()))
             throw name.Error("an outage's 'name' must not be blank");
-        Element[] elements = [.. ElementsOf(section)];
+        Element[] elements = [.. ElementsOf(section), .. section.List("dcLines").SelectMany(ConvertersOf)];
         if (elements.Length == 0)
             throw entry.Error($"the outage '{name.Text()}' takes nothing: give it 'branches' or 'generators'");
         return new Outage(name.Text(), elements);
+    }
+
+    private Element[] ConvertersOf(Node line)
+    {
+        int count = network.DcLines?.Length ?? 0;
+        int row = (int)line.Whole(int.MinValue, int.MaxValue);
+        if (row < 1 || row > count)
+            throw line.Error($"DC line {line.Scalar} is out of range: the case has {count}");
+        int first = network.Generators.Count + 2 * (row - 1);
+        return [Element.Generator(first), Element.Generator(first + 1)];
     }
 
     private void Add(Outage outage, Origin origin)

@@ -68,6 +68,11 @@ internal sealed record Security
 
     public (double Min, double Max) BandOf(Bus bus)
     {
+        // A transformer's star point is no place in the network.
+        if (bus.IsStar)
+            return (bus.Vmin, bus.Vmax);
+        if (WidensBands && bus.EmergencyBand is { } own)
+            return (Math.Min(bus.Vmin, own.Min), Math.Max(bus.Vmax, own.Max));
         if (!WidensBands)
             return (Vmin ?? bus.Vmin, Vmax ?? bus.Vmax);
         bool hasNoBand = bus is { Vmin: <= 0, Vmax: <= 0 or >= NoVmax };

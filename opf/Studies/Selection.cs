@@ -1,13 +1,20 @@
+using System.Runtime.CompilerServices;
 using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Opf.Studies;
 
 /// <summary>
 /// Turns <c>select</c> and its like, a list or a word, into zero-based rows of a network as it stands. A list names
-/// buses by their numbers, and generators and branches by their rows, from 1.
+/// buses by their numbers, and generators and branches by their rows, from 1, or as <c>{bus, id}</c> and
+/// <c>{from, to, circuit}</c>.
 /// </summary>
 internal static class Selection
 {
+    /// <summary>
+    /// A study may select thousands of times from one network, and edits change no element's buses or ID.
+    /// </summary>
+    private static readonly ConditionalWeakTable<Network, ElementFinder> Finders = [];
+
     public static int[] Buses(Node node, Network network)
     {
         if (!IsWord(node))
@@ -27,13 +34,13 @@ internal static class Selection
     {
         int count = network.Generators.Count;
         bool isAll = IsWord(node) && node.Choice("all") == "all";
-        return isAll ? AllRows(count) : ListedRows(node, "generator", count);
+        return isAll ? AllRows(count) : ListedRows(node, "generator", count, network, FindUnit);
     }
 
     public static int[] Branches(Node node, Network network)
     {
         if (!IsWord(node))
-            return ListedRows(node, "branch", network.Branches.Count);
+            return ListedRows(node, "branch", network.Branches.Count, network, FindBranch);
 
         return node.Choice("all", "off-nominal") == "all"
             ? AllRows(network.Branches.Count)
@@ -61,9 +68,32 @@ internal static class Selection
         }
     }
 
-    private static int[] ListedRows(Node node, string kind, int count)
+    private static int[] FindUnit(Node item, ElementFinder finder)
     {
-        return [.. node.List().Select(RowOf)];
+        var unit = item.Section("bus", "id");
+        string id = unit["id"]?.Text() ?? ElementFinder.DefaultId;
+        return [finder.Unit(BusNumber(unit.Required("bus")), id, item.Origin)];
+    }
+
+    /// <summary>With a third bus, all the windings of that transformer.</summary>
+    private static int[] FindBranch(Node item, ElementFinder finder)
+    {
+        var branch = item.Section("from", "to", "third", "circuit");
+        Node?[] ends = [branch.Required("from"), branch.Required("to"), branch["third"]];
+        string circuit = branch["circuit"]?.Text() ?? ElementFinder.DefaultId;
+        return finder.Branch([.. ends.OfType<Node>().Select(BusNumber)], circuit, item.Origin);
+    }
+
+    private static int BusNumber(Node node) => (int)node.Whole(0, int.MaxValue);
+
+    private static int[] ListedRows(
+        Node node, string kind, int count, Network network, Func<Node, ElementFinder, int[]> find)
+    {
+        return [.. node.List().SelectMany(RowsOf)];
+
+        int[] RowsOf(Node item) => item.Members is null
+            ? [RowOf(item)]
+            : find(item, Finders.GetValue(network, known => new ElementFinder(known)));
 
         int RowOf(Node item)
         {

@@ -13,7 +13,7 @@ internal sealed class StudyLayers
 
     private static readonly string[] Keys =
     [
-        "extends", "case", "edit", "controls", "objectives",
+        "extends", "case", "costs", "participation", "edit", "controls", "objectives",
         "carbonTax", "reactiveLimits", "flowLimit", "security", "scenarios", "search",
     ];
 

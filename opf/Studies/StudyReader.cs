@@ -1,3 +1,4 @@
+using OpfCluster.Grid.Cases.Psse;
 using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Input;
 
@@ -42,16 +43,22 @@ internal static class StudyReader
         string casePath = StudyLayers.PortablePath(caseName);
         var (network, sha256) = CaseReader.Read(casePath, layers.FolderOf("case"), caseName.Origin);
 
+        if (top["costs"] is { } costs)
+            network = CostFile.AddTo(network, StudyLayers.ExistingFile(costs, layers.FolderOf("costs")));
+
         var editor = new NetworkEditor(network);
         editor.Apply(layers.Edits);
-        NetworkRules.Check(editor.Network);
+        NetworkRules.Check(editor.Network.WithConverters());
+        bool lacksCosts = network.IsPsse && editor.Network.Generators.All(unit => unit.Cost is null);
+        bool minimisesLossUnasked = lacksCosts && top["objectives"] is null;
         if (everyOutage)
         {
             EveryOutage.AddTo(layers, editor.Network);
             top = layers.Merge();
         }
 
-        var objectives = ReadObjectives(top["objectives"]);
+        var objectives = minimisesLossUnasked ? [Objective.Loss] : ReadObjectives(top["objectives"]);
+        string flowLimit = top["flowLimit"]?.Choice("apparent", "current") ?? (network.IsPsse ? "current" : "apparent");
 
         var study = new StudySpec
         {
@@ -60,19 +67,40 @@ internal static class StudyReader
             CarbonTax = top["carbonTax"]?.Number(least: 0) ?? 0,
             Source = new StudySource(name, caseName.Text(), sha256, layers.Files),
             Objectives = objectives,
+            TiesLoads = editor.Network.Generators.Any(unit => unit.ReactivePerActive is not null),
+            LiftsSetPointCap = editor.Network.Buses.Any(bus => bus.HasHighBand),
             SwitchesAtReactiveLimits = top["reactiveLimits"]?.Choice("constrain", "switch") == "switch",
-            RatesLinesByCurrent = top["flowLimit"]?.Choice("apparent", "current") == "current",
+            RatesLinesByCurrent = flowLimit == "current",
+            GeneratorPower = !minimisesLossUnasked,
             Security = SecurityReader.Read(top, layers, editor.Network, objectives),
             Scenarios = ReadScenarios(top["scenarios"], layers, editor),
             Search = SearchReader.Read(top),
         };
         study = ControlsReader.Read(top, study);
-        study = UnitSizes.AddTo(study, editor.Participation);
+        study = UnitSizes.AddTo(study, ReadParticipation(top["participation"], layers, editor));
+        if (minimisesLossUnasked)
+        {
+            string held = study.GeneratorPower ? "" : ", with each unit but the slack at its output in the case";
+            study =
+                study.WithWarning($"the case has no costs, so loss is minimised{held}: 'costs: FILE.rop' gives them");
+        }
 
         var objectivesOrigin = (top["objectives"] ?? top["carbonTax"] ?? caseName).Origin;
         var securityOrigin = (top["security"] ?? caseName).Origin;
         StudyRules.Check(study, objectivesOrigin, securityOrigin);
         return study;
+    }
+
+    /// <summary>A governor file's figures, and over them those of the edits.</summary>
+    private static Dictionary<int, double> ReadParticipation(Node? file, StudyLayers layers, NetworkEditor editor)
+    {
+        if (file is null)
+            return editor.Participation;
+        string path = StudyLayers.ExistingFile(file, layers.FolderOf("participation"));
+        var (participation, _) = GovernorFile.Read(path, editor.Network);
+        foreach (var (row, megawatts) in editor.Participation)
+            participation[row] = megawatts;
+        return participation;
     }
 
     private static Objective[] ReadObjectives(Node? node)

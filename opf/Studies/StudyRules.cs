@@ -8,7 +8,7 @@ internal static class StudyRules
     /// <param name="security">Where an error in its limits after an outage is to point.</param>
     public static void Check(StudySpec study, Origin objectives, Origin security)
     {
-        var network = study.Network;
+        var network = study.Network.WithConverters();
         var topology = new Topology(network);
 
         foreach (var (row, bus) in network.Buses.Index())
@@ -24,7 +24,8 @@ internal static class StudyRules
             if (!topology.Running[row])
                 continue;
             CheckPowerLimits(unit, row);
-            CheckCost(study, row, objectives);
+            if (unit.DcLine is null)
+                CheckCost(study, row, objectives);
         }
         CheckEmission(study, topology, objectives);
 
@@ -37,6 +38,7 @@ internal static class StudyRules
 
     private static void CheckVoltageLimits(Bus bus, bool hasUnit)
     {
+        RequireNumbers(bus.Origin, $"bus {bus.Number}", ("vmin", bus.Vmin), ("vmax", bus.Vmax));
         if (IsEmptyRange(bus.Vmin, bus.Vmax))
             throw bus.Origin.Error($"bus {bus.Number} has vmin {bus.Vmin} above vmax {bus.Vmax}");
         if (hasUnit && bus.Vmax <= 0)
@@ -52,14 +54,19 @@ internal static class StudyRules
 
     private static void CheckPowerLimits(Generator unit, int row)
     {
+        string name = unit.DcLine is int line ? $"DC line {line + 1}" : $"generator {row + 1}";
+        RequireNumbers(unit.Origin, name, ("pmin", unit.Pmin), ("pmax", unit.Pmax));
+        RequireNumbers(unit.Origin, name, ("qmin", unit.Qmin), ("qmax", unit.Qmax));
         if (IsEmptyRange(unit.Pmin, unit.Pmax))
-            throw unit.Origin.Error($"generator {row + 1} has pmin {unit.Pmin} above pmax {unit.Pmax}");
+            throw unit.Origin.Error($"{name} has pmin {unit.Pmin} above pmax {unit.Pmax}");
         if (IsEmptyRange(unit.Qmin, unit.Qmax))
-            throw unit.Origin.Error($"generator {row + 1} has qmin {unit.Qmin} above qmax {unit.Qmax}");
+            throw unit.Origin.Error($"{name} has qmin {unit.Qmin} above qmax {unit.Qmax}");
     }
 
     private static void CheckCost(StudySpec study, int row, Origin objectives)
     {
+        if (study.Network.Generators[row].CostFault is { } fault && study.Objectives.Contains(Objective.Cost))
+            throw fault;
         bool hasCost = study.Network.Generators[row].Cost is not null || study.ModelsOf(row).Plant() is not null;
         if (hasCost || !study.Objectives.Contains(Objective.Cost))
             return;
@@ -68,7 +75,8 @@ internal static class StudyRules
         var origin = objectives.File is null ? study.Network.Origin : objectives;
         throw origin.Error(
             $"the objective is cost, but generator {row + 1} has none: "
-            + "add gencost to the case, set 'cost' under edit, or use 'objectives: [loss]'");
+            + (study.Network.IsPsse ? "give 'costs: FILE.rop'" : "add gencost to the case")
+            + ", set 'cost' under edit, or use 'objectives: [loss]'");
     }
 
     private static void CheckEmission(StudySpec study, Topology topology, Origin objectives)
@@ -85,12 +93,22 @@ internal static class StudyRules
 
     private static void CheckAngleLimits(Branch branch, int row)
     {
+        RequireNumbers(branch.Origin, $"branch {row + 1}", ("angmin", branch.AngleMin), ("angmax", branch.AngleMax));
         if (IsEmptyRange(branch.AngleMin, branch.AngleMax))
         {
             throw branch.Origin.Error(
                 $"branch {row + 1} has angmin {branch.AngleMin} above angmax {branch.AngleMax}. "
                 + "If these columns hold something else, "
                 + "clear them with 'edit: {branches: [{select: all, angmin: 0, angmax: 0}]}'");
+        }
+    }
+
+    private static void RequireNumbers(Origin origin, string owner, params ReadOnlySpan<(string, double)> limits)
+    {
+        foreach (var (name, value) in limits)
+        {
+            if (double.IsNaN(value))
+                throw origin.Error($"{name} of {owner} is NaN, and a study needs that limit");
         }
     }
 

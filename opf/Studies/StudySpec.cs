@@ -24,15 +24,30 @@ internal sealed record StudySpec
     public bool GeneratorPower { get; init; } = true;
     public TapChanger[] Taps { get; init; } = [];
     public SwitchedShunt[] Shunts { get; init; } = [];
+
+    /// <summary>In degrees. Null where there is none.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public TapChanger[]? Shifters { get; init; }
     public Objective[] Objectives { get; init; } = [Objective.Cost];
     public bool SwitchesAtReactiveLimits { get; init; }
 
     /// <summary>Written only where it is set, so that any other study is stored as format 1 has it.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool RatesLinesByCurrent { get; init; }
+
     /// <summary>In MW, by the row of each unit whose share of an imbalance does not go by its <c>pmax</c>.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public IReadOnlyDictionary<int, double>? Participation { get; init; }
+
+    // A job that was stored without one of the next two keeps its controls, and so the meaning of its checkpoints.
+
+    /// <summary>Whether it has dispatchable loads that keep their power factor.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool TiesLoads { get; init; }
+
+    /// <summary>Whether it has a band that lets a set-point rise above the usual cap.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool LiftsSetPointCap { get; init; }
 
     public Security Security { get; init; } = new();
     public SearchSpec Search { get; init; } = new();
@@ -57,10 +72,13 @@ internal sealed record StudySpec
         return SwitchesAtReactiveLimits ? ReactiveRule.Switch : ReactiveRule.Ignore;
     }
 
+    public StudySpec WithWarning(string warning) =>
+        this with { Network = Network with { Warnings = [.. Network.Warnings, warning] } };
+
     public UnitModels ModelsOf(int unit) => Models.GetValueOrDefault(unit) ?? new UnitModels();
 }
 
-/// <summary>A tap's range. A step of 0 means that it is continuous.</summary>
+/// <summary>The range of a tap or a phase shifter. A step of 0 means that it is continuous.</summary>
 internal sealed record TapChanger(int Branch, double Min, double Max, double Step);
 
 /// <summary>A shunt's range in MVAr, on top of the bus's own, and where the case has it.</summary>

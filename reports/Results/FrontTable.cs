@@ -21,5 +21,7 @@ internal static class FrontTable
         .. point.Generators.Select(unit => ($"vg{unit.Row}", unit.Vg)),
         .. point.Taps.Select(tap => ($"tap{tap.Branch}", tap.Ratio)),
         .. point.Shunts.Select(shunt => ($"shunt{shunt.Bus}", shunt.Mvar)),
+        .. (point.Shifters ?? []).Select(shifter => ($"shift{shifter.Branch}", shifter.Shift)),
+        .. (point.DcLines ?? []).Select(line => ($"dc{line.Row}", line.Pf)),
     ];
 }

@@ -26,6 +26,7 @@ internal sealed class NetworkDrawing
 
     private readonly Solution solution;
     private readonly int[] buses;
+    private readonly Identities names;
     private readonly Dictionary<int, int> nodeOfBus;
     private readonly Dictionary<int, double> priceAt;
     private readonly double[] x;
@@ -36,6 +37,7 @@ internal sealed class NetworkDrawing
         this.solution = solution;
         var branchEnds = solution.Branches.SelectMany(branch => new[] { branch.From, branch.To });
         buses = [.. branchEnds.Union(solution.Generators.Select(unit => unit.Bus))];
+        names = new Identities(solution);
         nodeOfBus = Enumerable.Range(0, buses.Length).ToDictionary(node => buses[node]);
         var priced = solution.Buses.Where(bus => bus.Price is not null && nodeOfBus.ContainsKey(bus.Bus));
         priceAt = priced.ToDictionary(bus => bus.Bus, bus => bus.Price!.Value);
@@ -125,8 +127,9 @@ internal sealed class NetworkDrawing
         return Buses("generator", at, Blue, symbol, size, bus => $"generator at {Describe(bus)}");
     }
 
-    private string Describe(int bus) =>
-        priceAt.TryGetValue(bus, out double price) ? $"bus {bus}: {price:G5} {PriceUnit}" : $"bus {bus}";
+    private string Describe(int bus) => priceAt.TryGetValue(bus, out double price)
+        ? $"bus {names.Bus(bus)}: {price:G5} {PriceUnit}"
+        : $"bus {names.Bus(bus)}";
 
     private JsonObject WithLabels(JsonObject trace, int[] numbers)
     {

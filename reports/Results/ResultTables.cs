@@ -6,59 +6,97 @@ namespace OpfCluster.Reports.Results;
 /// </summary>
 internal static class ResultTables
 {
+    private const string BranchColumns = "from,to,from_name,to_name,circuit";
+
     public static (string Name, string Text)[] Of(SolveResult result) =>
         [.. Of(result.Best), ("scenarios.csv", Scenarios(result.Scenarios ?? []))];
 
-    public static (string Name, string Text)[] Of(Solution solution) =>
-    [
-        ("generators.csv", Generators(solution)),
-        ("taps.csv", Taps(solution)),
-        ("shunts.csv", Shunts(solution)),
-        ("buses.csv", Buses(solution)),
-        ("branches.csv", Branches(solution)),
-        ("outages.csv", Outages(solution)),
-        ("limits.csv", Limits(solution)),
-        ("relaxed.csv", Relaxed(solution)),
-    ];
-
-    private static string Generators(Solution solution)
+    public static (string Name, string Text)[] Of(Solution solution)
     {
-        var rows = solution.Generators.Select(unit =>
-            Cells(unit.Row, unit.Bus, unit.Pg, unit.Qg, unit.Vg, unit.Pmin, unit.Pmax, unit.Costs?.Values.Sum()));
-        return Table("generator,bus,pg_mw,qg_mvar,vg_pu,pmin_mw,pmax_mw,cost_per_h", rows);
+        var names = new Identities(solution);
+        return
+        [
+            ("generators.csv", Generators(solution, names)),
+            ("taps.csv", Taps(solution, names)),
+            ("shifters.csv", Shifters(solution, names)),
+            ("shunts.csv", Shunts(solution, names)),
+            ("dclines.csv", DcLines(solution, names)),
+            ("buses.csv", Buses(solution, names)),
+            ("branches.csv", Branches(solution, names)),
+            ("outages.csv", Outages(solution, names)),
+            ("limits.csv", Limits(solution)),
+            ("relaxed.csv", Relaxed(solution)),
+        ];
     }
 
-    private static string Taps(Solution solution) =>
-        Table("branch,ratio", solution.Taps.Select(tap => Cells(tap.Branch, tap.Ratio)));
-
-    private static string Shunts(Solution solution) =>
-        Table("bus,mvar", solution.Shunts.Select(shunt => Cells(shunt.Bus, shunt.Mvar)));
-
-    private static string Buses(Solution solution)
+    private static string Generators(Solution solution, Identities names)
     {
-        var rows = solution.Buses.Select(bus =>
-            Cells(bus.Bus, bus.Vm, bus.Va, bus.Vmin, bus.Vmax, bus.Lowest, bus.Highest, bus.Price, bus.ReactivePrice));
-        return Table("bus,vm_pu,va_deg,vmin_pu,vmax_pu,lowest_pu,highest_pu,price,reactive_price", rows);
+        var rows = solution.Generators.Select(unit => (
+            Cells(unit.Row, unit.Bus, unit.Pg, unit.Qg, unit.Vg, unit.Pmin, unit.Pmax, unit.Costs?.Values.Sum()),
+            Cells(names.NameOf(unit.Bus), unit.Id)));
+        return Table(names, "generator,bus,pg_mw,qg_mvar,vg_pu,pmin_mw,pmax_mw,cost_per_h", "bus_name,id", rows);
     }
 
-    private static string Branches(Solution solution)
+    private static string Taps(Solution solution, Identities names)
     {
-        var rows = solution.Branches.Select(branch =>
-            Cells(branch.Row, branch.From, branch.To, branch.Mva, branch.Loading, branch.WorstLoading));
-        return Table("branch,from,to,mva,loading,worst_loading", rows);
+        var rows = solution.Taps.Select(tap => (Cells(tap.Branch, tap.Ratio), BranchCells(names, tap.Branch)));
+        return Table(names, "branch,ratio", BranchColumns, rows);
     }
 
-    private static string Outages(Solution solution)
+    private static string Shifters(Solution solution, Identities names)
     {
-        var rows = solution.Outages.Select(state => Cells(
-            state.Branch, state.Generator, state.Converged, state.Secure,
-            state.LowestVoltage, state.HighestVoltage, state.HighestLoading,
-            -state.Tightest?.Amount, state.Tightest?.Description,
-            state.Name, state.LostLoad, state.LostGeneration));
+        var rows = (solution.Shifters ?? []).Select(shifter =>
+            (Cells(shifter.Branch, shifter.Shift), BranchCells(names, shifter.Branch)));
+        return Table(names, "branch,shift_deg", BranchColumns, rows);
+    }
+
+    private static string Shunts(Solution solution, Identities names)
+    {
+        var rows = solution.Shunts.Select(shunt => (Cells(shunt.Bus, shunt.Mvar), Cells(names.NameOf(shunt.Bus))));
+        return Table(names, "bus,mvar", "bus_name", rows);
+    }
+
+    private static string DcLines(Solution solution, Identities names)
+    {
+        var rows = (solution.DcLines ?? []).Select(line => (
+            Cells(line.Row, line.From, line.To, line.Pf, line.Pt, line.Qf, line.Qt, line.Vf, line.Vt),
+            Cells(names.NameOf(line.From), names.NameOf(line.To))));
+        return Table(names, "dc_line,from,to,pf_mw,pt_mw,qf_mvar,qt_mvar,vf_pu,vt_pu", "from_name,to_name", rows);
+    }
+
+    private static string Buses(Solution solution, Identities names)
+    {
+        var rows = solution.Buses.Select(bus => (
+            Cells(bus.Bus, bus.Vm, bus.Va, bus.Vmin, bus.Vmax, bus.Lowest, bus.Highest, bus.Price, bus.ReactivePrice),
+            Cells(bus.Name)));
+        return Table(names, "bus,vm_pu,va_deg,vmin_pu,vmax_pu,lowest_pu,highest_pu,price,reactive_price", "name", rows);
+    }
+
+    private static string Branches(Solution solution, Identities names)
+    {
+        var rows = solution.Branches.Select(branch => (
+            Cells(branch.Row, branch.From, branch.To, branch.Mva, branch.Loading, branch.WorstLoading),
+            Cells(names.NameOf(branch.From), names.NameOf(branch.To), branch.Circuit)));
+        return Table(names, "branch,from,to,mva,loading,worst_loading", "from_name,to_name,circuit", rows);
+    }
+
+    private static string Outages(Solution solution, Identities names)
+    {
+        var rows = solution.Outages.Select(state => (
+            Cells(
+                state.Branch, state.Generator, state.Converged, state.Secure,
+                state.LowestVoltage, state.HighestVoltage, state.HighestLoading,
+                -state.Tightest?.Amount, state.Tightest?.Description,
+                state.Name, state.LostLoad, state.LostGeneration),
+            Cells(state.Label)));
         string header = "branch,generator,converged,secure,lowest_pu,highest_pu,highest_loading,margin_pu,tightest,"
             + "name,lost_load_mw,lost_generation_mw";
-        return Table(header, rows);
+        return Table(names, header, "element", rows);
     }
+
+    private static string[] BranchCells(Identities names, int row) => names.BranchAt(row) is { } branch
+        ? Cells(branch.From, branch.To, names.NameOf(branch.From), names.NameOf(branch.To), branch.Circuit)
+        : Cells(null, null, null, null, null);
 
     private static string Limits(Solution solution)
     {
@@ -98,6 +136,13 @@ internal static class ResultTables
         static string Objective(Solution solution, string name) =>
             solution.Objectives.TryGetValue(name, out double value) ? $"{value}" : "";
     }
+
+    /// <summary>The columns of names and IDs come last, and only for a case that has any.</summary>
+    private static string Table(
+        Identities names, string header, string ofNames,
+        IEnumerable<(string[] Values, string[] Names)> rows) => names.Exist
+        ? Table($"{header},{ofNames}", rows.Select(row => row.Values.Concat(row.Names).ToArray()))
+        : Table(header, rows.Select(row => row.Values));
 
     private static string Table(string header, IEnumerable<string[]> rows) => Csv.Of(rows.Prepend(header.Split(',')));
 

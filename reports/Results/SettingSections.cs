@@ -10,6 +10,8 @@ internal sealed class SettingSections(Page page, Solution solution)
     /// <summary>The tables of the setting are whole.</summary>
     private const int AllRows = int.MaxValue;
 
+    private readonly Identities names = new(solution);
+
     /// <summary>A verdict as a sentence. That a setting is not secure stays in capitals.</summary>
     public static string Verdict(CheckResult check)
     {
@@ -28,11 +30,20 @@ internal sealed class SettingSections(Page page, Solution solution)
             ["generator", "bus", "output (MW)", "in the case", "set-point (p.u.)", "in the case", "reactive (MVAr)"];
         page.FoldedTable("Generators", header, solution.Generators.Select(UnitRow), AllRows, open: true);
 
-        var taps = solution.Taps.Select(tap => new[] { $"{tap.Branch}", Ratio(tap.Ratio), Ratio(tap.CaseRatio) });
+        var taps = solution.Taps.Select(tap =>
+            new[] { names.Branch(tap.Branch), Ratio(tap.Ratio), Ratio(tap.CaseRatio) });
         page.FoldedTable("Taps", ["branch", "ratio", "in the case"], taps, AllRows);
 
         var shunts = solution.Shunts.Select(ShuntRow);
         page.FoldedTable("Shunts", ["bus", "setting (MVAr)", "in the case"], shunts, AllRows);
+
+        var shifters = (solution.Shifters ?? []).Select(shifter =>
+            new[] { names.Branch(shifter.Branch), Power(shifter.Shift), Power(shifter.CaseShift) });
+        page.FoldedTable("Phase shifters", ["branch", "shift (degrees)", "in the case"], shifters, AllRows);
+
+        var lines = (solution.DcLines ?? []).Select(line =>
+            new[] { $"{line.Row}", names.Bus(line.From), names.Bus(line.To), Power(line.Pf), Power(line.Pt) });
+        page.FoldedTable("DC lines", ["DC line", "from", "to", "sent (MW)", "delivered (MW)"], lines, AllRows);
     }
 
     public void AddState()
@@ -86,15 +97,15 @@ internal sealed class SettingSections(Page page, Solution solution)
             page.Folded(file.Name, open: false, inner => inner.Listing(file.Text));
     }
 
-    private static string[] UnitRow(UnitSetting unit) =>
+    private string[] UnitRow(UnitSetting unit) =>
     [
-        $"{unit.Row}", $"{unit.Bus}",
+        unit.Id is null ? $"{unit.Row}" : $"{unit.Row} (ID {unit.Id})", names.Bus(unit.Bus),
         Power(unit.Pg), Power(unit.CasePg),
         Ratio(unit.Vg), Ratio(unit.CaseVg),
         Power(unit.Qg),
     ];
 
-    private static string[] ShuntRow(ShuntSetting shunt) => [$"{shunt.Bus}", Power(shunt.Mvar), Power(shunt.CaseMvar)];
+    private string[] ShuntRow(ShuntSetting shunt) => [names.Bus(shunt.Bus), Power(shunt.Mvar), Power(shunt.CaseMvar)];
 
     /// <summary>Adding 0 turns -0 into 0, which prints without a sign.</summary>
     private static string Power(double? value) => value is { } known ? $"{Math.Round(known, 2) + 0.0:N2}" : "";

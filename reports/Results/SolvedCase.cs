@@ -1,4 +1,6 @@
+using System.Text;
 using OpfCluster.Grid.Cases.Matpower;
+using OpfCluster.Grid.Cases.Psse;
 using OpfCluster.Grid.Flow;
 using OpfCluster.Opf.Studies;
 
@@ -10,6 +12,26 @@ namespace OpfCluster.Reports.Results;
 internal static class SolvedCase
 {
     public const string Name = "solved";
+
+    /// <summary>In the format of the study's own case, where its file is at hand, and else in MATPOWER's.</summary>
+    public static string FileName(StudySpec study) =>
+        Name + (study.Network.Source is RawCase source ? source.File.Extension : ".m");
+
+    /// <exception cref="NotSupportedException">The study has changed what its case's format cannot hold.</exception>
+    public static byte[] ToFile(StudySpec study, SolveResult result)
+    {
+        if (study.Network.Source is not RawCase source)
+            return Encoding.UTF8.GetBytes(ToMatlab(study, result));
+
+        var banks = study.Shunts.Zip(result.Best.Shunts)
+            .Where(shunt => IsBank(study.Network.Buses[shunt.First.Bus], shunt.First))
+            .ToDictionary(shunt => shunt.Second.Bus, shunt => shunt.Second.Mvar);
+        return new RawWriter(source, Of(study, result.Best), banks).Write();
+
+        static bool IsBank(Bus bus, SwitchedShunt shunt) =>
+            !shunt.IsInjection && bus.Bank?.Range == new SettingRange(shunt.Min, shunt.Max, shunt.Step)
+            && bus.Bank.Initial == shunt.Initial;
+    }
 
     public static string ToMatlab(StudySpec study, SolveResult result)
     {
@@ -28,15 +50,16 @@ internal static class SolvedCase
     {
         var solved = study.Scenarios.Length == 0 ? study : study.Scenarios[study.MainScenario()].ApplyTo(study);
         var network = solved.Network;
-        var topology = NetworkRules.Check(network);
+        var topology = NetworkRules.Check(network.WithConverters());
 
-        var buses = Buses(network, topology, solution);
+        var buses = Buses(network.WithConverters(), topology, solution);
         AddShunts(buses, study, solution);
         return network with
         {
             Buses = buses,
             Generators = Generators(network, topology, buses, solution),
             Branches = Branches(network, solution),
+            DcLines = DcLines(network, topology, buses, solution),
         };
     }
 
@@ -44,6 +67,8 @@ internal static class SolvedCase
     private static Bus[] Buses(Network network, Topology topology, Solution solution)
     {
         var roles = BusRoles.ForStudy(network, topology);
+        var plants = network.Generators.Where(unit => unit is { InService: true, DcLine: null });
+        var plantBuses = plants.Select(unit => unit.Bus).ToHashSet();
         Bus[] buses = [.. network.Buses.Select(Solved)];
         foreach (int slack in roles.Slacks)
         {
@@ -57,7 +82,7 @@ internal static class SolvedCase
             if (!topology.Live[row])
                 return bus with { Type = BusType.Isolated };
 
-            var type = roles.Regulates[row] ? BusType.Generator : BusType.Load;
+            var type = roles.Regulates[row] && plantBuses.Contains(bus.Number) ? BusType.Generator : BusType.Load;
             return bus with { Type = type, Vm = solution.Buses[row].Vm, Va = solution.Buses[row].Va };
         }
     }
@@ -94,6 +119,26 @@ internal static class SolvedCase
             int row = tap.Branch - 1;
             branches[row] = branches[row] with { Ratio = tap.Ratio };
         }
+        foreach (var shifter in solution.Shifters ?? [])
+        {
+            int row = shifter.Branch - 1;
+            branches[row] = branches[row] with { Shift = shifter.Shift };
+        }
         return branches;
+    }
+
+    private static DcLine[]? DcLines(Network network, Topology topology, Bus[] solvedBuses, Solution solution)
+    {
+        var lines = network.DcLines?.ToArray();
+        foreach (var flow in solution.DcLines ?? [])
+        {
+            var line = lines![flow.Row - 1];
+            lines[flow.Row - 1] =
+                line with { Pf = flow.Pf, From = Solved(line.From, flow.Qf), To = Solved(line.To, flow.Qt) };
+        }
+        return lines;
+
+        Converter Solved(Converter end, double reactive) =>
+            end with { Qg = reactive, Vg = solvedBuses[topology.BusIndex[end.Bus]].Vm };
     }
 }

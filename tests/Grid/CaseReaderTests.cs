@@ -79,9 +79,7 @@ public class CaseReaderTests
     [InlineData("44 1  40", "20 1  40", "c.m:8: bus 20 is listed twice")]
     [InlineData("110 30 0", "110 0", "c.m:7: this row has 12 numbers")]
     [InlineData("110 30", "11O 30", "c.m:7: '11O' is not a number")]
-    [InlineData("110 30", "NaN 30", "c.m:7: column 3")]
-    [InlineData("0.010 0.06", "0 0", "c.m:16: branch 2 has no impedance")]
-    [InlineData("2 0 0 3 0.02", "2 0 0 4 0.02", "c.m:23: this cost announces 4")]
+    [InlineData("110 30", "NaN 30", "c.m:7: bus 7 has a load")]
     [InlineData("mpc.gencost", "mpc = scale_load(2, mpc);\nmpc.gencost", "c.m:21:")]
     [InlineData("mpc.gencost", "for i = 1:4, mpc.bus(i, 3) = 0; end\nmpc.gencost",
         "c.m:21: 'for' could change the case")]

@@ -47,7 +47,7 @@ public class MatFileTests
     [InlineData("c.mat", "MATLAB 7.3 MAT-file", "'-v7'")]
     [InlineData("c.mat", "# Created by Octave", "not a level 5 MAT-file")]
     [InlineData("s.yaml", "case: c.m", "this is a study")]
-    [InlineData("c.raw", "0, 100.0, 33", "PSS/E files are not read")]
+    [InlineData("c.epc", "title", "files are not read")]
     public void Another_format_is_named(string name, string content, string message)
     {
         using var scratch = new Scratch();

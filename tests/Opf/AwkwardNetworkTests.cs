@@ -51,7 +51,7 @@ public sealed class AwkwardNetworkTests : IDisposable
     [InlineData(DispatchableLoad, "mpc.bus(4, 3:4) = [60 15];", null)]
     [InlineData("mpc.gencost(:, 4) = 2;", "", "as in row 1: they are not used")]
     [InlineData("mpc.branches(2, 11) = 0;", "", "'branches' is not read")]
-    [InlineData("mpc.dcline = [10 7 1 10 9 0 0 1 1 0 99 -9 9 -9 9 1 0];", "", "DC lines are not modelled")]
+    [InlineData("mpc.dcline = [10 7 1 10 9 0 0 1 1 0 99 -9 9 -9 9 1 0];", "", "DC lines carry no power")]
     public void Flow_treats_a_quirk_as_MATPOWER_does(string quirk, string plainTwin, string? warning)
     {
         var flow = Flow(quirk);
@@ -138,7 +138,7 @@ public sealed class AwkwardNetworkTests : IDisposable
         var result = await SolveAsync($"{DispatchableLoad} mpc.gencost(3, 6) = {bid};", "security: {generators: [3]}");
 
         Assert.Equal(output, result.Best.Generators[2].Pg, 1e-3);
-        Assert.Contains("dispatchable loads, such as generator 3", Assert.Single(result.Warnings));
+        Assert.Empty(result.Warnings);
         await AssertAcceptedAsync(result);
     }
 
@@ -147,10 +147,6 @@ public sealed class AwkwardNetworkTests : IDisposable
     [InlineData("mpc.gen(2, 8) = 0; mpc.branch(:, 6) = 0;", null)]
     [InlineData("mpc.bus(4, 3:4) = [-40 -10];", null)]
     [InlineData(SecondUnit, "as on bus 20, they share one set-point")]
-    [InlineData("mpc.gencost(3:4, :) = mpc.gencost;", "reactive power costs are not modelled")]
-    [InlineData(
-        "mpc.gen(:, 11:21) = 0; mpc.gen(1, 12:16) = [250 -100 150 -50 75];",
-        "capability curves are not modelled")]
     public async Task Solve_says_what_it_chose_or_left_out(string quirk, string? warning)
     {
         var result = await SolveAsync(quirk);
@@ -162,7 +158,8 @@ public sealed class AwkwardNetworkTests : IDisposable
     }
 
     [Theory]
-    [InlineData("mpc.gen(1, :) = []; mpc.bus(2, 2) = 3;", "", "If generators were deleted, delete their costs too")]
+    [InlineData(
+        "mpc.gencost = [mpc.gencost; mpc.gencost(1, :)];", "", "If generators were deleted, delete their costs too")]
     [InlineData(
         "m = mpc; mpc = struct; mpc.baseMVA = 100; mpc.bus = m.bus; mpc.gen = m.gen; "
             + "mpc.branch = [m.branch(:, 1:11) ones(5, 6)];",
@@ -225,7 +222,7 @@ public sealed class AwkwardNetworkTests : IDisposable
         string yaml, string quirk, string shortfall)
     {
         scratch.Write("t.csv", "load,probability\n1,0.9\n2.5,0.1");
-        string study = WriteStudy($"{SecondIsland}{quirk} mpc.dcline = 1;", yaml);
+        string study = WriteStudy($"{SecondIsland}{quirk} mpc.A = 1;", yaml);
 
         var run = await Command.OpfAsync("solve", study, "--out", scratch.Folder);
 
@@ -236,7 +233,7 @@ public sealed class AwkwardNetworkTests : IDisposable
         Assert.All([run.Output, result, report], text =>
         {
             Assert.Contains(shortfall, text);
-            Assert.Contains("DC lines are not modelled", text);
+            Assert.Contains("interface limits are not modelled", text);
         });
     }
 

@@ -23,6 +23,7 @@ public class FullSpaceTests
           generators: [{select: all, emission: {beta: 1, gamma: 2, omega: 0.1, mu: 1}}]
         controls:
           taps: [{branches: off-nominal, min: 0.9, max: 1.1}]
+          shifters: [{branches: [2, 7], min: -3, max: 3}]
           shunts: [{buses: [4, 12], min: -10, max: 20}, {buses: [5, 28], min: 0, max: 20, model: injection}]
 
         """;

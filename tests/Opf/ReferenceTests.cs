@@ -1,3 +1,6 @@
+using System.Text.RegularExpressions;
+using OpfCluster.Grid.Cases;
+
 namespace OpfCluster.Tests.Opf;
 
 /// <summary>Holds results against the reference optima, and against the second implementation.</summary>
@@ -67,8 +70,12 @@ public class ReferenceTests
     {
         Shared.Require();
         using var scratch = new Scratch();
+
+        // The second implementation has no DC lines, so both get the case without them.
+        string matlab = File.ReadAllText(CaseLibrary.FromEnvironment().Locate(network, default));
+        scratch.Write("c.m", Regex.Replace(matlab, @"mpc\.dcline = \[[^\]]*\];", ""));
         string study = scratch.Write("s.yaml", $$"""
-            case: {{network}}
+            case: c.m
             reactiveLimits: {{reactiveLimits}}
             edit: {loadScale: {p: 0.9, q: 0.9} }
             security:

@@ -5,10 +5,12 @@ namespace OpfCluster.Grid.Cases.Matpower;
 /// <summary>Turns the matrices of MATPOWER's case format, version 1 or 2, into a network.</summary>
 internal sealed class CaseTables(Dictionary<string, Value> fields, string file)
 {
-    /// <summary>Bounds the memory that a case can ask for. The limit is published in docs/limits.md.</summary>
-    private const int MostBuses = 500_000;
+    /// <summary>Each is slow to throw, and a case may have any number of units that are off.</summary>
+    private const int MostCostFaults = 1000;
 
     private readonly Origin wholeFile = new(file);
+    private InputException? costFault;
+    private int costFaults;
 
     /// <summary>The case is the one struct with a bus table or, in version 1, the loose variables themselves.</summary>
     public static Network ToNetwork(Dictionary<string, Value> variables, string file)
@@ -31,8 +33,8 @@ internal sealed class CaseTables(Dictionary<string, Value> fields, string file)
     private Network Read(bool isStruct)
     {
         var busTable = Table("bus", BusColumn.Required);
-        if (busTable.Rows > MostBuses)
-            throw wholeFile.Error($"the case has {busTable.Rows:N0} buses, and the limit is {MostBuses:N0}");
+        if (busTable.Rows > Network.MostBuses)
+            throw wholeFile.Error($"the case has {busTable.Rows:N0} buses, and the limit is {Network.MostBuses:N0}");
         var genTable = Table("gen", GenColumn.Required);
         var branchTable = Table("branch", BranchColumn.Required);
         var baseMva = Table("baseMVA", 1);
@@ -43,11 +45,21 @@ internal sealed class CaseTables(Dictionary<string, Value> fields, string file)
         bool versionOne = IsVersionOne(genTable, branchTable);
         bool hasAngleLimits = !versionOne && branchTable.Columns >= BranchColumn.InVersionTwo;
 
-        var costs = ReadCosts(genTable.Rows);
-        var buses = ReadRows(busTable, ReadBus);
-        var units = ReadRows(genTable, row => ReadUnit(row, costs?[row.Index]));
+        string[]? names = fields.GetValueOrDefault("bus_name") is TextList list && list.Items.Length == busTable.Rows
+            ? list.Items
+            : null;
+        var buses = ReadRows(busTable, row => ReadBus(row) with { Name = Labels.Clean(names?[row.Index]) });
+        var units = ReadRows(genTable, row => WithCosts(ReadUnit(row, hasCurves: !versionOne), row));
         var branches = ReadRows(branchTable, row => ReadBranch(row, hasAngleLimits));
-        var network = new Network(baseMva.Cells[0], buses, units, branches) { Origin = wholeFile };
+
+        // Loose variables may be anything that the script has used on the way.
+        var kept = isStruct ? fields : fields.Where(field => field.Key is "gen" or "gencost" or "areas").ToDictionary();
+        var network = new Network(baseMva.Cells[0], buses, units, branches)
+        {
+            DcLines = fields.HasContent("dcline") ? ReadRows(Table("dcline", DcColumn.Required), ReadDcLine) : null,
+            Source = new MatpowerSource(kept, versionOne),
+            Origin = wholeFile,
+        };
         return network with { Warnings = CaseWarnings.Of(network, fields, versionOne, isStruct) };
     }
 
@@ -66,8 +78,12 @@ internal sealed class CaseTables(Dictionary<string, Value> fields, string file)
         Qd = row[BusColumn.Qd],
         Gs = row[BusColumn.Gs],
         Bs = row[BusColumn.Bs],
-        Vm = row[BusColumn.Vm],
-        Va = row[BusColumn.Va],
+        Area = row[BusColumn.Area],
+        Zone = row[BusColumn.Zone],
+
+        // These are only a start.
+        Vm = double.IsNaN(row[BusColumn.Vm]) ? 1 : row[BusColumn.Vm],
+        Va = double.IsNaN(row[BusColumn.Va]) ? 0 : row[BusColumn.Va],
         BaseKv = row[BusColumn.BaseKv],
         Vmax = row[BusColumn.Vmax],
         Vmin = row[BusColumn.Vmin],
@@ -82,18 +98,18 @@ internal sealed class CaseTables(Dictionary<string, Value> fields, string file)
         return (BusType)type;
     }
 
-    private static Generator ReadUnit(Row row, CostCurve? cost) => new(row.BusNumber(GenColumn.Bus))
+    private static Generator ReadUnit(Row row, bool hasCurves) => new(row.BusNumber(GenColumn.Bus))
     {
         Pg = row[GenColumn.Pg],
         Qg = row[GenColumn.Qg],
         Qmax = row[GenColumn.Qmax],
         Qmin = row[GenColumn.Qmin],
         Vg = row[GenColumn.Vg],
-        InService = row[GenColumn.Status] > 0,
+        InService = row.IsInService(GenColumn.Status),
         Pmax = row[GenColumn.Pmax],
         Pmin = row[GenColumn.Pmin],
-        Cost = cost,
-        MachineBase = row.Table[row.Index, GenColumn.MachineBase],
+        MachineBase = row[GenColumn.MachineBase],
+        Capability = hasCurves ? ReadCapability(row) : null,
         Origin = row.Origin,
     };
 
@@ -108,54 +124,70 @@ internal sealed class CaseTables(Dictionary<string, Value> fields, string file)
             RateC = row[BranchColumn.RateC],
             Ratio = row[BranchColumn.Ratio],
             Shift = row[BranchColumn.Shift],
-            InService = row[BranchColumn.Status] > 0,
+            InService = row.IsInService(BranchColumn.Status),
             AngleMin = hasAngleLimits ? row[BranchColumn.AngleMin] : 0,
             AngleMax = hasAngleLimits ? row[BranchColumn.AngleMax] : 0,
             Origin = row.Origin,
         };
 
-    private CostCurve[]? ReadCosts(int units)
+    private static CapabilityCurve? ReadCapability(Row row)
+    {
+        if (row.Table.Columns <= GenColumn.Qc2Max || !(Math.Abs(row[GenColumn.Pc1] - row[GenColumn.Pc2]) > 0))
+            return null;
+        return new CapabilityCurve(row[GenColumn.Pc1], row[GenColumn.Pc2],
+            row[GenColumn.Qc1Min], row[GenColumn.Qc1Max], row[GenColumn.Qc2Min], row[GenColumn.Qc2Max]);
+    }
+
+    private DcLine ReadDcLine(Row row)
+    {
+        var from = new Converter(
+            row.BusNumber(DcColumn.From), row[DcColumn.Vf], row[DcColumn.Qf], row[DcColumn.QminFrom],
+            row[DcColumn.QmaxFrom]);
+        var to = new Converter(
+            row.BusNumber(DcColumn.To), row[DcColumn.Vt], row[DcColumn.Qt], row[DcColumn.QminTo], row[DcColumn.QmaxTo]);
+        var line = new DcLine(from, to, row[DcColumn.Pf], row[DcColumn.Pmin], row[DcColumn.Pmax])
+        {
+            Loss0 = row[DcColumn.Loss0],
+            Loss1 = row[DcColumn.Loss1],
+            InService = row.IsInService(DcColumn.Status),
+            Cost = fields.HasContent("dclinecost")
+                ? ReadCost("dclinecost", row.Index, row.Table.Rows, "DC lines")
+                : null,
+            Origin = row.Origin,
+        };
+        return !line.InService || (line.Loss1 < 1 && double.IsFinite(line.Loss0 + line.Loss1))
+            ? line
+            : throw row.Origin.Error("a DC line's losses must be finite, and loss1 below 1");
+    }
+
+    /// <summary>With twice as many rows as there are units, the second half of gencost is for reactive power.</summary>
+    private Generator WithCosts(Generator unit, Row row)
     {
         if (!fields.HasContent("gencost"))
-            return null;
-
-        var table = Table("gencost", CostColumn.Required);
-        if (table.Rows < units)
-            throw RowOf(table, 0).Origin.Error($"gencost has {table.Rows} rows for {units} generators");
-        return [.. Enumerable.Range(0, units).Select(row => ReadCost(RowOf(table, row)))];
+            return unit;
+        if (costFault is not null)
+            return unit with { CostFault = costFault };
+        try
+        {
+            int units = row.Table.Rows;
+            bool hasReactive = Table("gencost", CostColumn.Required).Rows == 2 * units;
+            var reactive = hasReactive ? ReadCost("gencost", units + row.Index, units, "generators") : null;
+            return unit with { Cost = ReadCost("gencost", row.Index, units, "generators"), ReactiveCost = reactive };
+        }
+        catch (InputException fault)
+        {
+            // One fault of a running unit spoils any study of costs, so no more are looked for.
+            costFault = unit.InService || ++costFaults > MostCostFaults ? fault : null;
+            return unit with { CostFault = fault };
+        }
     }
 
-    private static CostCurve ReadCost(Row row)
+    private CostCurve ReadCost(string name, int row, int needed, string owners)
     {
-        double model = row[CostColumn.Model];
-        if (model is not (CostModel.PiecewiseLinear or CostModel.Polynomial))
-            throw row.Origin.Error($"cost model {model} is not 1 (piecewise linear) or 2 (polynomial)");
-
-        double[] parameters = ReadCostParameters(row);
-        if (model == CostModel.Polynomial)
-            return new CostCurve { Polynomial = parameters.Reverse().ToArray() };
-
-        double[] outputs = [.. parameters.Where((_, i) => i % 2 == 0)];
-        double[] costs = [.. parameters.Where((_, i) => i % 2 == 1)];
-        bool isRising = outputs.Zip(outputs.Skip(1)).All(pair => pair.First < pair.Second);
-        if (outputs.Length < 2 || !isRising)
-            throw row.Origin.Error("a piecewise-linear cost needs two or more points, with rising outputs");
-        return new CostCurve { Outputs = outputs, Costs = costs };
-    }
-
-    private static double[] ReadCostParameters(Row row)
-    {
-        double count = row[CostColumn.Count];
-        double needed = row[CostColumn.Model] == CostModel.PiecewiseLinear ? 2 * count : count;
-        int room = row.Table.Columns - CostColumn.FirstParameter;
-        if (!double.IsInteger(count) || needed < 0 || needed > room)
-            throw row.Origin.Error($"this cost announces {needed} numbers, but has room for {room}");
-
-        var columns = Enumerable.Range(CostColumn.FirstParameter, (int)needed);
-        double[] parameters = [.. columns.Select(column => row[column])];
-        if (!parameters.All(double.IsFinite))
-            throw row.Origin.Error("a cost must be made of finite numbers");
-        return parameters;
+        var table = Table(name, CostColumn.Required);
+        if (table.Rows < needed)
+            throw RowOf(table, 0).Origin.Error($"{name} has {table.Rows} rows for {needed} {owners}");
+        return CostTables.Read(table, row, RowOf(table, row).Origin);
     }
 
     private Matrix Table(string name, int columns) => fields.GetValueOrDefault(name) switch
@@ -175,9 +207,12 @@ internal sealed class CaseTables(Dictionary<string, Value> fields, string file)
 
     private readonly record struct Row(Matrix Table, int Index, Origin Origin)
     {
-        public double this[int column] => double.IsNaN(Table[Index, column])
+        /// <summary>It may be NaN. Whatever needs the value says so.</summary>
+        public double this[int column] => Table[Index, column];
+
+        public bool IsInService(int column) => double.IsNaN(this[column])
             ? throw Origin.Error($"column {column + 1} of row {Index + 1} is not a number (NaN)")
-            : Table[Index, column];
+            : this[column] > 0;
 
         public int BusNumber(int column)
         {

@@ -23,7 +23,7 @@ internal static class CaseWarnings
         return
         [
             .. UnusedCosts(fields, network.Generators.Count),
-            .. NotModelled(fields, versionOne),
+            .. NotModelled(fields),
             .. LikelySlipsInFields(fields, versionOne, isStruct),
             .. LikelySlipsInNetwork(network),
         ];
@@ -31,16 +31,14 @@ internal static class CaseWarnings
 
     private static IEnumerable<string> UnusedCosts(Dictionary<string, Value> fields, int units)
     {
-        if (!fields.HasContent("gencost"))
+        if (fields.GetValueOrDefault("gencost") is not Matrix { Columns: >= CostColumn.Required } costs
+            || costs.Rows < units)
             yield break;
 
-        var costs = (Matrix)fields["gencost"];
-        if (costs.Rows > units)
+        if (costs.Rows > units && costs.Rows != 2 * units)
         {
-            string cause = costs.Rows == 2 * units
-                ? "reactive power costs are not modelled"
-                : "gencost has more rows than there are generators";
-            yield return $"{cause}: only the first {units} of gencost's {costs.Rows} rows are used. "
+            yield return "gencost has more rows than there are generators: "
+                + $"only the first {units} of gencost's {costs.Rows} rows are used. "
                 + "If generators were deleted, delete their costs too";
         }
 
@@ -52,12 +50,8 @@ internal static class CaseWarnings
         }
     }
 
-    private static IEnumerable<string> NotModelled(Dictionary<string, Value> fields, bool versionOne)
+    private static IEnumerable<string> NotModelled(Dictionary<string, Value> fields)
     {
-        if (fields.HasContent("dcline"))
-            yield return "DC lines are not modelled: they carry no power";
-        if (!versionOne && HasCapabilityCurves((Matrix)fields["gen"]))
-            yield return "generator capability curves are not modelled: only qmin and qmax hold";
         if (Extensions.Any(fields.HasContent))
             yield return "user constraints, user costs, reserves and interface limits are not modelled";
     }
@@ -94,14 +88,10 @@ internal static class CaseWarnings
     private static bool HasUnannouncedNumbers(Matrix costs, int row)
     {
         int numbersEach = costs[row, CostColumn.Model] == CostModel.PiecewiseLinear ? 2 : 1;
-        int announced = (int)costs[row, CostColumn.Count] * numbersEach;
+        int announced = (int)Math.Clamp(costs[row, CostColumn.Count] * numbersEach, 0, costs.Columns);
         var spareColumns = Enumerable.Range(0, costs.Columns).Skip(CostColumn.FirstParameter + announced);
         return spareColumns.Any(column => Math.Abs(costs[row, column]) > 0);
     }
-
-    private static bool HasCapabilityCurves(Matrix units) =>
-        units.Columns > GenColumn.Qc2Max
-        && Rows(units).Any(row => units[row, GenColumn.Pc1] != units[row, GenColumn.Pc2]);
 
     private static bool MayHoldAngleLimits(Matrix branches)
     {

@@ -24,6 +24,7 @@ internal sealed class MatFile(Origin origin, bool bigEndian)
     // An array's first word holds its class in the low byte, and flags above that.
     private const int ClassMask = 0xFF;
     private const int ComplexFlag = 0x800;
+    private const int CellClass = 1;
     private const int StructClass = 2;
     private const int CharClass = 4;
     private const int FirstNumericClass = 6;
@@ -171,8 +172,9 @@ internal sealed class MatFile(Origin origin, bool bigEndian)
         string name = field + Encoding.ASCII.GetString(TakeElement(ref content).Content.Span);
         Value value = arrayClass switch
         {
+            CellClass when shape is [1, _] or [_, 1] => ReadTexts(content, name, depth),
             StructClass when shape is [1, 1] => ReadStruct(content, depth),
-            CharClass when shape is [1, _] => ReadText(content),
+            CharClass when shape is [1, _] or [0, 0] => ReadText(content),
             >= FirstNumericClass when isReal && shape is [>= 0, >= 0] =>
                 ReadMatrix(content, (int)shape[0], (int)shape[1]),
             _ => new Unknown(origin.Error($"'{name}' must be a full matrix of real numbers")),
@@ -196,6 +198,18 @@ internal sealed class MatFile(Origin origin, bool bigEndian)
             fields[name] = ReadArray(array, name, depth + 1).Value;
         }
         return new Struct(fields);
+    }
+
+    private Value ReadTexts(Memory<byte> content, string name, int depth)
+    {
+        List<string> items = [];
+        while (content.Length > 0)
+        {
+            if (ReadArray(TakeElement(ref content).Content, name, depth + 1).Value is not Text item)
+                return new Unknown(origin.Error($"'{name}' must be a full matrix of real numbers"));
+            items.Add(item.Content);
+        }
+        return new TextList([.. items]);
     }
 
     private Text ReadText(Memory<byte> content)

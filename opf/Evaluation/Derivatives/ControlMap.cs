@@ -52,6 +52,8 @@ internal sealed class ControlMap<T>(OpfProblem problem, FlowLanes<T> lanes) wher
             scale[j] = controls[j].Range * VariablePerValue(controls[j], values[j]);
 
         couplings.Clear();
+        foreach (var follower in model.Followers)
+            CoupleToLeader(follower);
         if (slackGradients.Length == 0)
             return;
         foreach (int island in SharingIslands)
@@ -114,6 +116,20 @@ internal sealed class ControlMap<T>(OpfProblem problem, FlowLanes<T> lanes) wher
         return IsClipped(unit) && IsNearCorner(unit) ? 1 : ShareFollowed(unit);
     }
 
+    /// <summary>A converter that is a slack gives what its island needs, whatever its other end is told.</summary>
+    private void CoupleToLeader(Follower follower)
+    {
+        int j = Array.FindIndex(controls, control =>
+            (control.Kind, control.Target) == (ControlKind.Power, follower.Leader));
+        if (j < 0 || model.Roles.Slacks.Contains(follower.Unit))
+            return;
+        var outputs = new double[model.Units.Length];
+        var gradient = new double[controls.Length];
+        outputs[follower.Unit] = follower.Slope * ShareKept(follower.Unit);
+        gradient[j] = controls[j].Range / model.BaseMva;
+        Couple(outputs, gradient);
+    }
+
     /// <summary>The slope of a running unit's output by what the governors ask of it.</summary>
     private double ShareFollowed(int unit)
     {
@@ -153,6 +169,7 @@ internal sealed class ControlMap<T>(OpfProblem problem, FlowLanes<T> lanes) wher
         ControlKind.Power => ShareKept(control.Target) / model.BaseMva,
         ControlKind.Voltage => (1 - lanes.Free[2 * control.Target + 1, lane]) / value,
         ControlKind.Tap => 1 / value,
+        ControlKind.Shift => double.DegreesToRadians(1),
         _ => 1 / model.BaseMva,
     };
 

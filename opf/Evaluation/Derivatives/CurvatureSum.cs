@@ -31,9 +31,9 @@ internal sealed class CurvatureSum<T>(GridModel model, GridState state, NetworkD
         // An angle is a variable.
     }
 
-    public void AddReactiveOutput(int node, double weight)
+    public void AddReactiveOutput(int node, double slope, double curvature = 0)
     {
-        // A reactive output is a balance, and has no curvature beyond that.
+        // A reactive output is a balance. Only its cost is curved, and such a study goes to the sparse solver.
     }
 
     public void AddLIndex(int node, double weight)

@@ -5,7 +5,8 @@ namespace OpfCluster.Opf.Evaluation.Derivatives;
 /// <summary>
 /// Numbers the variables of the intact state together with the controls, all in p.u.: each node's angle θ and the
 /// logarithm v of its voltage, each running unit's active output, the reactive output at each node that has one, the
-/// logarithm τ of each tap, and each switched shunt.
+/// logarithm τ of each tap, each phase shift φ in radians, and each switched shunt. The variable of a
+/// <see cref="Follower"/> is only what it gives beyond what its leader sends, which has to be 0.
 /// </summary>
 internal sealed class FullSpace
 {
@@ -22,11 +23,14 @@ internal sealed class FullSpace
         Reactive = Number(model.Size, model.UnitNodes);
         var taps = problem.Controls.All.Where(control => control.Kind == ControlKind.Tap);
         Tap = Number(model.Branches.Length, taps.Select(tap => tap.Target));
+        var shifters = problem.Controls.All.Where(control => control.Kind == ControlKind.Shift);
+        Shift = Number(model.Branches.Length, shifters.Select(shifter => shifter.Target));
         OfControl = Array.ConvertAll(problem.Controls.All, control => control.Kind switch
         {
             ControlKind.Power => Output[control.Target],
             ControlKind.Voltage => LogVoltage(control.Target),
             ControlKind.Tap => Tap[control.Target],
+            ControlKind.Shift => Shift[control.Target],
             _ => Count++,
         });
     }
@@ -37,16 +41,18 @@ internal sealed class FullSpace
     public int[] Output { get; }
     public int[] Reactive { get; }
     public int[] Tap { get; }
+    public int[] Shift { get; }
     public int[] OfControl { get; }
 
     public static int Angle(int node) => 2 * node;
 
     public static int LogVoltage(int node) => 2 * node + 1;
 
-    public double VariableAt(Control control, double value) => IsLogarithm(control) ? Math.Log(value) : value / baseMva;
+    public double VariableAt(Control control, double value) =>
+        IsLogarithm(control) ? Math.Log(value) : value / BaseOf(control);
 
     public double ValueAt(Control control, double variable) =>
-        IsLogarithm(control) ? Math.Exp(variable) : variable * baseMva;
+        IsLogarithm(control) ? Math.Exp(variable) : variable * BaseOf(control);
 
     /// <summary>The variable that a part is a function of. None for a flow or an L-index, which have several.</summary>
     public int VariableOf(Part part) => part.Kind switch
@@ -59,6 +65,8 @@ internal sealed class FullSpace
     };
 
     private static bool IsLogarithm(Control control) => control.Kind is ControlKind.Voltage or ControlKind.Tap;
+
+    private double BaseOf(Control control) => control.Kind == ControlKind.Shift ? double.RadiansToDegrees(1) : baseMva;
 
     private int[] Number(int length, IEnumerable<int> members)
     {

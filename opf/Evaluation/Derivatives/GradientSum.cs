@@ -63,7 +63,8 @@ internal sealed class GradientSum<T>(OpfProblem problem, NetworkDerivatives<T> n
             ByBalances[2 * model.Units[unit].Node, TargetLane] += slope;
     }
 
-    public void AddReactiveOutput(int node, double weight) => ByBalances[2 * node + 1, TargetLane] += weight;
+    public void AddReactiveOutput(int node, double slope, double curvature = 0) =>
+        ByBalances[2 * node + 1, TargetLane] += slope;
 
     public void AddLIndex(int node, double weight) => stability!.AddGradient(node, weight, ByVariables, TargetLane);
 }

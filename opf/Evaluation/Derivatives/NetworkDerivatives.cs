@@ -9,9 +9,9 @@ namespace OpfCluster.Opf.Evaluation.Derivatives;
 /// The first and second derivatives of the power balance g at one solved state, where gᵢ is what node i feeds into the
 /// network, plus its load, less its units' scheduled output.
 /// <para>
-/// In a = v_from − τ, b = v_to and δ = θ_from − θ_to, a branch's four power terms are constants times e^2a, e^(a+b+jδ),
-/// e^(a+b−jδ) and e^2b. So every derivative of a term is the term itself times a small number, and a branch needs only
-/// a 4×3 matrix of slopes and a 3×3 matrix of curvatures.
+/// In a = v_from − τ, b = v_to and δ = θ_from − θ_to − φ, a branch's four power terms are constants times e^2a,
+/// e^(a+b+jδ), e^(a+b−jδ) and e^2b. So every derivative of a term is the term itself times a small number, and a branch
+/// needs only a 4×3 matrix of slopes and a 3×3 matrix of curvatures.
 /// </para>
 /// </summary>
 internal sealed class NetworkDerivatives<T> where T : unmanaged, ILanes<T>
@@ -22,7 +22,7 @@ internal sealed class NetworkDerivatives<T> where T : unmanaged, ILanes<T>
     private readonly GridModel model;
 
     /// <summary>Each branch's slot among a variation's controls.</summary>
-    private readonly int[] tapOf;
+    private readonly int[] tapOf, shiftOf;
     private readonly Shunt[] shunts;
     private readonly (Complex FromFrom, Complex FromTo, Complex ToFrom, Complex ToTo)[] terms;
 
@@ -42,11 +42,14 @@ internal sealed class NetworkDerivatives<T> where T : unmanaged, ILanes<T>
         var controls = problem.Controls.Searched;
         tapOf = new int[model.Branches.Length];
         Array.Fill(tapOf, controls.Length);
+        shiftOf = [.. tapOf];
         List<Shunt> found = [];
         foreach (var (j, control) in controls.Index())
         {
             if (control.Kind == ControlKind.Tap)
                 tapOf[control.Target] = j;
+            else if (control.Kind == ControlKind.Shift)
+                shiftOf[control.Target] = j;
             else if (control.Kind is ControlKind.Susceptance or ControlKind.Injection)
                 found.Add(new Shunt(control.Target, j, control.Kind == ControlKind.Injection));
         }
@@ -107,6 +110,8 @@ internal sealed class NetworkDerivatives<T> where T : unmanaged, ILanes<T>
             balance[2 * node + 1] -= T.All(isInjection ? 1 : squared[node]) * change.Control[control];
         foreach (int unit in model.RunningUnits)
             balance[2 * model.Units[unit].Node] -= change.Output[unit];
+        foreach (int load in model.DispatchableLoads)
+            balance[2 * model.Units[load].Node + 1] -= T.All(model.Units[load].ReactivePerActive) * change.Output[load];
     }
 
     /// <summary>Adds the Jacobian's transpose times some weights: the gradient of that sum of balances.</summary>
@@ -131,6 +136,11 @@ internal sealed class NetworkDerivatives<T> where T : unmanaged, ILanes<T>
             derivative.Control[control] -= T.All(isInjection ? 1 : squared[node]) * weights[2 * node + 1];
         foreach (int unit in model.RunningUnits)
             derivative.Output[unit] -= weights[2 * model.Units[unit].Node];
+        foreach (int load in model.DispatchableLoads)
+        {
+            var unit = model.Units[load];
+            derivative.Output[load] -= T.All(unit.ReactivePerActive) * weights[2 * unit.Node + 1];
+        }
     }
 
     /// <summary>Adds the derivatives of the apparent power at one end of a branch, weighted by lane.</summary>
@@ -289,7 +299,7 @@ internal sealed class NetworkDerivatives<T> where T : unmanaged, ILanes<T>
         int from = 2 * model.Branches[row].From, to = 2 * model.Branches[row].To;
         a = change.State[from + 1] - change.Control[tapOf[row]];
         b = change.State[to + 1];
-        angle = change.State[from] - change.State[to];
+        angle = change.State[from] - change.State[to] - change.Control[shiftOf[row]];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -301,6 +311,7 @@ internal sealed class NetworkDerivatives<T> where T : unmanaged, ILanes<T>
         derivative.State[to + 1] += b;
         derivative.State[from] += angle;
         derivative.State[to] -= angle;
+        derivative.Control[shiftOf[row]] -= angle;
     }
 
     private sealed record Shunt(int Node, int Control, bool IsInjection);

@@ -47,11 +47,23 @@ internal sealed class PartList(OpfProblem problem) : IDerivativeSum
     public void AddCurrent(int line, bool toEnd, double weight) =>
         parts.Add(new Part(PartKind.Current, line, weight, ToEnd: toEnd));
 
-    public void AddActiveOutput(int unit, double slope, double curvature = 0) =>
-        parts.Add(new Part(PartKind.ActiveOutput, unit, slope, curvature));
+    /// <summary>
+    /// A converter's output is its own variable and its share of its leader's, which a limit may cancel.
+    /// </summary>
+    public void AddActiveOutput(int unit, double slope, double curvature = 0)
+    {
+        var part = new Part(PartKind.ActiveOutput, unit, slope, curvature);
+        if (slope != 0 && parts.Count > 0 && parts[^1] == part with { Slope = -slope })
+            parts.RemoveAt(parts.Count - 1);
+        else
+            parts.Add(part);
+        if (problem.Model.FollowerOf[unit] is { } tie)
+            parts.Add(
+                new Part(PartKind.ActiveOutput, tie.Leader, tie.Slope * slope, tie.Slope * tie.Slope * curvature));
+    }
 
-    public void AddReactiveOutput(int node, double weight) =>
-        parts.Add(new Part(PartKind.ReactiveOutput, node, weight));
+    public void AddReactiveOutput(int node, double slope, double curvature = 0) =>
+        parts.Add(new Part(PartKind.ReactiveOutput, node, slope, curvature));
 
     public void AddLIndex(int node, double weight) => parts.Add(new Part(PartKind.LIndex, node, weight));
 }

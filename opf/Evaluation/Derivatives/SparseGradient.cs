@@ -39,6 +39,7 @@ internal sealed class SparseGradient(GridModel model, FullSpace space)
         Add(FullSpace.LogVoltage(branch.From), slope.From);
         Add(FullSpace.LogVoltage(branch.To), slope.To);
         Add(space.Tap[row], -slope.From);
+        Add(space.Shift[row], -slope.Angle);
     }
 
     /// <summary>Gives the sum, and begins a new one.</summary>

@@ -261,8 +261,13 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
         foreach (int unit in model.RunningUnits)
         {
             double kept = sensitivities.ShareKept(unit);
-            double byBalance = weights[model.Units[unit].Node].Real;
-            Add(space.Output[unit], kept * direct.ByVariables.Output[unit, column] + (1 - kept) * byBalance);
+            var weight = weights[model.Units[unit].Node];
+            double byBalance = weight.Real + model.Units[unit].ReactivePerActive * weight.Imaginary;
+            double slope = kept * direct.ByVariables.Output[unit, column] + (1 - kept) * byBalance;
+            if (model.FollowerOf[unit] is { } follower)
+                Add(space.Output[follower.Leader], follower.Slope * slope);
+            else
+                Add(space.Output[unit], slope);
         }
         foreach (int node in model.UnitNodes)
             Add(space.Reactive[node], model.Regulates(node) ? weights[node].Imaginary : 0);

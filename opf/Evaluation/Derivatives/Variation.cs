@@ -8,7 +8,10 @@ internal sealed class Variation<T>(OpfProblem problem) where T : unmanaged, ILan
     /// <summary>Each node's angle θ, and the logarithm v of its voltage.</summary>
     public readonly LaneArray<T> State = new(2 * problem.Model.Size);
 
-    /// <summary>A tap's logarithm τ, or a shunt's p.u. One more slot stands for taps that are no controls.</summary>
+    /// <summary>
+    /// A tap's logarithm τ, a shift φ in radians, or a shunt's p.u. One more slot stands for those that are no
+    /// controls.
+    /// </summary>
     public readonly LaneArray<T> Control = new(problem.Controls.Dimension + 1);
 
     /// <summary>Each unit's scheduled output.</summary>

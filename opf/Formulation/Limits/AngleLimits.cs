@@ -53,7 +53,7 @@ internal sealed class AngleLimits(LimitRules rules) : LimitFamily(rules)
 
     public override LimitWording Describe(Quantity limit)
     {
-        string subject = $"angle across {LimitWording.NameBranch(Model, limit.Index)}";
+        string subject = $"angle across {Model.Labels.Branch(limit.Index)}";
         return new("angle", subject, SideName(limit), "degrees", 180 / Math.PI) { Branch = limit.Index + 1 };
     }
 

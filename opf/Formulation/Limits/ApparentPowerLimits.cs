@@ -44,7 +44,7 @@ internal sealed class ApparentPowerLimits(LimitRules rules) : LimitFamily(rules)
 
     public override LimitWording Describe(Quantity limit)
     {
-        string subject = $"flow on {LimitWording.NameBranch(Model, limit.Index)}";
+        string subject = $"flow on {Model.Labels.Branch(limit.Index)}";
         return new("flow", subject, "rating", "MVA", Model.BaseMva) { Branch = limit.Index + 1 };
     }
 }

@@ -51,7 +51,7 @@ internal sealed class CurrentLimits(LimitRules rules) : LimitFamily(rules)
 
     public override LimitWording Describe(Quantity limit)
     {
-        string subject = $"current on {LimitWording.NameBranch(Model, limit.Index)}";
+        string subject = $"current on {Model.Labels.Branch(limit.Index)}";
         return new("flow", subject, "rating", "MVA at 1 p.u.", Model.BaseMva) { Branch = limit.Index + 1 };
     }
 }

@@ -27,6 +27,9 @@ internal abstract class LimitFamily(LimitRules rules)
     /// <summary>Whether each is met on either side of a gap, so that its bound depends on the state.</summary>
     public virtual bool IsDisjunctive => false;
 
+    /// <summary>Whether each bound moves in a straight line with another part of the state.</summary>
+    public virtual bool HasSlopedBound => false;
+
     /// <summary>Every limit that does not depend on which outage it is. A bound may be infinite.</summary>
     public abstract IEnumerable<(int Index, bool Upper)> Members { get; }
 

@@ -11,10 +11,4 @@ internal sealed record LimitWording(string Kind, string Subject, string BoundNam
     public int? Bus { get; init; }
     public int? Branch { get; init; }
     public int? Generator { get; init; }
-
-    public static string NameBranch(GridModel model, int row)
-    {
-        var branch = model.Network.Branches[row];
-        return $"{Element.Branch(row)} ({branch.From}-{branch.To})";
-    }
 }

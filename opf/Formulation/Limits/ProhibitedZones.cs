@@ -53,7 +53,7 @@ internal sealed class ProhibitedZones(LimitRules rules) : LimitFamily(rules)
     public override LimitWording Describe(Quantity limit)
     {
         int unit = zones[limit.Index].Unit;
-        string subject = $"output of {Element.Generator(unit)}";
+        string subject = $"output of {Model.Labels.Unit(unit)}";
         return new("zone", subject, "prohibited zone's edge", "MW", Model.BaseMva) { Generator = unit + 1 };
     }
 

@@ -37,6 +37,7 @@ internal class ReactiveLimits(LimitRules rules) : LimitFamily(rules)
     public override LimitWording Describe(Quantity limit)
     {
         int bus = Model.BusAt(limit.Index).Number;
-        return new("reactive", $"reactive output at bus {bus}", SideName(limit), "MVAr", Model.BaseMva) { Bus = bus };
+        string subject = $"reactive output at {Model.Labels.Bus(bus)}";
+        return new("reactive", subject, SideName(limit), "MVAr", Model.BaseMva) { Bus = bus };
     }
 }

@@ -51,6 +51,6 @@ internal sealed class VoltageLimits(LimitRules rules) : LimitFamily(rules)
     public override LimitWording Describe(Quantity limit)
     {
         int bus = Model.BusAt(limit.Index).Number;
-        return new("voltage", $"voltage at bus {bus}", SideName(limit), "p.u.", Scale: 1) { Bus = bus };
+        return new("voltage", $"voltage at {Model.Labels.Bus(bus)}", SideName(limit), "p.u.", Scale: 1) { Bus = bus };
     }
 }

@@ -16,20 +16,42 @@ internal sealed class CostObjective : SumOverUnits
 
     private readonly Kink[][] kinksOfUnit;
     private readonly Kink[] kinks;
+    private readonly ReactiveCosts reactive;
 
     public CostObjective(StudySpec study, GridModel model) : base(study, model)
     {
         kinksOfUnit = [.. Units.Select((_, unit) => model.Topology.Running[unit] ? FindKinks(unit) : [])];
         kinks = [.. kinksOfUnit.SelectMany(ofUnit => ofUnit)];
+        reactive = new ReactiveCosts(model);
     }
 
-    public override IEnumerable<Finding> Terms(GridState state, int objective) =>
-        kinks.Select((kink, k) => new Finding(Quantity.Term(objective, k), state.ActiveOutput(kink.Unit) - kink.At));
+    public override double Value(GridState state) => base.Value(state) + reactive.Value(state);
 
-    public override double SlopeOf(Quantity term) => kinks[term.Index].Jump;
+    public override void DifferentiateSmoothPart(GridState state, double weight, IDerivativeSum sum)
+    {
+        base.DifferentiateSmoothPart(state, weight, sum);
+        reactive.DifferentiateSmoothPart(state, weight, sum);
+    }
 
-    public override void DifferentiateTerm(Quantity term, double weight, IDerivativeSum sum) =>
-        sum.AddActiveOutput(kinks[term.Index].Unit, weight);
+    /// <summary>Those of active power come first.</summary>
+    public override IEnumerable<Finding> Terms(GridState state, int objective)
+    {
+        foreach (var (k, kink) in kinks.Index())
+            yield return new Finding(Quantity.Term(objective, k), state.ActiveOutput(kink.Unit) - kink.At);
+        foreach (var (k, corner) in reactive.Corners.Index())
+            yield return new Finding(Quantity.Term(objective, kinks.Length + k), corner.Output.In(state) - corner.At);
+    }
+
+    public override double SlopeOf(Quantity term) =>
+        term.Index < kinks.Length ? kinks[term.Index].Jump : reactive.Corners[term.Index - kinks.Length].Jump;
+
+    public override void DifferentiateTerm(Quantity term, double weight, IDerivativeSum sum)
+    {
+        if (term.Index < kinks.Length)
+            sum.AddActiveOutput(kinks[term.Index].Unit, weight);
+        else
+            reactive.Corners[term.Index - kinks.Length].Output.Differentiate(weight, curvature: 0, sum);
+    }
 
     protected override (double Value, double Slope, double Curvature) Curve(int unit, double megawatts) =>
         Units[unit].Cost(megawatts);

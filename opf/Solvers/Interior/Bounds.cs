@@ -36,6 +36,8 @@ internal sealed class Bounds
         }
         foreach (int node in model.UnitNodes.Where(node => !model.Regulates(node)))
             Fix(space.Reactive[node], start.ReactiveLimit(node, upper: false));
+        foreach (int converter in model.Followers.Select(follower => follower.Unit).Except(model.Roles.Slacks))
+            Fix(space.Output[converter], 0);
 
         foreach (var (j, control) in problem.Controls.All.Index())
         {

@@ -89,14 +89,18 @@ internal sealed record Damping(double[] Stiffness, double[] LastStep)
         double[] values = [.. Stiffness];
         foreach (var (j, control) in problem.Controls.Searched.Index())
         {
-            if (control.Kind is ControlKind.Voltage or ControlKind.Tap)
+            if (control.Kind is ControlKind.Voltage or ControlKind.Tap or ControlKind.Shift)
                 values[j] *= PowerPerVoltage * PowerPerVoltage;
         }
         return new SparseVector(space.OfControl[..values.Length], values);
     }
 
-    private static double PowerMovedBy(OpfProblem problem, Control control) =>
-        control.Kind is ControlKind.Voltage or ControlKind.Tap ? PowerPerVoltage : 1 / problem.Model.BaseMva;
+    private static double PowerMovedBy(OpfProblem problem, Control control) => control.Kind switch
+    {
+        ControlKind.Voltage or ControlKind.Tap => PowerPerVoltage,
+        ControlKind.Shift => double.DegreesToRadians(PowerPerVoltage),
+        _ => 1 / problem.Model.BaseMva,
+    };
 
     private static double Limited(double stiffness) => Math.Clamp(stiffness, LeastStiffness, MostStiffness);
 }

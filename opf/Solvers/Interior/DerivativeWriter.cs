@@ -34,6 +34,8 @@ internal sealed class DerivativeWriter(GridModel model, FullSpace space, int var
         Jacobian.Add(constraint, FullSpace.LogVoltage(branch.To), slope.To);
         if (space.Tap[row] != FullSpace.None)
             Jacobian.Add(constraint, space.Tap[row], -slope.From);
+        if (space.Shift[row] != FullSpace.None)
+            Jacobian.Add(constraint, space.Shift[row], -slope.Angle);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -62,7 +64,15 @@ internal sealed class DerivativeWriter(GridModel model, FullSpace space, int var
         Hessian.Add(from, toAngle, -curvature.FromAngle);
         Hessian.Add(fromAngle, to, curvature.ToAngle);
 
-        int tap = space.Tap[row];
+        int tap = space.Tap[row], shift = space.Shift[row];
+        if (shift != FullSpace.None)
+        {
+            Diagonal[shift] += curvature.AngleAngle;
+            Hessian.Add(shift, from, -curvature.FromAngle);
+            Hessian.Add(shift, fromAngle, -curvature.AngleAngle);
+            Hessian.Add(shift, to, -curvature.ToAngle);
+            Hessian.Add(shift, toAngle, curvature.AngleAngle);
+        }
         if (tap == FullSpace.None)
             return;
         Diagonal[tap] += curvature.FromFrom;
@@ -70,5 +80,7 @@ internal sealed class DerivativeWriter(GridModel model, FullSpace space, int var
         Hessian.Add(tap, fromAngle, -curvature.FromAngle);
         Hessian.Add(tap, to, -curvature.FromTo);
         Hessian.Add(tap, toAngle, curvature.FromAngle);
+        if (shift != FullSpace.None)
+            Hessian.Add(tap, shift, curvature.FromAngle);
     }
 }

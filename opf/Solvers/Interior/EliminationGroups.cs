@@ -29,7 +29,7 @@ internal static class EliminationGroups
             injections[node] = [space.Reactive[node], .. model.UnitsAt[node].Select(unit => space.Output[unit])];
         foreach (var (j, control) in problem.Controls.All.Index())
         {
-            if (control.Kind == ControlKind.Tap)
+            if (control.Kind is ControlKind.Tap or ControlKind.Shift)
                 Add([space.OfControl[j]]);
             else if (control.Kind is ControlKind.Susceptance or ControlKind.Injection)
                 (injections[control.Target] ??= []).Add(space.OfControl[j]);

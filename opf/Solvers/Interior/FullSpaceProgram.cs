@@ -148,7 +148,10 @@ internal sealed class FullSpaceProgram : INonlinearProgram
                 }
                 else if (!IsHeldByBound(family, limit, parts, bound))
                 {
-                    sums.Add(parts, -Math.Sign(parts[0].Slope) * bound);
+                    double constant = family.HasSlopedBound
+                        ? family.Excess(state, limit) - sums.Sum(parts, state)
+                        : -Math.Sign(parts[0].Slope) * bound;
+                    sums.Add(parts, constant);
                     sumLimits.Add(limit);
                 }
             }

@@ -54,7 +54,9 @@ internal sealed class PowerBalances : ConstraintBlock
         foreach (var (node, variable, isInjection) in shunts)
             values[2 * node + 1] -= x[variable] * (isInjection ? 1 : state.SquaredVoltage(node));
         foreach (int unit in model.RunningUnits)
-            values[2 * model.Units[unit].Node] -= x[space.Output[unit]];
+            values[2 * model.Units[unit].Node] -= state.ActiveOutput(unit);
+        foreach (int load in model.DispatchableLoads)
+            values[2 * model.Units[load].Node + 1] -= model.Units[load].ReactivePerActive * x[space.Output[load]];
         foreach (int node in model.UnitNodes)
             values[2 * node + 1] -= x[space.Reactive[node]];
     }
@@ -89,6 +91,10 @@ internal sealed class PowerBalances : ConstraintBlock
         DifferentiateShunts(state, multipliers, writer);
         foreach (int unit in model.RunningUnits)
             jacobian.Add(2 * model.Units[unit].Node, space.Output[unit], -1);
+        foreach (var follower in model.Followers)
+            jacobian.Add(2 * model.Units[follower.Unit].Node, space.Output[follower.Leader], -follower.Slope);
+        foreach (int load in model.DispatchableLoads)
+            jacobian.Add(2 * model.Units[load].Node + 1, space.Output[load], -model.Units[load].ReactivePerActive);
         foreach (int node in model.UnitNodes)
             jacobian.Add(2 * node + 1, space.Reactive[node], -1);
     }

@@ -125,7 +125,7 @@ internal sealed class StartingState(OpfProblem problem, FullSpace space)
     {
         double[] injections = model.ByNode(bus => -(bus.Pd + bus.Gs) / model.BaseMva);
         foreach (int unit in model.RunningUnits.Except(model.Roles.Slacks))
-            injections[model.Units[unit].Node] += x[space.Output[unit]];
+            injections[model.Units[unit].Node] += OutputOf(unit);
 
         double[] pulls = [.. Enumerable.Range(0, model.Size).Select(node => model.IsLive(node) ? 0.0 : 1)];
         var nodesOfIsland = model.LiveNodes.ToLookup(node => model.Topology.IslandOf[model.Pattern.BusAt[node]]);
@@ -137,14 +137,22 @@ internal sealed class StartingState(OpfProblem problem, FullSpace space)
             double spread = (missing - output) / nodesOfIsland[island].Count();
             foreach (int node in nodesOfIsland[island])
                 injections[node] += spread;
-            x[space.Output[slack]] = output;
+            x[space.Output[slack]] = model.FollowerOf[slack] is null ? output : 0;
             pulls[unit.Node] = 1;
             injections[unit.Node] += output + double.DegreesToRadians(model.BusAt(unit.Node).Va);
         }
 
-        double[] angles = SolveNetwork(pulls, injections, row => model.Branches[row].Shift.Phase);
+        double[] angles = SolveNetwork(pulls, injections, ShiftOf);
         for (int node = 0; node < model.Size; node++)
             x[FullSpace.Angle(node)] = angles[node];
+
+        double OutputOf(int unit) =>
+            model.FollowerOf[unit] is { } follower
+                ? follower.At(x[space.Output[follower.Leader]])
+                : x[space.Output[unit]];
+
+        double ShiftOf(int row) =>
+            space.Shift[row] == FullSpace.None ? model.Branches[row].Shift.Phase : x[space.Shift[row]];
     }
 
     /// <summary>

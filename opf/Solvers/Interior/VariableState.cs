@@ -38,11 +38,14 @@ internal sealed class VariableState(GridModel model, FullSpace space) : GridStat
             double inverseRatio = space.Tap[row] == FullSpace.None ? inverseRatios[row] : Math.Exp(-x[space.Tap[row]]);
             double from = magnitudes[branch.From] * inverseRatio, to = magnitudes[branch.To];
             Complex product = voltages[branch.From] * Complex.Conjugate(voltages[branch.To]) * inverseRatio;
+            if (space.Shift[row] != FullSpace.None)
+                product *= branch.Shift * Complex.FromPolarCoordinates(1, -x[space.Shift[row]]);
+            Complex atBus = SquaredVoltage(branch.From) * branch.AtFromBus;
             terms[row] = new Terms(
-                FromFrom: from * from * Complex.Conjugate(branch.Own),
+                FromFrom: Complex.Conjugate(from * from * branch.FromFrom + atBus),
                 FromTo: product * Complex.Conjugate(branch.FromTo),
                 ToFrom: Complex.Conjugate(product * branch.ToFrom),
-                ToTo: to * to * Complex.Conjugate(branch.Own));
+                ToTo: to * to * Complex.Conjugate(branch.ToTo));
         }
     }
 
@@ -67,7 +70,9 @@ internal sealed class VariableState(GridModel model, FullSpace space) : GridStat
 
     public override double ApparentPower(int branch, bool toEnd) => End(branch, toEnd).Value.Magnitude;
 
-    public override double ActiveOutput(int unit) => X[space.Output[unit]];
+    public override double ActiveOutput(int unit) => model.FollowerOf[unit] is { } follower
+        ? X[space.Output[unit]] + follower.At(X[space.Output[follower.Leader]])
+        : X[space.Output[unit]];
 
     public override double ReactiveOutput(int node) => X[space.Reactive[node]];
 

@@ -233,6 +233,8 @@ internal sealed class Expressions(Scanner source, Budget budget, Indexing indexi
             return Matrix.Scalar(source.TakeNumber());
         if (source.Peek() is '\'' or '"')
             return new Text(source.TakeString());
+        if (source.Take("{"))
+            return Texts();
         if (source.Take("["))
             return Nested(inBrackets: true, context.End, Brackets);
         if (source.Take("("))
@@ -242,6 +244,28 @@ internal sealed class Expressions(Scanner source, Budget budget, Indexing indexi
             return inner;
         }
         return Named(source.ExpectName("a number"));
+    }
+
+    /// <summary>The rest of a cell array. One that holds anything but texts is not evaluated.</summary>
+    private TextList Texts()
+    {
+        List<string> items = [];
+        int columns = 0;
+        for (source.SkipSpace(); !source.Take("}"); source.SkipSpace())
+        {
+            budget.Spend(Budget.Operation);
+            if (source.Peek() is '\'' or '"')
+            {
+                items.Add(source.TakeString());
+                continue;
+            }
+
+            if (source.AtEnd || !source.AtStatementEnd)
+                throw source.Unexpected("a text");
+            columns = columns == 0 && source.Peek() != ',' ? items.Count : columns;
+            source.Advance();
+        }
+        return new TextList([.. items], Math.Max(1, columns == 0 ? items.Count : columns));
     }
 
     /// <summary>A variable hides a function of the same name.</summary>

@@ -31,10 +31,13 @@ internal sealed record Matrix(int Rows, int Columns, double[] Cells, int[]? Line
 
 internal sealed record Text(string Content) : Value;
 
+/// <summary>A cell array that holds only texts, such as the buses' names, row after row.</summary>
+internal sealed record TextList(string[] Items, int Columns = 1) : Value;
+
 internal sealed record Struct(Dictionary<string, Value> Fields) : Value;
 
 /// <summary>
-/// Something that was not evaluated, such as a list of names. It is a fault only if the case depends on it.
+/// Something that was not evaluated, such as the call of a function. It is a fault only if the case depends on it.
 /// </summary>
 internal sealed record Unknown(InputException Reason) : Value;
 

@@ -1,0 +1,60 @@
+namespace OpfCluster.Grid.Cases.Psse;
+
+/// <summary>One field of a line, and where it stands there, with any quotes.</summary>
+/// <param name="Text">Without its quotes. Null if it is empty, which asks for its default.</param>
+/// <param name="Start">Its first place in the line.</param>
+/// <param name="Length">Its length there.</param>
+/// <param name="IsQuoted">Whether it has quotes.</param>
+internal readonly record struct Field(string? Text, int Start, int Length, bool IsQuoted = false);
+
+/// <summary>PSS/E's free format: fields apart by a comma or by blanks, in quotes if need be, up to a slash.</summary>
+internal static class Fields
+{
+    /// <summary>No record has as many. It bounds what one line can ask of the memory.</summary>
+    private const int Most = 200;
+
+    public static List<Field> Of(ReadOnlySpan<char> line)
+    {
+        List<Field> fields = [];
+        int at = SkipBlanks(line, 0);
+        while (at < line.Length && line[at] != '/' && fields.Count < Most)
+        {
+            var field = line[at] is '\'' or '"' ? Quoted(line, at) : Bare(line, at);
+            fields.Add(field);
+            at = SkipBlanks(line, at + field.Length);
+            if (at < line.Length && line[at] == ',')
+                at = SkipBlanks(line, at + 1);
+        }
+        return fields;
+    }
+
+    /// <summary>From version 34, PSS/E writes the columns' headings in such lines.</summary>
+    public static bool IsComment(ReadOnlySpan<char> line) => line.TrimStart().StartsWith("@!");
+
+    private static int SkipBlanks(ReadOnlySpan<char> line, int at)
+    {
+        while (at < line.Length && char.IsWhiteSpace(line[at]))
+            at++;
+        return at;
+    }
+
+    private static bool EndsField(char letter) => letter is ',' or '/' || char.IsWhiteSpace(letter);
+
+    private static Field Bare(ReadOnlySpan<char> line, int start)
+    {
+        int end = start;
+        while (end < line.Length && !EndsField(line[end]))
+            end++;
+        return new Field(end == start ? null : line[start..end].ToString(), start, end - start);
+    }
+
+    /// <summary>A name such as 'O'NEIL' holds a quote of its own, so only one that ends the field closes it.</summary>
+    private static Field Quoted(ReadOnlySpan<char> line, int start)
+    {
+        int end = start + 1;
+        while (end < line.Length && !(line[end] == line[start] && (end + 1 == line.Length || EndsField(line[end + 1]))))
+            end++;
+        return new Field(
+            line[(start + 1)..end].ToString(), start, Math.Min(end + 1, line.Length) - start, IsQuoted: true);
+    }
+}

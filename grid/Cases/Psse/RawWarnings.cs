@@ -1,0 +1,40 @@
+namespace OpfCluster.Grid.Cases.Psse;
+
+/// <summary>What a PSS/E case has in service that is not modelled, or not wholly, each with its count.</summary>
+internal static class RawWarnings
+{
+    public static IEnumerable<string> Of(RawFile file, Network network)
+    {
+        (int Count, string What, string Effect)[] kinds =
+        [
+            (Count(Tables.Facts, facts => facts.Whole("mode", 1) != 0), "FACTS devices", "not modelled"),
+            (Count(Tables.MultiTerminalDc, line => line.Whole("mdc", 0) != 0),
+                "multi-terminal DC lines", "not modelled"),
+            (Count(Tables.InductionMachine, machine => machine.Whole("stat", 1) != 0), "induction machines",
+                "not modelled"),
+            (file[Tables.Gne].Count, "GNE devices", "not modelled"),
+            (file[Tables.Substation].Count, "substations",
+                "their nodes and switches are not modelled, and each bus is one node"),
+            (Count(Tables.Load, HasConstantCurrent), "loads with a constant-current part",
+                "that part is converted at the stored voltage, to half a constant power and half an admittance"),
+            (network.Generators.Count(unit => unit is { InService: true, Remote: not null }),
+                "units that regulate another bus",
+                "'flow' follows that, but in a study each holds its own bus, at first at its stored voltage"),
+            (Count(Tables.TwoTerminalDc, line => line.Whole("mdc", 0) != 0), "line-commutated DC lines",
+                "held at their schedule, and their reactive demand is estimated from their ranges of angles"),
+            (Count(Tables.VscDc, RegulatesAnotherBus), "VSC lines that regulate another bus",
+                "each converter holds its own bus at its stored voltage"),
+            (network.Buses.Count(bus => bus is { Type: BusType.Isolated, Pd: not 0 }),
+                "isolated buses with load", "it is not served"),
+        ];
+        return kinds.Where(kind => kind.Count > 0).Select(kind => $"{kind.What} ({kind.Count:N0}): {kind.Effect}");
+
+        int Count(string table, Func<Record, bool> test) => file[table].Count(test);
+    }
+
+    private static bool HasConstantCurrent(Record load) =>
+        load.IsInService() && (load.Number("ip", 0) != 0 || load.Number("iq", 0) != 0);
+
+    private static bool RegulatesAnotherBus(Record line) => line.IsInService("mdc") && Enumerable.Range(1, 2).Any(end =>
+        line.BusNumber($"vsreg{end}", 0) is not 0 and int regulated && regulated != line.BusNumber($"ibus{end}"));
+}

@@ -1,0 +1,145 @@
+namespace OpfCluster.Grid.Flow;
+
+/// <summary>Solves one power flow of a case as it stands and, where that fails, looks for the reason.</summary>
+/// <param name="model">The case, with the roles that its bus types give.</param>
+/// <param name="holdsReactiveLimits">Whether regulators saturate and recover.</param>
+internal sealed class CaseFlow(GridModel model, bool holdsReactiveLimits)
+{
+    /// <summary>
+    /// A solution with a voltage below this, in p.u., is past the nose of the curve, and no operating point.
+    /// </summary>
+    private const double LowestRealVoltage = 0.3;
+
+    /// <summary>Files store voltages to five decimals, so a regulated bus that is this near needs no change.</summary>
+    private const double RemoteTolerance = 1e-5;
+
+    /// <summary>
+    /// A regulated bus follows the unit's own by a good part, so moving that by the error converges in about this
+    /// many flows.
+    /// </summary>
+    private const int MostRemoteRounds = 200;
+
+    /// <summary>A unit does not leave this band, in p.u., for the sake of a bus that hardly follows it.</summary>
+    private const double LowestSetPoint = 0.8, HighestSetPoint = 1.25;
+
+    /// <summary>The most load that converges is found to one part in two to this power.</summary>
+    private const int Halvings = 6;
+
+    private readonly FlowSolver<Lanes128> solver = new(model)
+    {
+        ReactiveRule = holdsReactiveLimits ? ReactiveRule.SwitchAndRecover : ReactiveRule.Ignore,
+    };
+
+    public FlowLanes<Lanes128> Lanes => solver.Lanes;
+    public int Iterations => (int)solver.Count.Steps;
+    public List<string> Warnings { get; } = [];
+
+    public bool Solve()
+    {
+        if (!SolvesFrom(model.CaseVoltages()) && !SolvesFrom(model.FlatVoltages()))
+            return false;
+        RegulateRemoteBuses();
+        return true;
+    }
+
+    /// <summary>The likely place and cause of a failure. It spoils the lanes.</summary>
+    public string Diagnose()
+    {
+        if (holdsReactiveLimits && Diagnosing(ReactiveRule.Ignore, share: 1))
+            return $"it converges without reactive limits, so reactive power is short, most likely near {WeakestBus()}";
+
+        double converging = 0, failing = 1;
+        if (!Diagnosing(solver.ReactiveRule, share: 0))
+            return $"it fails with no load at all, so the fault is in the network's data: {Suspect()}";
+        string weakest = WeakestBus();
+        for (int halving = 0; halving < Halvings; halving++)
+        {
+            double share = (converging + failing) / 2;
+            if (Diagnosing(solver.ReactiveRule, share))
+                (converging, weakest) = (share, WeakestBus());
+            else
+                failing = share;
+        }
+        return $"it converges up to about {converging:0%} of its load and generation, "
+            + $"and the voltage then sags most at {weakest}";
+    }
+
+    private double Magnitude(int node) => Lanes.VoltageAt(node, 0).Magnitude;
+
+    private bool SolvesFrom(double[] start) =>
+        solver.SolveIntact(start, Lane.First(1), polish: true) != 0
+        && model.LiveNodes.All(node => Magnitude(node) > LowestRealVoltage);
+
+    private bool Diagnosing(ReactiveRule rule, double share)
+    {
+        for (int i = 0; i < Lanes.Load.Length; i++)
+            Lanes.Load[i, 0] = share * model.CaseLoad[i];
+        foreach (int unit in model.RunningUnits)
+            Lanes.Schedule[unit, 0] = share * model.Network.Generators[unit].Pg / model.BaseMva;
+        solver.ReactiveRule = rule;
+        return SolvesFrom(model.FlatVoltages());
+    }
+
+    private string WeakestBus()
+    {
+        int node = model.LiveNodes.MinBy(Magnitude);
+        return $"{model.Labels.Bus(model.BusAt(node).Number)}, to {Magnitude(node):0.00} p.u.";
+    }
+
+    /// <summary>
+    /// Where a flat start leaves the most power unbalanced, as a wrong ratio, shunt or set-point does.
+    /// </summary>
+    private string Suspect()
+    {
+        Lanes.Voltage.Broadcast(model.FlatVoltages());
+        foreach (int node in model.UnitNodes.Where(model.Regulates))
+        {
+            Lanes.Voltage[2 * node, 0] *= Lanes.SetPoint[node, 0];
+            Lanes.Voltage[2 * node + 1, 0] *= Lanes.SetPoint[node, 0];
+        }
+
+        var atBranches = model.ClosedBranches.Select(row =>
+            (Power: Lanes.Flows(row, 0).From.Magnitude,
+                Where: $"the ratio, impedance and set-points of {model.Labels.Branch(row)}"));
+        var atShunts = model.LiveNodes.Select(node => (
+            Power: double.Hypot(model.Conductance[node], Lanes.Susceptance[node, 0]),
+            Where: $"the shunt at {model.Labels.Bus(model.BusAt(node).Number)}"));
+        return $"look first at {atBranches.Concat(atShunts).MaxBy(suspect => suspect.Power).Where}";
+    }
+
+    /// <summary>Moves the set-point of each unit that regulates another bus, until that bus is at its own.</summary>
+    private void RegulateRemoteBuses()
+    {
+        var remote = model.RunningUnits
+            .Where(unit => model.Network.Generators[unit].Remote is not null && model.Regulates(model.Units[unit].Node))
+            .DistinctBy(unit => model.Units[unit].Node)
+            .Select(unit => (model.Units[unit].Node, Target: model.Network.Generators[unit].Remote!))
+            .ToArray();
+        for (int round = 0; remote.Length > 0; round++)
+        {
+            double[] setPoints = Lanes.SetPoint.ToArray(0), voltages = Lanes.Voltage.ToArray(0);
+            int moved = remote.Count(unit => MoveSetPoint(unit.Node, unit.Target));
+            if (moved == 0)
+                return;
+            if (round < MostRemoteRounds && SolvesFrom(voltages))
+                continue;
+
+            Warnings.Add("some units that regulate another bus could not bring it to its set-point");
+            Lanes.SetPoint.Broadcast(setPoints);
+            SolvesFrom(voltages);
+            return;
+        }
+    }
+
+    /// <summary>A unit at a limit is off its own set-point, and cannot go further that way.</summary>
+    private bool MoveSetPoint(int node, RemoteBus target)
+    {
+        double error = target.SetPoint - Magnitude(model.Pattern.NodeOf[model.Topology.BusIndex[target.Bus]]);
+        bool isSaturated = (Lanes.SetPoint[node, 0] - Magnitude(node)) * Math.Sign(error) > RemoteTolerance / 2;
+        double wanted = Math.Clamp(Magnitude(node) + error, LowestSetPoint, HighestSetPoint);
+        if (Math.Abs(error) < RemoteTolerance || isSaturated || wanted == Lanes.SetPoint[node, 0])
+            return false;
+        Lanes.SetPoint[node, 0] = wanted;
+        return true;
+    }
+}

@@ -1,0 +1,45 @@
+namespace OpfCluster.Grid;
+
+/// <summary>One end of a DC line: its bus, set-point, and reactive output and range.</summary>
+internal sealed record Converter(int Bus, double Vg, double Qg, double Qmin, double Qmax);
+
+/// <summary>
+/// A two-terminal DC line, as MATPOWER has it. It takes <c>Pf</c> MW from one bus, and gives the other
+/// Pf − (<c>Loss0</c> + <c>Loss1</c>·Pf).
+/// </summary>
+internal sealed record DcLine(Converter From, Converter To, double Pf, double Pmin, double Pmax)
+{
+    public double Loss0 { get; init; }
+    public double Loss1 { get; init; }
+    public bool InService { get; init; } = true;
+
+    /// <summary>Against <c>Pf</c>. Null if it has none.</summary>
+    public CostCurve? Cost { get; init; }
+
+    internal Origin Origin { get; init; }
+
+    /// <summary>What arrives of a transfer.</summary>
+    public double Delivered(double sent) => (1 - Loss1) * sent - Loss0;
+
+    /// <summary>The two units that stand for it in a power flow: the one at its from end, and then the other.</summary>
+    public Generator[] AsUnits(int row)
+    {
+        var free = new CostCurve { Polynomial = [0] };
+        return
+        [
+            Unit(From) with { Pg = -Pf, Pmin = -Pmax, Pmax = -Pmin, Cost = Cost?.Mirrored() ?? free },
+            Unit(To) with { Pg = Delivered(Pf), Pmin = Delivered(Pmin), Pmax = Delivered(Pmax), Cost = free },
+        ];
+
+        Generator Unit(Converter end) => new(end.Bus)
+        {
+            Vg = end.Vg,
+            Qg = end.Qg,
+            Qmin = end.Qmin,
+            Qmax = end.Qmax,
+            InService = InService,
+            DcLine = row,
+            Origin = Origin,
+        };
+    }
+}

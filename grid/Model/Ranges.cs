@@ -1,0 +1,34 @@
+namespace OpfCluster.Grid;
+
+/// <summary>The settings that a case allows a tap, a phase shifter or a shunt. A step of 0 means any.</summary>
+internal sealed record SettingRange(double Min, double Max, double Step);
+
+/// <summary>A bus's switched shunt, in MVAr at 1 p.u. Its <c>Initial</c> is part of the bus's <c>Bs</c>.</summary>
+/// <param name="Range">Its settings, or those of them that are evenly spaced.</param>
+/// <param name="Initial">Its setting in the case.</param>
+/// <param name="IsWhole">False if its blocks allow more settings than the range has.</param>
+internal sealed record ShuntBank(SettingRange Range, double Initial, bool IsWhole);
+
+/// <summary>A bus's band after an outage, in p.u.</summary>
+internal sealed record VoltageBand(double Min, double Max);
+
+/// <summary>An admittance to the ground, in p.u., that goes out of service with its branch.</summary>
+internal sealed record EndShunt(double G, double B);
+
+/// <summary>A unit's reactive limits at two outputs. They are straight lines through those, in MW and MVAr.</summary>
+internal sealed record CapabilityCurve(double P1, double P2, double Qmin1, double Qmax1, double Qmin2, double Qmax2)
+{
+    /// <summary>The limit at an output of 0, and what it gains for each MW.</summary>
+    public (double AtZero, double Slope) Line(bool upper)
+    {
+        var (first, second) = upper ? (Qmax1, Qmax2) : (Qmin1, Qmin2);
+        double slope = (second - first) / (P2 - P1);
+        return (first - slope * P1, slope);
+    }
+
+    public double At(double megawatts, bool upper)
+    {
+        var (atZero, slope) = Line(upper);
+        return atZero + slope * megawatts;
+    }
+}
