@@ -125,7 +125,7 @@ internal sealed record BusRoles(
     /// </summary>
     public static int ChooseSlack(Network network, Topology topology, IEnumerable<int> units)
     {
-        var byIsPlant = units.ToLookup(unit => network.Generators[unit] is { DcLine: null, IsDispatchableLoad: false });
+        var byIsPlant = units.ToLookup(unit => network.Generators[unit].IsPlant);
         int largest = -1;
         foreach (int unit in byIsPlant[byIsPlant.Contains(true)])
         {
@@ -159,7 +159,7 @@ internal sealed record BusRoles(
     private static string[] SetPointWarning(Network network, Topology topology, bool[] regulates, string choice)
     {
         var setPointsByBus = RunningUnits(topology)
-            .Where(unit => network.Generators[unit] is { DcLine: null, IsDispatchableLoad: false })
+            .Where(unit => network.Generators[unit].IsPlant)
             .GroupBy(unit => topology.UnitBus[unit], unit => network.Generators[unit].Vg);
         var disputed = setPointsByBus.FirstOrDefault(bus => regulates[bus.Key] && bus.Min() != bus.Max());
         if (disputed is null)

@@ -143,6 +143,9 @@ public sealed record Generator(int Bus)
     /// <summary>MATPOWER writes a load that may be shed as a unit whose output is never above 0.</summary>
     internal bool IsDispatchableLoad => Pmin < 0 && Pmax == 0 && Id is null && DcLine is null;
 
+    /// <summary>Whether it is a real unit, and stands for no load or converter.</summary>
+    internal bool IsPlant => DcLine is null && !IsDispatchableLoad;
+
     /// <summary>Such a load has one reactive limit, which gives its power factor. Null for any other unit.</summary>
     internal double? ReactivePerActive =>
         IsDispatchableLoad && (Qmin == 0 || Qmax == 0) && (Qmin + Qmax) / Pmin is double ratio && double.IsFinite(ratio)

@@ -142,7 +142,7 @@ internal sealed class StudyWarnings
     private IEnumerable<Element> PickedElements()
     {
         var byIsNamed = study.Security.Outages.ToLookup(outage => outage.Name is not null);
-        int mostUnits = study.Network.Generators.Count(unit => unit is { IsDispatchableLoad: false, DcLine: null });
+        int mostUnits = study.Network.Generators.Count(unit => unit.IsPlant);
         bool hasEveryBranch = byIsNamed[false].Sum(outage => outage.Branches.Length) >= study.Network.Branches.Count;
         bool hasEveryUnit = byIsNamed[false].Sum(outage => outage.Units.Length) >= mostUnits;
         var byRow = byIsNamed[false].SelectMany(outage => outage.Elements)

@@ -89,8 +89,7 @@ internal sealed class Certifier(double[] values, double[][] starts) : IWorkspace
         foreach (int row in model.RunningUnits)
         {
             int node = model.Units[row].Node;
-            bool isPlant = model.Network.Generators[row] is { DcLine: null, IsDispatchableLoad: false };
-            if (converged && !isPlant && !model.Regulates(node))
+            if (converged && !model.Network.Generators[row].IsPlant && !model.Regulates(node))
                 setPoints[node] = lanes.VoltageAt(node, 0).Magnitude;
         }
         return setPoints;

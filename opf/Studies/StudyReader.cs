@@ -97,7 +97,7 @@ internal static class StudyReader
         if (file is null)
             return editor.Participation;
         string path = StudyLayers.ExistingFile(file, layers.FolderOf("participation"));
-        var (participation, _) = GovernorFile.Read(path, editor.Network);
+        var participation = GovernorFile.Read(path, editor.Network);
         foreach (var (row, megawatts) in editor.Participation)
             participation[row] = megawatts;
         return participation;

@@ -16,8 +16,8 @@ internal static class GovernorFile
 
     private static readonly Layout Layout = new("bus id h pmax pmin r");
 
-    /// <summary>The participation in MW, by the unit's row, and whether the file gave droops.</summary>
-    public static (Dictionary<int, double> Participation, bool AreDroops) Read(string path, Network network)
+    /// <summary>The participation in MW, by the unit's row.</summary>
+    public static Dictionary<int, double> Read(string path, Network network)
     {
         var lines = new TextLines(InputFile.ReadText(path, CaseLibrary.LargestFile), path);
         var finder = new ElementFinder(network);
@@ -36,9 +36,7 @@ internal static class GovernorFile
         }
 
         bool areDroops = given.Values.All(r => r <= LargestDroop);
-        if (areDroops)
-            given = given.ToDictionary(unit => unit.Key, unit => ByDroop(unit.Key, unit.Value));
-        return (given, areDroops);
+        return areDroops ? given.ToDictionary(unit => unit.Key, unit => ByDroop(unit.Key, unit.Value)) : given;
 
         // A droop of 0 marks a unit without a governor.
         double ByDroop(int row, double droop) => droop == 0 ? 0 : SizeOf(network.Generators[row]) * UsualDroop / droop;
