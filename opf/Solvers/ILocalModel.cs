@@ -18,8 +18,11 @@ internal interface ILocalModel
     /// <summary>The best position that the model knows of.</summary>
     double[] Minimise();
 
-    /// <summary>Minimises, but may give up as soon as the value is known not to get below a bar.</summary>
-    bool CanGetBelow(double bar);
+    /// <summary>
+    /// Holds a fixed control at another position, if that lowers the last minimum by more than a gain. Otherwise
+    /// nothing changes.
+    /// </summary>
+    bool TryMove(int control, double position, double leastGain);
 
     /// <summary>The model's value at the last minimum, against the centre's: lower is better.</summary>
     double Value();

@@ -81,6 +81,43 @@ internal static unsafe class Dense
         }
     }
 
+    /// <summary>
+    /// target += Σ scales[k]·vectors[k], over the length of the target. It gives the bits of <see cref="AddScaled"/>
+    /// on each in turn, but goes through the target a quarter as often.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddCombination(Span<double> target, ReadOnlySpan<double> scales, ReadOnlySpan<double[]> vectors)
+    {
+        int length = target.Length;
+        int k = 0;
+        for (; k + 4 <= scales.Length; k += 4)
+        {
+            fixed (double* y = target, a = vectors[k].AsSpan(0, length), b = vectors[k + 1].AsSpan(0, length))
+            fixed (double* c = vectors[k + 2].AsSpan(0, length), d = vectors[k + 3].AsSpan(0, length))
+            {
+                Vector256<double> ofA = Vector256.Create(scales[k]), ofB = Vector256.Create(scales[k + 1]);
+                Vector256<double> ofC = Vector256.Create(scales[k + 2]), ofD = Vector256.Create(scales[k + 3]);
+                nint i = 0;
+                for (; i + 4 <= length; i += 4)
+                {
+                    var sum = Vector256.FusedMultiplyAdd(ofA, Vector256.Load(a + i), Vector256.Load(y + i));
+                    sum = Vector256.FusedMultiplyAdd(ofB, Vector256.Load(b + i), sum);
+                    sum = Vector256.FusedMultiplyAdd(ofC, Vector256.Load(c + i), sum);
+                    Vector256.FusedMultiplyAdd(ofD, Vector256.Load(d + i), sum).Store(y + i);
+                }
+                for (; i < length; i++)
+                {
+                    double sum = Math.FusedMultiplyAdd(ofA[0], a[i], y[i]);
+                    sum = Math.FusedMultiplyAdd(ofB[0], b[i], sum);
+                    sum = Math.FusedMultiplyAdd(ofC[0], c[i], sum);
+                    y[i] = Math.FusedMultiplyAdd(ofD[0], d[i], sum);
+                }
+            }
+        }
+        for (; k < scales.Length; k++)
+            AddScaled(target, scales[k], vectors[k].AsSpan(0, length));
+    }
+
     /// <summary>(a, b) ← (cos·a + sin·b, cos·b − sin·a).</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Rotate(Span<double> a, Span<double> b, double cos, double sin)
@@ -114,15 +151,14 @@ internal static unsafe class Dense
     }
 
     /// <summary>Adds weight·vvᵀ for each vector to the lower triangle.</summary>
-    public static void AddOuterProducts(
-        double[][] lower,
-        IReadOnlyList<double[]> vectors,
-        IReadOnlyList<double> weights)
+    public static void AddOuterProducts(double[][] lower, ReadOnlySpan<double[]> vectors, ReadOnlySpan<double> weights)
     {
+        var scales = new double[vectors.Length];
         for (int i = 0; i < lower.Length; i++)
         {
-            for (int k = 0; k < vectors.Count; k++)
-                AddScaled(lower[i], weights[k] * vectors[k][i], vectors[k].AsSpan(0, i + 1));
+            for (int k = 0; k < scales.Length; k++)
+                scales[k] = weights[k] * vectors[k][i];
+            AddCombination(lower[i].AsSpan(0, i + 1), scales, vectors);
         }
     }
 

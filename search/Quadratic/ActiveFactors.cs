@@ -25,11 +25,9 @@ internal sealed class ActiveFactors
     /// <summary>Jᵀn for the normal last projected.</summary>
     private readonly double[] image;
 
-    /// <param name="cholesky">The lower factor of H, which is used up.</param>
-    public ActiveFactors(double[][] cholesky)
+    private ActiveFactors(double[][] j)
     {
-        j = cholesky;
-        Dense.InvertLower(j);
+        this.j = j;
         image = new double[j.Length];
         Direction = new double[j.Length];
     }
@@ -43,19 +41,40 @@ internal sealed class ActiveFactors
     /// </summary>
     public double Slope { get; private set; }
 
+    /// <summary>The factors with no active constraint, from the lower factor of H, which is used up.</summary>
+    public static ActiveFactors Of(double[][] cholesky)
+    {
+        Dense.InvertLower(cholesky);
+        return new ActiveFactors(cholesky);
+    }
+
+    /// <summary>Factors of the same size, to copy into.</summary>
+    public ActiveFactors Blank() => new(Dense.Matrix(j.Length, j.Length));
+
+    public void CopyTo(ActiveFactors other)
+    {
+        for (int i = 0; i < j.Length; i++)
+            j[i].CopyTo(other.j[i], 0);
+
+        // A column only ever moves to the left, so the other's are long enough to be used again.
+        int reused = Math.Min(r.Count, other.r.Count);
+        other.r.RemoveRange(reused, other.r.Count - reused);
+        for (int i = 0; i < reused; i++)
+            r[i].AsSpan(0, i + 1).CopyTo(other.r[i]);
+        for (int i = reused; i < r.Count; i++)
+            other.r.Add(r[i][..(i + 1)]);
+    }
+
     /// <summary>Projects sign·normal, or sign times an axis where the normal is null.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Project(double[]? normal, int axis, double sign)
     {
-        Array.Clear(Direction);
         for (int i = 0; i < j.Length; i++)
-        {
             image[i] = sign * (normal is null ? j[i][axis] : Dense.Dot(normal, j[i]));
-            if (i >= r.Count && image[i] != 0)
-                Dense.AddScaled(Direction, image[i], j[i]);
-        }
 
         var inNullSpace = image.AsSpan(r.Count);
+        Array.Clear(Direction);
+        Dense.AddCombination(Direction, inNullSpace, j.AsSpan(r.Count));
         double slope = Dense.Dot(inNullSpace, inNullSpace);
         Slope = slope > DependenceTolerance * Dense.Dot(image, image) ? slope : 0;
     }

@@ -11,8 +11,8 @@ namespace OpfCluster.Search.Quadratic;
 /// weight, the row is flipped: wᵢaᵢ joins the gradient, and the opposite constraint stands in its place. Constants and
 /// bounds may be changed between solves, and the next solve goes on from the last active set.
 /// </para>
-/// Constraints are numbered rows first, then the upper and the lower bound of each variable. A slot is a position in
-/// the active set.
+/// Constraints are numbered rows first, then the upper and the lower bound of each variable. Where a variable's bounds
+/// are equal, one of them stands for both, and its multiplier may have either sign.
 /// </summary>
 internal sealed class ElasticProgram
 {
@@ -36,25 +36,23 @@ internal sealed class ElasticProgram
     /// <summary>The iterations that a program gets however small it is.</summary>
     private const int SpareIterations = 100;
 
-    private readonly ActiveFactors factors;
-    private readonly double[] gradient;
+    private readonly DualPoint point;
 
     // By row.
     private readonly double[][] rows;
     private readonly double[] weights;
     private readonly double[] inverseNorms;
-    private readonly bool[] flipped;
 
-    // By constraint.
-    private readonly bool[] isActive;
+    // The violated constraints that a scan has found, and their order.
+    private readonly int[] violated;
+    private readonly double[] sortKeys;
 
-    // By slot: the constraint, its multiplier, and how fast that falls as the multiplier being raised rises.
-    private readonly List<int> active = [];
-    private readonly double[] multipliers;
+    /// <summary>By slot, how fast its multiplier falls as the one that is being raised rises.</summary>
     private readonly double[] rates;
 
-    /// <summary>A lower bound on the minimum, which each change of the active set raises.</summary>
-    private double dualValue;
+    /// <summary>Where <see cref="TryMove"/> goes back to. Many moves are tried from the same solution.</summary>
+    private DualPoint? saved;
+    private bool isSaved;
 
     /// <param name="cholesky">The lower factor of H, which is used up.</param>
     /// <param name="gradient">g.</param>
@@ -63,22 +61,19 @@ internal sealed class ElasticProgram
     public ElasticProgram(double[][] cholesky, double[] gradient, double[][] rows, double[] weights)
     {
         int size = gradient.Length;
-        factors = new ActiveFactors(cholesky);
-        this.gradient = [.. gradient];
+        point = new DualPoint(ActiveFactors.Of(cholesky), gradient, rows.Length);
 
         this.rows = rows;
         this.weights = weights;
         inverseNorms = Array.ConvertAll(rows, row => 1 / Math.Max(LeastRowNorm, Math.Sqrt(Dense.Dot(row, row))));
-        flipped = new bool[rows.Length];
 
-        isActive = new bool[rows.Length + 2 * size];
-        multipliers = new double[size + 1];
+        violated = new int[rows.Length + 2 * size];
+        sortKeys = new double[violated.Length];
         rates = new double[size];
 
         Constants = new double[rows.Length];
         Lower = new double[size];
         Upper = new double[size];
-        X = new double[size];
     }
 
     /// <summary>Each cᵢ.</summary>
@@ -87,8 +82,9 @@ internal sealed class ElasticProgram
     public double[] Upper { get; }
 
     /// <summary>The last solution.</summary>
-    public double[] X { get; }
-    public IReadOnlyList<int> Active => active;
+    public double[] X => point.X;
+
+    private ReadOnlySpan<int> Active => point.Active;
 
     /// <summary>A warm start, before the first solve.</summary>
     /// <param name="binding">The constraints that are likely to be active.</param>
@@ -101,51 +97,94 @@ internal sealed class ElasticProgram
         foreach (int constraint in binding)
         {
             Project(constraint);
-            if (factors.Slope > 0)
-                Activate(constraint, 0);
+            if (point.Factors.Slope > 0)
+                point.Activate(constraint, 0);
         }
     }
 
     /// <summary>Each row's multiplier, from 0 to its weight.</summary>
     public double[] RowMultipliers()
     {
-        double[] result = [.. weights.Select((weight, row) => flipped[row] ? weight : 0)];
-        for (int slot = 0; slot < active.Count; slot++)
+        double[] result = [.. weights.Select((weight, row) => point.Flipped[row] ? weight : 0)];
+        for (int slot = 0; slot < Active.Length; slot++)
         {
-            int constraint = active[slot];
+            int constraint = Active[slot];
             if (IsRow(constraint))
-                result[constraint] += flipped[constraint] ? -multipliers[slot] : multipliers[slot];
+                result[constraint] += point.Flipped[constraint] ? -point.Multipliers[slot] : point.Multipliers[slot];
         }
         return result;
     }
 
-    /// <summary>
-    /// False as soon as the minimum is known to be above a ceiling. <see cref="X"/> is then no solution.
-    /// </summary>
-    public bool Solve(double ceiling = double.PositiveInfinity)
+    public void Solve()
     {
+        isSaved = false;
         RegainDualFeasibility();
+        TryEnforceAll(ceiling: double.PositiveInfinity);
+    }
 
-        var violated = new int[isActive.Length];
-        var sortKeys = new double[isActive.Length];
-        int iterationsLeft = IterationsPerConstraint * isActive.Length + SpareIterations;
-        while (iterationsLeft > 0)
+    /// <summary>
+    /// Fixes a variable of the last solution at another value, if that lowers the minimum by more than a gain.
+    /// Otherwise all stays as it was. The old multipliers still give a lower bound, which mostly refutes the move
+    /// within a step or two.
+    /// </summary>
+    public bool TryMove(int variable, double value, double leastGain)
+    {
+        saved ??= point.Blank();
+        if (!isSaved)
+            point.CopyTo(saved);
+        var oldBounds = (Lower[variable], Upper[variable]);
+        double ceiling = point.Value - leastGain;
+
+        int constraint = value < X[variable] ? UpperBound(variable) : LowerBound(variable);
+        double multiplier = constraint == UpperBound(variable) ? Pull(variable) : -Pull(variable);
+        int slot = Active.IndexOfAny(UpperBound(variable), LowerBound(variable));
+        if (slot >= 0)
+            point.Release(slot);
+        Lower[variable] = Upper[variable] = value;
+        point.Value += multiplier * Excess(constraint);
+        Enforce(constraint, multiplier, ceiling);
+
+        bool gains = TryEnforceAll(ceiling);
+        isSaved = !gains;
+        if (gains)
+            return true;
+        saved.CopyTo(point);
+        (Lower[variable], Upper[variable]) = oldBounds;
+        return false;
+    }
+
+    /// <summary>How fast the minimum would fall, were a variable's active bound raised. 0 if it has none.</summary>
+    public double Pull(int variable)
+    {
+        int slot = Active.IndexOfAny(UpperBound(variable), LowerBound(variable));
+        if (slot < 0)
+            return 0;
+        return Active[slot] == UpperBound(variable) ? point.Multipliers[slot] : -point.Multipliers[slot];
+    }
+
+    public bool IsActive(int constraint) => point.IsActive(constraint);
+
+    public int UpperBound(int variable) => rows.Length + 2 * variable;
+
+    public int LowerBound(int variable) => UpperBound(variable) + 1;
+
+    /// <summary>False as soon as the minimum is known not to be below a ceiling. X is then no solution.</summary>
+    private bool TryEnforceAll(double ceiling)
+    {
+        int iterationsLeft = IterationsPerConstraint * violated.Length + SpareIterations;
+        while (iterationsLeft > 0 && point.Value < ceiling)
         {
-            int count = Math.Min(FindViolated(violated, sortKeys), EnforcedPerScan);
+            int count = Math.Min(FindViolated(), EnforcedPerScan);
             if (count == 0)
                 break;
 
             foreach (int constraint in violated.AsSpan(0, count))
-            {
-                if (dualValue > ceiling)
-                    return false;
-                Enforce(constraint);
-            }
+                Enforce(constraint, multiplier: 0, ceiling);
             iterationsLeft -= count;
         }
 
         SnapToBounds();
-        return true;
+        return point.Value < ceiling;
     }
 
     /// <summary>
@@ -157,34 +196,32 @@ internal sealed class ElasticProgram
         int countBefore;
         do
         {
-            countBefore = active.Count;
+            countBefore = Active.Length;
 
             // At x = 0, a constraint's excess is its constant term.
             Array.Clear(X);
-            for (int slot = 0; slot < active.Count; slot++)
-                multipliers[slot] = -Excess(active[slot]);
-            dualValue = factors.SolveEqualities(gradient, X, multipliers);
+            for (int slot = 0; slot < Active.Length; slot++)
+                point.Multipliers[slot] = -Excess(Active[slot]);
+            point.Value = point.Factors.SolveEqualities(point.Gradient, X, point.Multipliers);
 
-            for (int slot = active.Count - 1; slot >= 0; slot--)
+            for (int slot = Active.Length - 1; slot >= 0; slot--)
             {
-                if (multipliers[slot] < 0 || multipliers[slot] > Weight(active[slot]))
-                    Release(slot, flip: multipliers[slot] > 0);
+                double multiplier = point.Multipliers[slot];
+                if (multiplier < LeastMultiplier(Active[slot]) || multiplier > Weight(Active[slot]))
+                    Release(slot, flip: multiplier > 0);
             }
         }
-        while (active.Count != countBefore);
-
-        for (int row = 0; row < rows.Length; row++)
-            dualValue += flipped[row] ? weights[row] * Constants[row] : 0;
+        while (Active.Length != countBefore);
     }
 
     /// <summary>Lists the violated constraints, the furthest first, and counts them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int FindViolated(int[] violated, double[] sortKeys)
+    private int FindViolated()
     {
         int count = 0;
-        for (int constraint = 0; constraint < isActive.Length; constraint++)
+        for (int constraint = 0; constraint < violated.Length; constraint++)
         {
-            if (isActive[constraint])
+            if (point.IsActive(constraint) || IsOppositeActive(constraint))
                 continue;
 
             double excess = Excess(constraint);
@@ -201,34 +238,36 @@ internal sealed class ElasticProgram
         return count;
     }
 
-    /// <summary>Raises a constraint's multiplier until the constraint holds, or it reaches its weight.</summary>
+    /// <summary>
+    /// Raises a constraint's multiplier until the constraint holds, or it reaches its weight, or the lower bound
+    /// reaches a ceiling.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Enforce(int constraint)
+    private void Enforce(int constraint, double multiplier, double ceiling)
     {
-        double multiplier = 0;
         double excess = Excess(constraint);
-        while (excess > Tolerance || multiplier > 0)
+        while ((excess > Tolerance || multiplier != 0) && point.Value < ceiling)
         {
             Project(constraint);
-            factors.WriteDualDirection(rates);
+            point.Factors.WriteDualDirection(rates);
 
-            bool independent = factors.Slope > 0;
-            double fullStep = independent ? excess / factors.Slope : double.PositiveInfinity;
+            bool independent = point.Factors.Slope > 0;
+            double fullStep = independent ? excess / point.Factors.Slope : double.PositiveInfinity;
             double stepToWeight = Weight(constraint) - multiplier;
             var (step, blockingSlot) = RatioTest(Math.Min(fullStep, stepToWeight));
             if (!double.IsFinite(step))
                 return;
 
             if (independent)
-                Dense.AddScaled(X, -step, factors.Direction);
-            Dense.AddScaled(multipliers, -step, rates.AsSpan(0, active.Count));
+                Dense.AddScaled(X, -step, point.Factors.Direction);
+            Dense.AddScaled(point.Multipliers, -step, rates.AsSpan(0, Active.Length));
             multiplier += step;
-            dualValue += step * (excess - step * factors.Slope / 2);
+            point.Value += step * (excess - step * point.Factors.Slope / 2);
 
             if (blockingSlot < 0)
             {
                 if (step == fullStep)
-                    Activate(constraint, multiplier);
+                    point.Activate(constraint, multiplier);
                 else
                     Flip(constraint);
                 return;
@@ -240,15 +279,17 @@ internal sealed class ElasticProgram
     }
 
     /// <summary>
-    /// Shortens a step to where an active multiplier first reaches 0 or its weight. The slot is −1 if none does.
+    /// Shortens a step to where an active multiplier first reaches an end of its range. The slot is −1 if none does.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private (double Step, int BlockingSlot) RatioTest(double step)
     {
         int blockingSlot = -1;
-        for (int slot = 0; slot < active.Count; slot++)
+        for (int slot = 0; slot < Active.Length; slot++)
         {
-            double room = rates[slot] > 0 ? multipliers[slot] : Weight(active[slot]) - multipliers[slot];
+            double multiplier = point.Multipliers[slot];
+            int constraint = Active[slot];
+            double room = rates[slot] > 0 ? multiplier - LeastMultiplier(constraint) : Weight(constraint) - multiplier;
             double speed = Math.Abs(rates[slot]);
             if (room < step * speed)
             {
@@ -264,11 +305,9 @@ internal sealed class ElasticProgram
     {
         for (int variable = 0; variable < X.Length; variable++)
         {
-            int upperBound = rows.Length + 2 * variable;
-            int lowerBound = upperBound + 1;
-            if (isActive[upperBound])
+            if (point.IsActive(UpperBound(variable)))
                 X[variable] = Upper[variable];
-            else if (!isActive[lowerBound] && X[variable] > Lower[variable])
+            else if (!point.IsActive(LowerBound(variable)) && X[variable] > Lower[variable])
                 X[variable] = Math.Min(X[variable], Upper[variable]);
             else
                 X[variable] = Lower[variable];
@@ -286,7 +325,7 @@ internal sealed class ElasticProgram
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Sign(int row) => flipped[row] ? -1 : 1;
+    private double Sign(int row) => point.Flipped[row] ? -1 : 1;
 
     /// <summary>By how much <see cref="X"/> breaks a constraint. It is negative where there is slack.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -299,44 +338,47 @@ internal sealed class ElasticProgram
         return isUpper ? X[variable] - Upper[variable] : Lower[variable] - X[variable];
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Weight(int constraint) => IsRow(constraint) ? weights[constraint] : double.PositiveInfinity;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double LeastMultiplier(int constraint)
+    {
+        if (IsRow(constraint))
+            return 0;
+        int variable = Bound(constraint).Variable;
+        return Lower[variable] == Upper[variable] ? double.NegativeInfinity : 0;
+    }
+
+    /// <summary>A variable on one bound can pass the other only by round-off.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsOppositeActive(int constraint) =>
+        !IsRow(constraint) && point.IsActive(Bound(constraint).IsUpper ? constraint + 1 : constraint - 1);
 
     private void Project(int constraint)
     {
         if (IsRow(constraint))
         {
-            factors.Project(rows[constraint], axis: 0, Sign(constraint));
+            point.Factors.Project(rows[constraint], axis: 0, Sign(constraint));
         }
         else
         {
             var (variable, isUpper) = Bound(constraint);
-            factors.Project(normal: null, axis: variable, sign: isUpper ? 1 : -1);
+            point.Factors.Project(normal: null, axis: variable, sign: isUpper ? 1 : -1);
         }
-    }
-
-    /// <summary>Adds the constraint that was last projected to the active set.</summary>
-    private void Activate(int constraint, double multiplier)
-    {
-        factors.Add();
-        multipliers[active.Count] = multiplier;
-        active.Add(constraint);
-        isActive[constraint] = true;
     }
 
     private void Release(int slot, bool flip)
     {
-        int constraint = active[slot];
-        factors.Remove(slot);
-        active.RemoveAt(slot);
-        Array.Copy(multipliers, slot + 1, multipliers, slot, active.Count - slot);
-        isActive[constraint] = false;
+        int constraint = Active[slot];
+        point.Release(slot);
         if (flip)
             Flip(constraint);
     }
 
     private void Flip(int row)
     {
-        Dense.AddScaled(gradient, Sign(row) * weights[row], rows[row]);
-        flipped[row] = !flipped[row];
+        Dense.AddScaled(point.Gradient, Sign(row) * weights[row], rows[row]);
+        point.Flipped[row] = !point.Flipped[row];
     }
 }

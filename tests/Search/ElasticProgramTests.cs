@@ -14,6 +14,90 @@ public class ElasticProgramTests
     public void Solutions_meet_the_optimality_conditions_from_any_guess_and_after_changes() =>
         Gen.Int.Sample(SolveRandomProgram, seed: "0002tXP34JM1", iter: 400, threads: 1);
 
+    [Fact]
+    public void A_move_is_made_just_where_a_fresh_solve_gains_enough_and_otherwise_leaves_no_trace() =>
+        Gen.Int.Sample(MoveInRandomProgram, seed: "0002tXP34JM1", iter: 300, threads: 1);
+
+    [Fact]
+    public void A_combination_has_the_bits_of_its_terms_added_in_turn()
+    {
+        var random = new Rng(1);
+        for (int length = 0; length < 20; length++)
+        {
+            double[] scales = Draw(length / 2 + random.Below(3));
+            double[][] vectors = [.. scales.Select(_ => Draw(length + 1))];
+            double[] combined = Draw(length);
+            double[] expected = [.. combined];
+
+            Dense.AddCombination(combined, scales, vectors);
+
+            foreach (var (scale, vector) in scales.Zip(vectors))
+                Dense.AddScaled(expected, scale, vector.AsSpan(0, length));
+            Assert.Equal(expected, combined);
+        }
+
+        double[] Draw(int count) => [.. Enumerable.Range(0, count).Select(_ => random.Normal())];
+    }
+
+    private static void MoveInRandomProgram(int seed)
+    {
+        const double RoundOff = 1e-6;
+        var random = new Rng(seed);
+        var problem = DrawProblem(random);
+        var program = ProgramOf(problem);
+        DrawBoundsAndConstants(program, random);
+        program.Solve();
+
+        for (int move = 0; move < 12; move++)
+        {
+            int variable = random.Below(program.X.Length);
+            double value = program.X[variable] + random.Uniform(-0.3, 0.3);
+            double leastGain = random.Uniform(-0.2, 0.05);
+            double[] before = State();
+            var fresh = SolvedAfresh(problem, program, variable, value);
+            double gain = ValueOf(problem, program) - ValueOf(problem, fresh);
+
+            bool isMade = program.TryMove(variable, value, leastGain);
+
+            if (Math.Abs(gain - leastGain) > RoundOff)
+                Assert.Equal(gain > leastGain, isMade);
+            if (isMade)
+                Assert.Equal(value, program.X[variable]);
+            else
+                Assert.Equal(before, State());
+            AssertComplementary(problem, program);
+            AssertStationary(problem, program);
+        }
+
+        double[] State() => [.. program.X, .. program.Lower, .. program.Upper, .. program.RowMultipliers()];
+    }
+
+    private static ElasticProgram SolvedAfresh(Problem problem, ElasticProgram like, int variable, double value)
+    {
+        var fresh = ProgramOf(problem);
+        like.Constants.CopyTo(fresh.Constants, 0);
+        like.Lower.CopyTo(fresh.Lower, 0);
+        like.Upper.CopyTo(fresh.Upper, 0);
+        fresh.Lower[variable] = fresh.Upper[variable] = value;
+        fresh.Solve();
+        return fresh;
+    }
+
+    private static double ValueOf(Problem problem, ElasticProgram program)
+    {
+        double[] x = program.X;
+        double curvature = Dense.Quadratic(problem.Hessian, x) + Shift * Dense.Dot(x, x);
+        var excesses = problem.Rows.Select((row, i) => Math.Max(0, program.Constants[i] + Dense.Dot(row, x)));
+        return Dense.Dot(problem.Gradient, x) + curvature / 2 + Dense.Dot(problem.Weights, [.. excesses]);
+    }
+
+    private static ElasticProgram ProgramOf(Problem problem)
+    {
+        double[][] factor = Dense.Matrix(problem.Gradient.Length, problem.Gradient.Length);
+        Assert.True(Dense.TryCholesky(problem.Hessian, Shift, factor));
+        return new ElasticProgram(factor, problem.Gradient, problem.Rows, problem.Weights);
+    }
+
     private static void SolveRandomProgram(int seed)
     {
         var random = new Rng(seed);
@@ -21,9 +105,7 @@ public class ElasticProgramTests
         int size = problem.Gradient.Length;
         int rows = problem.Rows.Length;
 
-        double[][] factor = Dense.Matrix(size, size);
-        Assert.True(Dense.TryCholesky(problem.Hessian, Shift, factor));
-        var program = new ElasticProgram(factor, problem.Gradient, problem.Rows, problem.Weights);
+        var program = ProgramOf(problem);
         program.Expect(binding: SomeBelow(rows + 2 * size), passed: SomeBelow(rows));
 
         for (int round = 0; round < 3; round++)

@@ -53,7 +53,13 @@ internal sealed class NearestStepModel(Iterate centre) : ILocalModel
 
     public double[] Minimise() => [.. minimum];
 
-    public bool CanGetBelow(double bar) => value < bar;
+    public bool TryMove(int control, double position, double leastGain)
+    {
+        bool gains = Parabola(control, minimum[control]) - Parabola(control, position) > leastGain;
+        if (gains)
+            Fix(control, position);
+        return gains;
+    }
 
     public double Value() => value;
 

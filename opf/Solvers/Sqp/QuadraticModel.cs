@@ -17,11 +17,6 @@ internal sealed class QuadraticModel : ILocalModel
     /// <summary>A position this near to 0 or 1 is at the end of its range, and not of the trust region.</summary>
     private const double BoundRoundOff = 1e-12;
 
-    /// <summary>
-    /// The program's bound on its minimum has round-off, and charges for a free excess. This covers both.
-    /// </summary>
-    private const double BoundMargin = 1e-4;
-
     private readonly Linearisation linearisation;
     private readonly Row[] rows;
     private readonly int[] free;
@@ -50,8 +45,6 @@ internal sealed class QuadraticModel : ILocalModel
         int[] activeRows = RowsWhere(i => last.Of(rows[i]) > 0 && last.Of(rows[i]) < rowWeights[i]);
         int[] brokenRows = RowsWhere(i => last.Of(rows[i]) >= rowWeights[i]);
         int[] bounded = [.. Enumerable.Range(0, free.Length).Where(i => last.ActiveBound(free[i]) != 0)];
-        var activeBounds = bounded.Select(i => last.ActiveBound(free[i]) > 0 ? UpperBound(i) : LowerBound(i));
-        lastActive = [.. activeBounds, .. activeRows];
 
         double[][] activeNormals = Array.ConvertAll(activeRows, i => linearisation.Gradients[i]);
         var convexification = new Convexification(linearisation.Hessian, activeNormals, bounded);
@@ -59,10 +52,13 @@ internal sealed class QuadraticModel : ILocalModel
         State = state with { Memory = state.Memory with { Regularisation = added } };
 
         program = new ElasticProgram(factor, linearisation.GoalGradient, linearisation.Gradients, rowWeights);
+        lastActive = [.. bounded.Select(LastActiveBound), .. activeRows];
         program.Expect(lastActive, brokenRows);
         Array.Fill(program.Lower, -1);
         Array.Fill(program.Upper, 1);
         ForgetCorrections();
+
+        int LastActiveBound(int i) => last.ActiveBound(free[i]) > 0 ? program.UpperBound(i) : program.LowerBound(i);
     }
 
     /// <summary>The state that it is built around.</summary>
@@ -79,7 +75,7 @@ internal sealed class QuadraticModel : ILocalModel
         get
         {
             double augmentation = State.Memory.Regularisation.Augmentation;
-            return augmentation > 1 && lastActive.Except(program.Active).Any() ? augmentation : 1;
+            return augmentation > 1 && !Array.TrueForAll(lastActive, program.IsActive) ? augmentation : 1;
         }
     }
 
@@ -113,13 +109,10 @@ internal sealed class QuadraticModel : ILocalModel
         program.Upper[variable] = position - centre[control];
     }
 
-    public int DescentDirection(int control)
-    {
-        int variable = Array.BinarySearch(free, control);
-        if (program.Active.Contains(UpperBound(variable)))
-            return 1;
-        return program.Active.Contains(LowerBound(variable)) ? -1 : 0;
-    }
+    public bool TryMove(int control, double position, double leastGain) =>
+        program.TryMove(Array.BinarySearch(free, control), position - centre[control], leastGain);
+
+    public int DescentDirection(int control) => Math.Sign(program.Pull(Array.BinarySearch(free, control)));
 
     public double[] Minimise()
     {
@@ -129,8 +122,6 @@ internal sealed class QuadraticModel : ILocalModel
             position[free[i]] = Math.Clamp(position[free[i]] + program.X[i], 0, 1);
         return position;
     }
-
-    public bool CanGetBelow(double bar) => program.Solve(bar + PriceAtCentre() + BoundMargin) && Value() < bar;
 
     public double Value() => -Reduction(Price);
 
@@ -188,11 +179,10 @@ internal sealed class QuadraticModel : ILocalModel
         }
 
         var activeBounds = new int[centre.Length];
-        foreach (int constraint in program.Active)
+        for (int i = 0; i < free.Length; i++)
         {
-            int variable = (constraint - rows.Length) / 2;
-            if (constraint >= rows.Length && variable < free.Length)
-                activeBounds[free[variable]] = EndOfRange(centre[free[variable]] + program.X[variable]);
+            if (program.IsActive(program.UpperBound(i)) || program.IsActive(program.LowerBound(i)))
+                activeBounds[free[i]] = EndOfRange(centre[free[i]] + program.X[i]);
         }
         return new Multipliers(ofRows, activeBounds);
     }
@@ -204,23 +194,9 @@ internal sealed class QuadraticModel : ILocalModel
         _ => 0,
     };
 
-    // The program numbers its constraints rows first, and then each variable's two bounds.
-    private int UpperBound(int variable) => rows.Length + 2 * variable;
-
-    private int LowerBound(int variable) => UpperBound(variable) + 1;
-
     private int[] RowsWhere(Func<int, bool> test) => [.. Enumerable.Range(0, rows.Length).Where(test)];
 
     private double Price(int row, double excess) => rowWeights[row] * Math.Max(0, excess - MeritFunction.FreeExcess);
-
-    /// <summary>The program's value with no step, from which <see cref="Value"/> counts.</summary>
-    private double PriceAtCentre()
-    {
-        double price = 0;
-        for (int i = 0; i < rows.Length; i++)
-            price += Price(i, rows[i].Excess);
-        return price;
-    }
 
     private double WeightOf(Row row, OpfProblem problem, Goal goal)
     {

@@ -50,12 +50,8 @@ internal sealed class Rounding(ILocalModel model, Control[] controls)
             double other = OtherStep(controls[j], position[j]);
             bool isOnStep = controls[j].StepsOff(position[j]) < OnStep;
             position = MinimiseWith(j, nearest);
-            if (isOnStep)
-                continue;
-
-            double nearestValue = model.Value();
-            model.Fix(j, other);
-            position = MinimiseWith(j, model.CanGetBelow(nearestValue) ? other : nearest);
+            if (!isOnStep && model.TryMove(j, other, leastGain: 0))
+                position = model.Minimise();
         }
         return position;
     }
@@ -70,18 +66,17 @@ internal sealed class Rounding(ILocalModel model, Control[] controls)
         model.Minimise();
 
         double first = model.Value();
+        double leastGain = wantedGain / MovesPerGain;
         bool moved = true;
         for (int pass = 0; pass < MostPasses && moved; pass++)
         {
             moved = false;
             foreach (int j in stepped)
-                moved |= TryMove(j, steps, Bar());
+                moved |= TryMove(j, steps, leastGain);
             if (!moved && stepped.Length <= MostPairedControls)
-                moved = Array.Exists(stepped, j => TryMovePair(j, stepped, steps, Bar()));
+                moved = Array.Exists(stepped, j => TryMovePair(j, stepped, steps, leastGain));
         }
         return model.Value() < first - wantedGain ? model.Minimise() : null;
-
-        double Bar() => model.Value() - wantedGain / MovesPerGain;
     }
 
     /// <summary>
@@ -93,28 +88,25 @@ internal sealed class Rounding(ILocalModel model, Control[] controls)
         return next == step || next is < 0 or > 1 ? null : next;
     }
 
-    /// <summary>Moves one control by a step, if that takes the model below a bar.</summary>
-    private bool TryMove(int j, double[] steps, double bar)
+    /// <summary>Moves one control by a step, if that gains enough.</summary>
+    private bool TryMove(int j, double[] steps, double leastGain)
     {
-        if (NextStep(j, steps[j]) is not double next)
+        if (NextStep(j, steps[j]) is not double next || !model.TryMove(j, next, leastGain))
             return false;
-
-        model.Fix(j, next);
-        bool gains = model.CanGetBelow(bar);
-        if (gains)
-            steps[j] = next;
-        MinimiseWith(j, steps[j]);
-        return gains;
+        steps[j] = next;
+        return true;
     }
 
     /// <summary>Taps that work side by side often gain only if they move together.</summary>
-    private bool TryMovePair(int j, int[] stepped, double[] steps, double bar)
+    private bool TryMovePair(int j, int[] stepped, double[] steps, double leastGain)
     {
         if (NextStep(j, steps[j]) is not double next)
             return false;
 
+        double before = model.Value();
         MinimiseWith(j, next);
-        bool gains = Array.Exists(stepped, other => other != j && TryMove(other, steps, bar));
+        double loss = model.Value() - before;
+        bool gains = Array.Exists(stepped, other => other != j && TryMove(other, steps, loss + leastGain));
         if (gains)
             steps[j] = next;
         MinimiseWith(j, steps[j]);
