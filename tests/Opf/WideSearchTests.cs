@@ -85,6 +85,48 @@ public class WideSearchTests
     }
 
     [Fact]
+    public async Task A_fronts_ends_are_solved_side_by_side_and_are_as_good_as_one_after_another()
+    {
+        var (wide, narrow) = (await FrontAsync(Secure, islands: 8), await FrontAsync(Secure, islands: 2));
+
+        Assert.NotEmpty(wide.Searches[0].TriedMiddles);
+        Assert.Empty(narrow.Searches[0].TriedMiddles);
+        Assert.DoesNotContain(wide.Searches, search => search.Stage == FrontStage.OtherObjectives);
+        Assert.Contains(narrow.Searches, search => search.Stage == FrontStage.OtherObjectives);
+        AssertSameEnds(narrow.Result, wide.Result);
+    }
+
+    [Fact]
+    public async Task Where_outages_are_given_up_the_other_end_waits_for_the_first()
+    {
+        const string Strained = "case: demo:30\nsecurity: {branches: all, ratingScale: 0.5, unsecurable: exclude}\n";
+
+        var (wide, narrow) = (await FrontAsync(Strained, islands: 8), await FrontAsync(Strained, islands: 2));
+
+        Assert.Contains(wide.Result.Contingencies.Excluded, exclusion => exclusion.Reason == "unsecurable");
+        Assert.Equal(narrow.Result.Contingencies.Excluded.Count, wide.Result.Contingencies.Excluded.Count);
+        Assert.Contains(wide.Searches, search => search.Stage == FrontStage.OtherObjectives);
+        AssertSameEnds(narrow.Result, wide.Result);
+    }
+
+    [Fact]
+    public async Task A_first_end_is_sought_again_once_a_scout_survives_what_it_gave_up()
+    {
+        const string Binding = "case: demo:30\nsecurity: {branches: all, unsecurable: exclude}\n";
+        var local = LocalEvaluator.For(FrontStudy(Binding, islands: 8).Problem);
+        int[] outages = [.. Enumerable.Range(0, local.Problem.Outages.Length)];
+        var job = new Job(local);
+        ((FrontStrategy)job.Searches[0]).Queue.Tried = [.. outages.Select(k => new Trial(TrialKind.Readmit, k))];
+
+        var result = await EpochLoop.RunAsync(job, new FirstTrialGivesUp(local, outages), default);
+
+        var expected = await FrontStudy(Binding, islands: 8).SolveAsync();
+        Assert.NotEmpty(((FrontStrategy)job.Searches[0]).VerifiedWarmStart.Failed);
+        Assert.Equal(expected.Contingencies.Excluded.Count, result.Contingencies.Excluded.Count);
+        AssertSameEnds(expected, result);
+    }
+
+    [Fact]
     public void Work_adds_up_and_the_critical_path_takes_the_longest()
     {
         // Hours, beside which the strand's own moments do not show.
@@ -125,6 +167,35 @@ public class WideSearchTests
 
         Assert.InRange(message.Length, sizeof(double) * values.Length, sizeof(double) * values.Length + 500);
         Assert.Equal(PlainData.Write(work), PlainData.Write(PackedData.Read<Work>(message)));
+    }
+
+    private static Study FrontStudy(string yaml, int islands) =>
+        Study.Parse($"{yaml}objectives: [cost, loss]\nsearch: {{archive: 4, islands: {islands}}}");
+
+    /// <summary>The result, and the coordinator as each checkpoint has it.</summary>
+    private static async Task<(SolveResult Result, FrontStrategy[] Searches)> FrontAsync(string yaml, int islands)
+    {
+        var study = FrontStudy(yaml, islands);
+        var format = new CheckpointFormat(study.Problem);
+        var run = await Epochs.RunAsync(LocalEvaluator.For(study.Problem));
+        return (run.Result, [.. run.Checkpoints.Select(each => (FrontStrategy)format.ReadSearches(each.Searches)[0])]);
+    }
+
+    private static void AssertSameEnds(SolveResult expected, SolveResult actual)
+    {
+        Assert.Equal(expected.Front.Count, actual.Front.Count);
+        Assert.InRange(actual.Front[0].Objectives["cost"] / expected.Front[0].Objectives["cost"], 0.999, 1.001);
+        Assert.InRange(actual.Front[^1].Objectives["loss"] / expected.Front[^1].Objectives["loss"], 0.999, 1.001);
+    }
+
+    private sealed class FirstTrialGivesUp(LocalEvaluator local, int[] outages) : InProcessHost(local)
+    {
+        public override Task<Report> AdvanceAsync(int island, Order order)
+        {
+            if (order is AutoOrder { Assignment: { Trial.Kind: TrialKind.First } first } auto)
+                order = auto with { Assignment = first with { From = first.From with { Waived = outages } } };
+            return base.AdvanceAsync(island, order);
+        }
     }
 
     private sealed class CountingEvaluator(LocalEvaluator local) : IEvaluator

@@ -53,12 +53,14 @@ internal sealed class StoredNames
         (TrialKind.Explore, "explore"),
         (TrialKind.Restart, "restart"),
         (TrialKind.FrontPoint, "front-point"),
-        (TrialKind.RoundCorners, "round-corners"));
+        (TrialKind.RoundCorners, "round-corners"),
+        (TrialKind.Scout, "scout"));
 
     public static TwoWay<FrontStage> Stages { get; } = new(
         (FrontStage.FirstObjective, "first-objective"),
         (FrontStage.OtherObjectives, "other-objectives"),
-        (FrontStage.Gaps, "gaps"));
+        (FrontStage.Gaps, "gaps"),
+        (FrontStage.AllObjectives, "all-objectives"));
 
     public static TwoWay<SolverStatus> Statuses { get; } = new(
         (SolverStatus.Running, "running"),

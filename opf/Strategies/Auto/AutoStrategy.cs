@@ -45,9 +45,10 @@ internal class AutoStrategy : Strategy
     /// <summary>The trials handed out so far. Each takes the next random stream.</summary>
     public int Assigned { get; set; }
 
-    protected bool AllIslandsAreIdle => TrialsUnderWay == 0;
+    /// <summary>Whether a trial for the first objective is under way, or still to be made.</summary>
+    protected bool IsSearching => TrialsUnderWay > 0 || Queue.HasMore;
 
-    private int TrialsUnderWay => Running.Count(trial => trial is not null);
+    private int TrialsUnderWay => Running.OfType<Trial>().Count(IsFromQueue);
 
     /// <summary>
     /// A point on the way may lean on the tolerance, and so be a hair better than the optimum itself.
@@ -64,8 +65,6 @@ internal class AutoStrategy : Strategy
     protected static int StepsInEpoch(OpfProblem problem, SearchPlan plan) =>
         (int)Math.Clamp(OperationsInEpoch / plan.Solver.StepCost(problem), 1, MostStepsInEpoch);
 
-    protected static bool IsExhausted(Report[] reports) => reports.Any(report => report.Trial!.IsExhausted);
-
     /// <summary>A finished setting gets the playbook for an operator. Any other keeps its solver's.</summary>
     protected static async Task<Proposal> ProposeAsync(Iterate reached, bool isFinished, ProblemEvaluator evaluator)
     {
@@ -77,6 +76,9 @@ internal class AutoStrategy : Strategy
             Playbook = await new CorrectionPlanner(evaluator).FinishAsync(proposal.Point(evaluator.Problem)),
         };
     }
+
+    /// <summary>Whether a trial under way is one for the first objective.</summary>
+    protected virtual bool IsFromQueue(Trial trial) => true;
 
     protected override bool RanksByCount(OpfProblem problem) => true;
 
@@ -109,7 +111,8 @@ internal class AutoStrategy : Strategy
         }
 
         int steps = StepsInEpoch(problem, plan);
-        long allowance = (plan.IslandBudget - Evaluations) / Math.Max(1, TrialsUnderWay);
+        int busyIslands = Running.Count(trial => trial is not null);
+        long allowance = (plan.IslandBudget - Evaluations) / Math.Max(1, busyIslands);
         return [.. assignments.Select(assignment => new AutoOrder(assignment, steps, allowance))];
     }
 
@@ -125,7 +128,7 @@ internal class AutoStrategy : Strategy
         for (int island = 0; island < reports.Length; island++)
         {
             var trial = Running[island];
-            if (trial is null)
+            if (trial is null || !IsFromQueue(trial))
                 continue;
             var report = reports[island].Trial!;
             Queue.StepsLeft -= report.Steps;
@@ -142,8 +145,8 @@ internal class AutoStrategy : Strategy
             if (trial.Kind == TrialKind.First)
                 Queue.Renew(evaluator.Problem, plan.Solver, WarmStart!);
         }
-        IsOutOfBudget = IsExhausted(reports);
-        IsDone = IsOutOfBudget || (AllIslandsAreIdle && !Queue.HasMore);
+        IsOutOfBudget = reports.Any(report => report.Trial!.IsExhausted);
+        IsDone = IsOutOfBudget || !IsSearching;
     }
 
     /// <summary>As a share of the objective. A secured outage, or much less violation, counts as all of it.</summary>

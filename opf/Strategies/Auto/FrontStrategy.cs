@@ -6,18 +6,23 @@ namespace OpfCluster.Opf.Strategies.Auto;
 
 internal enum FrontStage
 {
+    /// <summary>The other ends wait for the first, and will set out from it.</summary>
     FirstObjective,
     OtherObjectives,
     Gaps,
+
+    /// <summary>Scouts look for the other ends beside the first, and none has failed.</summary>
+    AllObjectives,
 }
 
 /// <summary>A trial for one point of a front, from a point that is on it.</summary>
 internal sealed record FrontTrial(TrialKind Kind, Goal Goal, double[] Position, double[] Voltages);
 
 /// <summary>
-/// Coordinates <c>auto</c> for several objectives. It solves for the first objective as usual, then for each other, and
+/// Coordinates <c>auto</c> for several objectives. It solves for the first objective as usual, and for each other, and
 /// then fills the front's widest gaps by the ε-constraint method (Haimes et al., 1971): one objective is minimised with
 /// the others capped within the gap. Caps reach the parts of a front that are not convex, as no weighted sum does.
+/// The first objective's optional trials go on beside the gaps, unless hops may still move its end far.
 /// </summary>
 internal sealed class FrontStrategy : AutoStrategy
 {
@@ -33,11 +38,19 @@ internal sealed class FrontStrategy : AutoStrategy
     /// </summary>
     private const int MostAimsInRound = 32, FewestRounds = 2;
 
+    /// <summary>One trial in this many takes half as long again as most. The next round does not wait for it.</summary>
+    private const int AimsPerStraggler = 6;
+
     /// <summary>A study whose epoch holds this many steps tries one gap for each place in its archive.</summary>
     private const double UsualStepsInEpoch = 16;
 
     /// <summary>A dearer study tries fewer and a cheaper one more, within these shares of the archive.</summary>
     private const double FewestGapsPerPlace = 0.5, MostGapsPerPlace = 2;
+
+    /// <summary>
+    /// Scouts get only the islands beyond these. A search that may be cut short has no more, and needs its first end.
+    /// </summary>
+    private const int IslandsOfFirstObjective = 2;
 
     public FrontStage Stage { get; set; }
     public List<FrontTrial> Pending { get; set; } = [];
@@ -45,12 +58,42 @@ internal sealed class FrontStrategy : AutoStrategy
     /// <summary>The objectives of each aim that has been tried.</summary>
     public List<double[]> TriedMiddles { get; set; } = [];
 
-    private bool HasNoWork => Pending.Count == 0 && AllIslandsAreIdle;
+    /// <summary>The trials for the front's points that are pending or under way.</summary>
+    private int OpenTrials => Pending.Count + Running.OfType<Trial>().Count(trial => !IsFromQueue(trial));
+
+    /// <summary>Whether a point survives an outage that the first end does not, and so has displaced it.</summary>
+    private bool IsFirstEndDisplaced => VerifiedWarmStart!.Failed.Length > Incumbent!.Failed.Length;
+
+    /// <summary>Hops are made for the first objective and for the front, but never for both at once.</summary>
+    protected override bool IsFromQueue(Trial trial) => trial.Kind switch
+    {
+        TrialKind.FrontPoint or TrialKind.Scout => false,
+        TrialKind.Hop => Stage == FrontStage.FirstObjective,
+        _ => true,
+    };
+
+    protected override async Task BeginAsync(ProblemEvaluator evaluator, SearchPlan plan)
+    {
+        await base.BeginAsync(evaluator, plan);
+
+        var problem = evaluator.Problem;
+        int scouts = problem.Objectives.Length - 1;
+        if (UnitCorners.AnyIn(problem) || plan.Islands < IslandsOfFirstObjective + scouts)
+            return;
+
+        Stage = FrontStage.AllObjectives;
+        var start = WarmStart!.Iterate;
+        for (int objective = 1; objective <= scouts; objective++)
+        {
+            var goal = Goal.Least(problem, objective, TieBreak);
+            Pending.Add(new FrontTrial(TrialKind.Scout, goal, start.Position, start.Voltages));
+        }
+    }
 
     protected override Assignment? NextAssignment()
     {
-        if (Stage == FrontStage.FirstObjective)
-            return base.NextAssignment();
+        if (base.NextAssignment() is { } ofFirstObjective)
+            return ofFirstObjective;
         if (Pending.Count == 0)
             return null;
 
@@ -64,51 +107,87 @@ internal sealed class FrontStrategy : AutoStrategy
             Voltages = next.Voltages,
             Multipliers = Multipliers.None,
         };
-        var origin = WarmStart with { Goal = next.Goal, Iterate = iterate, RelaxedValue = double.MaxValue };
+        var origin = WarmStart with
+        {
+            Goal = next.Goal,
+            Iterate = iterate,
+            RelaxedValue = double.MaxValue,
+
+            // Once any point survives an outage, the front holds only such points.
+            Waived = [.. WarmStart.Waived.Where(outage => Incumbent!.Failed.Contains(outage))],
+        };
         return new Assignment(new Trial(next.Kind), origin, Assigned);
     }
 
     protected override async Task MergeAsync(
         Report[] reports, ProblemEvaluator evaluator, SearchPlan plan, double progress)
     {
-        if (Stage == FrontStage.FirstObjective)
-        {
-            await base.MergeAsync(reports, evaluator, plan, progress);
-            if (!IsDone || Front.Count == 0 || WarmStart is not { IsFeasible: true })
-                return;
-            Stage = FrontStage.OtherObjectives;
-            AimAtEnds(evaluator.Problem);
-        }
-        else
-        {
-            await TakeResultsAsync(reports, evaluator);
-        }
+        await base.MergeAsync(reports, evaluator, plan, progress);
+        await TakeResultsAsync(reports, evaluator);
+        if (IsRoundOver(evaluator.Problem, plan) && IsFirstEndKnown(evaluator.Problem))
+            AimNextRound(evaluator.Problem, plan);
+        IsDone = IsOutOfBudget || (!IsSearching && OpenTrials == 0);
+    }
 
-        if (HasNoWork)
+    private static int MostGaps(OpfProblem problem, SearchPlan plan)
+    {
+        double cheapness = StepsInEpoch(problem, plan) / UsualStepsInEpoch;
+        return (int)(plan.Spec.ArchiveSize * Math.Clamp(cheapness, FewestGapsPerPlace, MostGapsPerPlace));
+    }
+
+    private static int AimsInRound(OpfProblem problem, SearchPlan plan) =>
+        Math.Clamp(MostGaps(problem, plan) / FewestRounds, 1, MostAimsInRound);
+
+    private bool IsRoundOver(OpfProblem problem, SearchPlan plan)
+    {
+        int stragglers = Stage == FrontStage.Gaps ? AimsInRound(problem, plan) / AimsPerStraggler : 0;
+        return Pending.Count == 0 && OpenTrials <= stragglers;
+    }
+
+    private bool IsFirstEndKnown(OpfProblem problem)
+    {
+        bool mayMoveFar = UnitCorners.AnyIn(problem) ? IsSearching : HasOutagesToTry();
+        return !mayMoveFar && Front.Count > 0 && WarmStart is { IsFeasible: true };
+    }
+
+    private void AimNextRound(OpfProblem problem, SearchPlan plan)
+    {
+        bool hasAllEnds = Stage switch
         {
-            Stage = FrontStage.Gaps;
-            AimAtGaps(evaluator.Problem, plan);
-        }
-        IsOutOfBudget = IsExhausted(reports);
-        IsDone = IsOutOfBudget || HasNoWork;
+            FrontStage.FirstObjective => false,
+            FrontStage.AllObjectives => !IsFirstEndDisplaced,
+            _ => true,
+        };
+
+        // A scout's end is sought again from the first, which may lead to a better choice of steps.
+        if (Stage is FrontStage.FirstObjective or FrontStage.AllObjectives)
+            AimAtEnds(problem);
+        if (hasAllEnds)
+            AimAtGaps(problem, plan);
+        Stage = hasAllEnds ? FrontStage.Gaps : FrontStage.OtherObjectives;
     }
 
     private async Task TakeResultsAsync(Report[] reports, ProblemEvaluator evaluator)
     {
         List<Iterate> results = [];
-        for (int island = 0; island < reports.Length; island++)
+        foreach (var (island, report) in reports.Index())
         {
-            var report = reports[island].Trial!;
-            if (!report.IsDone)
+            if (Running[island] is not { } trial || IsFromQueue(trial) || !report.Trial!.IsDone)
                 continue;
             Running[island] = null;
-            if (report.Reached is not null)
-                results.Add(report.Reached.Iterate);
+
+            // Which outages to give up is for the first trial to find.
+            var reached = report.Trial.Reached;
+            if (trial.Kind == TrialKind.Scout && reached is not { Waived: [] })
+                Stage = FrontStage.FirstObjective;
+            else if (reached is not null)
+                results.Add(reached.Iterate);
         }
+
         var proposals = await evaluator.SideBySideAsync(
             results, (result, branch) => ProposeAsync(result, isFinished: true, branch));
         await VerifyAsync(proposals, evaluator);
-        if (results.Count == 0)
+        if (results.Count == 0 || IsSearching)
             return;
 
         // What the latest trial has learnt of the outages spares the next ones a round of screening.
@@ -120,18 +199,14 @@ internal sealed class FrontStrategy : AutoStrategy
 
     private void AimAtEnds(OpfProblem problem)
     {
-        for (int objective = 1; objective < problem.Objectives.Length; objective++)
+        for (int objective = IsFirstEndDisplaced ? 0 : 1; objective < problem.Objectives.Length; objective++)
             AddTrials(problem, Goal.Least(problem, objective, TieBreak), [Front[0]], HopsAtEnd);
     }
 
     private void AimAtGaps(OpfProblem problem, SearchPlan plan)
     {
-        double cheapness = StepsInEpoch(problem, plan) / UsualStepsInEpoch;
-        int mostGaps = (int)(plan.Spec.ArchiveSize * Math.Clamp(cheapness, FewestGapsPerPlace, MostGapsPerPlace));
         int largestTerm = Array.FindIndex(problem.Objectives, objective => objective.IsLargestTerm);
-
-        int inRound = Math.Clamp(mostGaps / FewestRounds, 1, MostAimsInRound);
-        int count = Math.Min(inRound, mostGaps - TriedMiddles.Count);
+        int count = Math.Min(AimsInRound(problem, plan), MostGaps(problem, plan) - TriedMiddles.Count);
         double[][] found = [.. Front.Select(point => point.Objectives)];
         foreach (var (gap, aim) in FrontGaps.Aims(found, [.. TriedMiddles], count))
         {

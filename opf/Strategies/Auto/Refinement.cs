@@ -11,6 +11,9 @@ namespace OpfCluster.Opf.Strategies.Auto;
 /// </summary>
 internal sealed class Refinement
 {
+    /// <summary>Each round of single-step moves costs a solve, and gains less than the last.</summary>
+    public const int MostPolishes = 6;
+
     /// <summary>While switches are open, a solve need only show which way they lean.</summary>
     private const double SwitchingTolerance = 3e-5;
 
@@ -42,9 +45,6 @@ internal sealed class Refinement
 
     /// <summary>A stage rounds half of the open controls, so solves grow with their logarithm, or this many.</summary>
     private const int SmallestStage = 8;
-
-    /// <summary>Each round of single-step moves costs a solve, and gains less than the last.</summary>
-    private const int MostPolishes = 6;
 
     /// <summary>A round that promises less than this share of the goal is not worth that solve.</summary>
     private const double SmallestPolishGain = 2e-7;

@@ -36,6 +36,12 @@ internal enum TrialKind
 
     /// <summary>Refine with the corners of clipped units rounded at first, which may lead to another optimum.</summary>
     RoundCorners,
+
+    /// <summary>
+    /// Refine towards another end of a front, from the first trial's start, to aim the gaps by. It waives no outage,
+    /// and is not polished.
+    /// </summary>
+    Scout,
 }
 
 /// <summary>One attempt at a better setting.</summary>
@@ -75,7 +81,8 @@ internal sealed record Trial(TrialKind Kind, int Target = 0, int Direction = 0)
             Solve = solver.Start(new Subproblem(start.Goal, isFixed, start.Waived), start.Iterate, cornerWidth),
             Screens = start.Screens,
             Obstacles = start.Obstacles,
-            MayWaive = !origin.IsFeasible,
+            MayWaive = !origin.IsFeasible && Kind != TrialKind.Scout,
+            Polishes = Kind == TrialKind.Scout ? Refinement.MostPolishes : 0,
             Cutoff = mustGain ? origin.RelaxedValue - margin : double.PositiveInfinity,
             RoundingOrder = Kind == TrialKind.Reround ? new Rng(random.Below(int.MaxValue)) : null,
         };
