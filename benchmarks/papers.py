@@ -3,6 +3,7 @@
 import sys
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 from harness import PROGRAM, REFERENCE, document, header, row, solve, study
 
@@ -11,6 +12,13 @@ FIRST_SEED, RUNS = 101, 20
 # Castañón's weights are for MW and MVAr squared, and ours for per unit on 100 MVA.
 CASTANON_SEARCH = "{start: random, constraints: {method: penalty, weights: {voltage: 1e5, flow: 1e6, reactive: 1e6, active: 1e6}}}"
 CASTANON_SCENARIO = 20
+
+
+class Case(NamedTuple):
+    study: str
+    algorithms: list
+    evaluations: int
+    runs: int = RUNS
 
 
 def compare(path, algorithms, evaluations, runs=RUNS):
@@ -22,10 +30,9 @@ def compare(path, algorithms, evaluations, runs=RUNS):
 
 
 def table(cases, locate=study):
-    """A case is a study, its algorithms, their budget and, if it is not the usual one, the number of runs."""
     header("study", "algorithm", "evaluations", "feasible runs", "best", "mean", "worst", "search, s")
-    for name, algorithms, evaluations, *runs in cases:
-        for figures in compare(locate(name), algorithms, evaluations, *runs):
+    for name, algorithms, evaluations, runs in cases:
+        for figures in compare(locate(name), algorithms, evaluations, runs):
             values = ["" if figures[key] is None else f"{figures[key]:,.7g}" for key in ("best", "mean", "worst")]
             row(name, f"`{figures['name']}`", f"{evaluations:,}", len(figures["values"]), *values, f"{figures['meanSeconds']:.1f}")
 
@@ -35,24 +42,24 @@ def marcelino():
         return f"hc-deepso:mutation={mutation}:communication={communication}"
 
     table([
-        ("pes-57-loss", ["deepso", "c-deepso", tuned(0.6, 0.2) + ":spiralGenerations=20"], 5_000),
-        ("pes-57-loss", [tuned(0.6, 0.2)], 50_000),
-        ("pes-57-cost", [tuned(0.9, 0.7), "hc-deepso"], 50_000),
-        ("pes-118-loss", [tuned(0.9, 0.4), "hc-deepso"], 100_000),
-        ("pes-118-cost", [tuned(0.7, 0.2)], 100_000),
-        ("pes-300-cost", [tuned(0.7, 0.2)], 300_000),
-        ("pes-300-loss", [tuned(0.8, 0.3)], 300_000, 6),
+        Case("pes-57-loss", ["deepso", "c-deepso", tuned(0.6, 0.2) + ":spiralGenerations=20"], 5_000),
+        Case("pes-57-loss", [tuned(0.6, 0.2)], 50_000),
+        Case("pes-57-cost", [tuned(0.9, 0.7), "hc-deepso"], 50_000),
+        Case("pes-118-loss", [tuned(0.9, 0.4), "hc-deepso"], 100_000),
+        Case("pes-118-cost", [tuned(0.7, 0.2)], 100_000),
+        Case("pes-300-cost", [tuned(0.7, 0.2)], 300_000),
+        Case("pes-300-loss", [tuned(0.8, 0.3)], 300_000, runs=6),
     ])
 
 
 def bai():
     budgets = {"cost": 15_900, "valve": 16_860, "loss": 14_704, "l-index": 15_100, "wind": 15_900}
-    table([(f"ieee30-{name}", ["deepso-ol"], evaluations) for name, evaluations in budgets.items()])
+    table([Case(f"ieee30-{name}", ["deepso-ol"], evaluations) for name, evaluations in budgets.items()])
 
 
 def sallam():
-    renewable = [(f"ieee30-renewable-{name}", ["mode"], 20_000) for name in ("cost", "loss", "voltage-deviation", "emission", "carbon")]
-    table([*renewable, ("ieee118-cost", ["mode"], 100_000), ("ieee118-loss", ["mode"], 100_000)])
+    renewable = [Case(f"ieee30-renewable-{name}", ["mode"], 20_000) for name in ("cost", "loss", "voltage-deviation", "emission", "carbon")]
+    table([*renewable, Case("ieee118-cost", ["mode"], 100_000), Case("ieee118-loss", ["mode"], 100_000)])
 
 
 def castanon():
@@ -67,7 +74,7 @@ def castanon():
             return path
 
         algorithms = ["abc", "agde", "de-best", "de-rand", "bbo", "pso", "nsga2"]
-        table([(name, algorithms, 50_000) for name in ("ieee30-scenarios", "ieee30-scenarios-zones")], one_scenario)
+        table([Case(name, algorithms, 50_000) for name in ("ieee30-scenarios", "ieee30-scenarios-zones")], one_scenario)
 
 
 def qian():

@@ -23,7 +23,7 @@ public sealed record Ranking(double? PenaltyWeight = null) : IComparer<Candidate
     }
 
     /// <summary>Whether the first is strictly better. Anything beats null.</summary>
-    public bool Beats(Candidate? first, Candidate? second) => Compare(first, second) < 0;
+    public bool Beats(Candidate? first, Candidate? second) => RankingExtensions.Beats(this, first, second);
 
     /// <summary>
     /// The indices of the candidates, best first. Equals keep their order. Several objectives go by dominance,
