@@ -20,4 +20,17 @@ internal static class Protocol
 
     /// <summary>Null for a silo of version 0.</summary>
     public static string? BuildOfSilo(string? name) => name?.Split(BuildMark) is [_, .., var build] ? build : null;
+
+    /// <summary>Of the builds that have an active silo, the one that came last. New jobs go to it.</summary>
+    /// <param name="silos">The dead too, or a restart would make a build the latest.</param>
+    /// <returns>Null if no silo of this version is active.</returns>
+    public static string? LatestBuild(IEnumerable<(string? Build, SiloAddress Address, SiloStatus Status)> silos)
+    {
+        var present = silos
+            .GroupBy(silo => silo.Build)
+            .Where(build => build.Key is not null && build.Any(silo => silo.Status == SiloStatus.Active));
+
+        // A silo's generation is the time of its start.
+        return present.MaxBy(build => (build.Min(silo => silo.Address.Generation), build.Key))?.Key;
+    }
 }

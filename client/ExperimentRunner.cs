@@ -21,7 +21,10 @@ internal sealed class ExperimentRunner(
     /// </summary>
     public async Task RunAsync(IReadOnlyList<Series> all, CancellationToken interrupt)
     {
-        Run[] runs = [.. SeedBySeed(all)];
+        // A cluster's silos make the runs, so theirs is the version that tells which are still good.
+        await using var remote = clustered ? await connect() : null;
+        string? ofSilos = remote is null ? null : await remote.LatestBuildAsync();
+        Run[] runs = [.. SeedBySeed(all, ofSilos ?? ProductVersion.Full)];
         foreach (var run in runs)
             run.Record = store.Find(run.Key);
 
@@ -34,7 +37,8 @@ internal sealed class ExperimentRunner(
 
         // Runs with the same key have the same study and seed, so one job serves them all.
         var jobs = missing.GroupBy(run => run.Key).ToArray();
-        await using var cluster = await connect();
+        await using var embedded = clustered ? null : await connect();
+        var cluster = remote ?? embedded!;
         var options = new ParallelOptions { MaxDegreeOfParallelism = JobsAtOnce(all), CancellationToken = interrupt };
         var counter = new RunCounter(kept, runs.Length);
         try
@@ -53,12 +57,13 @@ internal sealed class ExperimentRunner(
     }
 
     /// <summary>In this order, an interruption leaves all series about as far.</summary>
-    private static IEnumerable<Run> SeedBySeed(IReadOnlyList<Series> all)
+    private static IEnumerable<Run> SeedBySeed(IReadOnlyList<Series> all, string build)
     {
+        string[][] keys = [.. all.Select(series => series.KeysOn(build))];
         for (int index = 0; index < all[0].Runs.Length; index++)
         {
-            foreach (var series in all)
-                yield return new Run(series, index);
+            foreach (var (series, ofSeries) in all.Zip(keys))
+                yield return new Run(series, index, ofSeries[index]);
         }
     }
 
@@ -116,9 +121,9 @@ internal sealed class ExperimentRunner(
     }
 
     /// <summary>One seed of one series.</summary>
-    private sealed class Run(Series series, int index)
+    private sealed class Run(Series series, int index, string key)
     {
-        public string Key => series.KeyOf(index);
+        public string Key => key;
         public StudySpec Study => series.StudyOf(index);
 
         public RunRecord? Record

@@ -34,8 +34,11 @@ internal sealed class CoordinatorGrain(IJobStore store, Silos silos, SiloMetrics
 
     public async Task Accept(Envelope<StudySpec> study)
     {
-        if (Stored.Phase == JobPhase.Unknown)
-            await store.AcceptAsync(study);
+        if (Stored.Phase != JobPhase.Unknown)
+            return;
+
+        this.RequireLatestBuild(silos);
+        await store.AcceptAsync(study);
     }
 
     public async Task<Envelope<JobStatus>> Run()
@@ -90,15 +93,19 @@ internal sealed class CoordinatorGrain(IJobStore store, Silos silos, SiloMetrics
 
     public async Task<Envelope<JobStanding>> Standing()
     {
-        // Its submission broke off. Or it has been cancelled, and so needs no turn.
+        var ranOutOfMemory = run?.RanOutOfMemory;
+
+        // Its submission broke off. Or it has been cancelled, and so needs no turn. Or it ended on another activation.
         if (store.Record is { Status.Phase: JobPhase.Unknown })
             await store.ForgetAsync();
         else if (store.Record is { IsCancelled: true })
             await Run();
+        else if (Stored.HasEnded() && run is null)
+            await store.TidyAsync();
 
         long resultBytes = store.Record?.Result?.Bytes ?? 0;
         var checkpointed = store.Record?.Saved?.Taken;
-        return new(new JobStanding(CurrentStatus(), IsAtWork, resultBytes, checkpointed, run?.RanOutOfMemory));
+        return new(new JobStanding(CurrentStatus(), IsAtWork, resultBytes, checkpointed, ranOutOfMemory));
     }
 
     public Task Pause() => store.Record is { IsCancelled: true } ? Task.CompletedTask : StopAsync();

@@ -29,6 +29,7 @@ internal static class GrainServices
         .AddSingleton<SiloMetrics>()
         .AddSingleton<Silos>()
         .AddSingleton<Crew>()
+        .AddSingleton<CancelledRuns>()
         .AddSingleton<Func<JobRun>>(provider => () => ActivatorUtilities.CreateInstance<JobRun>(provider))
         .AddSingleton<ITypeNameFilter, EnvelopeContents>()
         .Configure<GrainCollectionOptions>(

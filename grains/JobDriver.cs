@@ -40,6 +40,8 @@ internal sealed class JobDriver(
     public required Func<Checkpoint, Task> StoreAsync { get; init; }
     public Task Storing { get; private set; } = Task.CompletedTask;
 
+    private Watchdog Watchdog => field ??= new Watchdog(() => crew.IdleTimeAsync(Key), WatchInterval);
+
     /// <param name="cancel">Asks for the best setting so far.</param>
     /// <param name="abandon">Leaves the job, for another run to take up.</param>
     /// <returns>Null if it was cancelled before it had a setting.</returns>
@@ -50,7 +52,6 @@ internal sealed class JobDriver(
         if (Checkpoint is not null)
             metrics.Recovered();
 
-        var watchdog = new Watchdog(() => crew.IdleTimeAsync(Key), WatchInterval);
         bool mustSearch = Checkpoint is null;
         while (mustSearch || !cancel.IsCancellationRequested)
         {
@@ -58,7 +59,7 @@ internal sealed class JobDriver(
             var membership = silos.Version;
             try
             {
-                if (await WatchedAttemptAsync(watchdog, cancel, abandon) is { } result)
+                if (await WatchedAttemptAsync(cancel, abandon) is { } result)
                     return result;
             }
             catch (Exception error) when (!abandon.IsCancellationRequested && !Faults.IsLackOfMemory(error))
@@ -86,8 +87,7 @@ internal sealed class JobDriver(
     }
 
     /// <summary>Leaves an attempt that has stalled, or whose islands are slow to heed a cancellation.</summary>
-    private async Task<SolveResult?> WatchedAttemptAsync(
-        Watchdog watchdog, CancellationToken cancel, CancellationToken abandon)
+    private async Task<SolveResult?> WatchedAttemptAsync(CancellationToken cancel, CancellationToken abandon)
     {
         using var leave = CancellationTokenSource.CreateLinkedTokenSource(abandon);
         using var grace = new CancellationTokenSource();
@@ -101,7 +101,7 @@ internal sealed class JobDriver(
         isFinishing = false;
         try
         {
-            return await watchdog.WatchAsync(AttemptAsync(cancel, leave.Token).WaitAsync(leave.Token));
+            return await Watchdog.WatchAsync(AttemptAsync(cancel, leave.Token).WaitAsync(leave.Token));
         }
         finally
         {
@@ -160,6 +160,7 @@ internal sealed class JobDriver(
     {
         Checkpoint = taken;
         retries.Progressed();
+        Watchdog.Progressed();
         metrics.Checkpointed(taken.Bytes());
         if (Storing.IsCompleted)
             Storing = StoreAndTimeAsync();

@@ -33,6 +33,7 @@ internal sealed class JobListGrain(
 
     public async Task<Envelope<Refusal>?> Submit(string id, Envelope<StudySpec> study)
     {
+        this.RequireLatestBuild(silos);
         try
         {
             var refusal = await AdmitAsync(id, study);

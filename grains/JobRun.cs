@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using OpfCluster.Grains.Scheduling;
 using OpfCluster.Opf;
 using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Studies;
@@ -15,6 +16,7 @@ internal sealed class JobRun(
     JobContexts contexts,
     Silos silos,
     Crew crew,
+    CancelledRuns cancelledRuns,
     SiloMetrics metrics,
     HostingOptions options,
     ILogger<JobDriver> logger) : IDisposable
@@ -78,7 +80,9 @@ internal sealed class JobRun(
         metrics.Jobs[id] = null;
         try
         {
-            var (ending, result) = await SearchAsync();
+            var (ending, result) = cancel.IsCancellationRequested
+                ? await cancelledRuns.InTurnAsync(SearchAsync, abandon.Token)
+                : await SearchAsync();
             while (!await TryStoreAsync(() => store.EndAsync(ending, result)))
                 await Task.Delay(Hindrance is StorageFullException ? FullPause : StoragePause, abandon.Token);
             logger.Ended(id, ending.Phase);

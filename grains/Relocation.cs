@@ -11,4 +11,16 @@ internal static class Relocation
         grain.MigrateOnIdle();
         RequestContext.Remove(IPlacementDirector.PlacementHintKey);
     }
+
+    /// <summary>
+    /// Before a new study is read, whose keys only the latest build may know. A grain that is on another moves, and its
+    /// caller gets an error that it will answer by calling again.
+    /// </summary>
+    public static void RequireLatestBuild(this IGrainBase grain, Silos silos)
+    {
+        if (silos.HomeElsewhere(build: null) is not { } home)
+            return;
+        grain.MoveTo(home);
+        throw new SiloUnavailableException("The job is moving to a silo of the latest build.");
+    }
 }

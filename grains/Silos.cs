@@ -64,17 +64,14 @@ internal sealed class Silos(ILocalSiloDetails local, IClusterMembershipService m
             .Where(member => BuildOf(member) is not null)
             .ToLookup(member => BuildOf(member)!, member => member.SiloAddress);
 
-        var latest = byBuild.MaxBy(build => ArrivalOf(build.Key));
+        string? latest =
+            Protocol.LatestBuild(members.Select(member => (BuildOf(member), member.SiloAddress, member.Status)));
         return new View(
             snapshot.Version,
             [.. active.Select(member => member.SiloAddress)],
             [.. byBuild[ProductVersion.Full]],
             byBuild,
-            latest?.Key ?? ProductVersion.Full);
-
-        // A silo's generation is the time of its start. The dead count too, or a restart would make a build the latest.
-        int ArrivalOf(string build) =>
-            members.Where(member => BuildOf(member) == build).Min(member => member.SiloAddress.Generation);
+            latest ?? ProductVersion.Full);
     }
 
     private sealed record View(

@@ -9,8 +9,13 @@ namespace OpfCluster.Grains;
 /// <param name="interval">Between two questions.</param>
 internal sealed class Watchdog(Func<Task<TimeSpan?>> idleTime, TimeSpan interval)
 {
-    /// <summary>Far more than any but the largest message takes to arrive.</summary>
-    private TimeSpan patience = TimeSpan.FromSeconds(15);
+    /// <summary>In seconds: far more than a usual message takes to arrive, and more than the largest.</summary>
+    private const double LeastPatience = 15, MostPatience = 120;
+
+    private double patience = LeastPatience;
+
+    /// <summary>A checkpoint has been taken. It may have needed the patience, so that is lost only by halves.</summary>
+    public void Progressed() => patience = Math.Max(LeastPatience, patience / 2);
 
     /// <summary>Gives what the work gives, unless that stalls.</summary>
     /// <exception cref="TimeoutException">It has stalled.</exception>
@@ -19,12 +24,12 @@ internal sealed class Watchdog(Func<Task<TimeSpan?>> idleTime, TimeSpan interval
         while (await Task.WhenAny(work, Task.Delay(interval)) != work)
         {
             var asking = idleTime();
-            if (await Task.WhenAny(work, asking) == asking && await asking > patience)
+            if (await Task.WhenAny(work, asking) == asking && (await asking)?.TotalSeconds > patience)
             {
-                string message = $"No silo has had work for the job for {patience.TotalSeconds:0} s.";
+                string message = $"No silo has had work for the job for {patience:0} s.";
 
                 // The message may only have been a very long one.
-                patience *= 2;
+                patience = Math.Min(MostPatience, 2 * patience);
                 throw new TimeoutException(message);
             }
         }

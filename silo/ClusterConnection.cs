@@ -63,6 +63,14 @@ internal sealed class ClusterConnection(IHost host, bool isEmbedded) : IAsyncDis
 
     public ICoordinatorGrain Job(string id) => Grains.GetGrain<ICoordinatorGrain>(id);
 
+    /// <summary>The version of the silos that new jobs go to. Null while none is active.</summary>
+    public async Task<string?> LatestBuildAsync()
+    {
+        var silos = await CallAsync(() => MembersAsync(host));
+        return Protocol.LatestBuild(
+            silos.Select(silo => (Protocol.BuildOfSilo(silo.SiloName), silo.SiloAddress, silo.Status)));
+    }
+
     /// <summary>
     /// Makes a call, and again while silos come and go. Orleans delivers at most once, and all our calls may be
     /// repeated.
@@ -133,11 +141,17 @@ internal sealed class ClusterConnection(IHost host, bool isEmbedded) : IAsyncDis
         return builder.Build();
     }
 
+    private static async Task<MembershipEntry[]> MembersAsync(IHost host)
+    {
+        var table = await host.Services.GetRequiredService<IMembershipTable>().ReadAllAsync(CancellationToken.None);
+        return [.. table.Members.Select(row => row.Item1)];
+    }
+
     /// <summary>Orleans sends this client's calls to no silo of an earlier protocol, and would keep trying.</summary>
     private static async Task RequireCurrentSiloAsync(IHost host, ClusterAccess access)
     {
-        var table = await host.Services.GetRequiredService<IMembershipTable>().ReadAllAsync(CancellationToken.None);
-        var living = table.Members.Select(row => row.Item1).Where(member => member.Status != SiloStatus.Dead);
+        var members = await MembersAsync(host);
+        var living = members.Where(member => member.Status != SiloStatus.Dead);
         if (!living.Any(member => Protocol.BuildOfSilo(member.SiloName) is not null))
         {
             throw new IOException($"all silos of the cluster at {access.Address} run an earlier release, which would "

@@ -32,7 +32,7 @@ internal sealed class Vitals(RedisLink redis, Silos silos, ILogger<Vitals> logge
         noted = now;
         var note = new Incident(harm, now + Renewal, megabytes);
         string silo = silos.Local.ToParsableString();
-        redis.Database.HashSet(Notes, silo, PlainData.Write(note), flags: CommandFlags.FireAndForget);
+        redis.Post(Notes, silo, PlainData.Write(note));
     }
 
     public Task LeaveAsync() => ForgetAsync([silos.Local.ToParsableString()]);
@@ -41,7 +41,7 @@ internal sealed class Vitals(RedisLink redis, Silos silos, ILogger<Vitals> logge
     public async Task<Dictionary<string, Incident>> DeathsAsync()
     {
         Dictionary<string, Incident> deaths = [];
-        foreach (var note in await redis.Database.HashGetAllAsync(Notes))
+        foreach (var note in await redis.CallAsync(db => db.HashGetAllAsync(Notes)))
         {
             string silo = note.Name.ToString();
             if (!silos.IsDead(SiloAddress.FromParsableString(silo)))
@@ -53,5 +53,5 @@ internal sealed class Vitals(RedisLink redis, Silos silos, ILogger<Vitals> logge
     }
 
     public Task ForgetAsync(IEnumerable<string> addresses) =>
-        Task.WhenAll(addresses.Select(silo => redis.Database.HashDeleteAsync(Notes, silo)));
+        Task.WhenAll(addresses.Select(silo => redis.CallAsync(db => db.HashDeleteAsync(Notes, silo))));
 }

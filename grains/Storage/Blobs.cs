@@ -23,7 +23,7 @@ internal sealed class Blobs(RedisLink redis, RedisRoom room)
             {
                 // Other silos write too, so the room is measured again for each part.
                 await room.RequireAsync(left, share);
-                await redis.Database.HashSetAsync(hash, field, part).WaitAsync(RedisLink.LongestCall);
+                await redis.CallAsync(db => db.HashSetAsync(hash, field, part));
                 left -= part.Length;
             }
         }
@@ -40,7 +40,7 @@ internal sealed class Blobs(RedisLink redis, RedisRoom room)
         List<byte[]> parts = [];
         foreach (var field in blob.Fields())
         {
-            byte[]? part = await redis.Database.HashGetAsync(hash, field).WaitAsync(RedisLink.LongestCall);
+            byte[]? part = await redis.CallAsync(db => db.HashGetAsync(hash, field));
             if (part is null)
                 return null;
             parts.Add(part);
@@ -48,5 +48,5 @@ internal sealed class Blobs(RedisLink redis, RedisRoom room)
         return await Task.Run(() => Compression.Unpack([.. parts]));
     }
 
-    public Task DeleteAsync(RedisKey hash, Blob blob) => redis.Database.HashDeleteAsync(hash, blob.Fields());
+    public Task DeleteAsync(RedisKey hash, Blob blob) => redis.CallAsync(db => db.HashDeleteAsync(hash, blob.Fields()));
 }

@@ -25,6 +25,9 @@ internal interface IJobStore
     /// <summary>Keeps the status and the result, and lets go of the study and the checkpoint.</summary>
     Task EndAsync(JobStatus status, SolveResult? result);
 
+    /// <summary>Lets go of what an ended job still holds, where a fault cut <see cref="EndAsync"/> short.</summary>
+    Task TidyAsync();
+
     Task<SolveResult?> ReadResultAsync();
 
     Task ForgetAsync();

@@ -39,7 +39,7 @@ internal sealed record JobRecord(JobStatus Status)
 
     /// <summary>Whether it is cancelled, and another run would not get a result out of it.</summary>
     public bool IsBeyondSaving() =>
-        IsCancelled && (HasCheckpoint() ? CancelledRuns >= MostCancelledRuns : Status.Phase == JobPhase.Running);
+        IsCancelled && (CancelledRuns >= MostCancelledRuns || (Status.Phase == JobPhase.Running && !HasCheckpoint()));
 }
 
 /// <summary>A stored checkpoint. Its pieces are the coordinator's state, and then each island's.</summary>

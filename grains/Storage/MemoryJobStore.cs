@@ -35,6 +35,8 @@ internal sealed class MemoryJobStore : IJobStore
         return Set(new JobRecord(status));
     }
 
+    public Task TidyAsync() => Task.CompletedTask;
+
     public Task<SolveResult?> ReadResultAsync() => Task.FromResult(outcome);
 
     public Task ForgetAsync() => Set(null);

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.InteropServices;
 using OpfCluster.Opf;
 using OpfCluster.Opf.Jobs;
@@ -14,9 +15,10 @@ namespace OpfCluster.Grains.Storage;
 /// checkpoint or a result is written first, under a new name, and counts once the record names it. So a fault at any
 /// point leaves the job as it was before, or as it is after.
 /// </summary>
+[SuppressMessage("Design", "CA1001", Justification = "A write may outlast the activation, and must then clean up.")]
 internal sealed class RedisJobStore(
     IGrainContext grain, IGrainStorage storage, RedisLink redis, Blobs blobs, StudyShelf shelf, SiloMetrics metrics)
-    : IJobStore, IDisposable
+    : IJobStore
 {
     private const string RecordName = "job";
 
@@ -32,7 +34,8 @@ internal sealed class RedisJobStore(
     private string Id => grain.GrainId.Key.ToString();
     private RedisKey OwnBlobs => redis.Key($"jobs/{Id}");
 
-    public Task LoadAsync() => storage.ReadStateAsync(RecordName, grain.GrainId, state);
+    public Task LoadAsync() =>
+        storage.ReadStateAsync(RecordName, grain.GrainId, state).WaitAsync(RedisLink.LongestCall);
 
     /// <summary>The record names the study first, so that one whose submission breaks off is found again.</summary>
     public async Task AcceptAsync(Envelope<StudySpec> study)
@@ -48,15 +51,18 @@ internal sealed class RedisJobStore(
 
     public async Task<(StudySpec Study, Checkpoint? Checkpoint)> BeginAsync()
     {
+        // It counts before anything is read, since that may be what fails each time.
+        if (Record!.IsCancelled)
+            await UpdateAsync(record => record with { CancelledRuns = record.CancelledRuns + 1 });
+
         var study = await ReadStudyAsync();
-        if (Record!.Saved?.Format > Checkpoint.CurrentFormat)
+        if (Record.Saved?.Format > Checkpoint.CurrentFormat)
             throw new NewerBuildException("its checkpoint is in a format that only a newer build reads");
 
         await UpdateAsync(record => record with
         {
             Status = record.Status with { Phase = JobPhase.Running },
             Build = ProductVersion.Full,
-            CancelledRuns = record.CancelledRuns + (record.IsCancelled ? 1 : 0),
         });
         if (Record.Saved is not { } saved)
             return (study, Record.Checkpoint);
@@ -87,7 +93,7 @@ internal sealed class RedisJobStore(
         if (result is null)
         {
             await UpdateAsync(record => Ended(record, null));
-            await redis.Database.KeyDeleteAsync(OwnBlobs);
+            await redis.CallAsync(db => db.KeyDeleteAsync(OwnBlobs));
         }
         else
         {
@@ -96,6 +102,18 @@ internal sealed class RedisJobStore(
         await ReleaseStudyAsync();
 
         JobRecord Ended(JobRecord record, Blob? blob) => new(status) { Study = record.Study, Result = blob };
+    }
+
+    public async Task TidyAsync()
+    {
+        if (Record!.Study is null)
+            return;
+
+        await ReleaseStudyAsync();
+        var fields = await redis.CallAsync(db => db.HashKeysAsync(OwnBlobs));
+        RedisValue[] strays = [.. fields.Except(Record.Result?.Fields() ?? [])];
+        if (strays.Length > 0)
+            await redis.CallAsync(db => db.HashDeleteAsync(OwnBlobs, strays));
     }
 
     public async Task<SolveResult?> ReadResultAsync()
@@ -111,13 +129,11 @@ internal sealed class RedisJobStore(
     public async Task ForgetAsync()
     {
         await ReleaseStudyAsync();
-        await redis.Database.KeyDeleteAsync(OwnBlobs);
-        await redis.Database.KeyDeleteAsync(EarlierKey(EarlierResult));
-        await storage.ClearStateAsync(RecordName, grain.GrainId, state);
+        await redis.CallAsync(db => db.KeyDeleteAsync(OwnBlobs));
+        await redis.CallAsync(db => db.KeyDeleteAsync(EarlierKey(EarlierResult)));
+        await storage.ClearStateAsync(RecordName, grain.GrainId, state).WaitAsync(RedisLink.LongestCall);
         state = new(new());
     }
-
-    public void Dispose() => oneWriter.Dispose();
 
     private static InvalidDataException Lost(string what) =>
         new($"Redis no longer has the job's {what}: its maxmemory-policy must be noeviction");
@@ -136,7 +152,7 @@ internal sealed class RedisJobStore(
         if (Record?.Study is { } name)
             await shelf.ReleaseAsync(Id, name);
         else
-            await redis.Database.KeyDeleteAsync(EarlierKey(EarlierStudy));
+            await redis.CallAsync(db => db.KeyDeleteAsync(EarlierKey(EarlierStudy)));
     }
 
     private RedisKey EarlierKey(string name) => redis.Key($"state/{grain.GrainId}/{name}");
@@ -144,7 +160,7 @@ internal sealed class RedisJobStore(
     private async Task<T?> ReadEarlierAsync<T>(string name) where T : class
     {
         var earlier = new GrainState<Stored<T>>(new());
-        await storage.ReadStateAsync(name, grain.GrainId, earlier);
+        await storage.ReadStateAsync(name, grain.GrainId, earlier).WaitAsync(RedisLink.LongestCall);
         return earlier.State?.Content;
     }
 
@@ -155,7 +171,7 @@ internal sealed class RedisJobStore(
         var blob = Blob.Of(Guid.NewGuid().ToString("N"), parts);
 
         // Listed before the record is written, so that a successor's blob cannot be among them.
-        var earlier = await redis.Database.HashKeysAsync(OwnBlobs);
+        var earlier = await redis.CallAsync(db => db.HashKeysAsync(OwnBlobs));
         await blobs.WriteAsync(OwnBlobs, blob, parts, share);
         try
         {
@@ -167,7 +183,7 @@ internal sealed class RedisJobStore(
             throw;
         }
         if (earlier.Length > 0)
-            await redis.Database.HashDeleteAsync(OwnBlobs, earlier);
+            await redis.CallAsync(db => db.HashDeleteAsync(OwnBlobs, earlier));
     }
 
     private async Task UpdateAsync(Func<JobRecord, JobRecord> change)

@@ -25,7 +25,11 @@ internal sealed class RedisLink : IDisposable
         serviceId = cluster.Value.ServiceId;
     }
 
-    public IDatabase Database => connection.GetDatabase();
+    public Task<T> CallAsync<T>(Func<IDatabase, Task<T>> call) => call(connection.GetDatabase()).WaitAsync(LongestCall);
+
+    /// <summary>Sets a field of a hash, and waits for no answer.</summary>
+    public void Post(RedisKey hash, RedisValue field, RedisValue value) =>
+        connection.GetDatabase().HashSet(hash, field, value, flags: CommandFlags.FireAndForget);
 
     /// <summary>Clusters may share a Redis.</summary>
     public RedisKey Key(string name) => $"{serviceId}/{name}";

@@ -10,7 +10,7 @@ internal sealed class RedisRoom(RedisLink redis)
     {
         try
         {
-            var info = await redis.Database.ExecuteAsync("INFO", "memory").WaitAsync(RedisLink.LongestCall);
+            var info = await redis.CallAsync(db => db.ExecuteAsync("INFO", "memory"));
             return RedisMemory.Parse(info.ToString());
         }
         catch (Exception error) when (IsForbidden(error))

@@ -36,8 +36,8 @@ internal sealed class StudyShelf(RedisLink redis, Blobs blobs)
     /// <summary>The job is named as a holder first, so that no other can take the study away meanwhile.</summary>
     public async Task HoldAsync(string job, Blob study, byte[][] parts)
     {
-        await redis.Database.SetAddAsync(HoldersOf(study), job);
-        if (await redis.Database.HashLengthAsync(ContentOf(study)) < study.Parts)
+        await redis.CallAsync(db => db.SetAddAsync(HoldersOf(study), job));
+        if (await redis.CallAsync(db => db.HashLengthAsync(ContentOf(study))) < study.Parts)
             await blobs.WriteAsync(ContentOf(study), study, parts, RedisMemory.ShareForNewJobs);
     }
 
@@ -55,7 +55,7 @@ internal sealed class StudyShelf(RedisLink redis, Blobs blobs)
             redis.call('SREM', KEYS[1], ARGV[1])
             if redis.call('EXISTS', KEYS[1]) == 0 then redis.call('DEL', KEYS[2]) end
             """;
-        return redis.Database.ScriptEvaluateAsync(Script, [HoldersOf(study), ContentOf(study)], [job]);
+        return redis.CallAsync(db => db.ScriptEvaluateAsync(Script, [HoldersOf(study), ContentOf(study)], [job]));
     }
 
     /// <summary>The braces keep a study's two keys on one node of a sharded Redis.</summary>

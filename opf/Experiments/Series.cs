@@ -15,8 +15,6 @@ internal sealed class Series
     /// <summary>The bytes of SHA-256 that a fingerprint keeps.</summary>
     private const int FingerprintLength = 12;
 
-    private readonly string fingerprint;
-
     /// <summary>Refuses settings that the search would, so that an experiment fails before its first run.</summary>
     public Series(OpfProblem problem, int runs)
     {
@@ -27,8 +25,6 @@ internal sealed class Series
         Warnings = problem.Warnings;
         if (Study.Search.Seed > long.MaxValue - runs)
             throw new InputException($"the seed {Study.Search.Seed} leaves no room for {runs} more");
-
-        fingerprint = Fingerprint([ProductVersion.Full, WithSeed(0)]);
     }
 
     /// <summary>What a comparison calls it.</summary>
@@ -49,8 +45,13 @@ internal sealed class Series
 
     public StudySpec StudyOf(int run) => WithSeed(Study.Search.Seed + run);
 
-    /// <summary>The same for the same version, study, settings and seed.</summary>
-    public string KeyOf(int run) => $"{fingerprint}-{Study.Search.Seed + run}";
+    /// <summary>Each run's key, which is the same for the same build, study, settings and seed.</summary>
+    /// <param name="build">The version that makes the runs. On a cluster it is the silos'.</param>
+    public string[] KeysOn(string build)
+    {
+        string fingerprint = Fingerprint([build, WithSeed(0)]);
+        return [.. Runs.Select((_, run) => $"{fingerprint}-{Study.Search.Seed + run}")];
+    }
 
     private static string Fingerprint(object?[] values)
     {

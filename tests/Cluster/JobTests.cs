@@ -62,6 +62,17 @@ public class JobTests
         Assert.Equal(0, delete.Code);
         Assert.Empty(await cluster.AskRedisAsync("keys", "*long*"));
 
+        // What a fault at a job's end has left behind is cleared once the job list asks after it.
+        var cutShort = connection.Job("cut-short");
+        await cutShort.Accept(new(StudyReader.Load("demo:12")));
+        string holders = Assert.Single(await cluster.AskRedisAsync("keys", "*/studies/*/jobs"));
+        await cutShort.Fail("for the test");
+        await cluster.AskRedisAsync("sadd", holders, "cut-short");
+        await cluster.AskRedisAsync("hset", "opfcluster/jobs/cut-short", "checkpoint/0", "part");
+        await cutShort.Standing();
+        Assert.Empty(await cluster.AskRedisAsync("keys", "*/studies/*"));
+        Assert.Empty(await cluster.AskRedisAsync("keys", "*/jobs/cut-short"));
+
         // A message past Orleans' default of 100 MiB arrives, and is answered.
         string hugeKey = new('k', 110 * JobLimits.Megabyte);
         Assert.False(await connection.Job("broken").Runs(hugeKey));

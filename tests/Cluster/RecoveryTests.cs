@@ -54,6 +54,34 @@ public class RecoveryTests
     }
 
     [Fact]
+    public async Task Patience_with_a_stall_has_a_bound_and_returns_with_progress()
+    {
+        var watchdog = new Watchdog(() => Task.FromResult<TimeSpan?>(TimeSpan.FromHours(1)), Instant);
+
+        foreach (int seconds in new[] { 15, 30, 60, 120, 120 })
+            await AssertStallsAfterAsync(seconds);
+        for (int checkpoint = 0; checkpoint < 5; checkpoint++)
+            watchdog.Progressed();
+        await AssertStallsAfterAsync(15);
+
+        async Task AssertStallsAfterAsync(int seconds)
+        {
+            var neverAnswered = new TaskCompletionSource<int>();
+            var stall = await Assert.ThrowsAsync<TimeoutException>(() => watchdog.WatchAsync(neverAnswered.Task));
+            Assert.EndsWith($"for {seconds} s.", stall.Message);
+        }
+    }
+
+    [Fact]
+    public void A_cancelled_job_that_never_gets_as_far_as_running_is_given_up_too()
+    {
+        var queued = new JobRecord(new JobStatus(JobPhase.Queued)) { IsCancelled = true };
+
+        Assert.False(queued.IsBeyondSaving());
+        Assert.True((queued with { CancelledRuns = 3 }).IsBeyondSaving());
+    }
+
+    [Fact]
     public async Task A_job_is_not_idle_during_one_long_step_or_while_it_waits_for_a_thread()
     {
         using var pool = new ComputePool(threads: 1);

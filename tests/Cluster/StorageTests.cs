@@ -17,7 +17,7 @@ public class StorageTests
     {
         using var cluster = await TestCluster.StartAsync("--maxmemory", "16mb", "--proto-max-bulk-len", "1mb");
         cluster.LimitHeaps(megabytes: 220);
-        await cluster.AddSiloAsync();
+        var silo = await cluster.AddSiloAsync();
         await using var connection = await cluster.ConnectAsync();
         JobHandle[] blockers = [.. Jobs("blocker", JobLimits.MostRunning)];
         await Task.WhenAll(blockers.Select(job => job.StartAsync(StudyReader.Parse(Endless, "s.yaml"))));
@@ -47,6 +47,15 @@ public class StorageTests
         var result = await cluster.RunAsync("result", runs[0].Id);
         Assert.Equal((0, "cancelled"), (cancel.Code, (string)cancel.Json["status"]));
         Assert.Equal(130, result.Code);
+
+        // Run together, these would take more than the heap.
+        JobHandle[] withdrawn = runs[2..42];
+        await Task.WhenAll(withdrawn.Select(job => connection.Job(job.Id).Cancel()));
+        await Task.WhenAll(withdrawn.Select(UntilEndedAsync));
+        foreach (var job in withdrawn)
+            Assert.Null((await job.StatusAsync()).Error);
+        Assert.DoesNotContain("OutOfMemory", silo.Process.Error);
+
         await accepted[0].DeleteAsync();
         await accepted[0].StartAsync(WithText(Noise(seed: 0)));
 
