@@ -51,6 +51,8 @@ with Cluster() as cluster:
     verdicts = ["earlier release" in refusal.stderr]
     for job, study in studies.items():
         watch = cluster.watch_through_faults(job)
+        if not watch.stdout:
+            sys.exit(watch.stderr)
         result = json.loads(watch.stdout)
         was_on_released = any(f"Job {job} runs here" in log for log in beside)
         if job == "ended-before":

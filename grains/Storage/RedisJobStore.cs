@@ -88,32 +88,26 @@ internal sealed class RedisJobStore(
 
     public Task CancelAsync() => UpdateAsync(record => record with { IsCancelled = true });
 
+    /// <summary>A result is written only once, so any activation may then delete all other parts.</summary>
     public async Task EndAsync(JobStatus status, SolveResult? result)
     {
-        if (result is null)
+        if (!Record!.Status.HasEnded())
         {
-            await UpdateAsync(record => Ended(record, null));
-            await redis.CallAsync(db => db.KeyDeleteAsync(OwnBlobs));
-        }
-        else
-        {
-            await ReplaceAsync(() => [PlainData.Write(result)], RedisMemory.ShareForResults, Ended);
+            await (result is null
+                ? UpdateAsync(record => Ended(record, null))
+                : ReplaceAsync(() => [PlainData.Write(result)], RedisMemory.ShareForResults, Ended));
         }
         await ReleaseStudyAsync();
+        await DeleteStrayPartsAsync();
 
         JobRecord Ended(JobRecord record, Blob? blob) => new(status) { Study = record.Study, Result = blob };
     }
 
     public async Task TidyAsync()
     {
-        if (Record!.Study is null)
-            return;
-
-        await ReleaseStudyAsync();
-        var fields = await redis.CallAsync(db => db.HashKeysAsync(OwnBlobs));
-        RedisValue[] strays = [.. fields.Except(Record.Result?.Fields() ?? [])];
-        if (strays.Length > 0)
-            await redis.CallAsync(db => db.HashDeleteAsync(OwnBlobs, strays));
+        if (Record!.Study is not null)
+            await ReleaseStudyAsync();
+        await DeleteStrayPartsAsync();
     }
 
     public async Task<SolveResult?> ReadResultAsync()
@@ -153,6 +147,14 @@ internal sealed class RedisJobStore(
             await shelf.ReleaseAsync(Id, name);
         else
             await redis.CallAsync(db => db.KeyDeleteAsync(EarlierKey(EarlierStudy)));
+    }
+
+    private async Task DeleteStrayPartsAsync()
+    {
+        var fields = await redis.CallAsync(db => db.HashKeysAsync(OwnBlobs));
+        RedisValue[] strays = [.. fields.Except(Record!.Result?.Fields() ?? [])];
+        if (strays.Length > 0)
+            await redis.CallAsync(db => db.HashDeleteAsync(OwnBlobs, strays));
     }
 
     private RedisKey EarlierKey(string name) => redis.Key($"state/{grain.GrainId}/{name}");
