@@ -15,8 +15,9 @@ internal sealed class Crew(IGrainFactory grains, Silos silos, JobContexts contex
             var elsewhere = await Task.WhenAll(Others.Select(silo => silo.IdleTime(key)));
             return elsewhere.Append(contexts.IdleTime(key)).Min();
         }
-        catch (Exception error) when (Faults.IsTransient(error))
+        catch (Exception error) when (!Faults.IsLackOfMemory(error))
         {
+            // The question runs none of the job's code, so an error of any type is the cluster's.
             return null;
         }
     }
