@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using OpfCluster.Opf.Results;
 using Spectre.Console;
 using Progress = OpfCluster.Opf.Jobs.Progress;
 
@@ -31,11 +32,13 @@ internal static class ProgressDisplay
             return "no power flow has converged yet";
         if (progress.Hypervolume is { } volume)
             return $"front of {Summary.Count(progress.ArchiveSize, "point")}, hypervolume {volume:0.0000}";
-        if (progress.Violation > 0)
-            return $"best {objective:G8}, infeasible by {progress.Violation:G2} p.u.";
+
+        string best = $"best {Figures.Rounded(objective, digits: 8)}";
+        if (progress.Violation is > 0 and double violation)
+            return $"{best}, infeasible by {Figures.Rounded(violation, digits: 2)} p.u.";
         if (progress.FailedOutages + progress.PricedOutages is > 0 and int insecure)
-            return $"best {objective:G8}, not secure for {Summary.Count(insecure, "outage")}";
-        return $"best {objective:G8}, feasible";
+            return $"{best}, not secure for {Summary.Count(insecure, "outage")}";
+        return $"{best}, feasible";
     }
 
     private static Task<T> ShowPlainAsync<T>(Func<Action<Progress>, Task<T>> work)

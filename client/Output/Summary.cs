@@ -102,7 +102,9 @@ internal static class Summary
         string RangeOf(string objective)
         {
             double[] values = [.. front.Select(point => point.Objectives[objective])];
-            return $"{objective} {values.Min():G7} to {values.Max():G7}";
+            string least = Figures.Rounded(values.Min(), digits: 7);
+            string most = Figures.Rounded(values.Max(), digits: 7);
+            return $"{objective} {least} to {most}";
         }
     }
 

@@ -29,9 +29,10 @@ internal static class LimitReports
         double shown = WithoutNegativeZero(Math.Round(value, Decimals));
         string after = state.Outage is null ? "" : $" after losing {state.Outage}";
         after += wording.IsBeforeAction ? " and before any action" : "";
+        double distance = Math.Abs(valuePerUnit - boundPerUnit) * wording.Scale;
         string relation = finding.Excess switch
         {
-            > Feasibility.Tolerance => $"{Math.Abs(valuePerUnit - boundPerUnit) * wording.Scale:G3} past",
+            > Feasibility.Tolerance => $"{Figures.Rounded(distance, digits: 3)} past",
             > -AtBound => "at",
             _ => "within",
         };

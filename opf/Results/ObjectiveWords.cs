@@ -23,7 +23,7 @@ internal static class ObjectiveWords
     public static string Amount(string objective, double value)
     {
         if (objective is not ("cost" or "loss"))
-            return $"{value:G6}";
+            return Figures.Rounded(value, digits: 6);
         return Math.Abs(value) < LargeAmount ? $"{value:N4}" : $"{value:N2}";
     }
 

@@ -128,7 +128,7 @@ internal sealed class NetworkDrawing
     }
 
     private string Describe(int bus) => priceAt.TryGetValue(bus, out double price)
-        ? $"bus {names.Bus(bus)}: {price:G5} {PriceUnit}"
+        ? $"bus {names.Bus(bus)}: {Figures.Rounded(price, digits: 5)} {PriceUnit}"
         : $"bus {names.Bus(bus)}";
 
     private JsonObject WithLabels(JsonObject trace, int[] numbers)
