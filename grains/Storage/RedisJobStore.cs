@@ -105,6 +105,7 @@ internal sealed class RedisJobStore(
 
     public async Task TidyAsync()
     {
+        // A study in format 1 or 2 is not on the shelf, and stays until its job is forgotten.
         if (Record!.Study is not null)
             await ReleaseStudyAsync();
         await DeleteStrayPartsAsync();
