@@ -10,6 +10,10 @@ namespace OpfCluster.Grid.Flow.Response;
 /// An island's total output is one more unknown, and its slack's balance the equation that goes with it. So each step
 /// is a + change·b, where a is Newton's step and b the response to 1 p.u. more from the units that have room.
 /// </para>
+/// <para>
+/// A failure may be the method's and not the network's. Such a lane starts again with damped steps and
+/// <see cref="VoltageRegulators{T}.AreCautious"/> regulators, which takes several times as long.
+/// </para>
 /// </summary>
 internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newton) where T : unmanaged, ILanes<T>
 {
@@ -20,7 +24,12 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
     private const int MostStepsWithoutGain = 3;
 
     /// <summary>Ends a lane that keeps gaining a little, or switching, but does not converge.</summary>
-    private const int MostSteps = 80;
+    private const int MostSteps = 150;
+
+    /// <summary>
+    /// The longest damped step, in radians and as a share of a voltage. The Jacobian holds about that far.
+    /// </summary>
+    private const double LongestTurn = 0.3, LongestGrowth = 0.1;
 
     /// <summary>A mismatch of this many p.u. means that the lane has diverged.</summary>
     private const double DivergedMismatch = 1e8;
@@ -32,6 +41,7 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
     private readonly Governors<T> governors = new(lanes, [.. lanes.Model.Units.Select(_ => 1.0)]);
     private readonly VoltageRegulators<T> regulators = new(lanes);
     private readonly LaneArray<T> byTotal = new(2 * lanes.Model.Size);
+    private readonly LaneArray<T> startVoltage = new(2 * lanes.Model.Size);
 
     // For each island: its units' total output, its last change, and its slack's share of a change.
     private readonly LaneArray<T> totals = new(lanes.Model.Topology.IslandCount);
@@ -44,6 +54,24 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
     /// <param name="isIntact">Whether they are intact, so that the slacks alone balance them.</param>
     public int Solve(int active, double tolerance, bool isIntact)
     {
+        startVoltage.CopyFrom(lanes.Voltage);
+        regulators.AreCautious = false;
+        int converged = Iterate(active, tolerance, isIntact);
+
+        // After an outage the start is a solved state, and most failures are real collapses.
+        int doubtful = active & ~converged & (isIntact ? ~0 : regulators.WereMisplaced);
+        if (doubtful == 0)
+            return converged;
+
+        T restarts = Lane.Ones<T>(doubtful);
+        for (int i = 0; i < startVoltage.Length; i++)
+            lanes.Voltage[i] = T.Where(restarts, startVoltage[i], lanes.Voltage[i]);
+        regulators.AreCautious = true;
+        return converged | Iterate(doubtful, tolerance, isIntact);
+    }
+
+    private int Iterate(int active, double tolerance, bool isIntact)
+    {
         Span<double> least = stackalloc double[T.Count];
         Span<int> leastAt = stackalloc int[T.Count];
         least.Fill(double.MaxValue);
@@ -55,7 +83,7 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
         {
             T worst = Mismatch(isIntact);
             int solved = active & T.Above(T.All(tolerance), worst);
-            int switched = regulators.Switch(active & T.Above(T.All(SwitchingMismatch), worst), solved);
+            int switched = regulators.Switch(active, active & T.Above(T.All(SwitchingMismatch), worst), solved);
             converged |= solved & ~switched;
             active &= ~converged & ~regulators.Hopeless & T.Above(T.All(DivergedMismatch), worst);
             for (int lane = 0; lane < T.Count; lane++)
@@ -71,7 +99,7 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
             }
 
             if (active == 0 || count == MostSteps)
-                return isIntact ? converged : converged & ~Collapsed() & ~Unbalanced(tolerance);
+                return converged & ~Collapsed() & ~(isIntact ? 0 : Unbalanced(tolerance));
             if (switched != 0)
                 newton.Mismatch();
             Step(active, isIntact);
@@ -82,7 +110,8 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
     private void ShareWhatIsLost(int active)
     {
         totals.Span.Clear();
-        lanes.Level.Span.Clear();
+        for (int island = 0; island < totals.Length; island++)
+            lanes.Level[island] = T.Where(Lane.Ones<T>(active), default, lanes.Level[island]);
         foreach (int unit in model.RunningUnits)
             totals[model.IslandOfUnit(unit)] += lanes.IntactOutput[unit];
         for (int lane = 0; lane < T.Count; lane++)
@@ -140,7 +169,21 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
             }
         }
 
+        if (regulators.AreCautious)
+            Damp(newton.Step);
         newton.TakeStep(active);
+    }
+
+    private static void Damp(LaneArray<T> step)
+    {
+        T excess = T.All(1);
+        for (int i = 0; i < step.Length; i += 2)
+        {
+            excess = T.Max(excess, T.Abs(step[i]) / T.All(LongestTurn));
+            excess = T.Max(excess, T.Abs(step[i + 1]) / T.All(LongestGrowth));
+        }
+        for (int i = 0; i < step.Length; i++)
+            step[i] /= excess;
     }
 
     /// <summary>Moves each island's total to where, to first order, its slack is left with no imbalance.</summary>

@@ -21,6 +21,15 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
     /// <summary>A voltage on the wrong side stands for about this much reactive power, at a strong bus.</summary>
     private const double PowerPerVoltage = 100;
 
+    /// <summary>
+    /// How far a cautious regulator moves its voltage in one step, as a share of it. A longer jump drives so much
+    /// current through a short line that its losses mislead Newton's next step.
+    /// </summary>
+    private const double LongestMove = 0.005;
+
+    /// <summary>An output this many p.u. past a limit circulates between regulators, and needs no exact flow.</summary>
+    private const double CirculatingPower = 10;
+
     /// <summary>An odd number of mixed bits, by which a lane's sides are folded into one fingerprint.</summary>
     private const ulong FingerprintFactor = 0x9E3779B97F4A7C15;
 
@@ -38,22 +47,40 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
     /// <summary>The lanes that have come back to sides which they had before.</summary>
     private int circling;
 
+    /// <summary>The lanes that were switched before their last step.</summary>
+    private int justSwitched;
+    private int stepsTaken;
+
     /// <summary>The lanes that have switched too often.</summary>
     public int Hopeless { get; private set; }
+
+    /// <summary>
+    /// Whether voltages move to their set-points gradually, and buses reach their minimum last. Two close plants with
+    /// different set-points pass opposite limits together. Held at both, they may leave the network without a
+    /// solution, though the one at its minimum has the reactive power that is needed.
+    /// </summary>
+    public bool AreCautious { get; set; }
+
+    /// <summary>
+    /// The lanes in which a bus at a limit has been far on the wrong side of its set-point: near a solution, or one
+    /// step after a switch. It was held there wrongly, or went back by a long jump.
+    /// </summary>
+    public int WereMisplaced { get; private set; }
 
     /// <param name="active">The lanes.</param>
     /// <param name="areSolved">Whether their voltages are a solved state, which tells what was at a limit.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Start(int active, bool areSolved)
     {
-        circling = Hopeless = 0;
+        circling = Hopeless = WereMisplaced = justSwitched = 0;
+        stepsTaken = 0;
         foreach (var fingerprints in visited)
             fingerprints.Clear();
         T regulators = default;
         for (int k = 0; k < nodes.Length; k++)
         {
             T sag = areSolved ? Sag(nodes[k]) : default;
-            T side = T.Where(sag, T.All(1), T.All(-1));
+            T side = T.Where(sag, T.All(1), T.All(AreCautious ? 0 : -1));
             sides[k] = T.Where(T.Abs(sag) - T.All(OffSetPoint), side, default);
             regulators += T.Where(HasRange(nodes[k]), T.All(1) - T.Abs(sides[k]), default);
         }
@@ -66,13 +93,79 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
         }
     }
 
-    /// <summary>Switches the buses that are on a wrong side. Gives the lanes that have changed.</summary>
-    /// <param name="near">The lanes that are near enough to a solution to tell.</param>
+    /// <summary>Acts between two steps. Gives the lanes that have changed.</summary>
+    /// <param name="active">The lanes that are being solved.</param>
+    /// <param name="near">Those that are near enough to a solution to tell which side a bus is on.</param>
     /// <param name="converged">Those that are at one. A lane that is circling waits for that.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public int Switch(int near, int converged)
+    public int Switch(int active, int near, int converged)
     {
         T worst = FindFaults();
+        if (!AreCautious)
+        {
+            NoteMisplaced(near | (stepsTaken++ == 1 ? active : justSwitched));
+            return justSwitched = SwitchFaulty(worst, near, converged);
+        }
+
+        int moving = active & AwayFromSetPoints();
+        int settled = near & ~moving;
+        worst = PostponeFaults(settled);
+        int switched = SwitchFaulty(worst, settled | moving, converged);
+        for (int k = 0; k < nodes.Length; k++)
+            Impose(k, Lane.Ones<T>(moving & ~switched));
+        return switched | moving;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void NoteMisplaced(int noted)
+    {
+        for (int k = 0; k < nodes.Length && noted != 0; k++)
+            WereMisplaced |= noted & T.Above(T.Abs(sides[k]) * faults[k], T.All(PowerPerVoltage * LongestMove));
+    }
+
+    /// <summary>The lanes in which a regulating bus is still on its way to its set-point.</summary>
+    private int AwayFromSetPoints()
+    {
+        int away = 0;
+        foreach (int node in nodes)
+        {
+            T isHeld = lanes.Served[node] * (T.All(1) - lanes.Free[2 * node + 1]);
+            away |= T.Above(isHeld * T.Abs(Sag(node)), T.All(Tolerance));
+        }
+        return away;
+    }
+
+    /// <summary>
+    /// Clears the faults that must wait, and gives the worst that is left. A bus past its minimum waits for all others.
+    /// In a lane that is not settled, all wait but a bus that circulates power past its maximum.
+    /// </summary>
+    private T PostponeFaults(int settled)
+    {
+        T isSettled = Lane.Ones<T>(settled);
+        T worstOfOthers = default;
+        for (int k = 0; k < nodes.Length; k++)
+        {
+            T circulates = T.Where(IsPastMinimum(k), default, PastMaximum(nodes[k]) - T.All(CirculatingPower));
+            circulates = T.Where(T.Abs(sides[k]), default, circulates);
+            faults[k] = T.Where(isSettled, faults[k], T.Where(circulates, faults[k], default));
+            worstOfOthers = T.Max(worstOfOthers, T.Where(IsPastMinimum(k), default, faults[k]));
+        }
+
+        T worst = default;
+        for (int k = 0; k < nodes.Length; k++)
+        {
+            T waits = T.Where(worstOfOthers - T.All(Tolerance), IsPastMinimum(k), default);
+            faults[k] = T.Where(waits, default, faults[k]);
+            worst = T.Max(worst, faults[k]);
+        }
+        return worst;
+
+        T IsPastMinimum(int k) =>
+            T.Where(T.Abs(sides[k]), default, lanes.ReactiveRange[2 * nodes[k]] - lanes.ReactiveOutput(nodes[k]));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int SwitchFaulty(T worst, int near, int converged)
+    {
         int faulty = near & T.Above(worst, T.All(Tolerance)) & (converged | ~circling);
         if (faulty == 0)
             return 0;
@@ -92,8 +185,7 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
             T switches = T.Where(onlyWorst * (worst - faults[k]), default, isFaulty);
             if (T.Above(switches, default) == 0)
                 continue;
-            T pastMaximum = lanes.ReactiveOutput(nodes[k]) - lanes.ReactiveRange[2 * nodes[k] + 1];
-            T limit = T.Where(pastMaximum, T.All(1), T.All(-1));
+            T limit = T.Where(PastMaximum(nodes[k]), T.All(1), T.All(-1));
             sides[k] = T.Where(switches, T.Where(T.Abs(sides[k]), default, limit), sides[k]);
             Impose(k, switches);
         }
@@ -134,6 +226,9 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private T Sag(int node) => lanes.SetPoint[node] - T.Sqrt(lanes.SquaredMagnitude(node));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private T PastMaximum(int node) => lanes.ReactiveOutput(node) - lanes.ReactiveRange[2 * node + 1];
 
     /// <summary>Above 0 where a node's running units have a reactive range.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -183,6 +278,8 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
         T one = T.All(1);
         T regulates = T.Where(HasRange(node), one - T.Abs(sides[k]), default);
         T toSetPoint = lanes.SetPoint[node] / T.Sqrt(lanes.SquaredMagnitude(node));
+        if (AreCautious)
+            toSetPoint = T.Min(T.Max(toSetPoint, T.All(1 - LongestMove)), T.All(1 + LongestMove));
         T scale = T.Where(chosen * regulates, toSetPoint, one);
         lanes.Voltage[2 * node] *= scale;
         lanes.Voltage[reactive] *= scale;
