@@ -35,7 +35,10 @@ internal sealed class PreventiveTwin
             return result;
         int unsecurable = solved.Contingencies.Excluded.Count(exclusion => exclusion.Reason == Exclusion.Unsecurable);
         var best = solved.Best;
-        var cost = new PreventiveCost(best.Objectives, best.Penalty, best.Feasible, solved.Secure == true, unsecurable);
+        var cost = new PreventiveCost(best.Objectives, best.Penalty, best.Feasible, solved.Secure == true, unsecurable)
+        {
+            IsCutShort = solved.Security?.Unfinished is not null,
+        };
         return result with { Security = result.Security with { Preventive = cost } };
     }
 }

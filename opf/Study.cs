@@ -81,7 +81,7 @@ public sealed class Study
             ? new GivenSetting([.. problem.Controls.All.Select(control => control.Initial)], null, [])
             : SolutionReader.Load(problem, solutionPath, place);
 
-        double[]?[] guesses = [given.Voltages, problem.Model.CaseVoltages(), problem.Model.FlatVoltages()];
+        double[]?[] guesses = [given.Voltages, .. problem.Model.Starts()];
         double[][] starts = [.. guesses.OfType<double[]>()];
         ReactiveRule? intactRule = solutionPath is null ? Spec.RuleOfOwnSetting() : null;
         var points = starts.Select(start => new OperatingPoint(given.Values, start, intactRule));

@@ -80,8 +80,7 @@ internal static class CheckCommand
         else
             Print(check, target, listsEveryOutage: !study.Spec.Security.RespondsAutomatically);
 
-        bool passes = everyOutage ? Insecurity.IsSecure(solution) : solution.Feasible;
-        return passes ? ExitCode.Done : ExitCode.Unsolved;
+        return Insecurity.IsSecure(solution) ? ExitCode.Done : ExitCode.Unsolved;
     }
 
     private static int Show(StateAfterOutage state, bool json)

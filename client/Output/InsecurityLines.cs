@@ -12,16 +12,14 @@ internal static class InsecurityLines
 
     public static IEnumerable<string> Of(Solution solution, Insecurity insecurity)
     {
-        var relaxed = Causes("Limits that would have to rise, the dearest first", insecurity.Relaxed, WithPenalty);
-        var obstacles = Causes("Limits that make outages unsecurable", insecurity.Obstacles, Plain);
+        if (insecurity.NotBegun is { } notBegun)
+            return [notBegun];
+
+        var relaxed = Causes(insecurity.RelaxedTitle, insecurity.Relaxed, WithPenalty);
+        var obstacles = Causes(insecurity.ObstaclesTitle, insecurity.Obstacles, Plain);
         List<string> lines = [.. relaxed, .. obstacles];
         if (insecurity.Collapses is { Length: > 0 } collapses)
             lines.Add($"Outages with no power flow ({collapses.Length:N0}): {FirstFew(collapses, MostOutages)}");
-        if (insecurity.LoadLosses is { Length: > 0 } losses)
-        {
-            string[] amounts = Array.ConvertAll(losses, state => $"{state.Outage()} ({state.LostLoad:N1} MW)");
-            lines.Add($"Outages that cut off load ({losses.Length:N0}): {FirstFew(amounts, MostOutages - 2)}");
-        }
         return lines;
 
         static string Plain(LimitReport limit) => limit.Description;

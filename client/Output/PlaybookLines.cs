@@ -19,6 +19,10 @@ internal static class PlaybookLines
         {
             yield return $"  unaided, {PlaybookWords.Relieved(state)}";
             yield return $"    {Insecurity.FirstFew(playbook.Of(state.Actions!), MostActions)}";
+            if (PlaybookWords.Afterwards(state) is { Length: > 0 } afterwards)
+                yield return $"    {afterwards}";
         }
+        if (playbook.Shortcomings() is { } shortcomings)
+            yield return $"  {shortcomings}";
     }
 }

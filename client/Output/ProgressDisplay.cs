@@ -33,7 +33,7 @@ internal static class ProgressDisplay
         if (progress.Hypervolume is { } volume)
             return $"front of {Summary.Count(progress.ArchiveSize, "point")}, hypervolume {volume:0.0000}";
 
-        string best = $"best {Figures.Rounded(objective, digits: 8)}";
+        string best = $"best {Figures.Rounded(objective, digits: 8)}{(progress.HasPenalty ? " with penalty" : "")}";
         if (progress.Violation is > 0 and double violation)
             return $"{best}, infeasible by {Figures.Rounded(violation, digits: 2)} p.u.";
         if (progress.FailedOutages + progress.PricedOutages is > 0 and int insecure)

@@ -55,12 +55,15 @@ internal static class StudyTemplate
             security:
               branches: all
               generators: all
+              dcLines: all
               # contingencies: [{name: tower 12, branches: [1, 2]}]
               # Governors share the imbalance, regulators saturate, and what an outage cuts off is lost.
               response: automatic
-              # The limits after an outage. A branch without this rating has its rating A.
-              rating: {{EveryOutage.RatingFor(network)}}
+              # The limits after an outage. `emergency` is rating B, else C, and never less than A.
+              rating: emergency
               voltage: {{EveryOutage.BandFor(network)}}
+              # The MW of load that an outage may cut off and be secure: a tenth of all, unless given.
+              # maxLostLoad: 300
               # `price` lets those limits be passed at a price, for one objective, and says which must rise.
               # `exclude` leaves out the outages that cannot be secured, and with `fail` they make the study infeasible.
               unsecurable: price

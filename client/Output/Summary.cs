@@ -84,6 +84,7 @@ internal static class Summary
         [
             .. List("Broken limits", solution.Violations.Select(violation => violation.Description), longest),
             .. InsecurityLines.Of(solution, check.Insecurity),
+            .. check.Insecurity.LoadLost is { } lost ? [lost] : Array.Empty<string>(),
             .. PlaybookLines.Of(solution),
             OutageCounts(contingencies),
             .. contingencies.Limits is { } limits ? [$"Limits after an outage: {limits}"] : Array.Empty<string>(),
@@ -177,9 +178,13 @@ internal static class Summary
         string Line(ScenarioResult scenario, int index)
         {
             var best = scenario.Best;
-            string outcome = best.Feasible
-                ? Insecurity.ObjectivesAndPenalty(best) + (Insecurity.IsSecure(best) ? "" : $", {Insecurity.Word}")
-                : $"{failure}: {best.Violations[0].Description}";
+            string caveat = Insecurity.IsSecure(best) ? "" : $", {Insecurity.Word}";
+            string outcome = scenario switch
+            {
+                { Best.Feasible: true } => Insecurity.ObjectivesAndPenalty(best) + caveat,
+                { Unsolved: true } => VerdictWords.Failure(scenario)!,
+                _ => $"{failure}: {best.Violations[0].Description}",
+            };
             return $"{index + 1,3}  p {scenario.Probability:0.0000}  load {scenario.Load:0.000}  "
                 + $"wind {scenario.WindSpeed,5:0.00}  sun {scenario.Irradiance,4:0}  {outcome}";
         }
@@ -196,8 +201,8 @@ internal static class Summary
             return;
         }
 
-        OutageState[] insecure = [.. best.Outages.Where(state => !state.Secure && !state.Priced)];
-        if (insecure.Length == 0)
+        OutageState[] insecure = [.. best.Outages.Where(state => state.Fails())];
+        if (insecure.Length == 0 || result.Security?.Unfinished == SecurityCost.NotBegun)
             return;
 
         if (!best.Feasible)

@@ -10,7 +10,7 @@ internal sealed class AppliedOutages<T> where T : unmanaged, ILanes<T>
 
     /// <summary>
     /// Under the automatic response a slack only holds the angle, and what no unit has room for. These are each
-    /// island's units in the order in which they take that on: those that participate first.
+    /// island's units in the order in which they take that on: first those that can move either way.
     /// </summary>
     private readonly int[][] successions;
 
@@ -42,7 +42,8 @@ internal sealed class AppliedOutages<T> where T : unmanaged, ILanes<T>
         {
             if (applied[lane].Outage is not { } outage)
                 continue;
-            sharing |= model.RespondsAutomatically ? 1 << lane : 0;
+            foreach (int row in model.RespondsAutomatically ? outage.Branches : [])
+                sharing |= model.IslandOfNode(model.Branches[row].From) == island ? 1 << lane : 0;
             foreach (int unit in outage.Units)
                 sharing |= model.IslandOfUnit(unit) == island ? 1 << lane : 0;
         }
@@ -63,7 +64,8 @@ internal sealed class AppliedOutages<T> where T : unmanaged, ILanes<T>
     private int[] Succession(int[] units, int island) =>
     [
         .. units
-            .OrderByDescending(unit => unit == model.Roles.Slacks[island] && model.Units[unit].Participation > 0)
+            .OrderByDescending(unit => model.Units[unit] is { MayRise: true, MayFall: true })
+            .ThenByDescending(unit => unit == model.Roles.Slacks[island] && model.Units[unit].Participation > 0)
             .ThenByDescending(unit => model.Units[unit].Participation),
     ];
 

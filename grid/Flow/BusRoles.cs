@@ -42,13 +42,16 @@ internal sealed record BusRoles(
         bool[] regulates = [.. most.Zip(least, (high, low) => high - low > NarrowestRange)];
 
         int[] slacks = [.. UnitsByIsland(topology).Select(units => ChooseSlack(network, topology, units))];
-        List<string> warnings = [.. SpareWarning(network, topology)];
-        foreach (int slack in slacks)
+        List<string> warnings = [.. TopologyWarnings(network, topology)];
+        var onReferences = RunningUnits(topology).Where(unit => IsOnReferenceBus(network, topology, unit));
+        var islandsWithReference = onReferences.Select(unit => topology.IslandOf[topology.UnitBus[unit]]).ToHashSet();
+        foreach (var (island, slack) in slacks.Index())
         {
             regulates[topology.UnitBus[slack]] = true;
             if (IsOnReferenceBus(network, topology, slack) || network.Generators[slack].DcLine is not null)
                 continue;
-            warnings.Add("no reference bus has a running unit, "
+            string lack = islandsWithReference.Contains(island) ? "unit whose output is free" : "running unit";
+            warnings.Add($"no reference bus has a {lack}, "
                 + $"so generator {slack + 1}, the largest{InItsIsland(topology)}, is the slack");
         }
 
@@ -74,7 +77,7 @@ internal sealed record BusRoles(
             hasRegulator[BusOf(unit)] |= regulates[BusOf(unit)] || network.Generators[unit].DcLine is not null;
         regulates = hasRegulator;
 
-        List<string> warnings = [.. SpareWarning(network, topology)];
+        List<string> warnings = [.. TopologyWarnings(network, topology)];
         var unbacked = network.Buses
             .Where((bus, row) => bus.Type is BusType.Generator or BusType.Reference && !topology.HasUnit[row])
             .FirstOrDefault();
@@ -120,14 +123,14 @@ internal sealed record BusRoles(
     }
 
     /// <summary>
-    /// The first unit on a reference bus, else the one with the largest <c>pmax</c>; -1 of none. A converter or a
-    /// dispatchable load is chosen only where there is no other.
+    /// The first unit on a reference bus, else the one with the largest <c>pmax</c>; -1 of none. A unit whose output is
+    /// not free is chosen only where there is no other, and a converter or a dispatchable load last of all.
     /// </summary>
     public static int ChooseSlack(Network network, Topology topology, IEnumerable<int> units)
     {
-        var byIsPlant = units.ToLookup(unit => network.Generators[unit].IsPlant);
+        var byFitness = units.GroupBy(unit => (network.Generators[unit].IsPlant, network.Generators[unit].CanBalance));
         int largest = -1;
-        foreach (int unit in byIsPlant[byIsPlant.Contains(true)])
+        foreach (int unit in byFitness.MaxBy(alike => alike.Key) ?? Enumerable.Empty<int>())
         {
             if (IsOnReferenceBus(network, topology, unit))
                 return unit;
@@ -148,12 +151,19 @@ internal sealed record BusRoles(
     private static bool IsOnReferenceBus(Network network, Topology topology, int unit) =>
         network.Buses[topology.UnitBus[unit]].Type == BusType.Reference;
 
-    private static IEnumerable<string> SpareWarning(Network network, Topology topology)
+    private static IEnumerable<string> TopologyWarnings(Network network, Topology topology)
     {
         Bus[] spare = [.. topology.Spare.Select(row => network.Buses[row]).Where(bus => !bus.IsStar)];
-        return spare.Take(1).Select(first =>
-            $"buses that nothing feeds and that have no load ({spare.Length:N0}), "
-                + $"such as bus {first.Number}, are left out");
+        if (spare.Length > 0)
+        {
+            yield return $"buses that nothing feeds and that have no load ({spare.Length:N0}), "
+                + $"such as bus {spare[0].Number}, are left out";
+        }
+        if (topology.Loops.Length > 0)
+        {
+            yield return $"branches from a bus to itself ({topology.Loops.Length:N0}), such as branch "
+                + $"{topology.Loops[0] + 1}, count as shunts there, and have no flow or outage of their own";
+        }
     }
 
     private static string[] SetPointWarning(Network network, Topology topology, bool[] regulates, string choice)

@@ -10,6 +10,9 @@ internal sealed class CaseFlow(GridModel model, bool holdsReactiveLimits)
     /// </summary>
     private const double LowestRealVoltage = 0.3;
 
+    /// <summary>A solution with a voltage below this, in p.u., may be the lower of two.</summary>
+    private const double LowestUsualVoltage = 0.85;
+
     /// <summary>Files store voltages to five decimals, so a regulated bus that is this near needs no change.</summary>
     private const double RemoteTolerance = 1e-5;
 
@@ -36,7 +39,7 @@ internal sealed class CaseFlow(GridModel model, bool holdsReactiveLimits)
 
     public bool Solve()
     {
-        if (!SolvesFrom(model.CaseVoltages()) && !SolvesFrom(model.FlatVoltages()))
+        if (!FindsOwnSolution())
             return false;
         RegulateRemoteBuses();
         return true;
@@ -50,7 +53,7 @@ internal sealed class CaseFlow(GridModel model, bool holdsReactiveLimits)
 
         double converging = 0, failing = 1;
         if (!Diagnosing(solver.ReactiveRule, share: 0))
-            return $"it fails with no load at all, so the fault is in the network's data: {Suspect()}";
+            return $"it fails with no load at all, which points to the network's data: {Suspect()}";
         string weakest = WeakestBus();
         for (int halving = 0; halving < Halvings; halving++)
         {
@@ -66,6 +69,33 @@ internal sealed class CaseFlow(GridModel model, bool holdsReactiveLimits)
 
     private double Magnitude(int node) => Lanes.VoltageAt(node, 0).Magnitude;
 
+    /// <summary>
+    /// A strained network has several solutions. The case's own is the one at its stored voltages or, if it stores
+    /// none, the one at which the slacks' buses give most nearly their stored outputs.
+    /// </summary>
+    private bool FindsOwnSolution()
+    {
+        List<(double[] Voltages, double Misfit)> solutions = [];
+        foreach (double[] start in model.Starts())
+        {
+            if (!SolvesFrom(start))
+                continue;
+            bool isUsual = model.LiveNodes.Min(Magnitude) > LowestUsualVoltage;
+            if (model.StoresState || (isUsual && solutions.Count == 0))
+                return true;
+            solutions.Add((Lanes.Voltage.ToArray(0), model.Roles.Slacks.Sum(MisfitOf)));
+        }
+        return solutions.Count > 0 && SolvesFrom(solutions.MinBy(solution => solution.Misfit).Voltages);
+    }
+
+    private double MisfitOf(int slack)
+    {
+        int node = model.Units[slack].Node;
+        double stored = model.UnitsAt[node].Sum(unit => model.Network.Generators[unit].Qg) / model.BaseMva;
+        double active = Lanes.Output[slack, 0] - Lanes.Schedule[slack, 0];
+        return double.Hypot(active, Lane.Of(Lanes.ReactiveOutput(node), 0) - stored);
+    }
+
     private bool SolvesFrom(double[] start) =>
         solver.SolveIntact(start, Lane.First(1), polish: true) != 0
         && model.LiveNodes.All(node => Magnitude(node) > LowestRealVoltage);
@@ -77,7 +107,7 @@ internal sealed class CaseFlow(GridModel model, bool holdsReactiveLimits)
         foreach (int unit in model.RunningUnits)
             Lanes.Schedule[unit, 0] = share * model.Network.Generators[unit].Pg / model.BaseMva;
         solver.ReactiveRule = rule;
-        return SolvesFrom(model.FlatVoltages());
+        return SolvesFrom(LinearStart.Voltages(model, share)) || SolvesFrom(model.FlatVoltages());
     }
 
     private string WeakestBus()

@@ -9,6 +9,9 @@ namespace OpfCluster.Grid.Flow;
 /// </summary>
 internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
 {
+    /// <summary>In p.u. A solver may leave a unit this far past a limit that it means to hold.</summary>
+    private const double ClearlyOutside = 1e-4;
+
     // The setting.
     public readonly LaneArray<T> Schedule;
     public readonly LaneArray<T> SetPoint;
@@ -55,7 +58,7 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
         Schedule = new([.. network.Generators.Select(ScheduleOf)]);
         SetPoint = new([.. Enumerable.Range(0, model.Size).Select(SetPointOf)]);
         InverseRatio = new([.. network.Branches.Select(branch => 1 / branch.EffectiveRatio)]);
-        Susceptance = new(model.ByNode(bus => bus.Bs / model.BaseMva));
+        Susceptance = new(model.Susceptance);
         Load = new(model.CaseLoad);
         Closed = new([.. model.Topology.Closed.Select(closed => closed ? 1.0 : 0)]);
         Running = new([.. model.Topology.Running.Select(running => running ? 1.0 : 0)]);
@@ -84,6 +87,25 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
 
     /// <summary>A unit's participation in a lane: 0 once it is lost.</summary>
     public double ParticipationOf(int unit, int lane) => Running[unit, lane] == 1 ? Participation[unit, lane] : 0;
+
+    /// <summary>The least output that a unit's governor gives it. One that is below its floor stays there.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T LeastResponse(int unit) => T.Min(T.All(Model.Units[unit].Floor), IntactOutput[unit]);
+
+    /// <summary>The most, likewise.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T MostResponse(int unit) => T.Max(T.All(Model.Units[unit].Ceiling), IntactOutput[unit]);
+
+    /// <summary>One of those two, in one lane.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double ResponseLimit(int unit, int lane, bool upper) => upper
+        ? Math.Max(Model.Units[unit].Ceiling, IntactOutput[unit, lane])
+        : Math.Min(Model.Units[unit].Floor, IntactOutput[unit, lane]);
+
+    /// <summary>Whether that limit is the unit's own intact output, and so moves with it.</summary>
+    public bool IsOwnLimit(int unit, int lane, bool upper) => upper
+        ? IntactOutput[unit, lane] > Model.Units[unit].Ceiling + ClearlyOutside
+        : IntactOutput[unit, lane] < Model.Units[unit].Floor - ClearlyOutside;
 
     /// <summary>The outage that a lane holds.</summary>
     public ScaledOutage OutageIn(int lane) => outages.In(lane);

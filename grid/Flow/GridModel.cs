@@ -33,11 +33,20 @@ internal readonly record struct PiSection(
     public Complex ToFrom { get; } = -Series * Complex.Conjugate(Shift);
 }
 
-/// <summary>A unit in per unit. <c>Pmax</c> and <c>Pmin</c> are finite.</summary>
+/// <summary>A unit in per unit. <c>Pmax</c> and <c>Pmin</c> are the limits of its schedule, and are finite.</summary>
 internal readonly record struct Unit(int Node, double Pmin, double Pmax, double Qmin, double Qmax)
 {
     /// <summary>Its change of output for a change of 1 in λ, as it shares an imbalance.</summary>
-    public double Participation { get; init; } = Math.Max(Pmax, 0);
+    public double Participation { get; init; }
+
+    /// <summary>Its governor lowers it no further than this. +∞ for a unit that never falls.</summary>
+    public double Floor { get; init; }
+
+    /// <summary>Its governor raises it no further than this. −∞ for a unit that never rises.</summary>
+    public double Ceiling { get; init; }
+
+    public bool MayFall => double.IsFinite(Floor);
+    public bool MayRise => double.IsFinite(Ceiling);
 
     /// <summary>For a dispatchable load, the reactive power that goes with each p.u. of its output.</summary>
     public double ReactivePerActive { get; init; }
@@ -112,6 +121,9 @@ internal sealed class GridModel
         LiveNodes = [.. Enumerable.Range(0, Size).Where(IsLive)];
         LoadNodes = [.. LiveNodes.Where(node => UnitsAt[node].Length == 0)];
         Conductance = ByNode(bus => bus.Gs / BaseMva);
+        Susceptance = ByNode(bus => bus.Bs / BaseMva);
+        foreach (int row in topology.Loops)
+            AddLoop(row);
         CaseLoad = new double[2 * Size];
         foreach (int node in LiveNodes)
         {
@@ -164,11 +176,24 @@ internal sealed class GridModel
     /// <summary>What each node's shunt consumes at 1 p.u.</summary>
     public double[] Conductance { get; }
 
+    /// <summary>What it gives at 1 p.u., before any control.</summary>
+    public double[] Susceptance { get; }
+
     /// <summary>Each node's active and reactive load, one after the other.</summary>
     public double[] CaseLoad { get; }
 
     /// <summary>Whether some units sit out some outages.</summary>
     public bool RespondsByArea => areas is not null;
+
+    /// <summary>Whether the case's voltages are those of a power flow, and no flat start.</summary>
+    public bool StoresState => LiveNodes
+        .Except(Roles.Slacks.Select(slack => Units[slack].Node))
+        .DistinctBy(node => BusAt(node).Va)
+        .Skip(1)
+        .Any();
+
+    /// <summary>Those of a <see cref="LinearStart"/>.</summary>
+    public double[] LinearVoltages => field ??= LinearStart.Voltages(this);
 
     /// <summary>Whether a unit's governor answers an outage. That of nothing needs no answer, and has all.</summary>
     public bool Responds(int unit, Outage outage)
@@ -236,6 +261,17 @@ internal sealed class GridModel
             (voltages[2 * node], voltages[2 * node + 1]) = (voltage.Real, voltage.Imaginary);
         }
         return voltages;
+    }
+
+    /// <summary>The voltages to solve the case's own setting from, in the order of trying.</summary>
+    public IEnumerable<double[]> Starts()
+    {
+        if (StoresState)
+            yield return CaseVoltages();
+        yield return LinearVoltages;
+        yield return FlatVoltages();
+        if (!StoresState)
+            yield return CaseVoltages();
     }
 
     /// <summary>The case's own, with the transformers' turns added if its angles lack them.</summary>
@@ -307,13 +343,24 @@ internal sealed class GridModel
 
         var charging = new Complex(0, branch.B / 2);
         var toShunt = charging + Admittance(branch.ToShunt);
-        int forward = Pattern.Entry(from, to), backward = Pattern.Entry(to, from);
+        var (forward, backward) = from == to ? default : (Pattern.Entry(from, to), Pattern.Entry(to, from));
         return new PiSection(from, to, series, charging, toShunt, shift, forward, backward)
         {
             AtFromBus = Admittance(branch.FromShunt),
         };
 
         static Complex Admittance(EndShunt? shunt) => shunt is null ? 0 : new Complex(shunt.G, shunt.B);
+    }
+
+    /// <summary>All four entries of a branch from a bus to itself fall on the diagonal, as a shunt's does.</summary>
+    private void AddLoop(int row)
+    {
+        var loop = ToPiSection(row);
+        double ratio = Network.Branches[row].EffectiveRatio;
+        Complex own = loop.FromFrom / (ratio * ratio) + loop.ToTo + loop.AtFromBus;
+        Complex admittance = own + (loop.FromTo + loop.ToFrom) / ratio;
+        Conductance[loop.From] += admittance.Real;
+        Susceptance[loop.From] += admittance.Imaginary;
     }
 
     /// <summary>The from end leads, unless it alone balances its island, which then sets the transfer.</summary>
@@ -333,12 +380,25 @@ internal sealed class GridModel
         double minimumOutputs = generators.Sum(unit => Math.Abs(FiniteOr(unit.Pmin, 0)));
         double unreachable = 2 * load + BaseMva + minimumOutputs;
 
-        return [.. generators.Select((unit, row) => WithRole(row, new Unit(
-            Node: Pattern.NodeOf[Topology.UnitBus[row]],
-            Pmin: FiniteOr(unit.Pmin, -unreachable) / BaseMva,
-            Pmax: FiniteOr(unit.Pmax, unreachable) / BaseMva,
-            Qmin: Roles.ReactiveRanges[row].Min / BaseMva,
-            Qmax: Roles.ReactiveRanges[row].Max / BaseMva)))];
+        return [.. generators.Select((unit, row) => WithRole(row, InPerUnit(unit, row)))];
+
+        Unit InPerUnit(Generator unit, int row)
+        {
+            var (least, most) = unit.DispatchLimits;
+            var (floor, ceiling) = unit.ResponseLimits;
+            var (qmin, qmax) = Roles.ReactiveRanges[row];
+            int node = Pattern.NodeOf[Topology.UnitBus[row]];
+            return new Unit(node, Lower(least), Upper(most), qmin / BaseMva, qmax / BaseMva)
+            {
+                Participation = Math.Max(Upper(unit.Pmax), 0),
+                Floor = floor == double.PositiveInfinity ? floor : Lower(floor),
+                Ceiling = ceiling == double.NegativeInfinity ? ceiling : Upper(ceiling),
+            };
+        }
+
+        double Lower(double megawatts) => FiniteOr(megawatts, -unreachable) / BaseMva;
+
+        double Upper(double megawatts) => FiniteOr(megawatts, unreachable) / BaseMva;
     }
 
     /// <summary>A DC line holds its transfer after an outage, unless it alone feeds an island.</summary>

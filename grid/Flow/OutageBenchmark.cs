@@ -54,7 +54,7 @@ internal sealed class OutageBenchmark(GridModel model, IEnumerable<Outage> swept
         /// <summary>Solves the intact state, and sweeps once so that compiling is not timed.</summary>
         public bool Start()
         {
-            if (solver.SolveIntact(model.CaseVoltages(), 1) == 0 && solver.SolveIntact(model.FlatVoltages(), 1) == 0)
+            if (model.Starts().All(start => solver.SolveIntact(start, 1) == 0))
                 return false;
             intact = solver.Lanes.Voltage.ToArray(0);
             Sweep();

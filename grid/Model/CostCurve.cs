@@ -38,6 +38,14 @@ public sealed record CostCurve
         Costs = Costs.Reverse().ToArray(),
     };
 
+    /// <summary>That of a unit which gives a share of this output, and bears that share of this cost.</summary>
+    internal CostCurve Share(double share) => new()
+    {
+        Polynomial = Polynomial.Select((coefficient, power) => coefficient * Math.Pow(share, 1 - power)).ToArray(),
+        Outputs = Outputs.Select(output => share * output).ToArray(),
+        Costs = Costs.Select(cost => share * cost).ToArray(),
+    };
+
     /// <summary>The cost and its derivatives. At a corner they are those of the line to the left.</summary>
     internal (double Value, double Slope, double Curvature) Expand(double output)
     {

@@ -54,6 +54,18 @@ internal sealed class ElementFinder
         return Bus(branch.To, branch.Origin).StarOf ?? [branch.From, branch.To];
     }
 
+    /// <summary>The outage of each of some branches. Those that are windings of one transformer go together.</summary>
+    public IEnumerable<Outage> WholeBranches(IEnumerable<int> rows) => rows
+        .GroupBy(row => IsWinding(row) ? (Star: network.Branches[row].To, Row: 0) : (Star: 0, Row: row))
+        .Select(whole => new Outage(TransformerOf(whole.First()), whole.Select(Element.Branch)));
+
+    public bool IsWinding(int row) => Bus(network.Branches[row].To, default).IsStar;
+
+    /// <summary>The name of a winding's transformer. Null for any other branch.</summary>
+    public string? TransformerOf(int row) => IsWinding(row)
+        ? $"transformer {string.Join('-', BusesOf(row))} circuit {network.Branches[row].Circuit}"
+        : null;
+
     private static string Fold(string id) => id.Trim().ToUpperInvariant();
 
     private static (int, int, int, string) Key(int[] buses, string circuit)

@@ -31,6 +31,9 @@ public sealed record Network(
     internal Origin Origin { get; init; }
     internal ICaseSource? Source { get; init; }
 
+    /// <summary>Which ratings the case means as currents, written as MVA at 1 p.u.</summary>
+    internal (bool Lines, bool Transformers) RatedByCurrent { get; init; }
+
     /// <summary>Only PSS/E's files give machine and circuit IDs.</summary>
     internal bool IsPsse => Generators.Any(unit => unit.Id is not null);
 
@@ -38,6 +41,10 @@ public sealed record Network(
     internal Network WithConverters() => DcLines is null || Generators.Any(unit => unit.DcLine is not null)
         ? this
         : this with { Generators = [.. Generators, .. DcLines.SelectMany((line, row) => line.AsUnits(row))] };
+
+    /// <summary>The two units that a DC line is <see cref="WithConverters"/>, which this must be without.</summary>
+    internal Element[] ConvertersOf(int line) =>
+        [Element.Generator(Generators.Count + 2 * line), Element.Generator(Generators.Count + 2 * line + 1)];
 
     /// <summary>Each bus's place in <see cref="Buses"/>, by its number.</summary>
     internal Dictionary<int, int> IndexBuses()
@@ -93,12 +100,29 @@ public sealed record Bus(int Number, BusType Type)
     [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     internal int[]? StarOf { get; init; }
 
+    /// <summary>The part of <see cref="Gs"/> and <see cref="Bs"/> that is load. Null where there is none.</summary>
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal AdmittanceLoad? ShuntLoad { get; init; }
+
+    /// <summary>In MW at 1 p.u.</summary>
+    internal double Load => Pd + (ShuntLoad?.Gs ?? 0);
+
     internal bool HasHighBand => Vmax is > HighestUsualSetPoint and <= HighestMeantLimit;
     internal bool IsStar => StarOf is not null;
     internal double Area { get; init; } = 1;
     internal double Zone { get; init; } = 1;
     internal ShuntBank? Bank { get; init; }
     internal Origin Origin { get; init; }
+
+    /// <summary>The same with a factor on its active load, and one on its reactive load.</summary>
+    internal Bus WithLoadScaled(double active, double reactive) => this with
+    {
+        Pd = Pd * active,
+        Qd = Qd * reactive,
+        Gs = Gs + (active - 1) * (ShuntLoad?.Gs ?? 0),
+        Bs = Bs + (reactive - 1) * (ShuntLoad?.Bs ?? 0),
+        ShuntLoad = ShuntLoad is null ? null : new(ShuntLoad.Gs * active, ShuntLoad.Bs * reactive),
+    };
 }
 
 /// <summary>A generating unit at the bus with the given number.</summary>
@@ -133,6 +157,34 @@ public sealed record Generator(int Bus)
     /// <summary>For a converter, the row of its line.</summary>
     [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     internal int? DcLine { get; init; }
+
+    /// <summary>Whether it is a wind or solar plant, whose <see cref="Pmax"/> is what the weather gives.</summary>
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal bool IsRenewable { get; init; }
+
+    /// <summary>Where a dispatch may put it, if that is not anywhere within its limits.</summary>
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal OutputRange? Dispatch { get; init; }
+
+    /// <summary>How far its governor moves it after an outage, if that is not as far as its limits.</summary>
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal OutputRange? Governor { get; init; }
+
+    /// <summary>Whether it stands for the grid beyond a swing bus that has no machine.</summary>
+    internal bool IsExternalGrid { get; init; }
+
+    /// <summary>The part of <see cref="Dispatch"/> that is within its limits, or the nearest limit.</summary>
+    internal OutputRange DispatchLimits => Dispatch is null
+        ? new(Pmin, Pmax)
+        : new(Math.Min(Math.Max(Dispatch.Least, Pmin), Pmax), Math.Max(Math.Min(Dispatch.Most, Pmax), Pmin));
+
+    /// <summary>It never moves away from these after an outage.</summary>
+    internal OutputRange ResponseLimits => (Governor ?? OutputRange.Any)
+        .Within(new(Pmin, Pmax))
+        .Within(IsRenewable ? OutputRange.NeverRises : OutputRange.Any);
+
+    /// <summary>Whether its output is free to take up the losses.</summary>
+    internal bool CanBalance => !IsRenewable && (Dispatch is null || Dispatch.Least < Dispatch.Most);
 
     /// <summary>The bus that it regulates, if that is not its own.</summary>
     internal RemoteBus? Remote { get; init; }

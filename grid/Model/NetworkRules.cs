@@ -26,7 +26,7 @@ internal static class NetworkRules
         }
         foreach (var (row, branch) in network.Branches.Index())
         {
-            string? fault = topology.Closed[row] ? FaultOf(branch) : null;
+            string? fault = topology.Closed[row] || topology.Loops.Contains(row) ? FaultOf(branch) : null;
             if (fault is not null)
                 throw branch.Origin.Error($"branch {row + 1} {fault}");
         }
@@ -41,8 +41,6 @@ internal static class NetworkRules
     {
         if (!double.IsFinite(branch.R + branch.X + branch.B + branch.Ratio + branch.Shift))
             return "has an impedance, ratio or shift that is not a finite number";
-        if (branch.From == branch.To)
-            return $"begins and ends at bus {branch.From}";
         if (branch.Ratio < 0)
             return $"has a negative ratio, {branch.Ratio}";
         return null;

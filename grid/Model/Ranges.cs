@@ -9,6 +9,21 @@ internal sealed record SettingRange(double Min, double Max, double Step);
 /// <param name="IsWhole">False if its blocks allow more settings than the range has.</param>
 internal sealed record ShuntBank(SettingRange Range, double Initial, bool IsWhole);
 
+/// <summary>Limits on a unit's output, in MW.</summary>
+internal sealed record OutputRange(double Least, double Most)
+{
+    public static OutputRange Any { get; } = new(double.NegativeInfinity, double.PositiveInfinity);
+
+    // A governor never moves a unit further out of its limits, and every output is outside these.
+    public static OutputRange NeverRises { get; } = Any with { Most = double.NegativeInfinity };
+    public static OutputRange NeverFalls { get; } = Any with { Least = double.PositiveInfinity };
+
+    public OutputRange Within(OutputRange other) => new(Math.Max(Least, other.Least), Math.Min(Most, other.Most));
+}
+
+/// <summary>A load of constant admittance: the MW that it takes at 1 p.u., and the MVAr that it gives.</summary>
+internal sealed record AdmittanceLoad(double Gs, double Bs);
+
 /// <summary>A bus's band after an outage, in p.u.</summary>
 internal sealed record VoltageBand(double Min, double Max);
 

@@ -39,6 +39,9 @@ internal sealed class Topology
     public int[] To { get; }
     public int[] UnitBus { get; }
     public bool[] Closed { get; private set; }
+
+    /// <summary>The branches in service that begin and end at one bus. They are not among the closed ones.</summary>
+    public int[] Loops { get; private set; }
     public bool[] Running { get; private set; }
 
     public IslandSearch Intact { get; private set; }
@@ -70,10 +73,13 @@ internal sealed class Topology
     private static object NameOf(Generator unit, int row) =>
         unit.DcLine is int line ? $"DC line {line + 1}" : Element.Generator(row);
 
-    [MemberNotNull(nameof(Closed), nameof(Running), nameof(HasUnit), nameof(Intact))]
+    [MemberNotNull(nameof(Closed), nameof(Loops), nameof(Running), nameof(HasUnit), nameof(Intact))]
     private void Connect(Network network)
     {
         Closed = [.. network.Branches.Select((branch, row) => branch.InService && Live[From[row]] && Live[To[row]])];
+        Loops = [.. Enumerable.Range(0, Closed.Length).Where(row => Closed[row] && From[row] == To[row])];
+        foreach (int row in Loops)
+            Closed[row] = false;
         Running = [.. network.Generators.Select((unit, row) => unit.InService && Live[UnitBus[row]])];
         foreach (var (row, unit) in network.Generators.Index())
         {

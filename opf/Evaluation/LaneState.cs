@@ -30,6 +30,10 @@ internal sealed class LaneState<T>(FlowLanes<T> lanes, int lane, StabilityIndex<
 
     public override double ActiveOutput(int unit) => lanes.Output[unit, lane];
 
+    public override double ResponseLimit(int unit, bool upper) => lanes.ResponseLimit(unit, lane, upper);
+
+    public override bool IsOwnLimit(int unit, bool upper) => lanes.IsOwnLimit(unit, lane, upper);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override double ReactiveOutput(int node) => Lane.Of(lanes.ReactiveOutput(node), lane);
 

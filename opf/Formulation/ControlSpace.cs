@@ -10,14 +10,12 @@ internal sealed class ControlSpace
 
     private readonly StudySpec study;
     private readonly GridModel model;
-    private readonly double[] caseSusceptance;
 
     public ControlSpace(StudySpec study, GridModel model)
     {
         this.study = study;
         this.model = model;
         Outputs = new OutputRanges(model);
-        caseSusceptance = model.ByNode(bus => bus.Bs / model.BaseMva);
 
         var regulatingNodes = model.RunningUnits.Select(row => model.Units[row].Node).Distinct().Where(model.Regulates);
         var followers = model.Followers.Select(follower => follower.Unit);
@@ -117,7 +115,8 @@ internal sealed class ControlSpace
             ControlKind.Power => new(lanes.Schedule, target, value / model.BaseMva),
             ControlKind.Voltage => new(lanes.SetPoint, target, value),
             ControlKind.Tap => new(lanes.InverseRatio, target, 1 / value),
-            ControlKind.Susceptance => new(lanes.Susceptance, target, caseSusceptance[target] + value / model.BaseMva),
+            ControlKind.Susceptance =>
+                new(lanes.Susceptance, target, model.Susceptance[target] + value / model.BaseMva),
             _ => new(lanes.Load, 2 * target + 1, model.CaseLoad[2 * target + 1] - value / model.BaseMva),
         };
     }

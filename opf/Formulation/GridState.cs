@@ -27,6 +27,12 @@ internal abstract class GridState
 
     public abstract double ActiveOutput(int unit);
 
+    /// <summary>The output at which a unit's governor stops, after an outage.</summary>
+    public virtual double ResponseLimit(int unit, bool upper) => throw new NotSupportedException("It is intact.");
+
+    /// <summary>Whether that is the unit's own intact output, and so moves with its schedule.</summary>
+    public virtual bool IsOwnLimit(int unit, bool upper) => false;
+
     /// <summary>What a node's units give together.</summary>
     public abstract double ReactiveOutput(int node);
 

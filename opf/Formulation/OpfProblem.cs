@@ -30,6 +30,7 @@ internal sealed class OpfProblem
         OutageLimits = Formulate(LimitRules.AfterOutage(study, Model));
         ViolationScales = Formulation.ViolationScales.Of(study.Search, OutageLimits.Families);
         (Outages, LeftOut) = OutageSelection.Of(study, Model);
+        LoadLimit = new LostLoadLimit(study.Security, Model, Outages);
     }
 
     /// <summary>Its network has a unit for each end of a DC line, after the case's own.</summary>
@@ -59,6 +60,12 @@ internal sealed class OpfProblem
     /// <summary>The outages to secure. A search knows each by its place here.</summary>
     public Outage[] Outages { get; }
     public LeftOutOutage[] LeftOut { get; }
+
+    /// <summary>Whether the study asks for security, and leaves no outage to enforce.</summary>
+    public bool LacksOutages =>
+        Outages.Length == 0 && (Study.Security.Outages.Length > 0 || Study.Security.NamesNoOutage);
+
+    public LostLoadLimit LoadLimit { get; }
     public IReadOnlyList<string> Warnings => StudyWarnings.Of(this);
 
     private ObjectiveFunction Formulate(Objective objective) => objective switch
@@ -71,6 +78,9 @@ internal sealed class OpfProblem
         _ => throw new ArgumentOutOfRangeException(nameof(objective)),
     };
 
+    private static bool RatesByCurrent(StudySpec study) =>
+        study.RatesLinesByCurrent || study.RatesTransformersByCurrent;
+
     private static LimitSet Formulate(LimitRules rules) => new(rules,
     [
         new VoltageLimits(rules),
@@ -80,7 +90,7 @@ internal sealed class OpfProblem
         new AngleLimits(rules),
         new ProhibitedZones(rules),
         new ReserveLimits(rules),
-        .. rules.Study.RatesLinesByCurrent ? [new CurrentLimits(rules)] : Array.Empty<LimitFamily>(),
+        .. RatesByCurrent(rules.Study) ? [new CurrentLimits(rules)] : Array.Empty<LimitFamily>(),
         .. CapabilityLimits.AnyIn(rules.Model) ? [new CapabilityLimits(rules)] : Array.Empty<LimitFamily>(),
         .. rules.Study.Security.Corrective?.Before is null ? [] : BeforeAction(rules.BeforeAction()),
     ]);
@@ -89,7 +99,7 @@ internal sealed class OpfProblem
     {
         yield return new LimitsBeforeAction(rules, new VoltageLimits(rules));
         yield return new LimitsBeforeAction(rules, new ApparentPowerLimits(rules));
-        if (rules.Study.RatesLinesByCurrent)
+        if (RatesByCurrent(rules.Study))
             yield return new LimitsBeforeAction(rules, new CurrentLimits(rules));
     }
 }

@@ -13,7 +13,7 @@ internal static class OutageSelection
     {
         var topology = model.Topology;
         var security = study.Security;
-        var islanding = security.RespondsAutomatically ? new Islanding(study.Network, topology) : null;
+        var islanding = new Islanding(study.Network, topology);
         var excepted = security.Excepted.ToHashSet();
         List<Outage> enforced = [];
         List<LeftOutOutage> leftOut = [];
@@ -23,13 +23,25 @@ internal static class OutageSelection
             if (outage is null)
                 continue;
 
-            bool splits = islanding is null && topology.IsSplitBy(outage);
+            bool isFollowed = security.RespondsAutomatically || topology.IsSplitBy(outage);
+            if (isFollowed)
+                outage = islanding.Follow(outage);
+            bool splits = isFollowed && !security.RespondsAutomatically && !TakesOnlyTransformers(outage);
             if (splits || excepted.Contains(named))
                 leftOut.Add(new LeftOutOutage(Labelled(outage), splits));
             else
-                enforced.Add(Labelled(islanding?.Follow(outage) ?? outage));
+                enforced.Add(Labelled(outage));
         }
         return ([.. enforced], [.. leftOut]);
+
+        // A three-winding transformer takes its star point with it, and perhaps an idle tertiary bus.
+        bool TakesOnlyTransformers(Outage outage)
+        {
+            int[] dead = outage.CutOff.ToArray();
+            return Array.Exists(dead, row => study.Network.Buses[row].IsStar) && Array.TrueForAll(dead, IsIdle);
+        }
+
+        bool IsIdle(int bus) => !topology.HasUnit[bus] && study.Network.Buses[bus] is { Load: 0, Qd: 0 };
 
         Outage Labelled(Outage outage) =>
             outage.Name is null && model.Labels.Of(outage.Elements.First()) is { } label ? outage.With(label) : outage;

@@ -28,9 +28,9 @@ internal sealed class OutputRanges
     /// <summary>A unit's limits, with an infinite one as the power flow takes it.</summary>
     public (double Least, double Most) LimitsOf(int row)
     {
-        var unit = model.Network.Generators[row];
-        double least = double.IsFinite(unit.Pmin) ? unit.Pmin : model.Units[row].Pmin * model.BaseMva;
-        double most = double.IsFinite(unit.Pmax) ? unit.Pmax : model.Units[row].Pmax * model.BaseMva;
+        var limits = model.Network.Generators[row].DispatchLimits;
+        double least = double.IsFinite(limits.Least) ? limits.Least : model.Units[row].Pmin * model.BaseMva;
+        double most = double.IsFinite(limits.Most) ? limits.Most : model.Units[row].Pmax * model.BaseMva;
         return (least, most);
     }
 

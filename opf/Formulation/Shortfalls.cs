@@ -41,7 +41,8 @@ internal static class Shortfalls
                 + $"{capacity:0.##} MW: no setting can be feasible";
         }
 
-        double CapacityOf(int row, int slack) =>
-            study.GeneratorPower || row == slack || model.FeedsIsland(row) ? generators[row].Pmax : generators[row].Pg;
+        double CapacityOf(int row, int slack) => study.GeneratorPower || row == slack || model.FeedsIsland(row)
+            ? generators[row].DispatchLimits.Most
+            : generators[row].Pg;
     }
 }

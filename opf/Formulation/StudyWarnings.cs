@@ -115,13 +115,13 @@ internal sealed class StudyWarnings
     private void CheckSecurity()
     {
         var security = study.Security;
-        if (security.Outages.Length == 0 && !IsBlank(security))
+        if (security.NamesNoOutage)
         {
             warnings.Add("'security' names no outage, so none is enforced. "
                 + "It replaces the whole of any 'security' that the study extends");
         }
 
-        Element[] passedOver = [.. PickedElements().Where(element => !problem.Model.Topology.IsInService(element))];
+        Element[] passedOver = [.. PassedOver()];
         WarnOfFirst(passedOver, element => passedOver.Length == 1
             ? $"the outage of {Named(element)} is passed over, as it is out of service"
             : $"{passedOver.Length:N0} listed elements, such as {Named(element)}, "
@@ -136,29 +136,33 @@ internal sealed class StudyWarnings
         var rules = problem.OutageLimits.Rules;
         if (problem.Outages.Length > 0 && rules.Enforces(LimitGroups.Flow) && rules.Ratings.Rated.Length == 0)
             warnings.Add("no branch has a rating, so no flow is limited");
+        if (problem.Outages.Length > 0 && security.Rating == Rating.Emergency)
+            CheckEmergencyRatings();
     }
 
-    /// <summary>Whoever names all branches, or all units, does not mean those that are off.</summary>
-    private IEnumerable<Element> PickedElements()
+    private void CheckEmergencyRatings()
     {
-        var byIsNamed = study.Security.Outages.ToLookup(outage => outage.Name is not null);
-        int mostUnits = study.Network.Generators.Count(unit => unit.IsPlant);
-        bool hasEveryBranch = byIsNamed[false].Sum(outage => outage.Branches.Length) >= study.Network.Branches.Count;
-        bool hasEveryUnit = byIsNamed[false].Sum(outage => outage.Units.Length) >= mostUnits;
-        var byRow = byIsNamed[false].SelectMany(outage => outage.Elements)
-            .Where(element => element.Kind == ElementKind.Branch ? !hasEveryBranch : !hasEveryUnit);
-        return byRow.Union(byIsNamed[true].SelectMany(outage => outage.Elements));
+        int[] unrated = Array.FindAll(problem.Model.ClosedBranches, row =>
+            study.Network.Branches[row] is { RateA: not > 0 } and ({ RateB: > 0 } or { RateC: > 0 }));
+        WarnOfFirst(unrated, row =>
+            $"branches with a rating B or C but no rating A ({unrated.Length:N0}), such as "
+            + $"{problem.Model.Labels.Branch(row)}, are not limited: 'rating: B' or 'C' holds them to it");
+    }
+
+    /// <summary>A transformer that is named as a whole may well have one winding open.</summary>
+    private IEnumerable<Element> PassedOver()
+    {
+        var topology = problem.Model.Topology;
+        return study.Security.Outages
+            .Where(outage => !outage.Branches.Any(IsLiveWinding))
+            .SelectMany(outage => outage.Elements)
+            .Where(element => !topology.IsInService(element))
+            .Distinct();
+
+        bool IsLiveWinding(int row) => topology.Closed[row] && study.Network.Buses[topology.To[row]].IsStar;
     }
 
     private string Named(Element element) => problem.Model.Labels.Of(element) ?? element.ToString();
-
-    private static bool IsBlank(Security security)
-    {
-        // Records compare arrays by reference, so the lists are compared apart.
-        var blank = new Security();
-        var withoutLists = security with { Outages = blank.Outages, Excepted = blank.Excepted };
-        return security.Excepted.Length == 0 && withoutLists == blank;
-    }
 
     private void CheckWeather()
     {

@@ -94,6 +94,7 @@ internal sealed class Job
         {
             Migrations = Searches.Sum(search => search.Migrations),
             PricedOutages = bests.Sum(best => best.PricedOutages),
+            HasPenalty = bests.Any(best => best.Penalty > 0),
             ArchiveSize = Math.Max(bests.Length, Searches.Sum(search => search.Front.Count)),
             Hypervolume = Searches is [{ Front.Count: > 0 }] ? Pareto.Hypervolume(Pareto.Scale(FrontOf(0))) : null,
         };
@@ -102,7 +103,10 @@ internal sealed class Job
     public Course Course()
     {
         int main = study.MainScenario();
-        return new Course([.. study.Objectives.Select(Names.Of)], [.. Searches[main].History.Points], FrontOf(main));
+        return new Course([.. study.Objectives.Select(Names.Of)], [.. Searches[main].History.Points], FrontOf(main))
+        {
+            IsPriced = local.Problem.HasPrices,
+        };
     }
 
     public async Task<SolveResult> FinishAsync(double seconds, bool cancelled)

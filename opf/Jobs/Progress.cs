@@ -26,8 +26,11 @@ internal sealed record Progress(
 {
     public long Migrations { get; init; }
 
-    /// <summary>The outages that the best setting survives only by passing priced limits.</summary>
+    /// <inheritdoc cref="Strategies.Incumbent.PricedOutages"/>
     public int PricedOutages { get; init; }
+
+    /// <summary>Whether <see cref="Objective"/> has a penalty in it.</summary>
+    public bool HasPenalty { get; init; }
 
     public int ArchiveSize { get; init; }
 
@@ -36,4 +39,8 @@ internal sealed record Progress(
 }
 
 /// <summary>A search's convergence so far, and the objectives of its front.</summary>
-internal sealed record Course(string[] Objectives, HistoryPoint[] History, double[][] Front);
+internal sealed record Course(string[] Objectives, HistoryPoint[] History, double[][] Front)
+{
+    /// <summary>Whether the history is of the first objective plus a penalty.</summary>
+    public bool IsPriced { get; init; }
+}

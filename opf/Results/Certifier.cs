@@ -106,6 +106,7 @@ internal sealed class Certifier(double[] values, double[][] starts)
             Buses = buses,
             Branches = NetworkReport.Branches(problem, flows, buses, extremes),
             Outages = outages.States,
+            LacksOutages = problem.LacksOutages,
         };
     }
 

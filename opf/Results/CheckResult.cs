@@ -3,7 +3,7 @@ namespace OpfCluster.Opf.Results;
 /// <summary>A setting as it was held against a study, whether or not a search found it.</summary>
 internal sealed record CheckResult(Solution Solution, Contingencies Contingencies, IReadOnlyList<string> Warnings)
 {
-    public Insecurity Insecurity { get; } = new(Solution, Contingencies);
+    public Insecurity Insecurity { get; private init; } = new(Solution, Contingencies);
 
     /// <summary>Null unless the study is a scenario of the competition.</summary>
     public ScoreParts? Score { get; init; }
@@ -24,5 +24,8 @@ internal sealed record CheckResult(Solution Solution, Contingencies Contingencie
         }
     }
 
-    public static CheckResult OfBest(SolveResult result) => new(result.Best, result.Contingencies, result.Warnings);
+    public static CheckResult OfBest(SolveResult result) => new(result.Best, result.Contingencies, result.Warnings)
+    {
+        Insecurity = new(result.Best, result.Contingencies) { Unfinished = result.Security?.Unfinished },
+    };
 }

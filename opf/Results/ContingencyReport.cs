@@ -13,7 +13,7 @@ internal static class ContingencyReport
         var heldAgainst = violations.Select(violation => violation.Outage).ToHashSet();
         Exclusion[] unsecurable = [.. solutions
             .SelectMany(solution => solution.Outages)
-            .Where(state => !state.Secure && !state.Priced && !heldAgainst.Contains(state.Outage()))
+            .Where(state => state.Fails() && !heldAgainst.Contains(state.Outage()))
             .DistinctBy(state => state.Outage())
             .Select(state => Exclusion.Of(state.Outage(), Exclusion.Unsecurable, state.Tightest))];
         int enforced = problem.Outages.Length - unsecurable.Length;
@@ -22,7 +22,12 @@ internal static class ContingencyReport
             return contingencies;
 
         int unrated = problem.Model.ClosedBranches.Length - problem.OutageLimits.Rules.Ratings.Rated.Length;
-        return contingencies with { Limits = DescribeLimits(problem, unrated), UnratedBranches = unrated };
+        return contingencies with
+        {
+            Limits = DescribeLimits(problem, unrated),
+            UnratedBranches = unrated,
+            MaxLostLoad = problem.Model.RespondsAutomatically ? problem.LoadLimit.Megawatts : null,
+        };
     }
 
     private static Exclusion Describe(LeftOutOutage leftOut) => Exclusion.Of(
@@ -59,7 +64,7 @@ internal static class ContingencyReport
         string column = security.Rating switch
         {
             Rating.A => "rating A",
-            Rating.Emergency => "rating B, else C, else A",
+            Rating.Emergency => "rating B, else C, and at least A",
             _ => $"rating {security.Rating}, else A",
         };
         return security.RatingScale == 1 ? column : $"{security.RatingScale} times {column}";

@@ -65,17 +65,18 @@ internal sealed class CorrectionReport(OpfProblem problem, double[] intact)
     {
         var control = space.Controls[place];
         double value = control.ValueAfter(intact[place], change);
-        double excess = Math.Abs(change) - control.Ramp;
+        double ramp = control.RampTowards(change);
+        double excess = Math.Abs(change) - ramp;
         if (excess <= Feasibility.Tolerance)
             return Math.Abs(change) <= Feasibility.Tolerance
                 ? null
                 : SettingReport.Violation(model, control.Intact, value);
 
-        string cause = control.Ramp > 0
-            ? $"more than its ramp of {control.Ramp * model.BaseMva:0.####} MW"
+        string cause = ramp > 0
+            ? $"more than its ramp of {ramp * model.BaseMva:0.####} MW"
             : "which 'security.corrective' does not allow";
         var report = SettingReport.About(model, control.Intact, value, $"moved from {intact[place]:0.#####}, {cause}");
-        double endOfRamp = control.ValueAfter(intact[place], Math.CopySign(control.Ramp, change));
+        double endOfRamp = control.ValueAfter(intact[place], Math.CopySign(ramp, change));
         return report with { Limit = endOfRamp, Amount = excess };
     }
 

@@ -8,8 +8,8 @@ namespace OpfCluster.Opf.Results;
 internal sealed record Cause(LimitReport Limit, OutageName[] Outages);
 
 /// <summary>
-/// What keeps a setting from being secure though the study lets it pass: outages that are priced, and those that are
-/// left out as unsecurable. Summaries and reports tell it in these words.
+/// What keeps a setting from being secure though the study lets it pass: outages that are priced, that cut off too much
+/// load, or that are left out as unsecurable. Summaries and reports tell it in these words.
 /// </summary>
 internal sealed class Insecurity(Solution solution, Contingencies contingencies)
 {
@@ -20,24 +20,60 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
 
     private readonly int priced = solution.Outages.Count(state => state.Priced);
 
+    private readonly int cutting = solution.Outages.Count(state => state is { CutsOffTooMuch: true, Priced: false });
+
     private readonly Exclusion[] unsecurable =
         [.. contingencies.Excluded.Where(exclusion => exclusion.Reason == Exclusion.Unsecurable)];
 
     private readonly HashSet<OutageName> labelled =
         [.. solution.Outages.Where(state => state.Label is not null).Select(state => state.Outage())];
 
-    public bool Exists => priced + unsecurable.Length > 0;
+    /// <inheritdoc cref="SecurityCost.Unfinished"/>
+    public string? Unfinished { get; init; }
+
+    public bool Exists => priced + cutting + unsecurable.Length > 0 || solution.LacksOutages;
 
     /// <summary>What follows the <see cref="Word"/>.</summary>
     public string Extent
     {
         get
         {
+            if (solution.LacksOutages)
+                return "as no outage was checked";
             int all = contingencies.Enforced + unsecurable.Length;
-            string outages = $"for {priced + unsecurable.Length:N0} of {all:N0}";
-            if (priced == 0 || unsecurable.Length == 0)
-                return $"{outages} outages";
-            return $"{outages} outages ({priced:N0} priced, {unsecurable.Length:N0} unsecurable)";
+            string outages = $"for {priced + cutting + unsecurable.Length:N0} of {all:N0} outages";
+            (int Count, string Why)[] kinds =
+                [(priced, "priced"), (cutting, "cutting off too much load"), (unsecurable.Length, "unsecurable")];
+            string[] parts = [.. kinds.Where(kind => kind.Count > 0).Select(kind => $"{kind.Count:N0} {kind.Why}")];
+            return parts.Length > 1 || cutting > 0 ? $"{outages} ({string.Join(", ", parts)})" : outages;
+        }
+    }
+
+    /// <summary>What stands in the place of the causes, if they would say nothing of the network.</summary>
+    public string? NotBegun => Unfinished == SecurityCost.NotBegun && Exists
+        ? "The search has not yet worked on the outages, so what they break says nothing of what must be."
+        : null;
+
+    public string RelaxedTitle => Unfinished is null
+        ? "Limits that would have to rise, the dearest first"
+        : "Limits that are still passed, the dearest first";
+
+    public string ObstaclesTitle =>
+        Unfinished is null ? "Limits that make outages unsecurable" : "Limits that outages still break";
+
+    /// <summary>How much load outages cut off. Null under the slack's response, which follows no such outage.</summary>
+    public string? LoadLost
+    {
+        get
+        {
+            if (contingencies.MaxLostLoad is not double allowed || solution.Outages.Count == 0)
+                return null;
+            if (LoadLosses is not [var worst, ..] losses)
+                return "Outages that cut off load: none";
+            int tooMuch = losses.Count(state => state.LostLoad > allowed && !state.Secure);
+            string verdict = tooMuch == 0 ? "none" : $"{tooMuch:N0}";
+            return $"Outages that cut off load: {losses.Length:N0}, the most {worst.LostLoad:N1} MW "
+                + $"after losing {worst.Outage()}; {verdict} past the maxLostLoad of {allowed:N1} MW";
         }
     }
 
@@ -58,13 +94,12 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
         .Where(exclusion => exclusion.Violation?.Amount is null)
         .Select(Labelled)];
 
-    /// <summary>
-    /// The outages that cut off load, the most first. No setting could keep it, so they break no limit.
-    /// </summary>
+    /// <summary>The outages that cut off load, the most first.</summary>
     public OutageState[] LoadLosses =>
         [.. solution.Outages.Where(state => state.LostLoad > 0).OrderByDescending(state => state.LostLoad)];
 
-    public static bool IsSecure(Solution solution) => solution.Feasible && solution.Outages.All(state => state.Secure);
+    public static bool IsSecure(Solution solution) =>
+        solution is { Feasible: true, LacksOutages: false } && solution.Outages.All(state => state.Secure);
 
     /// <summary>How many of a result's scenarios have a feasible setting that is not secure.</summary>
     public static int CountScenarios(SolveResult result) =>
@@ -75,12 +110,11 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
         ? $"{Objectives(solution.Objectives)}, plus a penalty of {Penalty(solution, solution.Penalty)}"
         : Objectives(solution.Objectives);
 
-    /// <summary>An amount in the unit of a setting's objective.</summary>
+    /// <summary>A penalty on cost is money. One on any other objective is a weight, and has no unit.</summary>
     public static string Penalty(Solution solution, double? amount)
     {
         string objective = solution.Objectives.Keys.FirstOrDefault("");
-        string number = objective == "cost" ? $"{amount:N2}" : Amount(objective, amount ?? 0);
-        return $"{number} {UnitOf(objective)}".TrimEnd();
+        return objective == "cost" ? $"{amount:N2} {UnitOf(objective)}" : Amount(objective, amount ?? 0);
     }
 
     /// <summary>The first few of a list, on one line.</summary>

@@ -14,10 +14,27 @@ internal static class LimitReports
     /// <summary>The change of a voltage limit, in p.u., that is about as small a favour as 1 MW is.</summary>
     private const double SmallVoltageChange = 0.001;
 
+    /// <summary>Where a search sets out from says nothing of the network.</summary>
+    public static LimitReport NoFlowYet { get; } =
+        new("convergence", "the search was stopped before it had reached a setting with a power flow");
+
     /// <param name="outage">Null for the intact state.</param>
     public static LimitReport Collapse(Outage? outage) => outage is null
         ? new("convergence", "the power flow of the intact network does not converge")
         : new("convergence", $"the power flow collapses after losing {outage}") { Outage = OutageName.Of(outage) };
+
+    public static LimitReport LostLoad(Outage outage, double megawatts, OpfProblem problem)
+    {
+        double most = problem.LoadLimit.Megawatts;
+        return new("load", $"losing {outage} cuts off {megawatts:N1} MW of load, past the maxLostLoad of {most:N1}")
+        {
+            Outage = OutageName.Of(outage),
+            Value = megawatts,
+            Limit = most,
+            Unit = "MW",
+            Amount = (megawatts - most) / problem.Model.BaseMva,
+        };
+    }
 
     public static LimitReport Of(LimitFamily family, GridState state, Finding finding, double? pricePerUnit)
     {

@@ -20,6 +20,10 @@ internal static class ObjectiveWords
 
     public static string Label(string objective) => UnitOf(objective) is { } unit ? $"{objective} ({unit})" : objective;
 
+    /// <summary>For the sum that a search minimises under prices. Only on cost has a penalty a unit.</summary>
+    public static string LabelWithPenalty(string objective) =>
+        objective == "cost" ? $"cost plus penalty ({UnitOf(objective)})" : $"{objective} plus penalty";
+
     public static string Amount(string objective, double value)
     {
         if (objective is not ("cost" or "loss"))
@@ -30,7 +34,7 @@ internal static class ObjectiveWords
     public static string Objectives(IReadOnlyDictionary<string, double> objectives)
     {
         if (objectives.Count == 0)
-            return "the power flow does not converge";
+            return "no power flow";
         return string.Join(", ", objectives.Select(objective => NamedAmount(objective.Key, objective.Value)));
     }
 
@@ -60,7 +64,8 @@ internal static class ObjectiveWords
         if (unsecured > 0)
         {
             double secured = result.Best.Objectives.First().Value;
-            words += $" Security adds {secured / unsecured - 1:0.000%}.";
+            string subject = Insecurity.IsSecure(result.Best) ? "Security" : "This setting, which is not secure,";
+            words += $" {subject} adds {secured / unsecured - 1:0.000%}.";
         }
         return words;
     }
@@ -70,6 +75,8 @@ internal static class ObjectiveWords
     {
         if (result.Security?.Preventive is not { } twin)
             return null;
+        if (result.Security.Unfinished is not null || twin.IsCutShort)
+            return "What actions save is not known, as a search was cut short.";
         if (!twin.Feasible)
             return "Without corrective actions no feasible setting was found.";
         string objective = twin.Objectives.Keys.First();
@@ -82,7 +89,11 @@ internal static class ObjectiveWords
         double preventive = twin.Objectives[objective] + (twin.Penalty ?? 0);
         double corrective = result.Best.Objectives[objective] + (result.Best.Penalty ?? 0);
         double saving = preventive - corrective;
-        return $"{words}. Actions save {Insecurity.Penalty(result.Best, saving)}.";
+        bool hasPenalty = twin.Penalty > 0 || result.Best.Penalty > 0;
+        string amount = Insecurity.Penalty(result.Best, saving);
+        if (objective != "cost")
+            amount += hasPenalty ? $" of {LabelWithPenalty(objective)}" : $" {UnitOf(objective)}".TrimEnd();
+        return $"{words}. Actions save {amount}.";
     }
 
     public static string Score(ScoreParts parts) =>

@@ -73,6 +73,17 @@ internal sealed class OutageAudit<T>(
         }
     }
 
+    /// <summary>With the limits that are passed after its actions, told apart by whether they were before.</summary>
+    private static OutageState WithSideEffects(OutageState state, StateLimits limits, Unaided earlier)
+    {
+        var byIsNew = limits.Near.Where(StateLimits.IsViolated)
+            .ToLookup(found => earlier.Passed?.Contains(found.Quantity.Member()) == false);
+        return state with { Leaves = Worst(byIsNew[false]), Causes = Worst(byIsNew[true]) };
+
+        LimitReport[]? Worst(IEnumerable<Finding> passed) =>
+            passed.Any() ? [.. passed.Take(MostRelieved).Select(limits.Describe)] : null;
+    }
+
     private bool IsBeforeAction(Finding finding) => problem.OutageLimits.HoldsBeforeAction(finding.Quantity);
 
     private Unaided Earlier(int outage) => unaided.GetValueOrDefault(outage, Unaided.None);
@@ -98,7 +109,10 @@ internal sealed class OutageAudit<T>(
         return new Unaided(
             [.. before.Violated.Take(MostViolationsOfOutage).Select(before.Describe)],
             [.. before.Relaxed.Select(found => (relaxed.Measure(outage, state, found), before.Describe(found)))],
-            [.. after.Near.Where(StateLimits.IsViolated).Take(MostRelieved).Select(after.Describe)]);
+            [.. after.Near.Where(StateLimits.IsViolated).Take(MostRelieved).Select(after.Describe)])
+        {
+            Passed = [.. after.Near.Where(StateLimits.IsViolated).Select(found => found.Quantity.Member())],
+        };
     }
 
     private bool MayExclude(int outage) => problem.Study.Security.ExcludesUnsecurable
@@ -133,11 +147,18 @@ internal sealed class OutageAudit<T>(
         var passedEarlier = earlier.Violations.Concat(earlier.Relaxed.Select(limit => limit.Report));
 
         bool hasLiveBus = highest > 0;
-        findings.States[outage] = Describe(outage, lane) with
+        var state = Describe(outage, lane);
+        bool cutsOffTooMuch = problem.LoadLimit.IsPassedBy(state.LostLoad);
+        if (cutsOffTooMuch && holdsHardLimits && !pays)
+            tightest = LimitReports.LostLoad(problem.Outages[outage], state.LostLoad!.Value, problem);
+        if (state.Actions is not null)
+            state = WithSideEffects(state, limits, earlier);
+        findings.States[outage] = state with
         {
             Converged = true,
-            Secure = holdsHardLimits && !pays,
+            Secure = holdsHardLimits && !pays && !cutsOffTooMuch,
             Priced = holdsHardLimits && pays,
+            CutsOffTooMuch = holdsHardLimits && cutsOffTooMuch,
             LowestVoltage = hasLiveBus ? lowest : null,
             HighestVoltage = hasLiveBus ? highest : null,
             HighestLoading = loading,
@@ -186,5 +207,8 @@ internal sealed class OutageAudit<T>(
         LimitReport[] Violations, (RelaxedLimits.Pass Pass, LimitReport Report)[] Relaxed, LimitReport[] Relieved)
     {
         public static Unaided None { get; } = new([], [], []);
+
+        /// <summary>Each limit to be relieved, as a member of its family. Null where it has no power flow.</summary>
+        public HashSet<int>? Passed { get; init; }
     }
 }

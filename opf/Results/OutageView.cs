@@ -91,6 +91,9 @@ internal sealed class OutageView(Certifier certifier, int place) : IWorkspaceTas
         var outputs = PowerFlow.WithoutConverters(model.Network, PowerFlow.UnitOutputs(lanes));
         return state with
         {
+            Violations = workspace.Problem.LoadLimit.IsPassedBy(load)
+                ? [LimitReports.LostLoad(outage, load!.Value, workspace.Problem), .. state.Violations]
+                : state.Violations,
             LostLoad = load,
             LostGeneration = generation,
             LostBuses = [.. lost.Order()],

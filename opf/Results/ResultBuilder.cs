@@ -56,7 +56,7 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
             Version = ProductVersion.Full,
             History = searches[main].History.Points,
         };
-        return study.Scenarios.Length == 0 ? result : WithScenarios(result, bests);
+        return study.Scenarios.Length == 0 ? result : WithScenarios(result, bests, terminations);
     }
 
     public Certifier CertifierOf(Incumbent? setting, int scenario)
@@ -78,6 +78,8 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
     private static SecurityCost CostOfSecurity(OpfProblem problem, Strategy search, Solution best)
     {
         OutageName[] binding = [.. best.Binding.Select(limit => limit.Outage).OfType<OutageName>().Distinct()];
+        if (Unfinished(search) is { } unfinished)
+            return new SecurityCost(binding, null) { Unfinished = unfinished };
         if (search is not AutoStrategy { ObjectivesWithoutOutages: [double unsecured] })
             return new SecurityCost(binding, null);
 
@@ -85,6 +87,14 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
         double least = Math.Min(unsecured, search.Incumbent!.Objectives[0] - search.Incumbent.Penalty);
         return new SecurityCost(binding, Certifier.ByName(problem, [least]));
     }
+
+    private static string? Unfinished(Strategy search) => search.Choice()?.Standing switch
+    {
+        _ when search is { IsDone: true, IsOutOfBudget: false } => null,
+        null or Standing.BeforeOutages when search is AutoStrategy => SecurityCost.NotBegun,
+        Standing.OutOfSteps or Standing.Finished => null,
+        _ => SecurityCost.UnderWay,
+    };
 
     private async Task<Solution[]> CertifyAsync((Incumbent? Setting, int Scenario)[] all)
     {
@@ -110,6 +120,9 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
         if (optimality is not null)
             best = best with { Buses = NetworkReport.WithPrices(problem.Model, best.Buses, optimality.Prices) };
 
+        if (best.Objectives.Count == 0 && !searches[scenario].HasVerdict())
+            best = best with { Violations = [LimitReports.NoFlowYet] };
+
         var report = new TerminationReport(problem, plan, cancelled);
         return (best, report.Of(searches[scenario], best, best.Feasible ? optimality?.Residual : null));
     }
@@ -129,17 +142,21 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
         bool WasCutShort(Strategy search, int scenario) =>
             search is AutoStrategy auto
             && auto.HasOutagesToTry()
-            && bests[scenario].Outages.Any(state => !state.Secure && !state.Priced);
+            && bests[scenario].Outages.Any(state => state.Fails());
     }
 
-    private SolveResult WithScenarios(SolveResult result, Solution[] bests)
+    private SolveResult WithScenarios(SolveResult result, Solution[] bests, Termination[] terminations)
     {
         ScenarioResult[] scenarios = [.. study.Scenarios.Select(Describe)];
-        var infeasible = scenarios.Where(scenario => !scenario.Best.Feasible);
+        var infeasible = scenarios.Where(scenario => scenario is { Best.Feasible: false, Unsolved: false });
+        var unsolved = Array.FindAll(scenarios, scenario => scenario.Unsolved);
         return result with
         {
             Scenarios = scenarios,
-            Expected = Expected(Array.FindAll(scenarios, scenario => scenario.Best.Feasible)),
+
+            // The easy scenarios are solved first, so their mean is no estimate of the whole.
+            Expected = unsolved.Length > 0 ? [] : Expected(Array.FindAll(scenarios, each => each.Best.Feasible)),
+            UnsolvedProbability = unsolved.Length > 0 ? unsolved.Sum(scenario => scenario.Probability) : null,
             InfeasibleProbability = infeasible.Sum(scenario => scenario.Probability),
         };
 
@@ -148,6 +165,9 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
             {
                 Contingencies = ContingencyReport.Of(local.OfScenario(place).Problem, bests[place]),
                 Secure = Insecurity.IsSecure(bests[place]),
+                Unsolved = !bests[place].Feasible
+                    && !searches[place].HasVerdict()
+                    && terminations[place].Reason == Termination.CutShort,
             };
     }
 

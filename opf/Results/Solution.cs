@@ -43,6 +43,10 @@ public sealed record Solution
     public required IReadOnlyList<BusState> Buses { get; init; }
     public required IReadOnlyList<BranchState> Branches { get; init; }
     public required IReadOnlyList<OutageState> Outages { get; init; }
+
+    /// <summary>Whether its study asks for security, and leaves no outage to enforce. It is then not secure.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool LacksOutages { get; init; }
 }
 
 /// <summary>A running unit, by its 1-based row: its output in MW and MVAr, set-point, and costs by kind.</summary>
@@ -160,9 +164,13 @@ public sealed record OutageState(
     /// <summary>The lost element with its buses' names and its ID, where the case has those.</summary>
     public string? Label { get; init; }
 
-    /// <summary>Whether it is not secure only because it passes limits that have a price.</summary>
+    /// <summary>Whether it holds its hard limits, but passes some that have a price.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool Priced { get; init; }
+
+    /// <summary>Whether it holds its hard limits, but cuts off more than <c>maxLostLoad</c>.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool CutsOffTooMuch { get; init; }
 
     /// <summary>Under the automatic response, the load that it cuts off, in MW.</summary>
     public double? LostLoad { get; init; }
@@ -176,13 +184,23 @@ public sealed record OutageState(
     /// <summary>Where there are actions, the worst of the limits that would be passed without them.</summary>
     public IReadOnlyList<LimitReport>? Relieves { get; init; }
 
+    /// <summary>The worst of those that are still passed after the actions. Null if none is.</summary>
+    public IReadOnlyList<LimitReport>? Leaves { get; init; }
+
+    /// <summary>The worst of the limits that are passed only because of the actions. Null if none is.</summary>
+    public IReadOnlyList<LimitReport>? Causes { get; init; }
+
+    /// <summary>Whether it collapses, or breaks a limit that has no price.</summary>
+    internal bool Fails() => !Secure && !Priced && !CutsOffTooMuch;
+
     internal OutageName Outage() => new(Branch, Generator) { Name = Name, Label = Label };
 }
 
 /// <summary>A limit that is broken or that binds.</summary>
 /// <param name="Kind">
 /// <c>voltage</c>, <c>flow</c>, <c>reactive</c>, <c>active</c>, <c>angle</c>, <c>zone</c>, <c>control</c>,
-/// <c>action</c> for a corrective action that is not allowed, or <c>convergence</c> for a flow that collapses.
+/// <c>action</c> for a corrective action that is not allowed, <c>load</c> for too much lost load, or
+/// <c>convergence</c> for a flow that collapses.
 /// </param>
 /// <param name="Description">The same in words.</param>
 public sealed record LimitReport(string Kind, string Description)

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using OpfCluster.Opf.Results;
 
 namespace OpfCluster.Opf;
@@ -15,8 +16,8 @@ public sealed record SolveResult
     public required string Status { get; init; }
 
     /// <summary>
-    /// Whether the setting is feasible, with no outage unsecurable and no limit relaxed; with scenarios, in all of
-    /// them. Null in the result of a release that did not say.
+    /// Whether the setting is feasible, with no outage unsecurable, no limit relaxed and not too much load cut off;
+    /// with scenarios, in all of them. Null in the result of a release that did not say.
     /// </summary>
     public bool? Secure { get; init; }
 
@@ -54,11 +55,17 @@ public sealed record SolveResult
     public SurrogateReport? Surrogate { get; init; }
     public IReadOnlyList<ScenarioResult>? Scenarios { get; init; }
 
-    /// <summary>The objectives' means over the scenarios with a feasible setting, weighted by probability.</summary>
+    /// <summary>
+    /// The objectives' means over the scenarios with a feasible setting, weighted by probability. Empty while any
+    /// scenario is unsolved.
+    /// </summary>
     public IReadOnlyDictionary<string, double>? Expected { get; init; }
 
-    /// <summary>The probability of the scenarios for which no feasible setting was found.</summary>
+    /// <summary>The probability of the scenarios whose search ran its course and found no feasible setting.</summary>
     public double? InfeasibleProbability { get; init; }
+
+    /// <summary>That of the scenarios which are <see cref="ScenarioResult.Unsolved"/>. Null if none is.</summary>
+    public double? UnsolvedProbability { get; init; }
 
     /// <summary>Null in a study without outages.</summary>
     public SecurityCost? Security { get; init; }
@@ -115,6 +122,10 @@ public sealed record ScenarioResult(
 
     /// <summary>As <see cref="SolveResult.Secure"/>, for this scenario alone.</summary>
     public bool? Secure { get; init; }
+
+    /// <summary>Whether its search was stopped before it had found a feasible setting, or that there is none.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Unsolved { get; init; }
 }
 
 /// <summary>What security costs.</summary>
@@ -123,13 +134,26 @@ public sealed record ScenarioResult(
 public sealed record SecurityCost(
     IReadOnlyList<OutageName> BindingOutages, IReadOnlyDictionary<string, double>? ObjectivesWithoutOutages)
 {
+    internal const string NotBegun = "not-begun", UnderWay = "under-way";
+
+    /// <summary>
+    /// <c>not-begun</c> or <c>under-way</c> where the search was cut short in its work on the outages, so that what the
+    /// setting passes after them need not be so. Null otherwise.
+    /// </summary>
+    public string? Unfinished { get; init; }
+
     /// <summary>The best that was found with no corrective actions. Null unless that was asked for.</summary>
     public PreventiveCost? Preventive { get; init; }
 }
 
 /// <summary>The outcome of a corrective study's preventive twin, with its members as in a result.</summary>
 public sealed record PreventiveCost(
-    IReadOnlyDictionary<string, double> Objectives, double? Penalty, bool Feasible, bool Secure, int Unsecurable);
+    IReadOnlyDictionary<string, double> Objectives, double? Penalty, bool Feasible, bool Secure, int Unsecurable)
+{
+    /// <summary>Whether its search was cut short in its work on the outages.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsCutShort { get; init; }
+}
 
 /// <summary>How many outages the setting was held to, and which were left out.</summary>
 public sealed record Contingencies(int Enforced, IReadOnlyList<Exclusion> Excluded)
@@ -139,6 +163,9 @@ public sealed record Contingencies(int Enforced, IReadOnlyList<Exclusion> Exclud
 
     /// <summary>How many branches in service have no rating after an outage.</summary>
     public int? UnratedBranches { get; init; }
+
+    /// <summary>Under the automatic response, the most MW of load that a secure outage cuts off.</summary>
+    public double? MaxLostLoad { get; init; }
 }
 
 /// <summary>An outage that is not enforced, by the 1-based row of its branch or generator.</summary>

@@ -29,6 +29,15 @@ internal sealed class TerminationReport(OpfProblem problem, SearchPlan plan, boo
         return new Termination { Reason = reason, Cause = cause, Residual = residual };
     }
 
+    private static (string Reason, string Cause) ExplainFront(List<Incumbent> front)
+    {
+        int unconverged = front.Count(point => point.Standing == Standing.OutOfSteps);
+        return unconverged == 0
+            ? (Termination.Optimal, "the local solves for the front's points converged")
+            : (Termination.Stalled,
+                $"for {unconverged} of the front's {front.Count} points the local solver reached its limit of steps");
+    }
+
     private (string Reason, string Cause) Explain(Strategy search, Solution best, double? residual)
     {
         if (!best.Feasible && Shortfalls.Of(problem).Length > 0)
@@ -45,9 +54,11 @@ internal sealed class TerminationReport(OpfProblem problem, SearchPlan plan, boo
             return (Termination.Stalled, "no step lowers the violation");
 
         if (problem.Objectives.Length > 1)
-            return (Termination.Optimal, "each point of the front is where a local solve converged");
+            return ExplainFront(search.Front);
         if (residual <= LargestOptimalResidual)
             return (Termination.Optimal, "the setting meets the optimality conditions");
+        if (search.Choice()?.Standing == Standing.OutOfSteps)
+            return (Termination.Stalled, "the local solver reached its limit of steps, so a better one may be near");
 
         // An optimum on a corner has no one gradient, and so a residual.
         return problem.Model.RespondsAutomatically || problem.IsCorrective

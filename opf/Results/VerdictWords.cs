@@ -13,7 +13,23 @@ internal static class VerdictWords
     }
 
     /// <summary>What stands in the place of the verdict while the question is open.</summary>
-    public static string NotYet(SolveResult result) => $"no feasible setting found yet, as {result.Termination!.Cause}";
+    public static string NotYet(SolveResult result)
+    {
+        string cause = result.Termination!.Cause;
+        int unsolved = result.Scenarios?.Count(scenario => scenario.Unsolved) ?? 0;
+        if (unsolved == 0)
+            return $"no feasible setting found yet, as {cause}";
+        return $"{unsolved:N0} of {result.Scenarios!.Count:N0} scenarios, with probability "
+            + $"{result.UnsolvedProbability:G3}, are not solved yet, as {cause}. So no expected value is given";
+    }
+
+    /// <summary>What is said of a scenario that has no feasible setting. Null for one that has.</summary>
+    public static string? Failure(ScenarioResult scenario) => scenario switch
+    {
+        { Unsolved: true } => "not solved yet",
+        { Best.Feasible: false } => "infeasible",
+        _ => null,
+    };
 
     /// <summary>The verdict on a study with scenarios, given the word for whether all are feasible.</summary>
     public static string OfScenarios(SolveResult result, Func<bool, string> feasibility)

@@ -14,6 +14,9 @@ internal enum SolverStatus
 
     /// <summary>At a point that breaks limits or has no power flow, and that no step improves.</summary>
     Stalled,
+
+    /// <summary>At a point that holds those limits, where it has taken all its steps and not converged.</summary>
+    OutOfSteps,
 }
 
 /// <summary>What one outage of the working set still breaks where a solver has stalled.</summary>
@@ -26,6 +29,9 @@ internal sealed record Obstacle(int Outage, double Severity, Quantity Cause);
 internal sealed record LocalSolve(Subproblem Problem, Iterate Iterate)
 {
     public SolverStatus Status { get; init; }
+
+    /// <summary>Whether it has ended at a point that holds its limits.</summary>
+    public bool HasArrived => Status is SolverStatus.Converged or SolverStatus.OutOfSteps;
 
     /// <summary>The steps since the subproblem last changed.</summary>
     public int Iterations { get; init; }

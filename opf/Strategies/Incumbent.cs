@@ -25,8 +25,10 @@ internal sealed record Incumbent(
     /// <summary>What priced limits add to its objective.</summary>
     public double Penalty { get; init; }
 
-    /// <summary>How many outages it survives only by passing priced limits.</summary>
+    /// <summary>How many outages it survives only by passing priced limits, or by losing too much load.</summary>
     public int PricedOutages { get; init; }
+
+    public Standing Standing { get; init; }
 
     /// <summary>Null if the intact state does not converge.</summary>
     public static Incumbent? Of(OpfProblem problem, double[] position, Sweep sweep)
@@ -45,7 +47,8 @@ internal sealed record Incumbent(
             Failed: [.. failed.Select(report => report.State.Outage)])
         {
             Penalty = penalty.Total,
-            PricedOutages = survived.Count(report => report.Findings!.Any(IsPassed)),
+            PricedOutages = survived.Count(report =>
+                report.Findings!.Any(IsPassed) || problem.LoadLimit.IsAlwaysPassedBy(report.State.Outage)),
         };
     }
 

@@ -69,6 +69,9 @@ internal abstract class Strategy
     public virtual Incumbent? Choice() =>
         Front.Count > 0 ? Front[Pareto.Compromise([.. Front.Select(point => point.Objectives)])] : Incumbent;
 
+    /// <summary>Whether it has got far enough that finding no feasible setting suggests that there is none.</summary>
+    public virtual bool HasVerdict() => IsDone;
+
     /// <summary>An order for each island.</summary>
     protected abstract Order[] PlanEpoch(OpfProblem problem, SearchPlan plan, double timeSpent);
 
@@ -83,13 +86,16 @@ internal abstract class Strategy
     {
         var model = evaluator.Problem.Model;
         StartVoltages = model.FlatVoltages();
-        double[][] starts = [model.CaseVoltages(), model.FlatVoltages()];
-        foreach (double[] position in StartingPositions.Of(evaluator.Problem))
+        await TryStartsAsync([model.CaseVoltages(), model.FlatVoltages()]);
+        if (Incumbent is null)
+            await TryStartsAsync([model.LinearVoltages]);
+
+        async Task TryStartsAsync(double[][] starts)
         {
-            foreach (double[] voltages in starts)
+            foreach (double[] position in StartingPositions.Of(evaluator.Problem))
             {
-                if (Incumbent is null)
-                    await VerifyAsync([new Proposal(position, voltages)], evaluator);
+                foreach (double[] voltages in starts.TakeWhile(_ => Incumbent is null))
+                    await VerifyAsync([new(position, voltages) { Standing = Standing.BeforeOutages }], evaluator);
             }
         }
     }
@@ -141,10 +147,14 @@ internal abstract class Strategy
     {
         public Playbook Playbook { get; init; } = Playbook.Empty;
 
+        public Standing Standing { get; init; } = Standing.UnderWay;
+
         public OperatingPoint Point(OpfProblem problem) =>
             new(problem.Controls.Values(Position), Voltages) { Playbook = Playbook };
 
         public Incumbent? Verified(OpfProblem problem, Sweep sweep) =>
-            Incumbent.Of(problem, Position, sweep) is { } verified ? verified with { Playbook = Playbook } : null;
+            Incumbent.Of(problem, Position, sweep) is { } verified
+                ? verified with { Playbook = Playbook, Standing = Standing }
+                : null;
     }
 }

@@ -15,9 +15,9 @@ internal static class CompetitionReader
     {
         string casePath = Locate(folder, "case.raw", mayBeShared: false);
         var (asRead, sha256) = CaseReader.Read(casePath, "", default);
-        var network = CompetitionCase.Of(CostFile.AddTo(asRead, Locate(folder, "case.rop", mayBeShared: true)));
+        var network = CostFile.AddCurvesTo(CompetitionCase.Of(asRead), Locate(folder, "case.rop", mayBeShared: true));
         NetworkRules.Check(network);
-        var participation = GovernorFile.Figures(Locate(folder, "case.inl", mayBeShared: true), network);
+        var participation = new GovernorFile(Locate(folder, "case.inl", mayBeShared: true), network).Figures;
         var outages = OutageListReader.ReadNamed(Locate(folder, "case.con", mayBeShared: false), network);
 
         double highestPrice = CompetitionRules.Tiers[^1].Price * CompetitionRules.WeightOfOutage(outages.Length);

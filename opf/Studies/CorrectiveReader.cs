@@ -21,8 +21,10 @@ internal static class CorrectiveReader
         double share = ReadShare(corrective["ramp"]);
         var ramps = study.Network.Generators.Select(
             (unit, row) => ownRamps.GetValueOrDefault(row, share * UnitSizes.Of(unit, study)));
+        int[] freed = [.. ownRamps.Keys.Where(row => IsRestricted(study.Network.Generators[row])).Order()];
         var rules = new CorrectiveRules([.. ramps])
         {
+            TwoWayUnits = freed.Length == 0 ? null : freed,
             SetPoints = corrective["setPoints"]?.Flag() ?? false,
             Taps = corrective["taps"]?.Flag() ?? false,
             Shunts = corrective["shunts"]?.Flag() ?? false,
@@ -31,6 +33,8 @@ internal static class CorrectiveReader
         study = study with { Security = study.Security with { Corrective = rules } };
         return Warnings(study, rules).Aggregate(study, (warned, warning) => warned.WithWarning(warning));
     }
+
+    private static bool IsRestricted(Generator unit) => unit.IsRenewable || unit.Governor is not null;
 
     private static double ReadShare(Node? ramp)
     {

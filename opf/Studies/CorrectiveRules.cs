@@ -1,9 +1,17 @@
+using System.Text.Json.Serialization;
+
 namespace OpfCluster.Opf.Studies;
 
 /// <summary>What the operator may change after an outage, and what must hold until then.</summary>
 /// <param name="Ramps">By the unit's row, the MW by which its output may be rescheduled.</param>
 internal sealed record CorrectiveRules(double[] Ramps)
 {
+    /// <summary>
+    /// Wind, sun and base load move only as their governors may, but for these rows, which have a ramp of their own.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int[]? TwoWayUnits { get; init; }
+
     public bool SetPoints { get; init; }
     public bool Taps { get; init; }
     public bool Shunts { get; init; }

@@ -11,19 +11,6 @@ internal static class EveryOutage
     public static Objective ObjectiveFor(Network network) =>
         network.Generators.All(unit => unit.Cost is not null || !unit.InService) ? Objective.Cost : Objective.Loss;
 
-    /// <summary>The plainest value of <c>rating</c> that gives each branch its B, else its C, else its A.</summary>
-    public static string RatingFor(Network network)
-    {
-        bool needsB = network.Branches.Any(branch => branch.RateB > 0);
-        bool needsC = network.Branches.Any(branch => branch is { RateB: <= 0, RateC: > 0 });
-        return (needsB, needsC) switch
-        {
-            (true, true) => "emergency",
-            (false, true) => "C",
-            _ => "B",
-        };
-    }
-
     /// <summary>The plainest value of <c>voltage</c> that widens each bus's band to the emergency band.</summary>
     public static string BandFor(Network network)
     {
@@ -33,7 +20,7 @@ internal static class EveryOutage
         return areAlike ? $"{{min: {Security.EmergencyVmin}, max: {Security.EmergencyVmax}}}" : "emergency";
     }
 
-    /// <summary>Adds all branches and units, and each other key of <c>security</c> that the study lacks.</summary>
+    /// <summary>Adds all branches, units and DC lines, and each other key of <c>security</c> that is absent.</summary>
     public static void AddTo(StudyLayers layers, Network network)
     {
         var top = layers.Merge();
@@ -51,12 +38,12 @@ internal static class EveryOutage
         (string Key, string Value)[] defaults =
         [
             ("response", "automatic"),
-            ("rating", RatingFor(network)),
+            ("rating", "emergency"),
             ("voltage", BandFor(network)),
             ("unsecurable", canPrice ? "price" : "exclude"),
         ];
         var missing = defaults.Where(entry => Names.Find(entry.Key, ownKeys) is null);
-        lines.AddRange(["security:", "  branches: all", "  generators: all"]);
+        lines.AddRange(["security:", "  branches: all", "  generators: all", "  dcLines: all"]);
         lines.AddRange(missing.Select(entry => $"  {entry.Key}: {entry.Value}"));
         layers.Overlay(string.Join('\n', lines) + "\n", Flag);
     }

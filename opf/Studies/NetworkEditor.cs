@@ -26,10 +26,10 @@ internal sealed class NetworkEditor
 
     private static readonly Dictionary<string, Func<Generator, Node, Generator>> UnitFields = new()
     {
-        ["pg"] = (unit, value) => unit with { Pg = value.Number() },
+        ["pg"] = (unit, value) => WithOutput(unit, value.Number()),
         ["vg"] = (unit, value) => unit with { Vg = value.Positive() },
-        ["pmin"] = (unit, value) => unit with { Pmin = value.Number(least: -Infinite), Origin = value.Origin },
-        ["pmax"] = (unit, value) => unit with { Pmax = value.Number(most: Infinite), Origin = value.Origin },
+        ["pmin"] = (unit, value) => WithPmin(unit, value.Number(least: -Infinite)) with { Origin = value.Origin },
+        ["pmax"] = (unit, value) => WithPmax(unit, value.Number(most: Infinite)) with { Origin = value.Origin },
         ["qmin"] = (unit, value) => unit with { Qmin = value.Number(least: -Infinite), Origin = value.Origin },
         ["qmax"] = (unit, value) => unit with { Qmax = value.Number(most: Infinite), Origin = value.Origin },
         ["status"] = (unit, value) => unit with { InService = Status(value) },
@@ -60,8 +60,11 @@ internal sealed class NetworkEditor
     private readonly Dictionary<(int Row, string Key), Origin> modelOrigins = [];
     private long changes;
 
-    public NetworkEditor(Network network)
+    /// <param name="network">The case.</param>
+    /// <param name="participation">That of its governor file, in MW by row.</param>
+    public NetworkEditor(Network network, Dictionary<int, double> participation)
     {
+        Participation = new(participation);
         buses = [.. network.Buses];
         units = [.. network.Generators];
         branches = [.. network.Branches];
@@ -75,7 +78,7 @@ internal sealed class NetworkEditor
     public Dictionary<int, UnitModels> Models { get; } = [];
 
     /// <summary>In MW, by the row of each unit that is given one.</summary>
-    public Dictionary<int, double> Participation { get; } = [];
+    public Dictionary<int, double> Participation { get; }
 
     /// <inheritdoc cref="Participation"/>
     public Dictionary<int, double> Ramps { get; } = [];
@@ -103,6 +106,32 @@ internal sealed class NetworkEditor
     }
 
     private static bool Status(Node value) => Selection.IsWord(value) ? value.Flag() : value.Whole(0, 1) == 1;
+
+    /// <summary>What the case ties to a unit's saved output moves with it.</summary>
+    private static Generator WithOutput(Generator unit, double output) => unit with
+    {
+        Pg = output,
+        Pmax = unit.IsRenewable ? output : unit.Pmax,
+        Pmin = unit.IsRenewable ? Math.Min(unit.Pmin, output) : unit.Pmin,
+        Dispatch = unit.Dispatch == new OutputRange(unit.Pg, unit.Pg) ? new(output, output) : unit.Dispatch,
+    };
+
+    /// <summary>An edited limit stands in the place of all that the case's files say of that side.</summary>
+    private static Generator WithPmin(Generator unit, double least) => unit with
+    {
+        Pmin = least,
+        Dispatch = unit.Dispatch is null ? null : unit.Dispatch with { Least = -Infinite },
+        Governor = unit.Governor is { Least: < Infinite } range ? range with { Least = -Infinite } : unit.Governor,
+    };
+
+    /// <inheritdoc cref="WithPmin"/>
+    private static Generator WithPmax(Generator unit, double most) => unit with
+    {
+        Pmax = most,
+        IsRenewable = false,
+        Dispatch = unit.Dispatch is null ? null : unit.Dispatch with { Most = Infinite },
+        Governor = unit.Governor is { Most: > -Infinite } range ? range with { Most = Infinite } : unit.Governor,
+    };
 
     /// <summary>A field has one value for all the rows, or a list with one for each.</summary>
     private static IEnumerable<Node> ValuesOf(Node field, int rows, Section edit)
@@ -132,6 +161,8 @@ internal sealed class NetworkEditor
         int[] rows = Selection.Generators(edit.Required("select"), Network);
         SetFields(units, rows, edit, UnitFields);
         SetMegawatts(Participation, "participation");
+        foreach (int row in edit["participation"] is null ? [] : rows)
+            units[row] = units[row] with { IsRenewable = false, Governor = null };
         SetMegawatts(Ramps, "ramp");
 
         foreach (var model in edit.Members.Where(member => UnitModelReader.Keys.Contains(member.Key)))
@@ -170,6 +201,10 @@ internal sealed class NetworkEditor
     private void SetModel(int row, Node model)
     {
         modelOrigins[(row, model.Key)] = model.Origin;
+
+        // A unit that a .rop file holds for want of a cost now has one.
+        if (model.Key is "cost" or "wind" or "solar" && units[row].Dispatch is { } held && held.Least == held.Most)
+            units[row] = units[row] with { Dispatch = null };
         if (model.Key == "cost")
             units[row] = units[row] with { Cost = UnitModelReader.Cost(model), CostFault = null };
         else
@@ -190,6 +225,6 @@ internal sealed class NetworkEditor
         double active = scale["p"]?.Number(least: 0) ?? 1;
         double reactive = scale["q"]?.Number(least: 0) ?? 1;
         for (int row = 0; row < buses.Length; row++)
-            buses[row] = buses[row] with { Pd = buses[row].Pd * active, Qd = buses[row].Qd * reactive };
+            buses[row] = buses[row].WithLoadScaled(active, reactive);
     }
 }

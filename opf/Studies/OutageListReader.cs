@@ -18,13 +18,14 @@ internal sealed class OutageListReader
             Add(ReadNamed(entry), entry.Origin);
         var listed = ReadFiles([.. security.List("file").Select(file => Locate(file, layers))]);
 
-        // Under the automatic response a dispatchable load is load, and so not among all units.
-        bool skipsLoads = isAutomatic && security["generators"] is { } units && Selection.IsWord(units);
-        var single = ElementsOf(security).Where(element => !(skipsLoads && IsLoad(element)));
-        Outages = [.. single.Select(Alone).Union(listed), .. byName.Values.Select(named => named.Outage)];
+        var singles = new SingleOutages(network, isAutomatic);
+        var ofElements = singles.In(security).ToLookup(outage => outage.Name is not null);
+        foreach (var outage in ofElements[true])
+            Add(outage, security.Node.Origin);
+        Outages = [.. ofElements[false].Union(listed), .. byName.Values.Select(named => named.Outage)];
 
-        var except = security.Inner("except", "branches", "generators", "names");
-        Excepted = [.. ElementsOf(except).Select(Alone), .. except.List("names").Select(Find)];
+        var except = security.Inner("except", "branches", "generators", "dcLines", "names");
+        Excepted = [.. singles.In(except).Union(singles.TransformersIn(except)), .. except.List("names").Select(Find)];
     }
 
     private OutageListReader(Network network, string path)
@@ -42,8 +43,6 @@ internal sealed class OutageListReader
 
     /// <summary>Those of one file, in which all have names.</summary>
     public static Outage[] ReadNamed(string path, Network network) => new OutageListReader(network, path).Outages;
-
-    private static Outage Alone(Element element) => new(null, element);
 
     private static string Locate(Node file, StudyLayers layers)
     {
@@ -82,14 +81,14 @@ internal sealed class OutageListReader
         return unnamed;
     }
 
-    private bool IsLoad(Element element) =>
-        element.Kind == ElementKind.Generator && network.Generators[element.Row].IsDispatchableLoad;
-
     private IEnumerable<Element> ElementsOf(Section section)
     {
         int[] branchRows = section["branches"] is { } branches ? Selection.Branches(branches, network) : [];
         int[] unitRows = section["generators"] is { } units ? Selection.Generators(units, network) : [];
-        return branchRows.Select(Element.Branch).Union(unitRows.Select(Element.Generator));
+        int[] lineRows = section["dcLines"] is { } lines ? Selection.DcLines(lines, network) : [];
+        return branchRows.Select(Element.Branch)
+            .Concat(unitRows.Select(Element.Generator))
+            .Concat(lineRows.SelectMany(network.ConvertersOf));
     }
 
     private Outage ReadNamed(Node entry)
@@ -98,25 +97,16 @@ internal sealed class OutageListReader
         var name = section.Required("name");
         if (string.IsNullOrWhiteSpace(name.Text()))
             throw name.Error("an outage's 'name' must not be blank");
-        Element[] elements = [.. ElementsOf(section), .. section.List("dcLines").SelectMany(ConvertersOf)];
+        Element[] elements = [.. ElementsOf(section)];
         if (elements.Length == 0)
             throw entry.Error($"the outage '{name.Text()}' takes nothing: give it 'branches' or 'generators'");
         return new Outage(name.Text(), elements);
     }
 
-    private Element[] ConvertersOf(Node line)
-    {
-        int count = network.DcLines?.Length ?? 0;
-        int row = (int)line.Whole(int.MinValue, int.MaxValue);
-        if (row < 1 || row > count)
-            throw line.Error($"DC line {line.Scalar} is out of range: the case has {count}");
-        int first = network.Generators.Count + 2 * (row - 1);
-        return [Element.Generator(first), Element.Generator(first + 1)];
-    }
-
+    /// <summary>Several lists may well name the same outage.</summary>
     private void Add(Outage outage, Origin origin)
     {
-        if (!byName.TryAdd(outage.Name!, (outage, origin)))
+        if (!byName.TryAdd(outage.Name!, (outage, origin)) && !byName[outage.Name!].Outage.Equals(outage))
         {
             var first = byName[outage.Name!].Origin;
             throw origin.Error($"an outage is named '{outage.Name}' already, on line {first.Line} of {first.File}");
@@ -125,5 +115,5 @@ internal sealed class OutageListReader
 
     private Outage Find(Node name) => byName.TryGetValue(name.Text(), out var named)
         ? named.Outage
-        : throw name.Error($"no outage of 'contingencies' or 'file' is named '{name.Text()}'");
+        : throw name.Error($"no outage of this study is named '{name.Text()}'");
 }

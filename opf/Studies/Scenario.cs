@@ -12,7 +12,7 @@ internal sealed record Scenario(double Load, double WindSpeed, double Irradiance
     /// </summary>
     public StudySpec ApplyTo(StudySpec study)
     {
-        var buses = study.Network.Buses.Select(bus => bus with { Pd = bus.Pd * Load });
+        var buses = study.Network.Buses.Select(bus => bus.WithLoadScaled(Load, reactive: 1));
         var units = study.Network.Generators.Select((unit, row) => InThisWeather(unit, study.ModelsOf(row).Plant()));
         return study with
         {

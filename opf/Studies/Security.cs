@@ -19,7 +19,7 @@ internal enum Rating
     B,
     C,
 
-    /// <summary>Each branch's B, else its C, else its A.</summary>
+    /// <summary>Each branch's B, else its C, and never less than its A. A branch with no A has none.</summary>
     Emergency,
 }
 
@@ -41,6 +41,14 @@ internal sealed record Security
     public Outage[] Outages { get; init; } = [];
 
     public Outage[] Excepted { get; init; } = [];
+
+    /// <summary>Whether the study has this section, and yet its lists come to no outage.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool NamesNoOutage { get; init; }
+
+    /// <summary>The most MW that a secure outage cuts off. Null for a share of all load.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public double? MaxLostLoad { get; init; }
 
     public LimitGroups Limits { get; init; } = LimitGroups.All;
 

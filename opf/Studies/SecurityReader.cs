@@ -5,12 +5,12 @@ namespace OpfCluster.Opf.Studies;
 /// <summary>Reads <c>security</c>.</summary>
 internal static class SecurityReader
 {
-    private static readonly string[] OutageLists = ["branches", "generators", "contingencies", "file"];
+    private static readonly string[] OutageLists = ["branches", "generators", "dcLines", "contingencies", "file"];
 
     private static readonly string[] Keys =
     [
-        .. OutageLists,
-        "except", "response", "limits", "voltage", "rating", "ratingScale", "unsecurable", "prices", "corrective",
+        .. OutageLists, "except",
+        "response", "limits", "voltage", "rating", "ratingScale", "maxLostLoad", "unsecurable", "prices", "corrective",
     ];
 
     /// <summary>
@@ -39,6 +39,8 @@ internal static class SecurityReader
         {
             Outages = lists.Outages,
             Excepted = lists.Excepted,
+            NamesNoOutage = lists.Outages.Length == 0 && security.Members.Count > 0,
+            MaxLostLoad = security["maxLostLoad"]?.Number(least: 0),
             RespondsAutomatically = isAutomatic,
             Limits = security["limits"] is { } limits ? ReadLimitGroups(limits) : LimitGroups.All,
             ExcludesUnsecurable = unsecurable != "fail",
@@ -52,7 +54,7 @@ internal static class SecurityReader
         var blanks = SectionOf(top).Members.Where(member => member.IsNull && OutageLists.Contains(member.Key));
         foreach (var blank in blanks)
         {
-            string advice = blank.Key is "branches" or "generators" ? $": write '{blank.Key}: all' for every one" : "";
+            string advice = blank.Key is "contingencies" or "file" ? "" : $": write '{blank.Key}: all' for every one";
             yield return blank.Origin.Say($"'{blank.Key}' under 'security' is blank, so it names no outage{advice}");
         }
     }

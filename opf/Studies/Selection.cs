@@ -34,17 +34,33 @@ internal static class Selection
     {
         int count = network.Generators.Count;
         bool isAll = IsWord(node) && node.Choice("all") == "all";
-        return isAll ? AllRows(count) : ListedRows(node, "generator", count, network, FindUnit);
+        return isAll ? AllRows(count) : [.. node.List().SelectMany(Named)];
+
+        int[] Named(Node item) => RowsOf(item, "generator", count, network, FindUnit);
     }
 
     public static int[] Branches(Node node, Network network)
     {
         if (!IsWord(node))
-            return ListedRows(node, "branch", network.Branches.Count, network, FindBranch);
+            return [.. node.List().SelectMany(item => Branch(item, network))];
 
         return node.Choice("all", "off-nominal") == "all"
             ? AllRows(network.Branches.Count)
             : RowsWhere(network.Branches, branch => branch is { InService: true, Ratio: not (0 or 1) });
+    }
+
+    /// <summary>One item of a list of branches.</summary>
+    public static int[] Branch(Node item, Network network) =>
+        RowsOf(item, "branch", network.Branches.Count, network, FindBranch);
+
+    public static int[] DcLines(Node node, Network network)
+    {
+        int count = network.DcLines?.Length ?? 0;
+        return IsWord(node) && node.Choice("all") == "all" ? AllRows(count) : [.. node.List().Select(RowOf)];
+
+        int RowOf(Node item) => item.Whole(int.MinValue, int.MaxValue) is var row and >= 1 && row <= count
+            ? (int)row - 1
+            : throw item.Error($"DC line {item.Scalar} is out of range: the case has {count}");
     }
 
     public static bool IsWord(Node node) => !string.IsNullOrEmpty(node.Scalar) && char.IsLetter(node.Scalar[0]);
@@ -86,21 +102,15 @@ internal static class Selection
 
     private static int BusNumber(Node node) => (int)node.Whole(0, int.MaxValue);
 
-    private static int[] ListedRows(
-        Node node, string kind, int count, Network network, Func<Node, ElementFinder, int[]> find)
+    private static int[] RowsOf(
+        Node item, string kind, int count, Network network, Func<Node, ElementFinder, int[]> find)
     {
-        return [.. node.List().SelectMany(RowsOf)];
+        if (item.Members is not null)
+            return find(item, Finders.GetValue(network, known => new ElementFinder(known)));
 
-        int[] RowsOf(Node item) => item.Members is null
-            ? [RowOf(item)]
-            : find(item, Finders.GetValue(network, known => new ElementFinder(known)));
-
-        int RowOf(Node item)
-        {
-            int row = (int)item.Whole(int.MinValue, int.MaxValue);
-            if (row < 1 || row > count)
-                throw item.Error($"{kind} row {item.Scalar} is out of range: the case has rows 1 to {count}");
-            return row - 1;
-        }
+        int row = (int)item.Whole(int.MinValue, int.MaxValue);
+        if (row < 1 || row > count)
+            throw item.Error($"{kind} row {item.Scalar} is out of range: the case has rows 1 to {count}");
+        return [row - 1];
     }
 }

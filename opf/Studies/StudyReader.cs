@@ -54,7 +54,11 @@ internal static class StudyReader
         if (top["costs"] is { } costs)
             network = CostFile.AddTo(network, StudyLayers.ExistingFile(costs, layers.FolderOf("costs")));
 
-        var editor = new NetworkEditor(network);
+        var governors = top["participation"] is { } governorFile
+            ? new GovernorFile(StudyLayers.ExistingFile(governorFile, layers.FolderOf("participation")), network)
+            : null;
+
+        var editor = new NetworkEditor(governors?.WithLimits() ?? network, governors?.Participation() ?? []);
         editor.Apply(layers.Edits);
         NetworkRules.Check(editor.Network.WithConverters());
         bool lacksCosts = network.IsPsse && editor.Network.Generators.All(unit => unit.Cost is null);
@@ -66,7 +70,7 @@ internal static class StudyReader
         }
 
         var objectives = minimisesLossUnasked ? [Objective.Loss] : ReadObjectives(top["objectives"]);
-        string flowLimit = top["flowLimit"]?.Choice("apparent", "current") ?? (network.IsPsse ? "current" : "apparent");
+        string? flowLimit = top["flowLimit"]?.Choice("apparent", "current");
 
         var study = new StudySpec
         {
@@ -78,14 +82,15 @@ internal static class StudyReader
             TiesLoads = editor.Network.Generators.Any(unit => unit.ReactivePerActive is not null),
             LiftsSetPointCap = editor.Network.Buses.Any(bus => bus.HasHighBand),
             SwitchesAtReactiveLimits = top["reactiveLimits"]?.Choice("constrain", "switch") == "switch",
-            RatesLinesByCurrent = flowLimit == "current",
+            RatesLinesByCurrent = flowLimit is null ? network.RatedByCurrent.Lines : flowLimit == "current",
+            RatesTransformersByCurrent = network.RatedByCurrent.Transformers && flowLimit != "apparent",
             GeneratorPower = !minimisesLossUnasked,
             Security = SecurityReader.Read(top, layers, editor.Network, objectives),
             Scenarios = ReadScenarios(top["scenarios"], layers, editor),
             Search = SearchReader.Read(top),
         };
         study = ControlsReader.Read(top, study);
-        study = UnitSizes.AddTo(study, ReadParticipation(top["participation"], layers, editor));
+        study = UnitSizes.AddTo(study, editor.Participation);
         study = CorrectiveReader.AddTo(study, SecurityReader.SectionOf(top), editor.Ramps);
         foreach (string warning in SecurityReader.BlankListWarnings(top))
             study = study.WithWarning(warning);
@@ -100,18 +105,6 @@ internal static class StudyReader
         var securityOrigin = (top["security"] ?? caseName).Origin;
         StudyRules.Check(study, objectivesOrigin, securityOrigin);
         return study;
-    }
-
-    /// <summary>A governor file's figures, and over them those of the edits.</summary>
-    private static Dictionary<int, double> ReadParticipation(Node? file, StudyLayers layers, NetworkEditor editor)
-    {
-        if (file is null)
-            return editor.Participation;
-        string path = StudyLayers.ExistingFile(file, layers.FolderOf("participation"));
-        var participation = GovernorFile.Read(path, editor.Network);
-        foreach (var (row, megawatts) in editor.Participation)
-            participation[row] = megawatts;
-        return participation;
     }
 
     private static Objective[] ReadObjectives(Node? node)

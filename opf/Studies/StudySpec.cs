@@ -35,6 +35,10 @@ internal sealed record StudySpec
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool RatesLinesByCurrent { get; init; }
 
+    /// <inheritdoc cref="RatesLinesByCurrent"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool RatesTransformersByCurrent { get; init; }
+
     /// <summary>In MW, by the row of each unit whose share of an imbalance does not go by its <c>pmax</c>.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public IReadOnlyDictionary<int, double>? Participation { get; init; }

@@ -26,9 +26,9 @@ internal static class UnitSizes
         Dictionary<int, double> participation = new(given);
         foreach (var (row, unit) in unsized)
             participation[row] = Of(unit, study);
-        if (unsized.Count > 0)
+        foreach (var (row, _) in unsized.Where(unit => !unit.Item.IsExternalGrid).Take(1))
         {
-            string warning = $"a pmax of {Placeholder:N0} or more, as on generator {unsized[0].Index + 1}, is taken as "
+            string warning = $"a pmax of {Placeholder:N0} or more, as on generator {row + 1}, is taken as "
                 + "a placeholder: such a unit shares an imbalance by its mBase, unless it is given a 'participation'";
             network = network with { Warnings = [.. network.Warnings, warning] };
         }

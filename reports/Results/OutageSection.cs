@@ -24,18 +24,26 @@ internal sealed class OutageSection(Page page, CheckResult check)
             : $"Outages: {enforced:N0} enforced, {excluded.Count:N0} left out{why}.");
         if (check.Contingencies.Limits is { } limits)
             page.Paragraph($"Limits after an outage: {limits}.");
+        if (insecurity.LoadLost is { } lost)
+            page.Paragraph($"{lost}.");
     }
 
     /// <summary>Why the setting is not secure, and what load no setting could keep.</summary>
     public void AddCauses()
     {
+        if (insecurity.NotBegun is { } notBegun)
+        {
+            page.Paragraph(notBegun);
+            return;
+        }
+
         var relaxed = insecurity.Relaxed.Select(cause => RowOf(cause, PenaltyOf(cause)));
         string[] header = ["limit, at its worst outage", "penalty", "outages that pass it"];
-        page.FoldedTable("Limits that would have to rise, the dearest first", header, relaxed, open: true);
+        page.FoldedTable(insecurity.RelaxedTitle, header, relaxed, open: true);
 
         var obstacles = insecurity.Obstacles.Select(cause => RowOf(cause, $"{cause.Outages.Length:N0}"));
         header = ["limit, at its worst outage", "outages", "which"];
-        page.FoldedTable("Limits that make outages unsecurable", header, obstacles, open: true);
+        page.FoldedTable(insecurity.ObstaclesTitle, header, obstacles, open: true);
 
         var collapses = insecurity.Collapses.Select(outage => new[] { outage.ToString() });
         page.FoldedTable("Outages with no power flow", ["outage"], collapses);
@@ -52,9 +60,18 @@ internal sealed class OutageSection(Page page, CheckResult check)
         page.Heading("What to do after an outage");
         page.Paragraph("Any other outage needs no action. A redispatch changes the schedule, and the grid's own "
             + "response comes on top of it. Actions are listed the largest first.");
-        var rows = playbook.Outages.Select(state =>
-            new[] { Name(state), PlaybookWords.Relieved(state), string.Join("; ", playbook.Of(state.Actions!)) });
-        page.FoldedTable("Outages that need action", ["outage", "without it", "actions"], rows, open: true);
+        if (playbook.Shortcomings() is { } shortcomings)
+            page.Paragraph(shortcomings);
+        string[] header = ["outage", "without it", "actions", "after them"];
+        page.FoldedTable("Outages that need action", header, playbook.Outages.Select(Row), open: true);
+
+        string[] Row(OutageState state) =>
+        [
+            Name(state),
+            PlaybookWords.Relieved(state),
+            string.Join("; ", playbook.Of(state.Actions!)),
+            PlaybookWords.Afterwards(state),
+        ];
     }
 
     public void AddMargins()

@@ -43,6 +43,27 @@ internal sealed class PlaybookWords(Solution solution)
     public static string Relieved(OutageState state) =>
         state.Relieves is [var worst, ..] ? worst.Description : $"no limit is passed after losing {state.Outage()}";
 
+    /// <summary>The worst limit that an outage's actions break, and the worst that they leave. May be empty.</summary>
+    public static string Afterwards(OutageState state)
+    {
+        var caused = (state.Causes ?? []).Take(1).Select(limit => $"caused by the actions: {limit.Description}");
+        var left = (state.Leaves ?? []).Take(1).Select(limit => $"left by the actions: {limit.Description}");
+        return state.Converged ? string.Join("; ", caused.Concat(left)) : "the power flow collapses all the same";
+    }
+
+    /// <summary>For how many outages the actions are no full cure. Null if for none.</summary>
+    public string? Shortcomings()
+    {
+        int leaving = Outages.Count(state => state.Leaves is not null || !state.Converged);
+        OutageState[] causing = Array.FindAll(Outages, state => state.Causes is not null);
+        if (leaving + causing.Length == 0)
+            return null;
+        string words = $"The actions leave a limit passed after {leaving:N0} of these outages";
+        if (causing.MaxBy(state => state.Causes![0].Amount) is not { } worst)
+            return $"{words}.";
+        return $"{words}, and cause one to be after {causing.Length:N0}: {worst.Causes![0].Description}.";
+    }
+
     /// <summary>The largest first.</summary>
     public ActionRow[] Of(OutageActions actions)
     {

@@ -41,7 +41,7 @@ internal static class ResultCharts
     /// <summary>Plotly's shape for a line that steps halfway between points.</summary>
     private const string CentredSteps = "hvh";
 
-    public static void Convergence(Page page, IReadOnlyList<HistoryPoint> history, string objective)
+    public static void Convergence(Page page, IReadOnlyList<HistoryPoint> history, string label)
     {
         double?[] evaluations = [.. history.Select(point => point.Evaluations)];
         int islands = history.Max(point => point.Islands.Count);
@@ -56,7 +56,7 @@ internal static class ResultCharts
         ];
 
         var across = Axis("evaluations").With("rangemode", "tozero").With("exponentformat", "SI");
-        page.Chart("Best setting so far", traces, Layout(across, ObjectiveAxis(history, objective)));
+        page.Chart("Best setting so far", traces, Layout(across, ObjectiveAxis(history, label)));
 
         JsonObject IslandLine(int island)
         {
@@ -176,7 +176,8 @@ internal static class ResultCharts
 
         JsonObject Trace(string name, bool feasible, string colour, string symbol)
         {
-            int[] shown = [.. Enumerable.Range(0, scenarios.Count).Where(k => scenarios[k].Best.Feasible == feasible)];
+            var solved = Enumerable.Range(0, scenarios.Count).Where(k => !scenarios[k].Unsolved);
+            int[] shown = [.. solved.Where(k => scenarios[k].Best.Feasible == feasible)];
             var trace = Points(name, shown, k => 100 * scenarios[k].Load, k => Objective(scenarios[k].Best, objective),
                 colour, symbol, hover: k => $"scenario {k + 1}");
             trace["marker"]!["size"] = Numbers(shown.Select(k => Diameter(scenarios[k])));
@@ -186,7 +187,7 @@ internal static class ResultCharts
         double Diameter(ScenarioResult scenario) => 5 + 20 * Math.Sqrt(scenario.Probability / highestProbability);
     }
 
-    private static JsonObject ObjectiveAxis(IReadOnlyList<HistoryPoint> history, string objective)
+    private static JsonObject ObjectiveAxis(IReadOnlyList<HistoryPoint> history, string label)
     {
         var drawn = history.SelectMany(point => point.Islands.Append(point.Objective));
         double[] values = [.. drawn.OfType<double>().Where(double.IsFinite)];
@@ -194,7 +195,7 @@ internal static class ResultCharts
         double highest = values.Max();
         double leastSpan = FlatShare * Math.Abs(lowest);
 
-        var axis = Axis(Label(objective));
+        var axis = Axis(label);
         if (highest - lowest < leastSpan)
             axis["range"] = new JsonArray(lowest - leastSpan, highest + leastSpan);
         return axis;

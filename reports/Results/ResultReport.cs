@@ -108,7 +108,8 @@ internal sealed class ResultReport
             page.Paragraph(
                 $"Only {objective} is shown. It rises on an island that is working on another part of the front.");
         }
-        ResultCharts.Convergence(page, result.History, objective);
+        string label = best.Penalty is null ? Label(objective) : LabelWithPenalty(objective);
+        ResultCharts.Convergence(page, result.History, label);
     }
 
     private void AddFront(IReadOnlyList<Solution> front)
@@ -138,7 +139,7 @@ internal sealed class ResultReport
         List<string[]> infeasible = [];
         foreach (var (index, scenario) in scenarios.Index())
         {
-            if (scenario.Best.Violations is [var worst, ..])
+            if (scenario is { Unsolved: false, Best.Violations: [var worst, ..] })
                 infeasible.Add([$"{index + 1}", worst.Description]);
         }
         page.FoldedTable("Infeasible scenarios", ["no.", "worst broken limit"], infeasible, open: true);
@@ -154,13 +155,11 @@ internal sealed class ResultReport
         $"{100 * scenario.Load:0.0}",
         $"{scenario.WindSpeed:0.00}",
         $"{scenario.Irradiance:0}",
-        Outcome(scenario.Best),
+        VerdictWords.Failure(scenario) ?? Outcome(scenario.Best),
     ];
 
     private string Outcome(Solution solution)
     {
-        if (!solution.Feasible)
-            return "infeasible";
         string amount = Amount(objective, solution.Objectives[objective]);
         return Insecurity.IsSecure(solution) ? amount : $"{amount}, {Insecurity.Word}";
     }

@@ -126,8 +126,8 @@ internal static class ResultTables
         var rows = playbook.Outages.SelectMany(state => playbook.Of(state.Actions!), (state, action) => Cells(
             state.Name ?? new OutageName(state.Branch, state.Generator).ToString(),
             action.Control, action.Generator, action.Bus, action.Branch, action.Intact, action.Value, action.Unit,
-            action, PlaybookWords.Relieved(state)));
-        return Table("outage,control,generator,bus,branch,intact,value,unit,action,relieves", rows);
+            action, PlaybookWords.Relieved(state), PlaybookWords.Afterwards(state)));
+        return Table("outage,control,generator,bus,branch,intact,value,unit,action,relieves,afterwards", rows);
     }
 
     private static string Scenarios(IReadOnlyList<ScenarioResult> scenarios)
@@ -138,10 +138,10 @@ internal static class ResultTables
 
         string[] Row(ScenarioResult scenario, int index)
         {
-            var best = scenario.Best;
+            bool? isFeasible = scenario.Unsolved ? null : scenario.Best.Feasible;
             string[] first = Cells(
-                index + 1, scenario.Probability, scenario.Load, scenario.WindSpeed, scenario.Irradiance, best.Feasible);
-            return [.. first, .. objectives.Select(name => Objective(best, name))];
+                index + 1, scenario.Probability, scenario.Load, scenario.WindSpeed, scenario.Irradiance, isFeasible);
+            return [.. first, .. objectives.Select(name => scenario.Unsolved ? "" : Objective(scenario.Best, name))];
         }
 
         static string Objective(Solution solution, string name) =>

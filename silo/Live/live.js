@@ -35,7 +35,7 @@ function jobRow({ id, study, algorithm, status }) {
   const { phase, progress, error } = status;
   const link = element("a", [id], { href: `#${id}` });
   const seconds = progress?.seconds.toFixed(1) ?? "";
-  const best = number(progress?.objective) + caveat(progress);
+  const best = number(progress?.objective) + (progress?.hasPenalty ? " with penalty" : "") + caveat(progress);
   const hasResult = phase === "finished" || (phase === "cancelled" && !error);
   const report = hasResult ? element("a", ["report"], { href: `report?id=${id}` }) : "";
 
@@ -100,9 +100,11 @@ function frontTraces(front, labels) {
   return [{ x: values(0), y: values(1), mode: "markers", marker }];
 }
 
-function drawCourse({ objectives, history, front }) {
+function drawCourse({ objectives, history, front, isPriced }) {
   const labels = objectives.map(objective => objective + (units[objective] ?? ""));
-  draw("convergence", convergenceTraces(history), "evaluations", labels[0]);
+  // Only on cost has a penalty a unit.
+  const withPenalty = `${objectives[0]} plus penalty${objectives[0] === "cost" ? units.cost : ""}`;
+  draw("convergence", convergenceTraces(history), "evaluations", isPriced ? withPenalty : labels[0]);
   draw("front", frontTraces(front, labels), labels[0], labels[1]);
 }
 

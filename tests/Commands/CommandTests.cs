@@ -15,7 +15,7 @@ public sealed class CommandTests : IDisposable
         using var solve = new Command(Command.OpfCluster, ["solve"], noCaseFolders, scratch.Folder);
         var run = await solve.FinishAsync();
         Assert.True(run.Code == 0, run.Error);
-        Assert.Matches(@"^FEASIBLE: cost .*\nOutages: \d+ enforced", run.Output);
+        Assert.Matches(@"^FEASIBLE: cost .*\nOutages that cut off load: .*\nOutages: \d+ enforced", run.Output);
         Assert.Contains("Security adds", run.Output);
 
         string study = Shared.InRepository("examples/demo-n1.yaml");

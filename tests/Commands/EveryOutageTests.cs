@@ -23,7 +23,7 @@ public sealed class EveryOutageTests : IDisposable
         Assert.Equal((0, 0), (byFlag.Code, byStudy.Code));
         Assert.Equal(Result("flag")["best"].ToJsonString(), Result("study")["best"].ToJsonString());
         Assert.Matches(@"^NOT SECURE for \d of 7 outages.* plus a penalty of .*\nLimits that would", byFlag.Output);
-        Assert.Contains("Limits after an outage: 0.9 to 1.1 p.u.; rating B, else A", byFlag.Output);
+        Assert.Contains("Limits after an outage: 0.9 to 1.1 p.u.; rating B, else C, and at least A", byFlag.Output);
         Assert.Contains("NOT SECURE for", File.ReadAllText(scratch["flag/report.html"]));
         Assert.Contains("in the case", File.ReadAllText(scratch["flag/report.html"]));
     }

@@ -263,7 +263,8 @@ public class CheckpointTests
         Assert.Equal(expected.Front?.Count, result.Front?.Count);
 
         // Runs of six members differ by more than the shortfall, so such a run must lie within their spread.
-        int otherSeeds = ChangedMethods.Contains(result.Algorithm) ? OtherSeeds : 0;
+        // So do the ends of a front that hops find: now and then a seed comes upon a better choice of shunts.
+        int otherSeeds = ChangedMethods.Contains(result.Algorithm) || result.Front is not null ? OtherSeeds : 0;
         for (int seed = 1; seed <= otherSeeds && !IsAboutAsGood(result, expected); seed++)
         {
             var search = sample.Spec.Search with { Seed = sample.Spec.Search.Seed + seed };

@@ -197,7 +197,7 @@ public sealed class PsseTests : IDisposable
     }
 
     [Theory]
-    [InlineData("100.0, 33,", "100.0, 29,", 1, "29")]
+    [InlineData("100.0, 33,", "100.0, 28,", 1, "version 28")]
     [InlineData("2, 3,'1', 0.010, 0.06, 0.02, 150, 170, 190", "2, 3", 21, "X")]
     [InlineData("4, 5, 6,'1'", "4, 5, 66,'1'", 34, "66")]
     [InlineData("3,'1',1,2,1, 80,", "3,'1',1,2,1, eighty,", 11, "eighty")]

@@ -10,6 +10,7 @@ internal static class CompetitionCase
     /// <summary>
     /// Loads are constant powers. Each switched shunt is a continuous <see cref="Bus.Bank"/>, whatever its mode, and no
     /// part of its bus's own susceptance. A branch has the impedance that is written, and is never a switch.
+    /// A machine has the status and the limits that are written.
     /// </summary>
     public static Network Of(Network network)
     {
@@ -25,6 +26,7 @@ internal static class CompetitionCase
         return network with
         {
             Buses = [.. network.Buses.Select(ReadBus)],
+            Generators = source.Units.AsWritten,
             Branches = [.. network.Branches.Zip(source.Branches, ReadBranch)],
             Warnings = [],
         };
@@ -38,6 +40,7 @@ internal static class CompetitionCase
             Qd = loads[bus.Number].Sum(load => load.Number("ql", 0)),
             Gs = fixedShunts[bus.Number].Sum(shunt => shunt.Number("gl", 0)),
             Bs = fixedShunts[bus.Number].Sum(shunt => shunt.Number("bl", 0)),
+            ShuntLoad = null,
             Bank = ReadBank([.. switchedShunts[bus.Number]]),
         };
     }

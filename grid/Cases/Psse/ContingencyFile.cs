@@ -92,21 +92,13 @@ internal sealed class ContingencyFile(Network network, ElementFinder finder, Sub
 
         if (isOfUnits)
         {
-            var units = network.Generators.Index().Where(unit => unit.Item.InService && Has(unit.Item.Bus));
+            var units = network.Generators.Index()
+                .Where(unit => unit.Item is { InService: true, IsExternalGrid: false } && Has(unit.Item.Bus));
             return units.Select(unit => Outage.OfGenerator(unit.Index));
         }
-        return Enumerable.Range(0, network.Branches.Count)
-            .Where(row => network.Branches[row].InService && finder.BusesOf(row).All(Has))
-            .GroupBy(row => finder.BusesOf(row).Length == 3 ? -network.Branches[row].To - 1 : row)
-            .Select(rows => rows.Key >= 0 ? Outage.OfBranch(rows.Key) : WholeTransformer([.. rows]));
+        var rows = Enumerable.Range(0, network.Branches.Count).Where(row => finder.BusesOf(row).All(Has));
+        return finder.WholeBranches(rows).Where(whole => whole.Branches.Any(row => network.Branches[row].InService));
 
         bool Has(int bus) => selects(finder.Bus(bus, statement.Origin));
-    }
-
-    private Outage WholeTransformer(int[] rows)
-    {
-        string name =
-            $"transformer {string.Join('-', finder.BusesOf(rows[0]))} circuit {network.Branches[rows[0]].Circuit}";
-        return new Outage(name, rows.Select(Element.Branch));
     }
 }

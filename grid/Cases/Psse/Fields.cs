@@ -48,13 +48,29 @@ internal static class Fields
         return new Field(end == start ? null : line[start..end].ToString(), start, end - start);
     }
 
-    /// <summary>A name such as 'O'NEIL' holds a quote of its own, so only one that ends the field closes it.</summary>
     private static Field Quoted(ReadOnlySpan<char> line, int start)
     {
         int end = start + 1;
-        while (end < line.Length && !(line[end] == line[start] && (end + 1 == line.Length || EndsField(line[end + 1]))))
+        while (end < line.Length && !(line[end] == line[start] && Closes(line, end)))
             end++;
         return new Field(
             line[(start + 1)..end].ToString(), start, Math.Min(end + 1, line.Length) - start, IsQuoted: true);
+    }
+
+    /// <summary>
+    /// A name may hold a quote of its own. In 'O'NEIL' it ends no field. In 'JONES' FARM' it seems to, but then the
+    /// next quote opens none.
+    /// </summary>
+    private static bool Closes(ReadOnlySpan<char> line, int quote)
+    {
+        var rest = line[(quote + 1)..];
+        if (rest.Length > 0 && !EndsField(rest[0]))
+            return false;
+
+        int next = rest.IndexOfAny(line[quote], ',', '/');
+        if (next < 0 || rest[next] != line[quote])
+            return true;
+        var beyond = rest[(next + 1)..];
+        return char.IsWhiteSpace(rest[next - 1]) && beyond.Contains(line[quote]) && !beyond.TrimStart().StartsWith(',');
     }
 }

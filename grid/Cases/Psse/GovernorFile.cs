@@ -2,26 +2,31 @@ using OpfCluster.Grid.Files;
 
 namespace OpfCluster.Grid.Cases.Psse;
 
-/// <summary>Reads how units share an imbalance from the sixth field, R, of an <c>.inl</c> file.</summary>
-internal static class GovernorFile
+/// <summary>
+/// An <c>.inl</c> file: how units share an imbalance. R is a droop, and PMAX and PMIN are the governor's limits, all in
+/// p.u. of the machine's base. Some data sets write the participation itself as R, in MW, and use no other field.
+/// </summary>
+internal sealed class GovernorFile
 {
-    /// <summary>
-    /// PSS/E's R is a droop in p.u. of the machine's base, and no governor's is above this. Some data sets write the
-    /// participation itself there, in MW.
-    /// </summary>
-    private const double LargestDroop = 0.2;
-
-    /// <summary>A unit with this usual droop takes part by its size, as one that the file leaves out does.</summary>
+    /// <summary>PSS/E's default, also for a unit that the file leaves out.</summary>
     private const double UsualDroop = 0.05;
+
+    /// <summary>A droop above this is no governor at all, so a file with most figures above it has MW.</summary>
+    private const double LargestDroop = 1;
+
+    private const string MegawattsWarning =
+        "R is mostly above 1 in the .inl file, so it is taken as a participation in MW, and not as a droop";
 
     private static readonly Layout Layout = new("bus id h pmax pmin r");
 
-    /// <summary>R as it is written, by the unit's row.</summary>
-    public static Dictionary<int, double> Figures(string path, Network network)
+    private readonly Network network;
+    private readonly Dictionary<int, Record> records = [];
+
+    public GovernorFile(string path, Network network)
     {
+        this.network = network;
         var lines = new TextLines(InputFile.ReadText(path, CaseLibrary.LargestFile), path);
         var finder = new ElementFinder(network);
-        Dictionary<int, double> given = [];
         for (int line = 0; line < lines.Count; line++)
         {
             if (Fields.IsComment(lines[line]) || lines.FieldsOf(line).Count == 0)
@@ -29,24 +34,49 @@ internal static class GovernorFile
             if (lines.FieldsOf(line)[0].Text is "0" or "Q" or "q")
                 break;
             var record = new TextRecord(lines, Layout, line);
-            int row = finder.Unit(record.BusNumber("bus"), record.Id("id"), record.Origin);
-            given[row] = record.Number("r", UsualDroop) is >= 0 and double r
-                ? r
-                : throw record.Error("r", "must not be negative");
+            records[finder.Unit(record.BusNumber("bus"), record.Id("id"), record.Origin)] = record;
         }
-        return given;
+
+        Figures = records.ToDictionary(unit => unit.Key, unit => ROf(unit.Value));
+        HasMegawatts = 2 * Figures.Values.Count(r => r > LargestDroop) > Figures.Values.Count(r => r > 0);
     }
 
-    /// <summary>The participation in MW, by the unit's row.</summary>
-    public static Dictionary<int, double> Read(string path, Network network)
+    /// <summary>R as it is written, by the unit's row.</summary>
+    public Dictionary<int, double> Figures { get; }
+
+    private bool HasMegawatts { get; }
+
+    /// <summary>In MW, by the unit's row.</summary>
+    public Dictionary<int, double> Participation() => HasMegawatts
+        ? Figures
+        : network.Generators.Index().ToDictionary(unit => unit.Index, unit => ByDroop(unit.Item, unit.Index));
+
+    /// <summary>The network with the governors' limits.</summary>
+    public Network WithLimits() => HasMegawatts
+        ? network with { Warnings = [.. network.Warnings, MegawattsWarning] }
+        : network with { Generators = [.. network.Generators.Select(WithLimits)] };
+
+    private static double ROf(Record record) =>
+        record.Number("r", UsualDroop) is >= 0 and double r ? r : throw record.Error("r", "must not be negative");
+
+    private double BaseOf(Generator unit) => unit.MachineBase > 0 ? unit.MachineBase : network.BaseMva;
+
+    /// <summary>A droop of 0 marks a unit without a governor.</summary>
+    private double ByDroop(Generator unit, int row)
     {
-        var given = Figures(path, network);
-        bool areDroops = given.Values.All(r => r <= LargestDroop);
-        return areDroops ? given.ToDictionary(unit => unit.Key, unit => ByDroop(unit.Key, unit.Value)) : given;
+        double droop = Figures.GetValueOrDefault(row, UsualDroop);
+        return droop == 0 || !unit.IsPlant ? 0 : BaseOf(unit) * UsualDroop / droop;
+    }
 
-        // A droop of 0 marks a unit without a governor.
-        double ByDroop(int row, double droop) => droop == 0 ? 0 : SizeOf(network.Generators[row]) * UsualDroop / droop;
-
-        double SizeOf(Generator unit) => unit.MachineBase > 0 ? unit.MachineBase : network.BaseMva;
+    /// <summary>Limits that are left out, or are both 0, are the unit's own.</summary>
+    private Generator WithLimits(Generator unit, int row)
+    {
+        if (!records.TryGetValue(row, out var record) || (record.Number("pmin", 0), record.Number("pmax", 0)) == (0, 0))
+            return unit;
+        double least = record.Number("pmin", double.NegativeInfinity) * BaseOf(unit);
+        double most = record.Number("pmax", double.PositiveInfinity) * BaseOf(unit);
+        if (least > most)
+            throw record.Error("pmin", "is above PMAX");
+        return unit with { Governor = new OutputRange(least, most).Within(unit.Governor ?? OutputRange.Any) };
     }
 }

@@ -65,7 +65,9 @@ internal sealed class RawBuses
         Va = record.Number("va", 0),
         Vmax = record.Number("nvhi", 1.1),
         Vmin = record.Number("nvlo", 0.9),
-        EmergencyBand = record.Has("evhi") ? new VoltageBand(record.Number("evlo", 0.9), record.Number("evhi")) : null,
+        EmergencyBand = record.Has("evhi") || record.Has("evlo")
+            ? new VoltageBand(record.Number("evlo", 0.9), record.Number("evhi", 1.1))
+            : null,
         Origin = record.Origin,
     };
 
@@ -97,12 +99,17 @@ internal sealed class RawBuses
     {
         double generating = load.Whole("dgenm", load.Whole("dgenf", 0)) == 1 ? 1 : 0;
         double activeCurrent = load.Number("ip", 0) / 2, reactiveCurrent = load.Number("iq", 0) / 2;
+        double conductance = load.Number("yp", 0) + activeCurrent / bus.Vm;
+        double susceptance = load.Number("yq", 0) - reactiveCurrent / bus.Vm;
+        var (earlierGs, earlierBs) = bus.ShuntLoad ?? new(0, 0);
+        var shuntLoad = new AdmittanceLoad(earlierGs + conductance, earlierBs + susceptance);
         return bus with
         {
             Pd = bus.Pd + load.Number("pl", 0) - generating * load.Number("dgenp", 0) + activeCurrent * bus.Vm,
             Qd = bus.Qd + load.Number("ql", 0) - generating * load.Number("dgenq", 0) + reactiveCurrent * bus.Vm,
-            Gs = bus.Gs + load.Number("yp", 0) + activeCurrent / bus.Vm,
-            Bs = bus.Bs + load.Number("yq", 0) - reactiveCurrent / bus.Vm,
+            Gs = bus.Gs + conductance,
+            Bs = bus.Bs + susceptance,
+            ShuntLoad = shuntLoad is (0, 0) ? null : shuntLoad,
         };
     });
 }

@@ -20,12 +20,15 @@ internal sealed class RawCase : ICaseSource
     private const double ZeroImpedance = 1e-4;
 
     private readonly RawBuses buses;
+    private readonly ILookup<string, Record> ratingSets;
 
     public RawCase(RawFile file)
     {
         File = file;
+        ratingSets = file[Tables.RatingSet].ToLookup(set => set.Id("rsetnam"), StringComparer.OrdinalIgnoreCase);
         buses = new RawBuses(file);
-        Generator[] units = [.. file[Tables.Generator].Select(ReadUnit)];
+        Units = new RawUnits(file, buses);
+        Generator[] units = Units.AsMeant();
 
         List<Branch> branches = [];
         foreach (var record in file[Tables.Line].Concat(file[Tables.Switch]))
@@ -50,13 +53,16 @@ internal sealed class RawCase : ICaseSource
         var network = new Network(file.BaseMva, [.. buses.All], units, [.. branches])
         {
             DcLines = dcLines.Length == 0 ? null : dcLines,
+            RatedByCurrent = file.RatedByCurrent,
             Source = this,
             Origin = file.Origin,
         };
-        Network = network with { Warnings = [.. file.Warnings, .. RawWarnings.Of(file, network)] };
+        Network = network with { Warnings = [.. file.Warnings, .. RawWarnings.Of(this, network)] };
     }
 
     public RawFile File { get; }
+
+    public RawUnits Units { get; }
 
     /// <summary>As it was read.</summary>
     public Network Network { get; }
@@ -71,48 +77,19 @@ internal sealed class RawCase : ICaseSource
     public static double ReactiveAt(double powerFactor, double active) =>
         powerFactor == 0 ? 0 : active * Math.Sqrt(Math.Max(0, 1 - powerFactor * powerFactor)) / powerFactor;
 
+    /// <summary>Some programs leave BP out, and then write MET in its place, with a length after it.</summary>
+    private static bool IsBypassed(Record line) => line.Number("bp", 0) == 1 && line["met"] is "1" or "2";
+
     private static EndShunt? ShuntOf(Record record, string conductance, string susceptance) =>
         new EndShunt(record.Number(conductance, 0), record.Number(susceptance, 0)) is not (0, 0) and var shunt
             ? shunt
             : null;
 
-    /// <summary>A wind machine's limits may come from its power factor: either way of it, or fixed at it.</summary>
-    private static (double Least, double Most) ReactiveRange(Record unit)
-    {
-        double reactive = ReactiveAt(unit.Number("wpf", 1), unit.Number("pg", 0));
-        return unit.Whole("wmod", 0) switch
-        {
-            2 => (-Math.Abs(reactive), Math.Abs(reactive)),
-            3 => (reactive, reactive),
-            _ => (unit.Number("qb", -NoLimit), unit.Number("qt", NoLimit)),
-        };
-    }
-
-    private Generator ReadUnit(Record record)
-    {
-        var bus = buses.At(record, "ibus");
-        var regulated = record.BusNumber("ireg", 0) == 0 ? bus : buses.At(record, "ireg");
-
-        // PSS/E has a unit hold its own bus where it is the swing, or where the other is a swing or is isolated.
-        bool isRemote =
-            regulated != bus && bus.Type == BusType.Generator && regulated.Type is BusType.Load or BusType.Generator;
-        var (least, most) = ReactiveRange(record);
-        return new Generator(bus.Number)
-        {
-            Id = record.Id("machid"),
-            Pg = record.Number("pg", 0),
-            Qg = least == most ? least : record.Number("qg", 0),
-            Qmin = least,
-            Qmax = most,
-            Vg = isRemote ? bus.Vm : record.Number("vs", 1),
-            Remote = isRemote ? new RemoteBus(regulated.Number, record.Number("vs", 1)) : null,
-            MachineBase = record.Number("mbase", File.BaseMva),
-            InService = record.IsInService(),
-            Pmax = record.Number("pt", NoLimit),
-            Pmin = record.Number("pb", -NoLimit),
-            Origin = record.Origin,
-        };
-    }
+    /// <summary>From version 36 a switching device names a set of ratings.</summary>
+    private Record RatingsOf(Record branch) => !branch.Has("rsetnam")
+        ? branch
+        : ratingSets[branch.Id("rsetnam")].FirstOrDefault()
+            ?? throw branch.Error("rsetnam", $"is '{branch.Id("rsetnam")}', and the case has no such set of ratings");
 
     /// <summary>
     /// A switching device is a line with only a reactance. Its status may also be 2, for one that is stuck closed.
@@ -120,16 +97,17 @@ internal sealed class RawCase : ICaseSource
     private Branch ReadLine(Record record)
     {
         double resistance = record.Number("rpu", 0), reactance = record.Number("xpu");
+        var ratings = RatingsOf(record);
         return new Branch(buses.At(record, "ibus").Number, buses.At(record, "jbus").Number)
         {
             Circuit = record.Id("ckt"),
             R = resistance,
             X = reactance,
             B = record.Number("bpu", 0),
-            IsSwitch = resistance == 0 && Math.Abs(reactance) <= ZeroImpedance,
-            RateA = record.Number("rate1", 0),
-            RateB = record.Number("rate2", 0),
-            RateC = record.Number("rate3", 0),
+            IsSwitch = (resistance == 0 && Math.Abs(reactance) <= ZeroImpedance) || IsBypassed(record),
+            RateA = ratings.Number("rate1", 0),
+            RateB = ratings.Number("rate2", 0),
+            RateC = ratings.Number("rate3", 0),
             FromShunt = ShuntOf(record, "gi", "bi"),
             ToShunt = ShuntOf(record, "gj", "bj"),
             InService = record.Whole("stat", 1, least: 0, most: 2) != 0,

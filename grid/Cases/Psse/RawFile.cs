@@ -11,7 +11,10 @@ internal abstract class RawFile(string path)
 
     public Origin Origin { get; } = new(path);
     public List<string> Warnings { get; } = [];
-    public double BaseMva { get; protected set; }
+    public double BaseMva { get; private set; }
+
+    /// <inheritdoc cref="Network.RatedByCurrent"/>
+    public (bool Lines, bool Transformers) RatedByCurrent { get; private set; }
 
     /// <summary>The extension of a file of this format.</summary>
     public abstract string Extension { get; }
@@ -26,6 +29,13 @@ internal abstract class RawFile(string path)
             ? version
             : throw origin.Error($"this is version {version} of the format, and only {RawLayouts.OldestVersion} to "
                 + $"{RawLayouts.NewestVersion} are read: save the case as one of those");
+
+    /// <summary>Where the header does not say, PSS/E rates lines by current and transformers in MVA.</summary>
+    protected void ReadUnitsOfMeasure(Record header)
+    {
+        BaseMva = header.Positive("sbase", 100);
+        RatedByCurrent = (Lines: header.Number("nxfrat", 1) > 0, Transformers: header.Number("xfrrat", 0) > 0);
+    }
 
     protected void Add(string table, Record record)
     {

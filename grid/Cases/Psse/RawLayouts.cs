@@ -7,6 +7,7 @@ internal static class Tables
     public const string Line = "acline", Switch = "sysswd", Transformer = "transformer", Correction = "impcor";
     public const string TwoTerminalDc = "twotermdc", VscDc = "vscdc", MultiTerminalDc = "ntermdc";
     public const string Facts = "facts", SwitchedShunt = "swshunt", Gne = "gne", InductionMachine = "indmach";
+    public const string VoltageDroop = "voltagedroop", RatingSet = "swdratset", Interface = "interface";
     public const string Substation = "sub";
 
     /// <summary>Areas' schedules, zones, owners and the like, which no power flow depends on.</summary>
@@ -18,28 +19,29 @@ internal static class Tables
 /// </summary>
 internal sealed class RawLayouts(int version)
 {
-    public const int OldestVersion = 30, NewestVersion = 35;
+    public const int OldestVersion = 29, NewestVersion = 36;
 
     /// <summary>The most blocks of a switched shunt.</summary>
     public const int Blocks = 8;
 
     private const string Owners = "o1 f1 o2 f2 o3 f3 o4 f4";
 
-    public static Layout Header { get; } = new("ic sbase rev");
+    public static Layout Header { get; } = new("ic sbase rev xfrrat nxfrat");
 
     public string[] Sections =>
     [
-        Tables.Bus, Tables.Load, .. From(31, Tables.FixedShunt), Tables.Generator, Tables.Line,
-        .. From(34, Tables.Switch),
+        Tables.Bus, Tables.Load, .. From(31, Tables.FixedShunt), .. From(36, Tables.VoltageDroop),
+        Tables.Generator, .. From(36, Tables.RatingSet), Tables.Line, .. From(34, Tables.Switch),
         Tables.Transformer, Tables.Unused, Tables.TwoTerminalDc, Tables.VscDc,
-        .. version == 30 ? [Tables.SwitchedShunt] : Array.Empty<string>(),
+        .. version <= 30 ? [Tables.SwitchedShunt] : Array.Empty<string>(),
         Tables.Correction, Tables.MultiTerminalDc, Tables.Unused, Tables.Unused, Tables.Unused, Tables.Unused,
         Tables.Facts, .. From(31, Tables.SwitchedShunt), .. From(31, Tables.Gne), .. From(33, Tables.InductionMachine),
+        .. From(36, Tables.Unused, Tables.Interface, Tables.Unused),
     ];
 
     public Layout Of(string table) => table switch
     {
-        Tables.Bus when version == 30 => new("ibus name baskv ide gl bl area zone vm va"),
+        Tables.Bus when version <= 30 => new("ibus name baskv ide gl bl area zone vm va"),
         Tables.Bus => new("ibus name baskv ide area zone owner vm va " + Since(33, "nvhi nvlo evhi evlo")),
         Tables.Load =>
             new("ibus loadid stat area zone pl ql ip iq yp yq " + Since(34, "owner scale intrpt dgenp dgenq dgenm")),
@@ -47,8 +49,11 @@ internal sealed class RawLayouts(int version)
         Tables.Generator =>
             new($"ibus machid pg qg qt qb vs ireg {Since(35, "nreg")} mbase zr zx rt xt gtap stat rmpct "
             + $"pt pb {Since(35, "baslod")} {Owners} wmod wpf"),
-        Tables.Line => new($"ibus jbus ckt rpu xpu bpu {Since(34, "name")} {Ratings("")} gi bi gj bj stat"),
-        Tables.Switch => new($"ibus jbus ckt xpu {Ratings("")} stat"),
+        Tables.Line => new(
+            $"ibus jbus ckt rpu xpu bpu {Since(34, "name")} {Ratings("")} gi bi gj bj stat {Since(36, "bp met")}"),
+        Tables.Switch => new($"ibus jbus ckt xpu {(version >= 36 ? "rsetnam" : Ratings(""))} stat"),
+        Tables.RatingSet => new($"rsetnam desc {Ratings("")}"),
+        Tables.VoltageDroop => new("name status"),
         Tables.Transformer => new(
             $"ibus jbus kbus ckt cw cz cm mag1 mag2 nmet name stat {Owners} vecgrp zcod",
             "r1_2 x1_2 sbase1_2 r2_3 x2_3 sbase2_3 r3_1 x3_1 sbase3_1 vmstar anstar",
@@ -58,7 +63,7 @@ internal sealed class RawLayouts(int version)
         Tables.MultiTerminalDc => new("name nconv ndcbs ndcln mdc"),
         Tables.Facts => new("name ibus jbus mode"),
         Tables.SwitchedShunt => new($"ibus {Since(35, "shntid")} modsw {Since(32, "adjm stat")} vswhi vswlo swreg "
-            + $"{Since(35, "nreg")} rmpct rmidnt binit {ShuntBlocks()}"),
+            + $"{Since(35, "nreg")} {Since(30, "rmpct")} rmidnt binit {Since(36, "name")} {ShuntBlocks()}"),
         Tables.InductionMachine => new("ibus imid stat"),
         _ => new("name"),
     };
@@ -69,7 +74,7 @@ internal sealed class RawLayouts(int version)
         "ibus type mode dcset acset aloss bloss minloss smax imax pwf maxq minq vsreg".Split(' ').Select(name =>
             name + end));
 
-    private string[] From(int first, string table) => version >= first ? [table] : [];
+    private string[] From(int first, params string[] tables) => version >= first ? tables : [];
 
     private string Since(int first, string fields) => version >= first ? fields : "";
 

@@ -7,9 +7,18 @@ namespace OpfCluster.Grid.Cases.Psse;
 internal sealed partial class RawText : RawFile
 {
     private const int TitleLines = 2;
+    private const int LastWithLoadsInBuses = 23;
 
     private static readonly Dictionary<string, int> CorrectionFields =
         new() { ["itable"] = 0, ["tap"] = 1, ["refact"] = 2, ["imfact"] = 3 };
+
+    /// <summary>The sections that some programs leave out, each with the heading of the one after it.</summary>
+    private static readonly Dictionary<string, string> OptionalSections = new()
+    {
+        [Tables.VoltageDroop] = "BEGIN GENERATOR",
+        [Tables.RatingSet] = "BEGIN BRANCH",
+        [Tables.Switch] = "BEGIN TRANSFORMER",
+    };
 
     private readonly TextLines lines;
     private readonly int version;
@@ -25,33 +34,27 @@ internal sealed partial class RawText : RawFile
             throw Origin.Error("the file is empty");
         var header = new TextRecord(lines, RawLayouts.Header, next);
         header.Whole("ic", 0, least: 0, most: 1);
-        BaseMva = header.Positive("sbase", 100);
+        ReadUnitsOfMeasure(header);
         int headerLine = next;
         next += 1 + TitleLines;
         version = CheckVersion(header.Has("rev") ? header.Whole("rev") : GuessVersion(headerLine), header.Origin);
 
-        SkipSystemWideData();
-        var layouts = new RawLayouts(version);
-        foreach (string expected in layouts.Sections)
+        try
         {
-            // Some programs write version 34 without its section of switching devices.
-            if (expected == Tables.Switch && Announces("BEGIN TRANSFORMER"))
-                continue;
-            string table = HoldsMisplacedShunts() ? Tables.SwitchedShunt : expected;
-            ReadSection(table, layouts.Of(table));
+            ReadSections();
         }
-        if (HoldsMisplacedShunts())
-            ReadSection(Tables.SwitchedShunt, layouts.Of(Tables.SwitchedShunt));
-        if (!endOf.ContainsKey(Tables.Line))
-            throw lines.OriginOf(lines.Count - 1).Error("the file ends before its branches do: is it truncated?");
-        NoteSubstations();
+        catch (InputException error) when (!header.Has("rev"))
+        {
+            throw new InputException($"{error.Message}. The header has no version, so the file was read as version "
+                + $"{version}: one before {RawLayouts.OldestVersion} must be saved again as a later one");
+        }
     }
 
     public override string Extension => ".raw";
 
     private List<Field> Upcoming => lines.FieldsOf(next);
 
-    private bool AtQuit => Upcoming is [{ Text: "Q" or "q", IsQuoted: false }, ..];
+    private bool AtQuit => Upcoming is [{ Text: "Q" or "q", IsQuoted: false }, ..] or [{ Text: "Q" or "q" }];
 
     public override string Rewrite(RawChanges changes)
     {
@@ -77,6 +80,25 @@ internal sealed partial class RawText : RawFile
     [GeneratedRegex(@"E-(\d\d)\b")]
     private static partial Regex VersionInComment();
 
+    [GeneratedRegex(@"^\s*VER (\d\d)\b")]
+    private static partial Regex VersionInTitle();
+
+    private void ReadSections()
+    {
+        SkipSystemWideData();
+        foreach (string expected in new RawLayouts(version).Sections)
+        {
+            if (OptionalSections.TryGetValue(expected, out string? heading) && Announces(heading))
+                continue;
+            ReadSection(HoldsMisplacedShunts() ? Tables.SwitchedShunt : expected);
+        }
+        if (HoldsMisplacedShunts())
+            ReadSection(Tables.SwitchedShunt);
+        if (!endOf.ContainsKey(Tables.Line))
+            throw lines.OriginOf(lines.Count - 1).Error("the file ends before its branches do: is it truncated?");
+        NoteSubstations();
+    }
+
     /// <summary>A field past the line's end is reached through empty ones, which keep their defaults.</summary>
     private string Changed(int line, Dictionary<int, string> values)
     {
@@ -91,12 +113,19 @@ internal sealed partial class RawText : RawFile
     }
 
     /// <summary>
-    /// Version 30 names itself only in a comment, and later ones differ in the length of a bus's record.
+    /// Up to version 30 a file names its version only in a comment. Later ones differ in the length of a bus's record.
     /// </summary>
     private int GuessVersion(int headerLine)
     {
-        if (VersionInComment().Match(lines[headerLine].ToString()) is { Success: true } named)
+        var titles = Enumerable.Range(headerLine + 1, TitleLines).Where(line => line < lines.Count);
+        var mentions = titles.Select(line => VersionInTitle().Match(lines[line].ToString()))
+            .Prepend(VersionInComment().Match(lines[headerLine].ToString()));
+        if (mentions.FirstOrDefault(mention => mention.Success) is { } named)
             return int.Parse(named.Groups[1].Value, null);
+
+        // Up to version 23 a bus's load comes before its name.
+        if (MoveToData() && Upcoming is [_, { IsQuoted: false }, _, _, _, _, _, _, _, { IsQuoted: true }, ..])
+            return LastWithLoadsInBuses;
 
         int guess = (MoveToData() ? Upcoming.Count : 0) switch { 11 => 30, 9 => 32, _ => 33 };
         Warnings.Add($"the file gives no version, and is read as version {guess}");
@@ -136,11 +165,23 @@ internal sealed partial class RawText : RawFile
         Announces("BEGIN SWITCHED SHUNT") && MoveToData() && !AtQuit && !EndsSection(Tables.SwitchedShunt);
 
     /// <summary>A GNE device's own lines may begin with 0 too, but then go on with numbers.</summary>
-    private bool EndsSection(string table) => Upcoming[0] is { Text: "0", IsQuoted: false }
+    private bool EndsSection(string table) => Upcoming is [{ Text: "0", IsQuoted: false }, ..] or [{ Text: "0" }]
         && !(table == Tables.Gne && Record.TryParse(Upcoming.ElementAtOrDefault(1).Text, out _));
 
-    private void ReadSection(string table, Layout layout)
+    /// <summary>
+    /// Versions 29 and 30 differ in a switched shunt's RMPCT, and their files often name neither, or the wrong one.
+    /// </summary>
+    private int VersionOf(string table) => (table, Upcoming) switch
     {
+        _ when version > 30 => version,
+        (Tables.SwitchedShunt, [_, _, _, _, _, { IsQuoted: true }, ..]) => 29,
+        (Tables.SwitchedShunt, [_, _, _, _, _, _, { IsQuoted: true }, ..]) => 30,
+        _ => version,
+    };
+
+    private void ReadSection(string table)
+    {
+        var layout = new RawLayouts(MoveToData() ? VersionOf(table) : version).Of(table);
         while (MoveToData() && !AtQuit && !EndsSection(table))
         {
             if (table == Tables.Correction)

@@ -11,6 +11,9 @@ internal sealed class RawTransformers(RawFile file, RawBuses buses)
 {
     private const double WattsPerMegawatt = 1e6;
 
+    /// <summary>PSS/E's defaults for RMI and RMA, as shares of the nominal tap.</summary>
+    private const double DefaultLowestTap = 0.9, DefaultHighestTap = 1.1;
+
     /// <summary>The values of STAT that take out only the first, the second or the third winding.</summary>
     private static readonly int[] StatusWithout = [4, 2, 3];
 
@@ -60,12 +63,18 @@ internal sealed class RawTransformers(RawFile file, RawBuses buses)
         return ratio > 0 ? ratio : throw record.Error($"windv{winding}", "must be above 0");
     }
 
-    /// <summary>COD says whether the tap or the angle moves. Its sign only says whether that is automatic.</summary>
+    /// <summary>COD says whether it is the angle that moves. A negative one says so too, though it is locked.</summary>
     private static bool MovesAngle(Record record, int winding) => Math.Abs(record.Whole($"cod{winding}", 0)) is 3 or 5;
 
-    private static SettingRange? RangeOf(Record record, int winding, Func<double, double> convert, bool isStepped)
+    /// <param name="record">The transformer.</param>
+    /// <param name="winding">Which of its windings, from 1.</param>
+    /// <param name="convert">Turns a setting as it is written into the branch's.</param>
+    /// <param name="nominal">A tap's, as it is written. An angle has none, and no default range.</param>
+    private static SettingRange? RangeOf(Record record, int winding, Func<double, double> convert, double nominal = 0)
     {
-        double least = record.Number($"rmi{winding}", 0), most = record.Number($"rma{winding}", 0);
+        bool isStepped = nominal > 0;
+        double least = record.Number($"rmi{winding}", DefaultLowestTap * nominal);
+        double most = record.Number($"rma{winding}", DefaultHighestTap * nominal);
         if (!(most > least) || (isStepped && least <= 0))
             return null;
         int positions = record.Whole($"ntp{winding}", 33);
@@ -96,7 +105,7 @@ internal sealed class RawTransformers(RawFile file, RawBuses buses)
 
     private Branch Winding(Record record, int k, Bus from, Bus to, Complex impedance, double ratio, double farRatio)
     {
-        bool movesTap = Math.Abs(record.Whole($"cod{k}", 0)) is 1 or 2;
+        int control = record.Whole($"cod{k}", 0);
         return new Branch(from.Number, to.Number)
         {
             Circuit = record.Id("ckt"),
@@ -108,10 +117,10 @@ internal sealed class RawTransformers(RawFile file, RawBuses buses)
             RateB = record.Number($"wdg{k}rate2", 0),
             RateC = record.Number($"wdg{k}rate3", 0),
             FromShunt = k == 1 ? Magnetising(record, from) : null,
-            TapRange = movesTap
-                ? RangeOf(record, k, tap => Ratio(record, k, from, tap) / farRatio, isStepped: true)
+            TapRange = control is 1 or 2
+                ? RangeOf(record, k, tap => Ratio(record, k, from, tap) / farRatio, Nominal(record, from))
                 : null,
-            ShiftRange = MovesAngle(record, k) ? RangeOf(record, k, angle => angle, isStepped: false) : null,
+            ShiftRange = control is 3 or 5 ? RangeOf(record, k, angle => angle) : null,
             HasCorrectionTable = record.Whole($"tab{k}", 0) != 0,
             Origin = record.Origin,
         };

@@ -3,8 +3,10 @@ namespace OpfCluster.Grid.Cases.Psse;
 /// <summary>What a PSS/E case has in service that is not modelled, or not wholly, each with its count.</summary>
 internal static class RawWarnings
 {
-    public static IEnumerable<string> Of(RawFile file, Network network)
+    public static IEnumerable<string> Of(RawCase source, Network network)
     {
+        var file = source.File;
+        var machines = source.Units.AsWritten.Zip(network.Generators);
         (int Count, string What, string Effect)[] kinds =
         [
             (Count(Tables.Facts, facts => facts.Whole("mode", 1) != 0), "FACTS devices", "not modelled"),
@@ -13,6 +15,13 @@ internal static class RawWarnings
             (Count(Tables.InductionMachine, machine => machine.Whole("stat", 1) != 0), "induction machines",
                 "not modelled"),
             (file[Tables.Gne].Count, "GNE devices", "not modelled"),
+            (Count(Tables.VoltageDroop, droop => droop.Whole("status", 1) != 0), "voltage droop controls",
+                "not modelled, and each unit holds its set-point"),
+            (file[Tables.Interface].Count, "interfaces", "their limits are not held"),
+            (machines.Count(unit => unit.First.InService && !unit.Second.InService),
+                "machines on buses of type 1", "they are off, as in PSS/E"),
+            (network.Generators.Count(unit => unit.IsExternalGrid), "swing buses with no running machine",
+                "each is a source without limits, as in PSS/E. It is listed as a unit with the ID SW, and never lost"),
             (file[Tables.Substation].Count, "substations",
                 "their nodes and switches are not modelled, and each bus is one node"),
             (Count(Tables.Load, HasConstantCurrent), "loads with a constant-current part",

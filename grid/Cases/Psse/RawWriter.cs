@@ -20,6 +20,8 @@ internal sealed class RawWriter(RawCase source, Network solved, IReadOnlyDiction
     private readonly Network read = source.Network;
     private readonly RawChanges changes = new();
     private readonly Dictionary<int, int> rowOfBus = solved.IndexBuses();
+    private readonly ILookup<int, Generator> running =
+        solved.Generators.Where(unit => unit.InService).ToLookup(unit => unit.Bus);
 
     /// <exception cref="NotSupportedException">The study has changed what the format cannot hold.</exception>
     public byte[] Write()
@@ -50,12 +52,23 @@ internal sealed class RawWriter(RawCase source, Network solved, IReadOnlyDiction
 
     private Bus SolvedBus(int number) => solved.Buses[rowOfBus[number]];
 
+    /// <summary>
+    /// A machine runs only on a bus of type 2 or 3, though it may hold no voltage. A swing bus with none is a source
+    /// only while it has its type.
+    /// </summary>
+    private BusType TypeOf(int number)
+    {
+        var (before, after) = (read.Buses[rowOfBus[number]].Type, SolvedBus(number).Type);
+        if (after == BusType.Reference || running[number].Any(unit => unit.IsExternalGrid))
+            return BusType.Reference;
+        if (running[number].Any() && before != BusType.Isolated)
+            return BusType.Generator;
+        return before == BusType.Reference ? after : before;
+    }
+
     private void WriteBus(Record record, Bus before, Bus after)
     {
-        // A bus whose units have no range may keep its type, since it then holds no voltage either way.
-        bool mustChange = before.Type == BusType.Reference || after.Type is BusType.Generator or BusType.Reference;
-        if (mustChange)
-            changes.SetIfChanged(record, "ide", (int)before.Type, (int)after.Type);
+        changes.SetIfChanged(record, "ide", (int)before.Type, (int)TypeOf(after.Number));
         changes.SetIfChanged(record, "vm", before.Vm, after.Vm);
         changes.SetIfChanged(record, "va", before.Va, after.Va);
         changes.SetIfChanged(record, "nvlo", before.Vmin, after.Vmin);
@@ -124,7 +137,8 @@ internal sealed class RawWriter(RawCase source, Network solved, IReadOnlyDiction
     {
         changes.SetIfChanged(record, "pg", before.Pg, after.Pg);
         changes.SetIfChanged(record, "qg", before.Qg, after.Qg);
-        changes.SetIfChanged(record, "stat", Status(before.InService), Status(after.InService));
+        if (TypeOf(after.Bus) != BusType.Load || before.InService)
+            changes.SetIfChanged(record, "stat", Status(record.IsInService()), Status(after.InService));
         SetLimit("pt", before.Pmax, after.Pmax);
         SetLimit("pb", before.Pmin, after.Pmin);
         SetLimit("qt", before.Qmax, after.Qmax);
@@ -155,6 +169,9 @@ internal sealed class RawWriter(RawCase source, Network solved, IReadOnlyDiction
         {
             var (before, after) = (read.Branches[row], solved.Branches[row]);
             int winding = source.Branches[row].Winding;
+            bool isRerated = (before.RateA, before.RateB, before.RateC) != (after.RateA, after.RateB, after.RateC);
+            if (isRerated && record["rsetnam"] is not null)
+                throw new NotSupportedException($"{Element.Branch(row)} shares a set of ratings there");
             string prefix = winding == 0 ? "" : $"wdg{winding}";
             changes.SetIfChanged(record, $"{prefix}rate1", before.RateA, Rating(after.RateA));
             changes.SetIfChanged(record, $"{prefix}rate2", before.RateB, Rating(after.RateB));

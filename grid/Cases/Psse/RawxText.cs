@@ -41,7 +41,7 @@ internal sealed class RawxText : RawFile
 
         var header = this[Header] is [var first, ..] ? first : throw Origin.Error($"the file has no '{Header}'");
         CheckVersion(header.Whole("rev", RawLayouts.NewestVersion), header.Origin);
-        BaseMva = header.Positive("sbase", 100);
+        ReadUnitsOfMeasure(header);
     }
 
     public override string Extension => ".rawx";

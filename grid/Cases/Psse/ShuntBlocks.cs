@@ -1,7 +1,8 @@
 namespace OpfCluster.Grid.Cases.Psse;
 
 /// <summary>
-/// The settings of a switched shunt, whose reactors and whose capacitors each switch on in their order.
+/// The settings of a switched shunt. Its reactors and its capacitors each switch on in their order or, with an ADJM of
+/// 1, in any combination.
 /// </summary>
 internal static class ShuntBlocks
 {
@@ -9,6 +10,9 @@ internal static class ShuntBlocks
 
     /// <summary>PSS/E allows 9 steps in a block, and other programs write some more.</summary>
     private const int MostStepsInBlock = 100;
+
+    /// <summary>Blocks of odd sizes have millions of combinations. From this many on, they go in their order.</summary>
+    private const int MostCombinations = 2000;
 
     /// <summary>Settings that agree to this many decimals of a MVAr are the same.</summary>
     private const int Decimals = 4;
@@ -33,7 +37,7 @@ internal static class ShuntBlocks
     public static double[] Settings(Record shunt)
     {
         SortedSet<double> settings = [0];
-        double reactors = 0, capacitors = 0;
+        bool combines = shunt.Whole("adjm", 0) == 1;
         for (int block = 1; block <= RawLayouts.Blocks; block++)
         {
             int steps = Math.Min(shunt.Whole($"n{block}", 0), MostStepsInBlock);
@@ -41,7 +45,11 @@ internal static class ShuntBlocks
             if (steps <= 0 || size == 0)
                 break;
             for (int step = 0; step < steps && shunt.IsInService($"s{block}"); step++)
-                settings.Add(Math.Round(size < 0 ? reactors += size : capacitors += size, Decimals));
+            {
+                double outermost = size < 0 ? settings.Min : settings.Max;
+                double[] before = combines && settings.Count < MostCombinations ? [.. settings] : [outermost];
+                settings.UnionWith(before.Select(setting => Math.Round(setting + size, Decimals)));
+            }
         }
         return [.. settings];
     }

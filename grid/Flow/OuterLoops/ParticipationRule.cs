@@ -74,15 +74,16 @@ internal static class ParticipationRule
             bool isLost = lanes.Running[row, lane] < 1;
             if (isLost)
                 continue;
-            ref readonly var unit = ref model.Units[row];
-            double factor = unit.Participation;
+            double factor = model.Units[row].Participation;
+            double least = lanes.ResponseLimit(row, lane, upper: false);
+            double most = lanes.ResponseLimit(row, lane, upper: true);
             double unclipped = lanes.IntactOutput[row, lane] + level * factor;
-            double output = Math.Min(Math.Max(unclipped, unit.Pmin), unit.Pmax);
+            double output = Math.Min(Math.Max(unclipped, least), most);
             lanes.Output[row, lane] = output;
             dispatch.Total += output;
-            dispatch.Slope += output > unit.Pmin && output < unit.Pmax ? factor : 0;
-            dispatch.CanRise += output < unit.Pmax ? factor : 0;
-            dispatch.CanFall += output > unit.Pmin ? factor : 0;
+            dispatch.Slope += output > least && output < most ? factor : 0;
+            dispatch.CanRise += output < most ? factor : 0;
+            dispatch.CanFall += output > least ? factor : 0;
         }
         return dispatch;
     }

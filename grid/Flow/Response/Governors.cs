@@ -4,7 +4,7 @@ namespace OpfCluster.Grid.Flow.Response;
 
 /// <summary>
 /// Moves every running unit of an electrical island to clip(P + λ·participation, pmin, pmax), with a λ of its own in
-/// each lane.
+/// each lane. The limits are widened to take in P, so that no unit jumps.
 /// </summary>
 /// <param name="lanes">The power flows.</param>
 /// <param name="weights">What each unit's output counts for in its island's total: about 1.</param>
@@ -91,8 +91,7 @@ internal sealed class Governors<T>(FlowLanes<T> lanes, double[] weights) where T
         T total = default, totalSlope = default;
         foreach (int row in model.UnitsOfIsland[island])
         {
-            ref readonly var unit = ref model.Units[row];
-            T clipped = T.Min(T.Max(Unclipped(row, level), T.All(unit.Pmin)), T.All(unit.Pmax));
+            T clipped = T.Min(T.Max(Unclipped(row, level), lanes.LeastResponse(row)), lanes.MostResponse(row));
             T running = lanes.Running[row];
             T output = T.Where(T.All(1) - running, running * lanes.IntactOutput[row], clipped);
             lanes.Output[row] = T.Where(chosen, output, lanes.Output[row]);
@@ -116,9 +115,8 @@ internal sealed class Governors<T>(FlowLanes<T> lanes, double[] weights) where T
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private T Slope(int row, T level)
     {
-        ref readonly var unit = ref model.Units[row];
         T unclipped = Unclipped(row, level);
-        T pastLimit = T.Max(unclipped - T.All(unit.Pmax), T.All(unit.Pmin) - unclipped);
+        T pastLimit = T.Max(unclipped - lanes.MostResponse(row), lanes.LeastResponse(row) - unclipped);
         return T.Where(pastLimit, default, Participation(row));
     }
 }

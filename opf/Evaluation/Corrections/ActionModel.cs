@@ -50,14 +50,15 @@ internal sealed record ActionModel(
             var control = problem.Corrections.Controls[k];
             var (least, most) = control.Reach(intact[k]);
             double end = side > 0 ? most : -least;
+            double ramp = control.RampTowards(side);
             double gap = (end - side * chosen.Centre.ChangeOf(k)) * control.PowerMoved;
-            if (gap > NearEnd || (end - control.Ramp) * control.PowerMoved > NearEnd)
-                return side * Math.Min(end, control.Ramp);
+            if (gap > NearEnd || ramp == 0 || (end - ramp) * control.PowerMoved > NearEnd)
+                return side * Math.Min(end, ramp);
 
             int ofIntact = control.Place is int j ? space.OfControl[j] : space.Output[control.Target];
             int[] sum = [ofIntact, space.ActionOn(k)];
             Add(Quantity.ActionRange(k, upper: side > 0), Math.Min(0, -gap), sum, side * control.PowerMoved);
-            return side * Math.Min(most - least, control.Ramp);
+            return side * Math.Min(most - least, ramp);
         }
 
         void Add(Quantity quantity, double excess, int[] sum, double slope)

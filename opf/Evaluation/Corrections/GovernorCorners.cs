@@ -83,7 +83,7 @@ internal sealed record GovernorCorners(int[] Unclipped, Spill[] Spills, Finding[
     {
         var units = lanes.Model.Units;
         double level = lanes.Level[island, lane];
-        int[] rows = Array.FindAll(lanes.Model.UnitsOfIsland[island], row => lanes.ParticipationOf(row, lane) > 0);
+        int[] rows = Array.FindAll(lanes.Model.UnitsOfIsland[island], Responds);
 
         // What one unit does not give, those with room do.
         int[] marginal = Array.FindAll(rows, row => Room(row) > NearCorner);
@@ -96,12 +96,15 @@ internal sealed record GovernorCorners(int[] Unclipped, Spill[] Spills, Finding[
         return rows.Select(row =>
             new Response(row, Asked(row), Room(row), Math.Sign(level) * (slopeOf(row) - ofMarginal)));
 
+        bool Responds(int row) => lanes.ParticipationOf(row, lane) > 0 && !lanes.IsOwnLimit(row, lane, level > 0);
+
         double Asked(int row) => level * units[row].Participation;
 
         double Room(int row)
         {
             double wanted = lanes.IntactOutput[row, lane] + Asked(row);
-            return level > 0 ? units[row].Pmax - wanted : wanted - units[row].Pmin;
+            double limit = lanes.ResponseLimit(row, lane, upper: level > 0);
+            return level > 0 ? limit - wanted : wanted - limit;
         }
     }
 

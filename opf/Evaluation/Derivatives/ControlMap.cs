@@ -116,7 +116,7 @@ internal sealed class ControlMap<T>(OpfProblem problem, FlowLanes<T> lanes) wher
             return 1;
         if (lanes.Running[unit, lane] < 1)
             return lanes.Running[unit, lane];
-        return IsClipped(unit) && IsNearCorner(unit) ? 1 : ShareFollowed(unit);
+        return IsHeld(unit) || (IsClipped(unit) && IsNearCorner(unit)) ? 1 : ShareFollowed(unit);
     }
 
     /// <summary>A converter that is a slack gives what its island needs, whatever its other end is told.</summary>
@@ -136,6 +136,8 @@ internal sealed class ControlMap<T>(OpfProblem problem, FlowLanes<T> lanes) wher
     /// <summary>The slope of a running unit's output by what the governors ask of it.</summary>
     private double ShareFollowed(int unit)
     {
+        if (IsHeld(unit))
+            return 0;
         if (Unclipped.Contains(unit))
             return 1;
         double asked = Corners.Width > 0 ? Asked(unit) : 0;
@@ -143,7 +145,7 @@ internal sealed class ControlMap<T>(OpfProblem problem, FlowLanes<T> lanes) wher
             return IsClipped(unit) ? 0 : 1;
 
         // The slope of the smoothed minimum of Chen, Harker, Kanzow and Smale.
-        double limit = asked > 0 ? model.Units[unit].Pmax : model.Units[unit].Pmin;
+        double limit = lanes.ResponseLimit(unit, lane, upper: asked > 0);
         double room = (limit - lanes.IntactOutput[unit, lane]) / asked - 1;
         return (1 + room / double.Hypot(room, Corners.Width)) / 2;
     }
@@ -152,12 +154,18 @@ internal sealed class ControlMap<T>(OpfProblem problem, FlowLanes<T> lanes) wher
     private double Asked(int unit) =>
         model.RespondsAutomatically ? lanes.Level[model.IslandOfUnit(unit), lane] * lanes.Participation[unit, lane] : 0;
 
-    private bool IsClipped(int unit)
+    private bool IsClipped(int unit) =>
+        (IsAtLimit(unit, upper: true) || IsAtLimit(unit, upper: false)) && lanes.Participation[unit, lane] > 0;
+
+    /// <summary>Whether it stays at its intact output, as a wind farm does when power is short.</summary>
+    private bool IsHeld(int unit) =>
+        (lanes.IsOwnLimit(unit, lane, upper: true) && IsAtLimit(unit, upper: true))
+        || (lanes.IsOwnLimit(unit, lane, upper: false) && IsAtLimit(unit, upper: false));
+
+    private bool IsAtLimit(int unit, bool upper)
     {
-        var limits = model.Units[unit];
-        double output = lanes.Output[unit, lane];
-        return Math.Min(limits.Pmax - output, output - limits.Pmin) <= ClippedWithin
-            && lanes.Participation[unit, lane] > 0;
+        double past = lanes.Output[unit, lane] - lanes.ResponseLimit(unit, lane, upper);
+        return (upper ? past : -past) >= -ClippedWithin;
     }
 
     /// <summary>Whether a clipped unit is near enough to its corner to be given the slope from before it.</summary>

@@ -13,6 +13,12 @@ internal sealed record CorrectiveControl(Control Intact, int? Place, double Ramp
     /// <summary>A value within this share of a step is on it.</summary>
     private const double OnStep = 1e-9;
 
+    /// <summary>False for an output that may go one way only.</summary>
+    public bool MayRise { get; init; } = true;
+
+    /// <inheritdoc cref="MayRise"/>
+    public bool MayFall { get; init; } = true;
+
     public ControlKind Kind => Intact.Kind;
     public int Target => Intact.Target;
 
@@ -29,6 +35,9 @@ internal sealed record CorrectiveControl(Control Intact, int? Place, double Ramp
         return IsOnStep(changed) ? NearestStep(changed) : changed;
     }
 
+    /// <summary>The size of the largest change that has a sign.</summary>
+    public double RampTowards(double sign) => (sign > 0 ? MayRise : MayFall) ? Ramp : 0;
+
     /// <summary>The changes that take a value to the ends of its range, whatever the ramp.</summary>
     public (double Least, double Most) Reach(double value) =>
         (Math.Min(0, ChangeBetween(value, Intact.Min)), Math.Max(0, ChangeBetween(value, Intact.Top)));
@@ -37,7 +46,7 @@ internal sealed record CorrectiveControl(Control Intact, int? Place, double Ramp
     public (double Least, double Most) Room(double value)
     {
         var (least, most) = Reach(value);
-        return (Math.Max(least, -Ramp), Math.Min(most, Ramp));
+        return (Math.Max(least, -RampTowards(-1)), Math.Min(most, RampTowards(1)));
     }
 
     /// <summary>While a solver has a stepped control between its steps, its actions are continuous too.</summary>

@@ -30,7 +30,12 @@ internal sealed class CorrectiveSpace
             var limits = intact.Outputs.LimitsOf(row);
             var control = new Control(ControlKind.Power, row, min, max, unit.Pg) { Limits = limits };
             double ramp = rules is not null && unit.IsPlant && min < max ? rules.Ramps[row] / model.BaseMva : 0;
-            return new CorrectiveControl(control, outputPlaces.GetValueOrDefault(row), ramp, model.BaseMva);
+            bool hasOwnRamp = rules?.TwoWayUnits?.Contains(row) == true;
+            return new CorrectiveControl(control, outputPlaces.GetValueOrDefault(row), ramp, model.BaseMva)
+            {
+                MayRise = hasOwnRamp || model.Units[row].MayRise,
+                MayFall = hasOwnRamp || model.Units[row].MayFall,
+            };
         }
 
         CorrectiveControl Other(Control control, int place)

@@ -15,9 +15,10 @@ internal sealed class BranchRatings
         Rated = [.. model.ClosedBranches.Where(row => ratings[row] > 0 && double.IsFinite(ratings[row]))];
 
         // A line has no ratio, and no tap changer to give it one.
-        isCurrent = [.. model.Network.Branches.Select(branch => study.RatesLinesByCurrent && branch.Ratio == 0)];
+        isCurrent = [.. model.Network.Branches.Select(branch =>
+            branch.Ratio == 0 ? study.RatesLinesByCurrent : study.RatesTransformersByCurrent)];
         foreach (var tap in study.Taps)
-            isCurrent[tap.Branch] = false;
+            isCurrent[tap.Branch] = study.RatesTransformersByCurrent;
     }
 
     /// <summary>The closed branches that have a rating.</summary>
@@ -41,11 +42,19 @@ internal sealed class BranchRatings
         return T.Max(from, to) / T.All(ratings[branch] * ratings[branch]);
     }
 
-    /// <summary>An emergency rating that the case leaves out is the normal one.</summary>
+    /// <summary>A rating B or C that the case leaves out is the normal one.</summary>
     private static double Mva(Branch branch, Rating column) => column switch
     {
-        Rating.B or Rating.Emergency when branch.RateB > 0 => branch.RateB,
-        Rating.C or Rating.Emergency when branch.RateC > 0 => branch.RateC,
+        Rating.B when branch.RateB > 0 => branch.RateB,
+        Rating.C when branch.RateC > 0 => branch.RateC,
+        Rating.Emergency when branch.RateA > 0 => EmergencyMva(branch),
         _ => branch.RateA,
     };
+
+    /// <summary>An outage never lowers a rating, so a B or C that is below A is a placeholder.</summary>
+    private static double EmergencyMva(Branch branch)
+    {
+        double given = branch.RateB > 0 ? branch.RateB : branch.RateC;
+        return given > branch.RateA ? given : branch.RateA;
+    }
 }

@@ -53,15 +53,21 @@ internal sealed class ReserveLimits(LimitRules rules) : LimitFamily(rules)
         foreach (int unit in Participants(state, limit))
         {
             total += state.ActiveOutput(unit);
-            bound += limit.Upper ? Model.Units[unit].Pmax : Model.Units[unit].Pmin;
+            bound += state.ResponseLimit(unit, limit.Upper);
         }
-        return (total, bound - Signed(limit, margin));
+        return (total, bound);
     }
+
+    public override double Excess(GridState state, Quantity limit) => base.Excess(state, limit) + margin;
 
     public override void Differentiate(GridState state, Quantity limit, double weight, IDerivativeSum sum)
     {
         foreach (int unit in Participants(state, limit))
-            sum.AddActiveOutput(unit, Signed(limit, weight));
+        {
+            // A unit that is held at its own output adds as much to the bound as to the total.
+            if (unit == limit.Index || !state.IsOwnLimit(unit, limit.Upper))
+                sum.AddActiveOutput(unit, Signed(limit, weight));
+        }
     }
 
     public override LimitWording Describe(Quantity limit) =>
@@ -94,8 +100,8 @@ internal sealed class ReserveLimits(LimitRules rules) : LimitFamily(rules)
         bool Participates(int unit) => lanes.ParticipationOf(unit, lane) > 0;
 
         double Room(int unit, bool upper) => upper
-            ? Model.Units[unit].Pmax - lanes.Output[unit, lane]
-            : lanes.Output[unit, lane] - Model.Units[unit].Pmin;
+            ? lanes.ResponseLimit(unit, lane, upper) - lanes.Output[unit, lane]
+            : lanes.Output[unit, lane] - lanes.ResponseLimit(unit, lane, upper);
     }
 
     private IEnumerable<int> Participants(GridState state, Quantity limit)

@@ -67,12 +67,14 @@ internal sealed class IslandRecorder(OpfProblem problem, StoredNames names, Solv
         refinement.RelaxedValue,
         refinement.Result is null ? null : solves.Record(refinement.Result),
         refinement.Polishes,
-        refinement.IsDone);
+        refinement.IsDone,
+        refinement.HasFacedOutages);
 
     private Refinement Restore(RefinementRecord stored) => new()
     {
         Solve = solves.Restore(stored.Solve),
         Screens = stored.Screens,
+        HasFacedOutages = stored.HasFacedOutages,
         MayWaive = stored.MayWaive,
         Obstacles = Array.ConvertAll(stored.Obstacles, solves.Restore),
         Cutoff = stored.Cutoff,

@@ -38,7 +38,8 @@ internal sealed record IncumbentRecord(
     string[] Failed,
     double Penalty = 0,
     int PricedOutages = 0,
-    CorrectionRecord[]? Playbook = null);
+    CorrectionRecord[]? Playbook = null,
+    string Standing = "finished");
 
 /// <summary>An outage's actions, each on a control that is named by its kind and its element.</summary>
 internal sealed record CorrectionRecord(string Outage, string[] Controls, double[] Changes);
@@ -108,7 +109,8 @@ internal sealed record RefinementRecord(
     double? RelaxedValue,
     SolveRecord? Result,
     int Polishes,
-    bool IsDone);
+    bool IsDone,
+    bool HasFacedOutages = false);
 
 internal sealed record WarmStartRecord(
     GoalRecord Goal,

@@ -78,7 +78,8 @@ internal sealed class SearchRecorder(StoredNames names, SolveRecorder solves)
         names.Outages.NamesOf(setting.Failed),
         setting.Penalty,
         setting.PricedOutages,
-        names.Record(setting.Playbook));
+        names.Record(setting.Playbook),
+        StoredNames.Standings.NameOf(setting.Standing));
 
     private Incumbent Restore(IncumbentRecord stored) => new(
         stored.Position,
@@ -91,6 +92,7 @@ internal sealed class SearchRecorder(StoredNames names, SolveRecorder solves)
         Penalty = stored.Penalty,
         PricedOutages = stored.PricedOutages,
         Playbook = names.Restore(stored.Playbook),
+        Standing = StoredNames.Standings.ValueOf(stored.Standing),
     };
 
     private SwarmSearchRecord RecordSwarm(SwarmStrategy search) => new(

@@ -2,6 +2,7 @@ using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Formulation.Corrective;
 using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Solvers;
+using OpfCluster.Opf.Strategies;
 using OpfCluster.Opf.Strategies.Auto;
 using OpfCluster.Opf.Studies;
 
@@ -66,7 +67,14 @@ internal sealed class StoredNames
         (SolverStatus.Running, "running"),
         (SolverStatus.Restoring, "restoring"),
         (SolverStatus.Converged, "converged"),
-        (SolverStatus.Stalled, "stalled"));
+        (SolverStatus.Stalled, "stalled"),
+        (SolverStatus.OutOfSteps, "out-of-steps"));
+
+    public static TwoWay<Standing> Standings { get; } = new(
+        (Standing.BeforeOutages, "before-outages"),
+        (Standing.UnderWay, "under-way"),
+        (Standing.OutOfSteps, "out-of-steps"),
+        (Standing.Finished, "finished"));
 
     /// <summary>By their places in the problem's list.</summary>
     public TwoWay<int> Outages { get; }

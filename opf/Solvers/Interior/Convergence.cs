@@ -70,7 +70,7 @@ internal sealed class Convergence(OpfProblem problem, StepResult step, double to
         bool isModelled = InteriorStep.NeedsModel(problem, state.Iterate);
         var solve = (IsFeasible(), isModelled) switch
         {
-            (true, false) => state.Report(SolverStatus.Converged, iterations),
+            (true, false) => state.Report(Ended(hasConverged: step.Program.IsOptimal), iterations),
             (true, true) => JudgeFeasible(),
             (false, true) => JudgeBrokenOutages(),
 
@@ -80,6 +80,9 @@ internal sealed class Convergence(OpfProblem problem, StepResult step, double to
         bool isForecast = step.IsWhole && step.Program.IsOptimal && step.Program.ModelledExcess == 0;
         return solve with { Forecast = isForecast ? GoalValue(after) : null };
     }
+
+    private static SolverStatus Ended(bool hasConverged) =>
+        hasConverged ? SolverStatus.Converged : SolverStatus.OutOfSteps;
 
     /// <summary>
     /// Whether an outage has no state, or breaks a limit that is neither priced nor the solver's own aid.
@@ -128,7 +131,7 @@ internal sealed class Convergence(OpfProblem problem, StepResult step, double to
             else if (descent is { LeavesCrumbs: true } && round.MayGoOn && tolerance <= FinalTolerance)
                 memory = memory with { Damping = memory.Damping!.Times(LateDamping) };
             else
-                status = SolverStatus.Converged;
+                status = Ended(hasConverged: round.HasGainedLittle);
         }
 
         double? forecast = descent is not null && round.IsExact ? step.Program.Value : null;
@@ -137,8 +140,9 @@ internal sealed class Convergence(OpfProblem problem, StepResult step, double to
 
     private LocalSolve JudgeFeasible()
     {
-        bool hasConverged = Gain() < GainPerTolerance * tolerance || MustEnd;
-        return state.WithSlowSteps(0).Report(hasConverged ? SolverStatus.Converged : SolverStatus.Running, iterations);
+        bool hasConverged = Gain() < GainPerTolerance * tolerance;
+        var status = hasConverged || MustEnd ? Ended(hasConverged) : SolverStatus.Running;
+        return state.WithSlowSteps(0).Report(status, iterations);
     }
 
     /// <summary>

@@ -70,7 +70,7 @@ internal sealed class InteriorSolver : ILocalSolver
         var every = current with { Outages = [.. current.Outages, .. screening.States] };
         bool isSecure = Array.TrueForAll(screening.States, report => report.Violation() == 0)
             && Penalty.Of(problem, every.Outages).Total == Penalty.Of(problem, current.Outages).Total;
-        if (isSecure && solve.Status == SolverStatus.Converged)
+        if (isSecure && solve.HasArrived)
             return solve;
 
         var trimmed = RowChoice.Trim(problem, every, state.Iterate);

@@ -20,7 +20,7 @@ internal sealed class PowerBalances : ConstraintBlock
     {
         model = problem.Model;
         this.space = space;
-        susceptance = model.ByNode(bus => bus.Bs / model.BaseMva);
+        susceptance = model.Susceptance;
         var switched = problem.Controls.All.Index()
             .Where(control => control.Item.Kind is ControlKind.Susceptance or ControlKind.Injection);
         shunts =

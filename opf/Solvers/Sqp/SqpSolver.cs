@@ -98,7 +98,7 @@ internal sealed class SqpSolver(ILocalSolver starter) : ILocalSolver
 
         var state = Open(solve);
         state = state.WithWorkingSet(state.Iterate.WorkingSet.With(screening.Violated));
-        if (solve.Status == SolverStatus.Converged)
+        if (solve.HasArrived)
             return Start(state.Problem, state.ToIterate());
         return Report(state.WithCurrent(null).WithSlowSteps(0), SolverStatus.Running, solve.Iterations);
     }
@@ -154,12 +154,13 @@ internal sealed class SqpSolver(ILocalSolver starter) : ILocalSolver
     private static LocalSolve Judge(StepOutcome step, QuadraticModel model, double negligible, int iterations)
     {
         var state = step.State;
-        bool mustEnd = iterations >= MostIterations || state.Memory.Radius < TrustRegionStep.SmallestRadius;
+        bool hasNoRoom = state.Memory.Radius < TrustRegionStep.SmallestRadius;
+        bool mustEnd = iterations >= MostIterations || hasNoRoom;
         if (IsFeasible(state, model.Merit))
         {
-            bool converged = mustEnd || step.PredictedReduction * model.Understatement < negligible;
-            var status = converged ? SolverStatus.Converged : SolverStatus.Running;
-            return Report(state.WithSlowSteps(0), status, iterations);
+            bool converged = hasNoRoom || step.PredictedReduction * model.Understatement < negligible;
+            var otherwise = mustEnd ? SolverStatus.OutOfSteps : SolverStatus.Running;
+            return Report(state.WithSlowSteps(0), converged ? SolverStatus.Converged : otherwise, iterations);
         }
 
         double worthwhile = Math.Max(negligible, SlowShare * model.Merit.PenaltyTerm(state.Current));

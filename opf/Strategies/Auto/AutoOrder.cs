@@ -14,6 +14,9 @@ internal sealed record TrialReport(int Steps, bool IsDone, bool IsExhausted, War
 {
     /// <summary>Whether a time limit or an interrupt ended the epoch.</summary>
     public bool WasStopped { get; init; }
+
+    /// <summary>That of the point which it has reached.</summary>
+    public Standing Standing { get; init; }
 }
 
 /// <summary>An epoch of <c>auto</c>: some steps of a new trial, or of the one under way.</summary>
@@ -114,7 +117,10 @@ internal sealed record AutoOrder(Assignment? Assignment, int Steps, long Allowan
         return new Report(state.Evaluations, best)
         {
             Diversity = state.Swarm?.Diversity() ?? 0,
-            Trial = new TrialReport(steps, state.Refinement is { IsDone: true }, isExhausted, reached),
+            Trial = new TrialReport(steps, state.Refinement is { IsDone: true }, isExhausted, reached)
+            {
+                Standing = state.Refinement?.Standing ?? Standing.UnderWay,
+            },
         };
     }
 }

@@ -55,6 +55,8 @@ internal class AutoStrategy : Strategy
     /// </summary>
     public override Incumbent? Choice() => Front.Count == 0 && IsWarmStartAsGood() ? VerifiedWarmStart : base.Choice();
 
+    public override bool HasVerdict() => VerifiedWarmStart is not null || (IsDone && !IsOutOfBudget);
+
     /// <summary>The refinement that ended at the chosen setting, if one did. It knows the multipliers.</summary>
     public WarmStart? RefinedChoice() => IsWarmStartAsGood() ? WarmStart : null;
 
@@ -66,10 +68,14 @@ internal class AutoStrategy : Strategy
         (int)Math.Clamp(OperationsInEpoch / plan.Solver.StepCost(problem), 1, MostStepsInEpoch);
 
     /// <summary>A finished setting gets the playbook for an operator. Any other keeps its solver's.</summary>
-    protected static async Task<Proposal> ProposeAsync(Iterate reached, bool isFinished, ProblemEvaluator evaluator)
+    protected static async Task<Proposal> ProposeAsync(Iterate reached, Standing standing, ProblemEvaluator evaluator)
     {
-        var proposal = new Proposal(reached.Position, reached.Voltages) { Playbook = reached.Playbook };
-        if (!isFinished || !evaluator.Problem.IsCorrective)
+        var proposal = new Proposal(reached.Position, reached.Voltages)
+        {
+            Playbook = reached.Playbook,
+            Standing = standing,
+        };
+        if (standing is Standing.BeforeOutages or Standing.UnderWay || !evaluator.Problem.IsCorrective)
             return proposal;
         return proposal with
         {
@@ -171,8 +177,8 @@ internal class AutoStrategy : Strategy
     private async Task ConsiderAsync(Trial trial, TrialReport report, ProblemEvaluator evaluator, SearchPlan plan)
     {
         var reached = report.Reached!;
-        bool isFinished = report.IsDone && trial.Kind != TrialKind.Unsecured;
-        var proposal = await ProposeAsync(reached.Iterate, isFinished, evaluator);
+        var standing = trial.Kind == TrialKind.Unsecured ? Standing.BeforeOutages : report.Standing;
+        var proposal = await ProposeAsync(reached.Iterate, standing, evaluator);
         var sweeps = await VerifyAsync([proposal], evaluator);
         var verified = proposal.Verified(evaluator.Problem, sweeps[0]);
         if (trial.Kind != TrialKind.Unsecured)

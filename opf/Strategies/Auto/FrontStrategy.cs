@@ -169,7 +169,7 @@ internal sealed class FrontStrategy : AutoStrategy
 
     private async Task TakeResultsAsync(Report[] reports, ProblemEvaluator evaluator)
     {
-        List<Iterate> results = [];
+        List<(Iterate Iterate, Standing Standing)> results = [];
         foreach (var (island, report) in reports.Index())
         {
             if (Running[island] is not { } trial || IsFromQueue(trial) || !report.Trial!.IsDone)
@@ -181,18 +181,18 @@ internal sealed class FrontStrategy : AutoStrategy
             if (trial.Kind == TrialKind.Scout && reached is not { Waived: [] })
                 Stage = FrontStage.FirstObjective;
             else if (reached is not null)
-                results.Add(reached.Iterate);
+                results.Add((reached.Iterate, report.Trial.Standing));
         }
 
         var proposals = await evaluator.SideBySideAsync(
-            results, (result, branch) => ProposeAsync(result, isFinished: true, branch));
+            results, (result, branch) => ProposeAsync(result.Iterate, result.Standing, branch));
         await VerifyAsync(proposals, evaluator);
         if (results.Count == 0 || IsSearching)
             return;
 
         // What the latest trial has learnt of the outages spares the next ones a round of screening.
-        var learnt = results[^1].WorkingSet;
-        var iterate = WarmStart!.Iterate with { WorkingSet = learnt, Playbook = results[^1].Playbook };
+        var learnt = results[^1].Iterate.WorkingSet;
+        var iterate = WarmStart!.Iterate with { WorkingSet = learnt, Playbook = results[^1].Iterate.Playbook };
         WarmStart = WarmStart with { Iterate = iterate };
         WorkingSet = learnt.Outages();
     }

@@ -54,6 +54,9 @@ internal sealed class Refinement
     /// <summary>False until a first optimum is reached: the outages violated on the way there say little.</summary>
     public bool Screens { get; set; }
 
+    /// <summary>Whether it has taken a step since then.</summary>
+    public bool HasFacedOutages { get; set; }
+
     /// <summary>Whether outages in the way may be waived. If not, the refinement ends where it meets them.</summary>
     public bool MayWaive { get; init; }
 
@@ -79,6 +82,14 @@ internal sealed class Refinement
 
     /// <summary>Its result if it is done, else where it has got to.</summary>
     public LocalSolve? Latest => IsDone ? Result : Solve;
+
+    /// <summary>That of the <see cref="Latest"/> point.</summary>
+    public Standing Standing => this switch
+    {
+        { IsDone: true } => Result?.Status == SolverStatus.OutOfSteps ? Standing.OutOfSteps : Standing.Finished,
+        { HasFacedOutages: true } => Standing.UnderWay,
+        _ => Standing.BeforeOutages,
+    };
 
     /// <summary>Whether it may go on from a stalled solve. Once it has a result, it has no need to.</summary>
     private bool ToleratesStall => MayWaive && Result is null;
@@ -125,6 +136,7 @@ internal sealed class Refinement
         {
             double? lastForecast = Solve.Forecast;
             Solve = await solver.StepAsync(Solve, Tolerance(open, evaluator.Problem), evaluator);
+            HasFacedOutages |= Screens;
             if (IsFarFromGain(lastForecast))
             {
                 IsDone = true;
@@ -133,7 +145,7 @@ internal sealed class Refinement
             await ScreenAsync(solver, evaluator);
             if (Solve.Status == SolverStatus.Stalled)
                 RecoverFromStall(solver);
-            if (Solve.Status is SolverStatus.Converged or SolverStatus.Stalled)
+            if (Solve.HasArrived || Solve.Status == SolverStatus.Stalled)
                 await NextStageAsync(open, solver, evaluator);
         }
         catch (ArithmeticException)
@@ -186,7 +198,7 @@ internal sealed class Refinement
     /// <summary>Sweeps the other outages now and then, and always before a solve may count as converged.</summary>
     private async Task ScreenAsync(ILocalSolver solver, ProblemEvaluator evaluator)
     {
-        bool converged = Solve.Status == SolverStatus.Converged;
+        bool converged = Solve.HasArrived;
         bool isDue = Solve.Status == SolverStatus.Running && Solve.Iterations % StepsBetweenSweeps == 0;
         Screens |= converged;
         if (!Screens || Solve.Objectives is null || !(converged || isDue))
@@ -268,7 +280,7 @@ internal sealed class Refinement
     {
         var controls = problem.Controls.Searched;
         double[] relaxed = Solve.Iterate.Position;
-        int[] undecided = Solve.Status == SolverStatus.Converged
+        int[] undecided = Solve.HasArrived
             ? [.. open.Where(j => StepsOff(j) > DecidedSwitch).OrderBy(StepsOff)]
             : [];
         int perExtraChoice = IsStrained(problem) ? SwitchesPerCarefulChoice : 2;
@@ -305,7 +317,7 @@ internal sealed class Refinement
 
         var controls = evaluator.Problem.Controls.Searched;
         int[] fine = Where(controls, Rounding.IsFine);
-        if (Solve.Status != SolverStatus.Converged || fine.Length == 0 || Polishes == MostPolishes)
+        if (!Solve.HasArrived || fine.Length == 0 || Polishes == MostPolishes)
             return false;
 
         Polishes++;
