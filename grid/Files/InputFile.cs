@@ -27,6 +27,7 @@ internal static class InputFile
                 throw origin.Error("this is a folder, not a file");
 
             using var file = File.OpenRead(path);
+            InputLog.Note(path);
             return ReadWithin(file, largest)
                 ?? throw origin.Error($"the file is larger than the limit of {largest >> 20} MB");
         }
