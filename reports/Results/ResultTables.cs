@@ -6,29 +6,34 @@ namespace OpfCluster.Reports.Results;
 /// </summary>
 internal static class ResultTables
 {
+    public const string ScenariosName = "scenarios.csv";
+
     private const string BranchColumns = "from,to,from_name,to_name,circuit";
 
-    public static (string Name, string Text)[] Of(SolveResult result) =>
-        [.. Of(result.Best), ("scenarios.csv", Scenarios(result.Scenarios ?? []))];
+    /// <summary>The tables of one setting, whose names are known before it is.</summary>
+    public static (string Name, Func<Solution, string> Of)[] OfSetting { get; } =
+    [
+        ("generators.csv", WithNames(Generators)),
+        ("taps.csv", WithNames(Taps)),
+        ("shifters.csv", WithNames(Shifters)),
+        ("shunts.csv", WithNames(Shunts)),
+        ("dclines.csv", WithNames(DcLines)),
+        ("buses.csv", WithNames(Buses)),
+        ("branches.csv", WithNames(Branches)),
+        ("outages.csv", WithNames(Outages)),
+        ("limits.csv", Limits),
+        ("relaxed.csv", Relaxed),
+        ("actions.csv", Actions),
+    ];
 
-    public static (string Name, string Text)[] Of(Solution solution)
-    {
-        var names = new Identities(solution);
-        return
-        [
-            ("generators.csv", Generators(solution, names)),
-            ("taps.csv", Taps(solution, names)),
-            ("shifters.csv", Shifters(solution, names)),
-            ("shunts.csv", Shunts(solution, names)),
-            ("dclines.csv", DcLines(solution, names)),
-            ("buses.csv", Buses(solution, names)),
-            ("branches.csv", Branches(solution, names)),
-            ("outages.csv", Outages(solution, names)),
-            ("limits.csv", Limits(solution)),
-            ("relaxed.csv", Relaxed(solution)),
-            ("actions.csv", Actions(solution)),
-        ];
-    }
+    public static (string Name, string Text)[] Of(SolveResult result) =>
+        [.. Of(result.Best), (ScenariosName, Scenarios(result.Scenarios ?? []))];
+
+    public static (string Name, string Text)[] Of(Solution solution) =>
+        [.. OfSetting.Select(table => (table.Name, table.Of(solution)))];
+
+    private static Func<Solution, string> WithNames(Func<Solution, Identities, string> table) =>
+        solution => table(solution, new Identities(solution));
 
     private static string Generators(Solution solution, Identities names)
     {
@@ -130,7 +135,7 @@ internal static class ResultTables
         return Table("outage,control,generator,bus,branch,intact,value,unit,action,relieves,afterwards", rows);
     }
 
-    private static string Scenarios(IReadOnlyList<ScenarioResult> scenarios)
+    public static string Scenarios(IReadOnlyList<ScenarioResult> scenarios)
     {
         string[] objectives = [.. scenarios.SelectMany(scenario => scenario.Best.Objectives.Keys).Distinct()];
         string conditions = "scenario,probability,load,wind_m_per_s,irradiance_w_per_m2,feasible";
