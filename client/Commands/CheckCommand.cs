@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
 using OpfCluster.Client.Output;
+using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Competition;
 using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Studies;
@@ -42,6 +43,7 @@ internal static class CheckCommand
 
     private static async Task<int> RunAsync(ParseResult parsed)
     {
+        var inputs = InputLog.Start();
         bool everyOutage = parsed.GetValue(Flags.EveryOutage);
         var study = new Study(StudyReader.Load(parsed.GetRequiredValue(StudyFile), everyOutage: everyOutage));
         int? scenario = (int?)parsed.Value(Scenario)?.Whole(1, int.MaxValue);
@@ -65,16 +67,13 @@ internal static class CheckCommand
             return Show(evaluator.Use(new OutageView(certifier, place)), json);
         }
 
-        var folder = target is null ? null : OutputFolder.Prepare(target);
+        var folder = target is null ? null : new CheckFolder(target, study.Spec, inputs);
         var solution = await certifier.CertifyAsync(evaluator);
         var check = new CheckResult(solution, ContingencyReport.Of(study.Problem, solution), study.Problem.Warnings);
-        folder?.WriteCheck(check, study.Spec.Source);
         var entry = study.Spec.Competition is null ? null : new CompetitionEntry(evaluator, certifier);
+        folder?.Write(check, entry);
         if (entry is not null)
-        {
-            folder?.WriteEntry(entry);
             check = check with { Score = await entry.ScoreAsync() };
-        }
         if (json)
             PrintJson(check);
         else

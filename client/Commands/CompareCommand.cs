@@ -1,5 +1,6 @@
 using System.CommandLine;
 using OpfCluster.Client.Output;
+using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Experiments;
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Strategies;
@@ -47,17 +48,15 @@ internal static class CompareCommand
         int runs = ExperimentFlags.RunCount(parsed, paths.Length * variants.Length);
 
         using var interrupt = new Interrupt();
+        var inputs = InputLog.Start();
         var studies = paths.Select(path => SearchFlags.Apply(parsed, StudyReader.Load(path)));
         Series[][] byStudy = [.. studies.Select(study => Plan(study, variants, runs))];
         Series[] all = [.. byStudy.SelectMany(series => series)];
-        var folder = await ExperimentFlags.RunAsync(parsed, all, interrupt.Token);
 
-        Comparison[] comparisons = [.. byStudy.Select(series => new Comparison(series))];
-        bool json = parsed.GetValue(Flags.Json);
-        if (comparisons is [var only])
-            folder.Deliver(DataFile, only, ComparisonReport.Of(only), json);
-        else
-            DeliverOverStudies(folder, FolderNames(paths), comparisons, json);
+        // Which files there are does not depend on the runs, so a comparison of none names them.
+        var files = OutputOf(paths, byStudy).Files;
+        var folder = await ExperimentFlags.RunAsync(parsed, all, files, inputs, interrupt.Token);
+        folder.Deliver(OutputOf(paths, byStudy), parsed.GetValue(Flags.Json));
         return ExitCode.Of(all);
     }
 
@@ -76,16 +75,21 @@ internal static class CompareCommand
         Series SeriesOf(Variant variant) => new(ProblemOf(variant.ApplyTo(shared)), runs) { Name = variant.Name };
     }
 
-    /// <summary>Writes each study's comparison to a folder of its own, and delivers the ranks over them all.</summary>
-    private static void DeliverOverStudies(ExperimentFolder folder, string[] names, Comparison[] comparisons, bool json)
+    private static ExperimentOutput OutputOf(string[] paths, Series[][] byStudy)
+    {
+        Comparison[] comparisons = [.. byStudy.Select(series => new Comparison(series))];
+        return comparisons is [var only] ? OutputOf(only) : OverStudies(FolderNames(paths), comparisons);
+    }
+
+    private static ExperimentOutput OutputOf(Comparison comparison) =>
+        new(DataFile, comparison, ComparisonReport.Of(comparison));
+
+    /// <summary>The ranks over all studies, and each study's comparison in a folder of its own.</summary>
+    private static ExperimentOutput OverStudies(string[] names, Comparison[] comparisons)
     {
         double weight = 1.0 / names.Length;
-        List<Contest> contests = [];
-        foreach (var (name, comparison) in names.Zip(comparisons))
-        {
-            folder.Inner(name).Write(DataFile, comparison, ComparisonReport.Of(comparison));
-            contests.Add(new Contest(name, weight, comparison.Measure, comparison.Algorithms));
-        }
+        var contests = names.Zip(
+            comparisons, (name, comparison) => new Contest(name, weight, comparison.Measure, comparison.Algorithms));
 
         var standings = Standings.Of([.. contests]);
         bool complete = comparisons.All(comparison => comparison.Complete);
@@ -98,7 +102,10 @@ internal static class CompareCommand
             standings.Friedman,
             standings.Contests,
         };
-        folder.Deliver(DataFile, data, ComparisonReport.OverStudies(standings, complete), json);
+        return new ExperimentOutput(DataFile, data, ComparisonReport.OverStudies(standings, complete))
+        {
+            Inner = [.. names.Zip(comparisons.Select(OutputOf))],
+        };
     }
 
     /// <summary>Each study's file name, made safe for any file system, and numbered where it repeats.</summary>

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using OpfCluster.Client.Output;
+using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Experiments;
 
 namespace OpfCluster.Client.Commands;
@@ -27,12 +28,12 @@ internal static class ExperimentFlags
         return runs;
     }
 
-    /// <summary>Makes the runs as the flags say, and gives the folder for what comes of them.</summary>
+    /// <summary>Makes the runs as the flags say, and gives the folder for the files that come of them.</summary>
     public static async Task<ExperimentFolder> RunAsync(
-        ParseResult parsed, IReadOnlyList<Series> all, CancellationToken interrupt)
+        ParseResult parsed, IReadOnlyList<Series> all, OutputFile[] files, InputLog inputs, CancellationToken interrupt)
     {
         int threads = parsed.ThreadCount();
-        var folder = new ExperimentFolder(parsed.GetValue(Flags.Out) ?? OutputFolder.Default);
+        var folder = new ExperimentFolder(parsed.GetValue(Flags.Out), files, inputs);
         var warnings = all.SelectMany(series => series.Warnings).Distinct();
         Summary.Warn(warnings.Take(MostWarnings));
 

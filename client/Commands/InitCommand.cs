@@ -8,6 +8,9 @@ internal static class InitCommand
 {
     private const string DefaultFile = "study.yaml";
 
+    /// <summary>The SHA-256 of the schema of the first release, which kept no record of what it wrote.</summary>
+    private const string FirstSchema = "ac00cecaf3bc7de21679745764729c912ee1c970c84c26ee3b2cae8a010d41c9";
+
     private static readonly Argument<string> Case = Flags.Case();
 
     private static readonly Option<string> Out =
@@ -31,13 +34,28 @@ internal static class InitCommand
         if (Path.Exists(path))
             throw new Origin(path).Error("this exists already, and is left as it is: name another file with --out");
 
+
+        string name = Path.GetFileName(path);
+        if (name is "" or StudyTemplate.SchemaFile)
+            throw new Origin(path).Error("--out must name a file, and not the schema");
+
+        var inputs = InputLog.Start();
         var network = CaseReader.Read(caseName);
         NetworkRules.Check(network.WithConverters());
 
-        var output = OutputFolder.Prepare(folder);
-        output.Write(StudyTemplate.SchemaFile, Resources.Text(typeof(InitCommand), StudyTemplate.SchemaFile));
+        string schema = Resources.Text(typeof(InitCommand), StudyTemplate.SchemaFile);
         string caseInStudy = CaseReader.IsNamed(caseName) ? caseName : Path.GetRelativePath(folder, caseName);
-        output.Write(Path.GetFileName(path), StudyTemplate.Of(network, caseInStudy));
+        OutputFile[] files =
+        [
+            OutputFile.OfText(name, () => StudyTemplate.Of(network, caseInStudy)),
+            OutputFile.OfText(StudyTemplate.SchemaFile, () => schema),
+        ];
+        var claim = new Claim(files.Select(file => file.Name), inputs)
+        {
+            OnlyAdds = true,
+            OwnTexts = [FileIdentity.Sha256OfText(schema), FirstSchema],
+        };
+        OutputFolder.Prepare(folder, claim).Write(files);
         Console.WriteLine($"Wrote {path}. Next: opfcluster solve {path}");
     }
 }

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using OpfCluster.Abstractions;
 using OpfCluster.Client.Output;
+using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Silo;
@@ -89,10 +90,17 @@ internal static class JobCommands
     {
         var result = await job.ResultAsync();
         if (parsed.GetValue(Flags.Out) is { } path)
-            OutputFolder.Prepare(path).Deliver(result, parsed.GetValue(Flags.Json), ScenarioOf(result));
+            Deliver(result, path, parsed.GetValue(Flags.Json));
         else
             Print(parsed, result);
         return ExitCode.Of(result);
+    }
+
+    private static void Deliver(SolveResult result, string path, bool json)
+    {
+        var inputs = InputLog.Start();
+        var folder = new ResultFolder(path, ScenarioOf(result), hasFront: result.Front is { Count: > 0 }, inputs);
+        folder.Deliver(result, json);
     }
 
     /// <summary>A competition's solution files are made from its result and its scenario, if that is at hand.</summary>

@@ -1,6 +1,6 @@
 using System.CommandLine;
-using System.Text.Json;
 using OpfCluster.Client.Output;
+using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Results;
 using OpfCluster.Search.Fronts;
@@ -9,7 +9,7 @@ namespace OpfCluster.Client.Commands;
 
 internal static class PickCommand
 {
-    private const string DefaultFile = "solution.json";
+    private const string DefaultFile = ResultFiles.PointFile;
 
     private static readonly Argument<string> ResultFile =
         new("RESULT") { Description = "A result.json with a front, or its folder" };
@@ -40,6 +40,8 @@ internal static class PickCommand
     private static int Run(ParseResult parsed)
     {
         string path = OutputFolder.ResultAt(parsed.GetRequiredValue(ResultFile));
+        var inputs = InputLog.Start();
+        string? stored = FileIdentity.Sha256OfFile(path);
         var result = ResultReader.Load(path);
         var front = result.Front ?? [];
         if (front.Count == 0)
@@ -59,13 +61,20 @@ internal static class PickCommand
             return ExitCode.Unsolved;
         }
 
-        string json = ToJson(front[chosen], result.Contingencies);
-        string file = parsed.GetValue(Out) ?? Path.Combine(Path.GetDirectoryName(path) ?? "", DefaultFile);
-        Write(file, json, resultFile: path);
+        string json = ResultFiles.Point(result, front[chosen]);
+        string besideResult = Path.Combine(Path.GetDirectoryName(path) ?? "", DefaultFile);
+        string file = parsed.GetValue(Out) ?? besideResult;
+        var claim = new Claim([Path.GetFileName(file)], inputs)
+        {
+            OnlyAdds = true,
+            StoredResult = AreSame(file, besideResult) ? stored : null,
+            OwnTexts = ResultFiles.HashesOfPoints(result),
+        };
+        Write(file, json, claim);
 
         string objectives = ObjectiveWords.Objectives(front[chosen].Objectives);
         string summary = $"Point {chosen + 1} of {front.Count}: {objectives}\nWrote {file}";
-        Console.WriteLine(parsed.GetValue(Flags.Json) ? json : summary);
+        Console.WriteLine(parsed.GetValue(Flags.Json) ? json.TrimEnd() : summary);
         return ExitCode.Done;
     }
 
@@ -86,22 +95,17 @@ internal static class PickCommand
         double WeightedSum(int index) => scaled[index].Zip(weights, (value, weight) => value * weight).Sum();
     }
 
-    private static string ToJson(Solution point, Contingencies contingencies)
-    {
-        var document = JsonSerializer.SerializeToNode(point, ResultJson.Default.Solution)!;
-        if (contingencies.Excluded.Any(exclusion => exclusion.Reason == Exclusion.Unsecurable))
-            document["contingencies"] = JsonSerializer.SerializeToNode(contingencies, ResultJson.Default.Contingencies);
-        return document.ToJsonString(ResultJson.Default.Options);
-    }
+    private static bool AreSame(string file, string other) =>
+        file.Length > 0 && FileIdentity.Places.Equals(FileIdentity.PlaceOf(file), FileIdentity.PlaceOf(other));
 
-    private static void Write(string file, string json, string resultFile)
+    private static void Write(string file, string json, Claim claim)
     {
-        string fullPath = Path.GetFullPath(file);
-        if (fullPath == Path.GetFullPath(resultFile) || Directory.Exists(file))
-            throw new Origin(file).Error("--out must name a file, and not the result itself");
+        string name = Path.GetFileName(file);
+        if (name.Length == 0 || Directory.Exists(file))
+            throw new Origin(file).Error("--out must name a file");
 
-        var folder = OutputFolder.Prepare(Path.GetDirectoryName(fullPath));
-        folder.Write(Path.GetFileName(file), json + "\n");
+        var folder = OutputFolder.Prepare(Path.GetDirectoryName(Path.GetFullPath(file)), claim);
+        folder.Write([OutputFile.OfText(name, () => json)]);
     }
 
     private static Bound[] ReadBounds(string[] lists, string[] names)

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using OpfCluster.Client.Output;
+using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Results;
 using OpfCluster.Reports.Results;
 
@@ -25,12 +26,15 @@ internal static class ReportCommand
     private static int Run(ParseResult parsed)
     {
         string path = OutputFolder.ResultAt(parsed.GetRequiredValue(ResultFile));
+        var inputs = InputLog.Start();
+        string? stored = FileIdentity.Sha256OfFile(path);
         var result = ResultReader.Load(path);
 
         string target = parsed.GetValue(Out) ?? Path.GetDirectoryName(Path.GetFullPath(path))!;
-        var folder = OutputFolder.Prepare(target);
-        folder.Write(OutputFolder.ReportFile, ResultReport.ToHtml(result));
-        folder.WriteTables(result);
+        var report = OutputFile.OfText(OutputFolder.ReportFile, () => ResultReport.ToHtml(result));
+        OutputFile[] files = [report, .. ResultFiles.Tables(result)];
+        var claim = new Claim(files.Select(file => file.Name), inputs) { StoredResult = stored, SparesResult = true };
+        OutputFolder.Prepare(target, claim).Write(files);
 
         string file = Path.Combine(target, OutputFolder.ReportFile);
         if (parsed.GetValue(Flags.Json))

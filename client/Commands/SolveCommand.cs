@@ -57,13 +57,15 @@ internal static class SolveCommand
         // The silo starts, or the cluster is reached, while the study is read.
         using var interrupt = new Interrupt();
         var connecting = Task.Run(() => ClusterFlags.ConnectOrEmbedAsync(parsed, threads));
+        var inputs = InputLog.Start();
         var study = SearchFlags.Apply(parsed, Read(parsed.GetValue(StudyFile), parsed.GetValue(Flags.EveryOutage)));
         var twin = parsed.GetValue(Preventive) ? PreventiveTwin.Of(study, detached) : null;
         var problem = new OpfProblem(study);
         var plan = new SearchPlan(problem);
         if (!clustered)
-            SolverWarmUp.Start(problem, OutputFolder.WarmUp);
-        var folder = detached ? null : OutputFolder.Prepare(parsed.GetValue(Flags.Out));
+            SolverWarmUp.Start(problem, ResultFolder.WarmUp);
+        bool hasFront = study.Objectives.Length > 1;
+        var folder = detached ? null : new ResultFolder(parsed.GetValue(Flags.Out), study, hasFront, inputs);
 
         Console.Error.WriteLine(Summary.Heading(problem, plan));
         // The summary has every warning, but a detached job prints none, and a hopeless search should not be
@@ -85,7 +87,7 @@ internal static class SolveCommand
         var result = await job.ResultAsync();
         if (twin is not null && !interrupt.Token.IsCancellationRequested)
             result = await twin.AddToAsync(result, new JobHandle(cluster, NewJobId()), interrupt.Token);
-        folder.Deliver(result, json, study);
+        folder.Deliver(result, json);
         return ExitCode.Of(result);
     }
 

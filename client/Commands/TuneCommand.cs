@@ -1,4 +1,6 @@
 using System.CommandLine;
+using OpfCluster.Client.Output;
+using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Experiments;
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Studies;
@@ -39,12 +41,17 @@ internal static class TuneCommand
         int runs = ExperimentFlags.RunCount(parsed, grid.Points.Length);
 
         using var interrupt = new Interrupt();
+        var inputs = InputLog.Start();
         var studies = grid.Studies(changes => SearchFlags.Apply(parsed, StudyReader.Load(path, changes)));
         Series[] all = [.. studies.Select(study => new Series(new OpfProblem(study), runs))];
-        var folder = await ExperimentFlags.RunAsync(parsed, all, interrupt.Token);
 
-        var tuning = new Tuning(grid, all);
-        folder.Deliver(DataFile, tuning, TuningReport.Of(tuning), parsed.GetValue(Flags.Json));
+        // A tuning of no runs has every file but those of the surface.
+        var surface = new ComparisonTable(TuningReport.SurfaceName, Header: [], Rows: []);
+        OutputFile[] files = [.. OutputOf(new Tuning(grid, all)).Files, .. ExperimentOutput.FilesOf(surface)];
+        var folder = await ExperimentFlags.RunAsync(parsed, all, files, inputs, interrupt.Token);
+        folder.Deliver(OutputOf(new Tuning(grid, all)), parsed.GetValue(Flags.Json));
         return ExitCode.Of(all);
     }
+
+    private static ExperimentOutput OutputOf(Tuning tuning) => new(DataFile, tuning, TuningReport.Of(tuning));
 }

@@ -1,58 +1,47 @@
-using System.Text.Json;
+using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Experiments;
-using OpfCluster.Reports.Experiments;
 
 namespace OpfCluster.Client.Output;
 
 /// <summary>The folder that a comparison or a tuning goes to.</summary>
-internal sealed class ExperimentFolder(string path)
+internal sealed class ExperimentFolder
 {
+    /// <summary>A store from which any later experiment may resume, and which so is never replaced.</summary>
     public const string RunsFolder = "runs";
 
     /// <summary>In rows. A longer table is only in the files.</summary>
     private const int LongestPrintedTable = 40;
 
-    private static readonly JsonSerializerOptions Json = new()
+    private readonly OutputFolder folder;
+
+    /// <param name="path">The folder, or null for the default.</param>
+    /// <param name="files">All that the experiment may write. Only their names count.</param>
+    /// <param name="inputs">What the command has read.</param>
+    public ExperimentFolder(string? path, OutputFile[] files, InputLog inputs)
     {
-        PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
-        WriteIndented = true,
-    };
-
-    private readonly OutputFolder folder = OutputFolder.Prepare(path);
-
-    public RunStore Runs => new(Path.Combine(path, RunsFolder));
-
-    public ExperimentFolder Inner(string name) => new(Path.Combine(path, name));
-
-    /// <summary>Writes the data, the page and the tables, and gives the data's JSON.</summary>
-    public string Write(string name, object data, ExperimentReport report)
-    {
-        string text = JsonSerializer.Serialize(data, Json);
-        folder.Write(name, text + "\n");
-        folder.Write(OutputFolder.ReportFile, report.Page.ToHtml());
-        foreach (var table in report.Tables)
-        {
-            folder.Write(table.Name + ".csv", table.ToCsv());
-            folder.Write(table.Name + ".md", table.ToMarkdown());
-            folder.Write(table.Name + ".tex", table.ToLatex());
-        }
-        return text;
+        folder = OutputFolder.Prepare(path, new Claim(files.Select(file => file.Name), inputs));
+        string runs = folder.PathOf(RunsFolder);
+        if (File.Exists(runs))
+            throw new Origin(runs).Error("not a folder: move it, or name another place with --out");
+        Runs = new RunStore(runs);
     }
 
-    /// <summary>Writes them, and prints the JSON, or else the verdict and the first table.</summary>
-    public void Deliver(string name, object data, ExperimentReport report, bool json)
+    public RunStore Runs { get; }
+
+    /// <summary>Writes the files, and prints the JSON, or else the verdict and the first table.</summary>
+    public void Deliver(ExperimentOutput output, bool json)
     {
-        string text = Write(name, data, report);
+        folder.Write(output.Files);
         if (json)
         {
-            Console.WriteLine(text);
+            Console.WriteLine(output.ToJson());
             return;
         }
 
-        Console.WriteLine(report.Verdict);
-        var mainTable = report.Tables[0];
+        Console.WriteLine(output.Report.Verdict);
+        var mainTable = output.Report.Tables[0];
         if (mainTable.Rows.Length <= LongestPrintedTable)
             Table.Print(mainTable.Header, mainTable.Rows);
-        Console.WriteLine($"Wrote {Path.Combine(path, name)} and {Path.Combine(path, OutputFolder.ReportFile)}");
+        Console.WriteLine($"Wrote {folder.PathOf(output.DataFile)} and {folder.PathOf(OutputFolder.ReportFile)}");
     }
 }

@@ -1,42 +1,49 @@
-using System.Security.Cryptography;
-using System.Text;
-using OpfCluster.Grid.Files;
-using OpfCluster.Opf.Competition;
-using OpfCluster.Opf.Results;
-using OpfCluster.Opf.Studies;
-using OpfCluster.Reports.Results;
-
 namespace OpfCluster.Client.Output;
 
-/// <summary>The folder that a result goes to.</summary>
+/// <summary>
+/// The one way by which a command's files reach the disk. All are drafted before any takes its place, and the earlier
+/// run's leave before the first of them arrives, so the folder never holds files of both.
+/// </summary>
 internal sealed class OutputFolder
 {
     public const string Default = "opfcluster-results";
     public const string ResultFile = "result.json";
     public const string ReportFile = "report.html";
 
-    private const string FrontFile = "front.csv";
-    private const string TablesFolder = "tables";
+    /// <summary>Only the holder of the lock uses it, so what is there beforehand was left by a crash.</summary>
+    private const string WorkFolder = FolderRecord.Prefix + "tmp";
+
+    /// <summary>For the earlier run's files that are not to be deleted.</summary>
+    private const string KeptFolder = "earlier-run";
+
+    /// <summary>For new files that cannot take their place.</summary>
+    private const string DivertedFolder = "new-run";
 
     private readonly string path;
+    private readonly Claim claim;
 
-    private OutputFolder(string path) => this.path = path;
+    private OutputFolder(string path, Claim claim)
+    {
+        this.path = path;
+        this.claim = claim;
+    }
+
+    private string Work => PathOf(WorkFolder);
+    private string Drafts => Path.Combine(Work, "new");
 
     /// <summary>The result that a user names by its file or by its folder.</summary>
     public static string ResultAt(string path) => Directory.Exists(path) ? Path.Combine(path, ResultFile) : path;
 
-    /// <summary>Makes the folder and tries it, so that a search is not run for nothing.</summary>
-    public static OutputFolder Prepare(string? path)
+    /// <summary>Makes the folder and holds the claim against it, so that a search is not run for nothing.</summary>
+    /// <exception cref="InputException">The folder cannot be written to, or something is in the way.</exception>
+    public static OutputFolder Prepare(string? path, Claim claim)
     {
         path ??= Default;
         try
         {
-            Directory.CreateDirectory(path);
-            string probe = Path.Combine(path, $".{Guid.NewGuid():N}.tmp");
-            File.Create(probe, bufferSize: 1, FileOptions.DeleteOnClose).Dispose();
-            if (Directory.Exists(Path.Combine(path, ResultFile)))
-                throw new IOException($"{ResultFile} is a folder");
-            return new OutputFolder(path);
+            using var turn = FolderLock.Take(path);
+            _ = new Replacement(path, claim, claim.StoredResult);
+            return new OutputFolder(path, claim);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -44,120 +51,156 @@ internal sealed class OutputFolder
         }
     }
 
-    /// <summary>
-    /// Makes a result's texts and drops them, so that their code is compiled by the time it is needed.
-    /// </summary>
-    public static void WarmUp(SolveResult result)
+    public string PathOf(string name) => Path.Combine(path, name);
+
+    /// <summary>Where a file can be read while those after it are written.</summary>
+    public string DraftOf(string name) => Path.Combine(Drafts, name);
+
+    /// <summary>Writes the files, the main one first, and gives the names of those that are now there.</summary>
+    /// <exception cref="DivertedException">Something has come in the way since the folder was prepared.</exception>
+    public string[] Write(IReadOnlyList<OutputFile> files)
     {
-        result.ToJson();
-        ResultTables.Of(result);
-        Summary.Of(result);
-        ResultReport.ToHtml(result);
-    }
-
-    public void Write(string name, string text) =>
-        AtomicFile.Write(Path.Combine(path, name), Encoding.UTF8.GetBytes(text));
-
-    public void WriteTables(SolveResult result)
-    {
-        if (result.Front is { Count: > 0 })
-            Write(FrontFile, FrontTable.Of(result.Front));
-        else
-            File.Delete(Path.Combine(path, FrontFile));
-
-        WriteTables(ResultTables.Of(result));
-    }
-
-    public void WriteEntry(CompetitionEntry entry)
-    {
-        AtomicFile.Write(Path.Combine(path, CompetitionEntry.IntactFile), entry.WriteIntact);
-        AtomicFile.Write(Path.Combine(path, CompetitionEntry.OutagesFile), entry.WriteOutages);
-    }
-
-    /// <summary>A result's own report must not give way to that of another setting.</summary>
-    public void WriteCheck(CheckResult check, StudySource study)
-    {
-        if (File.Exists(Path.Combine(path, ResultFile)))
-            throw new Origin(path).Error("this folder holds a result, whose report is kept: name another with --out");
-        Write(ReportFile, CheckReport.ToHtml(check, study));
-        WriteTables(ResultTables.Of(check.Solution));
-    }
-
-    /// <summary>
-    /// Writes the result and prints it, with its report, its tables and, given the study, the solved case.
-    /// If the disk fails now, the result still goes to standard output.
-    /// </summary>
-    public void Deliver(SolveResult result, bool json, StudySpec? study = null)
-    {
-        var report = Task.Run(() => ResultReport.ToHtml(result));
-        string text = result.ToJson();
-        string file = Path.Combine(path, ResultFile);
+        using var turn = FolderLock.Take(path);
         try
         {
-            Directory.CreateDirectory(path);
-            Write(ResultFile, text + "\n");
+            DeleteWork();
+            OutputFile[] drafted = [.. files.Where(file => Attempt(file, () => Draft(Drafts, file)))];
+            var replacement = MakeWay(drafted);
+            string[] arrived = [.. drafted.Skip(1).Where(file => Attempt(file, () => Arrive(file))).Select(NameOf)];
+            File.Move(Path.Combine(Work, FolderRecord.FileName), PathOf(FolderRecord.FileName), overwrite: true);
+            Tidy(replacement);
+            return [drafted[0].Name, .. arrived];
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        finally
         {
-            Console.WriteLine(text);
-            throw new IOException(
-                $"{file} could not be written, so the result was printed instead: {error.Message}", error);
+            DeleteWork();
         }
+    }
 
-        var extras = WriteExtras(result, study, report);
-        if (study?.Competition is not null)
+    private static string NameOf(OutputFile file) => file.Name;
+
+    private static void Draft(string folder, OutputFile file)
+    {
+        using var stream = File.Create(WithFolder(Path.Combine(folder, file.Name)));
+        file.Write(stream);
+        stream.Flush(flushToDisk: true);
+    }
+
+    /// <summary>Makes the folder that a file goes to, and gives the file's path.</summary>
+    private static string WithFolder(string file)
+    {
+        Directory.CreateDirectory(Path.GetDirectoryName(file)!);
+        return file;
+    }
+
+    private bool Attempt(OutputFile file, Action step)
+    {
+        try
         {
-            WriteEntry(new Study(study).EntryOf(file));
-            extras.Push($"{CompetitionEntry.IntactFile}, {CompetitionEntry.OutagesFile}");
+            step();
+            return true;
         }
-        string beside = extras.Count == 0 ? "" : $", and beside it {string.Join(", ", extras)}";
-        Console.WriteLine(json ? text : $"{Summary.Of(result)}\nWrote {file}{beside}");
+        catch (Exception error) when (file.IsOptional)
+        {
+            // On a full disk, the files after it need the room.
+            if (File.Exists(DraftOf(file.Name)))
+                File.Delete(DraftOf(file.Name));
+            Summary.Warn([$"{file.Name} could not be written: {error.Message}"]);
+            return false;
+        }
     }
 
     /// <summary>
-    /// The result is safe by now, so whatever fails here is only a warning. Gives the names of what was written, the
-    /// last first.
+    /// Puts the main file in the place of the earlier run. If that fails, the earlier run is as it was, and the drafts
+    /// become a folder of their own.
     /// </summary>
-    private Stack<string> WriteExtras(SolveResult result, StudySpec? study, Task<string> report)
+    private Replacement MakeWay(OutputFile[] drafted)
     {
-        Stack<string> written = [];
-        Attempt($"{TablesFolder}/", () => WriteTables(result));
-        if (study is not null)
-            Attempt(SolvedCase.FileName(study), () => WriteCase(study, result));
-        Attempt(ReportFile, () => Write(ReportFile, report.GetAwaiter().GetResult()));
-        return written;
-
-        void Attempt(string name, Action write)
+        string? run = claim.StoredResult ?? (claim.OnlyAdds ? null : ContentOf(drafted[0]));
+        WrittenFile[] written = [.. drafted.Select(file => new WrittenFile(file.Name, ContentOf(file), run))];
+        Draft(Drafts, FolderRecord.Of(written));
+        try
         {
-            try
-            {
-                write();
-                written.Push(name);
-            }
-            catch (Exception error)
-            {
-                Console.Error.WriteLine($"warning: {name} could not be written: {error.Message}");
-            }
+            var replacement = new Replacement(path, claim with { Names = drafted.Select(NameOf) }, run);
+            Record([.. replacement.Staying, .. written], replacement.Leaving);
+            Exchange(replacement, drafted[0].Name);
+            return replacement;
+        }
+        catch (Exception error) when (error is InputException or IOException or UnauthorizedAccessException)
+        {
+            string diverted = Unused(DivertedFolder);
+            Directory.Move(Drafts, diverted);
+            throw new DivertedException(diverted, error);
         }
     }
 
-    private void WriteTables((string Name, string Text)[] tables)
+    private string ContentOf(OutputFile file) =>
+        FileIdentity.Sha256OfFile(DraftOf(file.Name)) ?? throw new IOException($"{file.Name} cannot be read back");
+
+    /// <summary>
+    /// Drafts the folder's last record. Until that takes its place, one of both runs stands there, so that no crash
+    /// leaves a file that is taken for the user's.
+    /// </summary>
+    private void Record(WrittenFile[] atEnd, WrittenFile[] leaving)
     {
-        Directory.CreateDirectory(Path.Combine(path, TablesFolder));
-        foreach (var (name, text) in tables)
-            Write(Path.Combine(TablesFolder, name), text);
+        Draft(Work, FolderRecord.Of([.. atEnd, .. leaving]));
+        File.Move(Path.Combine(Work, FolderRecord.FileName), PathOf(FolderRecord.FileName), overwrite: true);
+        Draft(Work, FolderRecord.Of(atEnd));
     }
 
-    private void WriteCase(StudySpec study, SolveResult result)
+    /// <summary>The main file replaces its namesake in one step, so that a reader finds one or the other.</summary>
+    private void Exchange(Replacement replacement, string main)
     {
-        string file = Path.Combine(path, SolvedCase.FileName(study));
-        if (File.Exists(file) && Sha256Of(file) == study.Source.CaseSha256)
+        string kept = Unused(KeptFolder);
+        var namesake = replacement.Leaving.FirstOrDefault(file => file.Name == main && !replacement.IsKept(file));
+        List<(string From, string To)> moved = [];
+        try
         {
-            throw new IOException(
-                "the one that is there is this study's own case, and is kept. Name another folder with --out");
+            foreach (var file in replacement.Leaving.Where(file => file != namesake))
+            {
+                string to = Path.Combine(replacement.IsKept(file) ? kept : Path.Combine(Work, "old"), file.Name);
+                File.Move(PathOf(file.Name), WithFolder(to));
+                moved.Add((PathOf(file.Name), to));
+            }
+            File.Move(DraftOf(main), PathOf(main), overwrite: namesake is not null);
         }
-        AtomicFile.Write(file, SolvedCase.ToFile(study, result));
+        catch
+        {
+            foreach (var (from, to) in moved)
+                File.Move(to, from);
+            throw;
+        }
+
+        if (Directory.Exists(kept))
+            Summary.Warn([$"the earlier files that may hold your edits, or cannot be made again, are now in {kept}"]);
     }
 
-    private static string Sha256Of(string file) => Convert.ToHexStringLower(SHA256.HashData(File.ReadAllBytes(file)));
+    private void Arrive(OutputFile file) => File.Move(DraftOf(file.Name), WithFolder(PathOf(file.Name)));
+
+    /// <summary>Removes the folders that the earlier run leaves empty, and names what stays of it.</summary>
+    private void Tidy(Replacement replacement)
+    {
+        var subfolders = replacement.Leaving.Select(file => Path.GetDirectoryName(file.Name)!).Distinct();
+        foreach (string folder in subfolders.Select(PathOf))
+        {
+            if (!FileIdentity.IsLink(folder) && !Directory.EnumerateFileSystemEntries(folder).Any())
+                Directory.Delete(folder);
+        }
+        Summary.Warn(replacement.Edited.Select(
+            name => $"{PathOf(name)} is of an earlier run, and stays because it has been changed since"));
+    }
+
+    private string Unused(string name)
+    {
+        string folder = PathOf(name);
+        for (int number = 2; Path.Exists(folder); number++)
+            folder = PathOf($"{name}-{number}");
+        return folder;
+    }
+
+    private void DeleteWork()
+    {
+        if (Directory.Exists(Work))
+            Directory.Delete(Work, recursive: true);
+    }
 }

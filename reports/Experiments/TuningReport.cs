@@ -7,6 +7,8 @@ namespace OpfCluster.Reports.Experiments;
 /// <summary>A tuning in words, tables and charts.</summary>
 internal static class TuningReport
 {
+    public const string SurfaceName = "surface";
+
     public static ExperimentReport Of(Tuning tuning)
     {
         string verdict = Lead(tuning.Complete) + Verdict(tuning);
@@ -69,6 +71,6 @@ internal static class TuningReport
             string name = term.Factors.Length == 0 ? "constant" : string.Join(" * ", factors);
             rows.Add([name, Number(term.Coefficient), Number(termOfBest.Coefficient)]);
         }
-        return new ComparisonTable("surface", ["term", "fit to the means", "fit to the best runs"], [.. rows]);
+        return new ComparisonTable(SurfaceName, ["term", "fit to the means", "fit to the best runs"], [.. rows]);
     }
 }

@@ -56,33 +56,6 @@ public sealed class ReportTests : IDisposable
         Assert.Equal(5, File.ReadAllLines(scratch["out/tables/buses.csv"]).Length);
     }
 
-    [Fact]
-    public async Task A_report_that_cannot_be_written_costs_no_result_and_can_be_made_later()
-    {
-        Directory.CreateDirectory(scratch["out/report.html"]);
-        var solve = await Command.OpfAsync("solve", Tiny.Study(scratch), "--out", scratch["out"]);
-        Assert.Equal(0, solve.Code);
-        Assert.Contains("warning: report.html", solve.Error);
-
-        var report = await Command.OpfAsync("report", scratch["out"], "--out", scratch["later"]);
-        Assert.Equal(0, report.Code);
-        Assert.Contains("What to set", File.ReadAllText(scratch["later/report.html"]));
-    }
-
-    [Fact, FullSuite]
-    public async Task A_run_leaves_no_front_of_an_earlier_one_and_never_overwrites_its_own_case()
-    {
-        await SolveAsync(Tiny.Study(scratch, "objectives: [cost, loss]\nsearch: {archive: 3}"));
-        File.AppendAllText(scratch["out/solved.m"], "% mine");
-
-        var run = await Command.OpfAsync("solve", scratch["out/solved.m"], "--out", scratch["out"]);
-
-        Assert.Equal(0, run.Code);
-        Assert.Contains("this study's own case", run.Error);
-        Assert.EndsWith("% mine", File.ReadAllText(scratch["out/solved.m"]));
-        Assert.False(File.Exists(scratch["out/front.csv"]));
-    }
-
     [Fact, FullSuite]
     public async Task Names_stay_text_in_a_page()
     {

@@ -19,6 +19,13 @@ internal static class Released
         return [.. files.Select(file => Path.GetRelativePath(Folder, file)).Order()];
     }
 
+    /// <summary>Writes a stored output folder. Its reports lack plotly.js, which is nearly all of their size.</summary>
+    public static void Unpack(string name, Scratch scratch, string folder)
+    {
+        foreach (var (file, text) in JsonNode.Parse(File.ReadAllText(PathOf($"folders-1/{name}.json"))).AsObject())
+            scratch.Write($"{folder}/{file}", (string)text);
+    }
+
     /// <summary>Every value is still there, though members may have been added since.</summary>
     public static void AssertKept(JsonNode before, JsonNode after)
     {
