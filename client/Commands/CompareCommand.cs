@@ -100,6 +100,7 @@ internal static class CompareCommand
             Studies = names,
             standings.Algorithms,
             standings.Friedman,
+            standings.FriedmanNeeds,
             standings.Contests,
         };
         return new ExperimentOutput(DataFile, data, ComparisonReport.OverStudies(standings, complete))

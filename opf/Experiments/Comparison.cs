@@ -8,7 +8,8 @@ internal sealed class Comparison
 {
     public const string NoDifference = "no difference";
     public const string Unproven = "no significant difference";
-    public const string TooFew = "too few feasible runs";
+    public const string TooFewRuns = "too few runs to tell";
+    public const string TooFewFeasible = "too few feasible runs";
 
     /// <param name="all">The same study under each algorithm, with the same seeds.</param>
     public Comparison(Series[] all)
@@ -25,6 +26,7 @@ internal sealed class Comparison
 
         double[][] blocks = BlocksBySeed(all);
         Friedman = RankTests.Friedman(blocks);
+        FriedmanNeeds = SampleSize.NeededByFriedman(blocks, treatments: all.Length);
         FriedmanRanks = MeanRanksByName(blocks);
 
         if (study.Scenarios.Length > 0)
@@ -44,6 +46,9 @@ internal sealed class Comparison
 
     /// <summary>With the seeds as blocks, in which an infeasible run ranks last.</summary>
     public Significance? Friedman { get; }
+
+    /// <summary>If that test could not have been significant, the fewest runs with which it can be.</summary>
+    public int? FriedmanNeeds { get; }
     public Dictionary<string, double> FriedmanRanks { get; }
     public Standings? Scenarios { get; }
     public StudySource Study { get; }

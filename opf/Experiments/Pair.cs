@@ -16,6 +16,12 @@ internal sealed record Pair(
     Significance? Tukey,
     string Verdict)
 {
+    /// <summary>
+    /// If Wilcoxon's test could not have been significant, whichever way the runs fell, the fewest with which it can
+    /// be. Otherwise null.
+    /// </summary>
+    public int? RunsNeeded { get; init; }
+
     /// <summary>Tests every pair. Holm's method corrects each kind of test over all pairs, but for Tukey's.</summary>
     public static Pair[] TestAll(Tally[] algorithms, Measure measure)
     {
@@ -32,9 +38,16 @@ internal sealed record Pair(
         {
             var (a, b) = pairs[k];
             var tukey = MeanTests.Tukey(samples, a.Values, b.Values);
-            string verdict = Judge(a, b, differences[k], wilcoxon[k], measure);
+            int? needed = CouldBeSignificant(wilcoxon, k, differences[k])
+                ? null
+                : Math.Min(a.Runs, b.Runs) + SampleSize.LackOfWilcoxon(differences[k], family: pairs.Length);
+            string verdict = WithoutFinding(a, b, differences[k], wilcoxon[k], hasEnoughRuns: needed is null)
+                ?? $"{Better(a, b, differences[k], measure).Name} is better";
             tested[k] = new Pair(
-                a.Name, b.Name, differences[k].Length, welch[k], pairedT[k], wilcoxon[k], tukey, verdict);
+                a.Name, b.Name, differences[k].Length, welch[k], pairedT[k], wilcoxon[k], tukey, verdict)
+            {
+                RunsNeeded = needed,
+            };
         }
         return tested;
     }
@@ -52,19 +65,32 @@ internal sealed record Pair(
         return [.. differences];
     }
 
-    private static string Judge(Tally a, Tally b, double[] differences, Significance? wilcoxon, Measure measure)
+    /// <summary>Whether one test of a family would be, after Holm's correction, if its runs all fell one way.</summary>
+    private static bool CouldBeSignificant(Significance?[] family, int place, double[] differences)
+    {
+        Significance?[] atBest = [.. family];
+        atBest[place] = RankTests.Wilcoxon(SampleSize.OneSided(differences));
+        return Significance.Holm(atBest)[place]?.Adjusted < Significance.Level;
+    }
+
+    /// <summary>The verdict if neither is shown to be better, and otherwise null.</summary>
+    private static string? WithoutFinding(
+        Tally a, Tally b, double[] differences, Significance? wilcoxon, bool hasEnoughRuns)
     {
         if (differences.Length < 2)
-            return Comparison.TooFew;
+            return a.Infeasible + b.Infeasible > 0 ? Comparison.TooFewFeasible : Comparison.TooFewRuns;
         if (differences.All(difference => difference == 0))
             return Comparison.NoDifference;
-        if (wilcoxon!.Adjusted >= Significance.Level)
-            return Comparison.Unproven;
+        if (!hasEnoughRuns)
+            return Comparison.TooFewRuns;
+        return wilcoxon!.Adjusted >= Significance.Level ? Comparison.Unproven : null;
+    }
 
-        // The side that the signed ranks favour, which an outlier may put against that of the means.
+    /// <summary>The side that the signed ranks favour, which an outlier may put against that of the means.</summary>
+    private static Tally Better(Tally a, Tally b, double[] differences, Measure measure)
+    {
         bool isAHigher = SignedRankSum(differences) > 0;
-        var better = isAHigher == measure.HigherIsBetter ? a : b;
-        return $"{better.Name} is better";
+        return isAHigher == measure.HigherIsBetter ? a : b;
     }
 
     private static double SignedRankSum(double[] differences)

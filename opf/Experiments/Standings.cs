@@ -15,12 +15,18 @@ internal sealed record Standing(
 /// <summary>Cumulative ranks and success rates over scenarios or studies, and Friedman's test on the means.</summary>
 internal sealed record Standings(Standing[] Algorithms, Significance? Friedman, Contest[] Contests)
 {
+    /// <summary>If that test could not have been significant, the fewest contests with which it can be.</summary>
+    public int? FriedmanNeeds { get; init; }
+
     public static Standings Of(Contest[] contests)
     {
         int algorithms = contests[0].Algorithms.Length;
         Standing[] standings = [.. Enumerable.Range(0, algorithms).Select(k => StandingOf(contests, k))];
         double[][] blocks = [.. contests.Select(contest => Badness(contest, tally => tally.Mean))];
-        return new Standings(standings, RankTests.Friedman(blocks), contests);
+        return new Standings(standings, RankTests.Friedman(blocks), contests)
+        {
+            FriedmanNeeds = SampleSize.NeededByFriedman(blocks, algorithms),
+        };
     }
 
     private static Standing StandingOf(Contest[] contests, int algorithm) => new(

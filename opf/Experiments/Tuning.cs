@@ -6,7 +6,14 @@ namespace OpfCluster.Opf.Experiments;
 internal sealed record GridPoint(double[] At, Tally Result);
 
 /// <summary>A response surface, its best point within the grid, and what it predicts there.</summary>
-internal sealed record FittedSurface(ResponseSurface Model, double[] Optimum, double Predicted);
+internal sealed record FittedSurface(ResponseSurface Model, double[] Optimum, double Predicted)
+{
+    /// <summary>
+    /// With no more points than terms a fit is exact whatever they are, and R² says nothing. This is then the fewest
+    /// points with which it does, and otherwise null.
+    /// </summary>
+    public int? PointsNeeded { get; init; }
+}
 
 /// <summary>The content of <c>tuning.json</c>.</summary>
 internal sealed class Tuning
@@ -63,6 +70,10 @@ internal sealed class Tuning
             return null;
 
         double[] optimum = model.Optimum(Measure.HigherIsBetter);
-        return new FittedSurface(model, optimum, model.At(optimum));
+        int needed = model.Terms.Length + 1;
+        return new FittedSurface(model, optimum, model.At(optimum))
+        {
+            PointsNeeded = feasible.Length < needed ? needed : null,
+        };
     }
 }

@@ -32,7 +32,7 @@ internal static class ComparisonReport
         if (comparison.Scenarios is { } scenarios)
         {
             var ranks = RanksTable(scenarios, weighted: true);
-            string friedman = Outcome("Friedman's test over the scenarios", "χ²", scenarios.Friedman);
+            string friedman = FriedmanOver("scenarios", scenarios.Friedman, scenarios.FriedmanNeeds);
             page.Heading("Ranks over the scenarios")
                 .Paragraph($"{RankRules} Weighted figures count each scenario by its probability. {friedman}")
                 .Table(ranks.Header, ranks.Rows);
@@ -71,7 +71,7 @@ internal static class ComparisonReport
         bool sameValues = comparison.Pairs.All(pair => pair.Verdict == Comparison.NoDifference);
         bool sameSuccess = comparison.Algorithms.All(tally => tally.Values.Length == leader.Values.Length);
         if (sameValues && sameSuccess)
-            return $"There is no difference: every algorithm has a {figures}.";
+            return $"There is no difference: every algorithm has a {figures}.{RunsNeeded(comparison.Pairs)}";
         return $"{leader.Name} leads, with a {figures}.{AgainstRivals(leader.Name, comparison.Pairs)}";
     }
 
@@ -87,16 +87,21 @@ internal static class ComparisonReport
         if (standings.Algorithms.All(standing => standing.SuccessRate == 0))
             return NoneFeasible;
 
-        string friedman = Outcome("Friedman's test", "χ²", standings.Friedman);
+        string friedman = FriedmanOver("studies", standings.Friedman, standings.FriedmanNeeds);
         return $"Best rank by the mean over {standings.Contests.Length} studies: {Leaders(standings)}. {friedman}";
     }
 
     private static string AgainstRivals(string leader, Pair[] pairs)
     {
-        var withLeader = pairs.Where(pair => pair.A == leader || pair.B == leader);
+        Pair[] withLeader = [.. pairs.Where(pair => pair.A == leader || pair.B == leader)];
         var rivalsByVerdict = withLeader.GroupBy(pair => pair.Verdict, pair => pair.A == leader ? pair.B : pair.A);
-        return string.Concat(rivalsByVerdict.Select(rivals => $" Against {string.Join(", ", rivals)}: {rivals.Key}."));
+        var verdicts = rivalsByVerdict.Select(rivals => $" Against {string.Join(", ", rivals)}: {rivals.Key}.");
+        return string.Concat(verdicts) + RunsNeeded(withLeader);
     }
+
+    private static string RunsNeeded(Pair[] pairs) => pairs.Max(pair => pair.RunsNeeded) is { } runs
+        ? $" So few runs cannot show a difference at {Significance.Level}: that takes at least {runs} (--runs {runs})."
+        : "";
 
     private static string Leaders(Standings standings)
     {
@@ -115,9 +120,17 @@ internal static class ComparisonReport
     private static string OverallTests(Comparison comparison)
     {
         string anova = Outcome("ANOVA", "F", comparison.Anova);
-        string friedman = Outcome("Friedman's test over the seeds", "χ²", comparison.Friedman);
+        string friedman = FriedmanOver("seeds", comparison.Friedman, comparison.FriedmanNeeds);
         return $"{anova} {friedman} The p-values below are two-sided and corrected for the number of pairs, "
             + $"by Holm's method or Tukey's own. The verdict is Wilcoxon's, at {Significance.Level}.";
+    }
+
+    private static string FriedmanOver(string blocks, Significance? outcome, int? needed)
+    {
+        string test = $"Friedman's test over the {blocks}";
+        return needed is null
+            ? Outcome(test, "χ²", outcome)
+            : $"{test}: too few to tell. To show a difference at {Significance.Level} it takes at least {needed}.";
     }
 
     private static string Outcome(string test, string symbol, Significance? outcome)
@@ -145,14 +158,15 @@ internal static class ComparisonReport
 
     private static ComparisonTable TestsTable(Comparison comparison)
     {
-        string[] header = ["A", "B", "verdict", "paired runs", "Wilcoxon p", "paired t p", "Welch p", "Tukey p"];
+        string[] header =
+            ["A", "B", "verdict", "paired runs", "Wilcoxon p", "paired t p", "Welch p", "Tukey p", "runs needed"];
         return new ComparisonTable("tests", header, [.. comparison.Pairs.Select(Row)]);
 
         static string[] Row(Pair pair)
         {
             var tests = new[] { pair.Wilcoxon, pair.PairedT, pair.Welch, pair.Tukey };
             var pValues = tests.Select(test => Number(test?.Adjusted, 3));
-            return [pair.A, pair.B, pair.Verdict, $"{pair.PairedRuns}", .. pValues];
+            return [pair.A, pair.B, pair.Verdict, $"{pair.PairedRuns}", .. pValues, $"{pair.RunsNeeded}"];
         }
     }
 

@@ -51,7 +51,11 @@ internal static class TuningReport
 
     private static string Optimum(Tuning tuning, FittedSurface surface) =>
         $"has its optimum at {tuning.Describe(surface.Optimum)}, "
-        + $"where it predicts {Number(surface.Predicted)} (R² = {surface.Model.RSquared:0.000}).";
+        + $"where it predicts {Number(surface.Predicted)} ({Goodness(surface)}).";
+
+    private static string Goodness(FittedSurface surface) => surface.PointsNeeded is { } needed
+        ? $"too few points to judge the fit, which is exact whatever they are: that takes at least {needed}"
+        : $"R² = {surface.Model.RSquared:0.000}";
 
     private static ComparisonTable GridTable(Tuning tuning)
     {

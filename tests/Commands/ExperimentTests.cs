@@ -208,6 +208,82 @@ public sealed class ExperimentTests : IDisposable
             comparison.Pairs.Select(pair => (pair.PairedRuns, pair.Verdict)));
     }
 
+    [Theory]
+    [InlineData(2, 1, 6)]
+    [InlineData(2, 5, 6)]
+    [InlineData(3, 6, 7)]
+    [InlineData(4, 7, 8)]
+    public void Runs_too_few_for_any_finding_are_said_to_be_and_the_number_asked_for_is_enough(
+        int algorithms, int runs, int needed)
+    {
+        var tooFew = ClearCut(algorithms, runs);
+        var enough = ClearCut(algorithms, needed);
+
+        var report = ComparisonReport.Of(tooFew);
+        Assert.All(tooFew.Pairs, pair => Assert.Equal("too few runs to tell", pair.Verdict));
+        Assert.All(Json(tooFew)["pairs"].AsArray(), pair => Assert.Equal(needed, (int)pair["runsNeeded"]));
+        Assert.Contains($"at least {needed} (--runs {needed})", report.Verdict);
+        Assert.EndsWith($",{needed}\n", report.Tables.Single(table => table.Name == "tests").ToCsv());
+        Assert.DoesNotContain("no significant difference", report.Page.ToHtml());
+        Assert.All(enough.Pairs, pair => Assert.Equal($"{pair.A} is better", pair.Verdict));
+        Assert.DoesNotContain("--runs", ComparisonReport.Of(enough).Verdict);
+    }
+
+    [Fact]
+    public void Runs_that_are_infeasible_or_tied_do_not_count_towards_enough()
+    {
+        var pso = SeriesOf("pso", [1, 2, 3, 4, 5, 6, 7, 8]);
+        var mixed = SeriesOf("abc", [2, 1, 5, 2, 8, 3, 11, 4]);
+        var lacking = SeriesOf("abc", [null, null, 3, 4, 6, 8, 10, 12]);
+
+        var tested = Json(new Comparison([pso, mixed]))["pairs"][0];
+        var untested = Json(new Comparison([pso, lacking]))["pairs"][0];
+
+        Assert.Equal(("no significant difference", null), ((string)tested["verdict"], (int?)tested["runsNeeded"]));
+        Assert.Equal(("too few runs to tell", 10), ((string)untested["verdict"], (int?)untested["runsNeeded"]));
+    }
+
+    [Fact]
+    public void Identical_runs_that_are_few_say_how_many_could_show_a_difference()
+    {
+        var comparison = new Comparison([SeriesOf("pso", [1, 2, 3]), SeriesOf("abc", [1, 2, 3])]);
+
+        Assert.Equal("no difference", comparison.Pairs[0].Verdict);
+        Assert.Contains("at least 6", ComparisonReport.Of(comparison).Verdict);
+    }
+
+    [Fact]
+    public void Friedmans_test_says_when_seeds_or_studies_are_too_few()
+    {
+        var won = ClearCut(algorithms: 2, runs: 3);
+        var lost = new Comparison([SeriesOf("pso", [4, 5, 6]), SeriesOf("abc", [1, 2, 3])]);
+        var standings = Standings.Of([.. new[] { won, lost }.Select(AsContest)]);
+
+        string verdict = ComparisonReport.OverStudies(standings, complete: true).Verdict;
+
+        Assert.EndsWith("studies: too few to tell. To show a difference at 0.05 it takes at least 4.", verdict);
+        Assert.Contains("seeds: too few to tell", ComparisonReport.Of(won).Page.ToHtml());
+        Assert.Equal(4, (int)Json(won)["friedmanNeeds"]);
+        Assert.InRange(ClearCut(algorithms: 2, runs: 4).Friedman.P, 0, 0.05);
+        Assert.Null(Json(ClearCut(algorithms: 2, runs: 4))["friedmanNeeds"]);
+
+        static Contest AsContest(Comparison study) => new("study", 0.5, study.Measure, study.Algorithms);
+    }
+
+    [Theory]
+    [InlineData(3, "too few points to judge the fit, which is exact whatever they are: that takes at least 4")]
+    [InlineData(4, "R² = 0.200")]
+    public void A_fit_that_could_not_have_failed_is_not_called_good(int points, string words)
+    {
+        var grid = new ParameterGrid([Axis.Parse($"islands=1:{points}:1")]);
+        Series[] zigzag = [.. Enumerable.Range(0, points).Select(point => SeriesOf("pso", [point % 2]))];
+
+        var tuning = new Tuning(grid, zigzag);
+
+        Assert.Contains(words, TuningReport.Of(tuning).Verdict);
+        Assert.Equal(points == 3 ? 4 : null, (int?)Json(tuning)["surface"]["pointsNeeded"]);
+    }
+
     [Fact]
     public void Names_stay_text_in_every_table()
     {
@@ -222,6 +298,18 @@ public sealed class ExperimentTests : IDisposable
     {
         var grid = new ParameterGrid([.. axes.Select(Axis.Parse)]);
         return grid.Studies(changes => StudyReader.Load(study, changes));
+    }
+
+    private static JsonNode Json(object data) => JsonSerializer.SerializeToNode(data, JsonSerializerOptions.Web);
+
+    /// <summary>Each algorithm beats the next with every seed.</summary>
+    private Comparison ClearCut(int algorithms, int runs)
+    {
+        string[] names = ["pso", "abc", "bbo", "mode"];
+        var seeds = Enumerable.Range(1, runs);
+        var all = names[..algorithms].Select(
+            (name, place) => SeriesOf(name, [.. seeds.Select(seed => (double?)seed * (place + 1))]));
+        return new Comparison([.. all]);
     }
 
     /// <summary>Made-up runs with seeds from 1. Null is a run that ended infeasible.</summary>
