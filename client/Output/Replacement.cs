@@ -31,6 +31,8 @@ internal sealed class Replacement
         Staying = [.. recorded.Where(file => !GivesWay(file))];
         var unchanged = recorded.Where(GivesWay).Where(IsUnchanged);
         Leaving = [.. unchanged.UnionBy(WithOwnTexts(), file => file.Name)];
+        var others = recorded.Where(GivesWay).Select(file => file.Name).Except(Leaving.Select(file => file.Name));
+        Edited = [.. others.Where(name => File.Exists(PathOf(name)) && ContentOf(name) != run)];
 
         RefuseOtherResult();
         RefuseInputs();
@@ -41,10 +43,7 @@ internal sealed class Replacement
     public WrittenFile[] Leaving { get; }
 
     /// <summary>The earlier run's files that the user has changed, and that are in nobody's way.</summary>
-    public IEnumerable<string> Edited => recorded.Where(GivesWay)
-        .Select(file => file.Name)
-        .Except(Leaving.Select(file => file.Name))
-        .Where(name => Path.Exists(PathOf(name)) && FileIdentity.Sha256OfFile(PathOf(name)) != run);
+    public string[] Edited { get; }
 
     /// <summary>
     /// Whether a file that leaves is moved aside, and not deleted. That includes what came with a result that the user

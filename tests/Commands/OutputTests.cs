@@ -52,7 +52,9 @@ public sealed class OutputTests : IDisposable
         await SucceedAsync("solve front.yaml --out out", "pick out");
         AssertHolds("front.csv notes.txt report.html result.json solution.json solved.m tables");
 
-        await SucceedAsync($"solve {scenario} --out out", "report out");
+        await SucceedAsync($"solve {scenario} --out out");
+        File.Delete(scratch["out/report.html"]);
+        await SucceedAsync("report out");
         AssertHolds("notes.txt report.html result.json solution1.txt solution2.txt solved.raw tables");
 
         await SucceedAsync("tune tiny.m --vary islands=1:1:1 --runs 1 --out out");
@@ -155,6 +157,7 @@ public sealed class OutputTests : IDisposable
         {
             var run = await RunAsync(command);
             Assert.True(run.Code == 0, run.Error);
+            Assert.DoesNotContain("changed since", run.Error);
         }
     }
 
