@@ -20,7 +20,9 @@ internal sealed record Measure(string Name, string[] Objectives, double[][]? Bou
     public static Measure Of(IReadOnlyList<Series> all)
     {
         var study = all[0].Study;
-        string[] objectives = [.. study.Objectives.Select(Names.Of).Select(ObjectiveWords.Label)];
+        Func<string, string> label =
+            study.Security.Prices is null ? ObjectiveWords.Label : ObjectiveWords.LabelWithPenalty;
+        string[] objectives = [.. study.Objectives.Select(Names.Of).Select(label)];
         if (study.Scenarios.Length > 0)
             return new Measure($"expected {objectives[0]}", objectives, Bounds: null);
         if (objectives.Length == 1)

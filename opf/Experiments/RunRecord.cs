@@ -6,7 +6,7 @@ internal sealed record CoursePoint(long Evaluations, double? Objective, double D
 /// <summary>What an experiment keeps of one run.</summary>
 /// <param name="Seed">Runs with the same seed are paired.</param>
 /// <param name="Objective">
-/// The first objective, or its expectation over scenarios. Null if the run is infeasible.
+/// The first objective with any penalty, or its expectation over scenarios. Null if the run is infeasible.
 /// </param>
 /// <param name="Seconds">The wall time of the search.</param>
 /// <param name="Evaluations">Candidates judged.</param>
@@ -29,14 +29,16 @@ internal sealed record RunRecord(
     {
         bool isFeasible = result.Status == SolveResult.Feasible;
         var overall = result.Expected ?? result.Best.Objectives;
-        double? objective = isFeasible ? overall[objectives[0]] : null;
+        double? penalty = result.Scenarios?.Sum(each => each.Probability * each.Best.Penalty) ?? result.Best.Penalty;
+        double? objective = isFeasible ? overall[objectives[0]] + (penalty ?? 0) : null;
 
         double?[] scenarios = [.. (result.Scenarios ?? []).Select(scenario => FirstIfFeasible(scenario.Best))];
         double[][] front = [.. (result.Front ?? []).Select(AllObjectives)];
         var course = CourseOf(result.History, isFeasible);
         return new RunRecord(result.Seed, objective, result.Seconds, result.Evaluations, scenarios, front, course);
 
-        double? FirstIfFeasible(Solution solution) => solution.Feasible ? solution.Objectives[objectives[0]] : null;
+        double? FirstIfFeasible(Solution solution) =>
+            solution.Feasible ? solution.Objectives[objectives[0]] + (solution.Penalty ?? 0) : null;
 
         double[] AllObjectives(Solution solution) => [.. objectives.Select(name => solution.Objectives[name])];
     }

@@ -88,11 +88,11 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
         return new SecurityCost(binding, Certifier.ByName(problem, [least]));
     }
 
-    private static string? Unfinished(Strategy search) => search.Choice()?.Standing switch
+    private static string? Unfinished(Strategy search) => search.Choice()?.Completion switch
     {
         _ when search is { IsDone: true, IsOutOfBudget: false } => null,
-        null or Standing.BeforeOutages when search is AutoStrategy => SecurityCost.NotBegun,
-        Standing.OutOfSteps or Standing.Finished => null,
+        null or Completion.BeforeOutages when search is AutoStrategy => SecurityCost.NotBegun,
+        Completion.OutOfSteps or Completion.Finished => null,
         _ => SecurityCost.UnderWay,
     };
 

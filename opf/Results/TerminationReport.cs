@@ -31,7 +31,7 @@ internal sealed class TerminationReport(OpfProblem problem, SearchPlan plan, boo
 
     private static (string Reason, string Cause) ExplainFront(List<Incumbent> front)
     {
-        int unconverged = front.Count(point => point.Standing == Standing.OutOfSteps);
+        int unconverged = front.Count(point => point.Completion == Completion.OutOfSteps);
         return unconverged == 0
             ? (Termination.Optimal, "the local solves for the front's points converged")
             : (Termination.Stalled,
@@ -57,7 +57,7 @@ internal sealed class TerminationReport(OpfProblem problem, SearchPlan plan, boo
             return ExplainFront(search.Front);
         if (residual <= LargestOptimalResidual)
             return (Termination.Optimal, "the setting meets the optimality conditions");
-        if (search.Choice()?.Standing == Standing.OutOfSteps)
+        if (search.Choice()?.Completion == Completion.OutOfSteps)
             return (Termination.Stalled, "the local solver reached its limit of steps, so a better one may be near");
 
         // An optimum on a corner has no one gradient, and so a residual.

@@ -28,7 +28,7 @@ internal sealed record Incumbent(
     /// <summary>How many outages it survives only by passing priced limits, or by losing too much load.</summary>
     public int PricedOutages { get; init; }
 
-    public Standing Standing { get; init; }
+    public Completion Completion { get; init; }
 
     /// <summary>Null if the intact state does not converge.</summary>
     public static Incumbent? Of(OpfProblem problem, double[] position, Sweep sweep)

@@ -95,7 +95,7 @@ internal abstract class Strategy
             foreach (double[] position in StartingPositions.Of(evaluator.Problem))
             {
                 foreach (double[] voltages in starts.TakeWhile(_ => Incumbent is null))
-                    await VerifyAsync([new(position, voltages) { Standing = Standing.BeforeOutages }], evaluator);
+                    await VerifyAsync([new(position, voltages) { Completion = Completion.BeforeOutages }], evaluator);
             }
         }
     }
@@ -147,14 +147,14 @@ internal abstract class Strategy
     {
         public Playbook Playbook { get; init; } = Playbook.Empty;
 
-        public Standing Standing { get; init; } = Standing.UnderWay;
+        public Completion Completion { get; init; } = Completion.UnderWay;
 
         public OperatingPoint Point(OpfProblem problem) =>
             new(problem.Controls.Values(Position), Voltages) { Playbook = Playbook };
 
         public Incumbent? Verified(OpfProblem problem, Sweep sweep) =>
             Incumbent.Of(problem, Position, sweep) is { } verified
-                ? verified with { Playbook = Playbook, Standing = Standing }
+                ? verified with { Playbook = Playbook, Completion = Completion }
                 : null;
     }
 }

@@ -128,11 +128,13 @@ internal static class ResultTables
     private static string Actions(Solution solution)
     {
         var playbook = new PlaybookWords(solution);
+        const string Header = "outage,control,generator,bus,branch,intact,value,unit,action,relieves";
         var rows = playbook.Outages.SelectMany(state => playbook.Of(state.Actions!), (state, action) => Cells(
             state.Name ?? new OutageName(state.Branch, state.Generator).ToString(),
             action.Control, action.Generator, action.Bus, action.Branch, action.Intact, action.Value, action.Unit,
             action, PlaybookWords.Relieved(state), PlaybookWords.Afterwards(state)));
-        return Table("outage,control,generator,bus,branch,intact,value,unit,action,relieves,afterwards", rows);
+        bool areCures = playbook.Outages.All(state => state is { Leaves: null, Causes: null });
+        return areCures ? Table(Header, rows.Select(row => row[..^1])) : Table($"{Header},afterwards", rows);
     }
 
     public static string Scenarios(IReadOnlyList<ScenarioResult> scenarios)

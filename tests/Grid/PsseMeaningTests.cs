@@ -90,6 +90,17 @@ public sealed class PsseMeaningTests : IDisposable
     }
 
     [Fact]
+    public void An_induction_machine_is_a_load()
+    {
+        string machine = "0 / GNE\n4,'1',1,1,2,1,1,1,1,1,20,230,1,17\n0\nQ\n";
+
+        var mill = Read(TinyRaw.Case.Replace("Q\n", machine)).Buses[3];
+
+        Assert.Equal(40 + 17, mill.Pd);
+        Assert.Equal(10 + Math.Sqrt(20 * 20 - 17 * 17), mill.Qd, 1e-9);
+    }
+
+    [Fact]
     public void A_branch_from_a_bus_to_itself_is_its_charging()
     {
         var withLoop = Read(TinyRaw.Case.Replace("0 / END OF BRANCH", "3, 3,'1', 0.01, 0.1, 0.2\n0 / END OF BRANCH"));

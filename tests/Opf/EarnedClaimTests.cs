@@ -1,5 +1,6 @@
 using OpfCluster.Client.Output;
 using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Experiments;
 using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Jobs.Checkpoints;
 using OpfCluster.Opf.Solvers;
@@ -52,7 +53,7 @@ public sealed class EarnedClaimTests : IDisposable
         var job = new Job(local);
         var converged = await EpochLoop.RunAsync(job, new InProcessHost(local), CancellationToken.None);
         var front = job.Searches[0].Front;
-        front[1] = front[1] with { Standing = Standing.OutOfSteps };
+        front[1] = front[1] with { Completion = Completion.OutOfSteps };
 
         var result = await job.FinishAsync(seconds: 1, cancelled: false);
 
@@ -150,5 +151,7 @@ public sealed class EarnedClaimTests : IDisposable
         Assert.Contains($"{objective} plus penalty", ResultReport.ToHtml(result));
         Assert.Contains("with penalty", ProgressDisplay.Describe(job.Progress(seconds: 1)));
         Assert.True(job.Course().IsPriced);
+        double sum = result.Best.Objectives[objective] + result.Best.Penalty.Value;
+        Assert.Equal(sum, RunRecord.Of(result, [objective]).Objective);
     }
 }

@@ -3,6 +3,9 @@ namespace OpfCluster.Grid.Cases.Psse;
 /// <summary>A PSS/E case's buses, with the loads and shunts that stand at them added up.</summary>
 internal sealed class RawBuses
 {
+    /// <summary>About what a motor has near its full load. A generator takes as much reactive power.</summary>
+    public const double InductionPowerFactor = 0.85;
+
     private readonly List<Bus> buses = [];
     private readonly Dictionary<int, int> rowOf = [];
     private int highestNumber;
@@ -17,6 +20,8 @@ internal sealed class RawBuses
 
         foreach (var load in file[Tables.Load].Where(IsConnected))
             AddLoad(load);
+        foreach (var machine in file[Tables.InductionMachine].Where(machine => machine.IsInService()))
+            AddInductionMachine(machine);
         foreach (var shunt in file[Tables.FixedShunt].Where(IsConnected))
             Change(shunt, bus => bus with { Gs = bus.Gs + shunt.Number("gl", 0), Bs = bus.Bs + shunt.Number("bl", 0) });
         foreach (var shunt in file[Tables.SwitchedShunt].Where(IsConnected))
@@ -89,6 +94,15 @@ internal sealed class RawBuses
     {
         int row = rowOf[record.BusNumber("ibus")];
         buses[row] = change(buses[row]);
+    }
+
+    /// <summary>PSET is positive for a motor. Some files have a sample record, at a bus that they lack.</summary>
+    private void AddInductionMachine(Record machine)
+    {
+        double active = machine.Number("pset", 0);
+        double reactive = RawCase.ReactiveAt(InductionPowerFactor, Math.Abs(active));
+        if (rowOf.ContainsKey(machine.BusNumber("ibus")))
+            Change(machine, bus => bus with { Pd = bus.Pd + active, Qd = bus.Qd + reactive });
     }
 
     /// <summary>

@@ -64,7 +64,8 @@ internal sealed class RawLayouts(int version)
         Tables.Facts => new("name ibus jbus mode"),
         Tables.SwitchedShunt => new($"ibus {Since(35, "shntid")} modsw {Since(32, "adjm stat")} vswhi vswlo swreg "
             + $"{Since(35, "nreg")} {Since(30, "rmpct")} rmidnt binit {Since(36, "name")} {ShuntBlocks()}"),
-        Tables.InductionMachine => new("ibus imid stat"),
+        Tables.InductionMachine => new(
+            $"ibus imid stat scode dcode area zone owner {Since(36, "name")} tcode bcode mbase ratekv pcode pset"),
         _ => new("name"),
     };
 

@@ -13,7 +13,7 @@ internal static class RawWarnings
             (Count(Tables.MultiTerminalDc, line => line.Whole("mdc", 0) != 0),
                 "multi-terminal DC lines", "not modelled"),
             (Count(Tables.InductionMachine, machine => machine.Whole("stat", 1) != 0), "induction machines",
-                "not modelled"),
+                $"each is a load of its scheduled power, at a power factor of {RawBuses.InductionPowerFactor}"),
             (file[Tables.Gne].Count, "GNE devices", "not modelled"),
             (Count(Tables.VoltageDroop, droop => droop.Whole("status", 1) != 0), "voltage droop controls",
                 "not modelled, and each unit holds its set-point"),

@@ -39,7 +39,7 @@ internal sealed record IncumbentRecord(
     double Penalty = 0,
     int PricedOutages = 0,
     CorrectionRecord[]? Playbook = null,
-    string Standing = "finished");
+    string Completion = "finished");
 
 /// <summary>An outage's actions, each on a control that is named by its kind and its element.</summary>
 internal sealed record CorrectionRecord(string Outage, string[] Controls, double[] Changes);

@@ -79,7 +79,7 @@ internal sealed class SearchRecorder(StoredNames names, SolveRecorder solves)
         setting.Penalty,
         setting.PricedOutages,
         names.Record(setting.Playbook),
-        StoredNames.Standings.NameOf(setting.Standing));
+        StoredNames.Completions.NameOf(setting.Completion));
 
     private Incumbent Restore(IncumbentRecord stored) => new(
         stored.Position,
@@ -92,7 +92,7 @@ internal sealed class SearchRecorder(StoredNames names, SolveRecorder solves)
         Penalty = stored.Penalty,
         PricedOutages = stored.PricedOutages,
         Playbook = names.Restore(stored.Playbook),
-        Standing = StoredNames.Standings.ValueOf(stored.Standing),
+        Completion = StoredNames.Completions.ValueOf(stored.Completion),
     };
 
     private SwarmSearchRecord RecordSwarm(SwarmStrategy search) => new(

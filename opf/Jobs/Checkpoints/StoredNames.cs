@@ -70,11 +70,11 @@ internal sealed class StoredNames
         (SolverStatus.Stalled, "stalled"),
         (SolverStatus.OutOfSteps, "out-of-steps"));
 
-    public static TwoWay<Standing> Standings { get; } = new(
-        (Standing.BeforeOutages, "before-outages"),
-        (Standing.UnderWay, "under-way"),
-        (Standing.OutOfSteps, "out-of-steps"),
-        (Standing.Finished, "finished"));
+    public static TwoWay<Completion> Completions { get; } = new(
+        (Completion.BeforeOutages, "before-outages"),
+        (Completion.UnderWay, "under-way"),
+        (Completion.OutOfSteps, "out-of-steps"),
+        (Completion.Finished, "finished"));
 
     /// <summary>By their places in the problem's list.</summary>
     public TwoWay<int> Outages { get; }

@@ -16,7 +16,7 @@ internal sealed record TrialReport(int Steps, bool IsDone, bool IsExhausted, War
     public bool WasStopped { get; init; }
 
     /// <summary>That of the point which it has reached.</summary>
-    public Standing Standing { get; init; }
+    public Completion Completion { get; init; }
 }
 
 /// <summary>An epoch of <c>auto</c>: some steps of a new trial, or of the one under way.</summary>
@@ -119,7 +119,7 @@ internal sealed record AutoOrder(Assignment? Assignment, int Steps, long Allowan
             Diversity = state.Swarm?.Diversity() ?? 0,
             Trial = new TrialReport(steps, state.Refinement is { IsDone: true }, isExhausted, reached)
             {
-                Standing = state.Refinement?.Standing ?? Standing.UnderWay,
+                Completion = state.Refinement?.Completion ?? Completion.UnderWay,
             },
         };
     }

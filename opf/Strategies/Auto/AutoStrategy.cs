@@ -68,14 +68,15 @@ internal class AutoStrategy : Strategy
         (int)Math.Clamp(OperationsInEpoch / plan.Solver.StepCost(problem), 1, MostStepsInEpoch);
 
     /// <summary>A finished setting gets the playbook for an operator. Any other keeps its solver's.</summary>
-    protected static async Task<Proposal> ProposeAsync(Iterate reached, Standing standing, ProblemEvaluator evaluator)
+    protected static async Task<Proposal> ProposeAsync(
+        Iterate reached, Completion completion, ProblemEvaluator evaluator)
     {
         var proposal = new Proposal(reached.Position, reached.Voltages)
         {
             Playbook = reached.Playbook,
-            Standing = standing,
+            Completion = completion,
         };
-        if (standing is Standing.BeforeOutages or Standing.UnderWay || !evaluator.Problem.IsCorrective)
+        if (completion is Completion.BeforeOutages or Completion.UnderWay || !evaluator.Problem.IsCorrective)
             return proposal;
         return proposal with
         {
@@ -177,8 +178,8 @@ internal class AutoStrategy : Strategy
     private async Task ConsiderAsync(Trial trial, TrialReport report, ProblemEvaluator evaluator, SearchPlan plan)
     {
         var reached = report.Reached!;
-        var standing = trial.Kind == TrialKind.Unsecured ? Standing.BeforeOutages : report.Standing;
-        var proposal = await ProposeAsync(reached.Iterate, standing, evaluator);
+        var completion = trial.Kind == TrialKind.Unsecured ? Completion.BeforeOutages : report.Completion;
+        var proposal = await ProposeAsync(reached.Iterate, completion, evaluator);
         var sweeps = await VerifyAsync([proposal], evaluator);
         var verified = proposal.Verified(evaluator.Problem, sweeps[0]);
         if (trial.Kind != TrialKind.Unsecured)

@@ -169,7 +169,7 @@ internal sealed class FrontStrategy : AutoStrategy
 
     private async Task TakeResultsAsync(Report[] reports, ProblemEvaluator evaluator)
     {
-        List<(Iterate Iterate, Standing Standing)> results = [];
+        List<(Iterate Iterate, Completion Completion)> results = [];
         foreach (var (island, report) in reports.Index())
         {
             if (Running[island] is not { } trial || IsFromQueue(trial) || !report.Trial!.IsDone)
@@ -181,11 +181,11 @@ internal sealed class FrontStrategy : AutoStrategy
             if (trial.Kind == TrialKind.Scout && reached is not { Waived: [] })
                 Stage = FrontStage.FirstObjective;
             else if (reached is not null)
-                results.Add((reached.Iterate, report.Trial.Standing));
+                results.Add((reached.Iterate, report.Trial.Completion));
         }
 
         var proposals = await evaluator.SideBySideAsync(
-            results, (result, branch) => ProposeAsync(result.Iterate, result.Standing, branch));
+            results, (result, branch) => ProposeAsync(result.Iterate, result.Completion, branch));
         await VerifyAsync(proposals, evaluator);
         if (results.Count == 0 || IsSearching)
             return;

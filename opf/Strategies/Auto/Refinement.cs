@@ -84,11 +84,11 @@ internal sealed class Refinement
     public LocalSolve? Latest => IsDone ? Result : Solve;
 
     /// <summary>That of the <see cref="Latest"/> point.</summary>
-    public Standing Standing => this switch
+    public Completion Completion => this switch
     {
-        { IsDone: true } => Result?.Status == SolverStatus.OutOfSteps ? Standing.OutOfSteps : Standing.Finished,
-        { HasFacedOutages: true } => Standing.UnderWay,
-        _ => Standing.BeforeOutages,
+        { IsDone: true } => Result?.Status == SolverStatus.OutOfSteps ? Completion.OutOfSteps : Completion.Finished,
+        { HasFacedOutages: true } => Completion.UnderWay,
+        _ => Completion.BeforeOutages,
     };
 
     /// <summary>Whether it may go on from a stalled solve. Once it has a result, it has no need to.</summary>

@@ -1,7 +1,7 @@
 namespace OpfCluster.Opf.Strategies;
 
 /// <summary>How far the search for a setting had got, and so what a result may claim for it.</summary>
-internal enum Standing
+internal enum Completion
 {
     /// <summary>It was chosen with no regard to the outages.</summary>
     BeforeOutages,
