@@ -77,7 +77,7 @@ internal sealed class JobRun(
 
     private async Task RunAsync()
     {
-        metrics.Jobs[id] = null;
+        metrics.Jobs.Add(id);
         try
         {
             var (ending, result) = cancel.IsCancellationRequested
@@ -99,7 +99,7 @@ internal sealed class JobRun(
         }
         finally
         {
-            metrics.Jobs.TryRemove(id, out _);
+            metrics.Jobs.Remove(id);
         }
     }
 

@@ -1,11 +1,10 @@
-using System.Collections.Concurrent;
 using System.Diagnostics.Metrics;
 using OpfCluster.Grid.Flow;
 using OpfCluster.Opf.Jobs;
 
 namespace OpfCluster.Grains;
 
-/// <summary>A silo's instruments. The only label is the id of a running job, and few jobs run at once.</summary>
+/// <summary>A silo's instruments. Only those of its <see cref="Jobs"/> have a label.</summary>
 internal sealed class SiloMetrics : IDisposable
 {
     public const string MeterName = "OpfCluster";
@@ -55,20 +54,12 @@ internal sealed class SiloMetrics : IDisposable
         Gauge("compute_threads", "Compute threads", () => pool.Threads);
         Gauge("jobs_running", "Jobs coordinated here", () => Jobs.Count);
 
-        JobGauge("best_objective", "The first objective of the best setting", progress => progress.Objective);
-        JobGauge("violation", "What the best setting breaks, in p.u.", progress => progress.Violation);
-        JobGauge("critical_outages", "Outages that the search carries", progress => progress.CriticalOutages);
-        JobGauge("archive_size", "Settings in the archive: one, for a single objective",
-            progress => progress.ArchiveSize);
-        JobGauge("hypervolume", "Of the archive, scaled to its own range", progress => progress.Hypervolume);
-
         Epochs = Durations("epoch_duration", "Time of an epoch");
         Checkpoints = Durations("checkpoint_duration", "Time to gather and store a checkpoint");
         RecordWrites = Durations("record_write_duration", "Time for Redis to take a job's record");
     }
 
-    /// <summary>The latest progress of each job that is coordinated here, by its id. Null in a first epoch.</summary>
-    public ConcurrentDictionary<string, Progress?> Jobs { get; } = [];
+    public JobGauges Jobs { get; } = new();
     public Histogram<double> Epochs { get; }
     public Histogram<double> Checkpoints { get; }
     public Histogram<double> RecordWrites { get; }
@@ -92,7 +83,7 @@ internal sealed class SiloMetrics : IDisposable
         Interlocked.Add(ref evaluations, after.Evaluations - before.Evaluations);
         Interlocked.Add(ref migrations, after.Migrations - before.Migrations);
         Epochs.Record(after.Seconds - before.Seconds);
-        Jobs[job] = after;
+        Jobs.Show(job, after);
     }
 
     public void Checkpointed(long bytes) => Interlocked.Add(ref checkpointBytes, bytes);
@@ -103,7 +94,11 @@ internal sealed class SiloMetrics : IDisposable
 
     public void JobFailed() => Interlocked.Increment(ref jobFailures);
 
-    public void Dispose() => meter.Dispose();
+    public void Dispose()
+    {
+        meter.Dispose();
+        Jobs.Dispose();
+    }
 
     private void Count(string name, string description, Func<long> read) =>
         meter.CreateObservableCounter($"opfcluster.{name}", read, description: description);
@@ -114,18 +109,6 @@ internal sealed class SiloMetrics : IDisposable
     private void Gauge(string name, string description, Func<int> read) =>
         meter.CreateObservableGauge($"opfcluster.{name}", read, description: description);
 
-    private void JobGauge(string name, string description, Func<Progress, double?> read) =>
-        meter.CreateObservableGauge($"opfcluster.job_{name}", () => MeasureJobs(read), description: description);
-
     private Histogram<double> Durations(string name, string description) =>
         meter.CreateHistogram($"opfcluster.{name}", "s", description, advice: DurationBuckets);
-
-    private IEnumerable<Measurement<double>> MeasureJobs(Func<Progress, double?> read)
-    {
-        foreach (var (id, progress) in Jobs)
-        {
-            if (progress is not null && read(progress) is { } value)
-                yield return new Measurement<double>(value, new KeyValuePair<string, object?>("job_id", id));
-        }
-    }
 }

@@ -6,8 +6,6 @@ using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using OpenTelemetry.Metrics;
-using OpenTelemetry.Resources;
 using OpfCluster.Abstractions;
 using OpfCluster.Grains;
 using OpfCluster.Grains.Compute;
@@ -43,7 +41,7 @@ internal static class ClusterSilo
         builder.Services.AddRoutingCore();
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = LongestDrain);
         builder.Services.AddOpfGrains(settings.Hosting);
-        AddMetrics(builder.Services);
+        builder.Services.AddMetricsExport();
         builder.UseOrleans(silo =>
         {
             ConfigureOrleans(silo, settings);
@@ -91,17 +89,6 @@ internal static class ClusterSilo
         logging.AddFilter("Polly", LogLevel.None);
 
         logging.AddConfiguration(overrides);
-    }
-
-    private static void AddMetrics(IServiceCollection services)
-    {
-        var telemetry = services.AddOpenTelemetry();
-        telemetry.ConfigureResource(resource => resource.AddService("opfcluster"));
-        telemetry.WithMetrics(metrics =>
-        {
-            metrics.AddMeter(SiloMetrics.MeterName, "Microsoft.Orleans");
-            metrics.AddPrometheusExporter(exporter => exporter.ScrapeResponseCacheDurationMilliseconds = 0);
-        });
     }
 
     private static void ConfigureOrleans(ISiloBuilder silo, SiloSettings settings)
