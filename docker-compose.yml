@@ -19,7 +19,7 @@ services:
     user: redis
     command: [redis-server, /tls/password.conf, --port, "0", --tls-port, "6379", --tls-auth-clients, "no",
       --tls-cert-file, /tls/tls.crt, --tls-key-file, /tls/tls.key, --dir, /data, --appendonly, "yes", --save, "",
-      --maxmemory, 640mb, --maxmemory-policy, noeviction]
+      --appendfsync, always, --maxmemory, 640mb, --maxmemory-policy, noeviction]
     volumes: ["./secrets/redis:/tls:ro", "redis:/data"]
     restart: unless-stopped
 

@@ -1,11 +1,15 @@
+using System.Text.RegularExpressions;
 using Orleans.Runtime.Messaging;
 using Orleans.Serialization;
 
 namespace OpfCluster.Abstractions;
 
 /// <summary>Tells the kinds of error apart.</summary>
-internal static class Faults
+internal static partial class Faults
 {
+    /// <summary>Some of Orleans' errors have their cause only in their text.</summary>
+    private const string LackOfMemoryQuoted = "System.OutOfMemoryException";
+
     /// <summary>
     /// What comes of a silo, a connection or Redis that is away. By name, since some are not public, and a client has
     /// not loaded all. Orleans' other errors, such as a message that cannot be written, would only recur.
@@ -34,20 +38,45 @@ internal static class Faults
     /// </summary>
     public static bool IsTransient(Exception error)
     {
-        if (Causes(error).Any(cause => cause is InvalidMessageFrameException))
+        if (Causes(error).Any(cause => cause is InvalidMessageFrameException or NewerBuildException))
             return false;
         return error is TimeoutException or OperationCanceledException or ObjectDisposedException
             || OfTheCluster.Contains(TypeNameOf(error));
     }
 
     /// <summary>Such an error comes to whichever job asks next, and so proves nothing against it.</summary>
-    public static bool IsLackOfMemory(Exception error) => Causes(error).Any(cause => cause is OutOfMemoryException);
+    public static bool IsLackOfMemory(Exception error) =>
+        Causes(error).Any(cause => cause is OutOfMemoryException || cause.Message.Contains(LackOfMemoryQuoted));
 
-    private static IEnumerable<Exception> Causes(Exception error)
+    /// <summary>
+    /// What Redis has refused for a reason that lasts until someone mends it, such as a permission or a failed disk. A
+    /// job waits for that, but a command does not. Null for any other error.
+    /// </summary>
+    public static string? RefusalOfRedis(Exception error)
     {
-        for (var cause = error; cause is not null; cause = cause.InnerException)
-            yield return cause;
+        var replies = Causes(error)
+            .Select(cause => ReplyOfRedis().Match($"{TypeNameOf(cause)}: {cause.Message}"))
+            .Where(match => match.Success)
+            .Select(match => match.Groups["reply"].Value);
+        string? lasting = replies.FirstOrDefault(reply => !PassingReply().IsMatch(reply));
+        return lasting is null ? null : $"Redis refuses: {lasting}";
     }
+
+    private static IEnumerable<Exception> Causes(Exception error) => error switch
+    {
+        AggregateException several => several.InnerExceptions.SelectMany(Causes),
+        { InnerException: { } inner } => Causes(inner).Prepend(error),
+        _ => [error],
+    };
+
+    /// <summary>Orleans' storage keeps no inner error, but quotes its type and message in this form.</summary>
+    [GeneratedRegex(@"StackExchange\.Redis\.RedisServerException: (?<reply>[^\r\n]+)")]
+    private static partial Regex ReplyOfRedis();
+
+    /// <summary>Of a Redis that is starting, busy, or handing over to another.</summary>
+    [GeneratedRegex(@"\b(LOADING|BUSY|NOSCRIPT|UNBLOCKED|max number of clients"
+        + @"|READONLY|MASTERDOWN|NOREPLICAS|CLUSTERDOWN|TRYAGAIN|MOVED|ASK)\b")]
+    private static partial Regex PassingReply();
 
     /// <summary>An error from another process, of a type that this one cannot load, arrives in a stand-in.</summary>
     private static string? TypeNameOf(Exception error)
@@ -62,6 +91,6 @@ internal static class Faults
 [GenerateSerializer, Alias("storage-full")]
 internal sealed class StorageFullException(string message) : Exception(message);
 
-/// <summary>A study or a checkpoint holds what only a newer build knows.</summary>
+/// <summary>A record, a study or a checkpoint holds what only a newer build knows.</summary>
 [GenerateSerializer, Alias("newer-build")]
 internal sealed class NewerBuildException(string message) : NotSupportedException(message);

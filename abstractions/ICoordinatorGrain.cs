@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using OpfCluster.Opf;
 using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Studies;
@@ -36,7 +37,7 @@ internal interface ICoordinatorGrain : IGrainWithStringKey
     [Alias("Cancel")]
     Task Cancel();
 
-    /// <summary>Null until the job has ended with a result.</summary>
+    /// <summary>Null until the job has a result. That may be one which Redis has no room for yet.</summary>
     [Alias("Result")]
     Task<Envelope<SolveResult>?> Result();
 
@@ -75,9 +76,24 @@ internal enum JobPhase
     Failed,
 }
 
-/// <summary>Where a job stands. <c>Error</c> is the cause of a failure.</summary>
+/// <summary>Why waiting for a job's end is of no use, until someone acts.</summary>
+internal enum Hold
+{
+    None,
+
+    /// <summary>Its result is made, and is in a silo's memory until Redis has room for it.</summary>
+    NoRoom,
+
+    /// <summary>What is stored for it is damaged, or a newer release wrote it.</summary>
+    Unreadable,
+}
+
+/// <summary>Where a job stands. <c>Error</c> is the cause of a failure, or of a wait.</summary>
 internal sealed record JobStatus(JobPhase Phase, Progress? Progress = null, string? Error = null)
 {
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Hold Hold { get; init; }
+
     public bool HasEnded() => Phase >= JobPhase.Finished;
 }
 

@@ -84,16 +84,23 @@ internal sealed class JobHandle
     public async Task<SolveResult> ResultAsync()
     {
         var status = await StatusAsync();
+        if (status.Hold == Hold.Unreadable)
+            throw WhyNoResult(status);
+
         var result = await ClusterConnection.CallAsync(grain.Result);
+        if (status.Hold == Hold.NoRoom)
+            Summary.Warn([$"the result of {Id} is not stored yet, and only a silo's memory has it. {status.Error}"]);
         return result?.Open() ?? throw WhyNoResult(status);
     }
 
-    private static bool IsPending(JobStatus status) => status.Phase != JobPhase.Unknown && !status.HasEnded();
+    private static bool IsPending(JobStatus status) =>
+        status is { Phase: JobPhase.Queued or JobPhase.Running, Hold: Hold.None };
 
     private Exception WhyNoResult(JobStatus status) => status.Phase switch
     {
         JobPhase.Unknown =>
             new InputException($"the cluster has no job {Id}: 'opfcluster jobs' lists those that it has"),
+        _ when status.Hold == Hold.Unreadable => new IOException($"the job {Id} cannot be read: {status.Error}"),
         JobPhase.Failed => new IOException($"the job {Id} failed: {status.Error}"),
         JobPhase.Cancelled => new CancelledJobException($"the job {Id} has no result: {status.Error}"),
         _ => new IOException($"the job {Id} has not ended yet: "

@@ -34,11 +34,13 @@ internal sealed class CoordinatorGrain(IJobStore store, Silos silos, SiloMetrics
 
     public async Task Accept(Envelope<StudySpec> study)
     {
-        if (Stored.Phase != JobPhase.Unknown)
-            return;
-
-        this.RequireLatestBuild(silos);
-        await store.AcceptAsync(study);
+        RequireReadable();
+        if (Stored.Phase == JobPhase.Unknown)
+        {
+            this.RequireLatestBuild(silos);
+            await store.AcceptAsync(study);
+        }
+        await store.FlushAsync();
     }
 
     public async Task<Envelope<JobStatus>> Run()
@@ -58,6 +60,8 @@ internal sealed class CoordinatorGrain(IJobStore store, Silos silos, SiloMetrics
 
     public async Task<Envelope<JobStatus>> Status(TimeSpan wait)
     {
+        if (StatusIfUnreadable() is { } unreadable)
+            return new(unreadable);
         if (IsPending)
         {
             var timeout = Task.Delay(wait);
@@ -76,12 +80,14 @@ internal sealed class CoordinatorGrain(IJobStore store, Silos silos, SiloMetrics
         run?.Cancel();
         if (!store.Record!.IsCancelled)
             await store.CancelAsync();
+        await store.FlushAsync();
         await Run();
     }
 
     public async Task<Envelope<SolveResult>?> Result()
     {
-        var result = Stored.HasEnded() ? await store.ReadResultAsync() : null;
+        RequireReadable();
+        var result = Stored.HasEnded() ? await store.ReadResultAsync() : run?.WithoutRoom;
         return result is null ? null : new(result);
     }
 
@@ -93,6 +99,9 @@ internal sealed class CoordinatorGrain(IJobStore store, Silos silos, SiloMetrics
 
     public async Task<Envelope<JobStanding>> Standing()
     {
+        if (StatusIfUnreadable() is { } unreadable)
+            return new(new JobStanding(unreadable, IsAtWork: false, ResultBytes: 0, null, null));
+
         var ranOutOfMemory = run?.RanOutOfMemory;
 
         // Its submission broke off. Or it has been cancelled, and so needs no turn. Or it ended on another activation.
@@ -124,6 +133,8 @@ internal sealed class CoordinatorGrain(IJobStore store, Silos silos, SiloMetrics
     public async Task Forget()
     {
         await StopAsync();
+        if (store.Fault is not null)
+            this.RequireLatestBuild(silos);
         DeactivateOnIdle();
         await store.ForgetAsync();
     }
@@ -135,9 +146,34 @@ internal sealed class CoordinatorGrain(IJobStore store, Silos silos, SiloMetrics
     {
         if (!IsPending)
             return Stored;
-        if (IsAtWork)
-            return new JobStatus(JobPhase.Running, run!.Progress, run.Hindrance?.Message);
-        return new JobStatus(JobPhase.Queued, Stored.Progress, run?.Hindrance?.Message);
+        if (!IsAtWork)
+            return new JobStatus(JobPhase.Queued, Stored.Progress, run?.Hindrance?.Message);
+
+        var hold = run!.WithoutRoom is null ? Hold.None : Hold.NoRoom;
+        return new JobStatus(JobPhase.Running, run.Progress, run.Hindrance?.Message) { Hold = hold };
+    }
+
+    /// <summary>Null if this build reads the job's record, study and checkpoint, as far as it has tried.</summary>
+    private JobStatus? StatusIfUnreadable()
+    {
+        if (store.Fault is { } fault)
+        {
+            this.LeaveUnreadable(silos);
+            return new JobStatus(JobPhase.Queued, Error: fault.Message) { Hold = Hold.Unreadable };
+        }
+        if (!IsPending || store.Record!.IsCancelled || run?.Hindrance is not NewerBuildException)
+            return null;
+
+        this.RequireBuild(silos, store.Record.Build);
+        return CurrentStatus() with { Hold = Hold.Unreadable };
+    }
+
+    private void RequireReadable()
+    {
+        if (store.Fault is not { } fault)
+            return;
+        this.LeaveUnreadable(silos);
+        throw fault;
     }
 
     private void Start()

@@ -39,6 +39,7 @@ internal static class GrainServices
     /// <summary>What a member of a cluster needs as well.</summary>
     public static void AddClusterServices(this IServiceCollection services, ConfigurationOptions redis) => services
         .AddSingleton(provider => ActivatorUtilities.CreateInstance<RedisLink>(provider, redis))
+        .AddSingleton(provider => ActivatorUtilities.CreateInstance<RedisDisk>(provider, redis))
         .AddSingleton<RedisRoom>()
         .AddSingleton<Blobs>()
         .AddSingleton<StudyShelf>()

@@ -15,6 +15,7 @@ internal sealed class JobListGrain(
     Silos silos,
     Vitals vitals,
     RedisRoom room,
+    RedisDisk disk,
     HostingOptions options,
     ILogger<JobListGrain> logger) : Grain, IJobListGrain
 {
@@ -27,7 +28,15 @@ internal sealed class JobListGrain(
     private static long SiloMemory => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
 
     /// <summary>In the order of their submission.</summary>
-    private JobEntry[] Entries => stored.State.Content ?? [];
+    private JobEntry[] Entries
+    {
+        get
+        {
+            if (stored.State.Fault is not null)
+                this.LeaveUnreadable(silos);
+            return stored.State.Content ?? [];
+        }
+    }
 
     private JobCalls Calls => new(GrainFactory, silos, logger);
 
@@ -50,6 +59,12 @@ internal sealed class JobListGrain(
         {
             return new(new Refusal("a silo has too little memory free to read this study", IsBadInput: false));
         }
+        catch (Exception error) when (Faults.IsTransient(error))
+        {
+            // Redis may have lost the job's entry as well.
+            DeactivateOnIdle();
+            throw;
+        }
         finally
         {
             await Tend();
@@ -62,6 +77,7 @@ internal sealed class JobListGrain(
     {
         await Calls.ForgetAsync(id);
         await StoreAsync([.. Entries.Where(entry => entry.Id != id)]);
+        await ReadAnewUnlessAsync(disk.FlushAsync());
         await Tend();
     }
 
@@ -174,12 +190,17 @@ internal sealed class JobListGrain(
         return [.. jobs.Where(job => !forgotten.Contains(job.Id))];
     }
 
-    private async Task StoreAsync(JobEntry[] entries)
+    private Task StoreAsync(JobEntry[] entries)
     {
         stored.State.Content = entries;
+        return ReadAnewUnlessAsync(stored.WriteStateAsync());
+    }
+
+    private async Task ReadAnewUnlessAsync(Task write)
+    {
         try
         {
-            await stored.WriteStateAsync();
+            await write;
         }
         catch
         {

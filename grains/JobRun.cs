@@ -46,6 +46,9 @@ internal sealed class JobRun(
     public Exception? Hindrance { get; private set; }
     public DateTimeOffset? RanOutOfMemory { get; private set; }
 
+    /// <summary>Its result, for as long as Redis has no room for it.</summary>
+    public SolveResult? WithoutRoom { get; private set; }
+
     public void Start(string job, IJobStore jobStore)
     {
         id = job;
@@ -84,7 +87,10 @@ internal sealed class JobRun(
                 ? await cancelledRuns.InTurnAsync(SearchAsync, abandon.Token)
                 : await SearchAsync();
             while (!await TryStoreAsync(() => store.EndAsync(ending, result)))
-                await Task.Delay(Hindrance is StorageFullException ? FullPause : StoragePause, abandon.Token);
+            {
+                WithoutRoom = Hindrance is StorageFullException ? result : null;
+                await Task.Delay(WithoutRoom is null ? StoragePause : FullPause, abandon.Token);
+            }
             logger.Ended(id, ending.Phase);
         }
         catch (Exception error) when (!abandon.IsCancellationRequested)
@@ -99,6 +105,7 @@ internal sealed class JobRun(
         }
         finally
         {
+            WithoutRoom = null;
             metrics.Jobs.Remove(id);
         }
     }

@@ -16,11 +16,24 @@ internal static class Relocation
     /// Before a new study is read, whose keys only the latest build may know. A grain that is on another moves, and its
     /// caller gets an error that it will answer by calling again.
     /// </summary>
-    public static void RequireLatestBuild(this IGrainBase grain, Silos silos)
+    public static void RequireLatestBuild(this IGrainBase grain, Silos silos) => grain.RequireBuild(silos, build: null);
+
+    /// <summary>The same for a given build, if that has a silo.</summary>
+    public static void RequireBuild(this IGrainBase grain, Silos silos, string? build)
     {
-        if (silos.HomeElsewhere(build: null) is not { } home)
+        if (silos.HomeElsewhere(build) is not { } home)
             return;
         grain.MoveTo(home);
-        throw new SiloUnavailableException("The job is moving to a silo of the latest build.");
+        throw new SiloUnavailableException("The job is moving to a silo of another build.");
+    }
+
+    /// <summary>
+    /// For a grain that cannot read its record. The latest build may, so it moves there. If it is there already, its
+    /// next activation reads the record anew.
+    /// </summary>
+    public static void LeaveUnreadable(this IGrainBase grain, Silos silos)
+    {
+        grain.RequireLatestBuild(silos);
+        grain.DeactivateOnIdle();
     }
 }

@@ -33,7 +33,7 @@ spec:
           image: redis:7.4
           args: [redis-server, /tls/password.conf, --port, "0", --tls-port, "6379", --tls-auth-clients, "no",
             --tls-cert-file, /tls/tls.crt, --tls-key-file, /tls/tls.key, --dir, /data, --appendonly, "yes", --save, "",
-            --maxmemory, 640mb, --maxmemory-policy, noeviction]
+            --appendfsync, always, --maxmemory, 640mb, --maxmemory-policy, noeviction]
           ports:
             - {name: redis, containerPort: 6379}
           readinessProbe:

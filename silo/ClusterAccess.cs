@@ -1,7 +1,9 @@
 using System.Net;
 using System.Net.Security;
 using System.Security.Cryptography.X509Certificates;
+using OpfCluster.Grains.Storage;
 using OpfCluster.Grid;
+using Orleans.Clustering.Redis;
 using Orleans.Configuration;
 using Orleans.Connections.Security;
 using StackExchange.Redis;
@@ -52,6 +54,12 @@ internal sealed class ClusterAccess
         options.ServiceId = clusterId;
     }
 
+    public void Configure(RedisClusteringOptions options)
+    {
+        options.ConfigurationOptions = Redis;
+        options.CreateMultiplexer = _ => Bookkeeping.ConnectAsync(Redis);
+    }
+
     /// <summary>
     /// Silos are reached by addresses that change, so a peer is known by its authority and not by its name.
     /// </summary>
@@ -87,7 +95,7 @@ internal sealed class ClusterAccess
             return "it needs a password, or refuses the one given";
         if (text.Contains("AuthenticationException"))
             return "its TLS certificate is not trusted: see --redis-authority";
-        return "nothing answers there";
+        return redisError is RedisServerException ? $"it answers: {redisError.Message}" : "nothing answers there";
     }
 
     private static ConfigurationOptions ReadRedis(Settings settings)

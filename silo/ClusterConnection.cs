@@ -49,7 +49,7 @@ internal sealed class ClusterConnection(IHost host, bool isEmbedded) : IAsyncDis
         }
         catch (Exception error) when (Faults.IsTransient(error))
         {
-            throw new IOException(WhyNoConnection(access, lastRefusal));
+            throw new IOException(Faults.RefusalOfRedis(lastRefusal ?? error) ?? WhyNoConnection(access, lastRefusal));
         }
     }
 
@@ -91,6 +91,10 @@ internal sealed class ClusterConnection(IHost host, bool isEmbedded) : IAsyncDis
                     throw new IOException("there is too little memory for the answer, on a silo or here", error);
                 await Task.Delay(ShortagePause);
             }
+            catch (Exception error) when (Faults.RefusalOfRedis(error) is { } refusal)
+            {
+                throw new IOException(refusal, error);
+            }
             catch (Exception error) when (Faults.IsTransient(error))
             {
                 if (clock.Elapsed > LongestOutage)
@@ -128,12 +132,12 @@ internal sealed class ClusterConnection(IHost host, bool isEmbedded) : IAsyncDis
             client.Configure<ClusterOptions>(access.Configure);
             client.Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = GatewayRefresh);
             client.Configure<ClientMessagingOptions>(options => options.MaxMessageBodySize = JobLimits.LargestMessage);
-            client.UseRedisClustering(redis => redis.ConfigurationOptions = access.Redis);
+            client.UseRedisClustering(access.Configure);
             client.UseConnectionRetryFilter(async (error, cancellation) =>
             {
                 onRefusal(error);
                 await Task.Delay(RetryPause, cancellation);
-                return true;
+                return Faults.RefusalOfRedis(error) is null;
             });
             if (access.UsesTls)
                 client.UseTls(access.Configure);

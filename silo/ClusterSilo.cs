@@ -66,6 +66,8 @@ internal static class ClusterSilo
         var memory = await services.GetRequiredService<RedisRoom>().MeasureAsync();
         if (memory.Advice() is { } advice)
             logger.Misconfigured(advice);
+        if (await services.GetRequiredService<RedisDisk>().ExamineAsync() is { } risk)
+            logger.Misconfigured(risk);
 
         await warmUp;
         logger.WarmedUp(ProductVersion.Full);
@@ -108,10 +110,11 @@ internal static class ClusterSilo
         silo.Configure<SiloMessagingOptions>(options => options.MaxMessageBodySize = JobLimits.LargestMessage);
         silo.Configure<GrainCollectionOptions>(options => options.CollectionAge = LongestIdle);
 
-        silo.UseRedisClustering(redis => redis.ConfigurationOptions = access.Redis);
+        silo.UseRedisClustering(access.Configure);
         silo.AddRedisGrainStorageAsDefault(redis =>
         {
             redis.ConfigurationOptions = access.Redis;
+            redis.CreateMultiplexer = _ => Bookkeeping.ConnectAsync(access.Redis);
             redis.GrainStorageSerializer = new StoredSerializer();
             redis.DeleteStateOnClear = true;
         });

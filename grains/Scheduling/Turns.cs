@@ -9,7 +9,7 @@ internal static class Turns
     /// <param name="now">The present.</param>
     public static JobEntry[] Assign(JobEntry[] jobs, long memory, DateTimeOffset now)
     {
-        JobEntry[] candidates = [.. jobs.Where(job => job.Ended is null && job.Suspicion?.Verdict is null)];
+        JobEntry[] candidates = [.. jobs.Where(CanRun)];
         var onTrial = NextSuspect(candidates);
         bool isAlone = onTrial is not null && !(onTrial.Suspicion!.RestsUntil > now);
 
@@ -19,6 +19,9 @@ internal static class Turns
 
         Turn TurnOf(JobEntry job) => job.Turn?.IsAlone == isAlone ? job.Turn : new Turn(now, isAlone);
     }
+
+    private static bool CanRun(JobEntry job) =>
+        job is { Ended: null, Status.Hold: not Hold.Unreadable } && job.Suspicion?.Verdict is null;
 
     /// <summary>A case that is open is seen through. Then the smallest go first, as they are soon cleared.</summary>
     private static JobEntry? NextSuspect(JobEntry[] jobs) => jobs

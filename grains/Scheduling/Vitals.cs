@@ -32,7 +32,7 @@ internal sealed class Vitals(RedisLink redis, Silos silos, ILogger<Vitals> logge
         noted = now;
         var note = new Incident(harm, now + Renewal, megabytes);
         string silo = silos.Local.ToParsableString();
-        redis.Post(Notes, silo, PlainData.Write(note));
+        redis.NoteAsync(Notes, silo, PlainData.Write(note), CommandFlags.FireAndForget).Ignore();
     }
 
     public Task LeaveAsync() => ForgetAsync([silos.Local.ToParsableString()]);

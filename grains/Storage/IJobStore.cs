@@ -11,7 +11,13 @@ internal interface IJobStore
     /// <summary>As it was last read or written. Null if there is no such job.</summary>
     JobRecord? Record { get; }
 
+    /// <summary>Null unless the record cannot be read. <see cref="Record"/> then throws it.</summary>
+    Exception? Fault { get; }
+
     Task LoadAsync();
+
+    /// <summary>Makes all that is stored so far outlast a power cut. A job's end does so by itself.</summary>
+    Task FlushAsync();
 
     Task AcceptAsync(Envelope<StudySpec> study);
 

@@ -12,8 +12,11 @@ internal sealed class MemoryJobStore : IJobStore
     private SolveResult? outcome;
 
     public JobRecord? Record { get; private set; }
+    public Exception? Fault => null;
 
     public Task LoadAsync() => Task.CompletedTask;
+
+    public Task FlushAsync() => Task.CompletedTask;
 
     public Task AcceptAsync(Envelope<StudySpec> study)
     {

@@ -17,8 +17,13 @@ namespace OpfCluster.Grains.Storage;
 /// </summary>
 [SuppressMessage("Design", "CA1001", Justification = "A write may outlast the activation, and must then clean up.")]
 internal sealed class RedisJobStore(
-    IGrainContext grain, IGrainStorage storage, RedisLink redis, Blobs blobs, StudyShelf shelf, SiloMetrics metrics)
-    : IJobStore
+    IGrainContext grain,
+    IGrainStorage storage,
+    RedisLink redis,
+    RedisDisk disk,
+    Blobs blobs,
+    StudyShelf shelf,
+    SiloMetrics metrics) : IJobStore
 {
     private const string RecordName = "job";
 
@@ -30,12 +35,27 @@ internal sealed class RedisJobStore(
     private GrainState<Stored<JobRecord>> state = new(new());
 
     public JobRecord? Record => state.State?.Content;
+    public Exception? Fault => state.State?.Fault;
 
     private string Id => grain.GrainId.Key.ToString();
     private RedisKey OwnBlobs => redis.Key($"jobs/{Id}");
 
     public Task LoadAsync() =>
         storage.ReadStateAsync(RecordName, grain.GrainId, state).WaitAsync(RedisLink.LongestCall);
+
+    public async Task FlushAsync()
+    {
+        try
+        {
+            await disk.FlushAsync();
+        }
+        catch (Exception error)
+        {
+            // Redis may have lost what it took, so the next activation reads what it has.
+            grain.Deactivate(new DeactivationReason(DeactivationReasonCode.ApplicationError, error.Message));
+            throw;
+        }
+    }
 
     /// <summary>The record names the study first, so that one whose submission breaks off is found again.</summary>
     public async Task AcceptAsync(Envelope<StudySpec> study)
@@ -120,10 +140,12 @@ internal sealed class RedisJobStore(
         return await Task.Run(() => PlainData.Read<SolveResult>(pieces[0]));
     }
 
-    /// <summary>It only deletes, which even a full Redis allows.</summary>
+    /// <summary>It only deletes, which even a full Redis allows. A newer release's job is left alone.</summary>
     public async Task ForgetAsync()
     {
-        await ReleaseStudyAsync();
+        // A damaged record names no study.
+        if (Fault is not InvalidDataException)
+            await ReleaseStudyAsync();
         await redis.CallAsync(db => db.KeyDeleteAsync(OwnBlobs));
         await redis.CallAsync(db => db.KeyDeleteAsync(EarlierKey(EarlierResult)));
         await storage.ClearStateAsync(RecordName, grain.GrainId, state).WaitAsync(RedisLink.LongestCall);
@@ -198,6 +220,10 @@ internal sealed class RedisJobStore(
             var writing = Stopwatch.StartNew();
             await storage.WriteStateAsync(RecordName, grain.GrainId, next).WaitAsync(RedisLink.LongestCall);
             metrics.RecordWrites.Record(writing.Elapsed.TotalSeconds);
+
+            // Clients see an end as soon as it is set here.
+            if (next.State!.Content!.Status.HasEnded())
+                await FlushAsync();
             state = next;
         }
         catch (InconsistentStateException error)

@@ -1,5 +1,4 @@
 using System.Globalization;
-using StackExchange.Redis;
 
 namespace OpfCluster.Grains.Storage;
 
@@ -8,15 +7,8 @@ internal sealed class RedisRoom(RedisLink redis)
 {
     public async Task<RedisMemory> MeasureAsync()
     {
-        try
-        {
-            var info = await redis.CallAsync(db => db.ExecuteAsync("INFO", "memory"));
-            return RedisMemory.Parse(info.ToString());
-        }
-        catch (Exception error) when (IsForbidden(error))
-        {
-            return new RedisMemory(Used: 0, Limit: 0, Policy: "");
-        }
+        var info = await redis.AskIfAllowedAsync("INFO", "memory");
+        return RedisMemory.Parse(info?.ToString() ?? "");
     }
 
     /// <summary>Throws unless Redis can take some bytes and stay within a share of its memory.</summary>
@@ -26,14 +18,10 @@ internal sealed class RedisRoom(RedisLink redis)
         if (memory.Refusal(bytes, share) is { } refusal)
             throw new StorageFullException(refusal);
     }
-
-    /// <summary>A hosted Redis may withhold the command.</summary>
-    private static bool IsForbidden(Exception error) => error is RedisCommandException
-        || (error is RedisServerException && error.Message.Split(' ')[0] is "NOPERM" or "ERR");
 }
 
 /// <summary>
-/// Redis's memory, and how it is shared out. A full Redis refuses every write, the membership's too. So the less
+/// Redis's memory, and how it is shared out. A full Redis takes nothing but <see cref="Bookkeeping"/>. So the less
 /// harm it does to go without something, the sooner that is refused.
 /// </summary>
 /// <param name="Used">In bytes.</param>
@@ -44,6 +32,7 @@ internal sealed record RedisMemory(long Used, long Limit, string Policy)
     public const double ShareForNewJobs = 0.6;
     public const double ShareForCheckpoints = 0.8;
     public const double ShareForResults = 0.9;
+    public const string Remedy = "Make room with 'opfcluster delete', or raise its maxmemory";
 
     private const double ShareForEndedJobs = 0.25;
 
@@ -72,7 +61,7 @@ internal sealed record RedisMemory(long Used, long Limit, string Policy)
         if (Limit == 0 || Used + bytes <= share * Limit)
             return null;
         return $"Redis is too full: it would hold {Megabytes(Used + bytes):0.#} of its {Megabytes(Limit):0.#} MB, and "
-            + $"this may fill it to {share:0%}. Make room with 'opfcluster delete', or raise its maxmemory";
+            + $"this may fill it to {share:0%}. {Remedy}";
     }
 
     /// <summary>Null if Redis is set up as it should be.</summary>

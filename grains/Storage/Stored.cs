@@ -9,7 +9,7 @@ namespace OpfCluster.Grains.Storage;
 /// The job list and each job's record are one of these in Redis, as JSON. Members may be added to what it holds. Any
 /// other change raises the format, and needs a migration for what earlier releases wrote.
 /// </summary>
-internal sealed class Stored<T> where T : class
+internal sealed class Stored<T> : Stored where T : class
 {
     /// <summary>
     /// The earliest format that can hold the content. So an earlier release still reads all that it can understand,
@@ -18,7 +18,22 @@ internal sealed class Stored<T> where T : class
     [JsonPropertyOrder(-1)]
     public int FormatVersion => Content is JobRecord ? StoredSerializer.LatestFormat : 1;
 
-    public T? Content { get; set; }
+    public T? Content
+    {
+        get => Fault is null ? field : throw Fault;
+        set;
+    }
+}
+
+/// <summary>What was found in Redis, whatever it holds.</summary>
+internal abstract class Stored
+{
+    /// <summary>
+    /// Why it cannot be read, which is thrown when it is used. Thrown while it is read, Orleans would pass it on as a
+    /// failure of Redis, and callers would wait for that to pass.
+    /// </summary>
+    [JsonIgnore]
+    public Exception? Fault { get; set; }
 }
 
 internal sealed class StoredSerializer : IGrainStorageSerializer
@@ -29,14 +44,26 @@ internal sealed class StoredSerializer : IGrainStorageSerializer
 
     public T Deserialize<T>(BinaryData input)
     {
-        int format = FormatOf(input);
-        if (format > LatestFormat)
+        try
         {
-            throw new NewerBuildException(
-                $"This was stored in format {format} by a newer release, "
-                + $"and this one reads up to format {LatestFormat}.");
+            int format = FormatOf(input);
+            if (format <= LatestFormat)
+                return PlainData.Read<T>(input.ToMemory().Span);
+            return Unreadable<T>(new NewerBuildException(
+                $"a record was stored in format {format} by a newer release, "
+                + $"and these silos read up to format {LatestFormat}: upgrade them"));
         }
-        return PlainData.Read<T>(input.ToMemory().Span);
+        catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException)
+        {
+            return Unreadable<T>(new InvalidDataException($"a record in Redis is damaged: {error.Message}"));
+        }
+    }
+
+    private static T Unreadable<T>(Exception fault)
+    {
+        var stored = Activator.CreateInstance<T>();
+        ((Stored)(object)stored!).Fault = fault;
+        return stored;
     }
 
     /// <summary>The version is the first member, so it follows the opening brace and its own name.</summary>

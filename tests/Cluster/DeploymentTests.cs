@@ -42,6 +42,21 @@ public sealed class DeploymentTests
     }
 
     [Fact, FullSuite]
+    public async Task Each_shipped_Redis_has_a_write_on_its_disk_before_it_answers()
+    {
+        using var platform = await ContainerPlatform.CreateAsync();
+        var manifests = new Manifests();
+        string[] commands =
+        [
+            string.Join(' ', manifests.Describe(manifests.Redis.Spec.Template.Spec, platform).Arguments),
+            string.Join(' ', new ComposeFile(platform).Describe("redis").Arguments),
+            File.ReadLines(Shared.InRepository("docs/cluster.md")).First(line => line.Contains("redis-server")),
+        ];
+
+        Assert.All(commands, command => Assert.Matches("--appendonly yes .*--appendfsync always", command));
+    }
+
+    [Fact, FullSuite]
     public async Task Renewing_certificates_keeps_the_authority_and_the_password()
     {
         using var platform = await ContainerPlatform.CreateAsync();
@@ -164,6 +179,7 @@ public sealed class DeploymentTests
             await silo.SignalAsync("TERM");
             var end = await silo.FinishAsync(graceSeconds);
             Assert.True(end.Code == 0, end.Error);
+            Assert.DoesNotContain("appendfsync", end.Error);
         }
     }
 

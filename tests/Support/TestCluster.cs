@@ -35,6 +35,7 @@ internal sealed class TestCluster : IDisposable
             "--port", port,
             "--dir", Scratch.Folder,
             "--appendonly", "yes",
+            "--appendfsync", "always",
             "--save", "",
             .. redisArguments.Select(argument => argument == "PORT" ? port : argument),
         ];
