@@ -16,21 +16,23 @@ internal interface IWorkspaceTask<out TResult>
 /// </summary>
 internal abstract class LocalEvaluator : IEvaluator
 {
-    private readonly Lazy<LocalEvaluator>[] scenarios;
+    private readonly ScenarioEvaluators scenarios;
     private long sweepTicks;
     private long sweptStates;
 
     private LocalEvaluator(OpfProblem problem)
     {
         Problem = problem;
-        scenarios = Array.ConvertAll(problem.Study.Scenarios, scenario =>
-            new Lazy<LocalEvaluator>(() => For(new OpfProblem(scenario.ApplyTo(problem.Study)))));
+        scenarios = new ScenarioEvaluators(problem);
     }
 
     public OpfProblem Problem { get; }
 
     /// <summary>How many searches the study is: one for each scenario, or one.</summary>
-    public int ScenarioCount => Math.Max(1, scenarios.Length);
+    public int ScenarioCount => Math.Max(1, Problem.Study.Scenarios.Length);
+
+    /// <inheritdoc cref="ScenarioEvaluators.AtOnce"/>
+    public int ScenariosAtOnce => scenarios.AtOnce;
 
     /// <summary>
     /// What a state of a sweep has taken one thread here, on average. No search's course depends on it.
@@ -42,7 +44,8 @@ internal abstract class LocalEvaluator : IEvaluator
         VectorWidth.Run(new Factory(problem), vectorBits);
 
     /// <summary>The evaluator of one scenario. In a study that has none, this one.</summary>
-    public LocalEvaluator OfScenario(int scenario) => scenarios.Length == 0 ? this : scenarios[scenario].Value;
+    public LocalEvaluator OfScenario(int scenario) =>
+        Problem.Study.Scenarios.Length == 0 ? this : scenarios.Of(scenario);
 
     public Outcome Run(Work work)
     {

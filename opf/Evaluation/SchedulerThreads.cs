@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+
 namespace OpfCluster.Opf.Evaluation;
 
 /// <summary>
@@ -13,5 +15,25 @@ internal static class SchedulerThreads
             return Task.FromResult<TResult[]>([work(only)]);
         var threads = new TaskFactory(TaskScheduler.Current);
         return Task.WhenAll(items.Select(item => threads.StartNew(() => work(item))));
+    }
+
+    /// <summary>Begins the items in order, with no more than some under way. After an error it begins none.</summary>
+    public static Task FewAtOnceAsync<TItem>(TItem[] items, int most, Func<TItem, Task> work)
+    {
+        var waiting = new ConcurrentQueue<TItem>(items);
+        return Task.WhenAll(Enumerable.Range(0, most).Select(_ => WorkOffAsync()));
+
+        async Task WorkOffAsync()
+        {
+            try
+            {
+                while (waiting.TryDequeue(out var item))
+                    await work(item);
+            }
+            finally
+            {
+                waiting.Clear();
+            }
+        }
     }
 }

@@ -60,19 +60,18 @@ internal sealed class Job
     public Task RunEpochAsync(IJobHost host, double seconds)
     {
         var start = AfterEverySearch();
-        List<Task> epochs = [];
-        foreach (var (scenario, search) in Searches.Index())
+        int[] open = [.. Enumerable.Range(0, Searches.Length).Where(scenario => !Searches[scenario].IsDone)];
+        return SchedulerThreads.FewAtOnceAsync(open, local.ScenariosAtOnce, EpochOfAsync);
+
+        Task EpochOfAsync(int scenario)
         {
-            if (search.IsDone)
-                continue;
             var problem = local.OfScenario(scenario).Problem;
             var evaluator = new ProblemEvaluator(problem, scenario, host.Evaluator) { Strand = new Strand(start) };
-            epochs.Add(search.RunEpochAsync(AdvanceAsync, evaluator, Plan, TimeSpent(seconds)));
+            return Searches[scenario].RunEpochAsync(AdvanceAsync, evaluator, Plan, TimeSpent(seconds));
 
             Task<Report> AdvanceAsync(int island, Order order) =>
                 OrderAsync(host, scenario * Plan.Islands + island, order with { Scenario = scenario });
         }
-        return Task.WhenAll(epochs);
     }
 
     public Progress Progress(double seconds)

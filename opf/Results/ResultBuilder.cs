@@ -98,9 +98,16 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
 
     private async Task<Solution[]> CertifyAsync((Incumbent? Setting, int Scenario)[] all)
     {
-        var begun = await SchedulerThreads.EachAsync(
-            all, each => CertifierOf(each.Setting, each.Scenario).CertifyAsync(local.OfScenario(each.Scenario)));
-        return await Task.WhenAll(begun);
+        // The points of a front share one network, but each scenario has its own.
+        int atOnce = all.DistinctBy(each => each.Scenario).Count() > 1 ? local.ScenariosAtOnce : int.MaxValue;
+        List<Solution> solutions = [];
+        foreach (var some in all.Chunk(atOnce))
+        {
+            var begun = await SchedulerThreads.EachAsync(
+                some, each => CertifierOf(each.Setting, each.Scenario).CertifyAsync(local.OfScenario(each.Scenario)));
+            solutions.AddRange(await Task.WhenAll(begun));
+        }
+        return [.. solutions];
     }
 
     private WarmStart? RefinedIn(int scenario) =>

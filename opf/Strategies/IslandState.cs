@@ -34,7 +34,8 @@ internal sealed class IslandState
     public async Task<Report> AdvanceAsync(
         Order order, LocalEvaluator local, IEvaluator blocks, bool runsAhead, CancellationToken stop)
     {
-        RunsAhead = runsAhead;
+        // A scenario that waits for its turn must hold no steps, nor the network that they need.
+        RunsAhead = runsAhead && local.ScenarioCount <= local.ScenariosAtOnce;
         var strand = new Strand(order.Given);
         var problem = local.OfScenario(order.Scenario).Problem;
         var evaluator = new ProblemEvaluator(problem, order.Scenario, blocks) { Stop = stop, Strand = strand };
