@@ -1,5 +1,7 @@
 using OpfCluster.Abstractions;
 using OpfCluster.Client.Output;
+using OpfCluster.Grains.Scheduling;
+using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Silo;
 
@@ -41,33 +43,18 @@ internal sealed class JobHandle
     /// <summary>
     /// Shows the job's progress until it ends. Cancelling ends it early, with its best setting so far.
     /// </summary>
-    public Task<JobStatus> FollowAsync(CancellationToken cancel) => ProgressDisplay.ShowAsync(async show =>
-    {
-        bool hasCancelled = false;
-        while (true)
-        {
-            var status = await StatusAsync(Refresh);
-            if (!IsPending(status))
-                return status;
-
-            if (cancel.IsCancellationRequested && !hasCancelled)
-            {
-                await ClusterConnection.CallAsync(grain.Cancel);
-                hasCancelled = true;
-            }
-            if (status.Progress is { } progress)
-                show(progress);
-        }
-    });
+    public Task<JobStatus> FollowAsync(CancellationToken cancel) =>
+        MindingMemoryAsync(() => ProgressDisplay.ShowAsync(show => FollowAsync(show, cancel)));
 
     /// <summary>Waits for the job's end and shows nothing. Cancelling ends the wait, and not the job.</summary>
-    public async Task WaitAsync(CancellationToken cancel)
+    public Task WaitAsync(CancellationToken cancel) => MindingMemoryAsync(async () =>
     {
         JobStatus status;
         do
             status = await StatusAsync(QuietRefresh).WaitAsync(cancel);
         while (IsPending(status));
-    }
+        return status;
+    });
 
     /// <summary>Frees what an embedded silo holds for a job that has ended.</summary>
     public Task ForgetAsync() => grain.Forget();
@@ -107,8 +94,33 @@ internal sealed class JobHandle
             + $"wait with 'opfcluster watch {Id}', or end it with 'opfcluster cancel {Id}'"),
     };
 
+    private Task<JobStatus> MindingMemoryAsync(Func<Task<JobStatus>> wait) =>
+        cluster.IsEmbedded ? MemoryShortage.EndsProcessDuringAsync(wait) : wait();
+
+    private async Task<JobStatus> FollowAsync(Action<Progress> show, CancellationToken cancel)
+    {
+        bool hasCancelled = false;
+        while (true)
+        {
+            var status = await StatusAsync(Refresh);
+            if (!IsPending(status))
+                return status;
+
+            if (cancel.IsCancellationRequested && !hasCancelled)
+            {
+                await ClusterConnection.CallAsync(grain.Cancel);
+                hasCancelled = true;
+            }
+            if (status.Progress is { } progress)
+                show(progress);
+        }
+    }
+
     private async Task RunAtOnceAsync(StudySpec study)
     {
+        if (MemoryEstimate.Of(study).RefusalInProcess(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes) is { } tooLarge)
+            throw new InputException(tooLarge);
+
         await grain.Accept(new(study));
         await ClusterConnection.CallAsync(grain.Run);
     }

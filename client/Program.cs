@@ -1,4 +1,5 @@
 using System.CommandLine;
+using OpfCluster.Abstractions;
 using OpfCluster.Client;
 using OpfCluster.Client.Commands;
 
@@ -60,9 +61,8 @@ static string Describe(Exception error)
 {
     if (Environment.GetEnvironmentVariable("OPFCLUSTER_DEBUG") is not null)
         return error.ToString();
-    if (error is not OutOfMemoryException)
-        return error.Message;
 
-    long megabytes = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 20;
-    return $"this needs more than the {megabytes:N0} MB of memory that there are";
+    // The command's own errors say whose memory was short.
+    bool isShortHere = error is not (IOException or InputException) && Faults.IsLackOfMemory(error);
+    return isShortHere ? MemoryShortage.Message : error.Message;
 }

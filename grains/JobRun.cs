@@ -128,7 +128,8 @@ internal sealed class JobRun(
         {
             logger.Failed(error, id);
             metrics.JobFailed();
-            return (new JobStatus(JobPhase.Failed, Progress, error.Message), null);
+            string cause = Faults.IsLackOfMemory(error) ? "memory ran out" : error.Message;
+            return (new JobStatus(JobPhase.Failed, Progress, cause), null);
         }
         finally
         {

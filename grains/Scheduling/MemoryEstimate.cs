@@ -1,3 +1,4 @@
+using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Strategies;
 using OpfCluster.Opf.Studies;
 
@@ -10,13 +11,17 @@ namespace OpfCluster.Grains.Scheduling;
 /// <param name="Network">The analysed network and its workspaces, which each silo holds.</param>
 /// <param name="Island">One island's members.</param>
 /// <param name="Islands">Over all scenarios.</param>
-internal sealed record MemoryEstimate(long Network, long Island, long Islands)
+/// <param name="Results">The states of all scenarios, as the result has them.</param>
+internal sealed record MemoryEstimate(long Network, long Island, long Islands, long Results)
 {
     /// <summary>A plain study of 30,000 buses takes 20 kB for each, and one with outages more.</summary>
     private const long BytesPerBus = 10_000;
 
-    /// <summary>Each scenario has a network of its own. Forty of them have taken 6 kB for each bus.</summary>
+    /// <summary>A scenario that is worked on has a network of its own, which has taken 6 kB for each bus.</summary>
     private const long BytesPerBusOfScenario = 3_000;
+
+    /// <summary>The record of a bus or a branch in a scenario's result.</summary>
+    private const long BytesPerRowOfResult = 80;
 
     /// <summary>Every method keeps a position of doubles for each member, and makes a trial one beside it.</summary>
     private const long BytesPerCoordinate = 2 * sizeof(double);
@@ -35,10 +40,23 @@ internal sealed record MemoryEstimate(long Network, long Island, long Islands)
         // A default population is too small to matter, and `auto` makes a swarm for few studies.
         var search = study.Search;
         int members = search.Algorithm == SearchSpec.Auto ? 0 : search.Population ?? 0;
+        var network = study.Network;
+        int scenariosAtOnce = Math.Min(study.Scenarios.Length, ScenarioEvaluators.AtOnceIn(network));
         return new MemoryEstimate(
-            Network: (BytesPerBus + BytesPerBusOfScenario * study.Scenarios.Length) * study.Network.Buses.Count,
+            Network: (BytesPerBus + BytesPerBusOfScenario * scenariosAtOnce) * network.Buses.Count,
             Island: members * (BytesPerMember + BytesPerCoordinate * controls),
-            Islands: (long)(search.Islands ?? SearchPlan.SwarmIslands) * Math.Max(1, study.Scenarios.Length));
+            Islands: (long)(search.Islands ?? SearchPlan.SwarmIslands) * Math.Max(1, study.Scenarios.Length),
+            Results: BytesPerRowOfResult * (network.Buses.Count + network.Branches.Count) * study.Scenarios.Length);
+    }
+
+    /// <summary>Null if a process with some bytes of memory can run the job by itself, with no checkpoints.</summary>
+    public string? RefusalInProcess(long memory)
+    {
+        long need = Network + Island * Islands + Results;
+        if (need <= memory)
+            return null;
+        return $"this job needs at least {Megabytes(need)} of memory, and there are {Megabytes(memory)}: "
+            + "give it more, or fewer members, islands or scenarios";
     }
 
     /// <summary>Null if a cluster of some silos, each with some bytes of memory, can take the job.</summary>
@@ -63,5 +81,5 @@ internal sealed record MemoryEstimate(long Network, long Island, long Islands)
     /// The coordinator's. It has its share of the islands, and two checkpoints of them all, the last and the next,
     /// which together take as much as the islands do.
     /// </summary>
-    private long OnFullestSilo(int silos) => Network + Island * (Islands / silos + Islands);
+    private long OnFullestSilo(int silos) => Network + Island * (Islands / silos + Islands) + Results;
 }
