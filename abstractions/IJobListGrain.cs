@@ -22,6 +22,10 @@ internal interface IJobListGrain : IGrainWithIntegerKey
     [Alias("Delete")]
     Task Delete(string id);
 
+    /// <summary>Notes that a job's result has been handed out, so that it may give way to others.</summary>
+    [Alias("NoteFetched"), AlwaysInterleave, OneWay]
+    Task NoteFetched(string id);
+
     /// <summary>
     /// Starts the jobs whose turn it is, revives those that a fault has stopped, and forgets those that have expired.
     /// </summary>
@@ -44,6 +48,10 @@ internal sealed record JobEntry(
 
     /// <summary>What its result takes in Redis. 0 for one that an earlier release stored.</summary>
     public long ResultBytes { get; init; }
+
+    /// <summary>When its result was first handed out. Null until then.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public DateTimeOffset? Fetched { get; init; }
 
     /// <summary>Null while it waits.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]

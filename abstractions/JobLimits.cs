@@ -11,8 +11,11 @@ internal static class JobLimits
     /// <summary>Running and waiting together. Jobs beyond these are refused.</summary>
     public const int MostUnfinished = 256;
 
-    /// <summary>Of the jobs that have ended. The oldest are forgotten first.</summary>
+    /// <summary>Of the jobs that have ended. Older ones are forgotten, but for results yet to be fetched.</summary>
     public const int MostKept = 2000;
+
+    /// <summary>Of such results. New jobs are then refused, since the list is stored whole at each change.</summary>
+    public const int MostUnfetched = 10_000;
 
     public const int Megabyte = 1 << 20;
 

@@ -23,6 +23,7 @@ internal sealed class CoordinatorGrain(IJobStore store, Silos silos, SiloMetrics
     private JobRun? run;
 
     private string Id => this.GetPrimaryKeyString();
+    private IJobListGrain JobList => GrainFactory.GetGrain<IJobListGrain>(0);
     private JobStatus Stored => store.Record?.Status ?? new JobStatus(JobPhase.Unknown);
     private bool IsPending => Stored.Phase is JobPhase.Queued or JobPhase.Running;
     private bool IsAtWork => run is { Completion.IsCompleted: false };
@@ -88,7 +89,12 @@ internal sealed class CoordinatorGrain(IJobStore store, Silos silos, SiloMetrics
     {
         RequireReadable();
         var result = Stored.HasEnded() ? await store.ReadResultAsync() : run?.WithoutRoom;
-        return result is null ? null : new(result);
+        if (result is null)
+            return null;
+
+        if (options.IsClustered)
+            JobList.NoteFetched(Id).Ignore();
+        return new(result);
     }
 
     public Task<Envelope<StudySpec>> StudyOf(string key) => run is { Study: { } study } && run.Key == key
@@ -208,6 +214,5 @@ internal sealed class CoordinatorGrain(IJobStore store, Silos silos, SiloMetrics
         }
     }
 
-    private Task TellListAsync() =>
-        options.IsClustered ? GrainFactory.GetGrain<IJobListGrain>(0).Tend() : Task.CompletedTask;
+    private Task TellListAsync() => options.IsClustered ? JobList.Tend() : Task.CompletedTask;
 }

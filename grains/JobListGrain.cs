@@ -22,6 +22,8 @@ internal sealed class JobListGrain(
     /// <summary>Between rounds, unless something calls for one sooner.</summary>
     public static readonly TimeSpan Period = TimeSpan.FromSeconds(2);
 
+    /// <summary>The results that were handed out since the last round. To lose one only keeps it for longer.</summary>
+    private readonly HashSet<string> fetched = [];
     private IGrainTimer? nextRound;
 
     /// <summary>What .NET may use here, under any container's limit. The other silos are taken to be alike.</summary>
@@ -76,9 +78,16 @@ internal sealed class JobListGrain(
     public async Task Delete(string id)
     {
         await Calls.ForgetAsync(id);
+        fetched.Remove(id);
         await StoreAsync([.. Entries.Where(entry => entry.Id != id)]);
         await ReadAnewUnlessAsync(disk.FlushAsync());
         await Tend();
+    }
+
+    public Task NoteFetched(string id)
+    {
+        fetched.Add(id);
+        return Task.CompletedTask;
     }
 
     /// <summary>The calls that come during a round lead to one more, and so cannot pile up.</summary>
@@ -120,7 +129,12 @@ internal sealed class JobListGrain(
         if (estimate.Refusal(Math.Max(1, silos.OfThisRelease.Length), SiloMemory) is { } tooLarge)
             return new Refusal(tooLarge, IsBadInput: true);
 
-        await room.RequireAsync(bytes: 0, RedisMemory.ShareForNewJobs);
+        var memory = await room.MeasureAsync();
+        string? noRoom = memory.Refusal(bytes: 0, RedisMemory.ShareForNewJobs)
+            ?? Expiry.Refusal(Entries, memory.BudgetForUnfetched);
+        if (noRoom is not null)
+            return new Refusal(noRoom, IsBadInput: false);
+
         var notYetAccepted = new JobStatus(JobPhase.Unknown);
         var now = DateTimeOffset.UtcNow;
         var added = new JobEntry(id, spec.Source.Name, spec.Search.Algorithm, fingerprint, now, notYetAccepted);
@@ -158,6 +172,7 @@ internal sealed class JobListGrain(
 
         var now = DateTimeOffset.UtcNow;
         JobEntry[] jobs = [.. Entries.Select(Updated).OfType<JobEntry>()];
+        jobs = WithFetched(jobs, now);
         jobs = Triage.After(deaths.Values.Concat(shortages), jobs, now);
         jobs = Turns.Assign(jobs, SiloMemory * silos.OfThisRelease.Length, now);
         jobs = await WithoutExpiredAsync(jobs, now);
@@ -180,6 +195,15 @@ internal sealed class JobListGrain(
                 ? entry with { Ended = now, Turn = null, Suspicion = null }
                 : Triage.AfterCheckpoint(entry, standing.Checkpointed);
         }
+    }
+
+    private JobEntry[] WithFetched(JobEntry[] jobs, DateTimeOffset now)
+    {
+        var noted = Array.ConvertAll(jobs, Noted);
+        fetched.Clear();
+        return noted;
+
+        JobEntry Noted(JobEntry job) => fetched.Contains(job.Id) ? job with { Fetched = job.Fetched ?? now } : job;
     }
 
     private async Task<JobEntry[]> WithoutExpiredAsync(JobEntry[] jobs, DateTimeOffset now)

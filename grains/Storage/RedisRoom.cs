@@ -40,7 +40,10 @@ internal sealed record RedisMemory(long Used, long Limit, string Policy)
     private const long AssumedLimit = 1024L * JobLimits.Megabyte;
 
     /// <summary>The bytes that the results of ended jobs may take.</summary>
-    public long BudgetForEndedJobs => (long)(ShareForEndedJobs * (Limit > 0 ? Limit : AssumedLimit));
+    public long BudgetForEndedJobs => Share(ShareForEndedJobs);
+
+    /// <summary>The bytes of results that no one has fetched, past which new jobs are refused.</summary>
+    public long BudgetForUnfetched => Share(ShareForNewJobs);
 
     /// <param name="info">The answer to <c>INFO memory</c>: a line of <c>name:value</c> for each figure.</param>
     public static RedisMemory Parse(string info)
@@ -68,11 +71,13 @@ internal sealed record RedisMemory(long Used, long Limit, string Policy)
     public string? Advice()
     {
         if (Limit == 0)
-            return "Redis states no maxmemory, so jobs are accepted however full it is";
+            return "Redis states no maxmemory, so silos cannot tell how full it is";
         if (Policy.StartsWith("allkeys", StringComparison.Ordinal))
             return $"Redis's maxmemory-policy is {Policy}, which may drop jobs. Set it to noeviction";
         return null;
     }
+
+    private long Share(double share) => (long)(share * (Limit > 0 ? Limit : AssumedLimit));
 
     private static double Megabytes(long bytes) => (double)bytes / JobLimits.Megabyte;
 }

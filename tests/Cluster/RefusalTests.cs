@@ -1,5 +1,7 @@
 using OpfCluster.Abstractions;
+using OpfCluster.Client;
 using OpfCluster.Grains.Storage;
+using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Tests.Cluster;
 
@@ -8,28 +10,32 @@ namespace OpfCluster.Tests.Cluster;
 [FullSuite]
 public class RefusalTests
 {
-    private static readonly string[] Brief = ["demo:10", "--algorithm", "deepso", "--evaluations", "200"];
-    private static readonly string[] Endless = ["demo:10", "--algorithm", "deepso", "--time-limit", "600"];
+    private const string Endless = "case: demo:10\nsearch: {algorithm: deepso, islands: 1, timeLimit: 600}";
+    private const string Brief = "case: demo:10\nsearch: {algorithm: deepso, islands: 1, evaluations: 200}";
 
     [Fact]
     public async Task A_full_Redis_refuses_only_new_jobs_and_deleting_makes_room()
     {
         using var cluster = await TestCluster.StartAsync("--maxmemory", "16mb");
         var first = await cluster.AddSiloAsync();
-        await Task.WhenAll(
-            cluster.SubmitAsync([.. Brief, "--job-id", "ended"]),
-            cluster.SubmitAsync([.. Endless, "--job-id", "running"]));
-        await cluster.WatchAsync("ended");
+        await using (var connection = await cluster.ConnectAsync())
+        {
+            var ended = new JobHandle(connection, "ended");
+            await new JobHandle(connection, "running").StartAsync(StudyReader.Parse(Endless, "s.yaml"));
+            await ended.StartAsync(StudyReader.Parse(Brief, "s.yaml"));
+            await ended.WaitAsync(CancellationToken.None);
+        }
         await Command.UntilAsync(() => HoldsAsync("running"), () => "no checkpoint was stored");
 
         // Less than an empty Redis takes, so that no deletion brings it back under its limit.
         await cluster.AskRedisAsync("config", "set", "maxmemory", "1");
-        var asked = await RunAllAsync(cluster, ["jobs"], ["result", "ended"], ["solve", .. Brief, "--detach"]);
+        var asked = await RunAllAsync(cluster, ["jobs"], ["result", "ended"], ["solve", "demo:10", "--detach"]);
         Assert.True(asked[0].Code == 0, asked[0].Error);
         Assert.Matches("ended +finished", asked[0].Output);
         Assert.StartsWith("FEASIBLE", asked[1].Output);
         Assert.Equal(1, asked[2].Code);
         Assert.Contains("Redis is too full", asked[2].Error);
+        await Command.UntilAsync(async () => (await ListAsync()).Contains("Fetched"), () => "no fetch was noted");
 
         // Silos leave and join too, or there might be none left to delete anything.
         await first.Process.SignalAsync("TERM");
@@ -42,9 +48,11 @@ public class RefusalTests
         Assert.True(done[1].Code == 0, done[1].Error);
 
         await cluster.RunAsync("delete", "running");
-        string[] list = await cluster.AskRedisAsync("hget", "opfcluster/state/job-list/0/jobs", "data");
         Assert.DoesNotMatch("ended|running|studies", string.Join(' ', await cluster.AskRedisAsync("keys", "*")));
-        Assert.Contains("\"Content\":[]", list.Single());
+        Assert.Contains("\"Content\":[]", await ListAsync());
+
+        async Task<string> ListAsync() =>
+            (await cluster.AskRedisAsync("hget", "opfcluster/state/job-list/0/jobs", "data")).Single();
 
         async Task<bool> HoldsAsync(string id) =>
             await cluster.AskRedisAsync("exists", $"opfcluster/jobs/{id}") is ["1"];
@@ -53,19 +61,20 @@ public class RefusalTests
     [Fact]
     public async Task An_error_that_would_only_recur_is_told_and_not_waited_out()
     {
-        using var cluster = await TestCluster.StartAsync();
+        using var cluster = await TestCluster.StartAsync("--appendonly", "no");
         int later = StoredSerializer.LatestFormat + 1;
         string entry = """{"Id":"newer","Study":"","Algorithm":"","Fingerprint":"","Status":{"Phase":2}}""";
         await StoreAsync("job-list/0/jobs", $$"""{"FormatVersion":1,"Content":[{{entry}}]}""");
         await StoreAsync("coordinator/newer/job", $$"""{"FormatVersion":{{later}},"Content":[]}""");
         await StoreAsync("coordinator/damaged/job", """{"FormatVersion":3,"Content":{"Sta""");
         await cluster.AskRedisAsync("set", "opfcluster/state/coordinator/foreign/job", "no hash");
-        await cluster.AddSiloAsync();
+        var silo = await cluster.AddSiloAsync();
 
         var newer = await RunAllAsync(
             cluster, ["result", "newer"], ["watch", "newer"], ["cancel", "newer"], ["delete", "newer"]);
         var others = await RunAllAsync(cluster, ["jobs"], ["result", "damaged"], ["result", "foreign"]);
 
+        Assert.Contains("jobs and results are lost when it restarts", silo.Process.Error);
         Assert.All(newer, run => AssertFails(run, $"format {later} by a newer release"));
         Assert.Matches("newer +queued.*by a newer release", others[0].Output);
         AssertFails(others[1], "is damaged");

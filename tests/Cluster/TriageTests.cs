@@ -101,10 +101,27 @@ public class TriageTests
         Assert.Equal(["recent", "old", "past retention"], Due(budget: 10));
 
         JobEntry Ended(string id, double hours, long bytes) =>
-            Entry(id) with { Ended = now.AddHours(-hours), ResultBytes = bytes };
+            Entry(id) with { Ended = now.AddHours(-hours), Fetched = now.AddHours(-hours), ResultBytes = bytes };
 
         IEnumerable<string> Due(long budget) =>
             Expiry.Due(jobs, TimeSpan.FromDays(7), budget, now).Select(job => job.Id);
+    }
+
+    [Fact]
+    public void A_result_that_no_one_has_fetched_stays_for_its_retention_and_new_jobs_give_way()
+    {
+        var now = DateTimeOffset.UtcNow;
+        var unfetched = Entry("unfetched") with { Ended = now.AddDays(-6), ResultBytes = 100 };
+        var fetched = unfetched with { Id = "fetched", Fetched = now };
+        var expired = unfetched with { Id = "expired", Ended = now.AddDays(-8) };
+        var later = Enumerable.Repeat(Entry("later") with { Ended = now, Fetched = now }, JobLimits.MostKept);
+
+        var due = Expiry.Due([unfetched, fetched, expired, .. later], TimeSpan.FromDays(7), budget: 10, now);
+
+        Assert.Equal(["fetched", "expired"], due.Select(job => job.Id));
+        Assert.Null(Expiry.Refusal([unfetched, fetched], budget: 100));
+        Assert.Contains("no one has fetched", Expiry.Refusal([unfetched, expired], budget: 100));
+        Assert.NotNull(Expiry.Refusal([.. Enumerable.Repeat(unfetched, JobLimits.MostUnfetched)], long.MaxValue));
     }
 
     [Fact]
