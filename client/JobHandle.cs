@@ -1,5 +1,6 @@
 using OpfCluster.Abstractions;
 using OpfCluster.Client.Output;
+using OpfCluster.Grains.Compute;
 using OpfCluster.Grains.Scheduling;
 using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Studies;
@@ -75,6 +76,8 @@ internal sealed class JobHandle
             throw WhyNoResult(status);
 
         var result = await ClusterConnection.CallAsync(grain.Result);
+        if (cluster.IsEmbedded)
+            Reclaimer.IfNearLimit();
         if (status.Hold == Hold.NoRoom)
             Summary.Warn([$"the result of {Id} is not stored yet, and only a silo's memory has it. {status.Error}"]);
         return result?.Open() ?? throw WhyNoResult(status);

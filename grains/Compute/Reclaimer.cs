@@ -9,6 +9,9 @@ internal static class Reclaimer
     /// <summary>A full collection stops every thread, so it is made only for a run that took this much.</summary>
     private const long WorthCollecting = 128 * JobLimits.Megabyte;
 
+    /// <summary>The share of the process's memory from which what is left may not hold a result's texts.</summary>
+    private const double NearLimit = 0.25;
+
     /// <summary>Time for the run's islands to let go.</summary>
     private static readonly TimeSpan Release = TimeSpan.FromSeconds(0.5);
 
@@ -22,6 +25,19 @@ internal static class Reclaimer
             return;
 
         await Task.Delay(Release).ConfigureAwait(false);
-        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        Collect();
     }
+
+    /// <summary>
+    /// Before an embedded job's result is written. Near a limit, the collector refuses a large text rather than give up
+    /// the free memory that it keeps for small objects.
+    /// </summary>
+    public static void IfNearLimit()
+    {
+        if (Heap > NearLimit * GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)
+            Collect();
+    }
+
+    private static void Collect() =>
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
 }
