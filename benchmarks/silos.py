@@ -112,7 +112,8 @@ class Cluster(contextlib.ExitStack):
         self.address = f"127.0.0.1:{self.port}"
         self.silos = []
         command = ["redis-server", "--bind", "127.0.0.1", "--port", self.port, "--dir", self.folder]
-        self.redis = Server([*command, "--appendonly", "yes", "--save", "", *redis_flags], self.logs / "redis.log")
+        durable = ["--appendonly", "yes", "--appendfsync", "always", "--save", ""]
+        self.redis = Server([*command, *durable, *redis_flags], self.logs / "redis.log")
         self.callback(self.redis.kill)
         until(self.redis_answers)
 

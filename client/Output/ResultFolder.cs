@@ -1,5 +1,7 @@
+using System.Text.Json;
 using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Competition;
+using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Reports.Results;
 
@@ -30,7 +32,7 @@ internal sealed class ResultFolder
     /// </summary>
     public static void WarmUp(SolveResult result)
     {
-        result.ToJson();
+        WriteJson(result, Stream.Null);
         ResultTables.Of(result);
         Summary.Of(result);
         ResultReport.ToHtml(result);
@@ -43,35 +45,41 @@ internal sealed class ResultFolder
     public void Deliver(SolveResult result, bool json)
     {
         var report = Task.Run(() => ResultReport.ToHtml(result));
-        string text = result.ToJson();
         string file = folder.PathOf(OutputFolder.ResultFile);
         var beside = FilesBeside(() => result, () => report.GetAwaiter().GetResult(), result.Front is { Count: > 0 });
 
         string[] written;
         try
         {
-            var main = OutputFile.OfText(OutputFolder.ResultFile, () => text + "\n");
+            var main = new OutputFile(OutputFolder.ResultFile, stream => WriteJson(result, stream));
             written = folder.Write([main, .. beside.Select(extra => extra with { IsOptional = true })]);
         }
         catch (DivertedException)
         {
-            Console.WriteLine(json ? text : Summary.Of(result));
+            Console.WriteLine(json ? result.ToJson() : Summary.Of(result));
             throw;
         }
         catch (Exception error)
         {
-            Console.WriteLine(text);
+            Console.WriteLine(result.ToJson());
             throw new IOException(
                 $"{file} could not be written, so the result was printed instead: {error.Message}", error);
         }
 
-        Console.WriteLine(json ? text : $"{Summary.Of(result)}\nWrote {file}{Beside(written[1..])}");
+        Console.WriteLine(json ? result.ToJson() : $"{Summary.Of(result)}\nWrote {file}{Beside(written[1..])}");
         if (study?.Competition is not null && !EntryFiles.All(written.Contains))
         {
             throw new IOException(
                 "the solution files are not both there. To write them: "
                 + "opfcluster check FOLDER --solution RESULT --out DIR");
         }
+    }
+
+    /// <summary>As one string, a result with many scenarios would take ten times its file's size in memory.</summary>
+    private static void WriteJson(SolveResult result, Stream stream)
+    {
+        JsonSerializer.Serialize(stream, result, ResultJson.Default.SolveResult);
+        stream.Write("\n"u8);
     }
 
     /// <summary>The solution files, and then the others from the last. The tables count as one.</summary>
