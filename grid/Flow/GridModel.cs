@@ -1,4 +1,5 @@
 using System.Numerics;
+using OpfCluster.Grid.Flow.Response;
 
 namespace OpfCluster.Grid.Flow;
 
@@ -191,6 +192,9 @@ internal sealed class GridModel
         .DistinctBy(node => BusAt(node).Va)
         .Skip(1)
         .Any();
+
+    /// <inheritdoc cref="CloseRegulators.In"/>
+    public bool[] HasCloseRegulator => field ??= CloseRegulators.In(this);
 
     /// <summary>Those of a <see cref="LinearStart"/>.</summary>
     public double[] LinearVoltages => field ??= LinearStart.Voltages(this);

@@ -58,7 +58,8 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
         regulators.AreCautious = false;
         int converged = Iterate(active, tolerance, isIntact);
 
-        // After an outage the start is a solved state, and most failures are real collapses.
+        // After an outage the start is a solved state. Unless close plants are to blame, a failure is a collapse, or
+        // so near one that other programs could not confirm the state.
         int doubtful = active & ~converged & (isIntact ? ~0 : regulators.WereMisplaced);
         if (doubtful == 0)
             return converged;

@@ -34,6 +34,7 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
     private const ulong FingerprintFactor = 0x9E3779B97F4A7C15;
 
     private readonly int[] nodes = lanes.Model.UnitNodes;
+    private readonly bool[] isClose = lanes.Model.HasCloseRegulator;
     private readonly double narrowestRange = BusRoles.NarrowestRange / lanes.Model.BaseMva;
 
     /// <summary>For each of the nodes: 1 at its maximum, -1 at its minimum, and else 0.</summary>
@@ -62,8 +63,8 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
     public bool AreCautious { get; set; }
 
     /// <summary>
-    /// The lanes in which a bus at a limit has been far on the wrong side of its set-point: near a solution, or one
-    /// step after a switch. It was held there wrongly, or went back by a long jump.
+    /// The lanes in which one of some close buses has been at a limit, and far on the wrong side of its set-point:
+    /// near a solution, or one step after a switch. It was held there wrongly, or went back by a long jump.
     /// </summary>
     public int WereMisplaced { get; private set; }
 
@@ -119,7 +120,10 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
     private void NoteMisplaced(int noted)
     {
         for (int k = 0; k < nodes.Length && noted != 0; k++)
-            WereMisplaced |= noted & T.Above(T.Abs(sides[k]) * faults[k], T.All(PowerPerVoltage * LongestMove));
+        {
+            if (isClose[k])
+                WereMisplaced |= noted & T.Above(T.Abs(sides[k]) * faults[k], T.All(PowerPerVoltage * LongestMove));
+        }
     }
 
     /// <summary>The lanes in which a regulating bus is still on its way to its set-point.</summary>
