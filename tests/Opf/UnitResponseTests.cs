@@ -70,6 +70,16 @@ public sealed class UnitResponseTests : IDisposable
         Assert.Equal(50 + second, outputs[1], 0.1);
     }
 
+    [Fact]
+    public void An_empty_governor_file_is_refused()
+    {
+        scratch.Write("a.inl", "");
+
+        var error = Assert.Throws<InputException>(() => Load(RingRaw.Case(), "participation: a.inl"));
+
+        Assert.Contains("a.inl: this file lists no unit", error.Message);
+    }
+
     [Theory]
     [InlineData(EachOnItsTable, WideTables, new[] { 60.0, 200, 0, 0 })]
     [InlineData("1,'1',0,1\n2,'1',0,2\n3,'1',0,3\n4,'1',0,4", WideTables, new[] { 60.0, 200, 0, 0 })]

@@ -36,6 +36,8 @@ internal sealed class GovernorFile
             var record = new TextRecord(lines, Layout, line);
             records[finder.Unit(record.BusNumber("bus"), record.Id("id"), record.Origin)] = record;
         }
+        if (records.Count == 0)
+            throw new Origin(path).Error("this file lists no unit, and so no governor");
 
         Figures = records.ToDictionary(unit => unit.Key, unit => ROf(unit.Value));
         HasMegawatts = 2 * Figures.Values.Count(r => r > LargestDroop) > Figures.Values.Count(r => r > 0);
