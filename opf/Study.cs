@@ -84,8 +84,11 @@ public sealed class Study
         double[]?[] guesses = [given.Voltages, .. problem.Model.Starts()];
         double[][] starts = [.. guesses.OfType<double[]>()];
         ReactiveRule? intactRule = solutionPath is null ? Spec.RuleOfOwnSetting() : null;
-        var points = starts.Select(start => new OperatingPoint(given.Values, start, intactRule));
-        var certifier = new Certifier(given.Values, starts)
+        double[] values = given.Values;
+        if (solutionPath is null)
+            values = evaluator.Use(new MatchedTransfers(new(values, starts) { IntactRule = intactRule }, values));
+        var points = starts.Select(start => new OperatingPoint(values, start, intactRule));
+        var certifier = new Certifier(values, starts)
         {
             Excusable = given.Unsecurable,
             IntactRule = intactRule,

@@ -23,16 +23,18 @@ internal static class OutageSelection
             if (outage is null)
                 continue;
 
-            bool isFollowed = security.RespondsAutomatically || topology.IsSplitBy(outage);
+            bool isFollowed = security.RespondsAutomatically || topology.IsSplitBy(outage) || StopsFeed(outage);
             if (isFollowed)
                 outage = islanding.Follow(outage);
-            bool splits = isFollowed && !security.RespondsAutomatically && !TakesOnlyTransformers(outage);
+            bool splits = !security.RespondsAutomatically && !outage.CutOff.IsEmpty && !TakesOnlyTransformers(outage);
             if (splits || excepted.Contains(named))
                 leftOut.Add(new LeftOutOutage(Labelled(outage), splits));
             else
                 enforced.Add(Labelled(outage));
         }
         return ([.. enforced], [.. leftOut]);
+
+        bool StopsFeed(Outage outage) => outage.Units.Any(model.FeedsIsland);
 
         // A three-winding transformer takes its star point with it, and perhaps an idle tertiary bus.
         bool TakesOnlyTransformers(Outage outage)

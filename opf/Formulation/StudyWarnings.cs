@@ -77,11 +77,17 @@ internal sealed class StudyWarnings
         var model = problem.Model;
         WarnOfFirst(model.Roles.Slacks.Where(slack => model.FollowerOf[slack] is not null), row =>
             $"{model.Labels.Unit(row)} balances its island. After an outage its other end keeps its intact power");
+        WarnOfFirst(model.UnitsOfIsland.Where(HasNoResponse), units =>
+            $"no unit in the island of bus {study.Network.Generators[units[0]].Bus} has a participation above 0, "
+            + "so nothing balances it after an outage, and its power flow collapses");
         if (!problem.OutageLimits.Rules.Enforces(LimitGroups.Active))
             return;
         WarnOfFirst(model.Roles.Slacks.Where(slack => model.Units[slack].Pmin == model.Units[slack].Pmax), row =>
             $"the slack, {model.Labels.Unit(row)}, has no range of output, so it cannot take up the change of losses "
             + $"that any outage brings: with '{AutomaticResponse}' under security, all units share that");
+
+        bool HasNoResponse(int[] units) =>
+            model.RespondsAutomatically && Array.TrueForAll(units, row => model.Units[row].Participation == 0);
     }
 
     private void CheckBranches()

@@ -50,8 +50,8 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
     }
 
     /// <summary>What stands in the place of the causes, if they would say nothing of the network.</summary>
-    public string? NotBegun => Unfinished == SecurityCost.NotBegun && Exists
-        ? "The search has not yet worked on the outages, so what they break says nothing of what must be."
+    public string? NotBegun => Unfinished == SecurityCost.NotBegun
+        ? "The search has not yet worked on the outages: this setting was chosen with no regard to them."
         : null;
 
     public string RelaxedTitle => Unfinished is null

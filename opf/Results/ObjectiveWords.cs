@@ -65,7 +65,7 @@ internal static class ObjectiveWords
         {
             double secured = result.Best.Objectives.First().Value;
             string subject = Insecurity.IsSecure(result.Best) ? "Security" : "This setting, which is not secure,";
-            words += $" {subject} adds {secured / unsecured - 1:0.000%}.";
+            words += $" {subject} adds {Math.Max(0, secured / unsecured - 1):0.000%}.";
         }
         return words;
     }
@@ -91,8 +91,10 @@ internal static class ObjectiveWords
         double saving = preventive - corrective;
         bool hasPenalty = twin.Penalty > 0 || result.Best.Penalty > 0;
         string amount = Insecurity.Penalty(result.Best, saving);
-        if (objective != "cost")
-            amount += hasPenalty ? $" of {LabelWithPenalty(objective)}" : $" {UnitOf(objective)}".TrimEnd();
+        if (hasPenalty)
+            amount += $" of {objective} plus penalty";
+        else if (objective != "cost")
+            amount += $" {UnitOf(objective)}".TrimEnd();
         return $"{words}. Actions save {amount}.";
     }
 

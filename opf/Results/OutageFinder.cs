@@ -16,14 +16,19 @@ internal static class OutageFinder
 
         if (problem.Outages.Length == 0)
             throw origin.Error("this study has no outages: add --n-1, or list some under 'security'");
+        var named = Array.Find(problem.Outages, outage => Takes(outage, text));
         var leftOut = problem.LeftOut.FirstOrDefault(entry => IsCalled(entry.Outage, text));
         throw origin.Error(leftOut switch
         {
             { SplitsNetwork: true } => $"'{text}' splits the network, which only 'response: automatic' can follow",
             not null => $"'{text}' is among the study's exceptions",
+            null when named is not null => $"the study loses '{text}' only as part of the outage {named}",
             _ => $"the study has no outage '{text}': give a name, or a row in service as 'branch 5' or 'generator 3'",
         });
     }
+
+    private static bool Takes(Outage outage, string text) =>
+        outage.Branches.Any(row => IsCalled(Outage.OfBranch(row), text));
 
     private static bool IsCalled(Outage outage, string text)
     {

@@ -96,7 +96,7 @@ internal sealed class OutageView(Certifier certifier, int place) : IWorkspaceTas
                 : state.Violations,
             LostLoad = load,
             LostGeneration = generation,
-            LostBuses = [.. lost.Order()],
+            LostBuses = [.. lost.Where(bus => !model.Network.Buses[model.Topology.BusIndex[bus]].IsStar).Order()],
             Buses = [.. buses.Where(bus => !lost.Contains(bus.Bus))],
             Generators = [.. outputs.Where(unit => !lost.Contains(unit.Bus))],
             Branches = [.. closed.Where(flow => !lost.Contains(flow.From)).Select(WithLoading)],

@@ -8,8 +8,11 @@ internal static class EveryOutage
     public const string Flag = "--n-1";
 
     /// <summary>A case without costs can still have its loss minimised.</summary>
-    public static Objective ObjectiveFor(Network network) =>
-        network.Generators.All(unit => unit.Cost is not null || !unit.InService) ? Objective.Cost : Objective.Loss;
+    public static Objective ObjectiveFor(Network network)
+    {
+        var machines = network.Generators.Where(unit => unit is { InService: true, IsExternalGrid: false }).ToArray();
+        return machines.Length > 0 && machines.All(unit => unit.Cost is not null) ? Objective.Cost : Objective.Loss;
+    }
 
     /// <summary>The plainest value of <c>voltage</c> that widens each bus's band to the emergency band.</summary>
     public static string BandFor(Network network)

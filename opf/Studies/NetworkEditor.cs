@@ -95,6 +95,7 @@ internal sealed class NetworkEditor
 
         foreach (var edit in sections.SelectMany(section => section.List("generators")))
             EditUnits(edit);
+        RetireExternalGrids();
         CheckModels();
 
         foreach (var edit in sections.SelectMany(section => section.List("branches")))
@@ -209,6 +210,19 @@ internal sealed class NetworkEditor
             units[row] = units[row] with { Cost = UnitModelReader.Cost(model), CostFault = null };
         else
             Models[row] = UnitModelReader.Add(Models.GetValueOrDefault(row) ?? new UnitModels(), model, row);
+    }
+
+    /// <summary>A swing bus whose machine an edit has started needs no other source.</summary>
+    private void RetireExternalGrids()
+    {
+        var withMachine = units
+            .Where(unit => unit is { InService: true, IsExternalGrid: false })
+            .ToLookup(unit => unit.Bus);
+        for (int row = 0; row < units.Length; row++)
+        {
+            if (units[row].IsExternalGrid && withMachine.Contains(units[row].Bus))
+                units[row] = units[row] with { InService = false };
+        }
     }
 
     private void CheckModels()

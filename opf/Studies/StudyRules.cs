@@ -75,6 +75,12 @@ internal static class StudyRules
 
         // The plain study of a case has no file to point to.
         var origin = objectives.File is null ? study.Network.Origin : objectives;
+        if (study.Network.Generators[row] is { IsExternalGrid: true } swing)
+        {
+            throw origin.Error(
+                $"the objective is cost, but swing bus {swing.Bus} has no machine, and so its power has no cost: "
+                + $"give it one with 'edit: {{generators: [{{select: [{row + 1}], cost: {{b: ...}}}}]}}'");
+        }
         throw origin.Error(
             $"the objective is cost, but generator {row + 1} has none: "
             + (study.Network.IsPsse ? "give 'costs: FILE.rop'" : "add gencost to the case")

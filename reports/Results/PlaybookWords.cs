@@ -46,22 +46,28 @@ internal sealed class PlaybookWords(Solution solution)
     /// <summary>The worst limit that an outage's actions break, and the worst that they leave. May be empty.</summary>
     public static string Afterwards(OutageState state)
     {
-        var caused = (state.Causes ?? []).Take(1).Select(limit => $"caused by the actions: {limit.Description}");
-        var left = (state.Leaves ?? []).Take(1).Select(limit => $"left by the actions: {limit.Description}");
-        return state.Converged ? string.Join("; ", caused.Concat(left)) : "the power flow collapses all the same";
+        string?[] parts = [Worst("caused by the actions", state.Causes), Worst("left by the actions", state.Leaves)];
+        return state.Converged ? string.Join("; ", parts.OfType<string>()) : "the power flow collapses all the same";
+
+        static string? Worst(string how, IReadOnlyList<LimitReport>? limits) => limits switch
+        {
+            null or [] => null,
+            [var only] => $"{how}: {only.Description}",
+            [var worst, ..] => $"{how}: {worst.Description}, and others",
+        };
     }
 
     /// <summary>For how many outages the actions are no full cure. Null if for none.</summary>
     public string? Shortcomings()
     {
+        List<string> sentences = [];
         int leaving = Outages.Count(state => state.Leaves is not null || !state.Converged);
+        if (leaving > 0)
+            sentences.Add($"After {leaving:N0} of these outages the actions leave a limit passed.");
         OutageState[] causing = Array.FindAll(Outages, state => state.Causes is not null);
-        if (leaving + causing.Length == 0)
-            return null;
-        string words = $"The actions leave a limit passed after {leaving:N0} of these outages";
-        if (causing.MaxBy(state => state.Causes![0].Amount) is not { } worst)
-            return $"{words}.";
-        return $"{words}, and cause one to be after {causing.Length:N0}: {worst.Causes![0].Description}.";
+        if (causing.Select(state => state.Causes![0]).MaxBy(limit => limit.Amount) is { } worst)
+            sentences.Add($"After {causing.Length:N0} the actions break one themselves: {worst.Description}.");
+        return sentences.Count == 0 ? null : string.Join(' ', sentences);
     }
 
     /// <summary>The largest first.</summary>

@@ -37,6 +37,48 @@ public sealed class SecureMeaningTests : IDisposable
     }
 
     [Theory]
+    [InlineData(1)]
+    [InlineData(3)]
+    public async Task An_island_on_a_VSC_line_survives_its_own_outages_and_not_that_of_the_line(int converterBusType)
+    {
+        string raw = $"""
+            0,100,33
+
+
+            1,'A',230,3
+            2,'B',230,{converterBusType}
+            3,'C',230,1
+            0
+            3,'1',1,1,1,100,0
+            0
+            0
+            1,'1',100,0,200,-200,1,0,100,0,1,0,0,1,1,100,900,0
+            0
+            2,3,'1',0.002,0.05
+            2,3,'2',0.002,0.05
+            0
+            0
+            0
+            0
+            'V',1,0.7
+            1,1,1,300,1,0,0,0,400,1200,1,100,-100
+            2,2,1,100,1,0,0,0,400,1200,1,100,-100
+            0
+            Q
+            """;
+
+        var own = Load("automatic").Check();
+        var bySlack = await Load("slack").SolveAsync();
+
+        Assert.Empty(own.Violations);
+        Assert.Equal([(true, 0), (true, 0), (false, 100)], own.Outages.Select(state => (state.Secure, state.LostLoad)));
+        Assert.Equal("splits-network", bySlack.Contingencies.Excluded.Single().Reason);
+
+        Study Load(string response) =>
+            Study.Load(TinyRaw.Study(scratch, $"security: {{branches: all, dcLines: all, response: {response}}}", raw));
+    }
+
+    [Theory]
     [InlineData("branches: all, response: automatic", true, 0)]
     [InlineData("branches: all", true, 2)]
     [InlineData("branches: [{from: 4, to: 5, third: 6}], response: automatic", true, 0)]

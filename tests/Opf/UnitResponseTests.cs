@@ -1,4 +1,5 @@
 using OpfCluster.Opf.Results;
+using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Tests.Opf;
 
@@ -68,6 +69,20 @@ public sealed class UnitResponseTests : IDisposable
 
         Assert.Equal(50 + first, outputs[0], 0.1);
         Assert.Equal(50 + second, outputs[1], 0.1);
+    }
+
+    [Fact]
+    public void A_swing_whose_machine_is_off_needs_a_cost_until_an_edit_starts_the_machine()
+    {
+        scratch.Write("a.rop", RingRaw.Costs(EachOnItsTable, WideTables));
+        string raw = RingRaw.Case().Replace("1,1,100,200,0\n", "1,0,100,200,0\n");
+        string study = TinyRaw.Study(scratch, "costs: a.rop", raw);
+
+        var error = Assert.Throws<InputException>(() => StudyReader.Load(study, everyOutage: true));
+        var started = Load(raw, "costs: a.rop\nedit: {generators: [{select: [1], status: 1}]}").Check();
+
+        Assert.Contains("swing bus 1 has no machine", error.Message);
+        Assert.Equal([1, 2, 3, 4], started.Generators.Select(unit => unit.Row));
     }
 
     [Fact]

@@ -57,6 +57,7 @@ internal sealed class RawCase : ICaseSource
             Source = this,
             Origin = file.Origin,
         };
+        network = PassiveIslands.FedIn(network, file[Tables.VscDc]);
         Network = network with { Warnings = [.. file.Warnings, .. RawWarnings.Of(this, network)] };
     }
 

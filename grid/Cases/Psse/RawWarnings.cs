@@ -19,9 +19,10 @@ internal static class RawWarnings
                 "not modelled, and each unit holds its set-point"),
             (file[Tables.Interface].Count, "interfaces", "their limits are not held"),
             (machines.Count(unit => unit.First.InService && !unit.Second.InService),
-                "machines on buses of type 1", "they are off, as in PSS/E"),
-            (network.Generators.Count(unit => unit.IsExternalGrid), "swing buses with no running machine",
-                "each is a source without limits, as in PSS/E. It is listed as a unit with the ID SW, and never lost"),
+                "machines on buses of type 1", "they are read as off, as in PSS/E"),
+            (network.Generators.Count(unit => unit.IsExternalGrid), "swing buses with no machine running in the file",
+                "each is read as a source without limits, as in PSS/E: a unit with the ID SW, which is never lost. "
+                + "Look at its output, as it covers any shortfall"),
             (file[Tables.Substation].Count, "substations",
                 "their nodes and switches are not modelled, and each bus is one node"),
             (Count(Tables.Load, HasConstantCurrent), "loads with a constant-current part",

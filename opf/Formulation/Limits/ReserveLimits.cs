@@ -9,6 +9,9 @@ namespace OpfCluster.Opf.Formulation.Limits;
 /// </summary>
 internal sealed class ReserveLimits(LimitRules rules) : LimitFamily(rules)
 {
+    /// <summary>In p.u. A plant that loses its only export falls exactly to 0, which is a state all the same.</summary>
+    private const double ExactlyMet = 1e-10;
+
     /// <summary>
     /// Under the automatic response an outage without reserve has no state at all, so the tolerance of a limit must not
     /// reach past it. In p.u.
@@ -58,7 +61,11 @@ internal sealed class ReserveLimits(LimitRules rules) : LimitFamily(rules)
         return (total, bound);
     }
 
-    public override double Excess(GridState state, Quantity limit) => base.Excess(state, limit) + margin;
+    public override double Excess(GridState state, Quantity limit)
+    {
+        double excess = base.Excess(state, limit);
+        return Math.Abs(excess) < ExactlyMet ? excess : excess + margin;
+    }
 
     public override void Differentiate(GridState state, Quantity limit, double weight, IDerivativeSum sum)
     {
