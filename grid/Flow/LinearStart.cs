@@ -14,6 +14,9 @@ namespace OpfCluster.Grid.Flow;
 /// </summary>
 internal static class LinearStart
 {
+    /// <summary>In p.u. With admittances further apart than these, rounding could leave a pivot of 0.</summary>
+    private const double LeastAdmittance = 1e-4, MostAdmittance = 1e6;
+
     /// <param name="model">The case.</param>
     /// <param name="share">The share of its load and generation that flows.</param>
     public static double[] Voltages(GridModel model, double share = 1)
@@ -68,8 +71,9 @@ internal static class LinearStart
         foreach (int row in model.ClosedBranches)
         {
             var branch = model.Branches[row];
-            AddEnd(branch.From, branch.To, branch.Series.Magnitude, offsetOf(row));
-            AddEnd(branch.To, branch.From, branch.Series.Magnitude, -offsetOf(row));
+            double admittance = Math.Clamp(branch.Series.Magnitude, LeastAdmittance, MostAdmittance);
+            AddEnd(branch.From, branch.To, admittance, offsetOf(row));
+            AddEnd(branch.To, branch.From, admittance, -offsetOf(row));
         }
         for (int node = 0; node < model.Size; node++)
         {

@@ -90,6 +90,16 @@ public sealed class PsseMeaningTests : IDisposable
     }
 
     [Fact]
+    public void Buses_behind_an_absurd_impedance_end_in_a_verdict()
+    {
+        string matlab = Tiny.Case.Replace("0.010 0.06", "0.010 1e200").Replace("0.002 0.09", "0.002 1e200");
+
+        var flow = PowerFlow.Solve(CaseReader.Parse(matlab.Replace("0.012 0.07", "0.012 1e200")));
+
+        Assert.False(flow.Converged);
+    }
+
+    [Fact]
     public void An_induction_machine_is_a_load()
     {
         string machine = "0 / GNE\n4,'1',1,1,2,1,1,1,1,1,20,230,1,17\n0\nQ\n";
