@@ -81,8 +81,7 @@ public sealed class Study
             ? new GivenSetting([.. problem.Controls.All.Select(control => control.Initial)], null, [])
             : SolutionReader.Load(problem, solutionPath, place);
 
-        double[]?[] guesses = [given.Voltages, .. problem.Model.Starts()];
-        double[][] starts = [.. guesses.OfType<double[]>()];
+        var starts = problem.Model.Starts().Prepend(given.Voltages).OfType<double[]>();
         ReactiveRule? intactRule = solutionPath is null ? Spec.RuleOfOwnSetting() : null;
         double[] values = given.Values;
         if (solutionPath is null)

@@ -34,7 +34,6 @@ internal static class InitCommand
         if (Path.Exists(path))
             throw new Origin(path).Error("this exists already, and is left as it is: name another file with --out");
 
-
         string name = Path.GetFileName(path);
         if (name is "" or StudyTemplate.SchemaFile)
             throw new Origin(path).Error("--out must name a file, and not the schema");

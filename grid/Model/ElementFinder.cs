@@ -62,7 +62,7 @@ internal sealed class ElementFinder
     public bool IsWinding(int row) => Bus(network.Branches[row].To, default).IsStar;
 
     /// <summary>The name of a winding's transformer. Null for any other branch.</summary>
-    public string? TransformerOf(int row) => IsWinding(row)
+    private string? TransformerOf(int row) => IsWinding(row)
         ? $"transformer {string.Join('-', BusesOf(row))} circuit {network.Branches[row].Circuit}"
         : null;
 

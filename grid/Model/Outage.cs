@@ -42,6 +42,9 @@ internal sealed class Outage : IEquatable<Outage>
 
     public static Outage OfGenerator(int row) => new(null, Element.Generator(row));
 
+    /// <summary>The MW at the buses that it cuts off, without any dispatchable load.</summary>
+    public double LoadCutOffIn(Network network) => CutOff.ToArray().Sum(bus => network.Buses[bus].Load);
+
     public bool Trips(int unit) => Array.IndexOf(Units, unit) >= 0;
 
     /// <summary>The same outage without some of its elements. Null if that takes its last one.</summary>

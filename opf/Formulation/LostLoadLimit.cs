@@ -29,12 +29,10 @@ internal sealed class LostLoadLimit
     public double Megawatts { get; }
 
     /// <summary>By outage, the MW that it cuts off, without any dispatchable load.</summary>
-    private double[] FixedLosses => field ??= Array.ConvertAll(outages, FixedLoadCutOffBy);
+    private double[] FixedLosses => field ??= Array.ConvertAll(outages, outage => outage.LoadCutOffIn(network));
 
     public bool IsPassedBy(double? lostLoad) => lostLoad > Megawatts + Rounding;
 
     /// <summary>Whether the outage at a place passes it whatever the setting.</summary>
     public bool IsAlwaysPassedBy(int outage) => IsPassedBy(FixedLosses[outage]);
-
-    private double FixedLoadCutOffBy(Outage outage) => outage.CutOff.ToArray().Sum(bus => network.Buses[bus].Load);
 }

@@ -13,7 +13,7 @@ internal static class OutageSelection
     {
         var topology = model.Topology;
         var security = study.Security;
-        var islanding = new Islanding(study.Network, topology);
+        var islanding = new Lazy<Islanding>(() => new(study.Network, topology));
         var excepted = security.Excepted.ToHashSet();
         List<Outage> enforced = [];
         List<LeftOutOutage> leftOut = [];
@@ -25,7 +25,7 @@ internal static class OutageSelection
 
             bool isFollowed = security.RespondsAutomatically || topology.IsSplitBy(outage) || StopsFeed(outage);
             if (isFollowed)
-                outage = islanding.Follow(outage);
+                outage = islanding.Value.Follow(outage);
             bool splits = !security.RespondsAutomatically && !outage.CutOff.IsEmpty && !TakesOnlyTransformers(outage);
             if (splits || excepted.Contains(named))
                 leftOut.Add(new LeftOutOutage(Labelled(outage), splits));

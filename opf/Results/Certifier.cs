@@ -12,7 +12,7 @@ namespace OpfCluster.Opf.Results;
 /// </summary>
 /// <param name="values">A value for each control.</param>
 /// <param name="starts">The voltages to try solving it from, in turn.</param>
-internal sealed class Certifier(double[] values, double[][] starts)
+internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
 {
     /// <summary>Buses × outages that one thread audits at a time: about a tenth of a second.</summary>
     private const int AuditSize = 500_000;

@@ -17,7 +17,7 @@ internal static class OutageLosses
         var byIsLoad = lostUnits.ToLookup(
             unit => model.Network.Generators[unit].IsDispatchableLoad,
             unit => lanes.IntactOutput[unit, lane] * model.BaseMva);
-        double load = buses.Sum(bus => model.Network.Buses[bus].Load) - byIsLoad[true].Sum();
+        double load = outage.LoadCutOffIn(model.Network) - byIsLoad[true].Sum();
         return (load, byIsLoad[false].Sum());
     }
 }

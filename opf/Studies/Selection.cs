@@ -63,6 +63,8 @@ internal static class Selection
             : throw item.Error($"DC line {item.Scalar} is out of range: the case has {count}");
     }
 
+    public static ElementFinder FinderOf(Network network) => Finders.GetValue(network, known => new(known));
+
     public static bool IsWord(Node node) => !string.IsNullOrEmpty(node.Scalar) && char.IsLetter(node.Scalar[0]);
 
     private static int[] AllRows(int count) => [.. Enumerable.Range(0, count)];
@@ -106,7 +108,7 @@ internal static class Selection
         Node item, string kind, int count, Network network, Func<Node, ElementFinder, int[]> find)
     {
         if (item.Members is not null)
-            return find(item, Finders.GetValue(network, known => new ElementFinder(known)));
+            return find(item, FinderOf(network));
 
         int row = (int)item.Whole(int.MinValue, int.MaxValue);
         if (row < 1 || row > count)

@@ -10,8 +10,9 @@ namespace OpfCluster.Opf.Studies;
 /// <param name="isAutomatic">Whether the study has the automatic response.</param>
 internal sealed class SingleOutages(Network network, bool isAutomatic)
 {
-    private readonly Topology topology = new(network.WithConverters());
-    private readonly ElementFinder finder = new(network);
+    // A study without outages needs neither.
+    private Topology Topology => field ??= new(network.WithConverters());
+    private ElementFinder Finder => Selection.FinderOf(network);
 
     public IEnumerable<Outage> In(Section section)
     {
@@ -22,11 +23,14 @@ internal sealed class SingleOutages(Network network, bool isAutomatic)
     }
 
     /// <summary>Each three-winding transformer of which a section names any winding, as a whole.</summary>
-    public IEnumerable<Outage> TransformersIn(Section section)
+    public IEnumerable<Outage> TransformersIn(Section section) =>
+        section["branches"] is { } branches ? TransformersOf(Selection.Branches(branches, network)) : [];
+
+    private IEnumerable<Outage> TransformersOf(int[] rows)
     {
-        int[] named = section["branches"] is { } branches ? Selection.Branches(branches, network) : [];
-        var all = Enumerable.Range(0, network.Branches.Count).Where(finder.IsWinding);
-        return finder.WholeBranches(all).Where(whole => whole.Branches.Intersect(named).Any());
+        var stars = rows.Where(Finder.IsWinding).Select(row => network.Branches[row].To).ToHashSet();
+        var all = Enumerable.Range(0, network.Branches.Count);
+        return Finder.WholeBranches(all.Where(row => stars.Contains(network.Branches[row].To)));
     }
 
     /// <summary>
@@ -38,15 +42,12 @@ internal sealed class SingleOutages(Network network, bool isAutomatic)
         if (!Selection.IsWord(list))
             return list.List().SelectMany(item => OfListed(Selection.Branch(item, network)));
 
-        int[] rows = Array.FindAll(Selection.Branches(list, network), row => topology.Closed[row]);
-        var alone = rows.Where(row => !isAutomatic || !finder.IsWinding(row)).Select(Outage.OfBranch);
-        var stars = rows.Where(finder.IsWinding).Select(row => network.Branches[row].To).ToHashSet();
-        var windings = Enumerable.Range(0, network.Branches.Count)
-            .Where(row => stars.Contains(network.Branches[row].To));
-        return alone.Concat(finder.WholeBranches(windings));
+        int[] rows = Array.FindAll(Selection.Branches(list, network), row => Topology.Closed[row]);
+        var alone = rows.Where(row => !isAutomatic || !Finder.IsWinding(row)).Select(Outage.OfBranch);
+        return alone.Concat(TransformersOf(rows));
 
         IEnumerable<Outage> OfListed(int[] itsRows) =>
-            itsRows is [int only] ? [Outage.OfBranch(only)] : finder.WholeBranches(itsRows);
+            itsRows is [int only] ? [Outage.OfBranch(only)] : Finder.WholeBranches(itsRows);
     }
 
     /// <summary>Under the automatic response a dispatchable load is load, and so not among all units.</summary>
@@ -55,12 +56,12 @@ internal sealed class SingleOutages(Network network, bool isAutomatic)
         int[] rows = Selection.Generators(list, network);
         return (Selection.IsWord(list) ? rows.Where(CanTrip) : rows).Select(Outage.OfGenerator);
 
-        bool CanTrip(int row) => topology.Running[row]
+        bool CanTrip(int row) => Topology.Running[row]
             && !network.Generators[row].IsExternalGrid
             && !(isAutomatic && network.Generators[row].IsDispatchableLoad);
     }
 
     private IEnumerable<Outage> OfDcLines(Node list) => Selection.DcLines(list, network)
         .Select(line => new Outage($"DC line {line + 1}", network.ConvertersOf(line)))
-        .Where(outage => !Selection.IsWord(list) || outage.Elements.All(topology.IsInService));
+        .Where(outage => !Selection.IsWord(list) || outage.Elements.All(Topology.IsInService));
 }
