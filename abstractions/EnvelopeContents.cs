@@ -1,6 +1,6 @@
-using OpfCluster.Opf;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Jobs;
+using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Strategies;
 using OpfCluster.Opf.Studies;
 using Orleans.Serialization;

@@ -1,6 +1,6 @@
 using System.Text.Json.Serialization;
-using OpfCluster.Opf;
 using OpfCluster.Opf.Jobs;
+using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Studies;
 using Orleans.CodeGeneration;
 using Orleans.Concurrency;

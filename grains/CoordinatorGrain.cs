@@ -1,6 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
-using OpfCluster.Opf;
 using OpfCluster.Opf.Jobs;
+using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Grains;

@@ -1,8 +1,8 @@
 using System.Diagnostics;
-using OpfCluster.Opf;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Jobs.Checkpoints;
+using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Strategies;
 
 namespace OpfCluster.Grains;

@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using Microsoft.Extensions.Logging;
-using OpfCluster.Opf;
 using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Jobs.Checkpoints;
+using OpfCluster.Opf.Results;
 
 namespace OpfCluster.Grains;
 

@@ -1,7 +1,7 @@
 using Microsoft.Extensions.Logging;
 using OpfCluster.Grains.Scheduling;
-using OpfCluster.Opf;
 using OpfCluster.Opf.Jobs;
+using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Studies;
 using Orleans.Storage;
 

@@ -4,7 +4,6 @@ using OpfCluster.Grid.Cases.Matpower;
 using OpfCluster.Grid.Cases.Matpower.Matlab;
 using OpfCluster.Grid.Cases.Psse;
 using OpfCluster.Grid.Demo;
-using OpfCluster.Grid.Files;
 
 namespace OpfCluster.Grid;
 

@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using OpfCluster.Grid;
+using OpfCluster.Grid.Files;
 
 namespace OpfCluster.Silo;
 

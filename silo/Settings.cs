@@ -1,6 +1,6 @@
 using System.Text.Json;
 using Microsoft.Extensions.Configuration;
-using OpfCluster.Grid;
+using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Silo;

@@ -3,7 +3,6 @@ using System.Text.Json;
 using OpfCluster.Client.Output;
 using OpfCluster.Grid.Flow;
 using OpfCluster.Opf.Formulation;
-using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Client.Commands;

@@ -1,9 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
 using OpfCluster.Client.Output;
-using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Competition;
-using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Client.Commands;

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using OpfCluster.Client.Output;
-using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Experiments;
 
 namespace OpfCluster.Client.Commands;

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
 using OpfCluster.Client.Output;
-using OpfCluster.Opf.Results;
 
 namespace OpfCluster.Client.Commands;
 

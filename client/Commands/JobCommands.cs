@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using OpfCluster.Abstractions;
 using OpfCluster.Client.Output;
-using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Silo;

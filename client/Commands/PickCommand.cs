@@ -1,8 +1,6 @@
 using System.CommandLine;
 using OpfCluster.Client.Output;
-using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Input;
-using OpfCluster.Opf.Results;
 using OpfCluster.Search.Fronts;
 
 namespace OpfCluster.Client.Commands;

@@ -1,8 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using OpfCluster.Client.Output;
-using OpfCluster.Grid.Files;
-using OpfCluster.Opf.Results;
 using OpfCluster.Reports.Results;
 
 namespace OpfCluster.Client.Commands;

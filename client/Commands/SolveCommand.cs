@@ -1,6 +1,5 @@
 using System.CommandLine;
 using OpfCluster.Client.Output;
-using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Strategies;

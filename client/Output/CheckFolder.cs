@@ -1,6 +1,4 @@
-using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Competition;
-using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Reports.Results;
 

@@ -1,5 +1,3 @@
-using OpfCluster.Grid.Files;
-
 namespace OpfCluster.Client.Output;
 
 /// <summary>What a command asks of its folder. Unless it says otherwise, its files are a new run.</summary>

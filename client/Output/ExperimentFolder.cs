@@ -1,4 +1,3 @@
-using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Experiments;
 
 namespace OpfCluster.Client.Output;

@@ -1,4 +1,3 @@
-using OpfCluster.Opf.Results;
 using static OpfCluster.Opf.Results.Insecurity;
 
 namespace OpfCluster.Client.Output;

@@ -1,5 +1,3 @@
-using OpfCluster.Opf.Results;
-
 namespace OpfCluster.Client.Output;
 
 /// <summary>What <c>check</c> prints of outages: a row for each, or the whole state after one.</summary>

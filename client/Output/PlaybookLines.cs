@@ -1,4 +1,3 @@
-using OpfCluster.Opf.Results;
 using OpfCluster.Reports.Results;
 
 namespace OpfCluster.Client.Output;

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using OpfCluster.Opf.Results;
 using Spectre.Console;
 using Progress = OpfCluster.Opf.Jobs.Progress;
 

@@ -1,5 +1,4 @@
 using OpfCluster.Opf.Formulation;
-using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Strategies;
 using static OpfCluster.Opf.Results.ObjectiveWords;
 

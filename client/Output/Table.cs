@@ -1,3 +1,5 @@
+using OpfCluster.Grid.Flow;
+
 namespace OpfCluster.Client.Output;
 
 /// <summary>Plain columns, which read the same on a terminal and in a pipe.</summary>

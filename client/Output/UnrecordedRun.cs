@@ -1,10 +1,8 @@
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
-using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Competition;
 using OpfCluster.Opf.Input;
-using OpfCluster.Opf.Results;
 
 namespace OpfCluster.Client.Output;
 

@@ -1,6 +1,6 @@
-using OpfCluster.Opf;
 using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Jobs.Checkpoints;
+using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Grains.Storage;

@@ -4,6 +4,7 @@ using System.Runtime.InteropServices;
 using OpfCluster.Opf;
 using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Jobs.Checkpoints;
+using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Studies;
 using Orleans.Storage;
 using StackExchange.Redis;

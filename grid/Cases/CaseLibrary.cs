@@ -1,5 +1,4 @@
 using System.Security.Cryptography;
-using OpfCluster.Grid.Files;
 
 namespace OpfCluster.Grid.Cases;
 

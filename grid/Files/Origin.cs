@@ -1,4 +1,4 @@
-namespace OpfCluster.Grid;
+namespace OpfCluster.Grid.Files;
 
 /// <summary>Where a value was written. A line of 0 stands for the file as a whole.</summary>
 internal readonly record struct Origin(string? File, int Line = 0)

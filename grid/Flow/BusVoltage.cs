@@ -1,4 +1,4 @@
-namespace OpfCluster.Grid;
+namespace OpfCluster.Grid.Flow;
 
 /// <summary>A bus's voltage in p.u. and degrees.</summary>
 public sealed record BusVoltage(int Bus, double Vm, double Va)

@@ -1,4 +1,4 @@
-namespace OpfCluster.Grid;
+namespace OpfCluster.Grid.Model;
 
 /// <summary>A unit's cost in $/h against its output in MW: a polynomial, or straight lines between points.</summary>
 public sealed record CostCurve

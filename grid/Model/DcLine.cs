@@ -1,4 +1,4 @@
-namespace OpfCluster.Grid;
+namespace OpfCluster.Grid.Model;
 
 /// <summary>One end of a DC line: its bus, set-point, and reactive output and range.</summary>
 internal sealed record Converter(int Bus, double Vg, double Qg, double Qmin, double Qmax);

@@ -1,4 +1,4 @@
-namespace OpfCluster.Grid;
+namespace OpfCluster.Grid.Model;
 
 /// <summary>Stored in studies by number, so members are only ever added at the end.</summary>
 internal enum ElementKind

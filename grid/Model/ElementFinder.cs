@@ -1,4 +1,4 @@
-namespace OpfCluster.Grid;
+namespace OpfCluster.Grid.Model;
 
 /// <summary>Finds elements by their buses and IDs, as planners name them. IDs may be in any letter case.</summary>
 internal sealed class ElementFinder

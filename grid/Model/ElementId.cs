@@ -1,4 +1,4 @@
-namespace OpfCluster.Grid;
+namespace OpfCluster.Grid.Model;
 
 /// <summary>
 /// What a branch or a unit is, whatever row it stands in: its buses, and the circuit or machine ID that tells it from

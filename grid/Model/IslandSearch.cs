@@ -1,4 +1,4 @@
-namespace OpfCluster.Grid;
+namespace OpfCluster.Grid.Model;
 
 /// <summary>
 /// Finds a network's electrical islands and its bridges, by Tarjan's depth-first search (1974). The search keeps a

@@ -1,4 +1,4 @@
-namespace OpfCluster.Grid;
+namespace OpfCluster.Grid.Model;
 
 /// <summary>
 /// Finds the buses that an outage leaves dead. Of each electrical island that it touches, one part lives on: the one

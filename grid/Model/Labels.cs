@@ -1,4 +1,4 @@
-namespace OpfCluster.Grid;
+namespace OpfCluster.Grid.Model;
 
 /// <summary>What messages call a network's buses and elements: by number or row, with the names that it has.</summary>
 internal sealed class Labels(Network network)

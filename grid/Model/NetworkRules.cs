@@ -1,4 +1,4 @@
-namespace OpfCluster.Grid;
+namespace OpfCluster.Grid.Model;
 
 /// <summary>What a network must satisfy before a power flow on it means anything.</summary>
 internal static class NetworkRules

@@ -1,4 +1,4 @@
-namespace OpfCluster.Grid;
+namespace OpfCluster.Grid.Model;
 
 /// <summary>A contingency: a named set of branches and units that are lost together.</summary>
 internal sealed class Outage : IEquatable<Outage>

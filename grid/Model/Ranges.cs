@@ -1,4 +1,4 @@
-namespace OpfCluster.Grid;
+namespace OpfCluster.Grid.Model;
 
 /// <summary>The settings that a case allows a tap, a phase shifter or a shunt. A step of 0 means any.</summary>
 internal sealed record SettingRange(double Min, double Max, double Step);

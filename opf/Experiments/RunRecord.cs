@@ -1,3 +1,6 @@
+using OpfCluster.Opf.Results;
+using OpfCluster.Opf.Strategies;
+
 namespace OpfCluster.Opf.Experiments;
 
 /// <summary>A search after some evaluations. The objective is null until it has a feasible setting.</summary>

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Jobs;
 
 namespace OpfCluster.Opf.Experiments;

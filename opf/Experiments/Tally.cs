@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using OpfCluster.Opf.Strategies;
 using OpfCluster.Search.Statistics;
 
 namespace OpfCluster.Opf.Experiments;

@@ -1,3 +1,4 @@
+using OpfCluster.Opf.Studies;
 using OpfCluster.Search.Statistics;
 
 namespace OpfCluster.Opf.Experiments;

@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
-using OpfCluster.Grid.Files;
 
 namespace OpfCluster.Opf.Input;
 

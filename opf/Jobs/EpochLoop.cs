@@ -1,3 +1,5 @@
+using OpfCluster.Opf.Results;
+
 namespace OpfCluster.Opf.Jobs;
 
 /// <summary>The one loop that takes a job to its result, for the library and for the grains.</summary>

@@ -1,4 +1,5 @@
 using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Strategies;
 
 namespace OpfCluster.Opf.Jobs;

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Strategies;
 
 namespace OpfCluster.Opf.Jobs;

@@ -1,5 +1,6 @@
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Jobs.Checkpoints;
+using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Strategies;
 
 namespace OpfCluster.Opf.Jobs;

@@ -1,3 +1,5 @@
+using OpfCluster.Opf.Strategies;
+
 namespace OpfCluster.Opf.Jobs;
 
 /// <summary>

@@ -1,5 +1,6 @@
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Strategies;
 using OpfCluster.Opf.Studies;
 

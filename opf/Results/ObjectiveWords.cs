@@ -1,3 +1,5 @@
+using OpfCluster.Opf.Strategies;
+
 namespace OpfCluster.Opf.Results;
 
 /// <summary>How summaries, reports and tables spell objectives.</summary>

@@ -1,4 +1,4 @@
-namespace OpfCluster.Opf;
+namespace OpfCluster.Opf.Results;
 
 /// <summary>What the operator changes after an outage, each to its new value.</summary>
 public sealed record OutageActions(

@@ -1,6 +1,6 @@
 using System.Text.Json.Serialization;
 
-namespace OpfCluster.Opf;
+namespace OpfCluster.Opf.Results;
 
 /// <summary>A setting, and what it does to the network in the intact state and after each outage.</summary>
 public sealed record Solution

@@ -1,8 +1,9 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using OpfCluster.Opf.Results;
+using OpfCluster.Opf.Strategies;
+using OpfCluster.Opf.Studies;
 
-namespace OpfCluster.Opf;
+namespace OpfCluster.Opf.Results;
 
 /// <summary>The content of <c>result.json</c>.</summary>
 public sealed record SolveResult

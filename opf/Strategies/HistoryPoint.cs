@@ -1,4 +1,4 @@
-namespace OpfCluster.Opf;
+namespace OpfCluster.Opf.Strategies;
 
 /// <summary>The search after an epoch.</summary>
 /// <param name="Evaluations">Candidates judged so far.</param>

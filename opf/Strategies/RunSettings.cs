@@ -1,4 +1,4 @@
-namespace OpfCluster.Opf;
+namespace OpfCluster.Opf.Strategies;
 
 /// <summary>The settings that, with the study and the seed, fix the result.</summary>
 public sealed record RunSettings(

@@ -1,4 +1,4 @@
-namespace OpfCluster.Opf;
+namespace OpfCluster.Opf.Strategies;
 
 /// <summary>How the surrogate's networks did, as in Tables XI and XIII of Qian and Chen.</summary>
 /// <param name="Errors">Each network's, in each objective, on the samples that were kept from its training.</param>

@@ -1,4 +1,3 @@
-using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Opf.Studies;

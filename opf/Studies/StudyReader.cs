@@ -1,5 +1,4 @@
 using OpfCluster.Grid.Cases.Psse;
-using OpfCluster.Grid.Files;
 using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Opf.Studies;

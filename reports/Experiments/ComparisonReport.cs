@@ -1,4 +1,5 @@
 using OpfCluster.Opf.Experiments;
+using OpfCluster.Opf.Strategies;
 using OpfCluster.Reports.Pages;
 using OpfCluster.Search.Statistics;
 using static OpfCluster.Reports.Experiments.ExperimentWords;

@@ -1,7 +1,6 @@
 using System.Net;
 using System.Text;
 using System.Text.Json.Nodes;
-using OpfCluster.Grid.Files;
 
 namespace OpfCluster.Reports.Pages;
 

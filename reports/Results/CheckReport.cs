@@ -1,4 +1,4 @@
-using OpfCluster.Opf.Results;
+using OpfCluster.Opf.Studies;
 using OpfCluster.Reports.Pages;
 
 namespace OpfCluster.Reports.Results;

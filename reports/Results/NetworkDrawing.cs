@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using OpfCluster.Opf.Results;
 using OpfCluster.Reports.Pages;
 using static OpfCluster.Reports.Pages.Plot;
 

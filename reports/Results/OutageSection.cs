@@ -1,4 +1,3 @@
-using OpfCluster.Opf.Results;
 using OpfCluster.Reports.Pages;
 using static OpfCluster.Reports.Results.OutageWords;
 

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using OpfCluster.Opf.Strategies;
 using OpfCluster.Reports.Pages;
 using static OpfCluster.Opf.Results.ObjectiveWords;
 using static OpfCluster.Reports.Pages.Plot;

@@ -1,4 +1,4 @@
-using OpfCluster.Opf.Results;
+using OpfCluster.Opf.Strategies;
 using OpfCluster.Reports.Pages;
 using static OpfCluster.Opf.Results.ObjectiveWords;
 

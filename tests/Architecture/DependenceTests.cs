@@ -3,15 +3,19 @@ using OpfCluster.Search;
 
 namespace OpfCluster.Tests.Architecture;
 
-/// <summary>
-/// The direction of dependence. Public types keep their released namespaces whatever their folder, so a type belongs
-/// where its source file is.
-/// </summary>
+/// <summary>The direction of dependence between folders.</summary>
 public partial class DependenceTests
 {
-    /// <summary>Each uses only those before it. A file belongs to the first that its path starts with.</summary>
+    /// <summary>Each uses only those before it. A file belongs to the first with a path that it starts with.</summary>
     private static readonly string[] GridLayers =
-        ["grid/Files/", "grid/Model/", "grid/Cases/", "grid/Flow/", "grid/Demo/", "grid/"];
+    [
+        "grid/Files/ grid/InputException.cs",
+        "grid/Model/ grid/Network.cs",
+        "grid/Cases/",
+        "grid/Flow/",
+        "grid/Demo/",
+        "grid/",
+    ];
 
     private static readonly string[] OpfLayers =
     [
@@ -91,7 +95,7 @@ public partial class DependenceTests
         Assert.DoesNotContain(uses, use => LayerOf(use.User) < 0);
         AssertNone(withinLibrary.Where(use => LayerOf(use.Used) > LayerOf(use.User)));
 
-        int LayerOf(string type) => Array.FindIndex(layers, layer => IsIn(type, layer));
+        int LayerOf(string type) => Array.FindIndex(layers, layer => layer.Split(' ').Any(path => IsIn(type, path)));
     }
 
     private static void AssertNone(IEnumerable<Use> forbidden)

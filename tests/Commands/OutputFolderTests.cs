@@ -1,5 +1,4 @@
 using OpfCluster.Client.Output;
-using OpfCluster.Grid.Files;
 
 namespace OpfCluster.Tests.Commands;
 

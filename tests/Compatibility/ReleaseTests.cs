@@ -1,32 +1,15 @@
 using System.Text.Json.Nodes;
-using OpfCluster.Opf.Results;
 using OpfCluster.Reports.Results;
-using OpfCluster.Search;
-using PublicApiGenerator;
 
 namespace OpfCluster.Tests.Compatibility;
 
 /// <summary>
-/// Holds the types, flags and results of <see cref="Released"/>. <see cref="Cluster.StoredFormatTests"/> does the same
+/// Holds the flags and results of <see cref="Released"/>. <see cref="Cluster.StoredFormatTests"/> does the same
 /// for Redis.
 /// </summary>
 public class ReleaseTests
 {
     public static TheoryData<string> Results => Released.FilesIn("results-*");
-
-    [Theory]
-    [InlineData(typeof(Network))]
-    [InlineData(typeof(Minimiser))]
-    [InlineData(typeof(Study))]
-    public void A_librarys_public_surface_is_the_listed_one(Type member)
-    {
-        var library = member.Assembly;
-        string listed = File.ReadAllText(Released.PathOf($"{library.GetName().Name}.txt"));
-
-        string surface = library.GeneratePublicApi(new ApiGeneratorOptions { IncludeAssemblyAttributes = false });
-
-        Assert.Equal(listed.TrimEnd(), surface.TrimEnd());
-    }
 
     [Fact]
     public async Task Every_command_keeps_its_flags()

@@ -1,6 +1,5 @@
 using OpfCluster.Grid.Flow;
 using OpfCluster.Opf.Evaluation;
-using OpfCluster.Opf.Results;
 
 namespace OpfCluster.Tests.Opf;
 

@@ -1,5 +1,3 @@
-using OpfCluster.Opf.Results;
-
 namespace OpfCluster.Tests.Opf;
 
 public class FiguresTests

@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using CsCheck;
-using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Reports.Results;
 

@@ -1,6 +1,5 @@
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
-using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Strategies;
 using OpfCluster.Opf.Strategies.Swarm;
 using OpfCluster.Opf.Studies;

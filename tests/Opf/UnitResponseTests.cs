@@ -1,4 +1,3 @@
-using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Tests.Opf;

@@ -1,5 +1,4 @@
 using OpfCluster.Grid.Cases.Matpower;
-using OpfCluster.Opf.Results;
 using OpfCluster.Reports;
 using OpfCluster.Reports.Pages;
 using OpfCluster.Reports.Results;

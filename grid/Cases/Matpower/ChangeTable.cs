@@ -1,5 +1,4 @@
 using OpfCluster.Grid.Cases.Matpower.Matlab;
-using OpfCluster.Grid.Files;
 
 namespace OpfCluster.Grid.Cases.Matpower;
 

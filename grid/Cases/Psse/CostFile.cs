@@ -1,5 +1,3 @@
-using OpfCluster.Grid.Files;
-
 namespace OpfCluster.Grid.Cases.Psse;
 
 /// <summary>Reads the units' costs from a <c>.rop</c> file, PSS/E's optimal power flow data.</summary>

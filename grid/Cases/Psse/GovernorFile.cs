@@ -1,5 +1,3 @@
-using OpfCluster.Grid.Files;
-
 namespace OpfCluster.Grid.Cases.Psse;
 
 /// <summary>

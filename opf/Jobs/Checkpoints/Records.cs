@@ -1,4 +1,5 @@
 using System.Text.Json;
+using OpfCluster.Opf.Strategies;
 
 namespace OpfCluster.Opf.Jobs.Checkpoints;
 

@@ -1,0 +1,88 @@
+using System.Text.Json.Serialization;
+
+namespace OpfCluster.Grid.Model;
+
+/// <summary>A generating unit at the bus with the given number.</summary>
+public sealed record Generator(int Bus)
+{
+    public double Pg { get; init; }
+    public double Qg { get; init; }
+    public double Vg { get; init; } = 1;
+    public double Pmin { get; init; }
+    public double Pmax { get; init; }
+    public double Qmin { get; init; }
+    public double Qmax { get; init; }
+    public bool InService { get; init; } = true;
+
+    /// <summary>Null where the case has no costs.</summary>
+    public CostCurve? Cost { get; init; }
+
+    /// <summary>The machine's own MVA base. 0 where it is not known.</summary>
+    internal double MachineBase { get; init; }
+
+    /// <summary>Its machine ID, where the case has one.</summary>
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal string? Id { get; init; }
+
+    /// <summary>Against its reactive output in MVAr.</summary>
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal CostCurve? ReactiveCost { get; init; }
+
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal CapabilityCurve? Capability { get; init; }
+
+    /// <summary>For a converter, the row of its line.</summary>
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal int? DcLine { get; init; }
+
+    /// <summary>Whether it is a wind or solar plant, whose <see cref="Pmax"/> is what the weather gives.</summary>
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal bool IsRenewable { get; init; }
+
+    /// <summary>Where a dispatch may put it, if that is not anywhere within its limits.</summary>
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal OutputRange? Dispatch { get; init; }
+
+    /// <summary>How far its governor moves it after an outage, if that is not as far as its limits.</summary>
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal OutputRange? Governor { get; init; }
+
+    /// <summary>Whether it stands for the grid beyond a swing bus that has no machine.</summary>
+    internal bool IsExternalGrid { get; init; }
+
+    /// <summary>The part of <see cref="Dispatch"/> that is within its limits, or the nearest limit.</summary>
+    internal OutputRange DispatchLimits => Dispatch is null
+        ? new(Pmin, Pmax)
+        : new(Math.Min(Math.Max(Dispatch.Least, Pmin), Pmax), Math.Max(Math.Min(Dispatch.Most, Pmax), Pmin));
+
+    /// <summary>It never moves away from these after an outage.</summary>
+    internal OutputRange ResponseLimits => (Governor ?? OutputRange.Any)
+        .Within(new(Pmin, Pmax))
+        .Within(IsRenewable ? OutputRange.NeverRises : OutputRange.Any);
+
+    /// <summary>Whether its output is free to take up the losses.</summary>
+    internal bool CanBalance => !IsRenewable && (Dispatch is null || Dispatch.Least < Dispatch.Most);
+
+    /// <summary>The bus that it regulates, if that is not its own.</summary>
+    internal RemoteBus? Remote { get; init; }
+
+    /// <summary>Why the case's cost could not be read. That matters only to a study that needs it.</summary>
+    internal InputException? CostFault { get; init; }
+
+    /// <summary>MATPOWER writes a load that may be shed as a unit whose output is never above 0.</summary>
+    internal bool IsDispatchableLoad => Pmin < 0 && Pmax == 0 && Id is null && DcLine is null;
+
+    /// <summary>Whether it is a real unit, and stands for no load or converter.</summary>
+    internal bool IsPlant => DcLine is null && !IsDispatchableLoad;
+
+    /// <summary>Such a load has one reactive limit, which gives its power factor. Null for any other unit.</summary>
+    internal double? ReactivePerActive =>
+        IsDispatchableLoad && (Qmin == 0 || Qmax == 0) && (Qmin + Qmax) / Pmin is double ratio && double.IsFinite(ratio)
+            ? ratio
+            : null;
+
+    internal Origin Origin { get; init; }
+}
+
+/// <summary>Another bus than its own that a unit holds at a set-point.</summary>
+internal sealed record RemoteBus(int Bus, double SetPoint);

@@ -1,0 +1,60 @@
+using System.Text.Json.Serialization;
+
+namespace OpfCluster.Grid;
+
+/// <summary>The file that a network was read from, which its writer needs to hand all of it back.</summary>
+internal interface ICaseSource;
+
+// Redis holds a network as it stands. An internal member that a search needs is stored too, but only where it is set.
+
+/// <summary>A power network in MATPOWER's units: MW, MVAr, MVA, p.u. and degrees.</summary>
+/// <param name="BaseMva">The power base of the per-unit impedances.</param>
+/// <param name="Buses">The buses, in the case's order.</param>
+/// <param name="Generators">The units. Files name them by their 1-based row in this list.</param>
+/// <param name="Branches">The lines and transformers, named in the same way.</param>
+public sealed record Network(
+    double BaseMva,
+    IReadOnlyList<Bus> Buses,
+    IReadOnlyList<Generator> Generators,
+    IReadOnlyList<Branch> Branches)
+{
+    /// <summary>Bounds the memory that a case can ask for. The limit is published in docs/limits.md.</summary>
+    internal const int MostBuses = 500_000;
+
+    /// <summary>What the case holds that is not modelled, and the choices made in reading it.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>Null where the case has none.</summary>
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal DcLine[]? DcLines { get; init; }
+
+    internal Origin Origin { get; init; }
+    internal ICaseSource? Source { get; init; }
+
+    /// <summary>Which ratings the case means as currents, written as MVA at 1 p.u.</summary>
+    internal (bool Lines, bool Transformers) RatedByCurrent { get; init; }
+
+    /// <summary>Only PSS/E's files give machine and circuit IDs.</summary>
+    internal bool IsPsse => Generators.Any(unit => unit.Id is not null);
+
+    /// <summary>The same, with two more units for each DC line, after its own. It may have them already.</summary>
+    internal Network WithConverters() => DcLines is null || Generators.Any(unit => unit.DcLine is not null)
+        ? this
+        : this with { Generators = [.. Generators, .. DcLines.SelectMany((line, row) => line.AsUnits(row))] };
+
+    /// <summary>The two units that a DC line is <see cref="WithConverters"/>, which this must be without.</summary>
+    internal Element[] ConvertersOf(int line) =>
+        [Element.Generator(Generators.Count + 2 * line), Element.Generator(Generators.Count + 2 * line + 1)];
+
+    /// <summary>Each bus's place in <see cref="Buses"/>, by its number.</summary>
+    internal Dictionary<int, int> IndexBuses()
+    {
+        var index = new Dictionary<int, int>(Buses.Count);
+        for (int i = 0; i < Buses.Count; i++)
+        {
+            if (!index.TryAdd(Buses[i].Number, i))
+                throw Buses[i].Origin.Error($"bus {Buses[i].Number} is listed twice");
+        }
+        return index;
+    }
+}
