@@ -6,11 +6,9 @@ namespace OpfCluster.Abstractions;
 /// Carries the libraries' plain data, which knows nothing of Orleans, in a grain call. Within a silo it is passed as
 /// it is. It is written out only if it leaves the process, and read back only when it is opened.
 /// </summary>
-[GenerateSerializer, Immutable, Alias("parcel`1")]
+[GenerateSerializer, Immutable]
 internal sealed class Envelope<T> where T : class
 {
-    private static readonly bool IsPacked = EnvelopeContents.TravelsPacked(typeof(T));
-
     [NonSerialized]
     private T? content;
 
@@ -27,7 +25,7 @@ internal sealed class Envelope<T> where T : class
     [Id(0)]
     public byte[] Bytes
     {
-        get => bytes ??= IsPacked ? PackedData.Write(content) : PlainData.Write(content);
+        get => bytes ??= PlainData.Write(content);
         set
         {
             bytes = value;
@@ -35,7 +33,7 @@ internal sealed class Envelope<T> where T : class
         }
     }
 
-    public T Open() => content ??= IsPacked ? PackedData.Read<T>(Bytes) : PlainData.Read<T>(Bytes);
+    public T Open() => content ??= PlainData.Read<T>(Bytes);
 }
 
 /// <summary>The bytes of the envelopes that have reached this process from another.</summary>

@@ -88,9 +88,9 @@ internal static partial class Faults
 }
 
 /// <summary>Redis has too little room for something. Nothing that it holds is harmed.</summary>
-[GenerateSerializer, Alias("storage-full")]
+[GenerateSerializer]
 internal sealed class StorageFullException(string message) : Exception(message);
 
 /// <summary>A record, a study or a checkpoint holds what only a newer build knows.</summary>
-[GenerateSerializer, Alias("newer-build")]
+[GenerateSerializer]
 internal sealed class NewerBuildException(string message) : NotSupportedException(message);

@@ -1,4 +1,3 @@
-using System.Text.Json.Serialization;
 using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Studies;
@@ -11,57 +10,52 @@ namespace OpfCluster.Abstractions;
 /// One job, keyed by its id. It runs the epochs and keeps the best, whether or not a client is listening. Every call
 /// may be repeated.
 /// </summary>
-[Alias("coordinator"), Version(Protocol.Version)]
 internal interface ICoordinatorGrain : IGrainWithStringKey
 {
     /// <summary>Stores the study, unless the job has one.</summary>
-    [Alias("Accept")]
     Task Accept(Envelope<StudySpec> study);
 
     /// <summary>Starts the job, or takes it up again from its checkpoint, unless it is running or has ended.</summary>
-    [Alias("Run"), ResponseTimeout("00:00:05")]
+    [ResponseTimeout("00:00:05")]
     Task<Envelope<JobStatus>> Run();
 
     /// <summary>The job's status once it has ended, or after the given wait.</summary>
-    [Alias("Status"), AlwaysInterleave, ResponseTimeout("00:00:05")]
+    [AlwaysInterleave, ResponseTimeout("00:00:05")]
     Task<Envelope<JobStatus>> Status(TimeSpan wait);
 
     /// <summary>Empty unless this activation has run an epoch.</summary>
-    [Alias("Course"), AlwaysInterleave, ResponseTimeout("00:00:05")]
+    [AlwaysInterleave, ResponseTimeout("00:00:05")]
     Task<Envelope<Course>> Course();
 
     /// <summary>
     /// Stores that the job is to end with its best setting so far. One that has not begun is started for that, since
     /// scripts count on a result.
     /// </summary>
-    [Alias("Cancel")]
     Task Cancel();
 
     /// <summary>Null until the job has a result. That may be one which Redis has no room for yet.</summary>
-    [Alias("Result")]
     Task<Envelope<SolveResult>?> Result();
 
     /// <summary>For a silo that is to work on the job's run with this key. Each asks once.</summary>
-    [Alias("StudyOf"), AlwaysInterleave]
+    [AlwaysInterleave]
     Task<Envelope<StudySpec>> StudyOf(string key);
 
     /// <summary>Whether the run with this key goes on.</summary>
-    [Alias("Runs"), AlwaysInterleave]
+    [AlwaysInterleave]
     Task<bool> Runs(string key);
 
     /// <summary>For the job list, which asks every few seconds.</summary>
-    [Alias("Standing"), ResponseTimeout("00:00:05")]
+    [ResponseTimeout("00:00:05")]
     Task<Envelope<JobStanding>> Standing();
 
     /// <summary>Frees all that silos hold for the job, which waits at its stored checkpoint.</summary>
-    [Alias("Pause"), ResponseTimeout("00:00:05")]
+    [ResponseTimeout("00:00:05")]
     Task Pause();
 
-    [Alias("Fail"), ResponseTimeout("00:00:05")]
+    [ResponseTimeout("00:00:05")]
     Task Fail(string cause);
 
     /// <summary>Stops the job, and deletes all that is stored for it.</summary>
-    [Alias("Forget")]
     Task Forget();
 }
 
@@ -91,7 +85,6 @@ internal enum Hold
 /// <summary>Where a job stands. <c>Error</c> is the cause of a failure, or of a wait.</summary>
 internal sealed record JobStatus(JobPhase Phase, Progress? Progress = null, string? Error = null)
 {
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Hold Hold { get; init; }
 
     public bool HasEnded() => Phase >= JobPhase.Finished;

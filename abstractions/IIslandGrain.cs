@@ -7,28 +7,27 @@ namespace OpfCluster.Abstractions;
 /// One subpopulation of one job. It holds its state in memory only: after a fault, the coordinator starts new islands
 /// from its checkpoint.
 /// </summary>
-[Alias("island")]
 internal interface IIslandGrain : IGrainWithStringKey
 {
     /// <summary>Gives the island its job, and its state unless that is new.</summary>
-    [Alias("Begin"), ResponseTimeout("1.00:00:00")]
+    [ResponseTimeout("1.00:00:00")]
     Task Begin(string job, byte[]? state);
 
-    [Alias("Advance"), ResponseTimeout("1.00:00:00")]
+    [ResponseTimeout("1.00:00:00")]
     Task<Envelope<Report>> Advance(Envelope<Order> order);
 
-    [Alias("Save"), ResponseTimeout("1.00:00:00")]
+    [ResponseTimeout("1.00:00:00")]
     Task<byte[]> Save();
 
     /// <summary>Makes this epoch and any later one report early. A cancellation token would lose that report.</summary>
-    [Alias("Stop"), AlwaysInterleave, OneWay]
+    [AlwaysInterleave, OneWay]
     Task Stop();
 
     /// <summary>Stops the island, and frees it.</summary>
-    [Alias("Release"), AlwaysInterleave, OneWay]
+    [AlwaysInterleave, OneWay]
     Task Release();
 }
 
 /// <summary>An island was activated anew, and so has lost its state.</summary>
-[GenerateSerializer, Alias("island-lost")]
+[GenerateSerializer]
 internal sealed class IslandLostException() : OrleansException("An island has lost its state.");

@@ -1,4 +1,3 @@
-using System.Text.Json.Serialization;
 using OpfCluster.Opf.Studies;
 using Orleans.CodeGeneration;
 using Orleans.Concurrency;
@@ -6,30 +5,27 @@ using Orleans.Concurrency;
 namespace OpfCluster.Abstractions;
 
 /// <summary>The cluster's one list of jobs. It admits them, keeps them running, and forgets them in the end.</summary>
-[Alias("job-list"), Version(Protocol.Version)]
 internal interface IJobListGrain : IGrainWithIntegerKey
 {
     /// <summary>
     /// Null once the job is in the list, whether this call or an earlier one put it there; otherwise why it is refused.
     /// </summary>
-    [Alias("Submit")]
     Task<Envelope<Refusal>?> Submit(string id, Envelope<StudySpec> study);
 
-    [Alias("List"), AlwaysInterleave, ResponseTimeout("00:00:05")]
+    [AlwaysInterleave, ResponseTimeout("00:00:05")]
     Task<Envelope<JobEntry[]>> List();
 
     /// <summary>Stops a job if it runs, and forgets it.</summary>
-    [Alias("Delete")]
     Task Delete(string id);
 
     /// <summary>Notes that a job's result has been handed out, so that it may give way to others.</summary>
-    [Alias("NoteFetched"), AlwaysInterleave, OneWay]
+    [AlwaysInterleave, OneWay]
     Task NoteFetched(string id);
 
     /// <summary>
     /// Starts the jobs whose turn it is, revives those that a fault has stopped, and forgets those that have expired.
     /// </summary>
-    [Alias("Tend"), OneWay]
+    [OneWay]
     Task Tend();
 }
 
@@ -46,19 +42,16 @@ internal sealed record JobEntry(
     /// <summary>The estimated bytes of memory that it needs, over all silos.</summary>
     public long Memory { get; init; }
 
-    /// <summary>What its result takes in Redis. 0 for one that an earlier release stored.</summary>
+    /// <summary>What its result takes in Redis. 0 for one in format 1 or 2.</summary>
     public long ResultBytes { get; init; }
 
     /// <summary>When its result was first handed out. Null until then.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public DateTimeOffset? Fetched { get; init; }
 
     /// <summary>Null while it waits.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public Turn? Turn { get; init; }
 
     /// <summary>Null unless silos have come to harm while it ran.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public Suspicion? Suspicion { get; init; }
 }
 

@@ -7,7 +7,7 @@ namespace OpfCluster.Grains;
 
 /// <summary>
 /// Answers for one job, and starts and stops its runs. Storage's entity tags fence a second activation: whichever finds
-/// that the record has changed under it steps down.
+/// that the record has changed under it steps down. The grain type is part of that record's key in Redis.
 /// </summary>
 [GrainType("coordinator")]
 internal sealed class CoordinatorGrain(IJobStore store, Silos silos, SiloMetrics metrics, HostingOptions options)

@@ -3,7 +3,7 @@ namespace OpfCluster.Grains;
 /// <summary>The silos that may work on a job that is coordinated here: all those of this build.</summary>
 internal sealed class Crew(IGrainFactory grains, Silos silos, JobContexts contexts)
 {
-    private IEnumerable<ISiloGrain> Others => silos.OfThisRelease
+    private IEnumerable<ISiloGrain> Others => silos.OfThisBuild
         .Where(silo => !silo.Equals(silos.Local))
         .Select(silo => grains.GetGrain<ISiloGrain>(OnNamedSilo.Key(silo)));
 

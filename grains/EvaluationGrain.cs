@@ -3,7 +3,7 @@ using Orleans.Concurrency;
 
 namespace OpfCluster.Grains;
 
-[Reentrant, OnNamedSilo, GrainType("evaluation")]
+[Reentrant, OnNamedSilo]
 internal sealed class EvaluationGrain(JobContexts contexts, ComputePool pool, SiloMetrics metrics)
     : Grain, IEvaluationGrain
 {

@@ -2,7 +2,7 @@ using OpfCluster.Opf.Strategies;
 
 namespace OpfCluster.Grains;
 
-[OnNamedSilo, GrainType("island")]
+[OnNamedSilo]
 internal sealed class IslandGrain(JobContexts contexts) : Grain, IIslandGrain, IDisposable
 {
     private readonly CancellationTokenSource stop = new();

@@ -20,7 +20,7 @@ internal sealed class IslandPlacement(Silos silos)
     /// <summary>The ring starts at the coordinator, so jobs with few islands spread as their coordinators do.</summary>
     public SiloAddress[] SilosFor(int islands)
     {
-        SiloAddress[] ring = [.. silos.OfThisRelease.Where(IsUsable).DefaultIfEmpty(silos.Local)];
+        SiloAddress[] ring = [.. silos.OfThisBuild.Where(IsUsable).DefaultIfEmpty(silos.Local)];
         int first = Math.Max(0, Array.IndexOf(ring, silos.Local));
         return [.. ring[first..].Concat(ring[..first]).Take(islands)];
     }

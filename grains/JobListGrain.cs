@@ -7,7 +7,8 @@ namespace OpfCluster.Grains;
 
 /// <summary>
 /// Admits jobs, and makes rounds of them. A round asks each how it stands, decides whose turn it is, stores that, and
-/// then tells them. The silos' <see cref="Heartbeat"/> keeps it active.
+/// then tells them. The silos' <see cref="Heartbeat"/> keeps it active. The grain type is part of the list's key in
+/// Redis.
 /// </summary>
 [GrainType("job-list")]
 internal sealed class JobListGrain(
@@ -40,7 +41,7 @@ internal sealed class JobListGrain(
         }
     }
 
-    private JobCalls Calls => new(GrainFactory, silos, logger);
+    private JobCalls Calls => new(GrainFactory, logger);
 
     public async Task<Envelope<Refusal>?> Submit(string id, Envelope<StudySpec> study)
     {
@@ -126,7 +127,7 @@ internal sealed class JobListGrain(
 
         var spec = await Task.Run(() => StudyShelf.Read<StudySpec>(study.Bytes));
         var estimate = MemoryEstimate.Of(spec);
-        if (estimate.Refusal(Math.Max(1, silos.OfThisRelease.Length), SiloMemory) is { } tooLarge)
+        if (estimate.Refusal(Math.Max(1, silos.OfThisBuild.Length), SiloMemory) is { } tooLarge)
             return new Refusal(tooLarge, IsBadInput: true);
 
         var memory = await room.MeasureAsync();
@@ -174,7 +175,7 @@ internal sealed class JobListGrain(
         JobEntry[] jobs = [.. Entries.Select(Updated).OfType<JobEntry>()];
         jobs = WithFetched(jobs, now);
         jobs = Triage.After(deaths.Values.Concat(shortages), jobs, now);
-        jobs = Turns.Assign(jobs, SiloMemory * silos.OfThisRelease.Length, now);
+        jobs = Turns.Assign(jobs, SiloMemory * silos.OfThisBuild.Length, now);
         jobs = await WithoutExpiredAsync(jobs, now);
 
         if (NeedsStoring(Entries, jobs))

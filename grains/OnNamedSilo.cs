@@ -4,7 +4,7 @@ using Orleans.Runtime.Placement;
 namespace OpfCluster.Grains;
 
 /// <summary>Places a grain on the silo that its key names, or on the caller's if that one is gone.</summary>
-[GenerateSerializer, Immutable, Alias("on-named-silo")]
+[GenerateSerializer, Immutable]
 internal sealed class OnNamedSilo : PlacementStrategy
 {
     public static string Key(SiloAddress silo, string name = "") => $"{name}|{silo.ToParsableString()}";

@@ -1,6 +1,6 @@
 namespace OpfCluster.Grains;
 
-[OnNamedSilo, GrainType("silo")]
+[OnNamedSilo]
 internal sealed class SiloGrain(JobContexts contexts) : Grain, ISiloGrain
 {
     public Task<TimeSpan> IdleTime(string key) => Task.FromResult(contexts.IdleTime(key));

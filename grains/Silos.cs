@@ -20,10 +20,7 @@ internal sealed class Silos(ILocalSiloDetails local, IClusterMembershipService m
     /// Those that run this build, and so can share a job: another has other messages, and may give other bits.
     /// Sorted, and the same array for as long as the membership stays the same.
     /// </summary>
-    public SiloAddress[] OfThisRelease => Current().OfThisRelease;
-
-    /// <summary>Whether any speaks an earlier <see cref="Protocol"/>.</summary>
-    public bool HasEarlierProtocol => Active.Length > Current().ByBuild.Sum(build => build.Count());
+    public SiloAddress[] OfThisBuild => Current().OfThisBuild;
 
     public bool IsDead(SiloAddress silo) => membership.CurrentSnapshot.GetSiloStatus(silo) == SiloStatus.Dead;
 
@@ -41,8 +38,8 @@ internal sealed class Silos(ILocalSiloDetails local, IClusterMembershipService m
         return hosts[Random.Shared.Next(hosts.Length)];
     }
 
-    private string? BuildOf(ClusterMember member) =>
-        member.SiloAddress.Equals(Local) ? ProductVersion.Full : Protocol.BuildOfSilo(member.Name);
+    private string BuildOf(ClusterMember member) =>
+        member.SiloAddress.Equals(Local) ? ProductVersion.Full : Builds.OfSilo(member.Name);
 
     private View Current()
     {
@@ -60,12 +57,9 @@ internal sealed class Silos(ILocalSiloDetails local, IClusterMembershipService m
     {
         ClusterMember[] members = [.. snapshot.Members.Values.OrderBy(member => member.SiloAddress)];
         ClusterMember[] active = [.. members.Where(member => member.Status == SiloStatus.Active)];
-        var byBuild = active
-            .Where(member => BuildOf(member) is not null)
-            .ToLookup(member => BuildOf(member)!, member => member.SiloAddress);
+        var byBuild = active.ToLookup(BuildOf, member => member.SiloAddress);
 
-        string? latest =
-            Protocol.LatestBuild(members.Select(member => (BuildOf(member), member.SiloAddress, member.Status)));
+        string? latest = Builds.Latest(members.Select(member => (BuildOf(member), member.SiloAddress, member.Status)));
         return new View(
             snapshot.Version,
             [.. active.Select(member => member.SiloAddress)],
@@ -77,7 +71,7 @@ internal sealed class Silos(ILocalSiloDetails local, IClusterMembershipService m
     private sealed record View(
         MembershipVersion Version,
         SiloAddress[] Active,
-        SiloAddress[] OfThisRelease,
+        SiloAddress[] OfThisBuild,
         ILookup<string, SiloAddress> ByBuild,
         string LatestBuild);
 }

@@ -44,7 +44,6 @@ internal sealed class ClusterConnection(IHost host, bool isEmbedded) : IAsyncDis
         try
         {
             await host.StartAsync().WaitAsync(LongestConnect);
-            await RequireCurrentSiloAsync(host, access);
             return new ClusterConnection(host, isEmbedded: false);
         }
         catch (Exception error) when (Faults.IsTransient(error))
@@ -66,9 +65,10 @@ internal sealed class ClusterConnection(IHost host, bool isEmbedded) : IAsyncDis
     /// <summary>The version of the silos that new jobs go to. Null while none is active.</summary>
     public async Task<string?> LatestBuildAsync()
     {
-        var silos = await CallAsync(() => MembersAsync(host));
-        return Protocol.LatestBuild(
-            silos.Select(silo => (Protocol.BuildOfSilo(silo.SiloName), silo.SiloAddress, silo.Status)));
+        var membership = host.Services.GetRequiredService<IMembershipTable>();
+        var table = await CallAsync(() => membership.ReadAllAsync(CancellationToken.None));
+        var silos = table.Members.Select(row => row.Item1);
+        return Builds.Latest(silos.Select(silo => (Builds.OfSilo(silo.SiloName), silo.SiloAddress, silo.Status)));
     }
 
     /// <summary>
@@ -143,24 +143,6 @@ internal sealed class ClusterConnection(IHost host, bool isEmbedded) : IAsyncDis
                 client.UseTls(access.Configure);
         });
         return builder.Build();
-    }
-
-    private static async Task<MembershipEntry[]> MembersAsync(IHost host)
-    {
-        var table = await host.Services.GetRequiredService<IMembershipTable>().ReadAllAsync(CancellationToken.None);
-        return [.. table.Members.Select(row => row.Item1)];
-    }
-
-    /// <summary>Orleans sends this client's calls to no silo of an earlier protocol, and would keep trying.</summary>
-    private static async Task RequireCurrentSiloAsync(IHost host, ClusterAccess access)
-    {
-        var members = await MembersAsync(host);
-        var living = members.Where(member => member.Status != SiloStatus.Dead);
-        if (!living.Any(member => Protocol.BuildOfSilo(member.SiloName) is not null))
-        {
-            throw new IOException($"all silos of the cluster at {access.Address} run an earlier release, which would "
-                + "misread this client's studies: upgrade one of them first, or use their own client");
-        }
     }
 
     private static string WhyNoConnection(ClusterAccess access, Exception? lastRefusal)

@@ -97,7 +97,7 @@ internal static class ClusterSilo
     {
         var access = settings.Access;
         silo.Configure<ClusterOptions>(access.Configure);
-        silo.Configure<SiloOptions>(options => options.SiloName = Protocol.NameOfSilo(Environment.MachineName));
+        silo.Configure<SiloOptions>(options => options.SiloName = Builds.NameOfSilo(Environment.MachineName));
         silo.Configure<EndpointOptions>(options =>
         {
             options.AdvertisedIPAddress = settings.Advertised;

@@ -65,7 +65,7 @@ internal sealed class JobContexts : IDisposable
 
     public Task<JobContext> Get(string key)
     {
-        // A coordinator of an earlier release takes this for a passing fault, and waits until it is moved.
+        // A silo of another build may have taken the address of one that the coordinator knew.
         if (!key.EndsWith(BuildSuffix, StringComparison.Ordinal))
             throw new OrleansException("This silo runs another build than the job's coordinator.");
 

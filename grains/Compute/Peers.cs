@@ -56,7 +56,7 @@ internal sealed class Peers(IGrainFactory grains, Silos silos, int localThreads)
     /// <summary>They follow the membership. Each silo begins with the one after it, so not all pick the same.</summary>
     private IEnumerable<Peer> All()
     {
-        var active = silos.OfThisRelease;
+        var active = silos.OfThisBuild;
         if (!ReferenceEquals(active, members))
         {
             members = active;

@@ -47,7 +47,7 @@ internal sealed class Heartbeat(IGrainFactory grains, Silos silos, Vitals vitals
     {
         var now = DateTimeOffset.UtcNow;
         bool isDue = silos.Version != seen || now - woken > JobListGrain.Period;
-        if (!isDue || !silos.Local.Equals(silos.OfThisRelease.FirstOrDefault()))
+        if (!isDue || !silos.Local.Equals(silos.OfThisBuild.FirstOrDefault()))
             return;
 
         seen = silos.Version;

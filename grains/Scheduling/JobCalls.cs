@@ -3,21 +3,15 @@ using Microsoft.Extensions.Logging;
 namespace OpfCluster.Grains.Scheduling;
 
 /// <summary>The job list's calls to the coordinators. One that does not answer holds up no other.</summary>
-internal sealed class JobCalls(IGrainFactory grains, Silos silos, ILogger logger)
+internal sealed class JobCalls(IGrainFactory grains, ILogger logger)
 {
     /// <summary>How the unfinished jobs stand, by their ids, as far as they answer.</summary>
     public async Task<Dictionary<string, JobStanding>> AskAsync(JobEntry[] jobs)
     {
-        // A silo of an earlier protocol could not read the results that are stored now, so it must not get their
-        // coordinators. Those stay where they are for as long as they are called.
-        bool callsEnded = silos.HasEarlierProtocol;
-        var asked = jobs.Where(job => job.Ended is null || (callsEnded && job.ResultBytes > 0));
-
         Dictionary<string, JobStanding> standings = [];
-        await TryAllAsync(asked, async job =>
+        await TryAllAsync(jobs.Where(job => job.Ended is null), async job =>
         {
-            var coordinator = await OnThisProtocolAsync(job.Id);
-            var standing = await coordinator.Standing();
+            var standing = await Job(job.Id).Standing();
             standings[job.Id] = standing.Open();
         });
         return standings;
@@ -55,14 +49,6 @@ internal sealed class JobCalls(IGrainFactory grains, Silos silos, ILogger logger
         if (job.Turn is { IsAlone: true })
             logger.TriedAlone(job.Id);
         return Job(job.Id).Run();
-    }
-
-    /// <summary>Takes a coordinator off a silo of an earlier protocol, by a call which that silo can read.</summary>
-    private async Task<ICoordinatorGrain> OnThisProtocolAsync(string id)
-    {
-        if (silos.HasEarlierProtocol)
-            await Job(id).Status(TimeSpan.Zero);
-        return Job(id);
     }
 
     /// <summary>The ids of the jobs whose calls succeeded.</summary>

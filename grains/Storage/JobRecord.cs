@@ -40,6 +40,19 @@ internal sealed record JobRecord(JobStatus Status)
     /// <summary>Whether it is cancelled, and another run would not get a result out of it.</summary>
     public bool IsBeyondSaving() =>
         IsCancelled && (CancelledRuns >= MostCancelledRuns || (Status.Phase == JobPhase.Running && !HasCheckpoint()));
+
+    /// <summary>
+    /// The record as a run begins. The releases of formats 1 and 2 had other controls for a load that keeps its power
+    /// factor, and for a bus with a high band. Their checkpoints of such a study do not fit, so it begins again.
+    /// </summary>
+    public JobRecord ClaimedByThisBuild(StudySpec study)
+    {
+        var claimed = this with { Status = Status with { Phase = JobPhase.Running }, Build = ProductVersion.Full };
+        bool isOfEarlierFormat = Study is null && Build != ProductVersion.Full;
+        bool hadOtherControls = study.Network.Generators.Any(unit => unit.ReactivePerActive is not null)
+            || study.Network.Buses.Any(bus => bus.HasHighBand);
+        return isOfEarlierFormat && hadOtherControls ? claimed with { Saved = null, Checkpoint = null } : claimed;
+    }
 }
 
 /// <summary>A stored checkpoint. Its pieces are the coordinator's state, and then each island's.</summary>

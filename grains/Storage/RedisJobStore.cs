@@ -80,11 +80,7 @@ internal sealed class RedisJobStore(
         if (Record.Saved?.Format > Checkpoint.CurrentFormat)
             throw new NewerBuildException("its checkpoint is in a format that only a newer build reads");
 
-        await UpdateAsync(record => record with
-        {
-            Status = record.Status with { Phase = JobPhase.Running },
-            Build = ProductVersion.Full,
-        });
+        await UpdateAsync(record => record.ClaimedByThisBuild(study));
         if (Record.Saved is not { } saved)
             return (study, Record.Checkpoint);
 

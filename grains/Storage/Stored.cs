@@ -11,12 +11,8 @@ namespace OpfCluster.Grains.Storage;
 /// </summary>
 internal sealed class Stored<T> : Stored where T : class
 {
-    /// <summary>
-    /// The earliest format that can hold the content. So an earlier release still reads all that it can understand,
-    /// and refuses the rest.
-    /// </summary>
     [JsonPropertyOrder(-1)]
-    public int FormatVersion => Content is JobRecord ? StoredSerializer.LatestFormat : 1;
+    public int FormatVersion => StoredSerializer.LatestFormat;
 
     public T? Content
     {

@@ -24,10 +24,9 @@ internal sealed record BusRoles(
     public bool IsOfStudy { get; init; }
 
     /// <summary>A study's roles: every bus with a reactive range regulates, and slack k balances island k.</summary>
-    public static BusRoles ForStudy(Network network, Topology topology, bool tiesLoads = true)
+    public static BusRoles ForStudy(Network network, Topology topology)
     {
-        var loads = RunningUnits(topology)
-            .Where(unit => tiesLoads && network.Generators[unit].ReactivePerActive is not null);
+        var loads = RunningUnits(topology).Where(unit => network.Generators[unit].ReactivePerActive is not null);
         var powerFactors = loads.ToDictionary(unit => unit, unit => network.Generators[unit].ReactivePerActive!.Value);
         (double Min, double Max)[] ranges =
             [.. network.Generators.Select(

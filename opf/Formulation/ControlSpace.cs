@@ -136,9 +136,7 @@ internal sealed class ControlSpace
     {
         var bus = model.BusAt(node);
         double min = Math.Max(bus.Vmin, Math.Min(LowestSetPoint, bus.Vmax));
-        double max = study.LiftsSetPointCap && bus.HasHighBand
-            ? bus.Vmax
-            : Math.Min(bus.Vmax, Math.Max(HighestSetPoint, bus.Vmin));
+        double max = bus.HasHighBand ? bus.Vmax : Math.Min(bus.Vmax, Math.Max(HighestSetPoint, bus.Vmin));
         var regulator = study.Network.Generators[model.RegulatorAt(node)!.Value];
         return new Control(ControlKind.Voltage, node, min, max, regulator.Vg);
     }

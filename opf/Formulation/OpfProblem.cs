@@ -21,7 +21,7 @@ internal sealed class OpfProblem
         {
             Areas = study.Competition?.Areas,
         };
-        var roles = BusRoles.ForStudy(study.Network, topology, study.TiesLoads);
+        var roles = BusRoles.ForStudy(study.Network, topology);
         Model = new GridModel(study.Network, topology, roles, response);
         Controls = new ControlSpace(study, Model);
         Corrections = new CorrectiveSpace(study, Model, Controls);

@@ -50,9 +50,9 @@ internal static class JobTrace
 
     private static int SizeOf(object message) => message switch
     {
-        Work work => PackedData.Write(work).Length,
-        Outcome outcome => PackedData.Write(outcome).Length,
-        Order order => PackedData.Write(order).Length,
-        _ => PackedData.Write((Report)message).Length,
+        Work work => PlainData.Write(work).Length,
+        Outcome outcome => PlainData.Write(outcome).Length,
+        Order order => PlainData.Write(order).Length,
+        _ => PlainData.Write((Report)message).Length,
     };
 }

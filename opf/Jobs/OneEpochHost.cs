@@ -34,13 +34,13 @@ internal sealed class OneEpochHost : InProcessHost
     }
 
     public override async Task<Report> AdvanceAsync(int island, Order order) =>
-        PackedData.Copy(await base.AdvanceAsync(island, PackedData.Copy(order)));
+        PlainData.Copy(await base.AdvanceAsync(island, PlainData.Copy(order)));
 
     public override Task<bool> ContinuesAsync() => Task.FromResult(false);
 
     private sealed class CopyingEvaluator(LocalEvaluator local) : IEvaluator
     {
         public Task<Outcome> RunAsync(Work work, CancellationToken cancel) =>
-            Task.FromResult(PackedData.Copy(local.Run(PackedData.Copy(work))));
+            Task.FromResult(PlainData.Copy(local.Run(PlainData.Copy(work))));
     }
 }

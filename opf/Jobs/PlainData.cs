@@ -6,12 +6,24 @@ using System.Text.Json.Serialization.Metadata;
 namespace OpfCluster.Opf.Jobs;
 
 /// <summary>
-/// How studies, results and checkpoints are written: as JSON, which tolerates added members and can be migrated, with
-/// arrays of doubles as base 64, which is exact and quick.
+/// How all that is stored or sent between silos is written: as JSON, which tolerates added members and can be migrated.
+/// The long arrays go in base 64 as they lie in memory, which is exact and quick.
 /// </summary>
 internal static class PlainData
 {
-    private static readonly JsonSerializerOptions Options = OptionsWith(new PackedDoubles());
+    private static readonly JsonSerializerOptions Options = new()
+    {
+        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+        Converters =
+        {
+            new OutageConverter(),
+            new Base64Array<double>(),
+            new Base64Array<Finding>(),
+            new Base64Array<Quantity>(),
+            new Base64Array<StateId>(),
+        },
+        TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { NameOptimisers, SkipRetiredMembers } },
+    };
 
     private static readonly JsonSerializerOptions WholeOptions = new(Options)
     {
@@ -22,19 +34,6 @@ internal static class PlainData
     {
         RespectRequiredConstructorParameters = true,
     };
-
-    /// <summary>The same rules, with another way of writing arrays.</summary>
-    public static JsonSerializerOptions OptionsWith(params JsonConverter[] ofArrays)
-    {
-        var options = new JsonSerializerOptions
-        {
-            NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
-            Converters = { new OutageConverter() },
-            TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { NameOptimisers } },
-        };
-        Array.ForEach(ofArrays, options.Converters.Add);
-        return options;
-    }
 
     public static byte[] Write<T>(T value) => JsonSerializer.SerializeToUtf8Bytes(value, Options);
 
@@ -75,13 +74,25 @@ internal static class PlainData
             type.PolymorphismOptions.DerivedTypes.Add(new JsonDerivedType(algorithm.State, algorithm.Name));
     }
 
-    /// <summary>Little-endian, as every processor that .NET supports is.</summary>
-    private sealed class PackedDoubles : JsonConverter<double[]>
+    /// <summary>Stored studies may have these. They only repeat what the study's network says.</summary>
+    private static void SkipRetiredMembers(JsonTypeInfo type)
     {
-        public override double[] Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-            MemoryMarshal.Cast<byte, double>(reader.GetBytesFromBase64()).ToArray();
+        if (type.Type != typeof(StudySpec))
+            return;
+        type.Properties.Add(type.CreateJsonPropertyInfo(typeof(bool), "TiesLoads"));
+        type.Properties.Add(type.CreateJsonPropertyInfo(typeof(bool), "LiftsSetPointCap"));
+    }
 
-        public override void Write(Utf8JsonWriter writer, double[] value, JsonSerializerOptions options) =>
+    /// <summary>
+    /// Little-endian, as every processor that .NET supports is. A struct's layout may change, so only the build that
+    /// wrote an array of them may read it: in a job's messages, or in a solver's memory.
+    /// </summary>
+    private sealed class Base64Array<T> : JsonConverter<T[]> where T : unmanaged
+    {
+        public override T[] Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+            MemoryMarshal.Cast<byte, T>(reader.GetBytesFromBase64()).ToArray();
+
+        public override void Write(Utf8JsonWriter writer, T[] value, JsonSerializerOptions options) =>
             writer.WriteBase64StringValue(MemoryMarshal.AsBytes(value.AsSpan()));
     }
 }

@@ -78,8 +78,6 @@ internal static class StudyReader
             CarbonTax = top["carbonTax"]?.Number(least: 0) ?? 0,
             Source = new StudySource(name, caseName.Text(), sha256, layers.Files),
             Objectives = objectives,
-            TiesLoads = editor.Network.Generators.Any(unit => unit.ReactivePerActive is not null),
-            LiftsSetPointCap = editor.Network.Buses.Any(bus => bus.HasHighBand),
             SwitchesAtReactiveLimits = top["reactiveLimits"]?.Choice("constrain", "switch") == "switch",
             RatesLinesByCurrent = flowLimit is null ? network.RatedByCurrent.Lines : flowLimit == "current",
             RatesTransformersByCurrent = network.RatedByCurrent.Transformers && flowLimit != "apparent",

@@ -43,16 +43,6 @@ internal sealed record StudySpec
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public IReadOnlyDictionary<int, double>? Participation { get; init; }
 
-    // A job that was stored without one of the next two keeps its controls, and so the meaning of its checkpoints.
-
-    /// <summary>Whether it has dispatchable loads that keep their power factor.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
-    public bool TiesLoads { get; init; }
-
-    /// <summary>Whether it has a band that lets a set-point rise above the usual cap.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
-    public bool LiftsSetPointCap { get; init; }
-
     /// <summary>Null unless it is a scenario of the Grid Optimization Competition.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public CompetitionRules? Competition { get; init; }

@@ -185,10 +185,8 @@ public sealed class WholeModelTests : IDisposable
     public void A_set_point_may_reach_its_bands_top_unless_that_means_no_limit(double vmax, double highest)
     {
         var study = Study.Load(Tiny.Study(scratch, $"edit: {{buses: [{{select: all, vmax: {vmax}}}]}}"));
-        var stored = new Study(study.Spec with { LiftsSetPointCap = false });
 
         Assert.Equal(highest, study.Problem.Controls.All[^1].Max);
-        Assert.Equal(1.5, stored.Problem.Controls.All[^1].Max);
     }
 
     [Fact]

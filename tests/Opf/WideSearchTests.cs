@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Evaluation.Timing;
 using OpfCluster.Opf.Jobs;
@@ -158,15 +159,17 @@ public class WideSearchTests
     }
 
     [Fact]
-    public void A_packed_message_holds_its_arrays_as_they_lie_in_memory()
+    public void A_message_keeps_its_numbers_to_the_bit_in_a_third_more_than_their_size()
     {
         double[] values = [double.NaN, -0.0, double.Epsilon, .. Enumerable.Range(0, 1000).Select(k => 1.0 / k)];
         Work work = new SweepWork(new OperatingPoint(values, []), [new(3, 0.25), new(4)], Reach: 0.1);
 
-        byte[] message = PackedData.Write(work);
+        byte[] message = PlainData.Write(work);
+        var read = (SweepWork)PlainData.Read<Work>(message);
 
-        Assert.InRange(message.Length, sizeof(double) * values.Length, sizeof(double) * values.Length + 500);
-        Assert.Equal(PlainData.Write(work), PlainData.Write(PackedData.Read<Work>(message)));
+        Assert.InRange(message.Length, sizeof(double) * values.Length, sizeof(double) * values.Length * 4 / 3 + 500);
+        Assert.Equal(MemoryMarshal.AsBytes(values.AsSpan()), MemoryMarshal.AsBytes(read.Point.Values.AsSpan()));
+        Assert.Equal(message, PlainData.Write<Work>(read));
     }
 
     private static Study FrontStudy(string yaml, int islands) =>
