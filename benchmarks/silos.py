@@ -155,13 +155,13 @@ class Cluster(contextlib.ExitStack):
             raise RuntimeError(ended.stderr)
         return json.loads(ended.stdout)
 
-    def submit_through_faults(self, job, *arguments, program=PROGRAM):
+    def submit_through_faults(self, job, *arguments):
         """A client that cannot reach the cluster exits with 1, and is run again."""
-        self._until_reached("solve", *arguments, "--job-id", job, "--detach", program=program).check_returncode()
+        self._until_reached("solve", *arguments, "--job-id", job, "--detach").check_returncode()
 
-    def watch_through_faults(self, job, program=PROGRAM):
+    def watch_through_faults(self, job):
         """The client that saw the job end, or that found no such job."""
-        return self._until_reached("watch", job, "--json", program=program)
+        return self._until_reached("watch", job, "--json")
 
     def restart_the_dead(self):
         """What a container platform does. Gives how many there were."""
@@ -170,17 +170,17 @@ class Cluster(contextlib.ExitStack):
             silo.start()
         return len(dead)
 
-    def _until_reached(self, *arguments, program):
+    def _until_reached(self, *arguments):
         began = time.perf_counter()
         while True:
-            ended = self.run(*arguments, program=program)
+            ended = self.run(*arguments)
             is_out_of_reach = ended.returncode == 1 and any(words in ended.stderr for words in OUT_OF_REACH)
             if not is_out_of_reach or time.perf_counter() - began > LONGEST_OUTAGE:
                 return ended
 
 
-def embedded(*arguments, program=PROGRAM):
+def embedded(*arguments):
     """The answer of `solve` with no cluster."""
     with tempfile.TemporaryDirectory() as folder:
-        command = [program, "solve", *map(str, arguments), "--json", "--out", folder]
+        command = [PROGRAM, "solve", *map(str, arguments), "--json", "--out", folder]
         return answer(json.loads(subprocess.run(command, capture_output=True).stdout))

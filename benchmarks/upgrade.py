@@ -1,71 +1,71 @@
 #!/usr/bin/env python3
-"""upgrade.py RELEASED: silos of an earlier program run beside new ones, and then stop. Every job must end rightly."""
+"""upgrade.py RELEASED: an earlier program's silo is killed in mid-job, and a new silo must finish all that it left."""
 import json
+import re
+import subprocess
 import sys
-import time
+from concurrent.futures import ThreadPoolExecutor
 
 from harness import PROGRAM, document, header, row
-from silos import Cluster, answer, embedded
+from silos import Cluster, embedded, until
 
 RELEASED = sys.argv[1]
-SECURE = "case: demo:120\nsecurity: {branches: all, generators: [2, 5]}\n"
-SWARM = SECURE + "search: {algorithm: hc-deepso, evaluations: %d}"
+STEPS = ("controls: {taps: [{branches: off-nominal, min: 0.9, max: 1.1, step: 0.0125}], "
+         "shunts: [{buses: existing, onOff: true}]}")
+STUDIES = {
+    "auto": "case: demo:200\nsecurity: {branches: all}\n" + STEPS,
+    "priced": "case: demo:200\nsecurity: {branches: all, response: automatic, unsecurable: price, ratingScale: 0.7}",
+    "scenarios": "case: demo:120\nsecurity: {branches: all}\nscenarios: {table: loads.csv}",
+    "swarm": "case: demo:60\nsecurity: {branches: all}\nsearch: {algorithm: hc-deepso, evaluations: 60000}",
+}
+LOADS = "load,windSpeed,irradiance,probability\n" + "".join(f"{load},0,0,0.25\n" for load in (0.85, 0.9, 0.95, 1))
 
-# The first release does not know these keys, and would solve another study.
-NEW_KEYS = ("case: demo:60\nsecurity: {branches: all, response: automatic, unsecurable: price, ratingScale: 0.8, "
-            "corrective: {ramp: 0.05, setPoints: true}}")
+# A job goes on by other steps than it would have taken, so it may end worse than one that was never stopped.
+SHORTFALL = 0.002
 
-# Time for a job to store a checkpoint.
-UNDER_WAY_SECONDS = 6
+
+def record(cluster, job):
+    key = f"opfcluster/state/coordinator/{job}/job"
+    stored = subprocess.run(["redis-cli", "-p", str(cluster.port), "hget", key, "data"], capture_output=True)
+    return json.loads(stored.stdout)["Content"]
+
+
+def value(result):
+    """The cost and any penalty, over all scenarios."""
+    scenarios = result.get("scenarios") or [{"probability": 1, "best": result["best"]}]
+    return sum(each["probability"] * (each["best"]["objectives"]["cost"] + (each["best"].get("penalty") or 0))
+               for each in scenarios)
+
 
 with Cluster() as cluster:
-    studies = {}
+    (cluster.folder / "loads.csv").write_text(LOADS)
+    [released] = cluster.add_silos(1, program=RELEASED)
+    cluster.submit("ended", "demo:30", program=RELEASED)
+    before = cluster.watch("ended", program=RELEASED)
 
-    def submit(job, text, program):
-        studies[job] = cluster.folder / f"{job}.yaml"
-        studies[job].write_text(text)
-        cluster.submit(job, studies[job], program=program)
+    files = {job: cluster.folder / f"{job}.yaml" for job in STUDIES}
+    for job, file in files.items():
+        file.write_text(STUDIES[job])
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(lambda job: cluster.submit(job, files[job], program=RELEASED), files))
+    until(lambda: all(record(cluster, job)["Status"]["Progress"] for job in STUDIES))
+    released.kill()
+    left = {job: record(cluster, job)["Status"]["Progress"] for job in STUDIES}
 
-    released = cluster.add_silos(2, program=RELEASED)
-    submit("ended-before", SWARM % 10_000, RELEASED)
-    before = cluster.watch("ended-before", program=RELEASED)
-    submit("under-way", SWARM % 200_000, RELEASED)
-    time.sleep(UNDER_WAY_SECONDS)
-    refusal = cluster.run("solve", "demo:30", "--detach")
+    [silo] = cluster.add_silos(1)
+    header("job", "evaluations when killed", "at its end", "cost", "against a run never stopped", "verdict")
+    verdicts = []
+    for job, file in files.items():
+        uninterrupted = embedded(file)
+        result = cluster.watch(job)
+        (cluster.folder / "result.json").write_text(json.dumps(result))
+        checked = document(PROGRAM, "check", file, "--solution", cluster.folder / "result.json", "--json", check=False)
+        excess = value(result) / value(uninterrupted) - 1
+        went_on = re.search(f"Job {job} runs here, from [1-9]", silo.log.read_text())
+        verdicts.append(went_on and result["status"] == "feasible" and checked["feasible"] and excess < SHORTFALL)
+        row(job, left[job]["Evaluations"], result["evaluations"], f"{value(result):.2f}", f"{excess:+.4%}",
+            "right" if verdicts[-1] else "WRONG" if went_on else "NOT RESUMED")
 
-    cluster.add_silos(2)
-    submit("new-keys", NEW_KEYS, PROGRAM)
-    submit("old-client", SWARM % 20_000, RELEASED)
-    cluster.watch("new-keys")
-    cluster.watch("old-client", program=RELEASED)
-    submit("across-the-stop", SWARM % 100_000, PROGRAM)
-    beside = [silo.log.read_text() for silo in released]
-    released[0].stop()
-    released[1].kill()
-    for silo in released:
-        silo.is_retired = True
-    cluster.submit_through_faults("old-client-after", studies["old-client"], program=RELEASED)
-    studies["old-client-after"] = studies["old-client"]
-
-    header("job", "ran on a released silo", "answer")
-    verdicts = ["earlier release" in refusal.stderr]
-    for job, study in studies.items():
-        watch = cluster.watch_through_faults(job)
-        if not watch.stdout:
-            sys.exit(watch.stderr)
-        result = json.loads(watch.stdout)
-        was_on_released = any(f"Job {job} runs here" in log for log in beside)
-        if job == "ended-before":
-            verdict, is_right = "as it was stored", result["best"]["objectives"] == before["best"]["objectives"]
-        elif job == "under-way":
-            # A migrated checkpoint goes on by other steps, so the answer is checked afresh.
-            file = cluster.folder / "result.json"
-            file.write_text(watch.stdout)
-            checked = document(PROGRAM, "check", study, "--solution", file, "--json")
-            verdict, is_right = "feasible, budget spent", checked["feasible"] and result["evaluations"] == 200_000
-        else:
-            verdict, is_right = "the embedded one", answer(result) == embedded(study) and not was_on_released
-        is_read_by_old_client = cluster.run("result", job, program=RELEASED).returncode == watch.returncode
-        verdicts.append(is_right and is_read_by_old_client)
-        row(job, "yes" if was_on_released else "no", verdict if verdicts[-1] else "WRONG")
+    verdicts.append(cluster.watch("ended")["best"]["objectives"] == before["best"]["objectives"])
+    row("ended", "", before["evaluations"], "", "", "as it was stored" if verdicts[-1] else "WRONG")
 sys.exit(0 if all(verdicts) else 1)

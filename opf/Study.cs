@@ -74,8 +74,8 @@ public sealed class Study
         if (scenario < 1 || scenario > Spec.Scenarios.Length)
             throw new InputException($"there is no scenario {scenario}: the study has {Spec.Scenarios.Length}");
 
-        int place = scenario - 1 ?? Spec.MainScenario();
-        var evaluator = local.Value.OfScenario(place);
+        int place = scenario - 1 ?? Spec.MainProblem();
+        var evaluator = local.Value.Problems[place];
         var problem = evaluator.Problem;
         var given = solutionPath is null
             ? new GivenSetting([.. problem.Controls.All.Select(control => control.Initial)], null, [])
@@ -102,7 +102,7 @@ public sealed class Study
     /// <summary>From the first of some starts at which the setting has a power flow.</summary>
     private async Task<Playbook> FindActionsAsync(int scenario, IEnumerable<OperatingPoint> points)
     {
-        var evaluator = new ProblemEvaluator(local.Value.OfScenario(scenario).Problem, scenario, local.Value);
+        var evaluator = new ProblemEvaluator(local.Value.Problems[scenario].Problem, scenario, local.Value);
         foreach (var point in points)
         {
             var sweep = await evaluator.SweepAsync(point, [], reach: 0);

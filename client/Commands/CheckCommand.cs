@@ -51,7 +51,7 @@ internal static class CheckCommand
         int scenarios = study.Spec.Scenarios.Length;
         if (scenarios > 0)
         {
-            int number = scenario ?? study.Spec.MainScenario() + 1;
+            int number = scenario ?? study.Spec.MainProblem() + 1;
             Console.Error.WriteLine($"This is scenario {number} of {scenarios} alone: choose another with --scenario.");
         }
 

@@ -10,17 +10,17 @@ namespace OpfCluster.Grains.Scheduling;
 /// </summary>
 /// <param name="Network">The analysed network and its workspaces, which each silo holds.</param>
 /// <param name="Island">One island's members.</param>
-/// <param name="Islands">Over all scenarios.</param>
-/// <param name="Results">The states of all scenarios, as the result has them.</param>
+/// <param name="Islands">Over all of the study's problems.</param>
+/// <param name="Results">The states of all problems, as the result has them.</param>
 internal sealed record MemoryEstimate(long Network, long Island, long Islands, long Results)
 {
-    /// <summary>A plain study of 30,000 buses takes 20 kB for each, and one with outages more.</summary>
-    private const long BytesPerBus = 10_000;
+    /// <summary>With the next, half of the 20 kB for each bus that a plain study of 30,000 buses takes.</summary>
+    private const long BytesPerBus = 7_000;
 
-    /// <summary>A scenario that is worked on has a network of its own, which has taken 6 kB for each bus.</summary>
-    private const long BytesPerBusOfScenario = 3_000;
+    /// <summary>A problem that is worked on has a network of its own, which has taken 6 kB for each bus.</summary>
+    private const long BytesPerBusOfProblem = 3_000;
 
-    /// <summary>The record of a bus or a branch in a scenario's result.</summary>
+    /// <summary>The record of a bus or a branch in a problem's result.</summary>
     private const long BytesPerRowOfResult = 80;
 
     /// <summary>Every method keeps a position of doubles for each member, and makes a trial one beside it.</summary>
@@ -41,12 +41,12 @@ internal sealed record MemoryEstimate(long Network, long Island, long Islands, l
         var search = study.Search;
         int members = search.Algorithm == SearchSpec.Auto ? 0 : search.Population ?? 0;
         var network = study.Network;
-        int scenariosAtOnce = Math.Min(study.Scenarios.Length, ScenarioEvaluators.AtOnceIn(network));
+        int problems = study.Conditions().Count;
         return new MemoryEstimate(
-            Network: (BytesPerBus + BytesPerBusOfScenario * scenariosAtOnce) * network.Buses.Count,
+            Network: (BytesPerBus + BytesPerBusOfProblem * ProblemList.AtOnceIn(study)) * network.Buses.Count,
             Island: members * (BytesPerMember + BytesPerCoordinate * controls),
-            Islands: (long)(search.Islands ?? SearchPlan.SwarmIslands) * Math.Max(1, study.Scenarios.Length),
-            Results: BytesPerRowOfResult * (network.Buses.Count + network.Branches.Count) * study.Scenarios.Length);
+            Islands: (long)(search.Islands ?? SearchPlan.SwarmIslands) * problems,
+            Results: BytesPerRowOfResult * (network.Buses.Count + network.Branches.Count) * problems);
     }
 
     /// <summary>Null if a process with some bytes of memory can run the job by itself, with no checkpoints.</summary>

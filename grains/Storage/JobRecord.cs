@@ -1,6 +1,8 @@
 using System.Text.Json;
+using OpfCluster.Opf;
 using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Jobs.Checkpoints;
+using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Grains.Storage;
 

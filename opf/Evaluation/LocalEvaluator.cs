@@ -16,23 +16,17 @@ internal interface IWorkspaceTask<out TResult>
 /// </summary>
 internal abstract class LocalEvaluator : IEvaluator
 {
-    private readonly ScenarioEvaluators scenarios;
     private long sweepTicks;
     private long sweptStates;
 
     private LocalEvaluator(OpfProblem problem)
     {
         Problem = problem;
-        scenarios = new ScenarioEvaluators(problem);
+        Problems = new ProblemList(this);
     }
 
     public OpfProblem Problem { get; }
-
-    /// <summary>How many searches the study is: one for each scenario, or one.</summary>
-    public int ScenarioCount => Math.Max(1, Problem.Study.Scenarios.Length);
-
-    /// <inheritdoc cref="ScenarioEvaluators.AtOnce"/>
-    public int ScenariosAtOnce => scenarios.AtOnce;
+    public ProblemList Problems { get; }
 
     /// <summary>
     /// What a state of a sweep has taken one thread here, on average. No search's course depends on it.
@@ -43,14 +37,10 @@ internal abstract class LocalEvaluator : IEvaluator
     public static LocalEvaluator For(OpfProblem problem, int? vectorBits = null) =>
         VectorWidth.Run(new Factory(problem), vectorBits);
 
-    /// <summary>The evaluator of one scenario. In a study that has none, this one.</summary>
-    public LocalEvaluator OfScenario(int scenario) =>
-        Problem.Study.Scenarios.Length == 0 ? this : scenarios.Of(scenario);
-
     public Outcome Run(Work work)
     {
         long began = Stopwatch.GetTimestamp();
-        var outcome = OfScenario(work.Scenario).Use(new CountedWork(work));
+        var outcome = Problems[work.ProblemIndex].Use(new CountedWork(work));
         if (work is SweepWork sweep)
         {
             Interlocked.Add(ref sweepTicks, Stopwatch.GetTimestamp() - began);

@@ -11,10 +11,10 @@ internal sealed record Cost(long Evaluations, long PowerFlows, Effort Effort);
 /// Answers one search's questions, one at a time, and counts the cost. It cuts them into blocks of work, and joins the
 /// outcomes in order. The cuts depend on the problem and never on the machine, so sums come out the same everywhere.
 /// </summary>
-/// <param name="problem">The problem of the search's scenario.</param>
-/// <param name="scenario">The place of that scenario, or 0.</param>
+/// <param name="problem">The search's problem.</param>
+/// <param name="index">Its index in the study's <see cref="ProblemList"/>.</param>
 /// <param name="evaluator">Where the blocks are done.</param>
-internal sealed class ProblemEvaluator(OpfProblem problem, int scenario, IEvaluator evaluator)
+internal sealed class ProblemEvaluator(OpfProblem problem, int index, IEvaluator evaluator)
 {
     /// <summary>Buses × power flows in a block: about a millisecond, which dwarfs the cost of a message.</summary>
     private const int BlockSize = 16_000;
@@ -53,7 +53,7 @@ internal sealed class ProblemEvaluator(OpfProblem problem, int scenario, IEvalua
 
     /// <summary>An evaluator for work that goes on beside this one's.</summary>
     public ProblemEvaluator Branch(Effort after) =>
-        new(problem, scenario, evaluator) { Stop = Stop, Strand = new Strand(after) };
+        new(problem, index, evaluator) { Stop = Stop, Strand = new Strand(after) };
 
     public Cost End() => new(Evaluations, PowerFlows, Strand.Pause());
 
@@ -127,7 +127,7 @@ internal sealed class ProblemEvaluator(OpfProblem problem, int scenario, IEvalua
 
     private async Task<TOutcome[]> RunAsync<TOutcome>(IEnumerable<Work> blocks, CancellationToken cancel)
     {
-        Work[] all = [.. blocks.Select(work => work with { Scenario = scenario })];
+        Work[] all = [.. blocks.Select(work => work with { ProblemIndex = index })];
         var fork = Strand.Pause();
         Outcome[] outcomes = [];
         try

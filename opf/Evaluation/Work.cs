@@ -14,8 +14,8 @@ namespace OpfCluster.Opf.Evaluation;
 [JsonDerivedType(typeof(CorrectionWork), "corrections")]
 internal abstract record Work
 {
-    /// <summary>The place of the scenario that it belongs to, in a study that has them.</summary>
-    public int Scenario { get; init; }
+    /// <summary>Which of the study's problems it belongs to.</summary>
+    public int ProblemIndex { get; init; }
 
     public abstract Outcome Run<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>;
 }

@@ -56,14 +56,10 @@ internal sealed class Comparison
     /// <summary>For each seed that all the algorithms have finished, how bad each one's run is.</summary>
     private double[][] BlocksBySeed(Series[] all)
     {
-        List<double[]> blocks = [];
-        for (int run = 0; run < Runs; run++)
-        {
-            RunRecord?[] records = [.. all.Select(series => series.Runs[run])];
-            if (records.All(record => record is not null))
-                blocks.Add([.. records.Select(record => Measure.Badness(Measure.ValueOf(record)))]);
-        }
-        return [.. blocks];
+        var finished = Enumerable.Range(0, Runs).Where(run => all.All(series => series.Runs[run] is not null));
+        return [.. finished.Select(BlockOf)];
+
+        double[] BlockOf(int run) => [.. all.Select(series => Measure.Badness(Measure.ValueOf(series.Runs[run])))];
     }
 
     private Dictionary<string, double> MeanRanksByName(double[][] blocks)

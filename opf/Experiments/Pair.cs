@@ -55,14 +55,9 @@ internal sealed record Pair(
     /// <summary>a − b, for each seed with which both are feasible.</summary>
     private static double[] DifferencesBySeed(Tally a, Tally b)
     {
-        List<double> differences = [];
-        foreach (var (seed, value) in a.Seeds.Zip(a.Values))
-        {
-            int place = Array.IndexOf(b.Seeds, seed);
-            if (place >= 0)
-                differences.Add(value - b.Values[place]);
-        }
-        return [.. differences];
+        var ofA = a.Seeds.Zip(a.Values).ToDictionary();
+        var ofB = b.Seeds.Zip(b.Values).ToDictionary();
+        return [.. a.Seeds.Intersect(b.Seeds).Select(seed => ofA[seed] - ofB[seed])];
     }
 
     /// <summary>Whether one test of a family would be, after Holm's correction, if its runs all fell one way.</summary>

@@ -49,14 +49,9 @@ internal sealed class Series
     /// <param name="build">The version that makes the runs. On a cluster it is the silos'.</param>
     public string[] KeysOn(string build)
     {
-        string fingerprint = Fingerprint([build, WithSeed(0)]);
+        byte[] hash = SHA256.HashData(PlainData.Write<object[]>([build, WithSeed(0)]));
+        string fingerprint = Convert.ToHexStringLower(hash.AsSpan(0, FingerprintLength));
         return [.. Runs.Select((_, run) => $"{fingerprint}-{Study.Search.Seed + run}")];
-    }
-
-    private static string Fingerprint(object?[] values)
-    {
-        byte[] hash = SHA256.HashData(PlainData.Write(values));
-        return Convert.ToHexStringLower(hash.AsSpan(0, FingerprintLength));
     }
 
     private StudySpec WithSeed(long seed) => Study with { Search = Study.Search with { Seed = seed } };

@@ -20,36 +20,26 @@ internal static class EpochLoop
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         try
         {
-            return await RunEpochsAsync(job, host, stop, cancel);
+            KeepTimeLimit(job, host, stop);
+            await host.StartIslandsAsync(job.IslandCount, stop.Token);
+            while (true)
+            {
+                await host.RunEpochAsync(() => job.RunEpochAsync(host, host.Seconds));
+                KeepTimeLimit(job, host, stop);
+                if (job.IsDone || stop.IsCancellationRequested)
+                    break;
+                if (!await host.ContinuesAsync())
+                    return null;
+            }
         }
         finally
         {
-            // Islands that have run ahead stop too, however the job is left.
+            // However the job is left, islands that have run ahead stop. They would take threads from the certificate.
             await stop.CancelAsync();
         }
-    }
 
-    private static async Task<SolveResult?> RunEpochsAsync(
-        Job job, IJobHost host, CancellationTokenSource stop, CancellationToken cancel)
-    {
-        KeepTimeLimit(job, host, stop);
-        await host.StartIslandsAsync(job.IslandCount, stop.Token);
-
-        do
-        {
-            await host.RunEpochAsync(() => job.RunEpochAsync(host, host.Seconds));
-            KeepTimeLimit(job, host, stop);
-            if (job.IsDone || stop.IsCancellationRequested)
-            {
-                bool cancelled = cancel.IsCancellationRequested && !job.IsDone;
-
-                // Steps beyond the budget would take threads from the certificate.
-                await stop.CancelAsync();
-                return await host.FinishAsync(() => job.FinishAsync(host.Seconds, cancelled));
-            }
-        }
-        while (await host.ContinuesAsync());
-        return null;
+        bool cancelled = cancel.IsCancellationRequested && !job.IsDone;
+        return await host.FinishAsync(() => job.FinishAsync(host.Seconds, cancelled));
     }
 
     /// <summary>On a large network the last sweeps take seconds, so the search stops that much sooner.</summary>

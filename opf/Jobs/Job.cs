@@ -12,8 +12,8 @@ using OpfCluster.Search.Fronts;
 namespace OpfCluster.Opf.Jobs;
 
 /// <summary>
-/// The coordinator's side of a study that is being solved. It is one search, or one for each scenario, side by side.
-/// Islands are numbered through all the searches.
+/// The coordinator's side of a study that is being solved. It has a search for each of the study's problems, side by
+/// side. Islands are numbered through all the searches.
 /// </summary>
 internal sealed class Job
 {
@@ -30,9 +30,9 @@ internal sealed class Job
         this.local = local;
         study = local.Problem.Study;
 
-        // A job keeps the islands that it began with, though a later release may have another default.
+        // A job keeps the islands that it began with, which its checkpoint has, whatever the default is by now.
         Plan = new SearchPlan(local.Problem, (restored?[0] as AutoStrategy)?.Running.Length);
-        Searches = restored ?? [.. Enumerable.Range(0, local.ScenarioCount).Select(_ => Plan.CreateStrategy())];
+        Searches = restored ?? [.. Enumerable.Range(0, local.Problems.Count).Select(_ => Plan.CreateStrategy())];
     }
 
     public SearchPlan Plan { get; }
@@ -50,27 +50,30 @@ internal sealed class Job
     {
         get
         {
-            int certified = Searches.Length + Searches[study.MainScenario()].Front.Count;
+            int certified = Searches.Length + Main.Front.Count;
             double sweeps = Searches.Length + SweepsPerCertificate * certified;
             return local.SecondsPerState * sweeps * (1 + local.Problem.Outages.Length);
         }
     }
 
+    private Strategy Main => Searches[study.MainProblem()];
+    private double[][] MainFront => [.. Main.Front.Select(point => point.Objectives)];
+
     /// <summary>One epoch of each search that is not done.</summary>
     public Task RunEpochAsync(IJobHost host, double seconds)
     {
         var start = AfterEverySearch();
-        int[] open = [.. Enumerable.Range(0, Searches.Length).Where(scenario => !Searches[scenario].IsDone)];
-        return SchedulerThreads.FewAtOnceAsync(open, local.ScenariosAtOnce, EpochOfAsync);
+        int[] open = [.. Enumerable.Range(0, Searches.Length).Where(index => !Searches[index].IsDone)];
+        return SchedulerThreads.FewAtOnceAsync(open, local.Problems.AtOnce, EpochOfAsync);
 
-        Task EpochOfAsync(int scenario)
+        Task EpochOfAsync(int index)
         {
-            var problem = local.OfScenario(scenario).Problem;
-            var evaluator = new ProblemEvaluator(problem, scenario, host.Evaluator) { Strand = new Strand(start) };
-            return Searches[scenario].RunEpochAsync(AdvanceAsync, evaluator, Plan, TimeSpent(seconds));
+            var problem = local.Problems[index].Problem;
+            var evaluator = new ProblemEvaluator(problem, index, host.Evaluator) { Strand = new Strand(start) };
+            return Searches[index].RunEpochAsync(AdvanceAsync, evaluator, Plan, TimeSpent(seconds));
 
             Task<Report> AdvanceAsync(int island, Order order) =>
-                OrderAsync(host, scenario * Plan.Islands + island, order with { Scenario = scenario });
+                OrderAsync(host, index * Plan.Islands + island, order with { ProblemIndex = index });
         }
     }
 
@@ -86,7 +89,7 @@ internal sealed class Job
             PowerFlows: Searches.Sum(search => search.PowerFlows),
             Seconds: seconds,
             Share: Plan.Algorithm is null ? null : Math.Min(1, Math.Max(budgetSpent, TimeSpent(seconds))),
-            Objective: everySearchHasBest ? bests.Select(ExpectedShare).Sum() : null,
+            Objective: everySearchHasBest ? bests.Select(WeightedObjective).Sum() : null,
             Violation: everySearchHasBest ? bests.Sum(EnforcedViolation) : null,
             FailedOutages: bests.Sum(best => best.Failed.Length),
             CriticalOutages: Searches.Sum(search => search.WorkingSet.Length))
@@ -95,18 +98,14 @@ internal sealed class Job
             PricedOutages = bests.Sum(best => best.PricedOutages),
             HasPenalty = bests.Any(best => best.Penalty > 0),
             ArchiveSize = Math.Max(bests.Length, Searches.Sum(search => search.Front.Count)),
-            Hypervolume = Searches is [{ Front.Count: > 0 }] ? Pareto.Hypervolume(Pareto.Scale(FrontOf(0))) : null,
+            Hypervolume = Searches is [{ Front.Count: > 0 }] ? Pareto.Hypervolume(Pareto.Scale(MainFront)) : null,
         };
     }
 
-    public Course Course()
+    public Course Course() => new([.. study.Objectives.Select(Names.Of)], [.. Main.History.Points], MainFront)
     {
-        int main = study.MainScenario();
-        return new Course([.. study.Objectives.Select(Names.Of)], [.. Searches[main].History.Points], FrontOf(main))
-        {
-            IsPriced = local.Problem.HasPrices,
-        };
-    }
+        IsPriced = local.Problem.HasPrices,
+    };
 
     public async Task<SolveResult> FinishAsync(double seconds, bool cancelled)
     {
@@ -115,7 +114,7 @@ internal sealed class Job
         JobTrace.End(AfterEverySearch().Last);
         if (study.Competition is null)
             return result;
-        var entry = new CompetitionEntry(local, builder.CertifierOf(Searches[0].Choice(), scenario: 0));
+        var entry = new CompetitionEntry(local, builder.CertifierOf(Searches[0].Choice(), 0));
         var parts = await entry.ScoreAsync();
         return result with { Score = parts.Total(), ScoreParts = parts };
     }
@@ -139,10 +138,7 @@ internal sealed class Job
     /// <summary>The share of the time limit that has passed, or 0 if there is none.</summary>
     private double TimeSpent(double seconds) => seconds / Plan.Spec.TimeLimit ?? 0;
 
-    private double[][] FrontOf(int scenario) => [.. Searches[scenario].Front.Select(point => point.Objectives)];
-
-    private double ExpectedShare(Incumbent best, int scenario) =>
-        best.Objectives[0] * (study.Scenarios.Length == 0 ? 1 : study.Scenarios[scenario].Probability);
+    private double WeightedObjective(Incumbent best, int index) => best.Objectives[0] * local.Problems.WeightOf(index);
 
     private double EnforcedViolation(Incumbent best) =>
         best.IntactViolation + (study.Security.ExcludesUnsecurable ? 0 : best.OutageViolation);

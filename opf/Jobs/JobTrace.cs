@@ -48,11 +48,5 @@ internal static class JobTrace
         JsonSerializer.Serialize(stream, rows, JsonSerializerOptions.Web);
     }
 
-    private static int SizeOf(object message) => message switch
-    {
-        Work work => PlainData.Write(work).Length,
-        Outcome outcome => PlainData.Write(outcome).Length,
-        Order order => PlainData.Write(order).Length,
-        _ => PlainData.Write((Report)message).Length,
-    };
+    private static int SizeOf(object message) => PlainData.Write(message).Length;
 }

@@ -2,6 +2,9 @@ using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
+using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Jobs;
 

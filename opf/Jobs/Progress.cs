@@ -3,8 +3,8 @@ using OpfCluster.Opf.Strategies;
 namespace OpfCluster.Opf.Jobs;
 
 /// <summary>
-/// How far a job has come. Over scenarios, the objective is the expected one and the rest are sums. Redis holds this
-/// and clients read it, so members are only ever added.
+/// How far a job has come. Over several problems, the objective is a weighted sum and the rest are plain sums. Redis
+/// holds this and clients read it, so members are only ever added.
 /// </summary>
 /// <param name="Epochs">Epochs finished.</param>
 /// <param name="Evaluations">Candidates judged.</param>

@@ -8,7 +8,7 @@ using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Results;
 
-/// <summary>Turns a job's searches, one for each scenario, into its result.</summary>
+/// <summary>Turns a job's searches, one for each problem, into its result.</summary>
 internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strategy[] searches)
 {
     private const string CutShortWarning =
@@ -25,8 +25,8 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
         for (int scenario = 0; scenario < searches.Length; scenario++)
             (bests[scenario], terminations[scenario]) = Appraise(bests[scenario], scenario, cancelled);
 
-        int main = study.MainScenario();
-        var problem = local.OfScenario(main).Problem;
+        int main = study.MainProblem();
+        var problem = local.Problems[main].Problem;
         Solution[] front = await CertifyAsync([.. searches[main].Front.Select(point => (point, main))]);
 
         string verdict = bests.All(solution => solution.Feasible) ? SolveResult.Feasible : SolveResult.Infeasible;
@@ -61,7 +61,7 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
 
     public Certifier CertifierOf(Incumbent? setting, int scenario)
     {
-        var problem = local.OfScenario(scenario).Problem;
+        var problem = local.Problems[scenario].Problem;
         double[] values = problem.Controls.Values(setting?.Position ?? problem.Controls.CasePosition());
         double[] start = setting?.Voltages ?? problem.Model.CaseVoltages();
         return new Certifier(values, [start])
@@ -99,12 +99,12 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
     private async Task<Solution[]> CertifyAsync((Incumbent? Setting, int Scenario)[] all)
     {
         // The points of a front share one network, but each scenario has its own.
-        int atOnce = all.DistinctBy(each => each.Scenario).Count() > 1 ? local.ScenariosAtOnce : int.MaxValue;
+        int atOnce = all.DistinctBy(each => each.Scenario).Count() > 1 ? local.Problems.AtOnce : int.MaxValue;
         List<Solution> solutions = [];
         foreach (var some in all.Chunk(atOnce))
         {
             var begun = await SchedulerThreads.EachAsync(
-                some, each => CertifierOf(each.Setting, each.Scenario).CertifyAsync(local.OfScenario(each.Scenario)));
+                some, each => CertifierOf(each.Setting, each.Scenario).CertifyAsync(local.Problems[each.Scenario]));
             solutions.AddRange(await Task.WhenAll(begun));
         }
         return [.. solutions];
@@ -116,7 +116,7 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
     /// <summary>A certified setting with its nodal prices, where they are known, and why its search ended.</summary>
     private (Solution, Termination) Appraise(Solution best, int scenario, bool cancelled)
     {
-        var evaluator = local.OfScenario(scenario);
+        var evaluator = local.Problems[scenario];
         var problem = evaluator.Problem;
         var optimality = RefinedIn(scenario) switch
         {
@@ -170,7 +170,7 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
         ScenarioResult Describe(Scenario scenario, int place) =>
             new(scenario.Load, scenario.WindSpeed, scenario.Irradiance, scenario.Probability, bests[place])
             {
-                Contingencies = ContingencyReport.Of(local.OfScenario(place).Problem, bests[place]),
+                Contingencies = ContingencyReport.Of(local.Problems[place].Problem, bests[place]),
                 Secure = Insecurity.IsSecure(bests[place]),
                 Unsolved = !bests[place].Feasible
                     && !searches[place].HasVerdict()

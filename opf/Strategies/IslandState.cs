@@ -34,11 +34,11 @@ internal sealed class IslandState
     public async Task<Report> AdvanceAsync(
         Order order, LocalEvaluator local, IEvaluator blocks, bool runsAhead, CancellationToken stop)
     {
-        // A scenario that waits for its turn must hold no steps, nor the network that they need.
-        RunsAhead = runsAhead && local.ScenarioCount <= local.ScenariosAtOnce;
+        // A problem that waits for its turn must hold no steps, nor the network that they need.
+        RunsAhead = runsAhead && local.Problems.Count == local.Problems.AtOnce;
         var strand = new Strand(order.Given);
-        var problem = local.OfScenario(order.Scenario).Problem;
-        var evaluator = new ProblemEvaluator(problem, order.Scenario, blocks) { Stop = stop, Strand = strand };
+        var problem = local.Problems[order.ProblemIndex].Problem;
+        var evaluator = new ProblemEvaluator(problem, order.ProblemIndex, blocks) { Stop = stop, Strand = strand };
         var report = await order.ExecuteAsync(this, evaluator, new SearchPlan(local.Problem), stop);
         return report with { PowerFlows = evaluator.PowerFlows, Effort = strand.Pause() };
     }

@@ -11,8 +11,8 @@ namespace OpfCluster.Opf.Strategies;
 [JsonDerivedType(typeof(AutoOrder), "auto")]
 internal abstract record Order
 {
-    /// <summary>The place of the scenario that it belongs to, in a study that has them.</summary>
-    public int Scenario { get; init; }
+    /// <summary>Which of the study's problems it belongs to.</summary>
+    public int ProblemIndex { get; init; }
 
     /// <summary>The coordinator's, when it gave the order.</summary>
     public Effort Given { get; init; } = Effort.None;

@@ -73,7 +73,7 @@ internal sealed class SearchPlan
         // The search itself keeps at least half of the budget.
         int surrogateCost = CompromiseSearch.Cost(Spec.Surrogate);
         Reserve = objectives > 1 && Budget > 2 * surrogateCost ? surrogateCost : 0;
-        CheckSize(problem.Study.Scenarios.Length);
+        CheckSize(problem.Study.Conditions().Count);
     }
 
     public SearchSpec Spec { get; }
@@ -185,7 +185,7 @@ internal sealed class SearchPlan
                 $"{scenarios} scenarios on {Islands} islands each pass the limit of {MostIslandsInAll:N0} islands");
         }
 
-        long members = (long)Math.Max(1, scenarios) * Islands * Population;
+        long members = (long)scenarios * Islands * Population;
         if (members * Math.Max(dimension, FewestCoordinatesOfMember) > MostCoordinates)
         {
             throw new InputException($"{Islands} islands of {Population} members with {dimension} controls "

@@ -6,7 +6,10 @@ namespace OpfCluster.Opf.Studies;
 /// <param name="Irradiance">In W/m².</param>
 /// <param name="Probability">Over a study's scenarios, these sum to 1.</param>
 internal sealed record Scenario(double Load, double WindSpeed, double Irradiance, double Probability)
+    : IOperatingCondition
 {
+    double IOperatingCondition.Weight => Probability;
+
     /// <summary>
     /// The study with this load, and with each plant delivering exactly what this weather gives, at its direct cost.
     /// </summary>

@@ -58,9 +58,11 @@ internal sealed record StudySpec
     /// <summary>By the unit's row, for the units that have any.</summary>
     public IReadOnlyDictionary<int, UnitModels> Models { get; init; } = new Dictionary<int, UnitModels>();
 
-    /// <summary>The place of the most probable scenario, or 0.</summary>
-    public int MainScenario() =>
-        Scenarios.Length == 0 ? 0 : Scenarios.Index().MaxBy(scenario => scenario.Item.Probability).Index;
+    /// <summary>One for each of the problems that the study is, and never none.</summary>
+    public IReadOnlyList<IOperatingCondition> Conditions() => Scenarios.Length > 0 ? Scenarios : [new BaseCondition()];
+
+    /// <summary>The index of the problem with the most weight, whose setting a result shows first.</summary>
+    public int MainProblem() => Conditions().Index().MaxBy(condition => condition.Item.Weight).Index;
 
     /// <summary>How the case's own setting is solved. People save their cases with units at their limits.</summary>
     public ReactiveRule RuleOfOwnSetting()

@@ -35,7 +35,7 @@ internal static class SolvedCase
 
     public static string ToMatlab(StudySpec study, SolveResult result)
     {
-        string scenario = study.Scenarios.Length > 0 ? $", in scenario {study.MainScenario() + 1}" : "";
+        string scenario = study.Scenarios.Length > 0 ? $", in scenario {study.MainProblem() + 1}" : "";
         string[] comments =
         [
             $"Study {result.Study.Name}, on case {result.Study.Case}{scenario}",
@@ -48,7 +48,7 @@ internal static class SolvedCase
 
     private static Network Of(StudySpec study, Solution solution)
     {
-        var solved = study.Scenarios.Length == 0 ? study : study.Scenarios[study.MainScenario()].ApplyTo(study);
+        var solved = study.Conditions()[study.MainProblem()].ApplyTo(study);
         var network = solved.Network;
         var topology = NetworkRules.Check(network.WithConverters());
 

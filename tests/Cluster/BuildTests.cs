@@ -7,7 +7,7 @@ using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Tests.Cluster;
 
-/// <summary>Builds side by side. <c>benchmarks/upgrade.py</c> does the same with an earlier release.</summary>
+/// <summary>Builds side by side.</summary>
 [Collection("Cluster")]
 [FullSuite]
 public class BuildTests
@@ -45,7 +45,7 @@ public class BuildTests
         var refusal = await connection.Jobs.Submit("tomorrow", envelope);
         Assert.Contains("$.Security.Inertia", refusal.Open().Cause);
 
-        // The first release takes up no job whose record is past its format 1, and the second none past 2.
+        // A release that knows only earlier formats leaves the job alone.
         string[] record = await cluster.AskRedisAsync("hget", $"opfcluster/state/coordinator/{underWay}/job", "data");
         Assert.StartsWith("""{"FormatVersion":3,""", record.Single());
 

@@ -1,7 +1,10 @@
+using System.Text.Json.Nodes;
 using OpfCluster.Abstractions;
 using OpfCluster.Grains;
 using OpfCluster.Grains.Compute;
 using OpfCluster.Grains.Storage;
+using OpfCluster.Opf.Jobs;
+using OpfCluster.Opf.Studies;
 using Orleans.Runtime.Messaging;
 using Orleans.Serialization;
 
@@ -79,6 +82,39 @@ public class RecoveryTests
 
         Assert.False(queued.IsBeyondSaving());
         Assert.True((queued with { CancelledRuns = 3 }).IsBeyondSaving());
+    }
+
+    [Theory]
+    [InlineData(1.1, true)]
+    [InlineData(1.8, false)]
+    public void A_job_of_format_2_begins_again_only_where_it_had_other_controls(double vmax, bool goesOn)
+    {
+        var study = Study.Parse($"case: demo:12\nedit: {{buses: [{{select: all, vmax: {vmax}}}]}}").Spec;
+        byte[] stored = File.ReadAllBytes(Shared.InRepository("tests/Cluster/Stored/2/coordinator+running+job.json"));
+        var record = PlainData.Read<Stored<JobRecord>>(stored).Content;
+
+        var claimed = record.ClaimedByThisBuild(study);
+        var afterItsOwnCheckpoint = claimed with { Checkpoint = record.Checkpoint };
+
+        Assert.Equal(goesOn, claimed.HasCheckpoint());
+        Assert.True(afterItsOwnCheckpoint.ClaimedByThisBuild(study).HasCheckpoint());
+    }
+
+    [Fact]
+    public void A_stored_study_may_have_the_members_that_were_retired_and_no_other_unknown_one()
+    {
+        byte[] today = PlainData.Write(Study.Load("demo:12").Spec);
+
+        Assert.Equal(today, PlainData.Write(ReadWith("TiesLoads")));
+        Assert.Equal(today, PlainData.Write(ReadWith("LiftsSetPointCap")));
+        Assert.Throws<NewerBuildException>(() => ReadWith("Inertia"));
+
+        StudySpec ReadWith(string member)
+        {
+            var json = JsonNode.Parse(today);
+            json[member] = true;
+            return StudyShelf.Read<StudySpec>(PlainData.Write(json));
+        }
     }
 
     [Fact]

@@ -22,7 +22,7 @@ internal sealed class CheckpointSample
     public CheckpointSample(JsonNode json)
     {
         Json = json;
-        Spec = PlainData.Read<StudySpec>(Bytes(Json["Study"]));
+        Spec = PlainData.ReadWhole<StudySpec>(Bytes(Json["Study"]));
         Local = LocalEvaluator.For(new OpfProblem(Spec));
     }
 

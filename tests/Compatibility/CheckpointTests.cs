@@ -40,8 +40,14 @@ public class CheckpointTests
     public void A_job_keeps_its_study(string name)
     {
         var sample = new CheckpointSample(name);
+        var stored = sample.Json["Study"];
 
-        Assert.Equal(sample.Json["Study"].ToJsonString(), ToNode(sample.Spec).ToJsonString());
+        // An outage that was stored as its one element is now written with a list of them.
+        var outages = ((string[])["Outages", "Excepted"]).SelectMany(list => stored["Security"][list].AsArray());
+        foreach (var outage in outages.Where(outage => outage["Row"] is not null).ToList())
+            outage.ReplaceWith(ToNode(new { Elements = new[] { new { Kind = outage["Kind"], Row = outage["Row"] } } }));
+
+        Released.AssertKept(stored, ToNode(sample.Spec));
     }
 
     [Theory, MemberData(nameof(Samples))]

@@ -1,3 +1,5 @@
+using OpfCluster.Opf.Strategies;
+
 namespace OpfCluster.Opf.Jobs.Checkpoints;
 
 /// <summary>
@@ -18,11 +20,11 @@ internal static class Format1
         Incumbent? Incumbent,
         Incumbent[] Front,
         Outage[] Critical,
-        HistoryRecord[] History,
+        HistoryPoint[] History,
         int HistoryStride,
         double[] Start,
-        CandidateRecord? Leader,
-        CandidateRecord[][]? Migrants,
+        Candidate? Leader,
+        Candidate[][]? Migrants,
         int[] LastNear,
         Outage[]? GivenUp,
         Agenda? Agenda,
@@ -97,7 +99,7 @@ internal static class Format1
         Descent Descent,
         bool MayGiveUp,
         double Bar,
-        RandomRecord? Shuffle,
+        Rng? Shuffle,
         Descent? Alternative,
         double? RelaxedValue,
         Descent? Result,

@@ -52,7 +52,7 @@ internal sealed class Format1Migration(OpfProblem problem, StoredNames names)
         Gaps: old.Aims is null ? null : MigrateGaps(old, old.Aims),
         IsOutOfBudget: old.IsDone && old.Migrants is not null);
 
-    private SwarmSearchRecord MigrateSwarm(Format1.Search old, CandidateRecord[][] migrants) =>
+    private SwarmSearchRecord MigrateSwarm(Format1.Search old, Candidate[][] migrants) =>
         new(old.Leader, migrants, old.LastNear, Waived: old.GivenUp is null ? null : NamesOf(old.GivenUp));
 
     private AutoSearchRecord MigrateAuto(Format1.Search old, Format1.Agenda agenda) => new(

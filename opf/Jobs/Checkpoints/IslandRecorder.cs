@@ -26,27 +26,26 @@ internal sealed class IslandRecorder(OpfProblem problem, StoredNames names, Solv
 
     private static SwarmRecord Record(Island swarm) => new(
         PlainData.Snapshot(swarm.Optimiser),
-        new RandomRecord(swarm.Random.State),
+        swarm.Random,
         swarm.Evaluations,
         swarm.Generations,
-        CandidateRecorder.Record(swarm.Leader),
-        CandidateRecorder.Record(swarm.Best));
+        swarm.Leader,
+        swarm.Best);
 
     private Island Restore(SwarmRecord stored) => new()
     {
         Optimiser = PlainData.TryRestore<Optimiser>(stored.Optimiser) ?? NewOptimiser(stored),
-        Random = new Rng(stored.Random.State),
+        Random = stored.Random,
         Evaluations = stored.Evaluations,
         Generations = stored.Generations,
-        Leader = CandidateRecorder.Restore(stored.Leader),
-        Best = CandidateRecorder.Restore(stored.Best),
+        Leader = stored.Leader,
+        Best = stored.Best,
     };
 
     private Optimiser NewOptimiser(SwarmRecord stored)
     {
         var optimiser = (new SearchPlan(problem).Algorithm ?? Exploration.Algorithm).Create();
-        var members = PlainData.Read<PopulationRecord>(stored.Optimiser).Population;
-        optimiser.Population = [.. CandidateRecorder.RestoreAll(members)];
+        optimiser.Population = [.. PlainData.Read<PopulationRecord>(stored.Optimiser).Population];
         return optimiser;
     }
 
@@ -62,7 +61,7 @@ internal sealed class IslandRecorder(OpfProblem problem, StoredNames names, Solv
         refinement.MayWaive,
         Array.ConvertAll(refinement.Obstacles, solves.Record),
         refinement.Cutoff,
-        refinement.RoundingOrder is null ? null : new RandomRecord(refinement.RoundingOrder.State),
+        refinement.RoundingOrder,
         refinement.Alternative is null ? null : solves.Record(refinement.Alternative),
         refinement.RelaxedValue,
         refinement.Result is null ? null : solves.Record(refinement.Result),
@@ -78,7 +77,7 @@ internal sealed class IslandRecorder(OpfProblem problem, StoredNames names, Solv
         MayWaive = stored.MayWaive,
         Obstacles = Array.ConvertAll(stored.Obstacles, solves.Restore),
         Cutoff = stored.Cutoff,
-        RoundingOrder = stored.RoundingOrder is null ? null : new Rng(stored.RoundingOrder.State),
+        RoundingOrder = stored.RoundingOrder,
         Alternative = stored.Alternative is null ? null : solves.Restore(stored.Alternative),
         RelaxedValue = stored.RelaxedValue,
         Result = stored.Result is null ? null : solves.Restore(stored.Result),

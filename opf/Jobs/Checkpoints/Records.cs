@@ -5,6 +5,7 @@ namespace OpfCluster.Opf.Jobs.Checkpoints;
 
 // Format 2 of a checkpoint. Each record holds the working class of the like name, which says what its members mean.
 // Outages, quantities and enum members are held by the names of StoredNames, and never by a place in a list.
+// Candidate, HistoryPoint and Rng are public types, whose members stay, so they are held as they are.
 //
 // A member with a default may be added. For any other change, keep these records as Format1.cs keeps its own, raise
 // Checkpoint.CurrentFormat, and add a migration and stored samples.
@@ -19,7 +20,7 @@ internal sealed record SearchRecord(
     IncumbentRecord? Incumbent,
     IncumbentRecord[] Front,
     string[] WorkingSet,
-    HistoryRecord[] History,
+    HistoryPoint[] History,
     int HistoryStride,
     double[] StartVoltages,
     SwarmSearchRecord? Swarm,
@@ -45,11 +46,7 @@ internal sealed record IncumbentRecord(
 /// <summary>An outage's actions, each on a control that is named by its kind and its element.</summary>
 internal sealed record CorrectionRecord(string Outage, string[] Controls, double[] Changes);
 
-internal sealed record HistoryRecord(
-    long Evaluations, double? Objective, double? Violation, double?[] Islands, double Diversity);
-
-internal sealed record SwarmSearchRecord(
-    CandidateRecord? Leader, CandidateRecord[][] Migrants, int[] LastNear, string[]? Waived);
+internal sealed record SwarmSearchRecord(Candidate? Leader, Candidate[][] Migrants, int[] LastNear, string[]? Waived);
 
 internal sealed record AutoSearchRecord(
     TrialRecord[] Required,
@@ -82,20 +79,13 @@ internal sealed record IslandRecord(
 /// </summary>
 internal sealed record SwarmRecord(
     JsonElement Optimiser,
-    RandomRecord Random,
+    Rng Random,
     long Evaluations,
     int Generations,
-    CandidateRecord? Leader,
-    CandidateRecord? Best);
+    Candidate? Leader,
+    Candidate? Best);
 
-internal sealed record PopulationRecord(CandidateRecord[] Population);
-
-internal sealed record CandidateRecord(double[] Position, VerdictRecord Verdict);
-
-internal sealed record VerdictRecord(
-    double[] Objectives, double Violation, double SquaredViolation, double[]? ViolationByKind);
-
-internal sealed record RandomRecord(ulong[] State);
+internal sealed record PopulationRecord(Candidate[] Population);
 
 internal sealed record AssignmentRecord(TrialRecord Trial, WarmStartRecord From, int Stream);
 
@@ -105,7 +95,7 @@ internal sealed record RefinementRecord(
     bool MayWaive,
     ObstacleRecord[] Obstacles,
     double Cutoff,
-    RandomRecord? RoundingOrder,
+    Rng? RoundingOrder,
     SolveRecord? Alternative,
     double? RelaxedValue,
     SolveRecord? Result,

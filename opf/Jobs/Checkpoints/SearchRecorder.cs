@@ -17,7 +17,7 @@ internal sealed class SearchRecorder(StoredNames names, SolveRecorder solves)
         search.Incumbent is null ? null : Record(search.Incumbent),
         [.. search.Front.Select(Record)],
         names.Outages.NamesOf(search.WorkingSet),
-        [.. search.History.Points.Select(Record)],
+        [.. search.History.Points],
         search.History.Stride,
         search.StartVoltages,
         Swarm: search is SwarmStrategy swarm ? RecordSwarm(swarm) : null,
@@ -42,16 +42,10 @@ internal sealed class SearchRecorder(StoredNames names, SolveRecorder solves)
         search.Incumbent = stored.Incumbent is null ? null : Restore(stored.Incumbent);
         search.Front = [.. stored.Front.Select(Restore)];
         search.WorkingSet = names.Outages.ValuesOf(stored.WorkingSet);
-        search.History = new History { Points = [.. stored.History.Select(Restore)], Stride = stored.HistoryStride };
+        search.History = new History { Points = [.. stored.History], Stride = stored.HistoryStride };
         search.StartVoltages = stored.StartVoltages;
         return search;
     }
-
-    private static HistoryRecord Record(HistoryPoint point) =>
-        new(point.Evaluations, point.Objective, point.Violation, [.. point.Islands], point.Diversity);
-
-    private static HistoryPoint Restore(HistoryRecord stored) =>
-        new(stored.Evaluations, stored.Objective, stored.Violation, stored.Islands, stored.Diversity);
 
     private static FrontSearchRecord RecordGaps(FrontStrategy search) =>
         new(StoredNames.Stages.NameOf(search.Stage), [.. search.Pending.Select(Record)], [.. search.TriedMiddles]);
@@ -96,15 +90,15 @@ internal sealed class SearchRecorder(StoredNames names, SolveRecorder solves)
     };
 
     private SwarmSearchRecord RecordSwarm(SwarmStrategy search) => new(
-        CandidateRecorder.Record(search.Leader),
-        Array.ConvertAll(search.Migrants, CandidateRecorder.RecordAll),
+        search.Leader,
+        search.Migrants,
         search.LastNear,
         search.Waived is null ? null : names.Outages.NamesOf(search.Waived));
 
     private SwarmStrategy RestoreSwarm(SwarmSearchRecord stored) => new()
     {
-        Leader = CandidateRecorder.Restore(stored.Leader),
-        Migrants = Array.ConvertAll(stored.Migrants, CandidateRecorder.RestoreAll),
+        Leader = stored.Leader,
+        Migrants = stored.Migrants,
         LastNear = stored.LastNear,
         Waived = stored.Waived is null ? null : names.Outages.ValuesOf(stored.Waived),
     };
