@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
-"""faults.py [--faults N] [--seed S]: seeded faults over a stream of jobs. Each must end with the embedded answer."""
+"""Seeded faults over a stream of jobs. Each must end with the embedded answer."""
 import argparse
 import collections
 import itertools
 import json
 import random
+import re
 import signal
 import sys
 import threading
@@ -102,11 +103,11 @@ def stream(cluster, studies, numbers, stop):
     return jobs
 
 
-def main(faults, seed):
+def main(faults, seed, budget):
     with Cluster() as cluster, ThreadPoolExecutor() as pool:
         studies = [cluster.folder / f"{number}.yaml" for number in range(len(STUDIES))]
         for file, text in zip(studies, STUDIES):
-            file.write_text(text)
+            file.write_text(re.sub(r"(?<=evaluations: )\d+", lambda full: f"{budget * int(full[0]):.0f}", text))
         cluster.add_silos(FEWEST_SILOS)
 
         began = time.perf_counter()
@@ -140,4 +141,5 @@ def main(faults, seed):
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--faults", type=int, default=200)
 parser.add_argument("--seed", type=int, default=1)
+parser.add_argument("--budget", type=float, default=1, help="the share of their evaluations that swarms get")
 main(**vars(parser.parse_args()))

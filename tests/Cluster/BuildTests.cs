@@ -8,7 +8,6 @@ using OpfCluster.Opf.Studies;
 namespace OpfCluster.Tests.Cluster;
 
 /// <summary>Builds side by side.</summary>
-[Collection("Cluster")]
 [FullSuite]
 public class BuildTests
 {

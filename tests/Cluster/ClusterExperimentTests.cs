@@ -2,7 +2,6 @@ using System.Text.Json;
 
 namespace OpfCluster.Tests.Cluster;
 
-[Collection("Cluster")]
 [FullSuite]
 public sealed class ClusterExperimentTests
 {

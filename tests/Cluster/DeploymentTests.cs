@@ -5,7 +5,6 @@ using YamlDotNet.Core;
 namespace OpfCluster.Tests.Cluster;
 
 /// <summary>The manifests and the compose file, with real processes in place of containers.</summary>
-[Collection("Cluster")]
 public sealed class DeploymentTests
 {
     [Fact]

@@ -3,7 +3,6 @@ using System.Text.RegularExpressions;
 namespace OpfCluster.Tests.Cluster;
 
 /// <summary>With a Redis of the user's own. <see cref="DeploymentTests"/> has the ones that are shipped.</summary>
-[Collection("Cluster")]
 [FullSuite]
 public class DurabilityTests
 {

@@ -6,12 +6,11 @@ namespace OpfCluster.Tests.Cluster;
 /// <summary>
 /// Whatever happens to the cluster, a job ends by itself, with the very result that the library gives.
 /// </summary>
-[Collection("Cluster")]
 [FullSuite]
 public class FaultTests
 {
     private const string SecureStudy =
-        "case: demo:120\n" + Tiny.DemoControls + "security: {branches: all, generators: [2, 5]}\n";
+        "case: demo:60\n" + Tiny.DemoControls + "security: {branches: all, generators: [2, 5]}\n";
 
     private const string CorrectiveStudy =
         "case: demo:60\nsecurity: {branches: all, response: automatic, unsecurable: price, ratingScale: 0.8, "
@@ -24,11 +23,11 @@ public class FaultTests
         string[] studies =
         [
             WriteStudy(cluster, "auto.yaml", ""),
-            WriteStudy(cluster, "swarm.yaml", "search: {algorithm: hc-deepso, evaluations: 10000}"),
+            WriteStudy(cluster, "swarm.yaml", "search: {algorithm: hc-deepso, evaluations: 4000}"),
             cluster.Scratch.Write("corrective.yaml", CorrectiveStudy),
             TinyScenario.Write(cluster.Scratch),
         ];
-        string[] expected = await Task.WhenAll(studies.Select(ExpectedAsync));
+        var expected = Array.ConvertAll(studies, ExpectedAsync);
 
         await AddSilosAsync(cluster, 1);
         await AssertExpectedResultsAsync();
@@ -41,7 +40,7 @@ public class FaultTests
             foreach (var (study, best) in studies.Zip(expected))
             {
                 var run = await cluster.RunAsync("solve", study, "--json", "--out", cluster.Scratch["out"]);
-                Assert.Equal(best, BestAndFront(run.Json));
+                Assert.Equal(await best, BestAndFront(run.Json));
             }
             Assert.Contains("TOWN_UNIT", File.ReadAllText(cluster.Scratch["out/solution2.txt"]));
         }
@@ -99,7 +98,7 @@ public class FaultTests
         var environment = new Dictionary<string, string> { ["OPFCLUSTER_PROGRAM"] = Command.OpfCluster };
         string benchmark = Shared.InRepository("benchmarks/faults.py");
 
-        using var faults = new Command(benchmark, ["--faults", "5", "--seed", "1"], environment);
+        using var faults = new Command(benchmark, ["--faults", "5", "--seed", "1", "--budget", "0.2"], environment);
         var run = await faults.FinishAsync();
 
         Assert.True(run.Code == 0, run.Output + run.Error);
@@ -111,7 +110,7 @@ public class FaultTests
         using var cluster = await TestCluster.StartAsync();
         cluster.LimitHeaps(megabytes: 160);
         var silo = await cluster.AddSiloAsync();
-        string study = WriteStudy(cluster, "s.yaml", "search: {algorithm: hc-deepso, evaluations: 15000}");
+        string study = WriteStudy(cluster, "s.yaml", "search: {algorithm: hc-deepso, evaluations: 20000}");
         var expected = ExpectedAsync(study);
         string[] swarm = ["demo:12", "--algorithm", "hc-deepso", "--time-limit", "600", "--population"];
 
@@ -142,7 +141,7 @@ public class FaultTests
         var silos = new Dictionary<int, Command> { [1] = StartSiloOn(1), [2] = StartSiloOn(2) };
         await Task.WhenAll(silos.Values.Select(silo => silo.UntilSaidAsync("Application started")));
 
-        string study = WriteStudy(cluster, "s.yaml", "search: {algorithm: hc-deepso, evaluations: 60000}");
+        string study = WriteStudy(cluster, "s.yaml", "search: {algorithm: hc-deepso, evaluations: 40000}");
         string folder = cluster.Scratch["out"];
         var solve = StartOn(0, [Command.OpfCluster, "solve", study, "--json", "--out", folder, .. access]);
         await solve.UntilSaidAsync("evaluations");

@@ -3,7 +3,6 @@ using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Tests.Cluster;
 
-[Collection("Cluster")]
 [FullSuite]
 public class JobTests
 {
@@ -25,11 +24,11 @@ public class JobTests
         await silo.UntilMetricAboveAsync("opfcluster_jobs_running", 0);
         Assert.Equal(0, await silo.MetricAsync("opfcluster_epoch_duration_seconds_count"));
 
-        var sameIdOtherSeed = await cluster.RunAsync(["solve", .. endless, "--seed", "2"]);
-        Assert.Equal(2, sameIdOtherSeed.Code);
-        var tooEarly = await cluster.RunAsync("result", "long");
-        Assert.Contains("has not ended", tooEarly.Error);
+        var sameIdOtherSeed = cluster.RunAsync(["solve", .. endless, "--seed", "2"]);
+        var tooEarly = cluster.RunAsync("result", "long");
         var unknown = await Task.WhenAll(cluster.RunAsync("watch", "other"), cluster.RunAsync("delete", "other"));
+        Assert.Equal(2, (await sameIdOtherSeed).Code);
+        Assert.Contains("has not ended", (await tooEarly).Error);
         Assert.All(unknown, run => Assert.Equal(2, run.Code));
 
         // Neither a job that throws nor one that never ends keeps another from its result.

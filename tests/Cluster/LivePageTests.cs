@@ -3,7 +3,6 @@ using System.Net.Http.Headers;
 
 namespace OpfCluster.Tests.Cluster;
 
-[Collection("Cluster")]
 [FullSuite]
 public class LivePageTests
 {

@@ -3,7 +3,6 @@ using System.Text.RegularExpressions;
 
 namespace OpfCluster.Tests.Cluster;
 
-[Collection("Cluster")]
 [FullSuite]
 public sealed class MonitoringTests
 {
@@ -23,7 +22,7 @@ public sealed class MonitoringTests
     {
         using var cluster = await TestCluster.StartAsync();
         // Two silos, as one alone has no messages between silos to count.
-        TestSilo[] silos = [await cluster.AddSiloAsync(), await cluster.AddSiloAsync()];
+        var silos = await Task.WhenAll(cluster.AddSiloAsync(), cluster.AddSiloAsync());
         string address = $"127.0.0.1:{Command.FreePort()}";
         var prometheus = StartPrometheus(cluster, silos, address);
         await cluster.SubmitAsync("demo:60", "--algorithm", "hc-deepso", "--time-limit", "120");
@@ -50,6 +49,9 @@ public sealed class MonitoringTests
         string configuration = Regex.Replace(
             Read("prometheus.yml"), @"dns_sd_configs:\n.*", $"static_configs: [{{targets: [{targets}]}}]");
         Assert.DoesNotContain("_sd_configs", configuration);
+
+        // A rate needs two scrapes.
+        configuration = Regex.Replace(configuration, "scrape_interval: .*", "scrape_interval: 1s");
 
         string configurationFile = cluster.Scratch.Write("prometheus.yml", configuration);
         cluster.Scratch.Write("alerts.yml", Read("alerts.yml"));

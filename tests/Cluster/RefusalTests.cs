@@ -6,7 +6,6 @@ using OpfCluster.Opf.Studies;
 namespace OpfCluster.Tests.Cluster;
 
 /// <summary>What the commands do where Redis refuses, or holds what the silos cannot read.</summary>
-[Collection("Cluster")]
 [FullSuite]
 public class RefusalTests
 {

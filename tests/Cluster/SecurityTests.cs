@@ -1,6 +1,5 @@
 namespace OpfCluster.Tests.Cluster;
 
-[Collection("Cluster")]
 public class SecurityTests
 {
     private const string Password = "correct-horse";

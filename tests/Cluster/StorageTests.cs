@@ -5,7 +5,6 @@ using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Tests.Cluster;
 
-[Collection("Cluster")]
 [FullSuite]
 public class StorageTests
 {

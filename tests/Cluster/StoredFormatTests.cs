@@ -7,22 +7,22 @@ namespace OpfCluster.Tests.Cluster;
 /// Each folder under <c>Stored/</c> is what a release left in Redis: one job that had ended, and one cut off after a
 /// checkpoint. They are never rewritten.
 /// </summary>
-[Collection("Cluster")]
 [FullSuite]
 public class StoredFormatTests
 {
     /// <summary>From format 3 on, the keys that are no grain state: sets, and hashes with values in base 64.</summary>
     private const string OtherKeys = "keys.json";
 
-    [Fact]
-    public Task What_each_release_stored_still_opens_and_goes_on() =>
-        Task.WhenAll(Directory.GetDirectories(Shared.InRepository("tests/Cluster/Stored")).Select(AssertGoesOnAsync));
+    public static TheoryData<string> Formats => [.. Directory.GetDirectories(Samples).Select(Path.GetFileName)];
 
-    private static async Task AssertGoesOnAsync(string folder)
+    private static string Samples => Shared.InRepository("tests/Cluster/Stored");
+
+    [Theory, MemberData(nameof(Formats))]
+    public async Task What_each_release_stored_still_opens_and_goes_on(string format)
     {
         using var cluster = await TestCluster.StartAsync();
         await using var redis = await ConnectionMultiplexer.ConnectAsync(cluster.Connection);
-        foreach (string file in Directory.GetFiles(folder))
+        foreach (string file in Directory.GetFiles(Path.Combine(Samples, format)))
             Store(redis.GetDatabase(), file);
         var silo = await cluster.AddSiloAsync("--retention-hours", "1000000");
 

@@ -6,7 +6,6 @@ namespace OpfCluster.Tests.Docs;
 /// Follows each page as a reader would. Blocks that need the SDK are run by <c>scripts/test-packages</c>, and those
 /// that need a container engine are stood in for by <see cref="Cluster.DeploymentTests"/>.
 /// </summary>
-[Collection("Cluster")]
 public class ManualTests
 {
     private const string LocalLink = @"\]\((?!http)(?<path>[^)#]*)#?(?<anchor>[^)]*)\)";

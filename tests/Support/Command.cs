@@ -1,6 +1,5 @@
 using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
+using System.Net.NetworkInformation;
 using System.Text;
 
 namespace OpfCluster.Tests.Support;
@@ -8,7 +7,11 @@ namespace OpfCluster.Tests.Support;
 /// <summary>A real process, which is ended with its test.</summary>
 internal sealed class Command : IDisposable
 {
+    /// <summary>Above the benchmarks' ports, and below those that Linux gives to outgoing connections.</summary>
+    private const int FirstPort = 30_500, Ports = 2000;
+
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(100);
+    private static int portsGiven = Random.Shared.Next(Ports);
 
     private readonly Process process;
     private readonly StringBuilder output = new();
@@ -61,11 +64,16 @@ internal sealed class Command : IDisposable
         return await command.FinishAsync();
     }
 
+    /// <summary>Each call gives another, so tests that run side by side do not take each other's.</summary>
     public static int FreePort()
     {
-        using var listener = new TcpListener(IPAddress.Loopback, 0);
-        listener.Start();
-        return ((IPEndPoint)listener.LocalEndpoint).Port;
+        var inUse = IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Select(used => used.Port);
+        while (true)
+        {
+            int port = FirstPort + Interlocked.Increment(ref portsGiven) % Ports;
+            if (!inUse.Contains(port))
+                return port;
+        }
     }
 
     /// <summary>Waits for something to become true. The bound ends a test that hangs, and does not time it.</summary>
