@@ -81,7 +81,7 @@ internal sealed class CaseFlow(GridModel model, bool holdsReactiveLimits)
             if (!SolvesFrom(start))
                 continue;
             bool isUsual = model.LiveNodes.Min(Magnitude) > LowestUsualVoltage;
-            if (model.StoresState || (isUsual && solutions.Count == 0))
+            if (model.StoresState() || (isUsual && solutions.Count == 0))
                 return true;
             solutions.Add((Lanes.Voltage.ToArray(0), model.Roles.Slacks.Sum(MisfitOf)));
         }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using OpfCluster.Grid.Flow.Regulators;
 
 namespace OpfCluster.Grid.Flow;
 
@@ -40,13 +41,13 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     public readonly LaneArray<T> Target;
     public readonly LaneArray<T> Output;
 
-    /// <summary>Under the automatic response, the λ of each electrical island.</summary>
+    /// <summary>The λ of each electrical island whose units share an imbalance.</summary>
     public readonly LaneArray<T> Level;
 
     /// <summary>Each unit's output before the outage.</summary>
     public readonly LaneArray<T> IntactOutput;
 
-    private readonly AppliedOutages<T> outages;
+    private readonly AppliedOutage<T>[] outages;
 
     /// <summary>Each node's load without its dispatchable loads. Null until those are tied.</summary>
     private LaneArray<T>? firmLoad;
@@ -73,7 +74,8 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
         Level = new(model.Topology.IslandCount);
         Served = new(model.Size);
         Served.Span.Fill(T.All(1));
-        outages = new AppliedOutages<T>(this);
+        RegulatedBuses = [.. model.UnitNodes.Select(node => new RegulatedBus<T>(this, node))];
+        outages = [.. Enumerable.Range(0, T.Count).Select(lane => new AppliedOutage<T>(this, lane))];
 
         double SetPointOf(int node) => model.RegulatorAt(node) is int unit ? network.Generators[unit].Vg : 1;
 
@@ -82,8 +84,11 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
 
     public GridModel Model { get; }
 
+    /// <summary>The buses that may hold their voltage: those of the model's unit nodes.</summary>
+    public RegulatedBus<T>[] RegulatedBuses { get; }
+
     /// <summary>The unit that stands in a lane for the k-th of the model's slacks.</summary>
-    public int Slack(int k, int lane) => outages.Slack(k, lane);
+    public int Slack(int k, int lane) => outages[lane].Slacks[k];
 
     /// <summary>A unit's participation in a lane: 0 once it is lost.</summary>
     public double ParticipationOf(int unit, int lane) => Running[unit, lane] == 1 ? Participation[unit, lane] : 0;
@@ -108,15 +113,25 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
         : IntactOutput[unit, lane] < Model.Units[unit].Floor - ClearlyOutside;
 
     /// <summary>The outage that a lane holds.</summary>
-    public ScaledOutage OutageIn(int lane) => outages.In(lane);
+    public ScaledOutage OutageIn(int lane) => outages[lane].Current;
 
     /// <summary>The lanes in which the units of an electrical island share its imbalance.</summary>
-    public int LanesThatShareIn(int island) => outages.LanesThatShareIn(island);
+    public int LanesThatShareIn(int island)
+    {
+        int sharing = 0;
+        for (int lane = 0; lane < T.Count; lane++)
+        {
+            foreach (var change in OutageIn(lane).Outage?.Changes ?? [])
+                sharing |= Model.IslandThatShares(change) == island ? 1 << lane : 0;
+        }
+        return sharing;
+    }
 
     /// <summary>Gives each of the first lanes an outage, and the others the intact network.</summary>
     public void Apply(ReadOnlySpan<ScaledOutage> batch)
     {
-        outages.Apply(batch);
+        for (int lane = 0; lane < T.Count; lane++)
+            outages[lane].Replace(lane < batch.Length ? batch[lane] : default);
         for (int lane = 0; lane < T.Count && firmLoad is not null; lane++)
             AddDispatchableLoads(lane);
     }

@@ -1,5 +1,5 @@
 using System.Numerics;
-using OpfCluster.Grid.Flow.OuterLoops;
+using OpfCluster.Grid.Flow.Regulators;
 using OpfCluster.Grid.Flow.Response;
 
 namespace OpfCluster.Grid.Flow;
@@ -19,7 +19,7 @@ internal enum ReactiveRule
 
 /// <summary>
 /// Solves the intact state of the settings in <see cref="Lanes"/>, and then their outages: the kernels, and the
-/// outer loops around them. One thread uses it at a time. It allocates nothing once it has seen its longest sweep.
+/// regulators around them. One thread uses it at a time. It allocates nothing once it has seen its longest sweep.
 /// </summary>
 internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
 {
@@ -31,10 +31,10 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
     private readonly GridModel model;
     private readonly NewtonKernel<T> newton;
     private readonly LaneArray<T> intactVoltage;
-    private readonly VoltageControl<T> voltageControl;
+    private readonly OneWaySwitching<T> switching;
 
-    /// <summary>The slack's response, the innermost loop first.</summary>
-    private readonly IOuterLoop[] outerLoops;
+    /// <summary>The slack's response.</summary>
+    private readonly RegulatorChain outerLoops;
     private readonly OutageSweep<T> sweep;
     private long flows;
     private long failures;
@@ -45,8 +45,8 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
         Lanes = new FlowLanes<T>(model);
         newton = new NewtonKernel<T>(Lanes);
         intactVoltage = new(2 * model.Size);
-        voltageControl = new VoltageControl<T>(Lanes);
-        outerLoops = [voltageControl, new ImbalanceSharing<T>(Lanes)];
+        switching = new OneWaySwitching<T>(Lanes);
+        outerLoops = new RegulatorChain(switching, new ImbalanceSharing<T>(Lanes));
         sweep = new OutageSweep<T>(this, newton);
     }
 
@@ -151,7 +151,9 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
         Lanes.SetActiveTargets();
 
         bool isAutomatic = isIntact ? ReactiveRule == ReactiveRule.SwitchAndRecover : model.RespondsAutomatically;
-        int converged = isAutomatic ? AutomaticResponse.Solve(asked, Tolerance, isIntact) : SolveWithinLoops(asked);
+        int converged = isAutomatic
+            ? AutomaticResponse.Solve(asked, Tolerance, isIntact)
+            : SolveWithinLoops(asked, isIntact);
         GiveImbalanceToSlacks(converged);
         int counted = asked & newton.Counted;
         flows += CountOf(counted);
@@ -159,34 +161,19 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
         return converged;
     }
 
-    /// <summary>Starts the innermost <paramref name="count"/> loops, from the outside in.</summary>
-    private int StartLoops(int count, int active)
+    /// <summary>Newton's method within outer loops. A lane has converged once no regulator changes it.</summary>
+    private int SolveWithinLoops(int active, bool isIntact)
     {
-        for (int k = count - 1; k >= 0 && active != 0; k--)
-            active = outerLoops[k].Start(active);
-        return active;
-    }
+        switching.SwitchesAtLimits = ReactiveRule != ReactiveRule.Ignore;
+        outerLoops.Start(active, isIntact);
 
-    /// <summary>Newton's method within the outer loops. A lane has converged once no loop changes it.</summary>
-    private int SolveWithinLoops(int asked)
-    {
-        voltageControl.SwitchesAtLimits = ReactiveRule != ReactiveRule.Ignore;
         int converged = 0;
-        int active = StartLoops(outerLoops.Length, asked);
-        while (active != 0)
+        while ((active &= ~outerLoops.Failed) != 0)
         {
-            int content = newton.Solve(active, Tolerance);
-            active = 0;
-            for (int k = 0; k < outerLoops.Length; k++)
-            {
-                int changed = outerLoops[k].Adjust(content);
-                content &= ~changed;
-                active |= StartLoops(k, changed);
-            }
-
-            converged |= content;
+            int solved = newton.Solve(active, Tolerance);
+            active = outerLoops.Adjust(new Progress(Active: solved, Near: solved, solved));
+            converged |= solved & ~active;
         }
-
         return converged;
     }
 }

@@ -1,5 +1,5 @@
 using System.Numerics;
-using OpfCluster.Grid.Flow.Response;
+using OpfCluster.Grid.Flow.Regulators;
 
 namespace OpfCluster.Grid.Flow;
 
@@ -183,15 +183,14 @@ internal sealed class GridModel
     /// <summary>Each node's active and reactive load, one after the other.</summary>
     public double[] CaseLoad { get; }
 
+    /// <summary>
+    /// Under the automatic response a slack only holds the angle, and what no unit has room for. These are each
+    /// electrical island's units in the order in which they take that on: first those that can move either way.
+    /// </summary>
+    public int[][] Successions => field ??= [.. UnitsOfIsland.Select(Succession)];
+
     /// <summary>Whether some units sit out some outages.</summary>
     public bool RespondsByArea => areas is not null;
-
-    /// <summary>Whether the case's voltages are those of a power flow, and no flat start.</summary>
-    public bool StoresState => LiveNodes
-        .Except(Roles.Slacks.Select(slack => Units[slack].Node))
-        .DistinctBy(node => BusAt(node).Va)
-        .Skip(1)
-        .Any();
 
     /// <inheritdoc cref="CloseRegulators.In"/>
     public bool[] HasCloseRegulator => field ??= CloseRegulators.In(this);
@@ -205,11 +204,12 @@ internal sealed class GridModel
         if (areas is null)
             return true;
         int area = areas[Topology.UnitBus[unit]];
-        bool responds = outage.Branches.Length + outage.Units.Length == 0;
-        foreach (int row in outage.Branches)
-            responds |= areas[Topology.From[row]] == area || areas[Topology.To[row]] == area;
-        foreach (int lost in outage.Units)
-            responds |= areas[Topology.UnitBus[lost]] == area;
+        bool responds = outage.Changes.Length == 0;
+        foreach (var change in outage.Changes)
+        {
+            var (from, to) = change.BusesIn(Topology);
+            responds |= areas[from] == area || areas[to] == area;
+        }
         return responds;
     }
 
@@ -225,11 +225,12 @@ internal sealed class GridModel
     }
 
     /// <summary>The electrical islands whose units have an imbalance to share after an outage.</summary>
-    public IEnumerable<int> IslandsThatShare(Outage outage)
-    {
-        var ofBranches = outage.Branches.Select(row => IslandOfNode(Branches[row].From));
-        return outage.Units.Select(IslandOfUnit).Concat(RespondsAutomatically ? ofBranches : []).Distinct();
-    }
+    public IEnumerable<int> IslandsThatShare(Outage outage) =>
+        outage.Changes.Select(IslandThatShares).OfType<int>().Distinct();
+
+    /// <summary>The same after one change. Null where the slack alone takes it up.</summary>
+    public int? IslandThatShares(Change change) =>
+        RespondsAutomatically || change.ChangesInjection ? Topology.IslandOf[change.BusesIn(Topology).From] : null;
 
     /// <summary>
     /// Whether a unit is a converter whose other end balances an island, so that its output is not free.
@@ -267,36 +268,6 @@ internal sealed class GridModel
         return voltages;
     }
 
-    /// <summary>The voltages to solve the case's own setting from, in the order of trying.</summary>
-    public IEnumerable<double[]> Starts()
-    {
-        if (StoresState)
-            yield return CaseVoltages();
-        yield return LinearVoltages;
-        yield return FlatVoltages();
-        if (!StoresState)
-            yield return CaseVoltages();
-    }
-
-    /// <summary>The case's own, with the transformers' turns added if its angles lack them.</summary>
-    public double[] CaseVoltages()
-    {
-        double[]? turns = StartAngles.AreMissingFromCase(this) ? StartAngles.Turns(this) : null;
-        return Voltages(bus => (Network.Buses[bus].Vm, Network.Buses[bus].Va + (turns?[bus] ?? 0)));
-    }
-
-    /// <summary>
-    /// 1 p.u. everywhere, at the angle of each island's slack and the transformers' turns from there.
-    /// </summary>
-    public double[] FlatVoltages()
-    {
-        var angle = new double[Topology.IslandCount];
-        foreach (int slack in Roles.Slacks)
-            angle[IslandOfUnit(slack)] = BusAt(Units[slack].Node).Va;
-        double[]? turns = StartAngles.Turns(this);
-        return Voltages(bus => (1, Topology.Live[bus] ? angle[Topology.IslandOf[bus]] + (turns?[bus] ?? 0) : 0));
-    }
-
     /// <summary>
     /// The unit whose set-point a node starts at: its last, and a dispatchable load only if it has no other.
     /// </summary>
@@ -327,6 +298,14 @@ internal sealed class GridModel
 
     private int ChooseSlack(int island, int[] lostUnits) =>
         BusRoles.ChooseSlack(Network, Topology, UnitsOfIsland[island].Where(unit => !lostUnits.Contains(unit)));
+
+    private int[] Succession(int[] units, int island) =>
+    [
+        .. units
+            .OrderByDescending(unit => Units[unit] is { MayRise: true, MayFall: true })
+            .ThenByDescending(unit => unit == Roles.Slacks[island] && Units[unit].Participation > 0)
+            .ThenByDescending(unit => Units[unit].Participation),
+    ];
 
     private int[][] FindBranchesAtNodes()
     {

@@ -91,7 +91,7 @@ internal sealed class OutageSweep<T>(FlowSolver<T> solver, NewtonKernel<T> newto
     /// <summary>The kernel of the slack's response opens one branch, and runs no outer loop.</summary>
     private bool SuitsKernel(Outage outage) => lanes.Model.RespondsAutomatically
         ? ((ResponseKernel<T>)Kernel).Suits(outage)
-        : outage is { Branches.Length: 1, Units.Length: 0 } && solver.ReactiveRule == ReactiveRule.Ignore;
+        : outage.Changes is [BranchOpening] && solver.ReactiveRule == ReactiveRule.Ignore;
 
     private ref int LastSteps(Outage outage) =>
         ref lastSteps[outage.Branches is [int branch] ? branch : lanes.Model.Branches.Length + outage.Units[0]];

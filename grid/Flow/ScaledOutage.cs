@@ -1,9 +1,9 @@
 namespace OpfCluster.Grid.Flow;
 
 /// <summary>An outage as a power flow applies it. The default value is the intact network.</summary>
-/// <param name="Outage">What is lost.</param>
+/// <param name="Outage">Its changes.</param>
 /// <param name="Homotopy">
-/// The share of each branch's admittance, and of each unit's capability, that stays in service: 0 for the real outage.
+/// The share of each change that is not made, as of a branch's admittance that stays in service: 0 for the real outage.
 /// </param>
 internal readonly record struct ScaledOutage(Outage? Outage, double Homotopy = 0)
 {

@@ -32,13 +32,13 @@ internal sealed class Islanding
             sourcesBefore[place] += sourcesBefore[place - 1];
     }
 
-    /// <summary>The same outage, with its <see cref="Outage.CutOff"/>. Its elements must be in service.</summary>
+    /// <summary>The same outage, with what follows from it. Its elements must be in service.</summary>
     public Outage Follow(Outage outage)
     {
         var cutOff = CutOffBy(outage);
         int[] stopped = network.DcLines is null ? [] : ConvertersStoppedBy(cutOff.ToArray().ToHashSet());
-        var elements = outage.Elements.Concat(stopped.Select(Element.Generator));
-        return new Outage(outage.Name, elements) { CutOff = cutOff, Stopped = [.. stopped.Except(outage.Units)] };
+        var stops = stopped.Except(outage.Units).Select(unit => new ConverterStop(unit));
+        return new Outage(outage.Name, outage.Changes.Concat(stops)) { CutOff = cutOff };
     }
 
     private IEnumerable<int> RunningUnits() =>
@@ -67,10 +67,10 @@ internal sealed class Islanding
 
     private int RootOf(int bus) => rings[intact.IslandOf[bus]][0];
 
-    private ReadOnlyMemory<int> CutOffBy(Outage outage) => (outage.Branches, outage.Units) switch
+    private ReadOnlyMemory<int> CutOffBy(Outage outage) => outage.Changes switch
     {
-        ([int branch], []) => intact.IsBridge[branch] ? CutOffByBridge(branch) : default,
-        ([], [int unit]) when SourcesBelow(RootOf(topology.UnitBus[unit])) > 1 => default,
+        [BranchOpening(int branch)] => intact.IsBridge[branch] ? CutOffByBridge(branch) : default,
+        [UnitTrip(int unit)] when SourcesBelow(RootOf(topology.UnitBus[unit])) > 1 => default,
         _ => SearchForCutOff(outage),
     };
 
@@ -98,8 +98,7 @@ internal sealed class Islanding
     {
         int[] partOf = topology.SearchAfter(outage).IslandOf;
         var fedParts = Sources().Except(outage.Units).Select(unit => partOf[topology.UnitBus[unit]]).ToHashSet();
-        var touchedBuses = outage.Branches.Select(row => topology.From[row])
-            .Concat(outage.Units.Select(row => topology.UnitBus[row]));
+        var touchedBuses = outage.Changes.Select(change => change.BusesIn(topology).From);
         List<int> cutOff = [];
         foreach (int root in touchedBuses.Select(RootOf).Distinct())
         {

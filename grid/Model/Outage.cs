@@ -1,19 +1,27 @@
 namespace OpfCluster.Grid.Model;
 
-/// <summary>A contingency: a named set of branches and units that are lost together.</summary>
-internal sealed class Outage : IEquatable<Outage>
+/// <summary>A contingency: a list of changes that happen together.</summary>
+internal sealed record Outage
 {
     /// <param name="name">What the user calls it. Null for an outage that goes by its elements.</param>
-    /// <param name="elements">With none, it leaves the network as it is.</param>
-    public Outage(string? name, params IEnumerable<Element> elements)
+    /// <param name="changes">With none, it leaves the network as it is.</param>
+    public Outage(string? name, IEnumerable<Change> changes)
     {
         Name = name;
-        List<Element> lost = [.. elements];
-        Branches = RowsOf(lost, ElementKind.Branch);
-        Units = RowsOf(lost, ElementKind.Generator);
+        Changes = [.. changes.Distinct().OrderBy(change => (change.Element.Kind, change.Element.Row))];
+        Branches = [.. Changes.OfType<BranchOpening>().Select(opening => opening.Row)];
+        Units = [.. Changes.OfType<UnitTrip>().Select(trip => trip.Row)];
+    }
+
+    /// <summary>The loss of some branches and units.</summary>
+    public Outage(string? name, params IEnumerable<Element> lost) : this(name, lost.Select(Change.LossOf))
+    {
     }
 
     public string? Name { get; }
+
+    /// <summary>In the order of their elements, so that the order in a file does not matter.</summary>
+    public Change[] Changes { get; }
 
     /// <summary>The rows of the branches that open, in rising order.</summary>
     public int[] Branches { get; }
@@ -27,61 +35,33 @@ internal sealed class Outage : IEquatable<Outage>
     /// </summary>
     public ReadOnlyMemory<int> CutOff { get; init; }
 
-    /// <summary>
-    /// Those of <see cref="Units"/> that are converters whose other end is cut off. They only follow.
-    /// </summary>
-    public int[] Stopped { get; init; } = [];
-
     /// <summary>What messages call it, where the case has names to add to its row.</summary>
     public string? Label { get; init; }
 
+    /// <summary>The elements that the study names in it.</summary>
     public IEnumerable<Element> Elements =>
-        Branches.Select(Element.Branch).Concat(Units.Except(Stopped).Select(Element.Generator));
+        Changes.Where(change => change is not ConverterStop).Select(change => change.Element);
 
-    public static Outage OfBranch(int row) => new(null, Element.Branch(row));
+    public static Outage OfBranch(int row) => new(null, [new BranchOpening(row)]);
 
-    public static Outage OfGenerator(int row) => new(null, Element.Generator(row));
+    public static Outage OfGenerator(int row) => new(null, [new UnitTrip(row)]);
 
     /// <summary>The MW at the buses that it cuts off, without any dispatchable load.</summary>
     public double LoadCutOffIn(Network network) => CutOff.ToArray().Sum(bus => network.Buses[bus].Load);
 
     public bool Trips(int unit) => Array.IndexOf(Units, unit) >= 0;
 
-    /// <summary>The same outage without some of its elements. Null if that takes its last one.</summary>
+    /// <summary>The same outage without its changes to some elements. Null if that takes its last one.</summary>
     public Outage? Without(Func<Element, bool> isDropped)
     {
-        List<Element> kept = [.. Elements.Where(element => !isDropped(element))];
-        return kept.Count == 0 && Elements.Any() ? null : new Outage(Name, kept);
+        Change[] kept = Array.FindAll(Changes, change => !isDropped(change.Element));
+        return kept.Length == 0 && Changes.Length > 0 ? null : new Outage(Name, kept);
     }
-
-    public Outage With(string? label) =>
-        new(Name, Branches.Select(Element.Branch).Concat(Units.Select(Element.Generator)))
-        {
-            CutOff = CutOff,
-            Stopped = Stopped,
-            Label = label,
-        };
 
     public bool Equals(Outage? other) =>
-        other is not null
-        && Name == other.Name
-        && Branches.AsSpan().SequenceEqual(other.Branches)
-        && Units.AsSpan().SequenceEqual(other.Units);
+        other is not null && Name == other.Name && Changes.SequenceEqual(other.Changes);
 
-    public override bool Equals(object? obj) => Equals(obj as Outage);
-
-    public override int GetHashCode() => HashCode.Combine(Name, Branches.FirstOrDefault(-1), Units.FirstOrDefault(-1));
+    public override int GetHashCode() => HashCode.Combine(Name, Changes.FirstOrDefault());
 
     public override string ToString() => Label ?? (Name is null ? string.Join(" and ", Elements) : $"'{Name}'");
-
-    private static int[] RowsOf(List<Element> elements, ElementKind kind)
-    {
-        SortedSet<int> rows = [];
-        foreach (var element in elements)
-        {
-            if (element.Kind == kind)
-                rows.Add(element.Row);
-        }
-        return [.. rows];
-    }
 }

@@ -1,3 +1,4 @@
+using OpfCluster.Grid.Flow;
 using OpfCluster.Client.Output;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Experiments;

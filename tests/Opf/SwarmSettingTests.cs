@@ -1,3 +1,4 @@
+using OpfCluster.Grid.Flow;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Strategies;

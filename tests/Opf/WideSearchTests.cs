@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using OpfCluster.Grid.Flow;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Evaluation.Timing;
 using OpfCluster.Opf.Jobs;

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using OpfCluster.Grid.Flow.Regulators;
 
 namespace OpfCluster.Grid.Flow.Response;
 
@@ -16,7 +17,7 @@ internal sealed unsafe class ReactiveCoupling<T> where T : unmanaged, ILanes<T>
     /// <summary>
     /// In p.u. of reactive power for one of voltage. It only keeps an odd network from dividing by 0.
     /// </summary>
-    private const double LeastStiffness = 1e-3;
+    private const double LeastOwnSlope = 1e-3;
 
     private readonly FlowLanes<T> lanes;
     private readonly SparsePattern pattern;
@@ -33,7 +34,8 @@ internal sealed unsafe class ReactiveCoupling<T> where T : unmanaged, ILanes<T>
     {
         this.lanes = lanes;
         pattern = lanes.Model.Pattern;
-        Nodes = Array.FindAll(lanes.Model.UnitNodes, HasRange);
+        Buses = Array.FindAll(lanes.RegulatedBuses, bus => Lane.Of(bus.HasRange(), 0) > 0);
+        Nodes = Array.ConvertAll(Buses, bus => bus.Node);
         start = new int[Nodes.Length + 1];
         List<int> linked = [];
         foreach (var (k, node) in Nodes.Index())
@@ -47,18 +49,15 @@ internal sealed unsafe class ReactiveCoupling<T> where T : unmanaged, ILanes<T>
         columns = new double[neighbours.Length];
         outputChanges = new(Nodes.Length);
         lanesInfluenced = new int[Nodes.Length];
-        Stiffness = new double[Nodes.Length];
+        OwnSlopes = new double[Nodes.Length];
         InfluenceStart = new int[Nodes.Length + 1];
-
-        bool HasRange(int node) =>
-            lanes.ReactiveRange[2 * node + 1, 0] - lanes.ReactiveRange[2 * node, 0]
-            > BusRoles.NarrowestRange / lanes.Model.BaseMva;
     }
 
+    public RegulatedBus<T>[] Buses { get; }
     public int[] Nodes { get; }
 
     /// <summary>What each one's output gains with its own ln|V|, while all others hold theirs.</summary>
-    public double[] Stiffness { get; }
+    public double[] OwnSlopes { get; }
 
     /// <summary>Where each one's <see cref="Influences"/> begin.</summary>
     public int[] InfluenceStart { get; }
@@ -144,8 +143,8 @@ internal sealed unsafe class ReactiveCoupling<T> where T : unmanaged, ILanes<T>
         T smallest = default;
         for (int lane = 0; lane < count; lane++)
         {
-            Stiffness[first + lane] = Math.Max(Lane.Of(OutputChange(first + lane, response), lane), LeastStiffness);
-            Lane.At(ref smallest, lane) = SmallestInfluence * Stiffness[first + lane];
+            OwnSlopes[first + lane] = Math.Max(Lane.Of(OutputChange(first + lane, response), lane), LeastOwnSlope);
+            Lane.At(ref smallest, lane) = SmallestInfluence * OwnSlopes[first + lane];
         }
 
         for (int k = 0; k < Nodes.Length; k++)

@@ -70,11 +70,10 @@ internal sealed class ResponseKernel<T> : ISweepKernel<T> where T : unmanaged, I
     /// <summary>The factors hold the slack's angle, so its bus must stay live.</summary>
     public bool Suits(Outage outage)
     {
-        if (outage.Branches.Length + outage.Units.Length != 1)
-            return false;
-        int node = outage.Units is [int unit] ? model.Units[unit].Node : model.Branches[outage.Branches[0]].From;
         int slackBus = model.Topology.UnitBus[model.Roles.Slacks[island]];
-        return model.IslandOfNode(node) == island && !outage.CutOff.Span.Contains(slackBus);
+        return outage.Changes is [var only and (BranchOpening or UnitTrip)]
+            && model.IslandThatShares(only) == island
+            && !outage.CutOff.Span.Contains(slackBus);
     }
 
     public void Begin(NewtonKernel<T> newton)

@@ -1,18 +1,19 @@
 using System.Runtime.CompilerServices;
+using OpfCluster.Grid.Flow.Regulators;
 
 namespace OpfCluster.Grid.Flow.Response;
 
 /// <summary>
 /// The full Newton method under the automatic response, with a power flow of its own in each lane. Loops around a
 /// converged flow would take several times the steps, so the <see cref="Governors{T}"/> and the
-/// <see cref="VoltageRegulators{T}"/> act between steps.
+/// <see cref="IRegulator"/>s act between steps.
 /// <para>
-/// An island's total output is one more unknown, and its slack's balance the equation that goes with it. So each step
-/// is a + change·b, where a is Newton's step and b the response to 1 p.u. more from the units that have room.
+/// An electrical island's total output is one more unknown, and its slack's balance the equation that goes with it. So
+/// each step is a + change·b, where a is Newton's step and b the response to 1 p.u. more from the units that have room.
 /// </para>
 /// <para>
 /// A failure may be the method's and not the network's. Such a lane starts again with damped steps and
-/// <see cref="VoltageRegulators{T}.AreCautious"/> regulators, which takes several times as long.
+/// <see cref="TwoWaySwitching{T}.AreCautious"/> switching, which takes several times as long.
 /// </para>
 /// </summary>
 internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newton) where T : unmanaged, ILanes<T>
@@ -38,8 +39,8 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
     private const double CollapsedVoltage = 0.5;
 
     private readonly GridModel model = lanes.Model;
-    private readonly Governors<T> governors = new(lanes, [.. lanes.Model.Units.Select(_ => 1.0)]);
-    private readonly VoltageRegulators<T> regulators = new(lanes);
+    private readonly Governors<T> governors = new(lanes);
+    private readonly TwoWaySwitching<T> switching = new(lanes);
     private readonly LaneArray<T> byTotal = new(2 * lanes.Model.Size);
     private readonly LaneArray<T> startVoltage = new(2 * lanes.Model.Size);
 
@@ -48,6 +49,8 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
     private readonly LaneArray<T> changes = new(lanes.Model.Topology.IslandCount);
     private readonly LaneArray<T> slackShares = new(lanes.Model.Topology.IslandCount);
 
+    private RegulatorChain Regulators => field ??= new RegulatorChain(switching);
+
     /// <summary>Solves lanes whose admittances and targets are set. Gives those that converged.</summary>
     /// <param name="active">The lanes.</param>
     /// <param name="tolerance">The largest mismatch of a converged flow.</param>
@@ -55,19 +58,19 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
     public int Solve(int active, double tolerance, bool isIntact)
     {
         startVoltage.CopyFrom(lanes.Voltage);
-        regulators.AreCautious = false;
+        switching.AreCautious = false;
         int converged = Iterate(active, tolerance, isIntact);
 
         // After an outage the start is a solved state. Unless close plants are to blame, a failure is a collapse, or
         // so near one that other programs could not confirm the state.
-        int doubtful = active & ~converged & (isIntact ? ~0 : regulators.WereMisplaced);
+        int doubtful = active & ~converged & (isIntact ? ~0 : switching.WereMisplaced);
         if (doubtful == 0)
             return converged;
 
         T restarts = Lane.Ones<T>(doubtful);
         for (int i = 0; i < startVoltage.Length; i++)
             lanes.Voltage[i] = T.Where(restarts, startVoltage[i], lanes.Voltage[i]);
-        regulators.AreCautious = true;
+        switching.AreCautious = true;
         return converged | Iterate(doubtful, tolerance, isIntact);
     }
 
@@ -76,17 +79,19 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
         Span<double> least = stackalloc double[T.Count];
         Span<int> leastAt = stackalloc int[T.Count];
         least.Fill(double.MaxValue);
-        regulators.Start(active, areSolved: !isIntact);
-        if (!isIntact)
-            ShareWhatIsLost(active);
+        Regulators.Start(active, isIntact);
+        for (int island = 0; island < totals.Length && !isIntact; island++)
+            totals[island] = governors.ShareLoss(island, active);
+        lanes.SetActiveTargets();
         int converged = 0;
         for (int count = 0; ; count++)
         {
             T worst = Mismatch(isIntact);
             int solved = active & T.Above(T.All(tolerance), worst);
-            int switched = regulators.Switch(active, active & T.Above(T.All(SwitchingMismatch), worst), solved);
+            int near = active & T.Above(T.All(SwitchingMismatch), worst);
+            int switched = Regulators.Adjust(new Progress(active, near, solved));
             converged |= solved & ~switched;
-            active &= ~converged & ~regulators.Hopeless & T.Above(T.All(DivergedMismatch), worst);
+            active &= ~converged & ~Regulators.Failed & T.Above(T.All(DivergedMismatch), worst);
             for (int lane = 0; lane < T.Count; lane++)
             {
                 if (Lane.Of(worst, lane) < least[lane] || switched.Has(lane))
@@ -105,28 +110,6 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
                 newton.Mismatch();
             Step(active, isIntact);
         }
-    }
-
-    /// <summary>Starts each island at its intact total, less the load that is cut off.</summary>
-    private void ShareWhatIsLost(int active)
-    {
-        totals.Span.Clear();
-        for (int island = 0; island < totals.Length; island++)
-            lanes.Level[island] = T.Where(Lane.Ones<T>(active), default, lanes.Level[island]);
-        foreach (int unit in model.RunningUnits)
-            totals[model.IslandOfUnit(unit)] += lanes.IntactOutput[unit];
-        for (int lane = 0; lane < T.Count; lane++)
-        {
-            foreach (int bus in (lanes.OutageIn(lane).Outage?.CutOff ?? default).Span)
-            {
-                int node = model.Pattern.NodeOf[bus];
-                totals[model.IslandOfNode(node), lane] -= (1 - lanes.Served[node, lane]) * lanes.Load[2 * node, lane];
-            }
-        }
-
-        for (int island = 0; island < totals.Length; island++)
-            totals[island] = governors.Balance(island, totals[island], active);
-        lanes.SetActiveTargets();
     }
 
     /// <summary>A slack's imbalance counts too, unless no unit has room for it.</summary>
@@ -170,7 +153,7 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
             }
         }
 
-        if (regulators.AreCautious)
+        if (switching.AreCautious)
             Damp(newton.Step);
         newton.TakeStep(active);
     }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using OpfCluster.Grid.Flow.Regulators;
 
 namespace OpfCluster.Grid.Flow.Response;
 
@@ -20,7 +21,7 @@ internal sealed class Saturation<T>(FlowLanes<T> lanes, ReactiveCoupling<T> coup
     /// <summary>A bus counts as at its set-point within this, in p.u., which is far above a step's round-off.</summary>
     private const double AtSetPoint = 1e-9;
 
-    private readonly int[] nodes = coupling.Nodes;
+    private readonly RegulatedBus<T>[] buses = coupling.Buses;
 
     /// <summary>The relative change that would take each voltage to its set-point.</summary>
     private readonly LaneArray<T> sags = new(coupling.Nodes.Length);
@@ -36,11 +37,11 @@ internal sealed class Saturation<T>(FlowLanes<T> lanes, ReactiveCoupling<T> coup
     public T Measure()
     {
         T worst = default;
-        for (int k = 0; k < nodes.Length; k++)
+        for (int k = 0; k < buses.Length; k++)
         {
-            int node = nodes[k];
-            sags[k] = lanes.SetPoint[node] / T.Sqrt(lanes.SquaredMagnitude(node)) - T.All(1);
-            Outputs[k] = T.Where(lanes.Served[node], lanes.ReactiveOutput(node), default);
+            var bus = buses[k];
+            sags[k] = bus.ToSetPoint() - T.All(1);
+            Outputs[k] = T.Where(lanes.Served[bus.Node], bus.Output(), default);
             Growths[k] = default;
             worst = T.Max(worst, T.Abs(WantedOutputChange(k)));
         }
@@ -61,14 +62,14 @@ internal sealed class Saturation<T>(FlowLanes<T> lanes, ReactiveCoupling<T> coup
         for (bool changed = true; changed && passes < MostPasses; passes++)
         {
             changed = false;
-            for (int k = 0; k < nodes.Length; k++)
+            for (int k = 0; k < buses.Length; k++)
             {
                 T change = WantedOutputChange(k);
                 T significance = T.Abs(change) - smallest;
                 if (T.Above(significance, default) == 0)
                     continue;
                 changed = true;
-                T growth = T.Where(significance, change * T.All(1 / coupling.Stiffness[k]), default);
+                T growth = T.Where(significance, change * T.All(1 / coupling.OwnSlopes[k]), default);
                 Growths[k] += growth;
                 foreach (var (other, slope) in influences[coupling.InfluenceStart[k]..coupling.InfluenceStart[k + 1]])
                     outputs[other] = T.MulAdd(T.All(slope), growth, outputs[other]);
@@ -82,10 +83,10 @@ internal sealed class Saturation<T>(FlowLanes<T> lanes, ReactiveCoupling<T> coup
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void NoteSides()
     {
-        for (int k = 0; k < nodes.Length; k++)
+        for (int k = 0; k < buses.Length; k++)
         {
             T isFree = T.Where(T.Abs(sags[k]) - T.All(AtSetPoint), T.All(1), default);
-            lanes.Free[2 * nodes[k] + 1] = T.Where(lanes.Served[nodes[k]], isFree, default);
+            lanes.Free[2 * buses[k].Node + 1] = T.Where(lanes.Served[buses[k].Node], isFree, default);
         }
     }
 
@@ -93,9 +94,9 @@ internal sealed class Saturation<T>(FlowLanes<T> lanes, ReactiveCoupling<T> coup
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private T WantedOutputChange(int k)
     {
-        T toSetPoint = (sags[k] - Growths[k]) * T.All(coupling.Stiffness[k]);
-        T toMinimum = lanes.ReactiveRange[2 * nodes[k]] - Outputs[k];
-        T toMaximum = lanes.ReactiveRange[2 * nodes[k] + 1] - Outputs[k];
+        T toSetPoint = (sags[k] - Growths[k]) * T.All(coupling.OwnSlopes[k]);
+        T toMinimum = buses[k].Least - Outputs[k];
+        T toMaximum = buses[k].Most - Outputs[k];
         return T.Min(T.Max(toSetPoint, toMinimum), toMaximum);
     }
 }

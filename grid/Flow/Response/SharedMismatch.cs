@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using OpfCluster.Grid.Flow.Regulators;
 
 namespace OpfCluster.Grid.Flow.Response;
 

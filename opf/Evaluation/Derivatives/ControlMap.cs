@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using OpfCluster.Grid.Flow.OuterLoops;
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Search.Algebra;
 
@@ -13,7 +12,7 @@ namespace OpfCluster.Opf.Evaluation.Derivatives;
 internal sealed class ControlMap<T>(OpfProblem problem, FlowLanes<T> lanes) where T : unmanaged, ILanes<T>
 {
     /// <summary>A unit is clipped if it is this near a limit, since the slack may keep some imbalance.</summary>
-    private const double ClippedWithin = 2 * ParticipationRule.Tolerance;
+    private const double ClippedWithin = 2 * FlowSolver<T>.Tolerance;
 
     /// <summary>
     /// In p.u.: an output that is as good as at its limit, and a change that any step of a solver makes.

@@ -1,13 +1,13 @@
 using System.Runtime.CompilerServices;
 
-namespace OpfCluster.Grid.Flow.Response;
+namespace OpfCluster.Grid.Flow.Regulators;
 
 /// <summary>
 /// PV-PQ switching with recovery. A bus with a reactive range is at its set-point within its limits, at its maximum
 /// with a lower voltage, or at its minimum with a higher one. All buses that are in none of these states switch at
 /// once. If that goes round in a circle, only the worst does, as in Júdice and Pires's block pivoting (1994).
 /// </summary>
-internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanaged, ILanes<T>
+internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes) : IRegulator where T : unmanaged, ILanes<T>
 {
     /// <summary>A lane that has switched this often has no consistent state: a limit has made it collapse.</summary>
     private const int MostRounds = 40;
@@ -21,27 +21,20 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
     /// <summary>A voltage on the wrong side stands for about this much reactive power, at a strong bus.</summary>
     private const double PowerPerVoltage = 100;
 
-    /// <summary>
-    /// How far a cautious regulator moves its voltage in one step, as a share of it. A longer jump drives so much
-    /// current through a short line that its losses mislead Newton's next step.
-    /// </summary>
-    private const double LongestMove = 0.005;
-
     /// <summary>An output this many p.u. past a limit circulates between regulators, and needs no exact flow.</summary>
     private const double CirculatingPower = 10;
 
     /// <summary>An odd number of mixed bits, by which a lane's sides are folded into one fingerprint.</summary>
     private const ulong FingerprintFactor = 0x9E3779B97F4A7C15;
 
-    private readonly int[] nodes = lanes.Model.UnitNodes;
+    private readonly RegulatedBus<T>[] buses = lanes.RegulatedBuses;
     private readonly bool[] isClose = lanes.Model.HasCloseRegulator;
-    private readonly double narrowestRange = BusRoles.NarrowestRange / lanes.Model.BaseMva;
 
-    /// <summary>For each of the nodes: 1 at its maximum, -1 at its minimum, and else 0.</summary>
-    private readonly LaneArray<T> sides = new(lanes.Model.UnitNodes.Length);
+    /// <summary>For each of the buses: 1 at its maximum, -1 at its minimum, and else 0.</summary>
+    private readonly LaneArray<T> sides = new(lanes.RegulatedBuses.Length);
 
     /// <summary>How far each is from the state that its side asks for.</summary>
-    private readonly LaneArray<T> faults = new(lanes.Model.UnitNodes.Length);
+    private readonly LaneArray<T> faults = new(lanes.RegulatedBuses.Length);
 
     private readonly List<ulong>[] visited = [.. Enumerable.Range(0, T.Count).Select(_ => new List<ulong>(MostRounds))];
 
@@ -50,10 +43,12 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
 
     /// <summary>The lanes that were switched before their last step.</summary>
     private int justSwitched;
-    private int stepsTaken;
+
+    /// <summary>The lanes that are yet to take their first step. The outage counts as a switch before it.</summary>
+    private int justStarted;
 
     /// <summary>The lanes that have switched too often.</summary>
-    public int Hopeless { get; private set; }
+    public int Failed { get; private set; }
 
     /// <summary>
     /// Whether voltages move to their set-points gradually, and buses reach their minimum last. Two close plants with
@@ -68,50 +63,58 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
     /// </summary>
     public int WereMisplaced { get; private set; }
 
-    /// <param name="active">The lanes.</param>
-    /// <param name="areSolved">Whether their voltages are a solved state, which tells what was at a limit.</param>
+    /// <summary>After an outage, a bus that was at a limit in the intact state starts there.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Start(int active, bool areSolved)
+    public void Start(int active, bool isIntact)
     {
-        circling = Hopeless = WereMisplaced = justSwitched = 0;
-        stepsTaken = 0;
-        foreach (var fingerprints in visited)
-            fingerprints.Clear();
-        T regulators = default;
-        for (int k = 0; k < nodes.Length; k++)
+        circling &= ~active;
+        justSwitched &= ~active;
+        Failed &= ~active;
+        WereMisplaced &= ~active;
+        justStarted = active;
+        for (int lane = 0; lane < T.Count; lane++)
         {
-            T sag = areSolved ? Sag(nodes[k]) : default;
+            if (active.Has(lane))
+                visited[lane].Clear();
+        }
+
+        T chosen = Lane.Ones<T>(active);
+        T regulators = default;
+        for (int k = 0; k < buses.Length; k++)
+        {
+            T sag = isIntact ? default : buses[k].Sag();
             T side = T.Where(sag, T.All(1), T.All(AreCautious ? 0 : -1));
-            sides[k] = T.Where(T.Abs(sag) - T.All(OffSetPoint), side, default);
-            regulators += T.Where(HasRange(nodes[k]), T.All(1) - T.Abs(sides[k]), default);
+            sides[k] = T.Where(chosen, T.Where(T.Abs(sag) - T.All(OffSetPoint), side, default), sides[k]);
+            regulators += T.Where(buses[k].HasRange(), T.All(1) - T.Abs(sides[k]), default);
         }
 
         // Where the outage has taken the last regulator, all begin at their set-points: see KeepOneRegulator.
-        for (int k = 0; k < nodes.Length; k++)
+        for (int k = 0; k < buses.Length; k++)
         {
-            sides[k] = T.Where(regulators, sides[k], default);
-            Impose(k, Lane.Ones<T>(active));
+            sides[k] = T.Where(chosen, T.Where(regulators, sides[k], default), sides[k]);
+            Impose(k, chosen);
         }
     }
 
-    /// <summary>Acts between two steps. Gives the lanes that have changed.</summary>
-    /// <param name="active">The lanes that are being solved.</param>
-    /// <param name="near">Those that are near enough to a solution to tell which side a bus is on.</param>
-    /// <param name="converged">Those that are at one. A lane that is circling waits for that.</param>
-    public int Switch(int active, int near, int converged)
+    /// <summary>Acts between two steps. A lane that is circling waits until it is solved.</summary>
+    public int Adjust(Progress progress)
     {
+        var (active, near, converged) = progress;
         T worst = FindFaults();
         if (!AreCautious)
         {
-            NoteMisplaced(near | (stepsTaken++ == 1 ? active : justSwitched));
-            return justSwitched = SwitchFaulty(worst, near, converged);
+            NoteMisplaced(near | justSwitched);
+            int changed = SwitchFaulty(worst, near, converged);
+            justSwitched = changed | justStarted;
+            justStarted = 0;
+            return changed;
         }
 
         int moving = active & AwayFromSetPoints();
         int settled = near & ~moving;
         worst = PostponeFaults(settled);
         int switched = SwitchFaulty(worst, settled | moving, converged);
-        for (int k = 0; k < nodes.Length; k++)
+        for (int k = 0; k < buses.Length; k++)
             Impose(k, Lane.Ones<T>(moving & ~switched));
         return switched | moving;
     }
@@ -119,10 +122,11 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void NoteMisplaced(int noted)
     {
-        for (int k = 0; k < nodes.Length && noted != 0; k++)
+        T longJump = T.All(PowerPerVoltage * RegulatedBus<T>.LongestMove);
+        for (int k = 0; k < buses.Length && noted != 0; k++)
         {
             if (isClose[k])
-                WereMisplaced |= noted & T.Above(T.Abs(sides[k]) * faults[k], T.All(PowerPerVoltage * LongestMove));
+                WereMisplaced |= noted & T.Above(T.Abs(sides[k]) * faults[k], longJump);
         }
     }
 
@@ -130,10 +134,10 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
     private int AwayFromSetPoints()
     {
         int away = 0;
-        foreach (int node in nodes)
+        foreach (var bus in buses)
         {
-            T isHeld = lanes.Served[node] * (T.All(1) - lanes.Free[2 * node + 1]);
-            away |= T.Above(isHeld * T.Abs(Sag(node)), T.All(Tolerance));
+            T isHeld = lanes.Served[bus.Node] * (T.All(1) - lanes.Free[2 * bus.Node + 1]);
+            away |= T.Above(isHeld * T.Abs(bus.Sag()), T.All(Tolerance));
         }
         return away;
     }
@@ -146,16 +150,16 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
     {
         T isSettled = Lane.Ones<T>(settled);
         T worstOfOthers = default;
-        for (int k = 0; k < nodes.Length; k++)
+        for (int k = 0; k < buses.Length; k++)
         {
-            T circulates = T.Where(IsPastMinimum(k), default, PastMaximum(nodes[k]) - T.All(CirculatingPower));
+            T circulates = T.Where(IsPastMinimum(k), default, buses[k].PastMaximum() - T.All(CirculatingPower));
             circulates = T.Where(T.Abs(sides[k]), default, circulates);
             faults[k] = T.Where(isSettled, faults[k], T.Where(circulates, faults[k], default));
             worstOfOthers = T.Max(worstOfOthers, T.Where(IsPastMinimum(k), default, faults[k]));
         }
 
         T worst = default;
-        for (int k = 0; k < nodes.Length; k++)
+        for (int k = 0; k < buses.Length; k++)
         {
             T waits = T.Where(worstOfOthers - T.All(Tolerance), IsPastMinimum(k), default);
             faults[k] = T.Where(waits, default, faults[k]);
@@ -163,8 +167,7 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
         }
         return worst;
 
-        T IsPastMinimum(int k) =>
-            T.Where(T.Abs(sides[k]), default, lanes.ReactiveRange[2 * nodes[k]] - lanes.ReactiveOutput(nodes[k]));
+        T IsPastMinimum(int k) => T.Where(T.Abs(sides[k]), default, buses[k].PastMinimum());
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -183,13 +186,13 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
 
         T chosen = Lane.Ones<T>(switching);
         T onlyWorst = Lane.Ones<T>(circling);
-        for (int k = 0; k < nodes.Length; k++)
+        for (int k = 0; k < buses.Length; k++)
         {
             T isFaulty = T.Where(faults[k] - T.All(Tolerance), chosen, default);
             T switches = T.Where(onlyWorst * (worst - faults[k]), default, isFaulty);
             if (T.Above(switches, default) == 0)
                 continue;
-            T limit = T.Where(PastMaximum(nodes[k]), T.All(1), T.All(-1));
+            T limit = T.Where(buses[k].PastMaximum(), T.All(1), T.All(-1));
             sides[k] = T.Where(switches, T.Where(T.Abs(sides[k]), default, limit), sides[k]);
             Impose(k, switches);
         }
@@ -206,14 +209,14 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
     /// <param name="least">The least fault at which a bus switches.</param>
     private void KeepOneRegulator(int lane, double least)
     {
-        for (int k = 0; k < nodes.Length; k++)
+        for (int k = 0; k < buses.Length; k++)
         {
             bool willRegulate = (sides[k, lane] == 0) != (faults[k, lane] >= least);
-            if (willRegulate && Lane.Of(HasRange(nodes[k]), lane) > 0)
+            if (willRegulate && Lane.Of(buses[k].HasRange(), lane) > 0)
                 return;
         }
 
-        var ranged = Enumerable.Range(0, nodes.Length).Where(k => Lane.Of(HasRange(nodes[k]), lane) > 0);
+        var ranged = Enumerable.Range(0, buses.Length).Where(k => Lane.Of(buses[k].HasRange(), lane) > 0);
         var bySide = ranged.OrderBy(k => Math.Abs(faults[k, lane])).ToLookup(k => sides[k, lane]);
         int mildest = bySide[0].First();
         if (bySide[0].Count() > 1)
@@ -222,36 +225,23 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
             return;
         }
 
-        double output = Lane.Of(lanes.ReactiveOutput(nodes[mildest]), lane);
-        double otherSide = output > lanes.ReactiveRange[2 * nodes[mildest] + 1, lane] ? -1 : 1;
+        double otherSide = Lane.Of(buses[mildest].PastMaximum(), lane) > 0 ? -1 : 1;
         foreach (int k in bySide[otherSide].Take(1))
             faults[k, lane] = double.MaxValue;
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private T Sag(int node) => lanes.SetPoint[node] - T.Sqrt(lanes.SquaredMagnitude(node));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private T PastMaximum(int node) => lanes.ReactiveOutput(node) - lanes.ReactiveRange[2 * node + 1];
-
-    /// <summary>Above 0 where a node's running units have a reactive range.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private T HasRange(int node) =>
-        lanes.ReactiveRange[2 * node + 1] - lanes.ReactiveRange[2 * node] - T.All(narrowestRange);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private T FindFaults()
     {
         T worst = default;
-        for (int k = 0; k < nodes.Length; k++)
+        for (int k = 0; k < buses.Length; k++)
         {
-            int node = nodes[k];
-            T output = lanes.ReactiveOutput(node);
-            T pastLimit = T.Max(output - lanes.ReactiveRange[2 * node + 1], lanes.ReactiveRange[2 * node] - output);
-            T wrongSide = -sides[k] * Sag(node);
+            var bus = buses[k];
+            T pastLimit = T.Max(bus.PastMaximum(), bus.PastMinimum());
+            T wrongSide = -sides[k] * bus.Sag();
             wrongSide = T.Where(wrongSide - T.All(Tolerance), T.All(PowerPerVoltage) * wrongSide, wrongSide);
             T fault = T.Where(T.Abs(sides[k]), wrongSide, pastLimit);
-            faults[k] = T.Where(HasRange(node), fault, default);
+            faults[k] = T.Where(bus.HasRange(), fault, default);
             worst = T.Max(worst, faults[k]);
         }
 
@@ -265,33 +255,20 @@ internal sealed class VoltageRegulators<T>(FlowLanes<T> lanes) where T : unmanag
             if (!noted.Has(lane))
                 continue;
             ulong fingerprint = 0;
-            for (int k = 0; k < nodes.Length; k++)
+            for (int k = 0; k < buses.Length; k++)
                 fingerprint = (fingerprint + (ulong)(sides[k, lane] + 1)) * FingerprintFactor;
             circling |= visited[lane].Contains(fingerprint) ? 1 << lane : 0;
             visited[lane].Add(fingerprint);
-            Hopeless |= visited[lane].Count == MostRounds ? 1 << lane : 0;
+            Failed |= visited[lane].Count == MostRounds ? 1 << lane : 0;
         }
     }
 
-    /// <summary>Sets a node's equations by its side, in the lanes where <paramref name="chosen"/> is 1.</summary>
+    /// <summary>Sets a bus's equations by its side, in the lanes where <paramref name="chosen"/> is 1.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Impose(int k, T chosen)
     {
-        int node = nodes[k];
-        int reactive = 2 * node + 1;
-        T one = T.All(1);
-        T regulates = T.Where(HasRange(node), one - T.Abs(sides[k]), default);
-        T toSetPoint = lanes.SetPoint[node] / T.Sqrt(lanes.SquaredMagnitude(node));
-        if (AreCautious)
-            toSetPoint = T.Min(T.Max(toSetPoint, T.All(1 - LongestMove)), T.All(1 + LongestMove));
-        T scale = T.Where(chosen * regulates, toSetPoint, one);
-        lanes.Voltage[2 * node] *= scale;
-        lanes.Voltage[reactive] *= scale;
-
-        T limit = T.Where(sides[k], lanes.ReactiveRange[reactive], lanes.ReactiveRange[2 * node]);
-        T target = T.Where(regulates, default, limit) - lanes.ServedLoad(reactive);
-        T isFree = T.Where(lanes.Served[node], one - regulates, default);
-        lanes.Target[reactive] = T.Where(chosen, target, lanes.Target[reactive]);
-        lanes.Free[reactive] = T.Where(chosen, isFree, lanes.Free[reactive]);
+        var bus = buses[k];
+        T regulates = T.Where(bus.HasRange(), T.All(1) - T.Abs(sides[k]), default);
+        bus.Impose(chosen, regulates, T.Where(sides[k], bus.Most, bus.Least), isGradual: AreCautious);
     }
 }

@@ -1,4 +1,4 @@
-namespace OpfCluster.Grid.Flow.Response;
+namespace OpfCluster.Grid.Flow.Regulators;
 
 /// <summary>Finds the regulating buses that only short branches part from another.</summary>
 internal static class CloseRegulators

@@ -1,10 +1,11 @@
 using System.Runtime.CompilerServices;
 
-namespace OpfCluster.Grid.Flow.Response;
+namespace OpfCluster.Grid.Flow.Regulators;
 
 /// <summary>
-/// Moves every running unit of an electrical island to clip(P + λ·participation, pmin, pmax), with a λ of its own in
-/// each lane. The limits are widened to take in P, so that no unit jumps.
+/// The rule by which units share an imbalance, under either response. Every running unit of an electrical island moves
+/// to clip(P + λ·participation, pmin, pmax), with a λ of its own in each lane. The limits are widened to take in P, so
+/// that no unit jumps.
 /// </summary>
 /// <param name="lanes">The power flows.</param>
 /// <param name="weights">What each unit's output counts for in its island's total: about 1.</param>
@@ -20,6 +21,33 @@ internal sealed class Governors<T>(FlowLanes<T> lanes, double[] weights) where T
     private const int MostSteps = 80;
 
     private readonly GridModel model = lanes.Model;
+
+    public Governors(FlowLanes<T> lanes) : this(lanes, [.. lanes.Model.Units.Select(_ => 1.0)])
+    {
+    }
+
+    /// <summary>
+    /// The first sharing after an outage, before the change in losses is known: an island's units give their intact
+    /// total, less the load that is cut off.
+    /// </summary>
+    /// <returns>The total that is reached.</returns>
+    public T ShareLoss(int island, int active)
+    {
+        T total = default;
+        foreach (int unit in model.UnitsOfIsland[island])
+            total += lanes.IntactOutput[unit];
+        for (int lane = 0; lane < T.Count; lane++)
+        {
+            foreach (int bus in (lanes.OutageIn(lane).Outage?.CutOff ?? default).Span)
+            {
+                int node = model.Pattern.NodeOf[bus];
+                if (model.Topology.IslandOf[bus] == island)
+                    Lane.At(ref total, lane) -= (1 - lanes.Served[node, lane]) * lanes.Load[2 * node, lane];
+            }
+        }
+        lanes.Level[island] = T.Where(Lane.Ones<T>(active), default, lanes.Level[island]);
+        return Balance(island, total, active);
+    }
 
     /// <summary>
     /// Finds the λ at which an island's total is the wanted one, or the nearest that it can be, and sets the outputs.
