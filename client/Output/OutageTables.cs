@@ -56,7 +56,7 @@ internal static class OutageTables
 
     private static string[] ToRow(OutageState state) =>
     [
-        state.Outage().ToString(),
+        state.ToString(),
         Verdict(state),
         $"{state.LowestVoltage:0.0000}",
         $"{state.HighestVoltage:0.0000}",

@@ -222,8 +222,8 @@ internal static class Summary
         var excepted = contingencies.Excluded.Where(exclusion => exclusion.Reason == Exclusion.Excepted);
         OutageName[] outages =
         [
-            .. insecure.Select(state => state.Outage()),
-            .. excepted.Select(exclusion => exclusion.Outage()),
+            .. insecure.Select(state => state.Outage),
+            .. excepted.Select(exclusion => exclusion.Outage),
         ];
 
         List<string> entries = [];

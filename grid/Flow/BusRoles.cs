@@ -13,7 +13,7 @@ internal sealed record BusRoles(
     /// <summary>A bus whose reactive range is no wider than this, in MVAr, cannot regulate.</summary>
     public const double NarrowestRange = 1e-6;
 
-    /// <summary>A case with thousands of islands would otherwise give a warning for each.</summary>
+    /// <summary>A case with thousands of electrical islands would otherwise give a warning for each.</summary>
     private const int MostWarnings = 10;
 
     /// <summary>
@@ -23,7 +23,9 @@ internal sealed record BusRoles(
 
     public bool IsOfStudy { get; init; }
 
-    /// <summary>A study's roles: every bus with a reactive range regulates, and slack k balances island k.</summary>
+    /// <summary>
+    /// A study's roles: every bus with a reactive range regulates, and slack k balances electrical island k.
+    /// </summary>
     public static BusRoles ForStudy(Network network, Topology topology)
     {
         var loads = RunningUnits(topology).Where(unit => network.Generators[unit].ReactivePerActive is not null);

@@ -213,11 +213,13 @@ internal sealed class GridModel
         return responds;
     }
 
-    /// <summary>The outages of one branch that leave every island whole.</summary>
+    /// <summary>The outages of one branch that leave every electrical island whole.</summary>
     public IEnumerable<Outage> WholeBranchOutages() =>
         ClosedBranches.Select(Outage.OfBranch).Where(outage => !Topology.IsSplitBy(outage));
 
-    /// <summary>The unit that balances an island once an outage takes its slack; the same if none is left.</summary>
+    /// <summary>
+    /// The unit that balances an electrical island once an outage takes its slack; the same if none is left.
+    /// </summary>
     public int SlackAfter(Outage outage, int island)
     {
         int successor = outage.Trips(successors[island]) ? ChooseSlack(island, outage.Units) : successors[island];
@@ -233,7 +235,7 @@ internal sealed class GridModel
         RespondsAutomatically || change.ChangesInjection ? Topology.IslandOf[change.BusesIn(Topology).From] : null;
 
     /// <summary>
-    /// Whether a unit is a converter whose other end balances an island, so that its output is not free.
+    /// Whether a unit is a converter whose other end balances an electrical island, so that its output is not free.
     /// </summary>
     public bool FeedsIsland(int unit) =>
         Array.Exists(Followers, follower => follower.Leader == unit && Roles.Slacks.Contains(follower.Unit));
@@ -346,7 +348,7 @@ internal sealed class GridModel
         Susceptance[loop.From] += admittance.Imaginary;
     }
 
-    /// <summary>The from end leads, unless it alone balances its island, which then sets the transfer.</summary>
+    /// <summary>The from end leads, unless it alone balances its electrical island, which then sets the transfer.</summary>
     private Follower Tie(int[] ends)
     {
         var line = Network.DcLines![Network.Generators[ends[0]].DcLine!.Value];
@@ -384,7 +386,7 @@ internal sealed class GridModel
         double Upper(double megawatts) => FiniteOr(megawatts, unreachable) / BaseMva;
     }
 
-    /// <summary>A DC line holds its transfer after an outage, unless it alone feeds an island.</summary>
+    /// <summary>A DC line holds its transfer after an outage, unless it alone feeds an electrical island.</summary>
     private Unit WithRole(int row, Unit unit) => Network.Generators[row].DcLine is null
         ? unit with { ReactivePerActive = Roles.PowerFactors.GetValueOrDefault(row) }
         : unit with { Participation = Roles.Slacks.Contains(row) ? 1 : 0 };

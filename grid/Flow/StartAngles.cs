@@ -9,7 +9,9 @@ internal static class StartAngles
     /// <summary>A vector group turns by a multiple of 30°. A smaller shift, in degrees, only steers the flow.</summary>
     private const double SmallestTurn = 20;
 
-    /// <summary>For each bus row, in degrees from its island's slack. Null if no transformer turns as far.</summary>
+    /// <summary>
+    /// For each bus row, in degrees from its electrical island's slack. Null if no transformer turns as far.
+    /// </summary>
     public static double[]? Turns(GridModel model)
     {
         if (!model.ClosedBranches.Any(row => TurnOf(model, row) != 0))

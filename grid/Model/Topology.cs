@@ -53,7 +53,7 @@ internal sealed class Topology
     public bool IsInService(Element element) =>
         element.Kind == ElementKind.Branch ? Closed[element.Row] : Running[element.Row];
 
-    /// <summary>Whether an outage cuts an island in two.</summary>
+    /// <summary>Whether an outage cuts an electrical island in two.</summary>
     public bool IsSplitBy(Outage outage)
     {
         if (outage.Branches.Length <= 1)

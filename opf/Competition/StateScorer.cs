@@ -8,20 +8,10 @@ namespace OpfCluster.Opf.Competition;
 /// The competition's penalty of a state as it is written: on each bus's active and reactive mismatch, and on each
 /// branch's overload at its worse end. It goes by the case's own data, and trusts no power flow.
 /// </summary>
-internal sealed class StateScorer
+internal sealed class StateScorer(Network network, Topology topology)
 {
-    private readonly Network network;
-    private readonly Topology topology;
-    private readonly Tariff tariff;
-    private readonly Admittances[] admittances;
-
-    public StateScorer(Network network, Topology topology)
-    {
-        this.network = network;
-        this.topology = topology;
-        tariff = Tariff.OfCompetition(weight: 1, network.BaseMva);
-        admittances = [.. network.Branches.Select(AdmittancesOf)];
-    }
+    private readonly Tariff tariff = Tariff.OfCompetition(weight: 1, network.BaseMva);
+    private readonly Admittances[] admittances = [.. network.Branches.Select(AdmittancesOf)];
 
     /// <summary>In $/h, before the state's weight.</summary>
     /// <param name="state">The state.</param>

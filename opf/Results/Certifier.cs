@@ -55,13 +55,8 @@ internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
         ?? Playbook.With(
             Playbook.Corrections.Select(entry => (entry.Key, workspace.Corrected.Allowed(entry.Value, entry.Key))));
 
-    public static Dictionary<string, double> ByName(OpfProblem problem, double[] objectives)
-    {
-        Dictionary<string, double> byName = [];
-        for (int k = 0; k < objectives.Length; k++)
-            byName.Add(Names.Of(problem.Study.Objectives[k]), objectives[k]);
-        return byName;
-    }
+    public static Dictionary<string, double> ByName(OpfProblem problem, double[] objectives) =>
+        problem.Study.Objectives.Select(Names.Of).Zip(objectives).ToDictionary();
 
     /// <summary>The intact state, with what the outages have shown if it converges.</summary>
     private Solution Describe<T>(Workspace<T> workspace, OutageFindings outages) where T : unmanaged, ILanes<T>
@@ -129,14 +124,10 @@ internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
     {
         public bool Run<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>
         {
-            if (!setting.SolveIntact(workspace))
-                return false;
-            var audit = new OutageAudit<T>(workspace, findings, setting.Refined, setting.Excusable)
-            {
-                Playbook = setting.Corrections(workspace),
-            };
-            audit.Sweep(outages);
-            return true;
+            bool converged = setting.SolveIntact(workspace);
+            if (converged)
+                new OutageAudit<T>(workspace, setting, findings).Sweep(outages);
+            return converged;
         }
     }
 

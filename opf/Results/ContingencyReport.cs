@@ -13,9 +13,9 @@ internal static class ContingencyReport
         var heldAgainst = violations.Select(violation => violation.Outage).ToHashSet();
         Exclusion[] unsecurable = [.. solutions
             .SelectMany(solution => solution.Outages)
-            .Where(state => state.Fails() && !heldAgainst.Contains(state.Outage()))
-            .DistinctBy(state => state.Outage())
-            .Select(state => Exclusion.Of(state.Outage(), Exclusion.Unsecurable, state.Tightest))];
+            .Where(state => state.Fails() && !heldAgainst.Contains(state.Outage))
+            .DistinctBy(state => state.Outage)
+            .Select(state => new Exclusion(Exclusion.Unsecurable, state.Tightest) { Outage = state })];
         int enforced = problem.Outages.Length - unsecurable.Length;
         var contingencies = new Contingencies(enforced, [.. problem.LeftOut.Select(Describe), .. unsecurable]);
         if (problem.Outages.Length == 0)
@@ -30,8 +30,11 @@ internal static class ContingencyReport
         };
     }
 
-    private static Exclusion Describe(LeftOutOutage leftOut) => Exclusion.Of(
-        OutageName.Of(leftOut.Outage), leftOut.SplitsNetwork ? Exclusion.SplitsNetwork : Exclusion.Excepted);
+    private static Exclusion Describe(LeftOutOutage leftOut) =>
+        new(leftOut.SplitsNetwork ? Exclusion.SplitsNetwork : Exclusion.Excepted)
+        {
+            Outage = OutageName.Of(leftOut.Outage),
+        };
 
     private static string DescribeLimits(OpfProblem problem, int unrated)
     {

@@ -26,7 +26,7 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
         [.. contingencies.Excluded.Where(exclusion => exclusion.Reason == Exclusion.Unsecurable)];
 
     private readonly HashSet<OutageName> labelled =
-        [.. solution.Outages.Where(state => state.Label is not null).Select(state => state.Outage())];
+        [.. solution.Outages.Where(state => state.Label is not null).Select(state => state.Outage)];
 
     /// <inheritdoc cref="SecurityCost.Unfinished"/>
     public string? Unfinished { get; init; }
@@ -73,13 +73,13 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
             int tooMuch = losses.Count(state => state.LostLoad > allowed && !state.Secure);
             string verdict = tooMuch == 0 ? "none" : $"{tooMuch:N0}";
             return $"Outages that cut off load: {losses.Length:N0}, the most {worst.LostLoad:N1} MW "
-                + $"after losing {worst.Outage()}; {verdict} past the maxLostLoad of {allowed:N1} MW";
+                + $"after losing {worst}; {verdict} past the maxLostLoad of {allowed:N1} MW";
         }
     }
 
     /// <summary>The limits that are passed at a price, the dearest first.</summary>
-    public Cause[] Relaxed => [.. (solution.Relaxed ?? []).Select(limit =>
-        new Cause(limit, [.. (limit.Outages ?? []).Select(outage => Labelled(outage.Outage()))]))];
+    public Cause[] Relaxed =>
+        [.. (solution.Relaxed ?? []).Select(limit => new Cause(limit, [.. (limit.Outages ?? []).Select(Labelled)]))];
 
     /// <summary>The limits that stand in the way of unsecurable outages, that with the most outages first.</summary>
     public Cause[] Obstacles => [.. unsecurable
@@ -90,9 +90,8 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
         .OrderByDescending(cause => cause.Outages.Length)];
 
     /// <summary>The unsecurable outages after which there is no power flow.</summary>
-    public OutageName[] Collapses => [.. unsecurable
-        .Where(exclusion => exclusion.Violation?.Amount is null)
-        .Select(Labelled)];
+    public OutageName[] Collapses =>
+        [.. unsecurable.Where(exclusion => exclusion.Violation?.Amount is null).Select(Labelled)];
 
     /// <summary>The outages that cut off load, the most first.</summary>
     public OutageState[] LoadLosses =>
@@ -100,10 +99,6 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
 
     public static bool IsSecure(Solution solution) =>
         solution is { Feasible: true, LacksOutages: false } && solution.Outages.All(state => state.Secure);
-
-    /// <summary>How many of a result's scenarios have a feasible setting that is not secure.</summary>
-    public static int CountScenarios(SolveResult result) =>
-        result.Scenarios?.Count(scenario => scenario.Best.Feasible && !IsSecure(scenario.Best)) ?? 0;
 
     /// <summary>A setting's objectives, and its penalty if it pays one.</summary>
     public static string ObjectivesAndPenalty(Solution solution) => solution.Penalty > 0
@@ -128,9 +123,8 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
     }
 
     /// <summary>The same outage, with its element's names where the case has them.</summary>
-    public OutageName Labelled(OutageName outage) => labelled.TryGetValue(outage, out var known) ? known : outage;
-
-    private OutageName Labelled(Exclusion exclusion) => Labelled(exclusion.Outage());
+    public OutageName Labelled(OutageName outage) =>
+        labelled.TryGetValue(outage.Outage, out var known) ? known : outage.Outage;
 
     private static (string, int?, int?, int?) Identity(LimitReport limit) =>
         (limit.Kind, limit.Bus, limit.Branch, limit.Generator);

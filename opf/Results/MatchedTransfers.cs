@@ -4,8 +4,8 @@ using OpfCluster.Opf.Formulation;
 namespace OpfCluster.Opf.Results;
 
 /// <summary>
-/// A case's own values, with each DC line that alone feeds an island sending what that island takes. Its schedule in
-/// the case seldom has the island's losses to the last kW.
+/// A case's own values, with each DC line that alone feeds an electrical island sending what that takes. Its schedule
+/// in the case seldom has the island's losses to the last kW.
 /// </summary>
 /// <param name="own">The case's own setting.</param>
 /// <param name="values">Its values.</param>

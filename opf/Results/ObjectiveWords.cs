@@ -40,20 +40,6 @@ internal static class ObjectiveWords
         return string.Join(", ", objectives.Select(objective => NamedAmount(objective.Key, objective.Value)));
     }
 
-    /// <summary>What follows the word feasible, or infeasible, in the verdict on a study with scenarios.</summary>
-    public static string OverScenarios(SolveResult result, int failed)
-    {
-        int count = result.Scenarios!.Count;
-        string extent = failed == 0
-            ? $"in all {count} scenarios"
-            : $"in {failed} of {count} scenarios, with probability {result.InfeasibleProbability:G3}";
-        if (result.Expected is null || result.Expected.Count == 0)
-            return extent;
-
-        string scope = failed > 0 ? " over the others" : "";
-        return $"{extent}: expected {Objectives(result.Expected)}{scope}";
-    }
-
     /// <summary>Null where it is not known. A share is given only of an objective that is above 0.</summary>
     public static string? CostOfSecurity(SolveResult result)
     {

@@ -1,13 +1,11 @@
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Formulation.Corrective;
-using OpfCluster.Opf.Strategies.Auto;
 
 namespace OpfCluster.Opf.Results;
 
 /// <summary>Solves some outages of the setting that a workspace holds, and notes what each breaks or binds.</summary>
-internal sealed class OutageAudit<T>(
-    Workspace<T> workspace, OutageFindings findings, WarmStart? refined, IReadOnlySet<OutageName>? excusable)
+internal sealed class OutageAudit<T>(Workspace<T> workspace, Certifier setting, OutageFindings findings)
     : ISweepObserver where T : unmanaged, ILanes<T>
 {
     /// <summary>Only an outage's worst are listed, or a hopeless setting's list grows as buses × outages.</summary>
@@ -22,21 +20,21 @@ internal sealed class OutageAudit<T>(
     private readonly Dictionary<int, Unaided> unaided = [];
     private readonly OutageExtremes<T> extremes = new(workspace.Lanes, workspace.Problem.OutageLimits.Rules.Ratings);
 
+    /// <summary>Each correction is applied as it stands, and held against what the study allows.</summary>
+    private readonly Playbook playbook = setting.Corrections(workspace);
+
     /// <summary>The outages that are being shown: first all of them unaided, and then the corrected ones.</summary>
     private int[] shown = [];
     private bool areCorrected;
-
-    /// <summary>Each is applied as it stands, and held against what the study allows.</summary>
-    public required Playbook Playbook { get; init; }
 
     public void Sweep(int[] outages)
     {
         shown = outages;
         workspace.Solver.Sweep(workspace.Resolve(StateId.After(shown)), this);
 
-        shown = Array.FindAll(outages, Playbook.Corrects);
+        shown = Array.FindAll(outages, playbook.Corrects);
         areCorrected = true;
-        workspace.Corrected.Sweep(StateId.After(shown), Array.ConvertAll(shown, Playbook.For), this);
+        workspace.Corrected.Sweep(StateId.After(shown), Array.ConvertAll(shown, playbook.For), this);
         extremes.AddTo(findings.Extremes);
     }
 
@@ -48,7 +46,7 @@ internal sealed class OutageAudit<T>(
         for (int lane = 0; lane < places.Length; lane++)
         {
             int outage = places[lane];
-            if (!areCorrected && Playbook.Corrects(outage) && settled.Has(lane))
+            if (!areCorrected && playbook.Corrects(outage) && settled.Has(lane))
             {
                 unaided[outage] = converged.Has(lane) ? NoteUnaided(outage, lane) : CollapsedUnaided(outage);
                 settled &= ~(1 << lane);
@@ -76,8 +74,7 @@ internal sealed class OutageAudit<T>(
     /// <summary>With the limits that are passed after its actions, told apart by whether they were before.</summary>
     private static OutageState WithSideEffects(OutageState state, StateLimits limits, Unaided earlier)
     {
-        var byIsNew = limits.Near.Where(StateLimits.IsViolated)
-            .ToLookup(found => earlier.Passed?.Contains(found.Quantity.Member()) == false);
+        var byIsNew = limits.Passed.ToLookup(found => earlier.Passed?.Contains(found.Quantity.Member()) == false);
         return state with { Leaves = Worst(byIsNew[false]), Causes = Worst(byIsNew[true]) };
 
         LimitReport[]? Worst(IEnumerable<Finding> passed) =>
@@ -89,7 +86,7 @@ internal sealed class OutageAudit<T>(
     private Unaided Earlier(int outage) => unaided.GetValueOrDefault(outage, Unaided.None);
 
     private IEnumerable<LimitReport> FaultsOfActions(int outage) =>
-        Playbook.Corrects(outage) ? corrections.Violations(Playbook.For(outage), problem.Outages[outage]) : [];
+        playbook.Corrects(outage) ? corrections.Violations(playbook.For(outage), problem.Outages[outage]) : [];
 
     private Unaided CollapsedUnaided(int outage)
     {
@@ -100,23 +97,22 @@ internal sealed class OutageAudit<T>(
     private Unaided NoteUnaided(int outage, int lane)
     {
         var state = workspace.States[lane];
-        var near = workspace.FindingsIn(lane);
-        var before = new StateLimits(problem, new StateId(outage), state, near.FindAll(IsBeforeAction), refined);
-        var after = new StateLimits(
-            problem, new StateId(outage), state, [.. near.Where(found => !IsBeforeAction(found))], null);
+        var byIsBefore = workspace.FindingsIn(lane).ToLookup(IsBeforeAction);
+        var before = new StateLimits(problem, new StateId(outage), state, byIsBefore[true], setting.Refined);
+        var after = new StateLimits(problem, new StateId(outage), state, byIsBefore[false], refined: null);
         if (!before.Violated.Any())
             RecordBinding(outage, before);
         return new Unaided(
             [.. before.Violated.Take(MostViolationsOfOutage).Select(before.Describe)],
             [.. before.Relaxed.Select(found => (relaxed.Measure(outage, state, found), before.Describe(found)))],
-            [.. after.Near.Where(StateLimits.IsViolated).Take(MostRelieved).Select(after.Describe)])
+            [.. after.Passed.Take(MostRelieved).Select(after.Describe)])
         {
-            Passed = [.. after.Near.Where(StateLimits.IsViolated).Select(found => found.Quantity.Member())],
+            Passed = [.. after.Passed.Select(found => found.Quantity.Member())],
         };
     }
 
     private bool MayExclude(int outage) => problem.Study.Security.ExcludesUnsecurable
-        && (excusable?.Contains(OutageName.Of(problem.Outages[outage])) ?? true);
+        && (setting.Excusable?.Contains(OutageName.Of(problem.Outages[outage])) ?? true);
 
     private bool BreaksHardLimit(Finding finding) =>
         StateLimits.IsViolated(finding) && problem.OutageLimits.PriceOf(finding.Quantity) is null;
@@ -131,7 +127,7 @@ internal sealed class OutageAudit<T>(
     private void Record(int outage, int lane, double lowest, double highest, double loading)
     {
         var id = new StateId(outage);
-        var limits = new StateLimits(problem, id, workspace.States[lane], workspace.FindingsIn(lane), refined);
+        var limits = new StateLimits(problem, id, workspace.States[lane], workspace.FindingsIn(lane), setting.Refined);
         var earlier = Earlier(outage);
         var broken = limits.Violated.Take(MostViolationsOfOutage).Select(limits.Describe);
         LimitReport[] violations = [.. FaultsOfActions(outage), .. earlier.Violations, .. broken];
@@ -172,23 +168,22 @@ internal sealed class OutageAudit<T>(
     private OutageState Describe(int place, int lane)
     {
         var outage = problem.Outages[place];
-        var name = OutageName.Of(outage);
         var (load, generation) = OutageLosses.Of(outage, workspace.Lanes, lane);
-        return new OutageState(name.Branch, name.Generator, Converged: false, Secure: false, null, null, null, null)
+        return new OutageState
         {
-            Name = name.Name,
+            Outage = OutageName.Of(outage),
             Label = outage.Label,
             LostLoad = load,
             LostGeneration = generation,
-            Actions = Playbook.Corrects(place) ? corrections.Describe(Playbook.For(place), outage) : null,
-            Relieves = Playbook.Corrects(place) ? unaided[place].Relieved : null,
+            Actions = playbook.Corrects(place) ? corrections.Describe(playbook.For(place), outage) : null,
+            Relieves = playbook.Corrects(place) ? unaided[place].Relieved : null,
         };
     }
 
     /// <summary>A waived outage also breaks limits that could have been held. The one to name could not.</summary>
     private Finding Tightest(int outage, StateLimits limits)
     {
-        var obstacle = refined?.Obstacles.FirstOrDefault(obstacle => obstacle.Outage == outage);
+        var obstacle = setting.Refined?.Obstacles.FirstOrDefault(obstacle => obstacle.Outage == outage);
         var worst = limits.Violated.FirstOrDefault(defaultValue: limits.Near[0]);
         return limits.Violated.FirstOrDefault(finding => finding.Quantity.Member() == obstacle?.Cause.Member(), worst);
     }
@@ -197,7 +192,7 @@ internal sealed class OutageAudit<T>(
         findings.Violations[outage] = MayExclude(outage) ? [.. FaultsOfActions(outage)] : all;
 
     private void RecordBinding(int outage, StateLimits limits) =>
-        findings.AddBinding(outage, limits, knowsPrices: refined is not null);
+        findings.AddBinding(outage, limits, knowsPrices: setting.Refined is not null);
 
     /// <summary>An outage that has a correction, in the state before it.</summary>
     /// <param name="Violations">The hard limits of that time that it breaks.</param>

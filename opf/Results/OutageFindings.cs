@@ -8,12 +8,9 @@ namespace OpfCluster.Opf.Results;
 /// </summary>
 internal sealed class OutageFindings(OpfProblem problem)
 {
-    private readonly Lock gate = new();
-
     // Many outages leave a far-off limit where it was. So a limit is listed with the outages that give it a price or,
     // where prices are not known, with the one that takes it furthest.
-    private readonly List<BindingLimit> priced = [];
-    private readonly Dictionary<int, BindingLimit> tightestOfLimit = [];
+    private readonly Dictionary<(int Limit, int? Outage), BindingLimit> binding = [];
 
     public OutageState[] States { get; } = new OutageState[problem.Outages.Length];
 
@@ -22,29 +19,23 @@ internal sealed class OutageFindings(OpfProblem problem)
     public RelaxedLimits Relaxed { get; } = new(problem);
     public ElementExtremes Extremes { get; } = new(problem.Model);
 
-    public IEnumerable<LimitReport> Binding() => priced
-        .Concat(tightestOfLimit.Values)
-        .OrderBy(entry => entry.Outage)
-        .ThenBy(entry => entry.Limit.Code)
-        .Select(entry => entry.Report);
+    public IEnumerable<LimitReport> Binding() =>
+        binding.OrderBy(entry => (entry.Value.Outage, entry.Key.Limit)).Select(entry => entry.Value.Report);
 
     public void AddBinding(int outage, StateLimits limits, bool knowsPrices)
     {
-        lock (gate)
+        foreach (var finding in limits.Binding.Where(finding => !knowsPrices || limits.Price(finding.Quantity) > 0))
         {
-            foreach (var finding in limits.Binding)
+            (int, int?) key = (finding.Quantity.Code, knowsPrices ? outage : null);
+            lock (binding)
             {
-                if (limits.Price(finding.Quantity) > 0)
-                    priced.Add(new BindingLimit(outage, finding.Quantity, limits.Describe(finding)));
-
-                var held = tightestOfLimit.GetValueOrDefault(finding.Quantity.Code);
-                if (!knowsPrices && (held is null || held.GivesWayTo(outage, finding.Excess)))
-                    tightestOfLimit[finding.Quantity.Code] = new(outage, finding.Quantity, limits.Describe(finding));
+                if (!binding.TryGetValue(key, out var held) || held.GivesWayTo(outage, finding.Excess))
+                    binding[key] = new BindingLimit(outage, limits.Describe(finding));
             }
         }
     }
 
-    private sealed record BindingLimit(int Outage, Quantity Limit, LimitReport Report)
+    private sealed record BindingLimit(int Outage, LimitReport Report)
     {
         /// <summary>A tie goes to the outage that the study lists first.</summary>
         public bool GivesWayTo(int outage, double excess) =>

@@ -68,7 +68,7 @@ internal sealed class OutageView(Certifier certifier, int place) : IWorkspaceTas
             workspace.Scan(problem.OutageLimits, Lane.First(1), reach: 0);
             var findings = workspace.FindingsIn(0).FindAll(found => counts(found.Quantity));
             var limits = new StateLimits(problem, id, workspace.States[0], findings, refined: null);
-            return [.. limits.Near.Where(StateLimits.IsViolated).Select(limits.Describe)];
+            return [.. limits.Passed.Select(limits.Describe)];
         }
     }
 

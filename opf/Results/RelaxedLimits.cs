@@ -59,14 +59,8 @@ internal sealed class RelaxedLimits(OpfProblem problem)
             Outages = [.. passes.All.DistinctBy(pass => pass.Outage).Select(Named)],
         };
 
-        OutageValue Named(Pass pass)
-        {
-            var outage = OutageName.Of(problem.Outages[pass.Outage]);
-            return new OutageValue(outage.Branch, outage.Generator, outage.Name, scale * pass.Value)
-            {
-                Limit = scale * pass.Bound,
-            };
-        }
+        OutageValue Named(Pass pass) =>
+            new(scale * pass.Value, scale * pass.Bound) { Outage = OutageName.Of(problem.Outages[pass.Outage]) };
     }
 
     public readonly record struct Pass(Quantity Limit, double Excess, int Outage, double Value, double Bound);

@@ -44,11 +44,12 @@ internal sealed class SolutionReader(OpfProblem problem, JsonFile file, JsonElem
     }
 
     /// <summary>The outage that an entry of a list stands for.</summary>
-    public static OutageName NameOf(JsonElement entry) =>
-        new(WholeNumber(entry, "branch"), WholeNumber(entry, "generator"))
-        {
-            Name = Member(entry, "name") is { ValueKind: JsonValueKind.String } name ? name.GetString() : null,
-        };
+    public static OutageName NameOf(JsonElement entry) => new()
+    {
+        Branch = WholeNumber(entry, "branch"),
+        Generator = WholeNumber(entry, "generator"),
+        Name = Member(entry, "name") is { ValueKind: JsonValueKind.String } name ? name.GetString() : null,
+    };
 
     private static IEnumerable<OutageName> ReadUnsecurable(JsonElement? contingencies)
     {

@@ -168,21 +168,3 @@ public sealed record Contingencies(int Enforced, IReadOnlyList<Exclusion> Exclud
     /// <summary>Under the automatic response, the most MW of load that a secure outage cuts off.</summary>
     public double? MaxLostLoad { get; init; }
 }
-
-/// <summary>An outage that is not enforced, by the 1-based row of its branch or generator.</summary>
-/// <param name="Branch">The branch, if it is one.</param>
-/// <param name="Generator">The unit, if it is one.</param>
-/// <param name="Reason"><c>splits-network</c>, <c>excepted</c> or <c>unsecurable</c>.</param>
-/// <param name="Violation">For an unsecurable outage, the limit that stood in the way.</param>
-public sealed record Exclusion(int? Branch, int? Generator, string Reason, LimitReport? Violation = null)
-{
-    internal const string SplitsNetwork = "splits-network", Excepted = "excepted", Unsecurable = "unsecurable";
-
-    /// <summary>That of a named outage, which has no branch or generator.</summary>
-    public string? Name { get; init; }
-
-    internal static Exclusion Of(OutageName outage, string reason, LimitReport? violation = null) =>
-        new(outage.Branch, outage.Generator, reason, violation) { Name = outage.Name };
-
-    internal OutageName Outage() => new(Branch, Generator) { Name = Name };
-}

@@ -22,7 +22,7 @@ internal sealed class StateLimits
     private readonly GridState state;
     private readonly WarmStart? refined;
 
-    public StateLimits(OpfProblem problem, StateId id, GridState state, List<Finding> found, WarmStart? refined)
+    public StateLimits(OpfProblem problem, StateId id, GridState state, IEnumerable<Finding> found, WarmStart? refined)
     {
         limits = id.IsIntact ? problem.IntactLimits : problem.OutageLimits;
         this.id = id;
@@ -36,11 +36,14 @@ internal sealed class StateLimits
     /// <summary>The worse side of each limit, worst first, without a control resting at the end of its range.</summary>
     public Finding[] Near { get; }
 
+    /// <summary>The limits that it passes, priced or not.</summary>
+    public IEnumerable<Finding> Passed => Near.Where(IsViolated);
+
     /// <summary>The hard limits that it passes.</summary>
-    public IEnumerable<Finding> Violated => Near.Where(finding => IsViolated(finding) && !IsPriced(finding));
+    public IEnumerable<Finding> Violated => Passed.Where(finding => !IsPriced(finding));
 
     /// <summary>The priced limits that it passes.</summary>
-    public IEnumerable<Finding> Relaxed => Near.Where(finding => IsViolated(finding) && IsPriced(finding));
+    public IEnumerable<Finding> Relaxed => Passed.Where(IsPriced);
 
     public IEnumerable<Finding> Binding => Near.Where(finding => !IsViolated(finding) && IsReached(finding));
 

@@ -34,13 +34,19 @@ internal static class VerdictWords
     /// <summary>The verdict on a study with scenarios, given the word for whether all are feasible.</summary>
     public static string OfScenarios(SolveResult result, Func<bool, string> feasibility)
     {
-        int failed = result.Scenarios!.Count(scenario => !scenario.Best.Feasible);
-        int insecure = Insecurity.CountScenarios(result);
-        string extent = ObjectiveWords.OverScenarios(result, failed);
+        var scenarios = result.Scenarios!;
+        int failed = scenarios.Count(scenario => !scenario.Best.Feasible);
+        int insecure = scenarios.Count(scenario => scenario.Best.Feasible && !Insecurity.IsSecure(scenario.Best));
+        string extent = failed == 0
+            ? $"in all {scenarios.Count} scenarios"
+            : $"in {failed} of {scenarios.Count} scenarios, with probability {result.InfeasibleProbability:G3}";
+        if (result.Expected is { Count: > 0 } expected)
+            extent += $": expected {ObjectiveWords.Objectives(expected)}{(failed > 0 ? " over the others" : "")}";
+
         if (insecure == 0)
             return $"{feasibility(failed == 0)} {extent}";
         return failed == 0
-            ? $"{Insecurity.Word} in {insecure} of {result.Scenarios!.Count} scenarios, though feasible {extent}"
+            ? $"{Insecurity.Word} in {insecure} of {scenarios.Count} scenarios, though feasible {extent}"
             : $"{feasibility(false)} {extent}; {Insecurity.Word} in {insecure} more";
     }
 

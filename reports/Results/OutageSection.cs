@@ -117,7 +117,7 @@ internal sealed class OutageSection(Page page, CheckResult check)
     private IEnumerable<OutageState> EnforcedOutages()
     {
         var unsecurable = excluded.Where(exclusion => exclusion.Reason == Exclusion.Unsecurable);
-        var names = unsecurable.Select(exclusion => exclusion.Outage()).ToHashSet();
-        return solution.Outages.Where(state => !names.Contains(state.Outage()));
+        var names = unsecurable.Select(exclusion => exclusion.Outage).ToHashSet();
+        return solution.Outages.Where(state => !names.Contains(state.Outage));
     }
 }

@@ -5,9 +5,7 @@ internal static class OutageWords
 {
     private const int MarginDecimals = 6;
 
-    public static string Name(OutageState state) => state.Outage().ToString();
-
-    public static string Name(Exclusion exclusion) => exclusion.Outage().ToString();
+    public static string Name(OutageName outage) => outage.ToString();
 
     public static string Reason(Exclusion exclusion) => exclusion.Reason switch
     {

@@ -41,7 +41,7 @@ internal sealed class PlaybookWords(Solution solution)
 
     /// <summary>The worst of what would happen without an outage's actions.</summary>
     public static string Relieved(OutageState state) =>
-        state.Relieves is [var worst, ..] ? worst.Description : $"no limit is passed after losing {state.Outage()}";
+        state.Relieves is [var worst, ..] ? worst.Description : $"no limit is passed after losing {state.Outage}";
 
     /// <summary>The worst limit that an outage's actions break, and the worst that they leave. May be empty.</summary>
     public static string Afterwards(OutageState state)

@@ -120,7 +120,7 @@ internal static class ResultTables
     private static string Relaxed(Solution solution)
     {
         var rows = (solution.Relaxed ?? []).SelectMany(limit => (limit.Outages ?? []).Select((outage, rank) => Cells(
-            limit.Kind, limit.Bus, limit.Branch, outage.Name ?? outage.Outage().ToString(),
+            limit.Kind, limit.Bus, limit.Branch, outage.Name ?? outage.ToString(),
             outage.Value, outage.Limit, limit.Unit, rank == 0 ? limit.Penalty : 0)));
         return Table("kind,bus,branch,outage,value,limit,unit,penalty", rows);
     }
@@ -130,7 +130,7 @@ internal static class ResultTables
         var playbook = new PlaybookWords(solution);
         const string Header = "outage,control,generator,bus,branch,intact,value,unit,action,relieves";
         var rows = playbook.Outages.SelectMany(state => playbook.Of(state.Actions!), (state, action) => Cells(
-            state.Name ?? new OutageName(state.Branch, state.Generator).ToString(),
+            state.Name ?? (state with { Label = null }).ToString(),
             action.Control, action.Generator, action.Bus, action.Branch, action.Intact, action.Value, action.Unit,
             action, PlaybookWords.Relieved(state), PlaybookWords.Afterwards(state)));
         bool areCures = playbook.Outages.All(state => state is { Leaves: null, Causes: null });
