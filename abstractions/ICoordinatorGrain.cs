@@ -1,7 +1,6 @@
 using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Studies;
-using Orleans.CodeGeneration;
 using Orleans.Concurrency;
 
 namespace OpfCluster.Abstractions;

@@ -1,5 +1,4 @@
 using OpfCluster.Opf.Studies;
-using Orleans.CodeGeneration;
 using Orleans.Concurrency;
 
 namespace OpfCluster.Abstractions;

@@ -65,7 +65,7 @@ internal sealed class JobContexts : IDisposable
 
     public Task<JobContext> Get(string key)
     {
-        // A silo of another build may have taken the address of one that the coordinator knew.
+        // Wherever Orleans has placed a grain, it must not give a job another build's bits.
         if (!key.EndsWith(BuildSuffix, StringComparison.Ordinal))
             throw new OrleansException("This silo runs another build than the job's coordinator.");
 

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.InteropServices;
-using OpfCluster.Opf;
 using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Jobs.Checkpoints;
 using OpfCluster.Opf.Results;

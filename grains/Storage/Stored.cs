@@ -12,7 +12,7 @@ namespace OpfCluster.Grains.Storage;
 internal sealed class Stored<T> : Stored where T : class
 {
     [JsonPropertyOrder(-1)]
-    public int FormatVersion => StoredSerializer.LatestFormat;
+    public int FormatVersion { get; } = StoredSerializer.LatestFormat;
 
     public T? Content
     {

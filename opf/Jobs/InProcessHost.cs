@@ -8,14 +8,16 @@ namespace OpfCluster.Opf.Jobs;
 /// <summary>Hosts a job on this process's thread pool, with no grains.</summary>
 /// <param name="local">The study.</param>
 /// <param name="restored">The islands of a checkpoint, or null to begin.</param>
-internal class InProcessHost(LocalEvaluator local, IslandState[]? restored = null) : IJobHost
+internal class InProcessHost(LocalEvaluator local, IslandState[]? restored = null) : IJobHost, IEvaluator
 {
     private readonly Stopwatch clock = Stopwatch.StartNew();
     private CancellationToken stop;
 
     public IslandState[] Islands { get; private set; } = [];
-    public virtual IEvaluator Evaluator => local;
+    public IEvaluator Evaluator => this;
     public double Seconds => clock.Elapsed.TotalSeconds;
+
+    protected LocalEvaluator Local => local;
 
     /// <summary>False where the job is left after an epoch, and so steps beyond it would be wasted.</summary>
     protected virtual bool IslandsRunAhead => true;
@@ -36,6 +38,8 @@ internal class InProcessHost(LocalEvaluator local, IslandState[]? restored = nul
     public virtual Task<Report> AdvanceAsync(int island, Order order) =>
         Task.Run(
             () => Islands[island].AdvanceAsync(order, local, Evaluator, IslandsRunAhead, stop), CancellationToken.None);
+
+    public virtual Task<Outcome> RunAsync(Work work, CancellationToken cancel) => local.RunAsync(work, cancel);
 
     public Task RunEpochAsync(Func<Task> epoch) => epoch();
 

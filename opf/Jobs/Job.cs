@@ -30,7 +30,7 @@ internal sealed class Job
         this.local = local;
         study = local.Problem.Study;
 
-        // A job keeps the islands that it began with, which its checkpoint has, whatever the default is by now.
+        // A checkpoint has a state for each island, so their number holds, whatever the default is by now.
         Plan = new SearchPlan(local.Problem, (restored?[0] as AutoStrategy)?.Running.Length);
         Searches = restored ?? [.. Enumerable.Range(0, local.Problems.Count).Select(_ => Plan.CreateStrategy())];
     }

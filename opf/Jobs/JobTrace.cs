@@ -1,7 +1,5 @@
 using System.Text.Json;
-using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Evaluation.Timing;
-using OpfCluster.Opf.Strategies;
 
 namespace OpfCluster.Opf.Jobs;
 

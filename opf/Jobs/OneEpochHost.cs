@@ -9,13 +9,8 @@ namespace OpfCluster.Opf.Jobs;
 /// Hosts one epoch in this process, with every message written out and read back as between silos, and then leaves the
 /// job at a checkpoint. A silo warms up on it, and tests hold a job's way through a cluster against the plain one.
 /// </summary>
-internal sealed class OneEpochHost : InProcessHost
+internal sealed class OneEpochHost(LocalEvaluator local, IslandState[]? restored) : InProcessHost(local, restored)
 {
-    private OneEpochHost(LocalEvaluator local, IslandState[]? restored) : base(local, restored) =>
-        Evaluator = new CopyingEvaluator(local);
-
-    public override IEvaluator Evaluator { get; }
-
     protected override bool IslandsRunAhead => false;
 
     /// <summary>Gives the result if this epoch was the last, and otherwise the checkpoint after it.</summary>
@@ -38,9 +33,6 @@ internal sealed class OneEpochHost : InProcessHost
 
     public override Task<bool> ContinuesAsync() => Task.FromResult(false);
 
-    private sealed class CopyingEvaluator(LocalEvaluator local) : IEvaluator
-    {
-        public Task<Outcome> RunAsync(Work work, CancellationToken cancel) =>
-            Task.FromResult(PlainData.Copy(local.Run(PlainData.Copy(work))));
-    }
+    public override Task<Outcome> RunAsync(Work work, CancellationToken cancel) =>
+        Task.FromResult(PlainData.Copy(Local.Run(PlainData.Copy(work))));
 }

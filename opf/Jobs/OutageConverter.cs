@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 
 namespace OpfCluster.Opf.Jobs;
 
-/// <summary>Writes an outage as its name and elements. A stored one may instead be one element's kind and row.</summary>
+/// <summary>Writes an outage as its name and elements. A stored one may be one element's kind and row.</summary>
 internal sealed class OutageConverter : JsonConverter<Outage>
 {
     public override Outage Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)

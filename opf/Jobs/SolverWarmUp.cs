@@ -43,17 +43,11 @@ internal static class SolverWarmUp
     }
 
     /// <summary>Does everything on the calling thread.</summary>
-    private sealed class InlineHost : InProcessHost, IEvaluator
+    private sealed class InlineHost(LocalEvaluator local) : InProcessHost(local)
     {
-        private readonly LocalEvaluator local;
-
-        public InlineHost(LocalEvaluator local) : base(local) => this.local = local;
-
-        public override IEvaluator Evaluator => this;
-
-        public Task<Outcome> RunAsync(Work work, CancellationToken cancel) => Task.FromResult(local.Run(work));
+        public override Task<Outcome> RunAsync(Work work, CancellationToken cancel) => Task.FromResult(Local.Run(work));
 
         public override Task<Report> AdvanceAsync(int island, Order order) =>
-            Islands[island].AdvanceAsync(order, local, this, runsAhead: false, CancellationToken.None);
+            Islands[island].AdvanceAsync(order, Local, this, runsAhead: false, CancellationToken.None);
     }
 }
