@@ -14,11 +14,11 @@ STEPS = ("controls: {taps: [{branches: off-nominal, min: 0.9, max: 1.1, step: 0.
          "shunts: [{buses: existing, onOff: true}]}")
 STUDIES = {
     "auto": "case: demo:200\nsecurity: {branches: all}\n" + STEPS,
-    "priced": "case: demo:200\nsecurity: {branches: all, response: automatic, unsecurable: price, ratingScale: 0.7}",
+    "priced": "case: demo:150\nsecurity: {branches: all, response: automatic, unsecurable: price, ratingScale: 0.7}",
     "scenarios": "case: demo:120\nsecurity: {branches: all}\nscenarios: {table: loads.csv}",
     "swarm": "case: demo:60\nsecurity: {branches: all}\nsearch: {algorithm: hc-deepso, evaluations: 60000}",
 }
-LOADS = "load,windSpeed,irradiance,probability\n" + "".join(f"{load},0,0,0.25\n" for load in (0.85, 0.9, 0.95, 1))
+LOADS = "load,windSpeed,irradiance,probability\n" + "".join(f"{0.8 + k / 40},0,0,0.125\n" for k in range(8))
 
 # A job goes on by other steps than it would have taken, so it may end worse than one that was never stopped.
 SHORTFALL = 0.002
@@ -51,6 +51,8 @@ with Cluster() as cluster:
     until(lambda: all(record(cluster, job)["Status"]["Progress"] for job in STUDIES))
     released.kill()
     left = {job: record(cluster, job)["Status"]["Progress"] for job in STUDIES}
+    if ended := [job for job in STUDIES if record(cluster, job)["Result"]]:
+        sys.exit(f"these ended before all had a checkpoint, and need larger studies on this machine: {ended}")
 
     [silo] = cluster.add_silos(1)
     header("job", "evaluations when killed", "at its end", "cost", "against a run never stopped", "verdict")
