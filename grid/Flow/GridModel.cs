@@ -348,7 +348,7 @@ internal sealed class GridModel
         Susceptance[loop.From] += admittance.Imaginary;
     }
 
-    /// <summary>The from end leads, unless it alone balances its electrical island, which then sets the transfer.</summary>
+    /// <summary>The from end leads, unless it alone balances an electrical island, which sets the transfer.</summary>
     private Follower Tie(int[] ends)
     {
         var line = Network.DcLines![Network.Generators[ends[0]].DcLine!.Value];
