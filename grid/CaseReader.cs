@@ -38,20 +38,18 @@ public static class CaseReader
             throw origin.Error($"the case file {path} does not exist");
 
         byte[] bytes = InputFile.ReadBytes(path, CaseLibrary.LargestFile);
-        OtherFormats.Refuse(bytes, path);
-        string sha256 = Convert.ToHexStringLower(SHA256.HashData(bytes));
-        if (Path.GetExtension(path).ToLowerInvariant() is (".raw" or ".rawx") and var extension)
-        {
-            string text = InputFile.Decode(bytes, path);
-            RawFile file = extension == ".raw" ? new RawText(text, path) : new RawxText(text, path);
-            return (new RawCase(file) { Form = InputFile.FormOf(bytes) }.Network, sha256);
-        }
-
-        var variables = MatFile.HasHeader(bytes)
-            ? MatFile.Read(bytes, path)
-            : CaseScript.Run(InputFile.Decode(bytes, path), path);
-        return (CaseTables.ToNetwork(variables, path), sha256);
+        return (ReadFile(bytes, path), Convert.ToHexStringLower(SHA256.HashData(bytes)));
     }
+
+    /// <summary>The one place that tells formats apart. MATPOWER's may have any extension that is no other's.</summary>
+    private static Network ReadFile(byte[] bytes, string path) => Path.GetExtension(path).ToLowerInvariant() switch
+    {
+        _ when MatFile.HasHeader(bytes) => CaseTables.ToNetwork(MatFile.Read(bytes, path), path),
+        ".raw" => RawCase.Read(bytes, path, text => new RawText(text, path)),
+        ".rawx" => RawCase.Read(bytes, path, text => new RawxText(text.Replace('\u00a0', ' '), path)),
+        _ when OtherFormats.Refusal(bytes, path) is { } refusal => throw new Origin(path).Error(refusal),
+        _ => CaseTables.ToNetwork(CaseScript.Run(InputFile.Decode(bytes, path), path), path),
+    };
 
     private static Network CreateDemo(string name, string size, Origin origin)
     {

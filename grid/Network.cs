@@ -1,13 +1,6 @@
-using System.Text.Json.Serialization;
-
 namespace OpfCluster.Grid;
 
-/// <summary>The file that a network was read from, which its writer needs to hand all of it back.</summary>
-internal interface ICaseSource;
-
-// Redis holds a network as it stands. An internal member that a search needs is stored too, but only where it is set.
-
-/// <summary>A power network in MATPOWER's units: MW, MVAr, MVA, p.u. and degrees.</summary>
+/// <summary>A power network in MW, MVAr, MVA, p.u. and degrees, whatever the format of its case.</summary>
 /// <param name="BaseMva">The power base of the per-unit impedances.</param>
 /// <param name="Buses">The buses, in the case's order.</param>
 /// <param name="Generators">The units. Files name them by their 1-based row in this list.</param>
@@ -25,17 +18,15 @@ public sealed record Network(
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     /// <summary>Null where the case has none.</summary>
-    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     internal DcLine[]? DcLines { get; init; }
 
+    internal CaseConventions Conventions { get; init; } = new();
     internal Origin Origin { get; init; }
+
+    /// <summary>Null where the file is not at hand, as on a silo.</summary>
     internal ICaseSource? Source { get; init; }
 
-    /// <summary>Which ratings the case means as currents, written as MVA at 1 p.u.</summary>
-    internal (bool Lines, bool Transformers) RatedByCurrent { get; init; }
-
-    /// <summary>Only PSS/E's files give machine and circuit IDs.</summary>
-    internal bool IsPsse => Generators.Any(unit => unit.Id is not null);
+    internal Network WithWarnings(params IEnumerable<string> added) => this with { Warnings = [.. Warnings, .. added] };
 
     /// <summary>The same, with two more units for each DC line, after its own. It may have them already.</summary>
     internal Network WithConverters() => DcLines is null || Generators.Any(unit => unit.DcLine is not null)

@@ -51,7 +51,7 @@ public static class PowerFlow
     public static PowerFlowResult Solve(Network network)
     {
         ArgumentNullException.ThrowIfNull(network);
-        return Solve(network, holdsReactiveLimits: network.IsPsse, hasDcLines: network.IsPsse);
+        return Solve(network, network.Conventions.HoldsReactiveLimits, network.Conventions.RunsDcLines);
     }
 
     internal static PowerFlowResult Solve(Network given, bool holdsReactiveLimits, bool hasDcLines)

@@ -1,25 +1,35 @@
-using System.Buffers;
 using System.Globalization;
+using CsvHelper;
 
 namespace OpfCluster.Reports;
 
 /// <summary>Comma-separated tables in which a spreadsheet finds no formula.</summary>
 internal static class Csv
 {
-    /// <summary>Some spreadsheets also split at semicolons and tabs.</summary>
-    private static readonly SearchValues<char> Separators = SearchValues.Create(",;\"\t\r\n");
-
-    public static string Of(IEnumerable<string[]> rows) => string.Concat(rows.Select(Line));
-
-    private static string Line(string[] row) => string.Join(',', row.Select(Cell)) + "\n";
-
-    private static string Cell(string text)
+    private static readonly CsvWriterOptions Options = new()
     {
-        if (CouldBeFormula(text))
-            text = "'" + text;
-        return text.AsSpan().ContainsAny(Separators) ? Quoted(text) : text;
+        NewLine = "\n",
+        ValidateFieldCount = false,
+
+        // Some spreadsheets also split at semicolons and tabs.
+        ShouldQuote = (cell, _, _, _) => cell.ContainsAny(';', '\t'),
+    };
+
+    public static string Of(IEnumerable<string[]> rows)
+    {
+        using var text = new StringWriter();
+        using var table = CsvWriter.Create(text, Options);
+        foreach (string[] row in rows)
+        {
+            foreach (string cell in row)
+                table.WriteField(CouldBeFormula(cell) ? "'" + cell : cell);
+            table.EndRecord();
+        }
+        table.Flush();
+        return text.ToString();
     }
 
+    /// <summary>The library's own guard would mark negative numbers too, and miss a formula behind a blank.</summary>
     private static bool CouldBeFormula(string text)
     {
         if (text is ['\t' or '\r', ..])
@@ -30,6 +40,4 @@ internal static class Csv
     private static bool IsNumber(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
         && double.IsFinite(number);
-
-    private static string Quoted(string text) => "\"" + text.Replace("\"", "\"\"") + "\"";
 }

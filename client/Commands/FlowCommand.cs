@@ -28,9 +28,9 @@ internal static class FlowCommand
     {
         string? limits = parsed.Value(ReactiveLimits)?.Choice("on", "off");
         var network = CaseReader.Read(parsed.GetRequiredValue(Case));
-        bool holdsReactiveLimits = limits is null ? network.IsPsse : limits == "on";
-        var flow =
-            PowerFlow.Solve(network, holdsReactiveLimits, hasDcLines: network.IsPsse || parsed.GetValue(DcLines));
+        bool holdsReactiveLimits = limits is null ? network.Conventions.HoldsReactiveLimits : limits == "on";
+        bool hasDcLines = network.Conventions.RunsDcLines || parsed.GetValue(DcLines);
+        var flow = PowerFlow.Solve(network, holdsReactiveLimits, hasDcLines);
 
         if (parsed.GetValue(Flags.Json))
             Console.WriteLine(JsonSerializer.Serialize(flow, ResultJson.Default.PowerFlowResult));

@@ -19,12 +19,14 @@ internal static class StudyTemplate
         string size = $"{network.Buses.Count} buses, {network.Generators.Count} generators "
             + $"and {network.Branches.Count} branches";
         string objective = Names.Of(EveryOutage.ObjectiveFor(network));
-        bool lacksCosts = network.IsPsse && EveryOutage.ObjectiveFor(network) == Objective.Loss;
+        bool lacksCosts = network.Conventions.KeepsCostsApart && EveryOutage.ObjectiveFor(network) == Objective.Loss;
         string costs = lacksCosts
             ? "\n# A PSS/E case has no costs, so this study minimises loss, with outputs as the case has them.\n"
                 + "# costs: my-grid.rop\n# participation: my-grid.inl\n"
             : "";
-        string ownControls = network.IsPsse
+        bool hasRanges = network.Buses.Any(bus => bus.Bank is not null)
+            || network.Branches.Any(branch => (branch.TapRange ?? branch.ShiftRange) is not null);
+        string ownControls = hasRanges
             ? "\n  # Or with the case's own ranges and steps:\n"
                 + "  # taps: from-case\n  # shunts: from-case\n  # shifters: from-case"
             : "";

@@ -1,5 +1,3 @@
-using OpfCluster.Grid.Cases.Matpower;
-
 namespace OpfCluster.Grid.Cases;
 
 /// <summary>
@@ -11,32 +9,21 @@ internal static class OtherFormats
 
     private static ReadOnlySpan<byte> Hdf5Signature => [0x89, (byte)'H', (byte)'D', (byte)'F'];
 
-    public static void Refuse(byte[] bytes, string path)
+    /// <summary>Null unless the file is known to be of another format.</summary>
+    public static string? Refusal(byte[] bytes, string path)
     {
-        var origin = new Origin(path);
         if (bytes.AsSpan().StartsWith("MATLAB 7.3"u8) || bytes.AsSpan().StartsWith(Hdf5Signature))
-            throw origin.Error($"this is a version 7.3 MAT-file (HDF5), which is not read. {SaveAgain}");
-        if (MatFile.HasHeader(bytes))
-            return;
+            return $"this is a version 7.3 MAT-file (HDF5), which is not read. {SaveAgain}";
 
-        string extension = Path.GetExtension(path).ToLowerInvariant();
-        if (extension == ".mat")
+        return Path.GetExtension(path).ToLowerInvariant() switch
         {
-            throw origin.Error(
-                $"this is not a level 5 MAT-file: it may be level 4, or Octave's own format. {SaveAgain}");
-        }
-        if (extension is ".yaml" or ".yml")
-        {
-            throw origin.Error(
-                "this is a study, and a case is needed here: "
-                    + "a .m, .mat, .raw or .rawx file, or a name such as demo:30");
-        }
-
-        string? format = FormatOf(extension);
-        if (format is null)
-            return;
-        throw origin.Error(
-            $"{format} files are not read: give a MATPOWER case (.m, .mat) or a PSS/E one (.raw, .rawx)");
+            ".mat" => $"this is not a level 5 MAT-file: it may be level 4, or Octave's own format. {SaveAgain}",
+            ".yaml" or ".yml" => "this is a study, and a case is needed here: "
+                + "a .m, .mat, .raw or .rawx file, or a name such as demo:30",
+            var extension when FormatOf(extension) is { } format =>
+                $"{format} files are not read: give a MATPOWER case (.m, .mat) or a PSS/E one (.raw, .rawx)",
+            _ => null,
+        };
     }
 
     private static string? FormatOf(string extension) => extension switch

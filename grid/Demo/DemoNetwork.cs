@@ -1,3 +1,4 @@
+using OpfCluster.Grid.Cases.Matpower;
 using OpfCluster.Grid.Flow;
 
 namespace OpfCluster.Grid.Demo;
@@ -101,7 +102,11 @@ internal sealed class DemoNetwork
         int reference = SubstationOf(middleCell);
         buses[reference] = buses[reference] with { Type = BusType.Reference };
 
-        return new Network(BaseMva, buses, units, branches) { Origin = new Origin($"demo:{size}") };
+        return new Network(BaseMva, buses, units, branches)
+        {
+            Conventions = CaseTables.Conventions,
+            Origin = new Origin($"demo:{size}"),
+        };
     }
 
     private void AddBus(int bus)

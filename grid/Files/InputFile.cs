@@ -1,22 +1,9 @@
-using System.Text;
-using System.Text.Unicode;
-
 namespace OpfCluster.Grid.Files;
 
 /// <summary>The one place where a user's file becomes bytes and text.</summary>
 internal static class InputFile
 {
     private const int ChunkBytes = 1 << 20;
-
-    /// <summary>The byte order mark of UTF-32 starts with that of UTF-16, so it comes first.</summary>
-    private static readonly Encoding[] MarkedEncodings =
-    [
-        Encoding.UTF8,
-        Encoding.UTF32,
-        new UTF32Encoding(bigEndian: true, byteOrderMark: true),
-        Encoding.Unicode,
-        Encoding.BigEndianUnicode,
-    ];
 
     public static byte[] ReadBytes(string path, int largest)
     {
@@ -43,34 +30,8 @@ internal static class InputFile
 
     public static string ReadText(string path, int largest) => Decode(ReadBytes(path, largest), path);
 
-    /// <summary>Text with LF line ends, from UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252.</summary>
-    public static string Decode(byte[] bytes, string path)
-    {
-        var marked = MarkedEncodings.FirstOrDefault(encoding => bytes.AsSpan().StartsWith(encoding.Preamble));
-        int start = marked?.Preamble.Length ?? 0;
-        string text = (marked ?? GuessEncoding(bytes)).GetString(bytes.AsSpan(start));
-        if (text.Contains('\0'))
-            throw new Origin(path).Error("this is not a text file");
-
-        // Ctrl-Z is the end-of-file mark of DOS editors; no-break spaces come from pasting out of web pages.
-        return text.TrimEnd('\x1a').Replace("\r\n", "\n").Replace('\r', '\n').Replace('\u00a0', ' ');
-    }
-
-    public static TextForm FormOf(byte[] bytes)
-    {
-        var marked = MarkedEncodings.FirstOrDefault(encoding => bytes.AsSpan().StartsWith(encoding.Preamble));
-        return new TextForm(
-            marked ?? GuessEncoding(bytes), marked is not null, bytes.Contains((byte)'\r') ? "\r\n" : "\n");
-    }
-
-    /// <summary>In UTF-16, every other byte of ASCII text is 0.</summary>
-    private static Encoding GuessEncoding(byte[] bytes) => bytes switch
-    {
-        [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
-        [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
-        _ when Utf8.IsValid(bytes) => Encoding.UTF8,
-        _ => CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1,
-    };
+    /// <summary>Text with LF line ends, and without the no-break spaces that come from pasting a web page.</summary>
+    public static string Decode(byte[] bytes, string path) => TextForm.Decode(bytes, path).Text.Replace('\u00a0', ' ');
 
     private static string DescribeMissing(string path)
     {

@@ -67,14 +67,13 @@ internal sealed record BusRoles(
 
     /// <summary>
     /// The roles that MATPOWER's <c>runpf</c> gives: the case's bus types, where a unit backs them. A converter makes
-    /// its bus regulate, unless PSS/E gives it no range. A slack's bus never has reactive limits.
+    /// its bus regulate, unless its reactive output is fixed. A slack's bus never has reactive limits.
     /// </summary>
     public static BusRoles FromBusTypes(Network network, Topology topology, bool hasLimits = false)
     {
         bool[] regulates = [.. network.Buses.Select((bus, row) => bus.Type != BusType.Load && topology.HasUnit[row])];
-        bool isPsse = network.IsPsse;
         var hasRegulator = new bool[regulates.Length];
-        foreach (int unit in RunningUnits(topology).Where(unit => !IsFixed(network.Generators[unit])))
+        foreach (int unit in RunningUnits(topology).Where(unit => !network.Generators[unit].HasFixedReactive))
             hasRegulator[BusOf(unit)] |= regulates[BusOf(unit)] || network.Generators[unit].DcLine is not null;
         regulates = hasRegulator;
 
@@ -109,8 +108,6 @@ internal sealed record BusRoles(
         warnings.AddRange(SetPointWarning(network, topology, regulates, "the last one's set-point holds"));
         var slackBuses = slacks.Select(BusOf).ToHashSet();
         return new BusRoles([.. slacks], regulates, [.. network.Generators.Select(RangeOf)], Shorten(warnings));
-
-        bool IsFixed(Generator unit) => isPsse && unit.DcLine is not null && unit.Qmin == unit.Qmax;
 
         (double, double) RangeOf(Generator unit, int row)
         {

@@ -1,5 +1,3 @@
-using System.Text.Json.Serialization;
-
 namespace OpfCluster.Grid.Model;
 
 /// <summary>A line or transformer: a pi section with an ideal transformer at its <c>From</c> end.</summary>
@@ -22,18 +20,14 @@ public sealed record Branch(int From, int To)
     public double AngleMax { get; init; }
 
     /// <summary>Its circuit ID, where the case has one.</summary>
-    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     internal string? Circuit { get; init; }
 
     /// <summary>A line's reactor, or a transformer's magnetising admittance, on the bus's side of the ratio.</summary>
-    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     internal EndShunt? FromShunt { get; init; }
 
-    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     internal EndShunt? ToShunt { get; init; }
 
     /// <summary>Whether its case means its small impedance as none at all.</summary>
-    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     internal bool IsSwitch { get; init; }
 
     internal SettingRange? TapRange { get; init; }

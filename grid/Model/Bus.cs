@@ -1,8 +1,6 @@
-using System.Text.Json.Serialization;
-
 namespace OpfCluster.Grid.Model;
 
-/// <summary>MATPOWER's bus types.</summary>
+/// <summary>A bus's part in a plain power flow: PQ, PV, slack, or none.</summary>
 public enum BusType
 {
     Load = 1,
@@ -32,19 +30,15 @@ public sealed record Bus(int Number, BusType Type)
     public double Vmin { get; init; } = 0.9;
     public double Vmax { get; init; } = 1.1;
 
-    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     internal string? Name { get; init; }
 
     /// <summary>Null where the case gives none.</summary>
-    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     internal VoltageBand? EmergencyBand { get; init; }
 
     /// <summary>For the star point of a three-winding transformer, the numbers of its windings' buses.</summary>
-    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     internal int[]? StarOf { get; init; }
 
     /// <summary>The part of <see cref="Gs"/> and <see cref="Bs"/> that is load. Null where there is none.</summary>
-    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     internal AdmittanceLoad? ShuntLoad { get; init; }
 
     /// <summary>In MW at 1 p.u.</summary>

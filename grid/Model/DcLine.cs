@@ -1,10 +1,14 @@
 namespace OpfCluster.Grid.Model;
 
 /// <summary>One end of a DC line: its bus, set-point, and reactive output and range.</summary>
-internal sealed record Converter(int Bus, double Vg, double Qg, double Qmin, double Qmax);
+internal sealed record Converter(int Bus, double Vg, double Qg, double Qmin, double Qmax)
+{
+    /// <summary>Whether a plain power flow takes its reactive output as given, so that it holds no voltage.</summary>
+    public bool HasFixedReactive { get; init; }
+}
 
 /// <summary>
-/// A two-terminal DC line, as MATPOWER has it. It takes <c>Pf</c> MW from one bus, and gives the other
+/// A two-terminal DC line. It takes <c>Pf</c> MW from one bus, and gives the other
 /// Pf − (<c>Loss0</c> + <c>Loss1</c>·Pf).
 /// </summary>
 internal sealed record DcLine(Converter From, Converter To, double Pf, double Pmin, double Pmax)
@@ -39,6 +43,7 @@ internal sealed record DcLine(Converter From, Converter To, double Pf, double Pm
             Qmax = end.Qmax,
             InService = InService,
             DcLine = row,
+            HasFixedReactive = end.HasFixedReactive,
             Origin = Origin,
         };
     }

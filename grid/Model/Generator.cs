@@ -1,5 +1,3 @@
-using System.Text.Json.Serialization;
-
 namespace OpfCluster.Grid.Model;
 
 /// <summary>A generating unit at the bus with the given number.</summary>
@@ -21,31 +19,33 @@ public sealed record Generator(int Bus)
     internal double MachineBase { get; init; }
 
     /// <summary>Its machine ID, where the case has one.</summary>
-    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     internal string? Id { get; init; }
 
     /// <summary>Against its reactive output in MVAr.</summary>
-    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     internal CostCurve? ReactiveCost { get; init; }
 
-    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     internal CapabilityCurve? Capability { get; init; }
 
     /// <summary>For a converter, the row of its line.</summary>
-    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     internal int? DcLine { get; init; }
 
+    /// <inheritdoc cref="Converter.HasFixedReactive"/>
+    internal bool HasFixedReactive { get; init; }
+
     /// <summary>Whether it is a wind or solar plant, whose <see cref="Pmax"/> is what the weather gives.</summary>
-    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     internal bool IsRenewable { get; init; }
 
     /// <summary>Where a dispatch may put it, if that is not anywhere within its limits.</summary>
-    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     internal OutputRange? Dispatch { get; init; }
 
     /// <summary>How far its governor moves it after an outage, if that is not as far as its limits.</summary>
-    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     internal OutputRange? Governor { get; init; }
+
+    /// <summary>In MW, its weight in the sharing of an imbalance. Null where that goes by its size.</summary>
+    internal double? Participation { get; init; }
+
+    /// <summary>The MW by which it may be rescheduled after an outage. Null where that goes by its size.</summary>
+    internal double? Ramp { get; init; }
 
     /// <summary>Whether it stands for the grid beyond a swing bus that has no machine.</summary>
     internal bool IsExternalGrid { get; init; }
@@ -69,8 +69,8 @@ public sealed record Generator(int Bus)
     /// <summary>Why the case's cost could not be read. That matters only to a study that needs it.</summary>
     internal InputException? CostFault { get; init; }
 
-    /// <summary>MATPOWER writes a load that may be shed as a unit whose output is never above 0.</summary>
-    internal bool IsDispatchableLoad => Pmin < 0 && Pmax == 0 && Id is null && DcLine is null;
+    /// <summary>Whether it stands for a load that may be shed. Its output is then never above 0.</summary>
+    internal bool IsDispatchableLoad { get; init; }
 
     /// <summary>Whether it is a real unit, and stands for no load or converter.</summary>
     internal bool IsPlant => DcLine is null && !IsDispatchableLoad;

@@ -11,7 +11,8 @@ internal sealed class Labels(Network network)
     /// <summary>A name from a file, fit to be printed. Null if it is blank.</summary>
     public static string? Clean(string? name)
     {
-        string printable = string.Concat((name ?? "").Select(letter => char.IsControl(letter) ? ' ' : letter)).Trim();
+        var letters = (name ?? "").Select(letter => char.IsControl(letter) || letter == '\u00a0' ? ' ' : letter);
+        string printable = string.Concat(letters).Trim();
         return printable == "" ? null : printable;
     }
 

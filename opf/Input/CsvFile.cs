@@ -1,57 +1,33 @@
-using Microsoft.VisualBasic.FileIO;
+using CsvHelper;
 
 namespace OpfCluster.Opf.Input;
 
 /// <summary>A row of a CSV file.</summary>
-/// <param name="Line">The number of its first line, from 1.</param>
-/// <param name="Cells">Null if a quote is left open.</param>
-internal sealed record CsvRow(int Line, string[]? Cells);
+/// <param name="Origin">Its first line.</param>
+/// <param name="Cells">Without the blanks around them.</param>
+/// <param name="HasOpenQuote">If so, it runs to the end of the file.</param>
+internal sealed record CsvLine(Origin Origin, string[] Cells, bool HasOpenQuote);
 
-/// <summary>Cuts the lines of a CSV file into cells.</summary>
 internal static class CsvFile
 {
-    /// <summary>
-    /// A quoted cell may run over this many lines. A quote that is left open thus spoils no more than its own row.
-    /// </summary>
-    private const int TallestCell = 10;
-
-    public static IEnumerable<CsvRow> Rows(string[] lines, char separator)
+    /// <summary>The rows that are not empty.</summary>
+    public static IEnumerable<CsvLine> Rows(string text, char separator, string path)
     {
-        int first = 0;
-        while (first < lines.Length)
+        bool hasOpenQuote = false;
+        using var reader = CsvReader.FromText(text, new CsvReaderOptions
         {
-            var (cells, height) = RowAt(lines, first, separator);
-            yield return new CsvRow(first + 1, cells);
-            first += height;
-        }
-    }
-
-    /// <summary>Joins lines until every quote is closed. The height is the number of lines taken.</summary>
-    private static (string[]? Cells, int Height) RowAt(string[] lines, int first, char separator)
-    {
-        int tallest = Math.Min(TallestCell, lines.Length - first);
-        for (int height = 1; height <= tallest; height++)
+            Separator = separator,
+            HasHeader = false,
+            TrimWhitespace = true,
+            TrimInsideQuotes = true,
+            TrackLineNumbers = true,
+            OnMalformedRecord = fault => hasOpenQuote = fault.Reason == CsvMalformedReason.UnterminatedQuote,
+        });
+        while (reader.Read())
         {
-            string joined = string.Join(' ', lines, first, height);
-            if (Cells(joined, separator) is { } cells)
-                return (cells, height);
-        }
-        return (null, 1);
-    }
-
-    private static string[]? Cells(string line, char separator)
-    {
-        if (string.IsNullOrWhiteSpace(line))
-            return [];
-
-        using var parser = new TextFieldParser(new StringReader(line)) { Delimiters = [separator.ToString()] };
-        try
-        {
-            return parser.ReadFields() ?? [];
-        }
-        catch (MalformedLineException)
-        {
-            return null;
+            string[] cells = [.. Enumerable.Range(0, reader.FieldCount).Select(reader.GetString)];
+            if (hasOpenQuote || !cells.All(string.IsNullOrEmpty))
+                yield return new CsvLine(new Origin(path, (int)reader.LineNumber), cells, hasOpenQuote);
         }
     }
 }

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Fastenshtein;
 
 namespace OpfCluster.Opf.Input;
 
@@ -36,23 +37,5 @@ internal static class Names
         return Distance(word, nearest) <= mostEdits ? nearest : null;
     }
 
-    /// <summary>Levenshtein's distance, without regard to case. Only one row of its table is kept.</summary>
-    private static int Distance(string a, string b)
-    {
-        int[] row = [.. Enumerable.Range(0, b.Length + 1)];
-        foreach (char letter in a)
-        {
-            int diagonal = row[0];
-            row[0]++;
-            for (int j = 1; j <= b.Length; j++)
-            {
-                bool isSame = char.ToLowerInvariant(letter) == char.ToLowerInvariant(b[j - 1]);
-                int bySubstitution = diagonal + (isSame ? 0 : 1);
-                int byInsertionOrDeletion = Math.Min(row[j], row[j - 1]) + 1;
-                diagonal = row[j];
-                row[j] = Math.Min(bySubstitution, byInsertionOrDeletion);
-            }
-        }
-        return row[^1];
-    }
+    private static int Distance(string a, string b) => Levenshtein.Distance(a.ToLowerInvariant(), b.ToLowerInvariant());
 }

@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
+using OpfCluster.Grid.Cases.Stored;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Studies;
@@ -19,6 +20,7 @@ internal static class PlainData
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
         Converters =
         {
+            new StoredNetwork(),
             new OutageConverter(),
             new Base64Array<double>(),
             new Base64Array<Finding>(),

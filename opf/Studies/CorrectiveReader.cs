@@ -7,21 +7,20 @@ internal static class CorrectiveReader
 {
     /// <param name="study">The study, with its controls and the rest of its security.</param>
     /// <param name="security">The section.</param>
-    /// <param name="ownRamps">In MW, by the row of each unit that an edit gives one.</param>
-    public static StudySpec AddTo(StudySpec study, Section security, Dictionary<int, double> ownRamps)
+    public static StudySpec AddTo(StudySpec study, Section security)
     {
+        var units = study.Network.Generators;
         if (security["corrective"] is not { IsNull: false })
         {
-            return ownRamps.Count == 0
-                ? study
-                : study.WithWarning("a unit's 'ramp' counts only where 'security' has 'corrective'");
+            return units.Any(unit => unit.Ramp is not null)
+                ? study.WithWarnings("a unit's 'ramp' counts only where 'security' has 'corrective'")
+                : study;
         }
 
         var corrective = security.Inner("corrective", "ramp", "setPoints", "taps", "shunts", "before");
         double share = ReadShare(corrective["ramp"]);
-        var ramps = study.Network.Generators.Select(
-            (unit, row) => ownRamps.GetValueOrDefault(row, share * UnitSizes.Of(unit, study)));
-        int[] freed = [.. ownRamps.Keys.Where(row => IsRestricted(study.Network.Generators[row])).Order()];
+        var ramps = units.Select(unit => unit.Ramp ?? share * UnitSizes.Of(unit, study));
+        int[] freed = [.. Enumerable.Range(0, units.Count).Where(row => IsFreedByItsRamp(units[row]))];
         var rules = new CorrectiveRules([.. ramps])
         {
             TwoWayUnits = freed.Length == 0 ? null : freed,
@@ -31,10 +30,11 @@ internal static class CorrectiveReader
             Before = corrective["before"] is { IsNull: false } ? ReadBefore(corrective, study.Security) : null,
         };
         study = study with { Security = study.Security with { Corrective = rules } };
-        return Warnings(study, rules).Aggregate(study, (warned, warning) => warned.WithWarning(warning));
+        return study.WithWarnings(Warnings(study, rules));
     }
 
-    private static bool IsRestricted(Generator unit) => unit.IsRenewable || unit.Governor is not null;
+    private static bool IsFreedByItsRamp(Generator unit) =>
+        unit.Ramp is not null && (unit.IsRenewable || unit.Governor is not null);
 
     private static double ReadShare(Node? ramp)
     {

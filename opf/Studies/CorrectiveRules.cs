@@ -1,5 +1,3 @@
-using System.Text.Json.Serialization;
-
 namespace OpfCluster.Opf.Studies;
 
 /// <summary>What the operator may change after an outage, and what must hold until then.</summary>
@@ -9,7 +7,6 @@ internal sealed record CorrectiveRules(double[] Ramps)
     /// <summary>
     /// Wind, sun and base load move only as their governors may, but for these rows, which have a ramp of their own.
     /// </summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int[]? TwoWayUnits { get; init; }
 
     public bool SetPoints { get; init; }

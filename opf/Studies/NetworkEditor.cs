@@ -33,6 +33,8 @@ internal sealed class NetworkEditor
         ["qmin"] = (unit, value) => unit with { Qmin = value.Number(least: -Infinite), Origin = value.Origin },
         ["qmax"] = (unit, value) => unit with { Qmax = value.Number(most: Infinite), Origin = value.Origin },
         ["status"] = (unit, value) => unit with { InService = Status(value) },
+        ["participation"] = (unit, value) => unit with { Participation = value.Number(least: 0) },
+        ["ramp"] = (unit, value) => unit with { Ramp = value.Number(least: 0) },
     };
 
     private static readonly Dictionary<string, Func<Branch, Node, Branch>> BranchFields = new()
@@ -60,11 +62,8 @@ internal sealed class NetworkEditor
     private readonly Dictionary<(int Row, string Key), Origin> modelOrigins = [];
     private long changes;
 
-    /// <param name="network">The case.</param>
-    /// <param name="participation">That of its governor file, in MW by row.</param>
-    public NetworkEditor(Network network, Dictionary<int, double> participation)
+    public NetworkEditor(Network network)
     {
-        Participation = new(participation);
         buses = [.. network.Buses];
         units = [.. network.Generators];
         branches = [.. network.Branches];
@@ -77,12 +76,6 @@ internal sealed class NetworkEditor
     /// <summary>By the unit's row, for the units that have any.</summary>
     public Dictionary<int, UnitModels> Models { get; } = [];
 
-    /// <summary>In MW, by the row of each unit that is given one.</summary>
-    public Dictionary<int, double> Participation { get; }
-
-    /// <inheritdoc cref="Participation"/>
-    public Dictionary<int, double> Ramps { get; } = [];
-
     /// <summary>
     /// Applies the <c>edit</c> sections of a study and of those that it extends, the most basic first.
     /// </summary>
@@ -90,20 +83,22 @@ internal sealed class NetworkEditor
     {
         Section[] sections = [.. edits.Select(edit => edit.Section("buses", "generators", "branches", "loadScale"))];
 
-        foreach (var edit in sections.SelectMany(section => section.List("buses")))
-            EditBuses(edit);
+        foreach (var edit in EditsOf("buses", BusFields.Keys))
+            SetFields(buses, Selection.Buses(edit.Required("select"), Network), edit, BusFields);
 
-        foreach (var edit in sections.SelectMany(section => section.List("generators")))
+        foreach (var edit in EditsOf("generators", [.. UnitFields.Keys, .. UnitModelReader.Keys]))
             EditUnits(edit);
-        RetireExternalGrids();
-        CheckModels();
+        SettleUnits();
 
-        foreach (var edit in sections.SelectMany(section => section.List("branches")))
-            EditBranches(edit);
+        foreach (var edit in EditsOf("branches", BranchFields.Keys))
+            SetFields(branches, Selection.Branches(edit.Required("select"), Network), edit, BranchFields);
 
         var lastToScale = sections.LastOrDefault(section => section["loadScale"] is not null);
         if (lastToScale is not null)
             ScaleLoads(lastToScale.Inner("loadScale", "p", "q"));
+
+        IEnumerable<Section> EditsOf(string table, IEnumerable<string> keys) =>
+            sections.SelectMany(section => section.List(table)).Select(edit => edit.Section(["select", .. keys]));
     }
 
     private static bool Status(Node value) => Selection.IsWord(value) ? value.Flag() : value.Whole(0, 1) == 1;
@@ -134,53 +129,23 @@ internal sealed class NetworkEditor
         Governor = unit.Governor is { Most: > -Infinite } range ? range with { Most = Infinite } : unit.Governor,
     };
 
-    /// <summary>A field has one value for all the rows, or a list with one for each.</summary>
-    private static IEnumerable<Node> ValuesOf(Node field, int rows, Section edit)
+    private void EditUnits(Section edit)
     {
-        if (field.Items is { } values && values.Count != rows)
-            throw field.Error($"'{field.Key}' has {values.Count} values for {rows} selected {edit.Node.Key}");
-        return field.Items ?? Enumerable.Repeat(field, rows);
-    }
-
-    private void EditBuses(Node node)
-    {
-        var edit = node.Section(["select", .. BusFields.Keys]);
-        int[] rows = Selection.Buses(edit.Required("select"), Network);
-        SetFields(buses, rows, edit, BusFields);
-    }
-
-    private void EditBranches(Node node)
-    {
-        var edit = node.Section(["select", .. BranchFields.Keys]);
-        int[] rows = Selection.Branches(edit.Required("select"), Network);
-        SetFields(branches, rows, edit, BranchFields);
-    }
-
-    private void EditUnits(Node node)
-    {
-        var edit = node.Section(["select", .. UnitFields.Keys, "participation", "ramp", .. UnitModelReader.Keys]);
         int[] rows = Selection.Generators(edit.Required("select"), Network);
         SetFields(units, rows, edit, UnitFields);
-        SetMegawatts(Participation, "participation");
+
+        // A unit that is given a participation responds both ways, whatever its case says.
         foreach (int row in edit["participation"] is null ? [] : rows)
             units[row] = units[row] with { IsRenewable = false, Governor = null };
-        SetMegawatts(Ramps, "ramp");
 
         foreach (var model in edit.Members.Where(member => UnitModelReader.Keys.Contains(member.Key)))
         {
             foreach (int row in rows)
                 SetModel(row, model);
         }
-
-        void SetMegawatts(Dictionary<int, double> byRow, string key)
-        {
-            if (edit[key] is not { } field)
-                return;
-            foreach (var (row, value) in rows.Zip(ValuesOf(field, rows.Length, edit)))
-                byRow[row] = value.Number(least: 0);
-        }
     }
 
+    /// <summary>A field has one value for all the rows, or a list with one for each.</summary>
     private void SetFields<T>(T[] table, int[] rows, Section edit, Dictionary<string, Func<T, Node, T>> setters)
     {
         changes += table.Length / RowsReadPerChange + rows.Length * edit.Members.Count;
@@ -194,8 +159,10 @@ internal sealed class NetworkEditor
         {
             if (!setters.TryGetValue(field.Key, out var set))
                 continue;
-            foreach (var (row, value) in rows.Zip(ValuesOf(field, rows.Length, edit)))
-                table[row] = set(table[row], value);
+            if (field.Items?.Count is int count && count != rows.Length)
+                throw field.Error($"'{field.Key}' has {count} values for {rows.Length} selected {edit.Node.Key}");
+            foreach (var (place, row) in rows.Index())
+                table[row] = set(table[row], field.Items?[place] ?? field);
         }
     }
 
@@ -212,24 +179,19 @@ internal sealed class NetworkEditor
             Models[row] = UnitModelReader.Add(Models.GetValueOrDefault(row) ?? new UnitModels(), model, row);
     }
 
-    /// <summary>A swing bus whose machine an edit has started needs no other source.</summary>
-    private void RetireExternalGrids()
+    /// <summary>What follows from all edits of the units together.</summary>
+    private void SettleUnits()
     {
-        var withMachine = units
-            .Where(unit => unit is { InService: true, IsExternalGrid: false })
-            .ToLookup(unit => unit.Bus);
+        var machines = units.Where(unit => unit is { InService: true, IsExternalGrid: false });
+        var busesWithMachine = machines.Select(unit => unit.Bus).ToHashSet();
         for (int row = 0; row < units.Length; row++)
         {
-            if (units[row].IsExternalGrid && withMachine.Contains(units[row].Bus))
-                units[row] = units[row] with { InService = false };
-        }
-    }
+            units[row] = Network.Conventions.Classify(units[row]);
 
-    private void CheckModels()
-    {
-        foreach (var (row, models) in Models)
-        {
-            if (units[row].InService)
+            // A swing bus whose machine an edit has started needs no other source.
+            if (units[row].IsExternalGrid && busesWithMachine.Contains(units[row].Bus))
+                units[row] = units[row] with { InService = false };
+            if (units[row].InService && Models.TryGetValue(row, out var models))
                 UnitModelReader.Check(models, units[row], row, key => modelOrigins[(row, key)]);
         }
     }

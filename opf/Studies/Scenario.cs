@@ -35,6 +35,6 @@ internal sealed record Scenario(double Load, double WindSpeed, double Irradiance
 
         double output = plant.Output(plant is WindFarm ? WindSpeed : Irradiance);
         var cost = new CostCurve { Polynomial = [0, plant.DirectCost] };
-        return unit with { Pg = output, Pmin = output, Pmax = output, Cost = cost };
+        return unit with { Pg = output, Pmin = output, Pmax = output, Cost = cost, IsDispatchableLoad = false };
     }
 }

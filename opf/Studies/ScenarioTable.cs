@@ -39,16 +39,23 @@ internal sealed class ScenarioTable
         ["irradiance_w_per_m2"] = "irradiance",
     };
 
-    private readonly string path;
-    private readonly Header header;
-    private readonly List<Row> rows;
+    private readonly char separator;
+    private readonly CsvLine header;
+    private readonly CsvLine[] rows;
 
+    /// <summary>The header is the first row that names several columns, and its separator is the table's.</summary>
     private ScenarioTable(string path)
     {
-        this.path = path;
-        string[] lines = InputFile.ReadText(path, LargestFile).Split('\n');
-        header = FindHeader(lines);
-        rows = ReadRows(lines);
+        string text = InputFile.ReadText(path, LargestFile);
+        var headers = Separators.Select(candidate => (Separator: candidate, Row: HeaderWith(candidate)));
+        (separator, var found) = headers.MinBy(candidate => candidate.Row?.Origin.Line ?? int.MaxValue);
+        header = found ?? throw new Origin(path, 1).Error($"no header names the columns {string.Join(", ", Columns)}");
+
+        var below = CsvFile.Rows(text, separator, path).Where(row => row.Origin.Line > header.Origin.Line);
+        rows = [.. below.Where(row => row.HasOpenQuote || !IsComment(row)).Select(Checked)];
+
+        CsvLine? HeaderWith(char candidate) =>
+            CsvFile.Rows(text, candidate, path).Take(LongestTitle).FirstOrDefault(NamesSeveralColumns);
     }
 
     /// <summary>A column of weather may be missing if none of the plants depends on it.</summary>
@@ -62,7 +69,7 @@ internal sealed class ScenarioTable
         double[] sun = table.Column("irradiance", HighestIrradiance, isRequired: hasSun);
         double[] probability = table.Column("probability", most: 1, isRequired: true);
 
-        int count = table.rows.Count;
+        int count = table.rows.Length;
         double sum = probability.Sum();
         if (Math.Abs(sum - 1) > SumTolerance)
             throw new Origin(path).Error($"the probabilities of the {count} scenarios sum to {sum:G6}, not to 1");
@@ -78,74 +85,38 @@ internal sealed class ScenarioTable
         return Names.Find(string.Concat(beforeUnit.Where(char.IsLetterOrDigit)), Columns);
     }
 
-    private static bool NamesSeveralColumns(string[] cells) => cells.Count(cell => ColumnOf(cell) is not null) > 1;
+    private static bool NamesSeveralColumns(CsvLine row) => row.Cells.Count(cell => ColumnOf(cell) is not null) > 1;
 
-    /// <summary>The first row that names several columns under some separator, which is then the table's.</summary>
-    private Header FindHeader(string[] lines)
+    /// <summary>A spreadsheet's errors, such as <c>#DIV/0!</c>, are none.</summary>
+    private static bool IsComment(CsvLine row) => row.Cells[0] is "#" or ['#', ' ', ..];
+
+    private CsvLine Checked(CsvLine row, int rowsBefore)
     {
-        List<Header> candidates = [];
-        foreach (char separator in Separators)
+        int width = header.Cells.Length;
+        if (row.HasOpenQuote)
+            throw row.Origin.Error("a quote is left open");
+        if (row.Cells.Skip(width).Any(cell => cell.Length > 0))
         {
-            foreach (var (line, cells) in CsvFile.Rows(lines, separator).Take(LongestTitle))
-            {
-                if (cells is not null && NamesSeveralColumns(cells))
-                    candidates.Add(new Header(line, cells, separator));
-            }
+            throw row.Origin.Error(
+                $"this row has {row.Cells.Length} cells under {width} headings. "
+                + "With decimal commas, separate the cells by semicolons");
         }
-        return candidates.MinBy(candidate => candidate.Line)
-            ?? throw new Origin(path, 1).Error($"no header names the columns {string.Join(", ", Columns)}");
-    }
-
-    /// <summary>The rows under the header, but for comments and empty ones.</summary>
-    private List<Row> ReadRows(string[] lines)
-    {
-        List<Row> found = [];
-        int width = header.Headings.Length;
-        foreach (var (line, cells) in CsvFile.Rows(lines, header.Separator))
-        {
-            bool isComment = lines[line - 1].StartsWith("# ", StringComparison.Ordinal);
-            if (line <= header.Line || isComment)
-                continue;
-
-            var origin = new Origin(path, line);
-            if (cells is null)
-                throw origin.Error("a quote is left open");
-            if (cells.All(string.IsNullOrWhiteSpace))
-                continue;
-            if (cells.Skip(width).Any(cell => cell.Length > 0))
-            {
-                throw origin.Error(
-                    $"this row has {cells.Length} cells under {width} headings. "
-                    + "With decimal commas, separate the cells by semicolons");
-            }
-            if (found.Count == MostScenarios)
-                throw origin.Error($"the table passes the limit of {MostScenarios} scenarios");
-            found.Add(new Row(origin, cells));
-        }
-        return found;
+        if (rowsBefore == MostScenarios)
+            throw row.Origin.Error($"the table passes the limit of {MostScenarios} scenarios");
+        return row;
     }
 
     /// <summary>All zeros if the column is missing and not required.</summary>
     private double[] Column(string name, double most, bool isRequired)
     {
-        var origin = new Origin(path, header.Line);
-        string[] headings = header.Headings;
-        int[] places = [.. Enumerable.Range(0, headings.Length).Where(k => ColumnOf(headings[k]) == name)];
+        int[] places = [.. Enumerable.Range(0, header.Cells.Length).Where(k => ColumnOf(header.Cells[k]) == name)];
         if (places.Length == 0 && !isRequired)
-            return new double[rows.Count];
-        if (places.Length != 1)
-            throw origin.Error($"the header must name the column '{name}' once");
+            return new double[rows.Length];
+        if (places is not [int place])
+            throw header.Origin.Error($"the header must name the column '{name}' once");
+        return new ScenarioColumn(CellOf(header), separator).Read(Array.ConvertAll(rows, CellOf), most);
 
-        int place = places[0];
-        var heading = new Node(origin, name) { Scalar = headings[place] };
-        Node[] cells = [.. rows.Select(row => new Node(row.Origin, name) { Scalar = row.CellAt(place) })];
-        return new ScenarioColumn(heading, header.Separator).Read(cells, most);
-    }
-
-    private sealed record Header(int Line, string[] Headings, char Separator);
-
-    private sealed record Row(Origin Origin, string[] Cells)
-    {
-        public string CellAt(int place) => Cells.ElementAtOrDefault(place) ?? "";
+        Node CellOf(CsvLine row) =>
+            new(row.Origin, name) { Scalar = row.Cells.ElementAtOrDefault(place)?.ReplaceLineEndings(" ") ?? "" };
     }
 }

@@ -1,5 +1,3 @@
-using System.Text.Json.Serialization;
-
 namespace OpfCluster.Opf.Studies;
 
 [Flags]
@@ -26,10 +24,7 @@ internal enum Rating
 /// <summary>What the objective pays for each MVA past a rating, and for each p.u. outside a band.</summary>
 internal sealed record LimitPrices(double Flow, double Voltage);
 
-/// <summary>
-/// The outages that a study names, and the limits that hold after them. As in <see cref="StudySpec"/>, a member that
-/// format 1 lacks is written only where it is set.
-/// </summary>
+/// <summary>The outages that a study names, and the limits that hold after them.</summary>
 internal sealed record Security
 {
     /// <summary>The band, in p.u., that planning standards commonly allow after an outage.</summary>
@@ -43,11 +38,9 @@ internal sealed record Security
     public Outage[] Excepted { get; init; } = [];
 
     /// <summary>Whether the study has this section, and yet its lists come to no outage.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool NamesNoOutage { get; init; }
 
     /// <summary>The most MW that a secure outage cuts off. Null for a share of all load.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public double? MaxLostLoad { get; init; }
 
     public LimitGroups Limits { get; init; } = LimitGroups.All;
@@ -63,19 +56,15 @@ internal sealed record Security
     /// <summary>Also where limits have <see cref="Prices"/>, for the outages that cannot be priced.</summary>
     public bool ExcludesUnsecurable { get; init; }
 
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool RespondsAutomatically { get; init; }
 
     /// <summary>Whether each bus's own band is widened to the emergency band.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool WidensBands { get; init; }
 
     /// <summary>Null unless voltage and flow limits may be passed at a price.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public LimitPrices? Prices { get; init; }
 
     /// <summary>Null where one setting must serve every state.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public CorrectiveRules? Corrective { get; init; }
 
     public (double Min, double Max) BandOf(Bus bus)

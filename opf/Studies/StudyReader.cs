@@ -49,22 +49,21 @@ internal static class StudyReader
         var caseName = top.Required("case");
         string casePath = StudyLayers.PortablePath(caseName);
         var (network, sha256) = CaseReader.Read(casePath, layers.FolderOf("case"), caseName.Origin);
-
         if (top["costs"] is { } costs)
             network = CostFile.AddTo(network, StudyLayers.ExistingFile(costs, layers.FolderOf("costs")));
+        if (top["participation"] is { } inl)
+            network = GovernorFile.AddTo(network, StudyLayers.ExistingFile(inl, layers.FolderOf("participation")));
 
-        var governors = top["participation"] is { } governorFile
-            ? new GovernorFile(StudyLayers.ExistingFile(governorFile, layers.FolderOf("participation")), network)
-            : null;
-
-        var editor = new NetworkEditor(governors?.WithLimits() ?? network, governors?.Participation() ?? []);
+        var editor = new NetworkEditor(network);
         editor.Apply(layers.Edits);
-        NetworkRules.Check(editor.Network.WithConverters());
-        bool lacksCosts = network.IsPsse && editor.Network.Generators.All(unit => unit.Cost is null);
+        network = editor.Network;
+        NetworkRules.Check(network.WithConverters());
+        var conventions = network.Conventions;
+        bool lacksCosts = conventions.KeepsCostsApart && network.Generators.All(unit => unit.Cost is null);
         bool minimisesLossUnasked = lacksCosts && top["objectives"] is null;
         if (everyOutage)
         {
-            EveryOutage.AddTo(layers, editor.Network);
+            EveryOutage.AddTo(layers, network);
             top = layers.Merge();
         }
 
@@ -73,29 +72,28 @@ internal static class StudyReader
 
         var study = new StudySpec
         {
-            Network = editor.Network,
+            Network = network,
             Models = editor.Models,
             CarbonTax = top["carbonTax"]?.Number(least: 0) ?? 0,
             Source = new StudySource(name, caseName.Text(), sha256, layers.Files),
             Objectives = objectives,
             SwitchesAtReactiveLimits = top["reactiveLimits"]?.Choice("constrain", "switch") == "switch",
-            RatesLinesByCurrent = flowLimit is null ? network.RatedByCurrent.Lines : flowLimit == "current",
-            RatesTransformersByCurrent = network.RatedByCurrent.Transformers && flowLimit != "apparent",
+            RatesLinesByCurrent = flowLimit is null ? conventions.RatesLinesByCurrent : flowLimit == "current",
+            RatesTransformersByCurrent = conventions.RatesTransformersByCurrent && flowLimit != "apparent",
             GeneratorPower = !minimisesLossUnasked,
-            Security = SecurityReader.Read(top, layers, editor.Network, objectives),
+            Security = SecurityReader.Read(top, layers, network, objectives),
             Scenarios = ReadScenarios(top["scenarios"], layers, editor),
             Search = SearchReader.Read(top),
         };
         study = ControlsReader.Read(top, study);
-        study = UnitSizes.AddTo(study, editor.Participation);
-        study = CorrectiveReader.AddTo(study, SecurityReader.SectionOf(top), editor.Ramps);
-        foreach (string warning in SecurityReader.BlankListWarnings(top))
-            study = study.WithWarning(warning);
+        study = UnitSizes.AddTo(study);
+        study = CorrectiveReader.AddTo(study, SecurityReader.SectionOf(top));
+        study = study.WithWarnings(SecurityReader.BlankListWarnings(top));
         if (minimisesLossUnasked)
         {
             string held = study.GeneratorPower ? "" : ", with each unit but the slack at its output in the case";
-            study =
-                study.WithWarning($"the case has no costs, so loss is minimised{held}: 'costs: FILE.rop' gives them");
+            study = study.WithWarnings(
+                $"the case has no costs, so loss is minimised{held}: 'costs: FILE.rop' gives them");
         }
 
         var objectivesOrigin = (top["objectives"] ?? top["carbonTax"] ?? caseName).Origin;

@@ -3,6 +3,9 @@ namespace OpfCluster.Opf.Studies;
 /// <summary>What a study's limits and objectives must satisfy, beyond what a power flow needs.</summary>
 internal static class StudyRules
 {
+    private const string AngleAdvice = ". If these columns hold something else, "
+        + "clear them with 'edit: {branches: [{select: all, angmin: 0, angmax: 0}]}'";
+
     /// <param name="study">The study. Only the elements that take part in its power flow are checked.</param>
     /// <param name="objectives">Where an error in its objectives is to point.</param>
     /// <param name="security">Where an error in its limits after an outage is to point.</param>
@@ -15,7 +18,9 @@ internal static class StudyRules
         {
             if (!topology.Live[row])
                 continue;
-            CheckVoltageLimits(bus, topology.HasUnit[row]);
+            RequireRange(bus.Origin, $"bus {bus.Number}", "v", bus.Vmin, bus.Vmax);
+            if (topology.HasUnit[row] && bus.Vmax <= 0)
+                throw bus.Origin.Error($"bus {bus.Number} has a unit, but its vmax is {bus.Vmax}");
             CheckVoltageLimitsAfterOutage(bus, study.Security, security);
             if (study.Security.Corrective?.Before is { } before)
                 CheckVoltageLimitsAfterOutage(bus, before, security);
@@ -25,7 +30,9 @@ internal static class StudyRules
         {
             if (!topology.Running[row])
                 continue;
-            CheckPowerLimits(unit, row);
+            string name = unit.DcLine is int line ? $"DC line {line + 1}" : $"generator {row + 1}";
+            RequireRange(unit.Origin, name, "p", unit.Pmin, unit.Pmax);
+            RequireRange(unit.Origin, name, "q", unit.Qmin, unit.Qmax);
             if (unit.DcLine is null)
                 CheckCost(study, row, objectives);
         }
@@ -34,17 +41,8 @@ internal static class StudyRules
         foreach (var (row, branch) in network.Branches.Index())
         {
             if (topology.Closed[row])
-                CheckAngleLimits(branch, row);
+                RequireRange(branch.Origin, $"branch {row + 1}", "ang", branch.AngleMin, branch.AngleMax, AngleAdvice);
         }
-    }
-
-    private static void CheckVoltageLimits(Bus bus, bool hasUnit)
-    {
-        RequireNumbers(bus.Origin, $"bus {bus.Number}", ("vmin", bus.Vmin), ("vmax", bus.Vmax));
-        if (IsEmptyRange(bus.Vmin, bus.Vmax))
-            throw bus.Origin.Error($"bus {bus.Number} has vmin {bus.Vmin} above vmax {bus.Vmax}");
-        if (hasUnit && bus.Vmax <= 0)
-            throw bus.Origin.Error($"bus {bus.Number} has a unit, but its vmax is {bus.Vmax}");
     }
 
     private static void CheckVoltageLimitsAfterOutage(Bus bus, Security security, Origin origin)
@@ -52,17 +50,6 @@ internal static class StudyRules
         var (min, max) = security.BandOf(bus);
         if (IsEmptyRange(min, max))
             throw origin.Error($"after an outage, bus {bus.Number} has voltage min {min} above max {max}");
-    }
-
-    private static void CheckPowerLimits(Generator unit, int row)
-    {
-        string name = unit.DcLine is int line ? $"DC line {line + 1}" : $"generator {row + 1}";
-        RequireNumbers(unit.Origin, name, ("pmin", unit.Pmin), ("pmax", unit.Pmax));
-        RequireNumbers(unit.Origin, name, ("qmin", unit.Qmin), ("qmax", unit.Qmax));
-        if (IsEmptyRange(unit.Pmin, unit.Pmax))
-            throw unit.Origin.Error($"{name} has pmin {unit.Pmin} above pmax {unit.Pmax}");
-        if (IsEmptyRange(unit.Qmin, unit.Qmax))
-            throw unit.Origin.Error($"{name} has qmin {unit.Qmin} above qmax {unit.Qmax}");
     }
 
     private static void CheckCost(StudySpec study, int row, Origin objectives)
@@ -83,7 +70,7 @@ internal static class StudyRules
         }
         throw origin.Error(
             $"the objective is cost, but generator {row + 1} has none: "
-            + (study.Network.IsPsse ? "give 'costs: FILE.rop'" : "add gencost to the case")
+            + (study.Network.Conventions.KeepsCostsApart ? "give 'costs: FILE.rop'" : "add gencost to the case")
             + ", set 'cost' under edit, or use 'objectives: [loss]'");
     }
 
@@ -99,25 +86,15 @@ internal static class StudyRules
         }
     }
 
-    private static void CheckAngleLimits(Branch branch, int row)
+    /// <summary>The limits' names are those of their quantity, such as <c>p</c>, with min or max after it.</summary>
+    private static void RequireRange(
+        Origin origin, string owner, string quantity, double min, double max, string advice = "")
     {
-        RequireNumbers(branch.Origin, $"branch {row + 1}", ("angmin", branch.AngleMin), ("angmax", branch.AngleMax));
-        if (IsEmptyRange(branch.AngleMin, branch.AngleMax))
-        {
-            throw branch.Origin.Error(
-                $"branch {row + 1} has angmin {branch.AngleMin} above angmax {branch.AngleMax}. "
-                + "If these columns hold something else, "
-                + "clear them with 'edit: {branches: [{select: all, angmin: 0, angmax: 0}]}'");
-        }
-    }
-
-    private static void RequireNumbers(Origin origin, string owner, params ReadOnlySpan<(string, double)> limits)
-    {
-        foreach (var (name, value) in limits)
-        {
-            if (double.IsNaN(value))
-                throw origin.Error($"{name} of {owner} is NaN, and a study needs that limit");
-        }
+        string? missing = double.IsNaN(min) ? "min" : double.IsNaN(max) ? "max" : null;
+        if (missing is not null)
+            throw origin.Error($"{quantity}{missing} of {owner} is NaN, and a study needs that limit");
+        if (IsEmptyRange(min, max))
+            throw origin.Error($"{owner} has {quantity}min {min} above {quantity}max {max}{advice}");
     }
 
     /// <summary>Whether no finite value lies between two limits.</summary>

@@ -1,4 +1,3 @@
-using System.Text.Json.Serialization;
 using OpfCluster.Search.Islands;
 
 namespace OpfCluster.Opf.Studies;
@@ -26,25 +25,16 @@ internal sealed record StudySpec
     public SwitchedShunt[] Shunts { get; init; } = [];
 
     /// <summary>In degrees. Null where there is none.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public TapChanger[]? Shifters { get; init; }
     public Objective[] Objectives { get; init; } = [Objective.Cost];
     public bool SwitchesAtReactiveLimits { get; init; }
-
-    /// <summary>Written only where it is set, so that any other study is stored as format 1 has it.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool RatesLinesByCurrent { get; init; }
-
-    /// <inheritdoc cref="RatesLinesByCurrent"/>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool RatesTransformersByCurrent { get; init; }
 
     /// <summary>In MW, by the row of each unit whose share of an imbalance does not go by its <c>pmax</c>.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public IReadOnlyDictionary<int, double>? Participation { get; init; }
 
     /// <summary>Null unless it is a scenario of the Grid Optimization Competition.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public CompetitionRules? Competition { get; init; }
 
     public Security Security { get; init; } = new();
@@ -72,8 +62,8 @@ internal sealed record StudySpec
         return SwitchesAtReactiveLimits ? ReactiveRule.Switch : ReactiveRule.Ignore;
     }
 
-    public StudySpec WithWarning(string warning) =>
-        this with { Network = Network with { Warnings = [.. Network.Warnings, warning] } };
+    public StudySpec WithWarnings(params IEnumerable<string> added) =>
+        this with { Network = Network.WithWarnings(added) };
 
     public UnitModels ModelsOf(int unit) => Models.GetValueOrDefault(unit) ?? new UnitModels();
 }
@@ -123,11 +113,8 @@ internal sealed record SearchSpec
     public Migration Migration { get; init; } = new();
     public Ranking Ranking { get; init; } = Ranking.FeasibilityFirst;
     public IReadOnlyDictionary<string, double> Parameters { get; init; } = new Dictionary<string, double>();
-
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public SearchStart Start { get; init; }
 
     /// <summary>For the kinds of limit whose violations have a weight of their own. Null where there is none.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public IReadOnlyDictionary<LimitGroups, double>? Weights { get; init; }
 }

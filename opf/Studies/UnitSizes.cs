@@ -14,25 +14,19 @@ internal static class UnitSizes
         return unit.MachineBase is > 0 and < double.PositiveInfinity ? unit.MachineBase : study.Network.BaseMva;
     }
 
-    /// <param name="study">The study.</param>
-    /// <param name="given">The participation that its edits give, by row.</param>
-    public static StudySpec AddTo(StudySpec study, Dictionary<int, double> given)
+    public static StudySpec AddTo(StudySpec study)
     {
-        var network = study.Network;
-        var unsized = network.Generators.Index()
-            .Where(unit => unit.Item is { InService: true, Pmax: >= Placeholder } && !given.ContainsKey(unit.Index))
-            .Where(_ => study.Security.RespondsAutomatically)
-            .ToList();
-        Dictionary<int, double> participation = new(given);
-        foreach (var (row, unit) in unsized)
-            participation[row] = Of(unit, study);
-        foreach (var (row, _) in unsized.Where(unit => !unit.Item.IsExternalGrid).Take(1))
-        {
-            string warning = $"a pmax of {Placeholder:N0} or more, as on generator {row + 1}, is taken as "
-                + "a placeholder: such a unit shares an imbalance by its mBase, unless it is given a 'participation'";
-            network = network with { Warnings = [.. network.Warnings, warning] };
-        }
+        var units = study.Network.Generators.Index();
+        var participation = units
+            .Where(unit => unit.Item.Participation is not null || IsUnsized(unit.Item))
+            .ToDictionary(unit => unit.Index, unit => unit.Item.Participation ?? Of(unit.Item, study));
+        var warnings = units.Where(unit => IsUnsized(unit.Item) && !unit.Item.IsExternalGrid).Select(unit =>
+            $"a pmax of {Placeholder:N0} or more, as on generator {unit.Index + 1}, is taken as a placeholder: "
+            + "such a unit shares an imbalance by its mBase, unless it is given a 'participation'");
+        study = study with { Participation = participation.Count == 0 ? null : participation };
+        return study.WithWarnings(warnings.Take(1));
 
-        return study with { Network = network, Participation = participation.Count == 0 ? null : participation };
+        bool IsUnsized(Generator unit) => study.Security.RespondsAutomatically
+            && unit is { InService: true, Pmax: >= Placeholder, Participation: null };
     }
 }

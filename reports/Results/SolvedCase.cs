@@ -1,6 +1,4 @@
-using System.Text;
 using OpfCluster.Grid.Cases.Matpower;
-using OpfCluster.Grid.Cases.Psse;
 using OpfCluster.Grid.Flow;
 using OpfCluster.Opf.Studies;
 
@@ -13,37 +11,34 @@ internal static class SolvedCase
 {
     public const string Name = "solved";
 
-    /// <summary>In the format of the study's own case, where its file is at hand, and else in MATPOWER's.</summary>
-    public static string FileName(StudySpec study) =>
-        Name + (study.Network.Source is RawCase source ? source.File.Extension : ".m");
+    public static string FileName(StudySpec study) => Name + SourceOf(study).Extension;
 
     /// <exception cref="NotSupportedException">The study has changed what its case's format cannot hold.</exception>
     public static byte[] ToFile(StudySpec study, SolveResult result)
     {
-        if (study.Network.Source is not RawCase source)
-            return Encoding.UTF8.GetBytes(ToMatlab(study, result));
-
         var banks = study.Shunts.Zip(result.Best.Shunts)
             .Where(shunt => IsBank(study.Network.Buses[shunt.First.Bus], shunt.First))
             .ToDictionary(shunt => shunt.Second.Bus, shunt => shunt.Second.Mvar);
-        return new RawWriter(source, Of(study, result.Best), banks).Write();
+        return SourceOf(study).Write(new ChangedCase(Name, Of(study, result.Best), banks, Notes(study, result)));
 
         static bool IsBank(Bus bus, SwitchedShunt shunt) =>
             !shunt.IsInjection && bus.Bank?.Range == new SettingRange(shunt.Min, shunt.Max, shunt.Step)
             && bus.Bank.Initial == shunt.Initial;
     }
 
-    public static string ToMatlab(StudySpec study, SolveResult result)
+    /// <summary>In the format of the study's own case, where its file is at hand, and else in MATPOWER's.</summary>
+    private static ICaseSource SourceOf(StudySpec study) => study.Network.Source ?? MatpowerSource.Empty;
+
+    private static string[] Notes(StudySpec study, SolveResult result)
     {
         string scenario = study.Scenarios.Length > 0 ? $", in scenario {study.MainProblem() + 1}" : "";
-        string[] comments =
+        return
         [
             $"Study {result.Study.Name}, on case {result.Study.Case}{scenario}",
             $"OpfCluster {result.Version}, {result.Algorithm}, seed {result.Seed}: {result.Status}",
             "Vg is the solved voltage, also where a unit is held at a reactive limit. "
                 + "Shunts are part of Bs or, as injections, of Qd.",
         ];
-        return CaseWriter.ToMatlab(Of(study, result.Best), Name, comments);
     }
 
     private static Network Of(StudySpec study, Solution solution)

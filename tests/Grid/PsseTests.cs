@@ -132,6 +132,26 @@ public sealed class PsseTests : IDisposable
     }
 
     [Theory]
+    [InlineData("windows-1252", false, "\r\n")]
+    [InlineData("utf-8", false, "\r")]
+    [InlineData("utf-8", true, "\n")]
+    [InlineData("utf-16", true, "\r\n")]
+    [InlineData("utf-16BE", false, "\n")]
+    public void One_accented_name_is_read_as_written_and_handed_back_to_the_byte(
+        string encoding, bool hasMark, string lineEnd)
+    {
+        var form = CodePagesEncodingProvider.Instance.GetEncoding(encoding) ?? Encoding.GetEncoding(encoding);
+        string text = TinyRaw.Case.Replace("MILL", "Besançon\u00a0€").ReplaceLineEndings(lineEnd);
+        byte[] bytes = [.. hasMark ? form.GetPreamble() : [], .. form.GetBytes(text)];
+        File.WriteAllBytes(scratch["a.raw"], bytes);
+
+        var network = CaseReader.Read(scratch["a.raw"]);
+
+        Assert.Equal("Besançon €", network.Buses[3].Name);
+        Assert.Equal(bytes, network.Source.Write(new ChangedCase("a", network, new Dictionary<int, double>(), [])));
+    }
+
+    [Theory]
     [InlineData(30)]
     [InlineData(31)]
     [InlineData(32)]

@@ -52,6 +52,7 @@ public sealed class ScenarioTests : IDisposable
         "t.csv:1: 'irradiance (kWh/m²/day)' is an energy")]
     [InlineData("load (MW),windSpeed,probability\n2,8,1", "t.csv:1: 'load (MW)' must be a factor")]
     [InlineData("load,windSpeed,probability\n\"1,8,0.5\n1,8,0.5", "t.csv:2: a quote is left open")]
+    [InlineData("load,windSpeed,probability,note\n1,8,0.5,\"a\nb\"\n# c\n1,x,0.5", "t.csv:5: 'windSpeed' must be")]
     public void A_faulty_table_is_refused(string table, string message)
     {
         var error = Assert.Throws<InputException>(() => LoadWindStudy(table));

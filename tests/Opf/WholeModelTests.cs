@@ -34,7 +34,8 @@ public sealed class WholeModelTests : IDisposable
 
         var result = await SolveAsync(study);
         var again = study.Check(scratch.Write("result.json", result.ToJson()));
-        var handedOver = Study.Load(scratch.Write("solved.m", SolvedCase.ToMatlab(study.Spec, result))).Check();
+        File.WriteAllBytes(scratch["solved.m"], SolvedCase.ToFile(study.Spec, result));
+        var handedOver = Study.Load(scratch["solved.m"]).Check();
 
         Assert.All([result.Best, again, handedOver], solution =>
         {
@@ -200,6 +201,19 @@ public sealed class WholeModelTests : IDisposable
 
         Assert.True(swarm.Best.Feasible);
         Assert.InRange(swarm.Best.Objectives["cost"] / exact.Best.Objectives["cost"], 1 - 1e-5, 1.01);
+    }
+
+    [Fact]
+    public void An_edit_makes_a_unit_a_load_only_where_the_case_writes_loads_so()
+    {
+        const string Consuming = "edit: {generators: [{select: [2], pmin: -20, pmax: 0}]}";
+        string withLoad = Tiny.Case.Replace("1.02 100 1 250 0", "1.02 100 1 0 -20");
+
+        Assert.True(IsLoad(Tiny.Study(scratch, Consuming)));
+        Assert.False(IsLoad(TinyRaw.Study(scratch, Consuming)));
+        Assert.False(IsLoad(Tiny.Study(scratch, "edit: {generators: [{select: [2], pmax: 5}]}", withLoad)));
+
+        static bool IsLoad(string study) => Study.Load(study).Network.Generators[1].IsDispatchableLoad;
     }
 
     [Fact]

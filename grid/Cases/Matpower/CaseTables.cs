@@ -12,6 +12,9 @@ internal sealed class CaseTables(Dictionary<string, Value> fields, string file)
     private InputException? costFault;
     private int costFaults;
 
+    /// <summary>Those of <c>runpf</c>, which has neither reactive limits nor DC lines unless it is asked.</summary>
+    public static CaseConventions Conventions { get; } = new() { WritesLoadsAsUnits = true };
+
     /// <summary>The case is the one struct with a bus table or, in version 1, the loose variables themselves.</summary>
     public static Network ToNetwork(Dictionary<string, Value> variables, string file)
     {
@@ -49,7 +52,7 @@ internal sealed class CaseTables(Dictionary<string, Value> fields, string file)
             ? list.Items
             : null;
         var buses = ReadRows(busTable, row => ReadBus(row) with { Name = Labels.Clean(names?[row.Index]) });
-        var units = ReadRows(genTable, row => WithCosts(ReadUnit(row, hasCurves: !versionOne), row));
+        var units = ReadRows(genTable, row => WithCosts(Conventions.Classify(ReadUnit(row, !versionOne)), row));
         var branches = ReadRows(branchTable, row => ReadBranch(row, hasAngleLimits));
 
         // Loose variables may be anything that the script has used on the way.
@@ -57,6 +60,7 @@ internal sealed class CaseTables(Dictionary<string, Value> fields, string file)
         var network = new Network(baseMva.Cells[0], buses, units, branches)
         {
             DcLines = fields.HasContent("dcline") ? ReadRows(Table("dcline", DcColumn.Required), ReadDcLine) : null,
+            Conventions = Conventions,
             Source = new MatpowerSource(kept, versionOne),
             Origin = wholeFile,
         };

@@ -5,7 +5,16 @@ using OpfCluster.Grid.Cases.Matpower.Matlab;
 namespace OpfCluster.Grid.Cases.Matpower;
 
 /// <summary>The fields of the case that a network was read from.</summary>
-internal sealed record MatpowerSource(Dictionary<string, Value> Fields, bool IsVersionOne) : ICaseSource;
+internal sealed record MatpowerSource(Dictionary<string, Value> Fields, bool IsVersionOne) : ICaseSource
+{
+    /// <summary>For a network without a file.</summary>
+    public static MatpowerSource Empty { get; } = new([], IsVersionOne: false);
+
+    public string Extension => ".m";
+
+    public byte[] Write(ChangedCase changed) =>
+        Encoding.UTF8.GetBytes(CaseWriter.ToMatlab(changed.Network, changed.Name, changed.Notes));
+}
 
 /// <summary>
 /// Writes a network as a MATPOWER case of version 2, with numbers that read back exactly. What it does not model is
@@ -35,7 +44,7 @@ internal sealed class CaseWriter
     private CaseWriter(Network network)
     {
         this.network = network;
-        source = network.Source as MatpowerSource ?? new MatpowerSource([], IsVersionOne: false);
+        source = network.Source as MatpowerSource ?? MatpowerSource.Empty;
     }
 
     /// <summary>The function's name is code. The notes become comments, and may hold any text.</summary>

@@ -46,26 +46,29 @@ internal sealed class GovernorFile
 
     private bool HasMegawatts { get; }
 
-    /// <summary>In MW, by the unit's row.</summary>
-    public Dictionary<int, double> Participation() => HasMegawatts
-        ? Figures
-        : network.Generators.Index().ToDictionary(unit => unit.Index, unit => ByDroop(unit.Item, unit.Index));
-
-    /// <summary>The network with the governors' limits.</summary>
-    public Network WithLimits() => HasMegawatts
-        ? network with { Warnings = [.. network.Warnings, MegawattsWarning] }
-        : network with { Generators = [.. network.Generators.Select(WithLimits)] };
+    /// <summary>The network with each unit's participation, and with the governors' limits.</summary>
+    public static Network AddTo(Network network, string path)
+    {
+        var file = new GovernorFile(path, network);
+        var units = network.Generators;
+        return file.HasMegawatts
+            ? network.WithWarnings(MegawattsWarning) with { Generators = [.. units.Select(file.WithFigure)] }
+            : network with { Generators = [.. units.Select(file.WithLimits).Select(file.WithDroop)] };
+    }
 
     private static double ROf(Record record) =>
         record.Number("r", UsualDroop) is >= 0 and double r ? r : throw record.Error("r", "must not be negative");
 
     private double BaseOf(Generator unit) => unit.MachineBase > 0 ? unit.MachineBase : network.BaseMva;
 
+    private Generator WithFigure(Generator unit, int row) =>
+        Figures.TryGetValue(row, out double megawatts) ? unit with { Participation = megawatts } : unit;
+
     /// <summary>A droop of 0 marks a unit without a governor.</summary>
-    private double ByDroop(Generator unit, int row)
+    private Generator WithDroop(Generator unit, int row)
     {
         double droop = Figures.GetValueOrDefault(row, UsualDroop);
-        return droop == 0 || !unit.IsPlant ? 0 : BaseOf(unit) * UsualDroop / droop;
+        return unit with { Participation = droop == 0 || !unit.IsPlant ? 0 : BaseOf(unit) * UsualDroop / droop };
     }
 
     /// <summary>Limits that are left out, or are both 0, are the unit's own.</summary>

@@ -19,12 +19,14 @@ internal sealed class RawCase : ICaseSource
     /// </summary>
     private const double ZeroImpedance = 1e-4;
 
+    private readonly TextForm form;
     private readonly RawBuses buses;
     private readonly ILookup<string, Record> ratingSets;
 
-    public RawCase(RawFile file)
+    private RawCase(RawFile file, TextForm form)
     {
         File = file;
+        this.form = form;
         ratingSets = file[Tables.RatingSet].ToLookup(set => set.Id("rsetnam"), StringComparer.OrdinalIgnoreCase);
         buses = new RawBuses(file);
         Units = new RawUnits(file, buses);
@@ -53,7 +55,7 @@ internal sealed class RawCase : ICaseSource
         var network = new Network(file.BaseMva, [.. buses.All], units, [.. branches])
         {
             DcLines = dcLines.Length == 0 ? null : dcLines,
-            RatedByCurrent = file.RatedByCurrent,
+            Conventions = file.Conventions,
             Source = this,
             Origin = file.Origin,
         };
@@ -71,12 +73,20 @@ internal sealed class RawCase : ICaseSource
     /// <summary>By the branch's row.</summary>
     public List<BranchSource> Branches { get; } = [];
 
-    /// <summary>How the file was encoded.</summary>
-    public Files.TextForm Form { get; init; } = Files.TextForm.Plain;
+    public string Extension => File.Extension;
+
+    public static Network Read(byte[] bytes, string path, Func<string, RawFile> parse)
+    {
+        var (text, form) = TextForm.Decode(bytes, path);
+        return new RawCase(parse(text), form).Network;
+    }
 
     /// <summary>The reactive power at a power factor, with that factor's sign on the active power's.</summary>
     public static double ReactiveAt(double powerFactor, double active) =>
         powerFactor == 0 ? 0 : active * Math.Sqrt(Math.Max(0, 1 - powerFactor * powerFactor)) / powerFactor;
+
+    public byte[] Write(ChangedCase changed) =>
+        form.Encode(new RawWriter(this, changed.Network, changed.Banks).Write());
 
     /// <summary>Some programs leave BP out, and then write MET in its place, with a length after it.</summary>
     private static bool IsBypassed(Record line) => line.Number("bp", 0) == 1 && line["met"] is "1" or "2";

@@ -59,12 +59,14 @@ internal sealed class RawDcLines(RawBuses buses)
 
     private static DcLine Held(
         Converter from, Converter to, double sent, double delivered, bool isInService, Record record) =>
-        new(from, to, sent, Pmin: sent, Pmax: sent)
+        new(WithItsRole(from), WithItsRole(to), sent, Pmin: sent, Pmax: sent)
         {
             Loss0 = sent - delivered,
             InService = isInService,
             Origin = record.Origin,
         };
+
+    private static Converter WithItsRole(Converter end) => end with { HasFixedReactive = end.Qmin == end.Qmax };
 
     /// <summary>The smaller root of power = voltage·I + resistance·I².</summary>
     private static double Current(double power, double voltage, double resistance, Record record)

@@ -13,8 +13,8 @@ internal abstract class RawFile(string path)
     public List<string> Warnings { get; } = [];
     public double BaseMva { get; private set; }
 
-    /// <inheritdoc cref="Network.RatedByCurrent"/>
-    public (bool Lines, bool Transformers) RatedByCurrent { get; private set; }
+    public CaseConventions Conventions { get; private set; } =
+        new() { HoldsReactiveLimits = true, RunsDcLines = true, KeepsCostsApart = true };
 
     /// <summary>The extension of a file of this format.</summary>
     public abstract string Extension { get; }
@@ -34,7 +34,11 @@ internal abstract class RawFile(string path)
     protected void ReadUnitsOfMeasure(Record header)
     {
         BaseMva = header.Positive("sbase", 100);
-        RatedByCurrent = (Lines: header.Number("nxfrat", 1) > 0, Transformers: header.Number("xfrrat", 0) > 0);
+        Conventions = Conventions with
+        {
+            RatesLinesByCurrent = header.Number("nxfrat", 1) > 0,
+            RatesTransformersByCurrent = header.Number("xfrrat", 0) > 0,
+        };
     }
 
     protected void Add(string table, Record record)

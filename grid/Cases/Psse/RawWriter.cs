@@ -24,7 +24,7 @@ internal sealed class RawWriter(RawCase source, Network solved, IReadOnlyDiction
         solved.Generators.Where(unit => unit.InService).ToLookup(unit => unit.Bus);
 
     /// <exception cref="NotSupportedException">The study has changed what the format cannot hold.</exception>
-    public byte[] Write()
+    public string Write()
     {
         var (loads, fixedShunts, switched) =
             (ByBus(Tables.Load), ByBus(Tables.FixedShunt), ByBus(Tables.SwitchedShunt));
@@ -42,7 +42,7 @@ internal sealed class RawWriter(RawCase source, Network solved, IReadOnlyDiction
             WriteBranch(rows.Key, [.. rows]);
         foreach (var line in file[Tables.VscDc])
             WriteConverters(line);
-        return source.Form.Encode(file.Rewrite(changes));
+        return file.Rewrite(changes);
     }
 
     private static double Status(bool isInService) => isInService ? 1 : 0;
