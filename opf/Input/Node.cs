@@ -25,6 +25,18 @@ internal sealed record Node(Origin Origin, string Key)
 
     public string Text() => Scalar ?? throw MustBe("a word or a path");
 
+    /// <summary>The folder that it is relative to, if it is a path.</summary>
+    public string Folder => Path.GetDirectoryName(Origin.File) ?? "";
+
+    /// <summary>A study written on Windows names its files with backslashes.</summary>
+    public string PortablePath() => Text().Replace('\\', Path.DirectorySeparatorChar);
+
+    public string ExistingFile()
+    {
+        string path = Path.Combine(Folder, PortablePath());
+        return Path.Exists(path) ? path : throw Error($"the file {path} does not exist");
+    }
+
     /// <summary>A number within bounds. It may be infinite only where a bound is.</summary>
     public double Number(double least = double.MinValue, double most = double.MaxValue)
     {

@@ -11,9 +11,12 @@ internal sealed record Section(Node Node, IReadOnlyList<Node> Members)
     public IReadOnlyList<Node> List(string key) => this[key]?.List() ?? [];
 
     /// <summary>The section under a key, which may have only the given keys. Empty if the key is missing.</summary>
-    public Section Inner(string key, params string[] keys)
+    public Section Inner(string key, params string[] keys) => (this[key] ?? new Node(Node.Origin, key)).Section(keys);
+
+    /// <summary>A mapping with the members of both. Where both have a key, it has what they combine to.</summary>
+    public Node Over(Section below, Func<Node, Node, Node> combine)
     {
-        var inner = this[key] ?? new Node(Node.Origin, key);
-        return inner.Section(keys);
+        var own = Members.Select(member => below[member.Key] is { } earlier ? combine(earlier, member) : member);
+        return Node with { Members = [.. own, .. below.Members.Where(member => this[member.Key] is null)] };
     }
 }

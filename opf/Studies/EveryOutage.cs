@@ -24,20 +24,20 @@ internal static class EveryOutage
     }
 
     /// <summary>Adds all branches, units and DC lines, and each other key of <c>security</c> that is absent.</summary>
-    public static void AddTo(StudyLayers layers, Network network)
+    public static StudyLayers AddTo(StudyLayers layers, Network network)
     {
-        var top = layers.Merge();
+        var top = layers.Top;
         Objective[] objectives = [.. top.List("objectives").Select(item => item.Choice<Objective>())];
         List<string> lines = [];
         if (objectives.Length == 0)
         {
-            bool hasOwnCosts = layers.Edits.Count > 0;
+            bool hasOwnCosts = top["edit"] is not null;
             objectives = [hasOwnCosts ? Objective.Cost : ObjectiveFor(network)];
             lines.Add($"objectives: [{Names.Of(objectives[0])}]");
         }
 
-        string[] ownKeys = [.. (top["security"]?.Members ?? []).Select(member => member.Key)];
-        bool canPrice = SecurityReader.HasDefaultPrices(objectives) || Names.Find("prices", ownKeys) is not null;
+        var own = SecurityReader.SectionOf(top);
+        bool canPrice = SecurityReader.HasDefaultPrices(objectives) || own["prices"] is not null;
         (string Key, string Value)[] defaults =
         [
             ("response", "automatic"),
@@ -45,9 +45,9 @@ internal static class EveryOutage
             ("voltage", BandFor(network)),
             ("unsecurable", canPrice ? "price" : "exclude"),
         ];
-        var missing = defaults.Where(entry => Names.Find(entry.Key, ownKeys) is null);
+        var missing = defaults.Where(entry => own[entry.Key] is null);
         lines.AddRange(["security:", "  branches: all", "  generators: all", "  dcLines: all"]);
         lines.AddRange(missing.Select(entry => $"  {entry.Key}: {entry.Value}"));
-        layers.Overlay(string.Join('\n', lines) + "\n", Flag);
+        return layers.WithOverlay(string.Join('\n', lines) + "\n", Flag);
     }
 }

@@ -8,6 +8,8 @@ namespace OpfCluster.Opf.Studies;
 /// </summary>
 internal sealed class NetworkEditor
 {
+    public static readonly string[] Keys = ["buses", "generators", "branches", "loadScale"];
+
     private const double Infinite = double.PositiveInfinity;
     private const long MostChanges = 20_000_000;
 
@@ -62,26 +64,12 @@ internal sealed class NetworkEditor
     private readonly Dictionary<(int Row, string Key), Origin> modelOrigins = [];
     private long changes;
 
-    public NetworkEditor(Network network)
+    public NetworkEditor(Network network, Section edits)
     {
         buses = [.. network.Buses];
         units = [.. network.Generators];
         branches = [.. network.Branches];
         Network = network with { Buses = buses, Generators = units, Branches = branches };
-    }
-
-    /// <summary>The network with the edits so far.</summary>
-    public Network Network { get; }
-
-    /// <summary>By the unit's row, for the units that have any.</summary>
-    public Dictionary<int, UnitModels> Models { get; } = [];
-
-    /// <summary>
-    /// Applies the <c>edit</c> sections of a study and of those that it extends, the most basic first.
-    /// </summary>
-    public void Apply(IReadOnlyList<Node> edits)
-    {
-        Section[] sections = [.. edits.Select(edit => edit.Section("buses", "generators", "branches", "loadScale"))];
 
         foreach (var edit in EditsOf("buses", BusFields.Keys))
             SetFields(buses, Selection.Buses(edit.Required("select"), Network), edit, BusFields);
@@ -93,13 +81,18 @@ internal sealed class NetworkEditor
         foreach (var edit in EditsOf("branches", BranchFields.Keys))
             SetFields(branches, Selection.Branches(edit.Required("select"), Network), edit, BranchFields);
 
-        var lastToScale = sections.LastOrDefault(section => section["loadScale"] is not null);
-        if (lastToScale is not null)
-            ScaleLoads(lastToScale.Inner("loadScale", "p", "q"));
+        if (edits["loadScale"] is { } scale)
+            ScaleLoads(scale.Section("p", "q"));
 
         IEnumerable<Section> EditsOf(string table, IEnumerable<string> keys) =>
-            sections.SelectMany(section => section.List(table)).Select(edit => edit.Section(["select", .. keys]));
+            edits.List(table).Select(edit => edit.Section(["select", .. keys]));
     }
+
+    /// <summary>The network with the edits.</summary>
+    public Network Network { get; }
+
+    /// <summary>By the unit's row, for the units that have any.</summary>
+    public Dictionary<int, UnitModels> Models { get; } = [];
 
     private static bool Status(Node value) => Selection.IsWord(value) ? value.Flag() : value.Whole(0, 1) == 1;
 

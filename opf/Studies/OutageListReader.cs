@@ -11,12 +11,12 @@ internal sealed class OutageListReader
     private readonly Network network;
     private readonly Dictionary<string, (Outage Outage, Origin Origin)> byName = [];
 
-    public OutageListReader(Section security, StudyLayers layers, Network network, bool isAutomatic)
+    public OutageListReader(Section security, Network network, bool isAutomatic)
     {
         this.network = network;
         foreach (var entry in security.List("contingencies"))
             Add(ReadNamed(entry), entry.Origin);
-        var listed = ReadFiles([.. security.List("file").Select(file => Locate(file, layers))]);
+        var listed = ReadFiles([.. security.List("file").Select(Locate)]);
 
         var singles = new SingleOutages(network, isAutomatic);
         var ofElements = singles.In(security).ToLookup(outage => outage.Name is not null);
@@ -44,11 +44,11 @@ internal sealed class OutageListReader
     /// <summary>Those of one file, in which all have names.</summary>
     public static Outage[] ReadNamed(string path, Network network) => new OutageListReader(network, path).Outages;
 
-    private static string Locate(Node file, StudyLayers layers)
+    private static string Locate(Node file)
     {
         if (CaseReader.IsNamed(file.Text()))
             return CaseLibrary.FromEnvironment().Locate(file.Text(), file.Origin);
-        string path = StudyLayers.ExistingFile(file, layers.FolderOf("security"));
+        string path = file.ExistingFile();
         if (ExtensionOf(path) is ".m" or ".con" or ".sub")
             return path;
         throw file.Error(

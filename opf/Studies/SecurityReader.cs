@@ -7,7 +7,7 @@ internal static class SecurityReader
 {
     private static readonly string[] OutageLists = ["branches", "generators", "dcLines", "contingencies", "file"];
 
-    private static readonly string[] Keys =
+    public static readonly string[] Keys =
     [
         .. OutageLists, "except",
         "response", "limits", "voltage", "rating", "ratingScale", "maxLostLoad", "unsecurable", "prices", "corrective",
@@ -26,7 +26,7 @@ internal static class SecurityReader
     public static Section SectionOf(Section top) => top.Inner("security", Keys);
 
     /// <summary>All but <c>corrective</c>, which needs the study's controls.</summary>
-    public static Security Read(Section top, StudyLayers layers, Network network, Objective[] objectives)
+    public static Security Read(Section top, Network network, Objective[] objectives)
     {
         var security = SectionOf(top);
         bool isAutomatic = security["response"]?.Choice("slack", "automatic") == "automatic";
@@ -34,7 +34,7 @@ internal static class SecurityReader
         if (unsecurable != "price" && security.Inner("prices", "flow", "voltage").Members is [var unused, ..])
             throw unused.Error("'prices' are paid only under 'unsecurable: price'");
 
-        var lists = new OutageListReader(security, layers, network, isAutomatic);
+        var lists = new OutageListReader(security, network, isAutomatic);
         return WithLimitsOf(security, new Security
         {
             Outages = lists.Outages,

@@ -33,10 +33,9 @@ internal static class Selection
     public static int[] Generators(Node node, Network network)
     {
         int count = network.Generators.Count;
-        bool isAll = IsWord(node) && node.Choice("all") == "all";
-        return isAll ? AllRows(count) : [.. node.List().SelectMany(Named)];
+        return IsAll(node) ? AllRows(count) : [.. node.List().Select(RowOf)];
 
-        int[] Named(Node item) => RowsOf(item, "generator", count, network, FindUnit);
+        int RowOf(Node item) => item.Members is null ? Row(item, "generator", count) : FindUnit(item, network);
     }
 
     public static int[] Branches(Node node, Network network)
@@ -51,21 +50,19 @@ internal static class Selection
 
     /// <summary>One item of a list of branches.</summary>
     public static int[] Branch(Node item, Network network) =>
-        RowsOf(item, "branch", network.Branches.Count, network, FindBranch);
+        item.Members is null ? [Row(item, "branch", network.Branches.Count)] : FindBranch(item, network);
 
     public static int[] DcLines(Node node, Network network)
     {
         int count = network.DcLines?.Length ?? 0;
-        return IsWord(node) && node.Choice("all") == "all" ? AllRows(count) : [.. node.List().Select(RowOf)];
-
-        int RowOf(Node item) => item.Whole(int.MinValue, int.MaxValue) is var row and >= 1 && row <= count
-            ? (int)row - 1
-            : throw item.Error($"DC line {item.Scalar} is out of range: the case has {count}");
+        return IsAll(node) ? AllRows(count) : [.. node.List().Select(item => Row(item, "DC line", count))];
     }
 
     public static ElementFinder FinderOf(Network network) => Finders.GetValue(network, known => new(known));
 
     public static bool IsWord(Node node) => !string.IsNullOrEmpty(node.Scalar) && char.IsLetter(node.Scalar[0]);
+
+    private static bool IsAll(Node node) => IsWord(node) && node.Choice("all") == "all";
 
     private static int[] AllRows(int count) => [.. Enumerable.Range(0, count)];
 
@@ -77,42 +74,35 @@ internal static class Selection
         var rowOfBus = network.IndexBuses();
         return [.. node.List().Select(RowOf)];
 
-        int RowOf(Node item)
-        {
-            int number = (int)item.Whole(0, int.MaxValue);
-            if (!rowOfBus.TryGetValue(number, out int row))
-                throw item.Error($"the case has no bus {item.Scalar}");
-            return row;
-        }
+        int RowOf(Node item) => rowOfBus.TryGetValue(BusNumber(item), out int row)
+            ? row
+            : throw item.Error($"the case has no bus {item.Scalar}");
     }
 
-    private static int[] FindUnit(Node item, ElementFinder finder)
+    private static int FindUnit(Node item, Network network)
     {
         var unit = item.Section("bus", "id");
         string id = unit["id"]?.Text() ?? ElementFinder.DefaultId;
-        return [finder.Unit(BusNumber(unit.Required("bus")), id, item.Origin)];
+        return FinderOf(network).Unit(BusNumber(unit.Required("bus")), id, item.Origin);
     }
 
     /// <summary>With a third bus, all the windings of that transformer.</summary>
-    private static int[] FindBranch(Node item, ElementFinder finder)
+    private static int[] FindBranch(Node item, Network network)
     {
         var branch = item.Section("from", "to", "third", "circuit");
         Node?[] ends = [branch.Required("from"), branch.Required("to"), branch["third"]];
         string circuit = branch["circuit"]?.Text() ?? ElementFinder.DefaultId;
-        return finder.Branch([.. ends.OfType<Node>().Select(BusNumber)], circuit, item.Origin);
+        return FinderOf(network).Branch([.. ends.OfType<Node>().Select(BusNumber)], circuit, item.Origin);
     }
 
     private static int BusNumber(Node node) => (int)node.Whole(0, int.MaxValue);
 
-    private static int[] RowsOf(
-        Node item, string kind, int count, Network network, Func<Node, ElementFinder, int[]> find)
+    private static int Row(Node item, string kind, int count)
     {
-        if (item.Members is not null)
-            return find(item, FinderOf(network));
-
         int row = (int)item.Whole(int.MinValue, int.MaxValue);
-        if (row < 1 || row > count)
-            throw item.Error($"{kind} row {item.Scalar} is out of range: the case has rows 1 to {count}");
-        return [row - 1];
+        if (row >= 1 && row <= count)
+            return row - 1;
+        string rows = count == 0 ? "none" : $"rows 1 to {count}";
+        throw item.Error($"{kind} row {item.Scalar} is out of range: the case has {rows}");
     }
 }

@@ -2,8 +2,10 @@ using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Opf.Studies;
 
-/// <summary>A study's file and those that it extends, as layers with the most basic first.</summary>
-internal sealed class StudyLayers
+/// <summary>A study's file and those that it extends, merged into one mapping.</summary>
+/// <param name="Root">Each key is that of the last file that has it, but the lists of edits add up.</param>
+/// <param name="Files">The most basic first.</param>
+internal sealed record StudyLayers(Node Root, StudyFile[] Files)
 {
     private const int LongestChain = 32;
 
@@ -16,91 +18,50 @@ internal sealed class StudyLayers
         "carbonTax", "reactiveLimits", "flowLimit", "security", "scenarios", "search",
     ];
 
-    private readonly List<Layer> layers;
-
-    private StudyLayers(List<Layer> layers) => this.layers = layers;
-
-    /// <summary>The <c>edit</c> sections. Unlike other sections, these add up.</summary>
-    public IReadOnlyList<Node> Edits => [.. layers.Select(layer => layer.Top["edit"]).OfType<Node>()];
-
-    public IReadOnlyList<StudyFile> Files => [.. layers.Select(layer => layer.File).OfType<StudyFile>()];
+    public Section Top => Root.Section(Keys);
 
     /// <summary>The study that names a case and nothing else. It has no file.</summary>
-    public static StudyLayers OfCase(string name)
-    {
-        var root = new Node(default, "the study") { Members = [new Node(default, "case") { Scalar = name }] };
-        return new StudyLayers([new Layer(root.Section(Keys), Folder: "", File: null)]);
-    }
+    public static StudyLayers OfCase(string name) =>
+        new(new Node(default, "the study") { Members = [new Node(default, "case") { Scalar = name }] }, []);
 
     /// <summary>Reads a text as if it were the file <paramref name="path"/>, and follows its <c>extends</c>.</summary>
-    public static StudyLayers Parse(string text, string path)
-    {
-        List<string> chain = [path];
-        List<Layer> layers = [ParseLayer(text, path)];
-        while (layers[0].Top["extends"] is { } extends)
-        {
-            string next = ExistingFile(extends, layers[0].Folder);
-            bool isCycle = chain.Exists(earlier => Path.GetFullPath(earlier) == Path.GetFullPath(next));
-            if (isCycle || chain.Count == LongestChain)
-            {
-                throw extends.Error(
-                    $"'extends' runs in a cycle, or through more than {LongestChain} files: "
-                    + $"{string.Join(" -> ", chain.Take(FilesListed))} -> {next}");
-            }
-
-            chain.Add(next);
-            layers.Insert(0, ParseLayer(InputFile.ReadText(next, YamlTree.LargestFile), next));
-        }
-        return new StudyLayers(layers);
-    }
-
-    /// <summary>The path of a file that a study names, from the folder of that study.</summary>
-    public static string ExistingFile(Node name, string folder)
-    {
-        string path = Path.Combine(folder, PortablePath(name));
-        return Path.Exists(path) ? path : throw name.Error($"the file {path} does not exist");
-    }
-
-    /// <summary>A study written on Windows names its files with backslashes.</summary>
-    public static string PortablePath(Node name) => name.Text().Replace('\\', Path.DirectorySeparatorChar);
-
-    public void Apply(StudyChange change)
-    {
-        var roots = change.Apply([.. layers.Select(layer => layer.Top.Node)]);
-        for (int k = 0; k < layers.Count; k++)
-            layers[k] = layers[k] with { Top = roots[k].Section(Keys) };
-    }
+    public static StudyLayers Parse(string text, string path) => Parse(text, chain: [path]);
 
     /// <summary>
     /// Puts a text on top, as a flag does. Unlike a file's, its <c>security</c> keeps the keys that it does not give.
     /// </summary>
-    public void Overlay(string text, string flag)
+    public StudyLayers WithOverlay(string text, string flag) =>
+        Parse(text, flag).Over(this, "security", SecurityReader.Keys, (_, later) => later);
+
+    /// <param name="text">That of the last file.</param>
+    /// <param name="chain">The paths of the files so far, each extending the next.</param>
+    private static StudyLayers Parse(string text, string[] chain)
     {
-        var added = ParseLayer(text, flag);
-        var security = added.Top.Required("security");
-        var own = Merge()["security"]?.Members ?? [];
-        var kept = own.Where(member => Names.Find(member.Key, [.. security.Members!.Select(key => key.Key)]) is null);
-        Node[] members =
-            [.. added.Top.Members.Except([security]), security with { Members = [.. security.Members!, .. kept] }];
-        string folder = own.Count > 0 ? FolderOf("security") : "";
-        layers.Add(added with { Top = added.Top with { Members = members }, Folder = folder });
+        var own = new StudyLayers(YamlTree.Parse(text, chain[^1]), [new(Path.GetFileName(chain[^1]), text)]);
+        if (own.Top["extends"] is not { } extends)
+            return own;
+
+        string next = extends.ExistingFile();
+        if (chain.Length == LongestChain || chain.Select(Path.GetFullPath).Contains(Path.GetFullPath(next)))
+        {
+            throw extends.Error(
+                $"'extends' runs in a cycle, or through more than {LongestChain} files: "
+                + $"{string.Join(" -> ", chain.Take(FilesListed))} -> {next}");
+        }
+        var extended = Parse(InputFile.ReadText(next, YamlTree.LargestFile), [.. chain, next]);
+        return own.Over(extended, "edit", NetworkEditor.Keys, AddedUp);
     }
 
-    /// <summary>The top-level keys, each from the last layer that has it.</summary>
-    public Section Merge()
+    private static Node AddedUp(Node earlier, Node later) => later.Key == "loadScale"
+        ? later
+        : new Node(later.Origin, later.Key) { Items = [.. earlier.List(), .. later.List()] };
+
+    /// <summary>Its sections replace those below, but for one, which is merged key by key.</summary>
+    private StudyLayers Over(StudyLayers below, string merged, string[] itsKeys, Func<Node, Node, Node> combine)
     {
-        var lastFirst = layers.SelectMany(layer => layer.Top.Members).Reverse();
-        return new Section(layers[^1].Top.Node, [.. lastFirst.DistinctBy(member => member.Key)]);
+        return new StudyLayers(Top.Over(below.Top, Combined), [.. below.Files, .. Files]);
+
+        Node Combined(Node earlier, Node later) =>
+            later.Key == merged ? later.Section(itsKeys).Over(earlier.Section(itsKeys), combine) : later;
     }
-
-    /// <summary>The folder that paths under a top-level key are relative to.</summary>
-    public string FolderOf(string key) => layers.Last(layer => layer.Top[key] is not null).Folder;
-
-    private static Layer ParseLayer(string text, string path)
-    {
-        var top = YamlTree.Parse(text, path).Section(Keys);
-        return new Layer(top, Path.GetDirectoryName(path) ?? "", new StudyFile(Path.GetFileName(path), text));
-    }
-
-    private sealed record Layer(Section Top, string Folder, StudyFile? File);
 }

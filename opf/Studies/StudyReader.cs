@@ -43,19 +43,17 @@ internal static class StudyReader
         string name, StudyLayers layers, IReadOnlyList<StudyChange>? changes, bool everyOutage)
     {
         foreach (var change in changes ?? [])
-            layers.Apply(change);
-        var top = layers.Merge();
+            layers = layers with { Root = change.ApplyTo(layers.Root) };
+        var top = layers.Top;
 
         var caseName = top.Required("case");
-        string casePath = StudyLayers.PortablePath(caseName);
-        var (network, sha256) = CaseReader.Read(casePath, layers.FolderOf("case"), caseName.Origin);
+        var (network, sha256) = CaseReader.Read(caseName.PortablePath(), caseName.Folder, caseName.Origin);
         if (top["costs"] is { } costs)
-            network = CostFile.AddTo(network, StudyLayers.ExistingFile(costs, layers.FolderOf("costs")));
-        if (top["participation"] is { } inl)
-            network = GovernorFile.AddTo(network, StudyLayers.ExistingFile(inl, layers.FolderOf("participation")));
+            network = CostFile.AddTo(network, costs.ExistingFile());
+        if (top["participation"] is { } governors)
+            network = GovernorFile.AddTo(network, governors.ExistingFile());
 
-        var editor = new NetworkEditor(network);
-        editor.Apply(layers.Edits);
+        var editor = new NetworkEditor(network, top.Inner("edit", NetworkEditor.Keys));
         network = editor.Network;
         NetworkRules.Check(network.WithConverters());
         var conventions = network.Conventions;
@@ -63,8 +61,8 @@ internal static class StudyReader
         bool minimisesLossUnasked = lacksCosts && top["objectives"] is null;
         if (everyOutage)
         {
-            EveryOutage.AddTo(layers, network);
-            top = layers.Merge();
+            layers = EveryOutage.AddTo(layers, network);
+            top = layers.Top;
         }
 
         var objectives = minimisesLossUnasked ? [Objective.Loss] : ReadObjectives(top["objectives"]);
@@ -81,8 +79,8 @@ internal static class StudyReader
             RatesLinesByCurrent = flowLimit is null ? conventions.RatesLinesByCurrent : flowLimit == "current",
             RatesTransformersByCurrent = conventions.RatesTransformersByCurrent && flowLimit != "apparent",
             GeneratorPower = !minimisesLossUnasked,
-            Security = SecurityReader.Read(top, layers, network, objectives),
-            Scenarios = ReadScenarios(top["scenarios"], layers, editor),
+            Security = SecurityReader.Read(top, network, objectives),
+            Scenarios = ReadScenarios(top["scenarios"], editor),
             Search = SearchReader.Read(top),
         };
         study = ControlsReader.Read(top, study);
@@ -114,27 +112,18 @@ internal static class StudyReader
         return objectives;
     }
 
-    private static Scenario[] ReadScenarios(Node? node, StudyLayers layers, NetworkEditor editor)
+    private static Scenario[] ReadScenarios(Node? node, NetworkEditor editor)
     {
         if (node is null || node.IsNull)
             return [];
 
-        var sources = node.Section("table", "sample").Members;
-        if (sources.Count != 1)
+        if (node.Section("table", "sample").Members is not [var source])
             throw node.Error("'scenarios' takes either 'table' or 'sample'");
 
-        var source = sources[0];
-        var plants = PlantsInService(editor);
-        if (source.Key == "sample")
-            return ScenarioSampler.Read(source, plants);
-
-        string path = StudyLayers.ExistingFile(source, layers.FolderOf("scenarios"));
-        return ScenarioTable.Read(path, plants);
-    }
-
-    private static Plant[] PlantsInService(NetworkEditor editor)
-    {
         var inService = editor.Models.Where(unit => editor.Network.Generators[unit.Key].InService);
-        return [.. inService.Select(unit => unit.Value.Plant()).OfType<Plant>()];
+        Plant[] plants = [.. inService.Select(unit => unit.Value.Plant()).OfType<Plant>()];
+        return source.Key == "sample"
+            ? ScenarioSampler.Read(source, plants)
+            : ScenarioTable.Read(source.ExistingFile(), plants);
     }
 }
