@@ -27,7 +27,7 @@ public sealed class CommandTests : IDisposable
     [Theory, FullSuite]
     [InlineData("auto", "")]
     [InlineData("hc-deepso", "")]
-    [InlineData("auto", ", response: automatic, ratingScale: 0.7, unsecurable: price")]
+    [InlineData("auto", ", response: automatic, ratingScale: 0.8, unsecurable: price")]
     public async Task Silos_run_side_by_side_and_agree_whatever_their_threads_and_vectors(string algorithm, string more)
     {
         const string Yaml = "case: demo:80\n" + Tiny.DemoControls;
@@ -55,6 +55,7 @@ public sealed class CommandTests : IDisposable
 
             using var solve = new Command(Command.OpfCluster, arguments, environment);
             var run = await solve.FinishAsync();
+            Assert.Equal(more.Contains("price"), (double?)run.Json["best"]["penalty"] > 0);
             return run.Json["best"].ToJsonString();
         }
     }

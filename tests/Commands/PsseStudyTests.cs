@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using OpfCluster.Reports.Results;
 
 namespace OpfCluster.Tests.Commands;
 
@@ -49,11 +50,13 @@ public sealed class PsseStudyTests : IDisposable
     [InlineData("powermodels/vsc-hvdc_test.raw", "solved.raw")]
     public async Task A_public_case_is_handed_back_in_its_own_format(string name, string file)
     {
-        var solved =
-            await Command.OpfAsync("solve", Shared.File($"cases/psse/{name}"), "--out", scratch["out"], "--json");
-        var flow = await Command.OpfAsync("flow", scratch[$"out/{file}"], "--json");
+        var study = Study.Load(Shared.File($"cases/psse/{name}"));
+        var result = await study.SolveAsync(TestContext.Current.CancellationToken);
 
-        AssertSameVoltages(solved.Json["best"], flow.Json);
+        File.WriteAllBytes(scratch[SolvedCase.FileName(study.Spec)], SolvedCase.ToFile(study.Spec, result));
+        var flow = await Command.OpfAsync("flow", scratch[file], "--json");
+
+        AssertSameVoltages(JsonNode.Parse(result.ToJson())["best"], flow.Json);
     }
 
     [Fact]

@@ -1,3 +1,4 @@
+using OpfCluster.Client.Output;
 using OpfCluster.Grid.Cases.Matpower;
 using OpfCluster.Reports;
 using OpfCluster.Reports.Pages;
@@ -28,7 +29,7 @@ public sealed class ReportTests : IDisposable
         browser.AssertClean();
     }
 
-    [Theory, FullSuite]
+    [Theory]
     [InlineData("""
         controls:
           taps: [{branches: off-nominal, min: 0.9, max: 1.1}]
@@ -115,10 +116,19 @@ public sealed class ReportTests : IDisposable
         return new BranchState(row, From: row, To: to, Mva: 50, Loading: 0.5, WorstLoading: 0.9);
     }
 
-    private async Task<SolveResult> SolveAsync(string study)
+    /// <summary>Writes the result's files as the command does, without the time that a silo takes to start.</summary>
+    private async Task<SolveResult> SolveAsync(string path)
     {
-        var run = await Command.OpfAsync("solve", study, "--out", scratch["out"]);
-        Assert.True(File.Exists(scratch["out/report.html"]), run.Error);
-        return ResultReader.Load(scratch["out/result.json"]);
+        var study = Study.Load(path);
+        var result = await study.SolveAsync(TestContext.Current.CancellationToken);
+        OutputFile[] files =
+        [
+            OutputFile.OfText(OutputFolder.ReportFile, () => ResultReport.ToHtml(result)),
+            ResultFiles.Case(study.Spec, () => result),
+            .. ResultFiles.Tables(result),
+        ];
+        OutputFolder.Prepare(scratch["out"], new Claim([.. files.Select(file => file.Name)], InputLog.Start()))
+            .Write(files);
+        return result;
     }
 }

@@ -3,23 +3,10 @@ using Microsoft.Playwright;
 
 namespace OpfCluster.Tests.Support;
 
-/// <summary>A page in the headless Chromium on the PATH, with what went wrong in it.</summary>
+/// <summary>A page in <see cref="Chromium"/>, with what went wrong in it.</summary>
 internal sealed class Browser : IAsyncDisposable
 {
-    private static readonly string[] ChromiumFlags =
-    [
-        "--disable-gpu",
-        "--disable-quic",
-        "--no-first-run",
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-    ];
-
-    private IPlaywright playwright;
-    private IBrowser chromium;
-
-    public IPage Page { get; private set; }
+    public IPage Page { get; private init; }
 
     /// <summary>Console errors and uncaught exceptions.</summary>
     public ConcurrentQueue<string> Errors { get; } = new();
@@ -32,12 +19,16 @@ internal sealed class Browser : IAsyncDisposable
     {
         FullSuiteAttribute.RequireFor("chromium");
 
-        string program = FindChromium();
         var home = new Uri(url);
-        var browser = new Browser { playwright = await Playwright.CreateAsync() };
+        var chromium = await TestContext.Current.GetFixture<Chromium>();
+        var options = new BrowserNewPageOptions
+        {
+            ViewportSize = new() { Width = width, Height = 900 },
+            ColorScheme = dark ? ColorScheme.Dark : ColorScheme.Light,
+        };
+        var browser = new Browser { Page = await chromium.NewPageAsync(options) };
         try
         {
-            await browser.LaunchAsync(program, width, dark);
             browser.RecordErrors();
             browser.RecordForeignRequests(home);
             await browser.Page.GotoAsync(home.AbsoluteUri);
@@ -63,30 +54,7 @@ internal sealed class Browser : IAsyncDisposable
         Assert.Empty(ForeignRequests);
     }
 
-    public async ValueTask DisposeAsync()
-    {
-        if (chromium is not null)
-            await chromium.DisposeAsync();
-        playwright.Dispose();
-    }
-
-    private static string FindChromium()
-    {
-        string[] folders = Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator);
-        string program = folders.Select(folder => Path.Combine(folder, "chromium")).FirstOrDefault(File.Exists);
-        Assert.True(program is not null, "chromium is not on the PATH");
-        return program;
-    }
-
-    private async Task LaunchAsync(string program, int width, bool dark)
-    {
-        chromium = await playwright.Chromium.LaunchAsync(new() { ExecutablePath = program, Args = ChromiumFlags });
-        Page = await chromium.NewPageAsync(new()
-        {
-            ViewportSize = new() { Width = width, Height = 900 },
-            ColorScheme = dark ? ColorScheme.Dark : ColorScheme.Light,
-        });
-    }
+    public async ValueTask DisposeAsync() => await Page.CloseAsync();
 
     private void RecordErrors()
     {
