@@ -12,7 +12,7 @@ internal sealed class EnvelopeContents : ITypeNameFilter
 {
     private static readonly Type[] Allowed =
     [
-        typeof(StudySpec), typeof(SolveResult), typeof(Course),
+        typeof(StudySpec), typeof(SolveResult), typeof(Course), typeof(LogPage),
         typeof(JobStatus), typeof(JobStanding), typeof(JobEntry), typeof(Refusal),
         typeof(Order), typeof(Report), typeof(Work), typeof(Outcome),
     ];

@@ -26,6 +26,10 @@ internal interface ICoordinatorGrain : IGrainWithStringKey
     [AlwaysInterleave, ResponseTimeout("00:00:05")]
     Task<Envelope<Course>> Course();
 
+    /// <summary>The iteration log of this activation, after the lines that have been seen.</summary>
+    [AlwaysInterleave, ResponseTimeout("00:00:05")]
+    Task<Envelope<LogPage>> Iterations(long seen);
+
     /// <summary>
     /// Stores that the job is to end with its best setting so far. One that has not begun is started for that, since
     /// scripts count on a result.

@@ -32,6 +32,9 @@ internal sealed class JobHandle
 
     public string Id { get; }
 
+    /// <summary>Where to show each step of the solver while the job is followed. Null for nowhere.</summary>
+    public IterationTable? Iterations { get; init; }
+
     /// <summary>An embedded silo runs the job at once, and a cluster puts it in its list.</summary>
     public Task StartAsync(StudySpec study) => cluster.IsEmbedded ? RunAtOnceAsync(study) : SubmitAsync(study);
 
@@ -44,8 +47,8 @@ internal sealed class JobHandle
     /// <summary>
     /// Shows the job's progress until it ends. Cancelling ends it early, with its best setting so far.
     /// </summary>
-    public Task<JobStatus> FollowAsync(CancellationToken cancel) =>
-        MindingMemoryAsync(() => ProgressDisplay.ShowAsync(show => FollowAsync(show, cancel)));
+    public Task<JobStatus> FollowAsync(CancellationToken cancel) => MindingMemoryAsync(() =>
+        ProgressDisplay.ShowAsync(show => FollowAsync(show, cancel), betweenLines: Iterations is not null));
 
     /// <summary>Waits for the job's end and shows nothing. Cancelling ends the wait, and not the job.</summary>
     public Task WaitAsync(CancellationToken cancel) => MindingMemoryAsync(async () =>
@@ -106,6 +109,8 @@ internal sealed class JobHandle
         while (true)
         {
             var status = await StatusAsync(Refresh);
+            if (Iterations is { } table)
+                table.Show((await ClusterConnection.CallAsync(() => grain.Iterations(table.Seen))).Open());
             if (!IsPending(status))
                 return status;
 

@@ -73,6 +73,9 @@ internal sealed class CoordinatorGrain(IJobStore store, Silos silos, SiloMetrics
 
     public Task<Envelope<Course>> Course() => Task.FromResult(new Envelope<Course>(run?.Course ?? new([], [], [])));
 
+    public Task<Envelope<LogPage>> Iterations(long seen) =>
+        Task.FromResult(new Envelope<LogPage>(run?.Iterations.After(seen) ?? new([], seen)));
+
     public async Task Cancel()
     {
         if (!IsPending)

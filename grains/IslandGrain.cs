@@ -1,3 +1,4 @@
+using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Strategies;
 
 namespace OpfCluster.Grains;

@@ -34,6 +34,7 @@ internal sealed class JobDriver(
     public required string Id { get; init; }
     public required string Key { get; init; }
     public required Checkpoint? Checkpoint { get; set; }
+    public required IterationLog Iterations { get; init; }
     public required Action<Progress, Course> OnProgress { get; init; }
 
     /// <summary>Stores a checkpoint. The job does not wait for it.</summary>
@@ -147,12 +148,13 @@ internal sealed class JobDriver(
     }
 
     /// <summary>The job as a checkpoint has it, and that checkpoint in the current format.</summary>
-    private static (Job, Checkpoint?) Resume(JobContext context, Checkpoint? stored)
+    private (Job, Checkpoint?) Resume(JobContext context, Checkpoint? stored)
     {
         if (stored is null)
-            return (new Job(context.LocalEvaluator), null);
+            return (new Job(context.LocalEvaluator) { Log = Iterations }, null);
         var current = context.Checkpoints.Migrate(stored);
-        return (new Job(context.LocalEvaluator, context.Checkpoints.ReadSearches(current.Searches)), current);
+        var searches = context.Checkpoints.ReadSearches(current.Searches);
+        return (new Job(context.LocalEvaluator, searches) { Log = Iterations }, current);
     }
 
     /// <summary>While one checkpoint is being stored, later ones are only kept in memory.</summary>

@@ -41,6 +41,7 @@ internal sealed class JobRun(
     public StudySpec? Study { get; private set; }
     public Progress? Progress { get; private set; }
     public Course Course { get; private set; } = new([], [], []);
+    public IterationLog Iterations { get; } = new();
 
     /// <summary>Why it stopped short by itself, or why it cannot be stored just now.</summary>
     public Exception? Hindrance { get; private set; }
@@ -160,6 +161,7 @@ internal sealed class JobRun(
             Id = id,
             Key = Key,
             Checkpoint = checkpoint,
+            Iterations = Iterations,
             OnProgress = Show,
             StoreAsync = taken => TryStoreAsync(() => store.KeepAsync(taken, Progress)),
         };

@@ -4,7 +4,6 @@ using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Formulation.Corrective;
 using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Results;
-using OpfCluster.Opf.Strategies;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf;
@@ -107,7 +106,7 @@ public sealed class Study
         {
             var sweep = await evaluator.SweepAsync(point, [], reach: 0);
             if (sweep.Intact.Converged)
-                return await new CorrectionPlanner(evaluator).FinishAsync(point);
+                return await Planning.SolverFor(evaluator.Problem).Recourse.FinishAsync(point, evaluator);
         }
         return Playbook.Empty;
     }

@@ -2,7 +2,7 @@ using System.CommandLine;
 using OpfCluster.Client.Output;
 using OpfCluster.Opf.Experiments;
 using OpfCluster.Opf.Formulation;
-using OpfCluster.Opf.Strategies;
+using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Reports.Experiments;
 
@@ -69,7 +69,7 @@ internal static class CompareCommand
 
         OpfProblem ProblemOf(SearchSpec search) => new(study with { Search = search });
 
-        long? BudgetOf(SearchSpec search) => new SearchPlan(ProblemOf(search)).Describe().Evaluations;
+        long? BudgetOf(SearchSpec search) => Planning.For(ProblemOf(search)).Describe().Evaluations;
 
         Series SeriesOf(Variant variant) => new(ProblemOf(variant.ApplyTo(shared)), runs) { Name = variant.Name };
     }

@@ -11,6 +11,9 @@ namespace OpfCluster.Client.Commands;
 /// </summary>
 internal static class Flags
 {
+    public static Option<bool> Verbose { get; } =
+        new("--verbose") { Description = "Log each step of the local solver on standard error" };
+
     public static Option<bool> Json { get; } =
         new("--json") { Description = "Print one JSON document on standard output, and nothing else there" };
 

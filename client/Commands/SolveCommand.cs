@@ -2,7 +2,6 @@ using System.CommandLine;
 using OpfCluster.Client.Output;
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Jobs;
-using OpfCluster.Opf.Strategies;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Client.Commands;
@@ -34,7 +33,7 @@ internal static class SolveCommand
     {
         var command = new Command("solve", "Find the best feasible setting of a study") { StudyFile };
         command.AddAll([Flags.EveryOutage, Preventive, .. SearchFlags.All, Flags.Threads, Flags.Out, Flags.Json]);
-        command.AddAll([.. ClusterFlags.Access, Detach, JobId]);
+        command.AddAll([Flags.Verbose, .. ClusterFlags.Access, Detach, JobId]);
         command.SetAction((parsed, _) => RunAsync(parsed));
         return command.WithExamples(
             "solve",
@@ -60,7 +59,7 @@ internal static class SolveCommand
         var study = SearchFlags.Apply(parsed, Read(parsed.GetValue(StudyFile), parsed.GetValue(Flags.EveryOutage)));
         var twin = parsed.GetValue(Preventive) ? PreventiveTwin.Of(study, detached) : null;
         var problem = new OpfProblem(study);
-        var plan = new SearchPlan(problem);
+        var plan = Planning.For(problem);
         if (!clustered)
             SolverWarmUp.Start(problem, ResultFolder.WarmUp);
         bool hasFront = study.Objectives.Length > 1;
@@ -72,7 +71,10 @@ internal static class SolveCommand
         Summary.Warn(detached ? problem.Warnings : Shortfalls.Of(problem));
 
         await using var cluster = await connecting;
-        var job = new JobHandle(cluster, jobId ?? NewJobId());
+        var job = new JobHandle(cluster, jobId ?? NewJobId())
+        {
+            Iterations = parsed.GetValue(Flags.Verbose) ? new IterationTable() : null,
+        };
         await job.StartAsync(study);
         if (folder is null)
         {

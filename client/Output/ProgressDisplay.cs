@@ -10,10 +10,12 @@ internal static class ProgressDisplay
     private static readonly TimeSpan PlainInterval = TimeSpan.FromSeconds(1);
 
     /// <summary>Runs the work, and hands it a way to show its progress.</summary>
-    public static Task<T> ShowAsync<T>(Func<Action<Progress>, Task<T>> work)
+    /// <param name="work">The work.</param>
+    /// <param name="betweenLines">Whether other lines are written meanwhile, which a live one would garble.</param>
+    public static Task<T> ShowAsync<T>(Func<Action<Progress>, Task<T>> work, bool betweenLines)
     {
         bool plain = Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb";
-        return plain ? ShowPlainAsync(work) : ShowLiveAsync(work);
+        return plain || betweenLines ? ShowPlainAsync(work) : ShowLiveAsync(work);
     }
 
     public static string Describe(Progress progress)

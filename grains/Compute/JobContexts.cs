@@ -12,7 +12,7 @@ namespace OpfCluster.Grains.Compute;
 /// </summary>
 internal sealed record JobContext(LocalEvaluator LocalEvaluator, TaskFactory Compute, IEvaluator Evaluator)
 {
-    private readonly Lazy<CheckpointFormat> checkpoints = new(() => new CheckpointFormat(LocalEvaluator.Problem));
+    private readonly Lazy<CheckpointFormat> checkpoints = new(() => new CheckpointFormat(LocalEvaluator));
 
     public CheckpointFormat Checkpoints => checkpoints.Value;
 

@@ -1,3 +1,5 @@
+using OpfCluster.Opf.Formulation;
+
 namespace OpfCluster.Opf.Evaluation;
 
 /// <summary>
@@ -19,24 +21,33 @@ internal static class OutageRanking
         return collapsed.Concat(nominated).Distinct();
     }
 
-    /// <summary>Every finding of some states.</summary>
-    public static IEnumerable<Row> AllRows(IEnumerable<StateReport> states) =>
-        states.SelectMany(report => (report.Findings ?? []).Select(finding => new Row(report.State, finding)));
+    /// <summary>Every finding of some states whose excess is above a threshold.</summary>
+    public static IEnumerable<Row> AllRows(IEnumerable<StateReport> states, double threshold = AnyExcess)
+    {
+        foreach (var report in states)
+        {
+            foreach (var finding in report.Findings ?? [])
+            {
+                if (!(finding.Excess < threshold))
+                    yield return new Row(report.State, finding);
+            }
+        }
+    }
 
     /// <summary>For each limit in order, the states that take its excess furthest above a threshold.</summary>
     public static List<Row> WorstRows(IEnumerable<StateReport> states, double threshold, int perLimit)
     {
-        Dictionary<int, List<Row>> worstOfLimit = [];
+        Dictionary<Quantity, List<Row>> worstOfLimit = [];
         foreach (var report in states)
         {
             foreach (var finding in report.Findings ?? [])
             {
                 if (finding.Excess <= threshold)
                     continue;
-                if (!worstOfLimit.TryGetValue(finding.Quantity.Code, out var worst))
+                if (!worstOfLimit.TryGetValue(finding.Quantity, out var worst))
                 {
                     worst = [];
-                    worstOfLimit.Add(finding.Quantity.Code, worst);
+                    worstOfLimit.Add(finding.Quantity, worst);
                 }
 
                 int rank = worst.Count;
@@ -50,11 +61,6 @@ internal static class OutageRanking
             }
         }
 
-        int[] limits = [.. worstOfLimit.Keys];
-        Array.Sort(limits);
-        List<Row> rows = [];
-        foreach (int limit in limits)
-            rows.AddRange(worstOfLimit[limit]);
-        return rows;
+        return [.. worstOfLimit.OrderBy(ofLimit => ofLimit.Key).SelectMany(ofLimit => ofLimit.Value)];
     }
 }

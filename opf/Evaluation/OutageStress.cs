@@ -27,7 +27,7 @@ internal static class OutageStress
     }
 
     /// <summary>Its own curvature is left out: it only steers, so that costs steps and not accuracy.</summary>
-    public static void Differentiate(GridModel model, GridState state, double weight, IDerivativeSum sum)
+    public static IEnumerable<Part> Parts(GridModel model, GridState state)
     {
         foreach (int branch in BranchesWithBothEndsLive(model, state))
         {
@@ -35,14 +35,14 @@ internal static class OutageStress
             int from = model.Branches[branch].From;
             int to = model.Branches[branch].To;
             var product = state.Voltage(from) * Complex.Conjugate(state.Voltage(to));
-            double scale = weight / Math.Max(SmallestDifference, VoltageDifference(model, state, branch));
-            sum.AddAngle(from, scale * product.Imaginary);
-            sum.AddAngle(to, -scale * product.Imaginary);
-            sum.AddFunctionOfLogVoltage(from, scale * (state.SquaredVoltage(from) - product.Real), curvature: 0);
-            sum.AddFunctionOfLogVoltage(to, scale * (state.SquaredVoltage(to) - product.Real), curvature: 0);
+            double scale = 1 / Math.Max(SmallestDifference, VoltageDifference(model, state, branch));
+            yield return Part.Angle(from, scale * product.Imaginary);
+            yield return Part.Angle(to, -scale * product.Imaginary);
+            yield return Part.LogVoltage(from, scale * (state.SquaredVoltage(from) - product.Real));
+            yield return Part.LogVoltage(to, scale * (state.SquaredVoltage(to) - product.Real));
         }
         foreach (int node in BereftNodes(model, state))
-            sum.AddFunctionOfLogVoltage(node, -weight * state.VoltageMagnitude(node), curvature: 0);
+            yield return Part.LogVoltage(node, -state.VoltageMagnitude(node));
     }
 
     private static IEnumerable<int> BranchesWithBothEndsLive(GridModel model, GridState state) =>

@@ -6,7 +6,7 @@ namespace OpfCluster.Opf.Evaluation;
 internal sealed class Penalty(OpfProblem problem)
 {
     /// <summary>The finding of each limit that pays, by <see cref="Formulation.Limits.LimitSet.PayerOf"/>.</summary>
-    private readonly SortedDictionary<long, Finding> worst = [];
+    private readonly SortedDictionary<RowKey, Finding> worst = [];
 
     public double Total =>
         worst.Values.Sum(found => problem.OutageLimits.TariffOf(found.Quantity).Charge(found.Excess));
@@ -30,7 +30,7 @@ internal sealed class Penalty(OpfProblem problem)
             && finding.Excess <= paid.Excess;
 
     /// <summary>What each limit pays for.</summary>
-    public Dictionary<long, double> Excesses() => worst.ToDictionary(payer => payer.Key, payer => payer.Value.Excess);
+    public Dictionary<RowKey, double> Excesses() => worst.ToDictionary(payer => payer.Key, payer => payer.Value.Excess);
 
     /// <summary>What a search minimises: a sweep's objectives, with the penalty of all its states.</summary>
     public static double[] WithObjectives(OpfProblem problem, Sweep sweep) =>
@@ -44,7 +44,7 @@ internal sealed class Penalty(OpfProblem problem)
             bool pays = excess > Feasibility.Tolerance && problem.OutageLimits.PriceOf(limit) is not null;
             if (!pays)
                 continue;
-            long payer = problem.OutageLimits.PayerOf(limit, outage);
+            RowKey payer = problem.OutageLimits.PayerOf(limit, outage);
             if (excess > worst.GetValueOrDefault(payer).Excess)
                 worst[payer] = findings[k];
         }

@@ -7,8 +7,6 @@ namespace OpfCluster.Opf.Evaluation;
 [method: JsonConstructor]
 internal sealed record Row(StateId State, Quantity Quantity, double Excess)
 {
-    private const int OutageShift = 32;
-
     public Row(StateId state, Finding finding) : this(state, finding.Quantity, finding.Excess)
     {
     }
@@ -20,11 +18,6 @@ internal sealed record Row(StateId State, Quantity Quantity, double Excess)
     public int? Pooled { get; init; }
 
     /// <summary>Tells rows apart, whatever the homotopy of their outage.</summary>
-    public long Key => KeyOf(State.Outage, Quantity);
-
-    public static long KeyOf(int outage, Quantity quantity) => (long)outage << OutageShift | (uint)quantity.Code;
-
-    public static int OutageOf(long key) => (int)(key >> OutageShift);
-
-    public static Quantity QuantityOf(long key) => new((int)key);
+    [JsonIgnore]
+    public RowKey Key => new(State.Outage, Quantity);
 }

@@ -1,6 +1,7 @@
 using OpfCluster.Opf.Evaluation.Corrections;
 using OpfCluster.Opf.Evaluation.Derivatives;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Formulation.Corrective;
 
 namespace OpfCluster.Opf.Evaluation;
@@ -76,7 +77,7 @@ internal sealed record SparseRowWork(OperatingPoint Point, RowQuery[] Queries, C
             this.workspace = workspace;
             sensitivities = workspace.SparseSensitivities;
             sensitivities.LoadIntact();
-            remainder = new double[sensitivities.Space.Count];
+            remainder = new double[workspace.Problem.Space.Count];
             rules = new ChoiceRules(work.MostActions, MostJoiningActions, LeastGainOfAction, MovesSteps: false);
         }
 
@@ -101,7 +102,7 @@ internal sealed record SparseRowWork(OperatingPoint Point, RowQuery[] Queries, C
                 else if (chosen[lane] is { } ofLane)
                     AddWithActions(query, lane, ofLane);
                 else
-                    rows.AddRange(sensitivities.Rows(lane, work.Point.Values, query.Rows, remainder, work.Corners));
+                    rows.AddRange(sensitivities.Rows(lane, query.Rows, remainder, work.Corners));
             }
         }
 
@@ -109,14 +110,14 @@ internal sealed record SparseRowWork(OperatingPoint Point, RowQuery[] Queries, C
         {
             if (query.Lagrangian is null)
                 return null;
-            workspace.Sensitivities.Load(lane, work.Point.Values, [], work.Corners);
+            workspace.Sensitivities.Load(lane, work.Corners);
             var ofLimits = Array.FindAll(query.Lagrangian, row => row.Quantity.Role != QuantityRole.Governor);
             var chosen = workspace.ActionChoice.Choose(lane, present, ofLimits, rules);
             var controls = chosen.Controls.Select(k => workspace.Problem.Corrections.Controls[k]);
             int[] moving =
-                [.. controls.Where(control => control.Kind == ControlKind.Power).Select(control => control.Target)];
+                [.. controls.Where(control => control.Intact is OutputControl).Select(control => control.Target)];
             var governors =
-                GovernorCorners.Of(workspace.Lanes, lane, SlopeOf, moving, rules.Most, work.Corners.LooksPast);
+                GovernorCorners.Of(workspace.Lanes, lane, SlopeOf, moving, rules.Most, work.Corners.IsOneSided);
             return chosen with { Governors = governors };
 
             double SlopeOf(int unit) => workspace.Sensitivities.SlopeByOutput(unit, lane: 0);
@@ -125,12 +126,11 @@ internal sealed record SparseRowWork(OperatingPoint Point, RowQuery[] Queries, C
         private void AddWithActions(RowQuery query, int lane, ChosenActions chosen)
         {
             WantedRow[] wanted = [.. query.Rows, .. chosen.CornerLimits().Select(Wanted)];
-            var all = sensitivities.Rows(lane, work.Point.Values, wanted, remainder, work.Corners, chosen);
+            var all = sensitivities.Rows(lane, wanted, remainder, work.Corners, chosen);
             rows.AddRange(all[..query.Rows.Length]);
             var regulation = all[query.Rows.Length..];
             double[] intact = workspace.Corrected.Intact;
-            actions.Add(
-                ActionModel.Of(query.State, chosen, regulation, workspace.Problem, sensitivities.Space, intact));
+            actions.Add(ActionModel.Of(query.State, chosen, regulation, workspace.Problem.Corrections, intact));
 
             WantedRow Wanted(Finding limit)
             {

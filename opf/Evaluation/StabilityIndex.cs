@@ -1,5 +1,4 @@
 using System.Numerics;
-using OpfCluster.Opf.Evaluation.Derivatives;
 using OpfCluster.Opf.Formulation;
 
 namespace OpfCluster.Opf.Evaluation;
@@ -31,7 +30,7 @@ internal sealed class StabilityIndex<T>(OpfProblem problem, FlowSolver<T> solver
     /// Adds to one lane the direct derivatives of weight·L at a node of the first lane's state. With w = Y_LL⁻ᵀ·∂L/∂E,
     /// a change moves L through E by −wᵀ(dY·E + Y_LG·dV_G).
     /// </summary>
-    public void AddGradient(int node, double weight, Variation<T> derivative, int lane)
+    public void AddGradient(int node, double weight, LaneArray<T> derivative, int lane)
     {
         Complex gap = Gap(node, 0);
         Complex byGap = gap.Magnitude > 0 ? weight * Complex.Conjugate(gap) / gap.Magnitude : 0;
@@ -43,8 +42,7 @@ internal sealed class StabilityIndex<T>(OpfProblem problem, FlowSolver<T> solver
         adjoint[2 * node + 1, 0] = byUnloaded.Imaginary;
         admittances.Solve(adjoint, transposed: true);
 
-        var byShift = new double[model.Branches.Length];
-        var byTap = new double[model.Branches.Length];
+        var space = problem.Space;
         foreach (int row in model.ClosedBranches)
         {
             var branch = model.Branches[row];
@@ -53,30 +51,26 @@ internal sealed class StabilityIndex<T>(OpfProblem problem, FlowSolver<T> solver
             Complex adjointFrom = Adjoint(branch.From) * turned;
             Complex forward = adjointFrom * branch.FromTo * Unloaded(branch.To);
             Complex backward = Adjoint(branch.To) * branch.ToFrom * from;
-            byTap[row] = (2 * adjointFrom * branch.FromFrom * from + forward + backward).Real;
-            byShift[row] = (forward - backward).Imaginary;
+            Complex own = adjointFrom * branch.FromFrom * from;
+            if (space.Tap[row] != FullSpace.None)
+                derivative[space.Tap[row], lane] += (2 * own + forward + backward).Real;
+            if (space.Shift[row] != FullSpace.None)
+                derivative[space.Shift[row], lane] += (forward - backward).Imaginary;
             if (model.UnitsAt[branch.To].Length > 0)
                 AddByVoltage(derivative, lane, branch.To, -forward);
             if (model.UnitsAt[branch.From].Length > 0)
                 AddByVoltage(derivative, lane, branch.From, -backward);
         }
 
-        foreach (var (j, control) in problem.Controls.Searched.Index())
-        {
-            if (control.Kind == ControlKind.Tap)
-                derivative.Control[j, lane] += byTap[control.Target];
-            else if (control.Kind == ControlKind.Shift)
-                derivative.Control[j, lane] += byShift[control.Target];
-            else if (control.Kind == ControlKind.Susceptance)
-                derivative.Control[j, lane] += (Adjoint(control.Target) * Unloaded(control.Target)).Imaginary;
-        }
+        foreach (var (shuntNode, variable, _) in space.Shunts.Where(shunt => !shunt.IsInjection))
+            derivative[variable, lane] += (Adjoint(shuntNode) * Unloaded(shuntNode)).Imaginary;
     }
 
     /// <summary>Adds the derivatives of a change of Re(factor·dV/V) at a node.</summary>
-    private static void AddByVoltage(Variation<T> derivative, int lane, int node, Complex factor)
+    private static void AddByVoltage(LaneArray<T> derivative, int lane, int node, Complex factor)
     {
-        derivative.State[2 * node, lane] -= factor.Imaginary;
-        derivative.State[2 * node + 1, lane] += factor.Real;
+        derivative[2 * node, lane] -= factor.Imaginary;
+        derivative[2 * node + 1, lane] += factor.Real;
     }
 
     private Complex Unloaded(int node, int lane = 0) => new(unloaded[2 * node, lane], unloaded[2 * node + 1, lane]);

@@ -25,6 +25,10 @@ internal sealed record StateReport(StateId State, Finding[]? Findings, double St
     public bool IsPriced(Finding finding) =>
         finding.Quantity.Role == QuantityRole.Limit && PricedFamilies.Has(finding.Quantity.Family);
 
+    /// <summary>With only some of its findings.</summary>
+    public StateReport Keeping(Predicate<Finding> stays) =>
+        Converged ? this with { Findings = Array.FindAll(Findings, stays) } : this;
+
     /// <summary>The sum of the amounts by which hard limits are broken.</summary>
     public double Violation()
     {
@@ -45,15 +49,20 @@ internal sealed record Sweep(
     double[] Objectives, Finding[] Terms, double[] Voltages, StateReport Intact, StateReport[] Outages) : Outcome
 {
     public static Sweep WithoutIntactState { get; } = new([], [], [], new StateReport(StateId.Intact, null), []);
+
+    /// <summary>The most by which a hard limit is broken in any state. Infinite if one has no power flow.</summary>
+    public double LargestViolation() => Outages.Prepend(Intact).Max(report => report.Converged
+        ? report.Findings.Where(found => !report.IsPriced(found)).Select(found => found.Excess).Append(0).Max()
+        : double.PositiveInfinity);
 }
 
 /// <summary>The block whose setting a workspace still holds, and what was derived from its intact state.</summary>
-internal sealed record SweptSetting(SweepWork Block, Dictionary<int, double> EchoLevels)
+internal sealed record SweptSetting(SweepWork Block, Dictionary<Quantity, double> DuplicateLevels)
 {
     /// <summary>Blocks from another silo are copies, so settings are told apart by their values.</summary>
     public bool Suits(SweepWork next) =>
         next.Reach == Block.Reach
-        && next.OmitsEchoes == Block.OmitsEchoes
+        && next.OmitsDuplicates == Block.OmitsDuplicates
         && next.Point.IntactRule == Block.Point.IntactRule
         && next.Point.Values.AsSpan().SequenceEqual(Block.Point.Values)
         && next.Point.Start.AsSpan().SequenceEqual(Block.Point.Start);
@@ -65,17 +74,17 @@ internal sealed record SweptSetting(SweepWork Block, Dictionary<int, double> Ech
 /// <param name="Reach">How near a limit must be to be reported: see <see cref="LimitFamily.Scan"/>.</param>
 internal sealed record SweepWork(OperatingPoint Point, StateId[] Outages, double Reach) : Work
 {
-    /// <summary>An echo keeps more than this share of the intact state's margin.</summary>
-    private const double MarginOfEcho = 0.9;
+    /// <summary>A base-case duplicate keeps more than this share of the intact state's margin.</summary>
+    private const double MarginOfDuplicate = 0.9;
 
-    /// <summary>Where each outage pays for itself, the echoes within this of a limit add up to much. In p.u.</summary>
-    private const double NearestOmittedEcho = 0.01;
+    /// <summary>Where each outage pays for itself, duplicates within this of a limit add up to much. In p.u.</summary>
+    private const double NearestOmittedDuplicate = 0.01;
 
     /// <summary>
     /// Whether to leave out a limit that holds after an outage, and is hardly nearer than it was before. In a large
-    /// network most findings are such echoes of the intact state.
+    /// network most findings are such base-case duplicates.
     /// </summary>
-    public bool OmitsEchoes { get; init; }
+    public bool OmitsDuplicates { get; init; }
 
     /// <summary>By outage, limits to report however far off they are.</summary>
     public Dictionary<int, Quantity[]> Watched { get; init; } = [];
@@ -92,15 +101,15 @@ internal sealed record SweepWork(OperatingPoint Point, StateId[] Outages, double
         {
             workspace.Corrected.Undo();
             workspace.Solver.LoadOutages([]);
-            return Sweep.WithoutIntactState with { Outages = SweepOutages(workspace, swept.EchoLevels) };
+            return Sweep.WithoutIntactState with { Outages = SweepOutages(workspace, swept.DuplicateLevels) };
         }
         if (!workspace.Solve(Point, isCounted: !IsContinuation))
             return Sweep.WithoutIntactState;
 
         var intact = IsContinuation ? Sweep.WithoutIntactState : DescribeIntactState(workspace);
-        var echoLevels = OmitsEchoes ? EchoLevels(workspace) : [];
-        var outages = SweepOutages(workspace, echoLevels);
-        workspace.Swept = new SweptSetting(this, echoLevels);
+        var duplicateLevels = OmitsDuplicates ? DuplicateLevels(workspace) : [];
+        var outages = SweepOutages(workspace, duplicateLevels);
+        workspace.Swept = new SweptSetting(this, duplicateLevels);
         return intact with { Outages = outages };
     }
 
@@ -120,12 +129,12 @@ internal sealed record SweepWork(OperatingPoint Point, StateId[] Outages, double
             Outages: []);
     }
 
-    private StateReport[] SweepOutages<T>(Workspace<T> workspace, Dictionary<int, double> echoLevels)
+    private StateReport[] SweepOutages<T>(Workspace<T> workspace, Dictionary<Quantity, double> duplicateLevels)
         where T : unmanaged, ILanes<T>
     {
         var reports = new StateReport[Outages.Length];
         int[] unaided = Places(outage => !Point.Playbook.Corrects(outage) || workspace.Problem.ChecksBeforeAction);
-        var observer = new Observer<T>(this, workspace, reports, echoLevels);
+        var observer = new Observer<T>(this, workspace, reports, duplicateLevels);
         workspace.Solver.Sweep(workspace.Resolve(StatesAt(unaided)), observer.Of(unaided, areCorrected: false));
 
         int[] corrected = Places(Point.Playbook.Corrects);
@@ -155,16 +164,16 @@ internal sealed record SweepWork(OperatingPoint Point, StateId[] Outages, double
     private StateId[] StatesAt(int[] places) => Array.ConvertAll(places, place => Outages[place]);
 
     /// <summary>
-    /// For each limit of an outage that the intact state is near, the excess up to which it is an echo.
+    /// For each limit of an outage that the intact state is near, the excess up to which it is a duplicate.
     /// </summary>
-    private Dictionary<int, double> EchoLevels<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>
+    private Dictionary<Quantity, double> DuplicateLevels<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>
     {
-        Dictionary<int, double> levels = [];
+        Dictionary<Quantity, double> levels = [];
         workspace.Scan(workspace.Problem.OutageLimits, Lane.First(1), Reach);
         foreach (var (limit, excess) in workspace.FindingsIn(0))
         {
-            if (excess < (workspace.Problem.OutageLimits.PaysInEachOutage(limit) ? -NearestOmittedEcho : 0))
-                levels[limit.Code] = MarginOfEcho * excess;
+            if (excess < (workspace.Problem.OutageLimits.PaysInEachOutage(limit) ? -NearestOmittedDuplicate : 0))
+                levels[limit] = MarginOfDuplicate * excess;
         }
         return levels;
     }
@@ -178,7 +187,7 @@ internal sealed record SweepWork(OperatingPoint Point, StateId[] Outages, double
     }
 
     private sealed class Observer<T>(
-        SweepWork work, Workspace<T> workspace, StateReport[] reports, Dictionary<int, double> echoLevels)
+        SweepWork work, Workspace<T> workspace, StateReport[] reports, Dictionary<Quantity, double> duplicateLevels)
         : ISweepObserver where T : unmanaged, ILanes<T>
     {
         private int[] places = [];
@@ -218,8 +227,8 @@ internal sealed record SweepWork(OperatingPoint Point, StateId[] Outages, double
         {
             double stress = OutageStress.Value(workspace.Problem.Model, workspace.States[lane]);
             var findings = workspace.FindingsIn(lane);
-            if (echoLevels.Count > 0)
-                findings.RemoveAll(IsEcho);
+            if (duplicateLevels.Count > 0)
+                findings.RemoveAll(IsDuplicate);
             foreach (var limit in work.Watched.GetValueOrDefault(state.Outage, []))
             {
                 var family = workspace.Problem.OutageLimits.FamilyOf(limit);
@@ -234,7 +243,7 @@ internal sealed record SweepWork(OperatingPoint Point, StateId[] Outages, double
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        private bool IsEcho(Finding finding) =>
-            echoLevels.TryGetValue(finding.Quantity.Code, out double level) && finding.Excess < level;
+        private bool IsDuplicate(Finding finding) =>
+            duplicateLevels.TryGetValue(finding.Quantity, out double level) && finding.Excess < level;
     }
 }

@@ -9,7 +9,6 @@ namespace OpfCluster.Opf.Evaluation;
 /// </summary>
 [JsonDerivedType(typeof(JudgeWork), "judge")]
 [JsonDerivedType(typeof(SweepWork), "sweep")]
-[JsonDerivedType(typeof(DerivativeWork), "derivatives")]
 [JsonDerivedType(typeof(SparseRowWork), "sparse-rows")]
 [JsonDerivedType(typeof(CorrectionWork), "corrections")]
 internal abstract record Work
@@ -22,7 +21,6 @@ internal abstract record Work
 
 [JsonDerivedType(typeof(Verdicts), "verdicts")]
 [JsonDerivedType(typeof(Sweep), "sweep")]
-[JsonDerivedType(typeof(StateDerivatives), "derivatives")]
 [JsonDerivedType(typeof(SparseRows), "sparse-rows")]
 [JsonDerivedType(typeof(FoundCorrections), "corrections")]
 internal abstract record Outcome

@@ -1,6 +1,7 @@
 using OpfCluster.Opf.Evaluation.Corrections;
 using OpfCluster.Opf.Evaluation.Derivatives;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Formulation.Limits;
 using OpfCluster.Opf.Studies;
 
@@ -10,6 +11,7 @@ namespace OpfCluster.Opf.Evaluation;
 internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
 {
     private readonly LimitScan scan;
+    private readonly LaneInputs<T> inputs;
 
     public Workspace(OpfProblem problem)
     {
@@ -22,6 +24,7 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
         for (int lane = 0; lane < T.Count; lane++)
             States[lane] = new LaneState<T>(Lanes, lane, Stability);
         scan = new LimitScan(States);
+        inputs = new LaneInputs<T>(Lanes, canUndo: false);
         Corrected = new CorrectedLanes<T>(this);
     }
 
@@ -41,9 +44,6 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
 
     public ActionChoice<T> ActionChoice => field ??= new ActionChoice<T>(this);
 
-    /// <summary>The controls' values in the setting that was last solved in every lane.</summary>
-    public double[] Values { get; private set; } = [];
-
     /// <summary>Set by a sweep's block, for the next one. Any other setting in the lanes clears it.</summary>
     public SweptSetting? Swept { get; set; }
 
@@ -56,7 +56,7 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
         Swept = null;
         Corrected.Undo();
         for (int lane = 0; lane < positions.Length; lane++)
-            Problem.Controls.Load(Lanes, lane, positions[lane]);
+            inputs.Load(lane, Problem.Controls.All, Problem.Controls.SettingAt(positions[lane]));
     }
 
     /// <summary>Solves the intact state of one setting in every lane. False if it does not converge.</summary>
@@ -66,13 +66,13 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
     {
         Swept = null;
         Corrected.Undo();
-        Problem.Controls.Broadcast(Lanes, point.Values);
+        for (int lane = 0; lane < T.Count; lane++)
+            inputs.Load(lane, Problem.Controls.All, point.Values);
         Solver.ReactiveRule = point.IntactRule ?? StudyRule;
         int counted = isCounted ? Lane.First(1) : 0;
         int converged = Solver.SolveIntact(point.Start, Lane.First(T.Count), polish: true, counted);
         Solver.ReactiveRule = StudyRule;
         Stability?.Update();
-        Values = point.Values;
         Corrected.LoadIntact(point.Values);
         return converged != 0;
     }

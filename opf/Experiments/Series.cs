@@ -20,7 +20,7 @@ internal sealed class Series
     {
         Study = problem.Study;
         Name = Study.Search.Algorithm;
-        Settings = new SearchPlan(problem).Describe();
+        Settings = Planning.For(problem).Describe();
         Runs = new RunRecord?[runs];
         Warnings = problem.Warnings;
         if (Study.Search.Seed > long.MaxValue - runs)

@@ -1,3 +1,4 @@
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Formulation.Corrective;
 using OpfCluster.Opf.Formulation.Limits;
 using OpfCluster.Opf.Formulation.Objectives;
@@ -24,7 +25,8 @@ internal sealed class OpfProblem
         var roles = BusRoles.ForStudy(study.Network, topology);
         Model = new GridModel(study.Network, topology, roles, response);
         Controls = new ControlSpace(study, Model);
-        Corrections = new CorrectiveSpace(study, Model, Controls);
+        Space = new FullSpace(Model, Controls.All);
+        Corrections = new CorrectiveSpace(study, Model, Controls, Space);
         Objectives = Array.ConvertAll(study.Objectives, Formulate);
         IntactLimits = Formulate(LimitRules.Intact(study, Model));
         OutageLimits = Formulate(LimitRules.AfterOutage(study, Model));
@@ -37,6 +39,7 @@ internal sealed class OpfProblem
     public StudySpec Study { get; }
     public GridModel Model { get; }
     public ControlSpace Controls { get; }
+    public FullSpace Space { get; }
     public CorrectiveSpace Corrections { get; }
     public ObjectiveFunction[] Objectives { get; }
     public LimitSet IntactLimits { get; }
@@ -51,9 +54,6 @@ internal sealed class OpfProblem
     /// <summary>Whether the operator may change the setting after an outage.</summary>
     public bool IsCorrective => Study.Security.Corrective is not null;
 
-    /// <summary>Whether it goes by the <see cref="CompetitionRules"/>.</summary>
-    public bool IsCompetition => Study.Competition is not null;
-
     /// <summary>Whether an outage that has a correction must also have a state without it.</summary>
     public bool ChecksBeforeAction => Study.Security.Corrective?.Before is not null;
 
@@ -67,6 +67,10 @@ internal sealed class OpfProblem
 
     public LostLoadLimit LoadLimit { get; }
     public IReadOnlyList<string> Warnings => StudyWarnings.Of(this);
+
+    /// <summary>What a unit of a quantity's excess weighs against 1 p.u. of power.</summary>
+    public double ScaleOf(Quantity quantity) =>
+        quantity.Role == QuantityRole.Limit ? IntactLimits.FamilyOf(quantity).PenaltyScale : 1;
 
     private ObjectiveFunction Formulate(Objective objective) => objective switch
     {

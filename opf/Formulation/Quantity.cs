@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace OpfCluster.Opf.Formulation;
 
 /// <summary>What a quantity is to the problem.</summary>
-internal enum QuantityRole
+internal enum QuantityRole : byte
 {
     /// <summary>The excess over one side of one limit. Only these decide whether a setting is feasible.</summary>
     Limit,
@@ -31,31 +31,20 @@ internal enum QuantityRole
 }
 
 /// <summary>Names one scalar function of a solved state, of which a solver may ask the derivatives.</summary>
-/// <param name="Code">Its four parts in one number, which also puts quantities in order.</param>
-internal readonly record struct Quantity(int Code)
+/// <param name="Role">What it is to the problem.</param>
+/// <param name="Upper">Which of a member's two sides: the upper bound and not the lower, or a branch's to end.</param>
+/// <param name="Family">The place of a limit's family in the problem's list, or of an objective in the study's.</param>
+/// <param name="Index">Which member of the family: a node, a row, or whatever else the family counts by.</param>
+internal readonly record struct Quantity(QuantityRole Role, bool Upper, short Family, int Index) : IComparable<Quantity>
 {
-    // From the lowest bit: 1 for the side, 23 for the index, 4 for the family and 3 for the role.
-    private const int IndexShift = 1, FamilyShift = 24, RoleShift = 28;
-    private const int IndexMask = (1 << (FamilyShift - IndexShift)) - 1;
-    private const int FamilyMask = (1 << (RoleShift - FamilyShift)) - 1;
-
+    /// <summary>1 for an upper bound, and -1 for a lower one: the slope of the excess by what is limited.</summary>
     [JsonIgnore]
-    public QuantityRole Role => (QuantityRole)(Code >> RoleShift);
-
-    /// <summary>The place of a limit's family in the problem's list, or of an objective in the study's.</summary>
-    [JsonIgnore]
-    public int Family => Code >> FamilyShift & FamilyMask;
-
-    /// <summary>Which member of the family: a node, a row, or whatever else the family counts by.</summary>
-    [JsonIgnore]
-    public int Index => Code >> IndexShift & IndexMask;
-
-    /// <summary>Which of the member's two sides: the upper bound and not the lower, or a branch's to end.</summary>
-    [JsonIgnore]
-    public bool Upper => (Code & 1) == 1;
+    public int Sign => Upper ? 1 : -1;
 
     public static Quantity Of(QuantityRole role, int family, int index, bool upper) =>
-        new((int)role << RoleShift | family << FamilyShift | index << IndexShift | (upper ? 1 : 0));
+        new(role, upper, checked((short)family), index);
+
+    public static Quantity Limit(int family, int index, bool upper) => Of(QuantityRole.Limit, family, index, upper);
 
     public static Quantity Objective(int objective) => Of(QuantityRole.Objective, objective, 0, upper: true);
 
@@ -72,10 +61,20 @@ internal readonly record struct Quantity(int Code)
 
     public static Quantity ActionBalance(int island) => Of(QuantityRole.ActionBalance, 0, island, upper: true);
 
-    public Quantity OtherSide() => new(Code ^ 1);
+    public Quantity OtherSide() => this with { Upper = !Upper };
 
-    /// <summary>The same number for both sides of one member.</summary>
-    public int Member() => Code >> IndexShift;
+    /// <summary>The same for both sides of one member.</summary>
+    public Quantity Member() => this with { Upper = false };
+
+    public int CompareTo(Quantity other) =>
+        (Role, Family, Index, Upper).CompareTo((other.Role, other.Family, other.Index, other.Upper));
+}
+
+/// <summary>One quantity in one state: after the outage at a place in the problem's list or, with -1, intact.</summary>
+internal readonly record struct RowKey(int Outage, Quantity Quantity) : IComparable<RowKey>
+{
+    public int CompareTo(RowKey other) =>
+        Outage == other.Outage ? Quantity.CompareTo(other.Quantity) : Outage.CompareTo(other.Outage);
 }
 
 /// <summary>A quantity that should not be above 0, and its value in one state: p.u. or radians for a limit.</summary>

@@ -104,16 +104,13 @@ internal sealed class StudyWarnings
 
     private void CheckControls()
     {
-        var stuck = problem.Controls.All.Where(control => control.Min < control.Max && control.Range == 0).ToArray();
-        WarnOfFirst(stuck.Where(control => control.Kind == ControlKind.Tap), tap =>
-            $"the tap of branch {tap.Target + 1} stays at {tap.Min}, "
-            + $"because its step of {tap.Step} is wider than its range");
-        WarnOfFirst(stuck.Where(control => control.Kind == ControlKind.Shift), shifter =>
-            $"the phase shifter of branch {shifter.Target + 1} stays at {shifter.Min}°, "
-            + $"because its step of {shifter.Step} is wider than its range");
-        WarnOfFirst(stuck.Where(control => control.Kind is ControlKind.Susceptance or ControlKind.Injection), shunt =>
-            $"the shunt at bus {problem.Model.BusAt(shunt.Target).Number} stays at {shunt.Min} MVAr, "
-            + $"because its step of {shunt.Step} is wider than its range");
+        var stuck = problem.Controls.All.Where(control => control.Min < control.Max && control.Range == 0);
+        foreach (var control in stuck.DistinctBy(control => control.GetType()))
+        {
+            var wording = control.Describe(problem.Model);
+            warnings.Add($"the {wording.Subject} stays at {control.Min} {wording.Unit}, "
+                + $"because its step of {control.Step} is wider than its range");
+        }
         WarnOfFirst(study.Shunts.Where(shunt => shunt is { Min: 0, Max: 0 }), shunt =>
             $"the shunt at bus {study.Network.Buses[shunt.Bus].Number} has a size of 0, so there is nothing to set");
     }

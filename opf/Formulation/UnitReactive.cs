@@ -14,11 +14,11 @@ internal sealed class UnitReactive(GridModel model, int row)
     public double In(GridState state) =>
         line.Constant + line.Share * state.ReactiveOutput(unit.Node) + unit.ReactivePerActive * state.ActiveOutput(row);
 
-    /// <summary>Adds a function of it, by its first and second derivative.</summary>
-    public void Differentiate(double slope, double curvature, IDerivativeSum sum)
+    /// <summary>The parts of a function of it, by that function's first and second derivative.</summary>
+    public Part[] Parts(double slope, double curvature = 0)
     {
-        sum.AddReactiveOutput(unit.Node, line.Share * slope, line.Share * line.Share * curvature);
-        if (unit.ReactivePerActive is not 0 and var ratio)
-            sum.AddActiveOutput(row, ratio * slope, ratio * ratio * curvature);
+        var ofBus = Part.ReactiveOutput(unit.Node, line.Share * slope, line.Share * line.Share * curvature);
+        double ratio = unit.ReactivePerActive;
+        return ratio == 0 ? [ofBus] : [ofBus, Part.ActiveOutput(row, ratio * slope, ratio * ratio * curvature)];
     }
 }

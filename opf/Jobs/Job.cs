@@ -31,12 +31,13 @@ internal sealed class Job
         study = local.Problem.Study;
 
         // A checkpoint has a state for each island, so their number holds, whatever the default is by now.
-        Plan = new SearchPlan(local.Problem, (restored?[0] as AutoStrategy)?.Running.Length);
+        Plan = Planning.For(local.Problem, (restored?[0] as AutoStrategy)?.Running.Length);
         Searches = restored ?? [.. Enumerable.Range(0, local.Problems.Count).Select(_ => Plan.CreateStrategy())];
     }
 
     public SearchPlan Plan { get; }
     public Strategy[] Searches { get; }
+    public IterationLog Log { get; init; } = new();
     public int IslandCount => Searches.Length * Plan.Islands;
     public bool IsDone => Array.TrueForAll(Searches, search => search.IsDone);
 
@@ -119,10 +120,12 @@ internal sealed class Job
         return result with { Score = parts.Total(), ScoreParts = parts };
     }
 
-    private static async Task<Report> OrderAsync(IJobHost host, int island, Order order)
+    private async Task<Report> OrderAsync(IJobHost host, int island, Order order)
     {
         var sent = order with { Given = order.Given.WithMessage("order", island, order) };
         var report = await host.AdvanceAsync(island, sent);
+        int? problem = Searches.Length > 1 ? order.ProblemIndex + 1 : null;
+        Log.Add((report.Trial?.Log ?? []).Select(line => line with { Problem = problem }));
         return report with { Effort = report.Effort.WithMessage("report", island, report) };
     }
 

@@ -16,7 +16,7 @@ internal sealed class OneEpochHost(LocalEvaluator local, IslandState[]? restored
     /// <summary>Gives the result if this epoch was the last, and otherwise the checkpoint after it.</summary>
     public static async Task<(SolveResult? Result, Checkpoint? Next)> RunAsync(LocalEvaluator local, Checkpoint? from)
     {
-        var format = new CheckpointFormat(local.Problem);
+        var format = new CheckpointFormat(local);
         var start = from is null ? null : format.Migrate(from);
         var job = new Job(local, start is null ? null : format.ReadSearches(start.Searches));
         var host = new OneEpochHost(local, start?.Islands.Select(format.ReadIsland).ToArray());

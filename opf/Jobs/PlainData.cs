@@ -22,6 +22,7 @@ internal static class PlainData
         {
             new StoredNetwork(),
             new OutageConverter(),
+            new RowKeyText(),
             new Base64Array<double>(),
             new Base64Array<Finding>(),
             new Base64Array<Quantity>(),
@@ -86,6 +87,24 @@ internal static class PlainData
             return;
         type.Properties.Add(type.CreateJsonPropertyInfo(typeof(bool), "TiesLoads"));
         type.Properties.Add(type.CreateJsonPropertyInfo(typeof(bool), "LiftsSetPointCap"));
+    }
+
+    /// <summary>JSON's keys are text. Only the build that wrote one reads it.</summary>
+    private sealed class RowKeyText : JsonConverter<RowKey>
+    {
+        public override RowKey Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+            MemoryMarshal.Read<RowKey>(Convert.FromBase64String(reader.GetString()!));
+
+        public override RowKey ReadAsPropertyName(
+            ref Utf8JsonReader reader, Type type, JsonSerializerOptions options) => Read(ref reader, type, options);
+
+        public override void Write(Utf8JsonWriter writer, RowKey value, JsonSerializerOptions options) =>
+            writer.WriteStringValue(TextOf(value));
+
+        public override void WriteAsPropertyName(Utf8JsonWriter writer, RowKey value, JsonSerializerOptions options) =>
+            writer.WritePropertyName(TextOf(value));
+
+        private static string TextOf(RowKey key) => Convert.ToBase64String(MemoryMarshal.AsBytes([key]));
     }
 
     /// <summary>

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Formulation.Corrective;
 using OpfCluster.Opf.Input;
 using static OpfCluster.Opf.Input.JsonFile;
@@ -17,8 +18,10 @@ internal sealed record GivenActions(Dictionary<int, Dictionary<int, double>> Val
         var space = problem.Corrections;
         return Playbook.Empty.With(Values.Select(outage => (outage.Key, Correction.Of(outage.Value
             .Where(action => !space.IsLost(action.Key, problem.Outages[outage.Key]))
-            .Select(action => (action.Key, space.Controls[action.Key].ChangeBetween(intact[action.Key], action.Value)))
-            .Where(action => action.Item2 != 0)))));
+            .Select(action => (action.Key, Change: ChangeTo(action.Key, action.Value)))
+            .Where(action => action.Change != 0)))));
+
+        double ChangeTo(int place, double value) => space.Controls[place].Intact.ChangeBetween(intact[place], value);
     }
 }
 
@@ -26,8 +29,8 @@ internal sealed record GivenActions(Dictionary<int, Dictionary<int, double>> Val
 internal sealed class ActionsReader(OpfProblem problem, JsonFile file)
 {
     private readonly GridModel model = problem.Model;
-    private readonly Dictionary<(ControlKind Kind, int Target), int> places = problem.Corrections.Controls.Index()
-        .ToDictionary(control => (control.Item.Kind, control.Item.Target), control => control.Index);
+    private readonly Dictionary<(Type Kind, int Target), int> places = problem.Corrections.Controls.Index()
+        .ToDictionary(control => (control.Item.Intact.GetType(), control.Item.Target), control => control.Index);
 
     /// <summary>Null if it has none. Those of an outage that the study does not enforce are passed over.</summary>
     public GivenActions? Read(JsonElement solution)
@@ -56,27 +59,26 @@ internal sealed class ActionsReader(OpfProblem problem, JsonFile file)
         foreach (var unit in Items(actions, "generators"))
         {
             int row = Key(unit, "row") - 1;
-            int output = Place(unit, $"running generator {row + 1}", (ControlKind.Power, row));
+            int output = Place(unit, $"running generator {row + 1}", (typeof(OutputControl), row));
             if (Number(unit, "pg") is double schedule)
                 values[output] = schedule;
 
             // A bus that cannot regulate has no set-point to change.
-            bool regulates = places.TryGetValue((ControlKind.Voltage, model.Units[row].Node), out int setPoint);
+            bool regulates = places.TryGetValue((typeof(SetPointControl), model.Units[row].Node), out int setPoint);
             if (Number(unit, "vg", mustBePositive: true) is double voltage && regulates)
                 values[setPoint] = voltage;
         }
         foreach (var tap in Items(actions, "taps"))
         {
             int row = Key(tap, "branch") - 1;
-            values[Place(tap, $"tap on branch {row + 1}", (ControlKind.Tap, row))] =
+            values[Place(tap, $"tap on branch {row + 1}", (typeof(TapControl), row))] =
                 Number(tap, "ratio", mustBePositive: true) ?? throw file.Error(tap, "a tap's action needs a 'ratio'");
         }
         foreach (var shunt in Items(actions, "shunts"))
         {
             int bus = Key(shunt, "bus");
             int node = model.Topology.BusIndex.TryGetValue(bus, out int row) ? model.Pattern.NodeOf[row] : -1;
-            int place = Place(
-                shunt, $"shunt at bus {bus}", (ControlKind.Susceptance, node), (ControlKind.Injection, node));
+            int place = Place(shunt, $"shunt at bus {bus}", (typeof(ShuntControl), node));
             values[place] = Number(shunt, "mvar") ?? throw file.Error(shunt, "a shunt's action needs an 'mvar'");
         }
         return values;
@@ -93,9 +95,9 @@ internal sealed class ActionsReader(OpfProblem problem, JsonFile file)
         SolutionReader.WholeNumber(action, key)
             ?? throw file.Error(action, $"this action needs a whole number under '{key}'");
 
-    private int Place(JsonElement action, string subject, params (ControlKind, int)[] controls) =>
-        Array.FindAll(controls, places.ContainsKey) is [var control, ..]
-            ? places[control]
+    private int Place(JsonElement action, string subject, (Type, int) control) =>
+        places.TryGetValue(control, out int place)
+            ? place
             : throw file.Error(action, $"the study has no {subject} to act on: is this a solution of another study?");
 
     private double? Number(JsonElement action, string key, bool mustBePositive = false)

@@ -1,4 +1,5 @@
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Formulation.Corrective;
 
 namespace OpfCluster.Opf.Results;
@@ -21,16 +22,16 @@ internal sealed class CorrectionReport(OpfProblem problem, double[] intact)
             var control = space.Controls[place];
             double value = control.ValueAfter(intact[place], change);
             int target = control.Target;
-            switch (control.Kind)
+            switch (control.Intact)
             {
-                case ControlKind.Power:
+                case OutputControl:
                     units[target] = ActionAt(target) with { Pg = value };
                     break;
-                case ControlKind.Voltage:
+                case SetPointControl:
                     int unit = model.UnitsAt[target].MinBy(outage.Trips);
                     units[unit] = ActionAt(unit) with { Vg = value };
                     break;
-                case ControlKind.Tap:
+                case TapControl:
                     taps.Add(new TapSetting(target + 1, value));
                     break;
                 default:

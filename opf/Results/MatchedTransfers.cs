@@ -1,5 +1,5 @@
 using OpfCluster.Opf.Evaluation;
-using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
 
 namespace OpfCluster.Opf.Results;
 
@@ -22,7 +22,7 @@ internal sealed class MatchedTransfers(Certifier own, double[] values) : IWorksp
         var outputs = workspace.Lanes.Output;
         foreach (var (j, control) in workspace.Problem.Controls.All.Index())
         {
-            foreach (var end in feeds.Where(end => control.Kind == ControlKind.Power && end.Leader == control.Target))
+            foreach (var end in feeds.Where(end => control is OutputControl && end.Leader == control.Target))
             {
                 double lacking = outputs[end.Unit, 0] - end.At(outputs[end.Leader, 0]);
                 matched[j] += lacking / end.Slope * model.BaseMva;

@@ -204,6 +204,6 @@ internal sealed class OutageAudit<T>(Workspace<T> workspace, Certifier setting, 
         public static Unaided None { get; } = new([], [], []);
 
         /// <summary>Each limit to be relieved, as a member of its family. Null where it has no power flow.</summary>
-        public HashSet<int>? Passed { get; init; }
+        public HashSet<Quantity>? Passed { get; init; }
     }
 }

@@ -10,7 +10,7 @@ internal sealed class OutageFindings(OpfProblem problem)
 {
     // Many outages leave a far-off limit where it was. So a limit is listed with the outages that give it a price or,
     // where prices are not known, with the one that takes it furthest.
-    private readonly Dictionary<(int Limit, int? Outage), BindingLimit> binding = [];
+    private readonly Dictionary<(Quantity Limit, int? Outage), BindingLimit> binding = [];
 
     public OutageState[] States { get; } = new OutageState[problem.Outages.Length];
 
@@ -26,7 +26,7 @@ internal sealed class OutageFindings(OpfProblem problem)
     {
         foreach (var finding in limits.Binding.Where(finding => !knowsPrices || limits.Price(finding.Quantity) > 0))
         {
-            (int, int?) key = (finding.Quantity.Code, knowsPrices ? outage : null);
+            (Quantity, int?) key = (finding.Quantity, knowsPrices ? outage : null);
             lock (binding)
             {
                 if (!binding.TryGetValue(key, out var held) || held.GivesWayTo(outage, finding.Excess))

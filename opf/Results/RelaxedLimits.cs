@@ -5,7 +5,7 @@ namespace OpfCluster.Opf.Results;
 /// <summary>Gathers the priced limits that outages pass, each with all the outages that pass it.</summary>
 internal sealed class RelaxedLimits(OpfProblem problem)
 {
-    private readonly Dictionary<long, Passes> byLimit = [];
+    private readonly Dictionary<RowKey, Passes> byLimit = [];
 
     /// <param name="outage">Its place in the problem's list.</param>
     /// <param name="state">The state after it.</param>
@@ -22,7 +22,7 @@ internal sealed class RelaxedLimits(OpfProblem problem)
     public void Add(Pass pass, Func<LimitReport> describe)
     {
         // A limit is listed once, even where each outage pays for it.
-        long payer = problem.OutageLimits.PayerOf(pass.Limit, outage: 0);
+        var payer = problem.OutageLimits.PayerOf(pass.Limit, outage: 0);
         lock (byLimit)
         {
             var passes = byLimit.GetValueOrDefault(payer);

@@ -62,7 +62,7 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
     public Certifier CertifierOf(Incumbent? setting, int scenario)
     {
         var problem = local.Problems[scenario].Problem;
-        double[] values = problem.Controls.Values(setting?.Position ?? problem.Controls.CasePosition());
+        double[] values = setting?.Setting ?? problem.Controls.OnSteps(problem.Controls.CaseSetting());
         double[] start = setting?.Voltages ?? problem.Model.CaseVoltages();
         return new Certifier(values, [start])
         {

@@ -1,4 +1,5 @@
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Results;
@@ -19,7 +20,7 @@ internal static class SettingReport
         var model = problem.Model;
         var study = problem.Study;
         var given = problem.Controls.All.Index()
-            .ToDictionary(control => (control.Item.Kind, control.Item.Target), control => values[control.Index]);
+            .ToDictionary(control => (control.Item.GetType(), control.Item.Target), control => values[control.Index]);
 
         UnitSetting[] units = [.. model.RunningUnits.Select((row, k) => DescribeUnit(row, outputs?[k]))];
         UnitOutput[] stated = [.. units.Select(unit => new UnitOutput(unit.Row, unit.Bus, unit.Pg, unit.Qg))];
@@ -44,7 +45,7 @@ internal static class SettingReport
             var unit = model.Network.Generators[row];
             return new UnitSetting(
                 Row: row + 1,
-                Pg: given.GetValueOrDefault((ControlKind.Power, row), output?.Pg ?? unit.Pg),
+                Pg: given.GetValueOrDefault((typeof(OutputControl), row), output?.Pg ?? unit.Pg),
                 Vg: setPoints[model.Units[row].Node],
                 Bus: unit.Bus,
                 Qg: output?.Qg ?? 0,
@@ -61,15 +62,14 @@ internal static class SettingReport
         }
 
         ShifterSetting DescribeShifter(int row) =>
-            new(row + 1, given[(ControlKind.Shift, row)], model.Network.Branches[row].Shift);
+            new(row + 1, given[(typeof(ShiftControl), row)], model.Network.Branches[row].Shift);
 
         TapSetting DescribeTap(int row) =>
-            new(row + 1, given[(ControlKind.Tap, row)]) { CaseRatio = model.Network.Branches[row].EffectiveRatio };
+            new(row + 1, given[(typeof(TapControl), row)]) { CaseRatio = model.Network.Branches[row].EffectiveRatio };
 
         ShuntSetting DescribeShunt(SwitchedShunt shunt)
         {
-            var kind = shunt.IsInjection ? ControlKind.Injection : ControlKind.Susceptance;
-            double mvar = given[(kind, model.Pattern.NodeOf[shunt.Bus])];
+            double mvar = given[(typeof(ShuntControl), model.Pattern.NodeOf[shunt.Bus])];
             int bus = model.Network.Buses[shunt.Bus].Number;
             return new ShuntSetting(bus, LimitReports.WithoutNegativeZero(mvar)) { CaseMvar = shunt.Initial };
         }
@@ -96,40 +96,24 @@ internal static class SettingReport
     /// <summary>Null if a control can take the value.</summary>
     public static LimitReport? Violation(GridModel model, Control control, double value)
     {
-        double amount = control.Violation(value) / control.Kind switch
-        {
-            ControlKind.Voltage or ControlKind.Tap => 1,
-            ControlKind.Shift => double.RadiansToDegrees(1),
-            _ => model.BaseMva,
-        };
+        double amount = control.Violation(value) / control.Base;
         if (amount <= Feasibility.Tolerance)
             return null;
         var report = About(model, control, value, $"but may only be {Allowed(control)}");
-        return report with { Limit = control.ValueAt(control.PositionOf(value)), Amount = amount };
+        return report with { Limit = control.Nearest(value), Amount = amount };
     }
 
     /// <summary>Says what a control's value is, and then what is wrong with that.</summary>
     public static LimitReport About(GridModel model, Control control, double value, string fault)
     {
-        var labels = model.Labels;
-        bool isOfBranch = control.Kind is ControlKind.Tap or ControlKind.Shift;
-        bool isOfUnit = control.Kind == ControlKind.Power;
-        int? bus = isOfUnit || isOfBranch ? null : model.BusAt(control.Target).Number;
-        var (kind, subject, unit) = control.Kind switch
+        var wording = control.Describe(model);
+        return new LimitReport(wording.Kind, $"{wording.Subject} is {value:0.#####} {wording.Unit}, {fault}")
         {
-            ControlKind.Power => ("active", $"output of {labels.Unit(control.Target)}", "MW"),
-            ControlKind.Voltage => ("control", $"set-point at {labels.Bus(bus!.Value)}", "p.u."),
-            ControlKind.Tap => ("control", $"tap of {labels.Branch(control.Target)}", "p.u."),
-            ControlKind.Shift => ("control", $"phase shift of {labels.Branch(control.Target)}", "degrees"),
-            _ => ("control", $"shunt at {labels.Bus(bus!.Value)}", "MVAr"),
-        };
-        return new LimitReport(kind, $"{subject} is {value:0.#####} {unit}, {fault}")
-        {
-            Bus = bus,
-            Branch = isOfBranch ? control.Target + 1 : null,
-            Generator = isOfUnit && model.Network.Generators[control.Target].DcLine is null ? control.Target + 1 : null,
+            Bus = wording.Bus,
+            Branch = wording.Branch,
+            Generator = wording.Generator,
             Value = value,
-            Unit = unit,
+            Unit = wording.Unit,
         };
     }
 

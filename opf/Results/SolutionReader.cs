@@ -1,5 +1,6 @@
 using System.Text.Json;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Input;
 using static OpfCluster.Opf.Input.JsonFile;
 
@@ -86,12 +87,12 @@ internal sealed class SolutionReader(OpfProblem problem, JsonFile file, JsonElem
         var shifters = ReadTable("shifters", "branch", "the phase shifter of branch", shifterRows);
         var lines = ReadTable("dcLines", "row", "DC line", Enumerable.Range(1, model.Network.DcLines?.Length ?? 0));
 
-        return Array.ConvertAll(problem.Controls.All, control => control.Kind switch
+        return Array.ConvertAll(problem.Controls.All, control => control switch
         {
-            ControlKind.Power => Output(control),
-            ControlKind.Voltage => SetPoint(control),
-            ControlKind.Shift => Number(shifters, control.Target + 1, "shift"),
-            ControlKind.Tap => Number(taps, control.Target + 1, "ratio"),
+            OutputControl => Output(control),
+            SetPointControl => SetPoint(control),
+            ShiftControl => Number(shifters, control.Target + 1, "shift"),
+            TapControl => Number(taps, control.Target + 1, "ratio"),
             _ => Number(shunts, model.BusAt(control.Target).Number, "mvar"),
         });
 

@@ -1,4 +1,6 @@
+using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Solvers.Outages;
 
 namespace OpfCluster.Opf.Solvers;
 
@@ -25,6 +27,12 @@ internal enum SolverStatus
 /// <param name="Cause">What it breaks most.</param>
 internal sealed record Obstacle(int Outage, double Severity, Quantity Cause);
 
+/// <summary>What one step has reached, for the iteration log.</summary>
+/// <param name="Violation">The most by which a hard limit is broken, intact or in the working set, in p.u.</param>
+/// <param name="Residual">The largest derivative of the Lagrangian that its program left, in the goal's scale.</param>
+/// <param name="Iterations">Those of the interior-point method.</param>
+internal sealed record StepFigures(double Violation, double Residual, int Iterations);
+
 /// <summary>A solve between two steps.</summary>
 internal sealed record LocalSolve(Subproblem Problem, Iterate Iterate)
 {
@@ -49,4 +57,27 @@ internal sealed record LocalSolve(Subproblem Problem, Iterate Iterate)
 
     /// <summary>Empty unless it has stalled.</summary>
     public Obstacle[] Obstacles { get; init; } = [];
+
+    /// <summary>Null before its first step.</summary>
+    public StepFigures? LastStep { get; init; }
+
+    public SolverMemory Memory => Iterate.Memory;
+
+    public LocalSolve With(SolverStatus status) => this with { Status = status };
+
+    public LocalSolve With(Iterate iterate) => this with { Iterate = iterate };
+
+    public LocalSolve With(SolverMemory memory) => With(Iterate with { Memory = memory });
+
+    public LocalSolve With(WorkingSet outages) => With(Iterate with { WorkingSet = outages });
+
+    public LocalSolve With(Damping damping) => With(Memory with { Damping = damping });
+
+    public LocalSolve WithSlowSteps(int steps) => With(Memory with { SlowSteps = steps });
+
+    /// <summary>With the trimmed states at its iterate.</summary>
+    public LocalSolve WithCurrent(OpfProblem problem, Sweep current) => With(Memory with { Current = current }) with
+    {
+        Objectives = current.Intact.Converged ? Penalty.WithObjectives(problem, current) : null,
+    };
 }

@@ -1,3 +1,4 @@
+using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Search.Algebra;
 
@@ -26,4 +27,7 @@ internal sealed record Goal(double[] Weights, double[] Caps)
     }
 
     public double Value(double[] objectives) => Dense.Dot(Weights, objectives);
+
+    /// <summary>With the penalty of a sweep's states.</summary>
+    public double Value(OpfProblem problem, Sweep sweep) => Value(Penalty.WithObjectives(problem, sweep));
 }

@@ -1,4 +1,5 @@
 using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Search.Fronts;
@@ -41,6 +42,8 @@ internal sealed class CompromiseSearch(
     /// <summary>Null unless networks have been trained.</summary>
     public SurrogateReport? Report { get; private set; }
 
+    private ControlSpace Controls => evaluator.Problem.Controls;
+
     /// <summary>The most evaluations that it takes, which are kept back from the budget.</summary>
     public static int Cost(SurrogateUse use) => use switch
     {
@@ -75,7 +78,7 @@ internal sealed class CompromiseSearch(
         List<Candidate> dominating = [];
         foreach (double[][] batch in positions.Chunk(BatchSize))
             dominating.AddRange((await JudgeAsync(batch)).Where(DominatesCompromise));
-        return Foremost(dominating);
+        return Array.ConvertAll(Foremost(dominating), Controls.SettingAt);
     }
 
     private double[][] Foremost(IEnumerable<Candidate> candidates)
@@ -94,11 +97,11 @@ internal sealed class CompromiseSearch(
     }
 
     private IEnumerable<double[]> Neighbours(int count) =>
-        Enumerable.Range(0, count).Select(_ => compromise.Position.Select(Perturb).ToArray());
+        Enumerable.Range(0, count).Select(_ => Controls.PositionOf(compromise.Setting).Select(Perturb).ToArray());
 
     private double Perturb(double position, int place)
     {
-        var control = evaluator.Problem.Controls.Searched[place];
+        var control = Controls.Searched[place];
         if (control.Steps > 0)
             return position;
         double factor = 1 + random.Uniform(-Spread, Spread);

@@ -5,14 +5,14 @@ using OpfCluster.Opf.Formulation.Corrective;
 namespace OpfCluster.Opf.Strategies;
 
 /// <summary>A setting that has faced every outage of its study.</summary>
-/// <param name="Position">The setting.</param>
+/// <param name="Setting">Each control's value, on a step.</param>
 /// <param name="Objectives">Its objectives, with the penalty of the outages that it survives.</param>
 /// <param name="Voltages">Its intact state, from which its neighbours solve quickly.</param>
 /// <param name="IntactViolation">The sum of what it breaks in the intact state.</param>
 /// <param name="OutageViolation">The sum of what it breaks after outages.</param>
 /// <param name="Failed">The outages that it does not survive.</param>
 internal sealed record Incumbent(
-    double[] Position,
+    double[] Setting,
     double[] Objectives,
     double[] Voltages,
     double IntactViolation,
@@ -31,7 +31,7 @@ internal sealed record Incumbent(
     public Completion Completion { get; init; }
 
     /// <summary>Null if the intact state does not converge.</summary>
-    public static Incumbent? Of(OpfProblem problem, double[] position, Sweep sweep)
+    public static Incumbent? Of(OpfProblem problem, double[] setting, Sweep sweep)
     {
         if (!sweep.Intact.Converged)
             return null;
@@ -39,7 +39,7 @@ internal sealed record Incumbent(
         var survived = Array.FindAll(sweep.Outages, report => report.Violation() == 0);
         var penalty = Evaluation.Penalty.Of(problem, survived);
         return new Incumbent(
-            position,
+            setting,
             penalty.AddedTo(sweep.Objectives),
             sweep.Voltages,
             IntactViolation: sweep.Intact.Violation(),

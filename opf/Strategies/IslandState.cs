@@ -1,5 +1,3 @@
-using OpfCluster.Opf.Evaluation;
-using OpfCluster.Opf.Evaluation.Timing;
 using OpfCluster.Opf.Strategies.Auto;
 using OpfCluster.Search.Islands;
 
@@ -24,22 +22,5 @@ internal sealed class IslandState
     public StepsAhead? Ahead { get; set; }
 
     /// <summary>Whether it may take steps before they are asked for.</summary>
-    public bool RunsAhead { get; private set; }
-
-    /// <param name="order">What to do.</param>
-    /// <param name="local">The study, as this process holds it.</param>
-    /// <param name="blocks">Where blocks of work are done.</param>
-    /// <param name="runsAhead">See <see cref="RunsAhead"/>.</param>
-    /// <param name="stop">Makes it report early.</param>
-    public async Task<Report> AdvanceAsync(
-        Order order, LocalEvaluator local, IEvaluator blocks, bool runsAhead, CancellationToken stop)
-    {
-        // A problem that waits for its turn must hold no steps, nor the network that they need.
-        RunsAhead = runsAhead && local.Problems.Count == local.Problems.AtOnce;
-        var strand = new Strand(order.Given);
-        var problem = local.Problems[order.ProblemIndex].Problem;
-        var evaluator = new ProblemEvaluator(problem, order.ProblemIndex, blocks) { Stop = stop, Strand = strand };
-        var report = await order.ExecuteAsync(this, evaluator, new SearchPlan(local.Problem), stop);
-        return report with { PowerFlows = evaluator.PowerFlows, Effort = strand.Pause() };
-    }
+    public bool RunsAhead { get; set; }
 }

@@ -1,6 +1,5 @@
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Input;
-using OpfCluster.Opf.Solvers;
 using OpfCluster.Opf.Strategies.Auto;
 using OpfCluster.Opf.Strategies.Swarm;
 using OpfCluster.Opf.Studies;
@@ -55,17 +54,17 @@ internal sealed class SearchPlan
     private readonly int objectives;
     private readonly int dimension;
 
-    public SearchPlan(OpfProblem problem, int? islands = null)
+    public SearchPlan(OpfProblem problem, SearchPolicies policies, int? islands)
     {
         objectives = problem.Objectives.Length;
         dimension = problem.Controls.Dimension;
         Spec = problem.Study.Search;
         Algorithm = Spec.Algorithm == SearchSpec.Auto ? null : FindAlgorithm(Spec.Algorithm);
-        string? refusal = Algorithm is null ? null : Refusal(Algorithm, problem);
+        string? refusal = Algorithm is null ? null : Refusal(Algorithm);
         if (refusal is not null)
             throw new Origin(problem.Study.Source.Name).Error(refusal);
 
-        Solver = LocalSolvers.For(problem);
+        Policies = policies;
         Islands = islands ?? Spec.Islands ?? DefaultIslands(problem);
         Population = Spec.Population ?? DefaultPopulation();
         Budget = Spec.Evaluations ?? DefaultBudget();
@@ -81,8 +80,7 @@ internal sealed class SearchPlan
     /// <summary>Null for <c>auto</c>.</summary>
     public Algorithm? Algorithm { get; }
 
-    /// <summary>What <c>auto</c> refines with.</summary>
-    public ILocalSolver Solver { get; }
+    public SearchPolicies Policies { get; }
     public int Islands { get; }
 
     /// <summary>The members of each island.</summary>
@@ -131,13 +129,8 @@ internal sealed class SearchPlan
 
     private double ValueOf(Parameter parameter) => Spec.Parameters.GetValueOrDefault(parameter.Name, parameter.Default);
 
-    private string? Refusal(Algorithm algorithm, OpfProblem problem)
+    private string? Refusal(Algorithm algorithm)
     {
-        if (problem.IsCorrective)
-        {
-            return $"{algorithm.Name} cannot take corrective actions: each candidate would need a search for each "
-                + $"outage. Use {SearchSpec.Auto}, or take 'corrective' out of 'security'";
-        }
         if (algorithm.Takes(objectives))
             return null;
         string asked = objectives == 1 ? "one objective" : $"{objectives} objectives";
@@ -152,7 +145,7 @@ internal sealed class SearchPlan
 
         // Trials that share a budget or a few cores all end late, so a search that is cut short would lose them all.
         bool mayBeCutShort = Spec.TimeLimit is not null || Spec.Evaluations is not null;
-        if (problem.Study.Scenarios.Length > 0 || mayBeCutShort)
+        if (problem.Study.Conditions().Count > 1 || mayBeCutShort)
             return FewestAutoIslands;
         int useful = objectives > 1 ? FrontIslands : AutoIslands;
         return Math.Clamp(MostBusesOfTrials / problem.Model.Size, FewestAutoIslands, useful);

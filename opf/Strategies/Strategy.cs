@@ -79,7 +79,7 @@ internal abstract class Strategy
     protected abstract Task MergeAsync(Report[] reports, ProblemEvaluator evaluator, SearchPlan plan, double progress);
 
     /// <summary>Whether a setting that fails fewer outages is the better one, however badly it fails them.</summary>
-    protected abstract bool RanksByCount(OpfProblem problem);
+    protected abstract bool RanksByCount(SearchPlan plan);
 
     /// <summary>Finds a first incumbent among the settings that come with the case, if one has a power flow.</summary>
     protected virtual async Task BeginAsync(ProblemEvaluator evaluator, SearchPlan plan)
@@ -92,18 +92,20 @@ internal abstract class Strategy
 
         async Task TryStartsAsync(double[][] starts)
         {
-            foreach (double[] position in StartingPositions.Of(evaluator.Problem))
+            foreach (double[] setting in StartingSettings.Of(evaluator.Problem))
             {
+                var proposal = new Proposal(setting, []) { Completion = Completion.BeforeOutages };
                 foreach (double[] voltages in starts.TakeWhile(_ => Incumbent is null))
-                    await VerifyAsync([new(position, voltages) { Completion = Completion.BeforeOutages }], evaluator);
+                    await VerifyAsync([proposal with { Voltages = voltages }], evaluator, plan);
             }
         }
     }
 
-    protected Proposal FromStartVoltages(double[] position) => new(position, StartVoltages);
+    protected Proposal FromStartVoltages(double[] setting) => new(setting, StartVoltages);
 
     /// <summary>Sweeps every outage at each setting, and keeps the best. Only this makes an incumbent.</summary>
-    protected async Task<Sweep[]> VerifyAsync(Proposal[] proposals, ProblemEvaluator evaluator, double reach = 0)
+    protected async Task<Sweep[]> VerifyAsync(
+        Proposal[] proposals, ProblemEvaluator evaluator, SearchPlan plan, double reach = 0)
     {
         var problem = evaluator.Problem;
         var everyOutage = StateId.After(Enumerable.Range(0, problem.Outages.Length));
@@ -114,13 +116,13 @@ internal abstract class Strategy
         Incumbent[] verified = [.. swept.OfType<Incumbent>()];
         foreach (var setting in verified)
         {
-            if (!setting.Beats(Incumbent, RanksByCount(problem)))
+            if (!setting.Beats(Incumbent, RanksByCount(plan)))
                 continue;
             Incumbent = setting;
             StartVoltages = setting.Voltages;
         }
         if (problem.Objectives.Length > 1)
-            MergeIntoFront(verified, problem);
+            MergeIntoFront(verified, plan);
         return sweeps;
     }
 
@@ -128,32 +130,32 @@ internal abstract class Strategy
     {
         var search = new CompromiseSearch(Choice()!, WorkingSet, evaluator, plan);
         double[][] proposals = await search.ProposeAsync();
-        await VerifyAsync([.. proposals.Select(FromStartVoltages)], evaluator);
+        await VerifyAsync([.. proposals.Select(FromStartVoltages)], evaluator, plan);
         Evaluations += search.Evaluations;
         Surrogate = search.Report;
     }
 
-    private void MergeIntoFront(Incumbent[] verified, OpfProblem problem)
+    private void MergeIntoFront(Incumbent[] verified, SearchPlan plan)
     {
-        int[] excused = problem.Study.Security.ExcludesUnsecurable && Incumbent is not null ? Incumbent.Failed : [];
-        int size = problem.Study.Search.ArchiveSize;
+        int[] excused = plan.Policies.ExcusesUnsecurable && Incumbent is not null ? Incumbent.Failed : [];
+        int size = plan.Spec.ArchiveSize;
         Front = Archive.Merge(Front.Where(IsSecure), verified.Where(IsSecure), point => point.Objectives, size);
 
         bool IsSecure(Incumbent point) => point.IntactViolation == 0 && !point.Failed.Except(excused).Any();
     }
 
-    /// <summary>A setting to verify, and the voltages to solve it from.</summary>
-    protected sealed record Proposal(double[] Position, double[] Voltages)
+    /// <summary>A setting to verify on its nearest steps, and the voltages to solve it from.</summary>
+    protected sealed record Proposal(double[] Setting, double[] Voltages)
     {
         public Playbook Playbook { get; init; } = Playbook.Empty;
 
         public Completion Completion { get; init; } = Completion.UnderWay;
 
         public OperatingPoint Point(OpfProblem problem) =>
-            new(problem.Controls.Values(Position), Voltages) { Playbook = Playbook };
+            new(problem.Controls.OnSteps(Setting), Voltages) { Playbook = Playbook };
 
         public Incumbent? Verified(OpfProblem problem, Sweep sweep) =>
-            Incumbent.Of(problem, Position, sweep) is { } verified
+            Incumbent.Of(problem, problem.Controls.OnSteps(Setting), sweep) is { } verified
                 ? verified with { Playbook = Playbook, Completion = Completion }
                 : null;
     }

@@ -1,3 +1,4 @@
+using OpfCluster.Opf.Solvers.Outages;
 using OpfCluster.Reports.Pages;
 using static OpfCluster.Reports.Results.OutageWords;
 

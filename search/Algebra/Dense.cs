@@ -9,12 +9,6 @@ namespace OpfCluster.Search.Algebra;
 /// </summary>
 internal static unsafe class Dense
 {
-    /// <summary>
-    /// The share of the shift that a Cholesky pivot must exceed. Those of a semidefinite matrix are at least the whole
-    /// shift, so a much smaller one means that the shift only just makes up for negative curvature.
-    /// </summary>
-    private const double LeastPivotShare = 0.1;
-
     /// <summary>aᵀb, over the length of a. Every vector width keeps the same 16 partial sums.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
@@ -140,47 +134,6 @@ internal static unsafe class Dense
 
     public static double[][] Matrix(int rows, int columns) =>
         [.. Enumerable.Range(0, rows).Select(_ => new double[columns])];
-
-    /// <summary>xᵀMx, from the lower triangle of a symmetric matrix.</summary>
-    public static double Quadratic(double[][] lower, double[] x)
-    {
-        double sum = 0;
-        for (int i = 0; i < x.Length; i++)
-            sum += x[i] == 0 ? 0 : x[i] * (2 * Dot(x.AsSpan(0, i), lower[i]) + lower[i][i] * x[i]);
-        return sum;
-    }
-
-    /// <summary>Adds weight·vvᵀ for each vector to the lower triangle.</summary>
-    public static void AddOuterProducts(double[][] lower, ReadOnlySpan<double[]> vectors, ReadOnlySpan<double> weights)
-    {
-        var scales = new double[vectors.Length];
-        for (int i = 0; i < lower.Length; i++)
-        {
-            for (int k = 0; k < scales.Length; k++)
-                scales[k] = weights[k] * vectors[k][i];
-            AddCombination(lower[i].AsSpan(0, i + 1), scales, vectors);
-        }
-    }
-
-    /// <summary>
-    /// Writes Cholesky's factor of the lower triangle plus shift·I. False if that is not positive definite.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static bool TryCholesky(double[][] lower, double shift, double[][] factor)
-    {
-        for (int i = 0; i < lower.Length; i++)
-        {
-            double[] row = factor[i];
-            for (int j = 0; j < i; j++)
-                row[j] = (lower[i][j] - Dot(row.AsSpan(0, j), factor[j])) / factor[j][j];
-
-            double pivot = lower[i][i] + shift - Dot(row.AsSpan(0, i), row);
-            if (!(pivot > LeastPivotShare * shift))
-                return false;
-            row[i] = Math.Sqrt(pivot);
-        }
-        return true;
-    }
 
     /// <summary>Inverts a lower triangular matrix in place.</summary>
     public static void InvertLower(double[][] lower)

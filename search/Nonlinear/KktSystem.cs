@@ -28,7 +28,7 @@ internal sealed class KktSystem
     /// matrix singular, and a condensed row from drowning H in round-off. It slows the multipliers, and moves no
     /// solution.
     /// </summary>
-    private const double LeastSoftness = 1e-13, LeastCondensedSoftness = 1e-12;
+    private const double LeastD = 1e-13, LeastCondensedD = 1e-12;
 
     /// <summary>
     /// Refinement ends at this residual, as a share of the right-hand side, or when it no longer halves.
@@ -69,19 +69,19 @@ internal sealed class KktSystem
     {
         this.jacobian = jacobian;
         this.hessian = hessian;
-        Stiffness = new double[program.Lower.Length];
-        Softness = new double[program.Constraints.Length];
-        byVariable = new double[Stiffness.Length];
-        byConstraint = new double[Softness.Length];
-        placeOfVariable = [.. Enumerable.Repeat(Absent, Stiffness.Length)];
-        placeOfConstraint = [.. Enumerable.Repeat(Absent, Softness.Length)];
+        Sigma = new double[program.Lower.Length];
+        D = new double[program.Constraints.Length];
+        byVariable = new double[Sigma.Length];
+        byConstraint = new double[D.Length];
+        placeOfVariable = [.. Enumerable.Repeat(Absent, Sigma.Length)];
+        placeOfConstraint = [.. Enumerable.Repeat(Absent, D.Length)];
 
         // Unknowns are first placed in the program's order of groups, from which the pattern finds a better one.
         var groups = program.Groups;
         Place(program, [.. Enumerable.Range(0, groups.Count)]);
         multiplierCount = placeOfConstraint.Count(place => place != Absent);
         FindCondensedRows();
-        var condensed = Enumerable.Range(0, Softness.Length).Where(row => placeOfConstraint[row] == Absent);
+        var condensed = Enumerable.Range(0, D.Length).Where(row => placeOfConstraint[row] == Absent);
         constantRows = [.. condensed.Except(condensedRows.Select(entries => jacobian.Rows[entries.First]))];
         var links = new BlockPattern.Links(groups.Count);
         Visit(new Linker(links));
@@ -105,10 +105,13 @@ internal sealed class KktSystem
     }
 
     /// <summary>Σ, for the caller to fill in.</summary>
-    public double[] Stiffness { get; }
+    public double[] Sigma { get; }
 
     /// <summary>D, for the caller to fill in. Factorising raises it to its floor.</summary>
-    public double[] Softness { get; }
+    public double[] D { get; }
+
+    /// <summary>How many 4×4 blocks the factors have, which is what a solve costs.</summary>
+    public int BlocksOfFactors => factors.Values.Length / (BlockLdl.BlockSize * BlockLdl.BlockSize);
 
     /// <summary>The δ of the last factorisation.</summary>
     private double Shift { get; set; }
@@ -116,7 +119,7 @@ internal sealed class KktSystem
     /// <summary>False if no shift gives the right inertia, as where a derivative is not a number.</summary>
     public bool TryFactorise()
     {
-        RaiseSoftness();
+        RaiseD();
         if (TryFactorise(LeastShift))
             return true;
 
@@ -134,7 +137,7 @@ internal sealed class KktSystem
 
     /// <summary>Solves for the right-hand side (a, b), with iterative refinement.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Solve(double[] a, double[] b, double[] dx, double[] dy)
+    public void Solve(double[] a, double[] b, double[] dx, double[] dy, int mostRounds = MostRefinements)
     {
         Array.Clear(dx);
         Array.Clear(dy);
@@ -142,15 +145,18 @@ internal sealed class KktSystem
         b.CopyTo(byConstraint, 0);
         double size = LargestResidual();
         foreach (int row in constantRows)
-            dy[row] = -b[row] / Softness[row];
+            dy[row] = -b[row] / D[row];
         double last = double.PositiveInfinity;
-        for (int round = 0; round < MostRefinements; round++)
+        for (int round = 1; ; round++)
         {
             AddCorrection(dx, dy);
+            if (round == mostRounds)
+                return;
+
             for (int j = 0; j < a.Length; j++)
-                byVariable[j] = a[j] - (Stiffness[j] + Shift) * dx[j];
+                byVariable[j] = a[j] - (Sigma[j] + Shift) * dx[j];
             for (int i = 0; i < b.Length; i++)
-                byConstraint[i] = b[i] + Softness[i] * dy[i];
+                byConstraint[i] = b[i] + D[i] * dy[i];
             hessian.AddSymmetricProduct(-1, dx, byVariable);
             jacobian.AddTransposeProduct(-1, dy, byVariable);
             jacobian.AddProduct(-1, dx, byConstraint);
@@ -210,17 +216,17 @@ internal sealed class KktSystem
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void RaiseSoftness()
+    private void RaiseD()
     {
         var rows = jacobian.Rows;
         var values = jacobian.Values;
         foreach (var (first, end) in condensedRows)
         {
             for (int k = first; k < end; k++)
-                Softness[rows[k]] = Math.Max(Softness[rows[k]], LeastCondensedSoftness * values[k] * values[k]);
+                D[rows[k]] = Math.Max(D[rows[k]], LeastCondensedD * values[k] * values[k]);
         }
-        for (int i = 0; i < Softness.Length; i++)
-            Softness[i] = Math.Max(Softness[i], LeastSoftness);
+        for (int i = 0; i < D.Length; i++)
+            D[i] = Math.Max(D[i], LeastD);
     }
 
     private bool TryFactorise(double shift)
@@ -239,15 +245,15 @@ internal sealed class KktSystem
         // A place that no unknown has keeps a 1, and solves to 0.
         foreach (int slot in diagonalSlots)
             matrix[slot] = 1;
-        for (int j = 0; j < Stiffness.Length; j++)
+        for (int j = 0; j < Sigma.Length; j++)
         {
             if (placeOfVariable[j] != Absent)
-                matrix[diagonalSlots[placeOfVariable[j]]] = Stiffness[j] + Shift;
+                matrix[diagonalSlots[placeOfVariable[j]]] = Sigma[j] + Shift;
         }
-        for (int i = 0; i < Softness.Length; i++)
+        for (int i = 0; i < D.Length; i++)
         {
             if (placeOfConstraint[i] != Absent)
-                matrix[diagonalSlots[placeOfConstraint[i]]] = -Softness[i];
+                matrix[diagonalSlots[placeOfConstraint[i]]] = -D[i];
         }
         Scatter(jacobian.Values, jacobianSlots, matrix);
         Scatter(hessian.Values, hessianSlots, matrix);
@@ -256,7 +262,7 @@ internal sealed class KktSystem
         int product = 0;
         foreach (var (first, end) in condensedRows)
         {
-            double weight = 1 / Softness[jacobian.Rows[first]];
+            double weight = 1 / D[jacobian.Rows[first]];
             for (int a = first; a < end; a++)
             {
                 double weighted = weight * values[a];
@@ -290,7 +296,7 @@ internal sealed class KktSystem
         var values = jacobian.Values;
         foreach (var (first, end) in condensedRows)
         {
-            double weighted = byConstraint[rows[first]] / Softness[rows[first]];
+            double weighted = byConstraint[rows[first]] / D[rows[first]];
             for (int k = first; k < end; k++)
                 byVariable[columns[k]] += weighted * values[k];
         }
@@ -312,7 +318,7 @@ internal sealed class KktSystem
             double change = -byConstraint[rows[first]];
             for (int k = first; k < end; k++)
                 change += values[k] * byVariable[columns[k]];
-            dy[rows[first]] += change / Softness[rows[first]];
+            dy[rows[first]] += change / D[rows[first]];
         }
     }
 

@@ -23,7 +23,7 @@ internal sealed class NewtonStep(BarrierProblem problem)
     private readonly double[] lagrangian = new double[problem.Prices.Length];
     private readonly double[] sizes = new double[problem.Prices.Length];
     private readonly double[] work = new double[problem.Prices.Length];
-    private readonly double[] stiffness = new double[problem.Prices.Length];
+    private readonly double[] sigma = new double[problem.Prices.Length];
 
     private readonly double[] byVariable = new double[problem.Variables];
     private readonly double[] byConstraint = new double[problem.Constraints];
@@ -93,14 +93,14 @@ internal sealed class NewtonStep(BarrierProblem problem)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryFactorise(PrimalDual point)
     {
-        Array.Clear(stiffness);
+        Array.Clear(sigma);
         foreach (ref readonly var bound in problem.Bounds.AsSpan())
-            stiffness[bound.Variable] += point.BoundMultipliers[bound.Multiplier] / bound.Gap(point.Primal);
+            sigma[bound.Variable] += point.BoundMultipliers[bound.Multiplier] / bound.Gap(point.Primal);
 
         var system = System;
-        Array.Copy(stiffness, system.Stiffness, n);
+        Array.Copy(sigma, system.Sigma, n);
         for (int i = 0; i < m; i++)
-            system.Softness[i] = 1 / stiffness[n + i] + 1 / stiffness[n + m + i];
+            system.D[i] = 1 / sigma[n + i] + 1 / sigma[n + m + i];
         return system.TryFactorise();
     }
 
@@ -143,5 +143,5 @@ internal sealed class NewtonStep(BarrierProblem problem)
     /// <summary>The change of a slack or an excess, from that of the multiplier's term in its condition.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double ChangeOf(int slack, double byMultiplier) =>
-        -(lagrangian[slack] + work[slack] + byMultiplier) / stiffness[slack];
+        -(lagrangian[slack] + work[slack] + byMultiplier) / sigma[slack];
 }

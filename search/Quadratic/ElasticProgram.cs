@@ -84,6 +84,9 @@ internal sealed class ElasticProgram
     /// <summary>The last solution.</summary>
     public double[] X => point.X;
 
+    /// <summary>The objective there.</summary>
+    public double Value => point.Value;
+
     private ReadOnlySpan<int> Active => point.Active;
 
     /// <summary>A warm start, before the first solve.</summary>
@@ -161,8 +164,6 @@ internal sealed class ElasticProgram
             return 0;
         return Active[slot] == UpperBound(variable) ? point.Multipliers[slot] : -point.Multipliers[slot];
     }
-
-    public bool IsActive(int constraint) => point.IsActive(constraint);
 
     public int UpperBound(int variable) => rows.Length + 2 * variable;
 

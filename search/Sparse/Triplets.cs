@@ -28,6 +28,17 @@ internal sealed class Triplets
         Count = next + 1;
     }
 
+    /// <summary>Moves the entries from one on by some rows and columns.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Offset(int first, int byRows, int byColumns)
+    {
+        for (int k = first; k < Count && (byRows | byColumns) != 0; k++)
+        {
+            rows[k] += byRows;
+            columns[k] += byColumns;
+        }
+    }
+
     /// <summary>result ← result + scale·A·x.</summary>
     public void AddProduct(double scale, double[] x, double[] result) => AddProduct(Rows, Columns, scale, x, result);
 

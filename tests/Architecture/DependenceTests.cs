@@ -1,4 +1,6 @@
 using System.Text.RegularExpressions;
+using OpfCluster.Opf.Formulation.Controls;
+using OpfCluster.Opf.Solvers.Programs;
 using OpfCluster.Search;
 
 namespace OpfCluster.Tests.Architecture;
@@ -48,14 +50,53 @@ public partial class DependenceTests
     [InlineData("OpfCluster.Grains")]
     [InlineData("OpfCluster.Silo")]
     [InlineData("opfcluster")]
-    public void Nothing_outside_the_solvers_uses_a_solvers_insides(string assembly)
+    public void Nothing_outside_the_solver_builds_or_solves_its_programs(string assembly)
     {
         var uses = Uses.In(System.Reflection.Assembly.Load(assembly), "OpfCluster");
 
-        var insides = uses.Where(use => IsIn(use.Used, "opf/Solvers/Sqp/") || IsIn(use.Used, "opf/Solvers/Interior/"));
+        var insides = uses.Where(use => IsIn(use.Used, "opf/Solvers/Programs/"));
 
         Assert.NotEmpty(uses);
-        AssertNone(insides.Where(use => !IsIn(use.User, "opf/Solvers/")));
+        var outside = insides.Where(use => !IsIn(use.User, "opf/Solvers/") && !IsIn(use.User, "opf/Competition/"));
+        AssertNone(outside.Where(use => use.Used != typeof(Duals).FullName));
+    }
+
+    /// <summary><c>Planning</c> asks, once, and hands them its policies.</summary>
+    [Fact]
+    public void No_solver_or_strategy_asks_what_kind_of_study_it_has()
+    {
+        string[] files = [.. Sources.In("opf/Solvers", "*.cs"), .. Sources.In("opf/Strategies", "*.cs")];
+
+        var questions = files.SelectMany(file => KindOfStudy()
+            .Matches(File.ReadAllText(Shared.InRepository(file)))
+            .Select(question => $"{file}: {question}"));
+
+        Assert.Matches(KindOfStudy(), File.ReadAllText(Shared.InRepository("opf/Jobs/Planning.cs")));
+        Assert.Empty(questions);
+    }
+
+    [Fact]
+    public void The_solver_knows_neither_the_unit_cube_nor_any_kind_of_control()
+    {
+        string[] hidden = [typeof(UnitCube).FullName, .. KindsOfControl()];
+
+        var ofSolver = Uses.In(typeof(Study).Assembly, "OpfCluster").Where(use => IsIn(use.User, "opf/Solvers/"));
+
+        Assert.Contains(typeof(TapControl).FullName, hidden);
+        AssertNone(ofSolver.Where(use => hidden.Contains(use.Used)));
+
+        static IEnumerable<string> KindsOfControl() => typeof(Study).Assembly.GetTypes()
+            .Where(type => type.BaseType == typeof(Control))
+            .Select(type => type.FullName);
+    }
+
+    [Fact]
+    public void The_solvers_constants_stand_in_one_file()
+    {
+        var withConstants = Sources.In("opf/Solvers", "*.cs")
+            .Where(file => File.ReadAllText(Shared.InRepository(file)).Contains(" const "));
+
+        Assert.Equal(["opf/Solvers/SolverConstants.cs"], withConstants);
     }
 
     [Theory]
@@ -120,6 +161,11 @@ public partial class DependenceTests
         }
         return files;
     }
+
+    /// <summary>Of a study they may read how to search it, its name, and its objectives and problems.</summary>
+    [GeneratedRegex(@"\.Study\b(?!\.(Search|Source|Objectives|Conditions))|[Cc]ompetition|\.Rules\.|"
+        + @"HasPrices|PricedFamilies|IsCorrective|RespondsAutomatically")]
+    private static partial Regex KindOfStudy();
 
     [GeneratedRegex(@"^namespace (?<name>[\w.]+);", RegexOptions.Multiline)]
     private static partial Regex Namespace();

@@ -24,6 +24,27 @@ public sealed class CommandTests : IDisposable
         Assert.StartsWith(check.Output.Split('\n')[0], run.Output);
     }
 
+    [Fact]
+    public async Task A_verbose_solve_logs_each_step_down_to_the_result()
+    {
+        const string Heading = "trial step objective violation residual outages unrounded iterations ms status";
+        string study = scratch.Write("s.yaml", "case: demo:14\nsecurity: {branches: all}");
+
+        var run = await Command.OpfAsync("solve", study, "--verbose", "--json", "--out", scratch["out"]);
+
+        var lines = run.Error.Split('\n').Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries));
+        Assert.Contains(Heading, lines.Select(words => string.Join(' ', words)));
+        string[][] steps = [.. lines.Where(words => words is ["1", "first", ..])];
+        Assert.Equal(["1", "0"], [steps[0][2], steps[0][6]]);
+        Assert.Contains(steps, step => int.Parse(step[6]) > 0);
+
+        string[] last = steps[^1];
+        Assert.Equal("converged", last[^1]);
+        Assert.Equal(1, double.Parse(last[3]) / (double)run.Json["best"]["objectives"]["cost"], 1e-5);
+        Assert.InRange(double.Parse(last[4]), 0, 1e-6);
+        Assert.InRange(double.Parse(last[5]), 0, 1e-3);
+    }
+
     [Theory, FullSuite]
     [InlineData("auto", "")]
     [InlineData("hc-deepso", "")]

@@ -36,7 +36,7 @@ internal sealed class CheckpointSample
         byte[][] islands = [.. Json["Islands"].AsArray().Select(Bytes)];
         var stored = new Checkpoint(Seconds: 0, Bytes(Json["Searches"]), islands, FormatNumber);
 
-        var format = new CheckpointFormat(Local.Problem);
+        var format = new CheckpointFormat(Local);
         var current = format.Migrate(stored);
         var job = new Job(Local, format.ReadSearches(current.Searches));
         return (job, Array.ConvertAll(current.Islands, format.ReadIsland));

@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Text.Json.Nodes;
-using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Jobs.Checkpoints;
 using OpfCluster.Opf.Solvers;
@@ -59,14 +59,15 @@ public class CheckpointTests
 
         AssertEach(sample.Json["Searches"], job.Searches, (stored, search) =>
         {
+            int problem = Array.IndexOf(job.Searches, search);
             Assert.Equal((int)stored["Epochs"], search.Epochs);
             Assert.Equal((long)stored["Evaluations"], search.Evaluations);
             Assert.Equal((long)stored["PowerFlows"], search.PowerFlows);
             Assert.Equal((long)stored["Migrations"], search.Migrations);
             Assert.Equal((int)stored["HistoryStride"], search.History.Stride);
             Released.AssertKept(stored["History"], ToNode(search.History.Points));
-            AssertSetting(stored["Incumbent"], search.Incumbent);
-            AssertEach(stored["Front"], search.Front, AssertSetting);
+            AssertSetting(stored["Incumbent"], search.Incumbent, problem);
+            AssertEach(stored["Front"], search.Front, (point, setting) => AssertSetting(point, setting, problem));
         });
         AssertEach(sample.Json["Islands"], islands, (stored, island) =>
         {
@@ -75,9 +76,9 @@ public class CheckpointTests
             Released.AssertKept(stored["Swarm"]?["Optimiser"], ToNode(island.Swarm?.Optimiser));
         });
 
-        void AssertSetting(JsonNode stored, Incumbent setting)
+        void AssertSetting(JsonNode stored, Incumbent setting, int problem)
         {
-            Assert.Equal(Doubles(stored["Position"]), setting.Position);
+            AssertSameSetting(stored, setting.Setting, sample, problem);
             Assert.Equal(Doubles(stored["Objectives"]), setting.Objectives);
             Assert.Equal(Doubles(stored["Voltages"]), setting.Voltages);
             Assert.Equal((double)stored["IntactViolation"], setting.IntactViolation);
@@ -111,10 +112,10 @@ public class CheckpointTests
         stored["Position"] = ToNode(position);
         var far = new CheckpointSample(sample.Json);
 
-        var restored = far.Restore().Job.Searches[0].Incumbent.Position;
+        var restored = far.Restore().Job.Searches[0].Incumbent.Setting;
 
-        Assert.Equal(Output, far.Local.Problem.Controls.Values(restored)[0], 1e-9);
-        Assert.Equal(position[1..], restored[1..]);
+        Assert.Equal(Output, restored[0], 1e-9);
+        Assert.Equal(position[1..], far.Local.Problem.Controls.PositionOf(restored)[1..], AreAlike);
     }
 
     [Theory]
@@ -131,7 +132,7 @@ public class CheckpointTests
         {
             var descent = stored["Refinement"]["Descent"];
             var solve = island.Refinement.Solve;
-            Assert.Equal(Doubles(descent["Position"]), solve.Iterate.Position);
+            AssertSameSetting(descent, solve.Iterate.Setting, sample);
             Released.AssertKept(descent["Pinned"], ToNode(solve.Problem.Fixed));
             AssertOutages(descent["Carried"], solve.Iterate.WorkingSet.Outages(), sample);
             AssertOutages(descent["GivenUp"], solve.Problem.Waived, sample);
@@ -159,10 +160,10 @@ public class CheckpointTests
 
         var multipliers = sample.Restore().Islands[0].Refinement.Solve.Iterate.Multipliers;
 
-        var quantities = multipliers.OfRows.Select(row => Row.QuantityOf(row.Key));
+        var quantities = multipliers.OfRows.Select(row => row.Key.Quantity);
         var terms = quantities.Where(quantity => quantity.Role == QuantityRole.Term);
         Assert.Equal([0, 1, 2], expected.Distinct().Order());
-        Assert.Equal(expected, terms.Select(term => term.Family));
+        Assert.Equal(expected, terms.Select(term => (int)term.Family));
     }
 
     [Theory]
@@ -198,9 +199,9 @@ public class CheckpointTests
         var ofAnotherRelease = IterateOf(sample.Restore().Islands[0].Refinement);
         var result = await sample.ResumeAsync();
 
-        Assert.NotNull(ofThisRelease.Memory);
-        Assert.Null(ofAnotherRelease.Memory);
-        Assert.Equal(ofThisRelease.Position, ofAnotherRelease.Position);
+        Assert.NotNull(ofThisRelease.Memory.Duals);
+        Assert.Same(SolverMemory.None, ofAnotherRelease.Memory);
+        Assert.Equal(ofThisRelease.Setting, ofAnotherRelease.Setting);
         await AssertAboutAsGoodAsync(sample, result);
 
         static Iterate IterateOf(Refinement refinement) => refinement.Solve.Iterate;
@@ -223,11 +224,23 @@ public class CheckpointTests
     private static double[] Doubles(JsonNode packed) =>
         [.. Convert.FromBase64String((string)packed).Chunk(sizeof(double)).Select(one => BitConverter.ToDouble(one))];
 
+    private static bool AreAlike(double one, double other) => Math.Abs(one - other) < 1e-9;
+
+    /// <summary>Formats 1 and 2 hold a position in the unit cube.</summary>
+    private static void AssertSameSetting(JsonNode stored, double[] setting, CheckpointSample sample, int problem = 0)
+    {
+        var controls = sample.Local.Problems[problem].Problem.Controls;
+        if (sample.FormatNumber > 2)
+            Assert.Equal(Doubles(stored["Setting"]), setting);
+        else
+            Assert.Equal(Doubles(stored["Position"]), controls.PositionOf(setting), AreAlike);
+    }
+
     /// <summary>A snapshot that fits the solver's class as it stands, which the sample's own may not.</summary>
     private static async Task<JsonNode> TodaysMemoryAsync(CheckpointSample sample)
     {
         var (_, checkpoint) = await OneEpochHost.RunAsync(sample.Local, from: null);
-        var format = new CheckpointFormat(sample.Local.Problem);
+        var format = new CheckpointFormat(sample.Local);
         var search = (AutoStrategy)format.ReadSearches(checkpoint.Searches)[0];
         var island = format.ReadIsland(checkpoint.Islands[0]);
         return ToNode(island.Refinement?.Solve.Iterate.Memory ?? search.WarmStart.Iterate.Memory);
@@ -268,32 +281,45 @@ public class CheckpointTests
         Assert.InRange(result.Evaluations, 1, sample.Spec.Search.Evaluations ?? long.MaxValue);
         Assert.Equal(expected.Front?.Count, result.Front?.Count);
 
+        // A front's ends are sought once. Those of an earlier release stay, though today's solver may find better.
+        var settled = sample.Restore().Job.Searches[0] is FrontStrategy { Stage: FrontStage.Gaps } front
+            ? front.Front.Select(point => point.Objectives).ToArray()
+            : [];
+        var shortcomings = Shortcomings(result, expected, settled).ToHashSet();
+
         // Runs of six members differ by more than the shortfall, so such a run must lie within their spread.
-        // So do the ends of a front that hops find: now and then a seed comes upon a better choice of shunts.
-        int otherSeeds = ChangedMethods.Contains(result.Algorithm) || result.Front is not null ? OtherSeeds : 0;
-        for (int seed = 1; seed <= otherSeeds && !IsAboutAsGood(result, expected); seed++)
+        int otherSeeds = ChangedMethods.Contains(result.Algorithm) ? OtherSeeds : 0;
+        for (int seed = 1; seed <= otherSeeds && shortcomings.Count > 0; seed++)
         {
             var search = sample.Spec.Search with { Seed = sample.Spec.Search.Seed + seed };
-            expected = await new Study(sample.Spec with { Search = search }).SolveAsync();
+            var other = await new Study(sample.Spec with { Search = search }).SolveAsync();
+            shortcomings.IntersectWith(Shortcomings(result, other, settled));
         }
-        Assert.True(IsAboutAsGood(result, expected), string.Join(", ", result.Best.Objectives));
+        Assert.Empty(shortcomings);
     }
 
-    private static bool IsAboutAsGood(SolveResult result, SolveResult expected)
+    private static IEnumerable<string> Shortcomings(SolveResult result, SolveResult expected, double[][] settled)
     {
-        bool reachesEnds = expected.Best.Objectives.Keys.All(
-            objective => Least(result, objective) <= (1 + Shortfall) * Least(expected, objective));
+        foreach (var (place, objective) in expected.Best.Objectives.Keys.Index())
+        {
+            double end = settled.Length > 0 ? settled.Min(point => point[place]) : Least(expected, objective);
+            if (Least(result, objective) > (1 + Shortfall) * end)
+                yield return $"the least {objective}";
+        }
 
         // Between its ends a small archive may keep other points, but they must lie on as good a front.
-        return reachesEnds && !(result.Front ?? []).Any(point => expected.Front.Any(other => Outdoes(other, point)));
+        var found = (result.Front ?? []).Where(
+            point => !settled.Any(kept => kept.Zip(point.Objectives.Values, AreAlike).All(isAlike => isAlike)));
+        if (found.Any(point => expected.Front.Any(other => Outdoes(other, point))))
+            yield return "a point of the front is outdone";
     }
 
-    /// <summary>The end of a front, the mean over scenarios, or else the best setting's own.</summary>
+    /// <summary>The end of a front, the mean over scenarios, or else the best setting's own with its penalty.</summary>
     private static double Least(SolveResult result, string objective)
     {
         if (result.Front is not null)
             return result.Front.Min(point => point.Objectives[objective]);
-        return (result.Expected ?? result.Best.Objectives)[objective];
+        return result.Expected?[objective] ?? result.Best.Objectives[objective] + (result.Best.Penalty ?? 0);
     }
 
     /// <summary>Whether it is no worse in any objective, and better by more than the shortfall in one.</summary>

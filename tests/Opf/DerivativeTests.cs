@@ -2,15 +2,14 @@ using OpfCluster.Grid.Flow;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Evaluation.Derivatives;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Formulation.Limits;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Search;
 
 namespace OpfCluster.Tests.Opf;
 
-/// <summary>
-/// Gradients against central differences of power flows, and Hessians against central differences of those gradients.
-/// </summary>
+/// <summary>Gradients against central differences of power flows.</summary>
 public class DerivativeTests
 {
     private const double Step = 1e-4;
@@ -57,32 +56,25 @@ public class DerivativeTests
         Element[] lost = [.. lostBranches.Select(Element.Branch), .. lostUnits.Select(Element.Generator)];
         var state = new Probe(Spec with { RatesLinesByCurrent = byCurrent }, lost, homotopy);
         var random = new Rng(7);
-        double[] casePosition = state.Problem.Controls.CasePosition();
-        double[] centre = Array.ConvertAll(casePosition, x => Math.Clamp(x + random.Uniform(-0.03, 0.03), 0.05, 0.95));
+        var controls = state.Problem.Controls.Searched;
+        double[] positions = state.Problem.Controls.PositionOf(state.Problem.Controls.CaseSetting());
+        double[] centre = Array.ConvertAll(positions, x => Math.Clamp(x + random.Uniform(-0.03, 0.03), 0.05, 0.95));
         Quantity[] quantities = [.. state.Measure(centre).Where(state.StaysInReach).Select(found => found.Quantity)];
-        Weighted[] lagrangian = [.. quantities.Where(state.HasExactCurvature).Select(WithRandomWeight)];
 
-        // Curvature leaves out that of the intact slack's output, as it enters the sharing after a unit is lost.
-        double curvatureTolerance = lostUnits.Length > 0 ? 2e-2 : 1e-4;
-        var exact = state.Differentiate(centre, quantities, lagrangian);
+        double[][] gradients = Array.ConvertAll(quantities, quantity => state.Gradient(centre, quantity));
 
         Assert.True(quantities.Length > 50);
-        for (int control = 0; control < centre.Length; control++)
+        foreach (var (j, control) in controls.Index())
         {
-            double[] above = Moved(centre, control, Step);
-            double[] below = Moved(centre, control, -Step);
-
-            double[] slopes = CentralDifference(state.Values(above, quantities), state.Values(below, quantities));
-            foreach (var (slope, gradient) in slopes.Zip(exact.Gradients))
-                Assert.Equal(slope, gradient[control], 3e-4 * (1 + Math.Abs(gradient[control])));
-
-            double[] curvatures = CentralDifference(state.Slope(above, lagrangian), state.Slope(below, lagrangian));
-            foreach (var (curvature, entry) in curvatures.Zip(exact.Hessian[control]))
-                Assert.Equal(curvature, entry, curvatureTolerance * (10 + Math.Abs(entry)));
+            double[] above = Moved(centre, j, Step), below = Moved(centre, j, -Step);
+            double perPosition = control.ChangeBetween(control.ValueAt(below[j]), control.ValueAt(above[j])) / Step / 2;
+            var ends = state.Values(above, quantities).Zip(state.Values(below, quantities));
+            foreach (var ((high, low), gradient) in ends.Zip(gradients))
+            {
+                double exact = gradient[j] * perPosition;
+                Assert.Equal((high - low) / (2 * Step), exact, 3e-4 * (1 + Math.Abs(exact)));
+            }
         }
-
-        Weighted WithRandomWeight(Quantity quantity) =>
-            new(quantity, random.Uniform() / (quantity.Role == QuantityRole.Objective ? 100 : 1));
     }
 
     private static double[] Moved(double[] position, int control, double distance)
@@ -91,9 +83,6 @@ public class DerivativeTests
         moved[control] += distance;
         return moved;
     }
-
-    private static double[] CentralDifference(double[] above, double[] below) =>
-        [.. above.Zip(below, (high, low) => (high - low) / (2 * Step))];
 
     /// <summary>One state of the study, intact if nothing is lost, as a function of the search position.</summary>
     private sealed class Probe
@@ -144,42 +133,20 @@ public class DerivativeTests
             return finding.Excess > leastExcess;
         }
 
-        /// <summary>A stress's own curvature is left out, and so is an L-index's.</summary>
-        public bool HasExactCurvature(Quantity quantity) => quantity.Role switch
-        {
-            QuantityRole.Stress => false,
-            QuantityRole.Term => !Problem.Objectives[quantity.Family].IsLargestTerm,
-            _ => true,
-        };
-
         public double[] Values(double[] position, Quantity[] quantities)
         {
             var values = Measure(position).ToDictionary(finding => finding.Quantity, finding => finding.Excess);
             return Array.ConvertAll(quantities, quantity => values[quantity]);
         }
 
-        public StateDerivatives Differentiate(double[] position, Quantity[] quantities, Weighted[] lagrangian)
+        /// <summary>By each control's variable.</summary>
+        public double[] Gradient(double[] position, Quantity quantity)
         {
-            var query = new StateQuery(state, quantities, lagrangian);
-            int[] everyControl = [.. Enumerable.Range(0, position.Length)];
-            return (StateDerivatives)evaluator.Run(new DerivativeWork(Point(position), [query], everyControl));
-        }
-
-        /// <summary>The gradient of a weighted sum, from the gradients of its terms.</summary>
-        public double[] Slope(double[] position, Weighted[] terms)
-        {
-            var quantities = Array.ConvertAll(terms, term => term.Quantity);
-            double[][] gradients = Differentiate(position, quantities, lagrangian: []).Gradients;
-            var sum = new double[position.Length];
-            foreach (var (term, gradient) in terms.Zip(gradients))
-            {
-                for (int control = 0; control < sum.Length; control++)
-                    sum[control] += term.Weight * gradient[control];
-            }
-            return sum;
+            var term = new[] { new Weighted(quantity, 1) }.ToLookup(_ => state);
+            return evaluator.Use(new LagrangianGradient(Point(position), term)).ByControl;
         }
 
         private OperatingPoint Point(double[] position) =>
-            new(Problem.Controls.Values(position), Problem.Model.CaseVoltages());
+            new(Problem.Controls.SettingAt(position), Problem.Model.CaseVoltages());
     }
 }

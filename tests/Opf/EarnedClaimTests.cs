@@ -1,12 +1,9 @@
-using OpfCluster.Grid.Flow;
 using OpfCluster.Client.Output;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Experiments;
 using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Jobs.Checkpoints;
 using OpfCluster.Opf.Solvers;
-using OpfCluster.Opf.Solvers.Interior;
-using OpfCluster.Opf.Solvers.Sqp;
 using OpfCluster.Opf.Strategies;
 using OpfCluster.Reports.Results;
 
@@ -24,25 +21,13 @@ public sealed class EarnedClaimTests : IDisposable
 
     public void Dispose() => scratch.Dispose();
 
-    [Theory]
-    [InlineData(true)]
-    [InlineData(false)]
-    public async Task A_solver_at_its_limit_of_steps_has_not_converged(bool isSparse)
+    [Fact]
+    public async Task A_solver_at_its_limit_of_steps_has_not_converged()
     {
         var problem = Study.Load(Tiny.Study(scratch, "security: {branches: [2], ratingScale: 5}")).Problem;
-        ILocalSolver solver = isSparse ? new InteriorSolver() : new SqpSolver(new InteriorSolver());
-        var subproblem = new Subproblem(Goal.Least(problem, 0), new bool[problem.Controls.Dimension], []);
-        var start = new Iterate(problem.Controls.CasePosition(), problem.Model.CaseVoltages())
-        {
-            WorkingSet = WorkingSet.Empty.With([0]),
-        };
-        var evaluator = new ProblemEvaluator(problem, 0, LocalEvaluator.For(problem));
-        var solve = solver.Start(subproblem, start);
-        while (solve.Status is SolverStatus.Running or SolverStatus.Restoring)
-            solve = await solver.StepAsync(solve, tolerance: 1e-2, evaluator);
-        var late = solve with { Iterations = 1000 };
+        var solve = await LocalSolves.FinishAsync(problem, LocalSolves.Start(problem), tolerance: 1e-2);
 
-        var ended = await solver.StepAsync(late, tolerance: 1e-9, evaluator);
+        var ended = await LocalSolves.StepAsync(problem, solve with { Iterations = 1000 }, tolerance: 1e-9);
 
         Assert.Equal((SolverStatus.Converged, SolverStatus.OutOfSteps), (solve.Status, ended.Status));
     }
@@ -67,7 +52,7 @@ public sealed class EarnedClaimTests : IDisposable
     {
         var local = LocalEvaluator.For(Study.Parse("case: demo:300\n" + Priced).Problem);
         var (finished, checkpoints) = await Epochs.RunAsync(local);
-        var format = new CheckpointFormat(local.Problem);
+        var format = new CheckpointFormat(local);
         var stops = checkpoints.Select(checkpoint => new Job(local, format.ReadSearches(checkpoint.Searches)));
 
         SolveResult[] results =

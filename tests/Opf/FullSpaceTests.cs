@@ -2,18 +2,18 @@ using OpfCluster.Grid.Flow;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Evaluation.Derivatives;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Solvers;
-using OpfCluster.Opf.Solvers.Interior;
-using OpfCluster.Opf.Solvers.Sqp;
+using OpfCluster.Opf.Solvers.Outages;
+using OpfCluster.Opf.Solvers.Programs;
 using OpfCluster.Opf.Strategies;
+using OpfCluster.Opf.Strategies.Auto;
 using OpfCluster.Search;
 using OpfCluster.Search.Sparse;
 
 namespace OpfCluster.Tests.Opf;
 
-/// <summary>
-/// The sparse solver's program and rows against finite differences, and its optima against the dense one's.
-/// </summary>
+/// <summary>The solver's program and rows against finite differences, and its optima against each other.</summary>
 public class FullSpaceTests
 {
     private const string Equipment = """
@@ -32,15 +32,14 @@ public class FullSpaceTests
     [Theory]
     [InlineData("objectives: [cost, loss, emission]", false)]
     [InlineData("objectives: [loss, voltage-deviation]\nflowLimit: current", true)]
-    public void The_programs_derivatives_match_finite_differences(string more, bool letsLimitsGive)
+    public void The_programs_derivatives_match_finite_differences(string more, bool isElastic)
     {
         const double Step = 1e-6;
         var problem = Study.Parse(Equipment + more).Problem;
         var goal = Goal.Least(problem, 0, othersWeight: 0.3, caps: [1, 1, 1]);
-        var start = new StartingState(problem, new FullSpace(problem)).Cold(problem.Controls.CasePosition());
-        var rules = new ProgramRules(Penalty: 100, letsLimitsGive, ChoosesSides: true);
-        var subproblem = new Subproblem(goal, new bool[problem.Controls.Dimension], []);
-        var program = new FullSpaceProgram(problem, subproblem, rules, start, OutageModel.None);
+        var solve = LocalSolves.Start(problem).With(new SolverMemory { IsElastic = isElastic });
+        solve = solve with { Problem = solve.Problem with { Goal = goal } };
+        var program = new StateBlock(problem, solve, OutageModel.None);
         var random = new Rng(seed: 1);
         double[] x = Array.ConvertAll(program.Start, value => value + random.Uniform(-0.02, 0.02));
         double[] multipliers = random.Point(program.Constraints.Length);
@@ -83,19 +82,20 @@ public class FullSpaceTests
         const double Step = 1e-5;
         var problem = Study.Parse(Equipment + more).Problem;
         var local = LocalEvaluator.For(problem);
-        var starts = new StartingState(problem, new FullSpace(problem));
-        var centre = new Iterate(StartingPositions.Balanced(problem), problem.Model.CaseVoltages());
-        centre = centre with { Position = Array.ConvertAll(centre.Position, x => Math.Clamp(x, 0.05, 0.95)) };
-        var found = (Sweep)local.Run(new SweepWork(centre.Relaxed(problem), [new(0)], Reach: 0.6));
+        var controls = problem.Controls;
+        double[] balanced = controls.PositionOf(StartingSettings.Balanced(problem));
+        double[] position = Array.ConvertAll(balanced, x => Math.Clamp(x, 0.05, 0.95));
+        var centre = new Iterate(controls.SettingAt(position), problem.Model.CaseVoltages());
+        var found = (Sweep)local.Run(new SweepWork(centre.Point(), [new(0)], Reach: 0.6));
         Quantity[] limits = Array.ConvertAll(found.Outages[0].Findings, finding => finding.Quantity);
         var wanted = Array.ConvertAll(limits, limit => new WantedRow(limit, Multiplier: 1, MayBind: true));
 
-        var rows = (SparseRows)local.Run(new SparseRowWork(centre.Relaxed(problem), [new(new StateId(0), wanted)]));
+        var rows = (SparseRows)local.Run(new SparseRowWork(centre.Point(), [new(new StateId(0), wanted)]));
 
         double[] gradient = [.. rows.Remainder];
         Array.ForEach(rows.Rows, row => row.Along.AddTo(gradient, 1));
         Assert.True(limits.Length > 20);
-        for (int j = 0; j < centre.Position.Length; j++)
+        for (int j = 0; j < position.Length; j++)
         {
             var (above, below) = (Solve(j, Step), Solve(j, -Step));
             double predicted = gradient.Select((slope, k) => slope * (above.X[k] - below.X[k])).Sum();
@@ -104,11 +104,15 @@ public class FullSpaceTests
 
         (double Sum, double[] X) Solve(int control, double step)
         {
-            var moved = centre with { Position = [.. centre.Position.Select((x, j) => j == control ? x + step : x)] };
-            var work = new SweepWork(moved.Relaxed(problem), [new(0)], Reach: 0) { Watched = new() { [0] = limits } };
+            var moved = centre with
+            {
+                Setting = controls.SettingAt([.. position.Select((x, j) => j == control ? x + step : x)]),
+            };
+            var work = new SweepWork(moved.Point(), [new(0)], Reach: 0) { Watched = new() { [0] = limits } };
             var sweep = (Sweep)local.Run(work);
             var watched = sweep.Outages[0].Findings.Where(finding => limits.Contains(finding.Quantity));
-            return (watched.Sum(finding => finding.Excess), starts.Warm(moved with { Voltages = sweep.Voltages }).X);
+            var intact = StartingState.At(problem, moved with { Voltages = sweep.Voltages });
+            return (watched.Sum(finding => finding.Excess), intact.X);
         }
     }
 
@@ -120,51 +124,45 @@ public class FullSpaceTests
     [InlineData("security: {branches: all}")]
     [InlineData("security: {branches: all, generators: all}\nflowLimit: current")]
     [InlineData("objectives: [emission]\nsecurity: {branches: all, generators: all}\nreactiveLimits: switch")]
-    public async Task Both_solvers_reach_the_same_optimum(string more)
+    public async Task A_cold_start_and_a_warm_one_reach_the_same_optimum(string more)
     {
         var problem = Study.Parse(Equipment + more).Problem;
-        var sparse = new InteriorSolver();
+        var warm = LocalSolves.Start(problem);
+        var cold = warm.With(warm.Iterate with { IsCold = true });
 
-        double dense = await OptimumAsync(problem, new SqpSolver(sparse), isCold: false);
+        var (fromWarm, fromCold) = (await OptimumAsync(problem, warm), await OptimumAsync(problem, cold));
 
-        Assert.Equal(dense, await OptimumAsync(problem, sparse, isCold: true), 1e-4 * dense);
+        Assert.Equal(fromWarm.Objectives[0], fromCold.Objectives[0], 1e-4 * fromWarm.Objectives[0]);
+        var audit = new OptimalityAudit(new WarmStart(fromCold.Problem.Goal, fromCold.Iterate));
+        Assert.InRange(LocalEvaluator.For(problem).Use(audit).Residual.Value, 0, 5e-3);
     }
 
     /// <summary>Voltages that solve nothing, with any setting.</summary>
     [Fact]
-    public async Task The_sparse_solver_starts_from_a_wrong_state()
+    public async Task The_solver_starts_from_a_wrong_state()
     {
         var problem = Study.Parse("case: demo:90").Problem;
-        double optimum = await OptimumAsync(problem, new InteriorSolver(), isCold: true);
+        double optimum = (await OptimumAsync(problem, LocalSolves.Start(problem))).Objectives[0];
         var random = new Rng(seed: 2);
+
         for (int round = 0; round < 10; round++)
         {
             double[] voltages = problem.Model.Voltages(_ => (random.Uniform(0.3, 1.6), random.Uniform(-180, 180)));
-            var start = new Iterate(random.Point(problem.Controls.Dimension), voltages);
+            var start = new Iterate(problem.Controls.SettingAt(random.Point(problem.Controls.Dimension)), voltages);
 
-            Assert.Equal(optimum, await OptimumAsync(problem, new InteriorSolver(), start), 1e-6 * optimum);
+            var reached = await OptimumAsync(problem, LocalSolves.Start(problem, start));
+
+            Assert.Equal(optimum, reached.Objectives[0], 1e-6 * optimum);
         }
     }
 
     private static void AssertNear(double expected, double actual) =>
         Assert.Equal(expected, actual, 1e-4 * (1 + Math.Abs(expected)));
 
-    private static Task<double> OptimumAsync(OpfProblem problem, ILocalSolver solver, bool isCold)
+    private static async Task<LocalSolve> OptimumAsync(OpfProblem problem, LocalSolve start)
     {
-        var start = new Iterate(problem.Controls.CasePosition(), problem.Model.CaseVoltages()) { IsCold = isCold };
-        return OptimumAsync(problem, solver, start);
-    }
-
-    private static async Task<double> OptimumAsync(OpfProblem problem, ILocalSolver solver, Iterate start)
-    {
-        var evaluator = new ProblemEvaluator(problem, 0, LocalEvaluator.For(problem));
-        var everyOutage = WorkingSet.Empty.With(Enumerable.Range(0, problem.Outages.Length));
-        var subproblem = new Subproblem(Goal.Least(problem, 0), new bool[problem.Controls.Dimension], []);
-        var solve = solver.Start(subproblem, start with { WorkingSet = everyOutage });
-        while (solve.Status is SolverStatus.Running or SolverStatus.Restoring)
-            solve = await solver.StepAsync(solve, tolerance: 1e-8, evaluator);
-
+        var solve = await LocalSolves.FinishAsync(problem, start);
         Assert.Equal(SolverStatus.Converged, solve.Status);
-        return solve.Objectives[0];
+        return solve;
     }
 }

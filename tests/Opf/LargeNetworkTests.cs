@@ -3,7 +3,7 @@ using OpfCluster.Opf.Jobs;
 
 namespace OpfCluster.Tests.Opf;
 
-/// <summary>Studies with too many controls for the dense solver.</summary>
+/// <summary>Studies of hundreds of controls.</summary>
 [FullSuite]
 public sealed class LargeNetworkTests : IDisposable
 {
@@ -46,8 +46,10 @@ public sealed class LargeNetworkTests : IDisposable
 
         Assert.Equal("feasible", result.Status);
         Assert.NotEqual("cut-short", result.Termination.Reason);
-        Assert.InRange(result.Termination.Residual ?? 0, 0, 0.05);
-        Assert.True(result.Front is null or { Count: >= 6 });
+        if (study.Spec.Objectives.Length > 1)
+            Assert.InRange(result.Front.Count, 6, 8);
+        else
+            Assert.InRange(Assert.NotNull(result.Termination.Residual), 0, 0.05);
         Assert.True(study.Check(scratch.Write("result.json", result.ToJson())).Feasible);
     }
 

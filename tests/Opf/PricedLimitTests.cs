@@ -10,21 +10,45 @@ public sealed class PricedLimitTests : IDisposable
     public void Dispose() => scratch.Dispose();
 
     [Fact]
-    public async Task Each_limit_pays_once_for_its_worst_outage()
+    public async Task The_penalty_is_that_of_the_relaxed_limits_and_no_part_of_the_cost_without_outages()
     {
         var result = await SolveAsync(Priced("ratingScale: 0.6"));
 
         Assert.Equal(("feasible", false), (result.Status, result.Secure));
         Assert.Contains(result.Best.Relaxed, limit => limit.Outages.Count > 1);
-        Assert.All(result.Best.Relaxed, limit =>
-        {
-            double excess = limit.Outages.Max(outage => Math.Abs(outage.Value - outage.Limit.Value));
-            Assert.Equal((limit.Kind == "flow" ? 1000 : 100_000) * excess, limit.Penalty.Value, 1e-6);
-        });
         Assert.Equal(result.Best.Relaxed.Sum(limit => limit.Penalty), result.Best.Penalty);
 
         var plain = await SolveAsync("");
         Assert.Equal(plain.Best.Objectives["cost"], result.Security.ObjectivesWithoutOutages["cost"], 0.01);
+    }
+
+    /// <summary>
+    /// Three lossless lines share 120 MW at one voltage. With the loss of line 2, whose reactance is twice the others',
+    /// line 1 takes 60 MW. With that of line 3 it takes 80, which is 30 above its rating: 30,000 $/h, and not 40,000.
+    /// </summary>
+    [Fact]
+    public async Task A_limit_pays_once_for_its_worst_outage()
+    {
+        const string ParallelLines = """
+            mpc.baseMVA = 100;
+            mpc.bus = [1 3 0 0 0 0 1 1 0 230 1 1 1; 2 2 120 0 0 0 1 1 0 230 1 1 1];
+            mpc.gen = [1 0 0 99 -99 1 100 1 250 0; 2 0 0 99 -99 1 100 1 0 0];
+            mpc.branch = [
+              1 2 0 0.001 0 50 0 0 0 0 1 -360 360;
+              1 2 0 0.002 0  0 0 0 0 0 1 -360 360;
+              1 2 0 0.001 0  0 0 0 0 0 1 -360 360;
+            ];
+            mpc.gencost = [2 0 0 2 10 0; 2 0 0 2 0 0];
+            """;
+        const string Security = "security: {branches: [2, 3], response: automatic, unsecurable: price}";
+
+        var result = await Study.Load(Tiny.Study(scratch, Security, ParallelLines)).SolveAsync();
+
+        var relaxed = Assert.Single(result.Best.Relaxed);
+        var flows = relaxed.Outages.Select(after => (after.Branch, Math.Round(after.Value)));
+        Assert.Equal([(2, 60), (3, 80)], flows.Order());
+        Assert.Equal(30_000, relaxed.Penalty.Value, 0.1);
+        Assert.Equal(1_200 + 30_000, Total(result), 0.1);
     }
 
     [Fact]

@@ -1,6 +1,6 @@
 using OpfCluster.Grid.Flow;
 using OpfCluster.Opf.Evaluation;
-using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Jobs;
 using OpfCluster.Search;
 
@@ -32,12 +32,12 @@ public class RepeatabilityTests
             // Random settings with sagging voltages, so that some outages diverge.
             double[] position = random.Point(problem.Controls.Dimension);
             double sag = random.Uniform(0.4, 1);
-            double[] values = [.. problem.Controls.Values(position).Zip(problem.Controls.All, Sagged)];
+            double[] values = [.. problem.Controls.SettingAt(position).Zip(problem.Controls.All, Sagged)];
             var point = new OperatingPoint(values, start);
 
-            double Sagged(double value, Control control) => control.Kind == ControlKind.Voltage ? sag * value : value;
+            double Sagged(double value, Control control) => control is SetPointControl ? sag * value : value;
 
-            var whole = new SweepWork(point, StateId.After(outages), Reach: 0.1) { OmitsEchoes = round % 2 == 0 };
+            var whole = new SweepWork(point, StateId.After(outages), Reach: 0.1) { OmitsDuplicates = round % 2 == 0 };
             var sweep = (Sweep)RunOnBoth(whole);
 
             // Later blocks of a sweep go on with the factors that the workspace has, whatever came in between.

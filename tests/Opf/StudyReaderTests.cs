@@ -1,5 +1,5 @@
 using System.Text;
-using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Tests.Opf;
@@ -95,7 +95,7 @@ public sealed class StudyReaderTests : IDisposable
     [Fact]
     public void Steps_count_from_the_minimum_and_stay_below_the_maximum()
     {
-        var tap = new Control(ControlKind.Tap, Target: 0, Min: 0.9, Max: 1.0, Initial: 1, Step: 0.03);
+        var tap = new TapControl(Target: 0, Min: 0.9, Max: 1.0, Initial: 1, Step: 0.03);
         double[] positions = [0, 0.3, 0.6, 1];
 
         Assert.Equal([0.9, 0.93, 0.96, 0.99], positions.Select(position => tap.ValueAt(position)));

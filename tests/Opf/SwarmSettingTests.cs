@@ -1,6 +1,8 @@
 using OpfCluster.Grid.Flow;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
+using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Strategies;
 using OpfCluster.Opf.Strategies.Swarm;
 using OpfCluster.Opf.Studies;
@@ -35,9 +37,9 @@ public sealed class SwarmSettingTests : IDisposable
 
         var members = island.Swarm.Optimiser.Population;
         var tenths = members.SelectMany(member => member.Position).CountBy(x => (int)(10 * x));
-        Assert.Equal(hasCase, members.Exists(member => member.IsAt(problem.Controls.CasePosition())));
+        Assert.Equal(hasCase, members.Exists(member => member.IsAt(CasePositionOf(problem))));
         Assert.Equal(!hasCase, tenths.All(tenth => Math.Abs(tenth.Value - 600) < 80));
-        Assert.Equal(start, new SearchPlan(problem).Describe().Start);
+        Assert.Equal(start, Planning.For(problem).Describe().Start);
     }
 
     [Fact]
@@ -84,7 +86,7 @@ public sealed class SwarmSettingTests : IDisposable
         int[] faced = [];
 
         await new SwarmStrategy().RunEpochAsync(
-            AdvanceAsync, new ProblemEvaluator(problem, 0, local), new SearchPlan(problem), timeSpent: 0);
+            AdvanceAsync, new ProblemEvaluator(problem, 0, local), Planning.For(problem), timeSpent: 0);
 
         Assert.InRange(faced.Length, fewest, most);
 
@@ -140,7 +142,10 @@ public sealed class SwarmSettingTests : IDisposable
     private Verdict VerdictOnCase(string constraints)
     {
         var problem = ProblemOf(TightLimits + $"search: {{algorithm: pso, constraints: {constraints}}}");
-        var work = new JudgeWork([problem.Controls.CasePosition()], problem.Model.CaseVoltages(), [], true);
+        var work = new JudgeWork([CasePositionOf(problem)], problem.Model.CaseVoltages(), [], true);
         return ((Verdicts)LocalEvaluator.For(problem).Run(work)).Items.Single();
     }
+
+    private static double[] CasePositionOf(OpfProblem problem) =>
+        problem.Controls.PositionOf(problem.Controls.CaseSetting());
 }

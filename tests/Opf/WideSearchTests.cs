@@ -20,7 +20,7 @@ public class WideSearchTests
     {
         var local = LocalEvaluator.For(Study.Parse(Secure).Problem);
         var problem = local.Problem;
-        var cold = new Iterate(StartingPositions.Balanced(problem), problem.Model.FlatVoltages()) { IsCold = true };
+        var cold = new Iterate(StartingSettings.Balanced(problem), problem.Model.FlatVoltages()) { IsCold = true };
         var first = new Assignment(new Trial(TrialKind.First), new WarmStart(Goal.Least(problem, 0), cold), Stream: 0);
         var order = new AutoOrder(first, Steps: 2, Allowance: long.MaxValue);
         var (waiting, running) = (new IslandState(), new IslandState());
@@ -31,7 +31,7 @@ public class WideSearchTests
         await Command.UntilAsync(
             () => Task.FromResult(ofRunning.Blocks > ofWaiting.Blocks), () => "the island waited for its next order");
 
-        var format = new CheckpointFormat(problem);
+        var format = new CheckpointFormat(LocalEvaluator.For(problem));
         Assert.False(report.Trial.IsDone);
         Assert.Equal((expected.Evaluations, expected.PowerFlows), (report.Evaluations, report.PowerFlows));
         Assert.Equal(format.WriteIsland(waiting), format.WriteIsland(running));
@@ -60,7 +60,7 @@ public class WideSearchTests
     [InlineData("demo:4000", "objectives: [cost, loss]", 5)]
     [InlineData("demo:30", "objectives: [cost, loss]\nsearch: {islands: 3}", 3)]
     public void Auto_has_as_many_islands_as_it_can_use(string network, string yaml, int islands) =>
-        Assert.Equal(islands, new SearchPlan(Study.Parse($"case: {network}\n{yaml}").Problem).Islands);
+        Assert.Equal(islands, Planning.For(Study.Parse($"case: {network}\n{yaml}").Problem).Islands);
 
     [Fact]
     public void Further_islands_get_an_optional_trial_only_while_steps_are_left_for_it()
@@ -149,7 +149,7 @@ public class WideSearchTests
     public async Task A_checkpoint_keeps_the_work_so_far()
     {
         var local = LocalEvaluator.For(Study.Parse(Secure).Problem);
-        var format = new CheckpointFormat(local.Problem);
+        var format = new CheckpointFormat(local);
 
         var run = await Epochs.RunAsync(local);
 
@@ -180,7 +180,7 @@ public class WideSearchTests
     private static async Task<(SolveResult Result, FrontStrategy[] Searches)> FrontAsync(string yaml, int islands)
     {
         var study = FrontStudy(yaml, islands);
-        var format = new CheckpointFormat(study.Problem);
+        var format = new CheckpointFormat(LocalEvaluator.For(study.Problem));
         var run = await Epochs.RunAsync(LocalEvaluator.For(study.Problem));
         return (run.Result, [.. run.Checkpoints.Select(each => (FrontStrategy)format.ReadSearches(each.Searches)[0])]);
     }

@@ -1,3 +1,4 @@
+using MathNet.Numerics.LinearAlgebra;
 using CsCheck;
 using OpfCluster.Search;
 using OpfCluster.Search.Algebra;
@@ -86,15 +87,16 @@ public class ElasticProgramTests
     private static double ValueOf(Problem problem, ElasticProgram program)
     {
         double[] x = program.X;
-        double curvature = Dense.Quadratic(problem.Hessian, x) + Shift * Dense.Dot(x, x);
+        double curvature = problem.Hessian.Select((row, j) => x[j] * (Dense.Dot(row, x) + Shift * x[j])).Sum();
         var excesses = problem.Rows.Select((row, i) => Math.Max(0, program.Constants[i] + Dense.Dot(row, x)));
         return Dense.Dot(problem.Gradient, x) + curvature / 2 + Dense.Dot(problem.Weights, [.. excesses]);
     }
 
     private static ElasticProgram ProgramOf(Problem problem)
     {
-        double[][] factor = Dense.Matrix(problem.Gradient.Length, problem.Gradient.Length);
-        Assert.True(Dense.TryCholesky(problem.Hessian, Shift, factor));
+        var hessian = Matrix<double>.Build.DenseOfRowArrays(problem.Hessian);
+        var shifted = hessian + Shift * Matrix<double>.Build.DenseIdentity(hessian.RowCount);
+        double[][] factor = shifted.Cholesky().Factor.ToRowArrays();
         return new ElasticProgram(factor, problem.Gradient, problem.Rows, problem.Weights);
     }
 
@@ -128,8 +130,8 @@ public class ElasticProgramTests
         if (rowCount > 1)
             rows[1] = rows[0];
 
-        double[][] hessian = Dense.Matrix(size, size);
-        Dense.AddOuterProducts(hessian, [DrawVector(), DrawVector()], [1, 1]);
+        var twoVectors = Matrix<double>.Build.DenseOfRowArrays(DrawVector(), DrawVector());
+        double[][] hessian = twoVectors.TransposeThisAndMultiply(twoVectors).ToRowArrays();
         double[] gradient = DrawVector();
         double[] weights = [.. rows.Select(_ => Math.Exp(3 * random.Normal()))];
         return new Problem(hessian, gradient, rows, weights);

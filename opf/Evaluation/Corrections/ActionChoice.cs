@@ -1,5 +1,6 @@
 using OpfCluster.Opf.Evaluation.Derivatives;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Formulation.Corrective;
 
 namespace OpfCluster.Opf.Evaluation.Corrections;
@@ -57,7 +58,7 @@ internal sealed class ActionChoice<T>(Workspace<T> workspace) where T : unmanage
         var state = workspace.States[lane];
         var byLoad = workspace.Sensitivities.BalanceWeights(lagrangian);
         var available = space.Movable.Where(control => !space.IsLost(control, state.Outage!)
-            && (rules.MovesSteps || !space.Controls[control].IsOnStep(workspace.Corrected.Intact[control])));
+            && (rules.MovesSteps || !space.Controls[control].Intact.IsOnStep(workspace.Corrected.Intact[control])));
         Option[] options = [.. available.Select(k => Assess(k, present.ChangeOf(k), state, byLoad)).OfType<Option>()];
         foreach (var ofIsland in options.GroupBy(option => space.IslandOf(option.Control)))
             SetGains([.. ofIsland], isRedispatch: ofIsland.Key is not null);
@@ -149,7 +150,7 @@ internal sealed class ActionChoice<T>(Workspace<T> workspace) where T : unmanage
 
     private IEnumerable<int> Regulators(int[] controls) => controls
         .Select(control => space.Controls[control])
-        .Where(control => control.Kind == ControlKind.Voltage && model.RespondsAutomatically)
+        .Where(control => control.Intact is SetPointControl && model.RespondsAutomatically)
         .Select(control => control.Target);
 
     /// <summary>Null for a set-point that cannot take effect.</summary>
@@ -159,14 +160,14 @@ internal sealed class ActionChoice<T>(Workspace<T> workspace) where T : unmanage
         double intact = workspace.Corrected.Intact[place];
         var (least, most) = control.Room(intact);
         double scale = control.PowerMoved;
-        double slope = workspace.Sensitivities.SlopeBy(control, lane: 0) / scale;
+        double slope = workspace.Sensitivities.SlopeBy(control.Variable, lane: 0) / scale;
         double down = LongestMove, up = LongestMove;
-        if (control.Kind == ControlKind.Voltage)
+        if (control.Intact is SetPointControl)
         {
             int node = control.Target;
             if (!state.Regulates(node))
             {
-                change = control.ChangeBetween(intact, state.VoltageMagnitude(node));
+                change = control.Intact.ChangeBetween(intact, state.VoltageMagnitude(node));
                 slope = -byLoad[2 * node + 1, 0];
                 if (!model.RespondsAutomatically || scale * Math.Min(change - least, most - change) < NoRoom)
                     return null;

@@ -5,8 +5,8 @@ using OpfCluster.Opf.Formulation.Corrective;
 namespace OpfCluster.Opf.Evaluation.Corrections;
 
 /// <summary>
-/// One outage's actions as variables beside the intact state: see <see cref="FullSpace.ActionOn"/>. Its rows keep them
-/// within their ranges and balanced, and their regulators within their reactive limits.
+/// One outage's actions as variables beside the intact state: see <see cref="CorrectiveSpace.ActionOn"/>. Its rows keep
+/// them within their ranges and balanced, and their regulators within their reactive limits.
 /// </summary>
 /// <param name="Outage">Its place in the problem's list.</param>
 /// <param name="Centre">The correction at which the rows were taken.</param>
@@ -25,29 +25,28 @@ internal sealed record ActionModel(
     /// <param name="state">The outage.</param>
     /// <param name="chosen">Its actions.</param>
     /// <param name="regulation">The model of each of their reactive limits.</param>
-    /// <param name="problem">The problem.</param>
-    /// <param name="space">Its variables.</param>
+    /// <param name="space">The corrective controls.</param>
     /// <param name="intact">The intact value of each corrective control.</param>
     public static ActionModel Of(
-        StateId state, ChosenActions chosen, SparseRow[] regulation, OpfProblem problem, FullSpace space,
-        double[] intact)
+        StateId state, ChosenActions chosen, SparseRow[] regulation, CorrectiveSpace space, double[] intact)
     {
         List<Row> rows = [.. chosen.CornerLimits().Select(finding => new Row(state, finding))];
         List<SparseRow> models = [.. regulation];
         var variables = Array.ConvertAll(chosen.Controls, k => new ActionVariable(k, End(k, -1), End(k, 1)));
-        foreach (var ofIsland in chosen.Controls.GroupBy(problem.Corrections.IslandOf))
+        foreach (var ofIsland in chosen.Controls.GroupBy(space.IslandOf))
         {
             if (ofIsland.Key is int island)
                 Add(Quantity.ActionBalance(island), 0, [.. ofIsland.Select(space.ActionOn)], slope: 1);
         }
-        var spills = chosen.Governors.Spills;
-        var centre = chosen.Centre.With(spills.Select(spill => (space.SpillOf(spill.Unit), spill.Present)));
-        var ofSpills = spills.Select(spill => new ActionVariable(space.SpillOf(spill.Unit), spill.Least, spill.Most));
-        return new ActionModel(state.Outage, centre, [.. variables, .. ofSpills], [.. rows], [.. models]);
+        var slacks = chosen.Governors.Slacks;
+        var centre = chosen.Centre.With(slacks.Select(slack => (space.SaturationOf(slack.Unit), slack.Present)));
+        var ofSlacks = slacks.Select(slack =>
+            new ActionVariable(space.SaturationOf(slack.Unit), slack.Least, slack.Most));
+        return new ActionModel(state.Outage, centre, [.. variables, .. ofSlacks], [.. rows], [.. models]);
 
         double End(int k, int side)
         {
-            var control = problem.Corrections.Controls[k];
+            var control = space.Controls[k];
             var (least, most) = control.Reach(intact[k]);
             double end = side > 0 ? most : -least;
             double ramp = control.RampTowards(side);
@@ -55,8 +54,7 @@ internal sealed record ActionModel(
             if (gap > NearEnd || ramp == 0 || (end - ramp) * control.PowerMoved > NearEnd)
                 return side * Math.Min(end, ramp);
 
-            int ofIntact = control.Place is int j ? space.OfControl[j] : space.Output[control.Target];
-            int[] sum = [ofIntact, space.ActionOn(k)];
+            int[] sum = [control.Variable, space.ActionOn(k)];
             Add(Quantity.ActionRange(k, upper: side > 0), Math.Min(0, -gap), sum, side * control.PowerMoved);
             return side * Math.Min(most - least, ramp);
         }

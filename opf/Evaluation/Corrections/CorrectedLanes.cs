@@ -1,4 +1,3 @@
-using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Formulation.Corrective;
 
 namespace OpfCluster.Opf.Evaluation.Corrections;
@@ -17,9 +16,7 @@ internal sealed class CorrectedLanes<T>(Workspace<T> workspace) where T : unmana
 
     private readonly FlowLanes<T> lanes = workspace.Lanes;
     private readonly CorrectiveSpace space = workspace.Problem.Corrections;
-
-    /// <summary>The inputs that the last batch has changed, with what they were.</summary>
-    private readonly Stack<(LaneArray<T> Inputs, int Index, int Lane, double Value)> changed = [];
+    private readonly LaneInputs<T> inputs = new(workspace.Lanes, canUndo: true);
 
     /// <summary>The intact value of each corrective control, in its own unit.</summary>
     public double[] Intact { get; } = new double[workspace.Problem.Corrections.Controls.Length];
@@ -28,7 +25,11 @@ internal sealed class CorrectedLanes<T>(Workspace<T> workspace) where T : unmana
     public void LoadIntact(double[] values)
     {
         foreach (var (k, control) in space.Controls.Index())
-            Intact[k] = control.Place is int j ? values[j] : lanes.IntactOutput[control.Target, 0] * control.BaseMva;
+        {
+            Intact[k] = control.Place is int j
+                ? values[j]
+                : lanes.IntactOutput[control.Target, 0] * control.Intact.Base;
+        }
     }
 
     /// <inheritdoc cref="CorrectiveSpace.Allowed(Correction, Outage, double[])" path="/summary"/>
@@ -49,11 +50,11 @@ internal sealed class CorrectedLanes<T>(Workspace<T> workspace) where T : unmana
         Load([state], [correction]);
         foreach (var (node, voltage) in held)
         {
-            ScaleVoltage(node, lane: 0, voltage / lanes.VoltageAt(node, 0).Magnitude);
-            Input(lanes.SetPoint, node, 0) = voltage;
-            Input(lanes.Free, 2 * node + 1, 0) = 0;
-            Input(lanes.ReactiveRange, 2 * node, 0) = -UnlimitedRange;
-            Input(lanes.ReactiveRange, 2 * node + 1, 0) = UnlimitedRange;
+            inputs.ScaleVoltage(node, voltage / lanes.VoltageAt(node, 0).Magnitude);
+            inputs.At(lanes.SetPoint, node) = voltage;
+            inputs.At(lanes.Free, 2 * node + 1) = 0;
+            inputs.At(lanes.ReactiveRange, 2 * node) = -UnlimitedRange;
+            inputs.At(lanes.ReactiveRange, 2 * node + 1) = UnlimitedRange;
         }
         return workspace.Solver.SolveLoaded(Lane.First(1)) != 0;
     }
@@ -71,11 +72,7 @@ internal sealed class CorrectedLanes<T>(Workspace<T> workspace) where T : unmana
     }
 
     /// <summary>Gives every lane the intact setting again.</summary>
-    public void Undo()
-    {
-        while (changed.TryPop(out var input))
-            input.Inputs[input.Index, input.Lane] = input.Value;
-    }
+    public void Undo() => inputs.Undo();
 
     private void Load(StateId[] states, Correction[] corrections)
     {
@@ -83,47 +80,9 @@ internal sealed class CorrectedLanes<T>(Workspace<T> workspace) where T : unmana
         workspace.Solver.LoadOutages(workspace.Resolve(states));
         foreach (var (lane, correction) in corrections.Index())
         {
+            inputs.Lane = lane;
             foreach (var (control, change) in correction.Actions())
-                Apply(space.Controls[control], change, lane);
+                space.Controls[control].Intact.Correct(inputs, change);
         }
-    }
-
-    private void ScaleVoltage(int node, int lane, double factor)
-    {
-        lanes.Voltage[2 * node, lane] *= factor;
-        lanes.Voltage[2 * node + 1, lane] *= factor;
-    }
-
-    private void Apply(CorrectiveControl control, double change, int lane)
-    {
-        int target = control.Target;
-        switch (control.Kind)
-        {
-            case ControlKind.Power:
-                // The response covers what the outage took on top of the new schedule.
-                Input(lanes.IntactOutput, target, lane) += change;
-                lanes.Output[target, lane] += change;
-                break;
-            case ControlKind.Voltage:
-                // The bus begins at its new set-point, or it would be taken for one that is at a reactive limit.
-                Input(lanes.SetPoint, target, lane) *= Math.Exp(change);
-                ScaleVoltage(target, lane, Math.Exp(change));
-                break;
-            case ControlKind.Tap:
-                Input(lanes.InverseRatio, target, lane) /= Math.Exp(change);
-                break;
-            case ControlKind.Susceptance:
-                Input(lanes.Susceptance, target, lane) += change;
-                break;
-            default:
-                Input(lanes.Load, 2 * target + 1, lane) -= change;
-                break;
-        }
-    }
-
-    private ref double Input(LaneArray<T> inputs, int index, int lane)
-    {
-        changed.Push((inputs, index, lane, inputs[index, lane]));
-        return ref inputs[index, lane];
     }
 }

@@ -1,5 +1,6 @@
 using OpfCluster.Opf.Evaluation.Derivatives;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Formulation.Corrective;
 using OpfCluster.Search.Algebra;
 using OpfCluster.Search.Quadratic;
@@ -62,7 +63,7 @@ internal sealed class CorrectionModel(
     {
         var program = Build(radius);
         program.Solve();
-        foreach (int j in Enumerable.Range(0, controls.Length).Where(j => controls[j].IsOnStep(IntactOf(j))))
+        foreach (int j in Enumerable.Range(0, controls.Length).Where(j => controls[j].Intact.IsOnStep(IntactOf(j))))
             PutOnStep(program, j);
 
         var multipliers = aims.Zip(program.RowMultipliers(), (aim, weight) => new Weighted(aim.Quantity, weight));
@@ -88,7 +89,7 @@ internal sealed class CorrectionModel(
 
     private double IntactOf(int j) => intact[chosen.Controls[j]];
 
-    private double RadiusShare(int j) => controls[j].Kind == ControlKind.Power ? 1 : ReactiveShareOfRadius;
+    private double RadiusShare(int j) => controls[j].Intact is OutputControl ? 1 : ReactiveShareOfRadius;
 
     /// <summary>Its unknowns are the steps from the centre. |x| is −x + 2·max(0, x), which takes a row.</summary>
     private ElasticProgram Build(double radius)
@@ -129,15 +130,14 @@ internal sealed class CorrectionModel(
     {
         var control = controls[j];
         double value = control.ValueAfter(IntactOf(j), (centre[j] + program.X[j]) / control.PowerMoved);
-        double nearest = control.NearestStep(value);
-        double other = control.NearestStep(nearest + Math.CopySign(control.Intact.Step, value - nearest));
-        double atOther = control.IsOnStep(value) ? double.PositiveInfinity : ValueWith(other);
+        double nearest = control.Intact.Nearest(value), other = control.Intact.OtherStep(value);
+        double atOther = control.Intact.IsOnStep(value) ? double.PositiveInfinity : ValueWith(other);
         if (ValueWith(nearest) > atOther)
             ValueWith(other);
 
         double ValueWith(double step)
         {
-            double change = control.ChangeBetween(IntactOf(j), step) * control.PowerMoved;
+            double change = control.Intact.ChangeBetween(IntactOf(j), step) * control.PowerMoved;
             program.Lower[j] = program.Upper[j] = change - centre[j];
             program.Solve();
             return ValueAt(program.X);
@@ -156,7 +156,7 @@ internal sealed class CorrectionModel(
     {
         double power = centre[j] + step[j];
         var limitInTheWay = Quantity.Regulation(controls[j].Target, upper: power < 0);
-        bool isSaturated = controls[j].Kind == ControlKind.Voltage
+        bool isSaturated = controls[j].Intact is SetPointControl
             && Array.Exists(binding, multiplier => multiplier.Quantity == limitInTheWay);
         return isSaturated || Math.Abs(power) < SmallestAction ? 0 : power / controls[j].PowerMoved;
     }

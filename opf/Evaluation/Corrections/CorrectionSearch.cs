@@ -1,5 +1,6 @@
 using OpfCluster.Opf.Evaluation.Derivatives;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Formulation.Corrective;
 
 namespace OpfCluster.Opf.Evaluation.Corrections;
@@ -38,7 +39,7 @@ internal sealed class CorrectionSearch<T>(
     private static readonly ChoiceRules Rules = new(Most: 96, MostJoining: 8, LeastGain: 0.1, MovesSteps: true);
 
     private readonly CorrectiveSpace space = workspace.Problem.Corrections;
-    private readonly HashSet<int> everPassed = [];
+    private readonly HashSet<Quantity> everPassed = [];
     private int trials;
     private int form;
     private double radius = FirstRadius;
@@ -98,7 +99,7 @@ internal sealed class CorrectionSearch<T>(
     public void Linearise(int lane)
     {
         Aim[] all = [.. aims, .. chosen!.Regulation.Select(CorrectionTargets.OfRegulation)];
-        workspace.Sensitivities.Load(lane, workspace.Values, [], Corners.Past);
+        workspace.Sensitivities.Load(lane, Corners.OneSided);
         var controls = Array.ConvertAll(chosen.Controls, control => space.Controls[control]);
         var slopes = workspace.Sensitivities.SlopesByActions(Array.ConvertAll(all, aim => aim.Quantity), controls);
         model = new CorrectionModel(space, workspace.Corrected.Intact, chosen, all, slopes);
@@ -111,7 +112,7 @@ internal sealed class CorrectionSearch<T>(
         var known = multipliers.Where(row => row.Quantity.Role == QuantityRole.Regulation
             || Array.Exists(aims, aim => aim.Quantity == row.Quantity && aim.Excess <= 0));
         var passed = aims.Where(aim => aim.Excess > 0).Select(aim => new Weighted(aim.Quantity, aim.Weight));
-        workspace.Sensitivities.Load(lane, workspace.Values, [], Corners.Past);
+        workspace.Sensitivities.Load(lane, Corners.OneSided);
         chosen = workspace.ActionChoice.Choose(lane, Trial, [.. known, .. passed], Rules);
     }
 
@@ -159,9 +160,9 @@ internal sealed class CorrectionSearch<T>(
     private Correction WithoutIdleSetPoints(GridState state) => Correction.Of(Trial.Actions().Where(action =>
     {
         var control = space.Controls[action.Control];
-        if (control.Kind != ControlKind.Voltage || state.Regulates(control.Target))
+        if (control.Intact is not SetPointControl || state.Regulates(control.Target))
             return action.Change != 0;
-        double reached = control.ChangeBetween(
+        double reached = control.Intact.ChangeBetween(
             workspace.Corrected.Intact[action.Control], state.VoltageMagnitude(control.Target));
         double output = state.ReactiveOutput(control.Target);
         double belowMaximum = state.ReactiveLimit(control.Target, upper: true) - output;

@@ -9,7 +9,7 @@ namespace OpfCluster.Opf.Evaluation.Corrections;
 /// </param>
 /// <param name="Margin">How far inside each limit to aim, in p.u. of power or its like.</param>
 /// <param name="Economises">Whether to go on to smaller actions once the limits hold.</param>
-internal sealed record CorrectionTargets(Dictionary<long, double> Paid, double Margin, bool Economises)
+internal sealed record CorrectionTargets(Dictionary<RowKey, double> Paid, double Margin, bool Economises)
 {
     /// <summary>
     /// How near a limit must be to be modelled: see <see cref="Formulation.Limits.LimitFamily.Scan"/>.
@@ -65,7 +65,7 @@ internal sealed record CorrectionTargets(Dictionary<long, double> Paid, double M
     /// <param name="problem">The problem.</param>
     /// <param name="findings">Those of a state.</param>
     /// <param name="everPassed">The limits that get the margin. Those that this state passes are added.</param>
-    public Aim[] Aims(OpfProblem problem, List<Finding> findings, HashSet<int> everPassed)
+    public Aim[] Aims(OpfProblem problem, List<Finding> findings, HashSet<Quantity> everPassed)
     {
         var passes = Correctable(problem, findings).Where(found => found.Excess > Allowed(problem, found));
         everPassed.UnionWith(passes.Select(found => found.Quantity.Member()));

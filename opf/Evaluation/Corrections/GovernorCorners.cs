@@ -2,26 +2,26 @@ using OpfCluster.Opf.Formulation;
 
 namespace OpfCluster.Opf.Evaluation.Corrections;
 
-/// <summary>What a governor asks of a unit beyond its limit, as a variable.</summary>
+/// <summary>The part of a governor's response that lies beyond its unit's limit, as a variable.</summary>
 /// <param name="Unit">The unit's row.</param>
 /// <param name="Present">In p.u., with the sign of what is asked.</param>
 /// <param name="Least">Its lower bound.</param>
 /// <param name="Most">Its upper bound.</param>
-internal sealed record Spill(int Unit, double Present, double Least, double Most);
+internal sealed record SaturationSlack(int Unit, double Present, double Least, double Most);
 
 /// <summary>
 /// The corners at which units meet their limits after one outage, in a form that has none. An optimum often puts dozens
 /// of units right on theirs, which is too many for cuts.
 /// <para>
-/// A unit gives its schedule, plus what its governor asks, less a spill, and a row keeps that within its limit. Where
-/// the outage needs the unit's response, a program spills no more than it must, and so is exact on both sides. Any
-/// other unit stays on one side, as in the convex-concave procedure (Yuille and Rangarajan, 2003).
+/// A unit gives P = P⁰ + α·λ − s, with a saturation slack s, and a row keeps that within its limit. Where the outage
+/// needs the unit's response, a program makes s no larger than it must, and so is exact on both sides. Any other unit
+/// stays on one side, as in the convex-concave procedure (Yuille and Rangarajan, 2003).
 /// </para>
 /// </summary>
 /// <param name="Unclipped">The units that derivatives are to take as following their governors.</param>
-/// <param name="Spills">The variables.</param>
+/// <param name="Slacks">The variables.</param>
 /// <param name="Limits">The rows, each with its excess.</param>
-internal sealed record GovernorCorners(int[] Unclipped, Spill[] Spills, Finding[] Limits)
+internal sealed record GovernorCorners(int[] Unclipped, SaturationSlack[] Slacks, Finding[] Limits)
 {
     /// <summary>A unit that is asked for less than this, in p.u., has a corner too small to matter.</summary>
     private const double SmallestAsked = 2e-3;
@@ -32,7 +32,7 @@ internal sealed record GovernorCorners(int[] Unclipped, Spill[] Spills, Finding[
     /// <summary>A unit with less room than this, in p.u., may be at its corner.</summary>
     private const double NearCorner = 0.01;
 
-    /// <summary>A unit that spills less than this, in p.u., is at its corner.</summary>
+    /// <summary>A unit whose saturation slack is below this, in p.u., is at its corner.</summary>
     private const double AtCorner = 1e-4;
 
     public static GovernorCorners None { get; } = new([], [], []);
@@ -42,9 +42,9 @@ internal sealed record GovernorCorners(int[] Unclipped, Spill[] Spills, Finding[
     /// <param name="slopeOf">The Lagrangian's slope by a unit's output.</param>
     /// <param name="moving">The units whose schedules are variables.</param>
     /// <param name="most">How many corners may get a row.</param>
-    /// <param name="looksPast">Whether to bring back a unit that does harm, and is only just past its corner.</param>
+    /// <param name="isOneSided">Whether a unit that does harm, and is only just clipped, counts as not.</param>
     public static GovernorCorners Of<T>(
-        FlowLanes<T> lanes, int lane, Func<int, double> slopeOf, int[] moving, int most, bool looksPast)
+        FlowLanes<T> lanes, int lane, Func<int, double> slopeOf, int[] moving, int most, bool isOneSided)
         where T : unmanaged, ILanes<T>
     {
         var model = lanes.Model;
@@ -59,22 +59,22 @@ internal sealed record GovernorCorners(int[] Unclipped, Spill[] Spills, Finding[
 
         List<int> unclipped =
             [.. units.Where(unit => Math.Abs(unit.Asked) <= SmallestAsked).Select(unit => unit.Row).Intersect(moving)];
-        List<Spill> spills = [];
+        List<SaturationSlack> slacks = [];
         List<Finding> limits = [];
         foreach (var (row, asked, room, harm) in cornered)
         {
-            double spilt = Math.Max(0, -room);
-            if (harm > 0 && spilt > (looksPast && moving.Contains(row) ? NearCorner : AtCorner))
+            double saturation = Math.Max(0, -room);
+            if (harm > 0 && saturation > (isOneSided && moving.Contains(row) ? NearCorner : AtCorner))
                 continue;
             unclipped.Add(row);
             var (least, largest) = asked > 0 ? (0, double.PositiveInfinity) : (double.NegativeInfinity, 0.0);
             if (harm <= 0 && room <= NearCorner)
-                spills.Add(new Spill(row, Math.CopySign(spilt, asked), least, largest));
-            else if (spilt > 0)
-                spills.Add(new Spill(row, Math.CopySign(spilt, asked), Least: 0, Most: 0));
+                slacks.Add(new SaturationSlack(row, Math.CopySign(saturation, asked), least, largest));
+            else if (saturation > 0)
+                slacks.Add(new SaturationSlack(row, Math.CopySign(saturation, asked), Least: 0, Most: 0));
             limits.Add(new Finding(Quantity.Governor(row, upper: asked > 0), -Math.Max(0, room)));
         }
-        return new GovernorCorners([.. unclipped], [.. spills], [.. limits]);
+        return new GovernorCorners([.. unclipped], [.. slacks], [.. limits]);
     }
 
     private static IEnumerable<Response> Responses<T>(

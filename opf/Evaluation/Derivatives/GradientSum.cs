@@ -7,64 +7,75 @@ namespace OpfCluster.Opf.Evaluation.Derivatives;
 /// balance is kept as a weight on that balance, so that one pass over the network differentiates all of them.
 /// </summary>
 internal sealed class GradientSum<T>(OpfProblem problem, NetworkDerivatives<T> network, StabilityIndex<T>? stability)
-    : IDerivativeSum where T : unmanaged, ILanes<T>
+    where T : unmanaged, ILanes<T>
 {
     private readonly GridModel model = problem.Model;
-    private GridState? state;
+    private GridState state = null!;
 
-    public Variation<T> ByVariables { get; } = new(problem);
+    /// <summary>The lane that is being added to.</summary>
+    private int lane;
+
+    /// <summary>By each variable of the <see cref="FullSpace"/>. A unit's is its scheduled output.</summary>
+    public LaneArray<T> ByVariables { get; } = new(problem.Space.Count);
 
     /// <summary>The weight of each node's active and reactive balance.</summary>
     public LaneArray<T> ByBalances { get; } = new(2 * problem.Model.Size);
-
-    /// <summary>The lane that is being added to.</summary>
-    private int TargetLane { get; set; }
 
     /// <summary>Empties every lane, and has a quantity added to each of the first.</summary>
     public void Fill(GridState at, int lanes, Action<int, GradientSum<T>> add)
     {
         state = at;
-        ByVariables.Clear();
+        ByVariables.Span.Clear();
         ByBalances.Span.Clear();
-        for (TargetLane = 0; TargetLane < lanes; TargetLane++)
-            add(TargetLane, this);
+        for (lane = 0; lane < lanes; lane++)
+            add(lane, this);
     }
 
-    /// <summary>Adds weight times the part of one end's power that lies across its present direction.</summary>
-    public void AddCrossFlow(int branch, bool toEnd, double weight) =>
-        network.AddCrossFlowGradient(branch, toEnd, Lane.Ones<T>(1 << TargetLane) * T.All(weight), ByVariables);
-
-    public void AddVoltage(int node, double weight) =>
-        ByVariables.State[2 * node + 1, TargetLane] += weight * state!.VoltageMagnitude(node);
-
-    public void AddFunctionOfLogVoltage(int node, double slope, double curvature) =>
-        ByVariables.State[2 * node + 1, TargetLane] += slope;
-
-    public void AddAngle(int node, double weight) => ByVariables.State[2 * node, TargetLane] += weight;
-
-    public void AddApparentPower(int branch, bool toEnd, double weight) =>
-        network.AddFlowGradient(branch, toEnd, Lane.Ones<T>(1 << TargetLane) * T.All(weight), ByVariables);
-
-    /// <summary>The current is |S|·e^−v.</summary>
-    public void AddCurrent(int line, bool toEnd, double weight)
+    public void Add(Quantity quantity, double weight = 1)
     {
-        int node = toEnd ? model.Branches[line].To : model.Branches[line].From;
-        double scaled = weight / state!.VoltageMagnitude(node);
-        AddApparentPower(line, toEnd, scaled);
-        ByVariables.State[2 * node + 1, TargetLane] -= scaled * state.ApparentPower(line, toEnd);
+        foreach (var part in problem.PartsOf(quantity, state))
+            Add(part with { Slope = weight * part.Slope });
     }
 
-    public void AddActiveOutput(int unit, double slope, double curvature = 0)
+    public void Add(Part part)
     {
-        ByVariables.Output[unit, TargetLane] += slope;
-
-        // A slack gives its scheduled output plus its node's imbalance.
-        if (state!.Slack(model.IslandOfUnit(unit)) == unit)
-            ByBalances[2 * model.Units[unit].Node, TargetLane] += slope;
+        var (kind, index, slope, _, toEnd) = part;
+        switch (kind)
+        {
+            case PartKind.Voltage:
+                ByVariables[FullSpace.LogVoltage(index), lane] += slope * state.VoltageMagnitude(index);
+                break;
+            case PartKind.LogVoltage or PartKind.Angle:
+                ByVariables[problem.Space.VariableOf(part), lane] += slope;
+                break;
+            case PartKind.ApparentPower:
+                AddFlow(index, toEnd, slope);
+                break;
+            case PartKind.Current:
+                // The current is |S|·e^−v.
+                int node = toEnd ? model.Branches[index].To : model.Branches[index].From;
+                double scaled = slope / state.VoltageMagnitude(node);
+                AddFlow(index, toEnd, scaled);
+                ByVariables[FullSpace.LogVoltage(node), lane] -= scaled * state.ApparentPower(index, toEnd);
+                break;
+            case PartKind.ActiveOutput:
+                // A slack gives its scheduled output plus its node's imbalance.
+                ByVariables[problem.Space.Output[index], lane] += slope;
+                if (state.Slack(model.IslandOfUnit(index)) == index)
+                    ByBalances[2 * model.Units[index].Node, lane] += slope;
+                break;
+            case PartKind.ReactiveOutput:
+                ByBalances[2 * index + 1, lane] += slope;
+                break;
+            default:
+                stability!.AddGradient(index, slope, ByVariables, lane);
+                break;
+        }
     }
 
-    public void AddReactiveOutput(int node, double slope, double curvature = 0) =>
-        ByBalances[2 * node + 1, TargetLane] += slope;
-
-    public void AddLIndex(int node, double weight) => stability!.AddGradient(node, weight, ByVariables, TargetLane);
+    /// <summary>
+    /// Adds weight times the power at one end of a branch, along its present direction in the P-Q plane or across it.
+    /// </summary>
+    public void AddFlow(int branch, bool toEnd, double weight, bool across = false) =>
+        network.AddFlowGradient(branch, toEnd, across, Lane.Ones<T>(1 << lane) * T.All(weight), ByVariables);
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using OpfCluster.Opf.Formulation;
 
 namespace OpfCluster.Opf.Evaluation.Derivatives;
 

@@ -65,7 +65,6 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
     private readonly FullSpace space;
     private readonly NetworkDerivatives<T> intact;
     private readonly GradientSum<T> direct;
-    private readonly PartList parts;
     private readonly SparseGradient sum;
     private readonly double[] impedance;
 
@@ -83,18 +82,15 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
         this.workspace = workspace;
         problem = workspace.Problem;
         model = problem.Model;
-        space = new FullSpace(problem);
+        space = problem.Space;
         intact = new NetworkDerivatives<T>(problem);
         direct = new GradientSum<T>(problem, Outaged, workspace.Stability);
-        parts = new PartList(problem);
-        sum = new SparseGradient(model, space, actions: space.SpillOf(model.Units.Length));
+        sum = new SparseGradient(model, space, actions: problem.Corrections.SaturationOf(model.Units.Length));
         impedance = Array.ConvertAll(model.Branches, branch => 1 / branch.Series.Magnitude);
         mobility = new double[space.Count];
         weights = new Complex[model.Size];
         lagrangianWeights = new Complex[model.Size];
     }
-
-    public FullSpace Space => space;
 
     private NetworkDerivatives<T> Outaged => workspace.Sensitivities.Network;
 
@@ -117,22 +113,16 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
 
     /// <summary>The rows of a lane that the full Newton method has just solved.</summary>
     /// <param name="lane">The lane.</param>
-    /// <param name="values">The controls' values.</param>
     /// <param name="quantities">Each with its multiplier.</param>
     /// <param name="remainder">Gains what each row leaves out, times its multiplier.</param>
     /// <param name="corners">How to take those of clipped units.</param>
     /// <param name="actions">The corrective controls that the rows are to have slopes by.</param>
     public SparseRow[] Rows(
-        int lane,
-        double[] values,
-        WantedRow[] quantities,
-        double[] remainder,
-        Corners corners = default,
-        ChosenActions? actions = null)
+        int lane, WantedRow[] quantities, double[] remainder, Corners corners, ChosenActions? actions = null)
     {
         this.actions = actions;
         var state = workspace.States[lane];
-        workspace.Sensitivities.Load(lane, values, [], corners, actions?.Governors.Unclipped);
+        workspace.Sensitivities.Load(lane, corners, actions?.Governors.Unclipped);
         Array.Clear(lagrangianWeights);
 
         var rows = new SparseRow[quantities.Length];
@@ -153,9 +143,9 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
             void AddDirectDerivatives(int column, GradientSum<T> target)
             {
                 if (batch[column].Flow is Part flow)
-                    target.AddCrossFlow(flow.Index, flow.ToEnd, CrossWeight(flow, state));
+                    target.AddFlow(flow.Index, flow.ToEnd, CrossWeight(flow, state), across: true);
                 else
-                    quantities[batch[column].Row].Quantity.Differentiate(problem, state, 1, target);
+                    target.Add(quantities[batch[column].Row].Quantity);
             }
         }
 
@@ -189,7 +179,7 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
         for (int row = 0; row < quantities.Length; row++)
         {
             yield return (row, null);
-            if (parts.Of(quantities[row].Quantity, state) is [{ IsFlow: true } flow, ..])
+            if (problem.PartsOf(quantities[row].Quantity, state) is [{ IsFlow: true } flow, ..])
                 yield return (row, flow);
         }
     }
@@ -246,13 +236,14 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
         foreach (int k in actions?.Controls ?? [])
         {
             var control = problem.Corrections.Controls[k];
-            double slope = workspace.Sensitivities.SlopeBy(control, column);
-            yield return (space.ActionOn(k), slope, Math.Abs(slope) / control.PowerMoved);
+            double slope = workspace.Sensitivities.SlopeBy(control.Variable, column);
+            yield return (problem.Corrections.ActionOn(k), slope, Math.Abs(slope) / control.PowerMoved);
         }
-        foreach (var spill in actions?.Governors.Spills ?? [])
+        foreach (var slack in actions?.Governors.Slacks ?? [])
         {
-            double slope = -workspace.Sensitivities.SlopeByOutput(spill.Unit, column);
-            yield return (space.ActionOn(space.SpillOf(spill.Unit)), slope, Math.Abs(slope));
+            double slope = -workspace.Sensitivities.SlopeByOutput(slack.Unit, column);
+            int variable = problem.Corrections.ActionOn(problem.Corrections.SaturationOf(slack.Unit));
+            yield return (variable, slope, Math.Abs(slope));
         }
     }
 
@@ -279,10 +270,10 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
     private SparseVector DirectSlopes(int column)
     {
         var slopes = direct.ByVariables;
-        for (int variable = 0; variable < slopes.State.Length; variable++)
-            sum.Add(variable, slopes.State[variable, column]);
-        for (int j = 0; j < problem.Controls.Dimension; j++)
-            sum.Add(space.OfControl[j], slopes.Control[j, column]);
+        for (int variable = 0; variable < 2 * model.Size; variable++)
+            sum.Add(variable, slopes[variable, column]);
+        for (int variable = space.FirstDevice; variable < space.Count; variable++)
+            sum.Add(variable, slopes[variable, column]);
         return sum.Take();
     }
 
@@ -300,13 +291,13 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
         }
 
         int[] bySize = [.. Enumerable.Range(0, values.Length).OrderByDescending(k => Math.Abs(values[k]))];
-        int anchor = bySize.Select(k => variables[k]).First(variable => variable < 2 * model.Size) / 2;
+        int leadingBus = bySize.Select(k => variables[k]).First(variable => variable < 2 * model.Size) / 2;
         foreach (var (rank, k) in bySize.Index())
         {
             if (rank < MostDirectSlopes)
                 sum.Add(variables[k], values[k]);
             else if (variables[k] < 2 * model.Size)
-                sum.Add(FullSpace.Angle(anchor) + variables[k] % 2, values[k]);
+                sum.Add(FullSpace.Angle(leadingBus) + variables[k] % 2, values[k]);
         }
     }
 
@@ -323,7 +314,7 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
             double kept = sensitivities.ShareKept(unit);
             var weight = weights[model.Units[unit].Node];
             double byBalance = weight.Real + model.Units[unit].ReactivePerActive * weight.Imaginary;
-            double slope = kept * direct.ByVariables.Output[unit, column] + (1 - kept) * byBalance;
+            double slope = kept * direct.ByVariables[space.Output[unit], column] + (1 - kept) * byBalance;
             if (model.FollowerOf[unit] is { } follower)
                 Add(space.Output[follower.Leader], follower.Slope * slope);
             else
@@ -385,12 +376,10 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
             var weight = lagrangianWeights[node];
             sum.Add(FullSpace.LogVoltage(node), outaged.ShuntSlope(node, weight) - intact.ShuntSlope(node, weight));
         }
-        foreach (var (j, control) in problem.Controls.Searched.Index())
+        foreach (var (node, variable, _) in space.Shunts.Where(shunt => !shunt.IsInjection))
         {
-            if (control.Kind != ControlKind.Susceptance)
-                continue;
-            double sag = intact.SquaredVoltage(control.Target) - outaged.SquaredVoltage(control.Target);
-            sum.Add(space.OfControl[j], lagrangianWeights[control.Target].Imaginary * sag);
+            double sag = intact.SquaredVoltage(node) - outaged.SquaredVoltage(node);
+            sum.Add(variable, lagrangianWeights[node].Imaginary * sag);
         }
         sum.Take().AddTo(remainder, 1);
     }

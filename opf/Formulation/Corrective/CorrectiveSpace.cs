@@ -1,37 +1,35 @@
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Formulation.Corrective;
 
 /// <summary>
-/// All that an action can name: each running unit's output, and each set-point, tap and shunt. Those that the study
-/// does not let the operator change have a ramp of 0.
+/// All that an action can name: each running unit's output, and every other control. Those that the study does
+/// not let the operator change have a ramp of 0.
 /// </summary>
 internal sealed class CorrectiveSpace
 {
     private readonly GridModel model;
+    private readonly int firstAction;
 
-    public CorrectiveSpace(StudySpec study, GridModel model, ControlSpace intact)
+    public CorrectiveSpace(StudySpec study, GridModel model, ControlSpace intact, FullSpace space)
     {
         this.model = model;
+        firstAction = space.Count;
         var rules = study.Security.Corrective;
-        var outputPlaces = intact.All.Index()
-            .Where(control => control.Item.Kind == ControlKind.Power)
-            .ToDictionary(control => control.Item.Target, control => (int?)control.Index);
-        var units = model.RunningUnits.Where(row => study.Network.Generators[row].DcLine is null).ToHashSet();
-        var others =
-            intact.All.Index().Where(control => control.Item.Kind is not (ControlKind.Power or ControlKind.Shift));
+        var placeOf = space.OfControl.Index().ToDictionary(control => control.Item, control => (int?)control.Index);
+        var units = model.RunningUnits.Where(row => study.Network.Generators[row].DcLine is null);
+        var others = intact.All.Index().Where(control => control.Item is not OutputControl);
         Controls = [.. units.Order().Select(Output), .. others.Select(control => Other(control.Item, control.Index))];
         Movable = [.. Enumerable.Range(0, Controls.Length).Where(k => Controls[k].Ramp > 0)];
 
         CorrectiveControl Output(int row)
         {
-            var unit = study.Network.Generators[row];
-            var (min, max) = intact.Outputs.Of(row);
-            var limits = intact.Outputs.LimitsOf(row);
-            var control = new Control(ControlKind.Power, row, min, max, unit.Pg) { Limits = limits };
-            double ramp = rules is not null && unit.IsPlant && min < max ? rules.Ramps[row] / model.BaseMva : 0;
+            var control = OutputControl.Of(row, model, intact.Outputs);
+            bool mayMove = study.Network.Generators[row].IsPlant && control.Range > 0;
+            double ramp = rules is not null && mayMove ? rules.Ramps[row] / model.BaseMva : 0;
             bool hasOwnRamp = rules?.TwoWayUnits?.Contains(row) == true;
-            return new CorrectiveControl(control, outputPlaces.GetValueOrDefault(row), ramp, model.BaseMva)
+            return new CorrectiveControl(control, placeOf.GetValueOrDefault(space.Output[row]), space.Output[row], ramp)
             {
                 MayRise = hasOwnRamp || model.Units[row].MayRise,
                 MayFall = hasOwnRamp || model.Units[row].MayFall,
@@ -40,14 +38,8 @@ internal sealed class CorrectiveSpace
 
         CorrectiveControl Other(Control control, int place)
         {
-            bool? mayMove = control.Kind switch
-            {
-                ControlKind.Voltage => rules?.SetPoints == true && model.UnitsAt[control.Target].Any(units.Contains),
-                ControlKind.Tap => rules?.Taps,
-                _ => rules?.Shunts,
-            };
-            double ramp = mayMove == true && control.Range > 0 ? double.PositiveInfinity : 0;
-            return new CorrectiveControl(control, place, ramp, model.BaseMva);
+            bool mayMove = rules is not null && control.IsCorrective(rules, model) && control.Range > 0;
+            return new CorrectiveControl(control, place, space.OfControl[place], mayMove ? double.PositiveInfinity : 0);
         }
     }
 
@@ -58,22 +50,16 @@ internal sealed class CorrectiveSpace
 
     /// <summary>The electrical island of an output, within which a redispatch is balanced. Null for the rest.</summary>
     public int? IslandOf(int control) =>
-        Controls[control].Kind == ControlKind.Power ? model.IslandOfUnit(Controls[control].Target) : null;
+        Controls[control].Intact is OutputControl ? model.IslandOfUnit(Controls[control].Target) : null;
 
-    /// <summary>Whether an outage takes a control's equipment, or cuts it off.</summary>
-    public bool IsLost(int control, Outage outage)
-    {
-        int target = Controls[control].Target;
-        return Controls[control].Kind switch
-        {
-            ControlKind.Power => outage.Trips(target) || IsCutOff(model.Units[target].Node),
-            ControlKind.Voltage => IsCutOff(target) || Array.TrueForAll(model.UnitsAt[target], outage.Trips),
-            ControlKind.Tap => outage.Branches.Contains(target) || IsCutOff(model.Branches[target].From),
-            _ => IsCutOff(target),
-        };
+    /// <summary>In the rows of one outage, the change of each control is a variable after the intact state's.</summary>
+    public int ActionOn(int control) => firstAction + control;
 
-        bool IsCutOff(int node) => outage.CutOff.Span.Contains(model.Pattern.BusAt[node]);
-    }
+    /// <summary>And after those, each unit's saturation slack has the place of one more control.</summary>
+    public int SaturationOf(int unit) => Controls.Length + unit;
+
+    /// <inheritdoc cref="Control.IsLostIn"/>
+    public bool IsLost(int control, Outage outage) => Controls[control].Intact.IsLostIn(outage, model);
 
     /// <summary>
     /// The nearest correction that the study allows: within ramps and ranges, on steps, and balanced. A search keeps
@@ -106,8 +92,8 @@ internal sealed class CorrectiveSpace
         double value = intact[place];
         var (least, most) = control.Room(value);
         change = Math.Clamp(change, least, most);
-        return control.IsOnStep(value)
-            ? control.ChangeBetween(value, control.NearestStep(control.ValueAfter(value, change)))
+        return control.Intact.IsOnStep(value)
+            ? control.Intact.ChangeBetween(value, control.Intact.Nearest(control.ValueAfter(value, change)))
             : change;
     }
 }

@@ -45,10 +45,10 @@ internal sealed class AngleLimits(LimitRules rules) : LimitFamily(rules)
         return (angle, double.DegreesToRadians(limit.Upper ? branch.AngleMax : branch.AngleMin));
     }
 
-    public override void Differentiate(GridState state, Quantity limit, double weight, IDerivativeSum sum)
+    public override Part[] Parts(GridState state, Quantity limit)
     {
-        sum.AddAngle(Model.Branches[limit.Index].From, Signed(limit, weight));
-        sum.AddAngle(Model.Branches[limit.Index].To, -Signed(limit, weight));
+        var ends = Model.Branches[limit.Index];
+        return [Part.Angle(ends.From, limit.Sign), Part.Angle(ends.To, -limit.Sign)];
     }
 
     public override LimitWording Describe(Quantity limit)

@@ -41,8 +41,7 @@ internal sealed class ApparentPowerLimits(LimitRules rules) : LimitFamily(rules)
         return flow - rating;
     }
 
-    public override void Differentiate(GridState state, Quantity limit, double weight, IDerivativeSum sum) =>
-        sum.AddApparentPower(limit.Index, toEnd: limit.Upper, weight);
+    public override Part[] Parts(GridState state, Quantity limit) => [Part.ApparentPower(limit.Index, limit.Upper)];
 
     public override LimitWording Describe(Quantity limit)
     {

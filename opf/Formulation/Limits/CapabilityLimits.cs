@@ -42,16 +42,11 @@ internal sealed class CapabilityLimits(LimitRules rules) : LimitFamily(rules)
         return (alone?.In(state) ?? state.ReactiveOutput(node), bound);
     }
 
-    public override void Differentiate(GridState state, Quantity limit, double weight, IDerivativeSum sum)
+    public override Part[] Parts(GridState state, Quantity limit)
     {
         var (node, curved, _, alone) = choices[limit.Index];
-        double signed = Signed(limit, weight);
-        if (alone is null)
-            sum.AddReactiveOutput(node, signed);
-        else
-            alone.Differentiate(signed, curvature: 0, sum);
-        foreach (int row in curved)
-            sum.AddActiveOutput(row, -LineOf(row, limit).Slope * signed);
+        var reactive = alone?.Parts(limit.Sign) ?? [Part.ReactiveOutput(node, limit.Sign)];
+        return [.. reactive, .. curved.Select(row => Part.ActiveOutput(row, -LineOf(row, limit).Slope * limit.Sign))];
     }
 
     public override LimitWording Describe(Quantity limit)

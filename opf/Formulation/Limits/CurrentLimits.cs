@@ -51,16 +51,9 @@ internal sealed class CurrentLimits(LimitRules rules) : LimitFamily(rules)
         return current - rating;
     }
 
-    public override void Differentiate(GridState state, Quantity limit, double weight, IDerivativeSum sum)
-    {
-        if (!isInMva)
-        {
-            sum.AddCurrent(limit.Index, toEnd: limit.Upper, weight);
-            return;
-        }
-        sum.AddApparentPower(limit.Index, toEnd: limit.Upper, weight);
-        sum.AddVoltage(NodeOf(limit), -weight * ratings[limit.Index]);
-    }
+    public override Part[] Parts(GridState state, Quantity limit) => isInMva
+        ? [Part.ApparentPower(limit.Index, limit.Upper), Part.Voltage(NodeOf(limit), -ratings[limit.Index])]
+        : [Part.Current(limit.Index, limit.Upper)];
 
     public override LimitWording Describe(Quantity limit)
     {

@@ -57,16 +57,13 @@ internal abstract class LimitFamily(LimitRules rules)
         return limit.Upper ? value - bound : bound - value;
     }
 
-    /// <summary>Adds the derivatives of weight·<see cref="Excess"/>.</summary>
-    public abstract void Differentiate(GridState state, Quantity limit, double weight, IDerivativeSum sum);
+    /// <summary>What the <see cref="Excess"/> is made of, beside a constant.</summary>
+    public abstract Part[] Parts(GridState state, Quantity limit);
 
     public abstract LimitWording Describe(Quantity limit);
 
     /// <summary>Whether, in this state, the limit is only the end of a control's range.</summary>
     public virtual bool IsControlRange(GridState state, Quantity limit) => false;
-
-    /// <summary>The weight of the limited quantity in weight·excess.</summary>
-    protected static double Signed(Quantity limit, double weight) => limit.Upper ? weight : -weight;
 
     protected static IEnumerable<(int Index, bool Upper)> BothSides(IEnumerable<int> indices)
     {

@@ -47,7 +47,7 @@ internal sealed class LimitScan(GridState[] states)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddWithin(double reach, int flagged, int index, bool upper)
     {
-        var limit = Quantity.Of(QuantityRole.Limit, scanning, index, upper);
+        var limit = Quantity.Limit(scanning, index, upper);
         for (; flagged != 0; flagged &= flagged - 1)
         {
             int lane = BitOperations.TrailingZeroCount(flagged);

@@ -5,6 +5,9 @@ namespace OpfCluster.Opf.Formulation.Limits;
 /// <summary>The limits of one kind of state. Every kind has the same families, in the same order.</summary>
 internal sealed record LimitSet(LimitRules Rules, LimitFamily[] Families)
 {
+    /// <summary>In the place of an outage, in the key of a limit that pays once for all of them.</summary>
+    private const int AllOutages = -1;
+
     public LimitFamily FamilyOf(Quantity limit) => Families[limit.Family];
 
     /// <summary>A bit for each family that has a price.</summary>
@@ -32,17 +35,17 @@ internal sealed record LimitSet(LimitRules Rules, LimitFamily[] Families)
     public Tariff TariffOf(Quantity limit) => Tariffs[limit.Family]!;
 
     /// <summary>
-    /// The same number for all that pay once together: both sides of a limit, before the operator acts and after, and
+    /// The same key for all that pay once together: both sides of a limit, before the operator acts and after, and
     /// as a rule in all outages.
     /// </summary>
-    public long PayerOf(Quantity limit, int outage)
+    public RowKey PayerOf(Quantity limit, int outage)
     {
         if (FamilyOf(limit) is LimitsBeforeAction before)
         {
             int after = Array.FindIndex(Families, family => family.Name == before.NameAfter);
-            limit = Quantity.Of(QuantityRole.Limit, after, limit.Index, limit.Upper);
+            limit = Quantity.Limit(after, limit.Index, limit.Upper);
         }
-        return PaysInEachOutage(limit) ? (outage + 2L) << 32 | (uint)limit.Member() : limit.Member();
+        return new RowKey(PaysInEachOutage(limit) ? outage : AllOutages, limit.Member());
     }
 
     private static Tariff? TariffOf(LimitFamily family, LimitRules rules)

@@ -23,8 +23,7 @@ internal sealed class LimitsBeforeAction(LimitRules rules, LimitFamily family) :
 
     public override double Excess(GridState state, Quantity limit) => family.Excess(state, limit);
 
-    public override void Differentiate(GridState state, Quantity limit, double weight, IDerivativeSum sum) =>
-        family.Differentiate(state, limit, weight, sum);
+    public override Part[] Parts(GridState state, Quantity limit) => family.Parts(state, limit);
 
     public override LimitWording Describe(Quantity limit) => family.Describe(limit) with { IsBeforeAction = true };
 

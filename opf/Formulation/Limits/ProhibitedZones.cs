@@ -45,11 +45,11 @@ internal sealed class ProhibitedZones(LimitRules rules) : LimitFamily(rules)
         return edge == zones[limit.Index].Low ? output - edge : edge - output;
     }
 
-    public override void Differentiate(GridState state, Quantity limit, double weight, IDerivativeSum sum)
+    public override Part[] Parts(GridState state, Quantity limit)
     {
         var zone = zones[limit.Index];
         bool isAtLowEdge = Measure(state, limit).Bound == zone.Low;
-        sum.AddActiveOutput(zone.Unit, isAtLowEdge ? weight : -weight);
+        return [Part.ActiveOutput(zone.Unit, isAtLowEdge ? 1 : -1)];
     }
 
     public override LimitWording Describe(Quantity limit)

@@ -33,8 +33,7 @@ internal class ReactiveLimits(LimitRules rules) : LimitFamily(rules)
     public override (double Value, double Bound) Measure(GridState state, Quantity limit) =>
         (state.ReactiveOutput(limit.Index), state.ReactiveLimit(limit.Index, limit.Upper));
 
-    public override void Differentiate(GridState state, Quantity limit, double weight, IDerivativeSum sum) =>
-        sum.AddReactiveOutput(limit.Index, Signed(limit, weight));
+    public override Part[] Parts(GridState state, Quantity limit) => [Part.ReactiveOutput(limit.Index, limit.Sign)];
 
     public override LimitWording Describe(Quantity limit)
     {

@@ -67,14 +67,12 @@ internal sealed class ReserveLimits(LimitRules rules) : LimitFamily(rules)
         return Math.Abs(excess) < ExactlyMet ? excess : excess + margin;
     }
 
-    public override void Differentiate(GridState state, Quantity limit, double weight, IDerivativeSum sum)
+    public override Part[] Parts(GridState state, Quantity limit)
     {
-        foreach (int unit in Participants(state, limit))
-        {
-            // A unit that is held at its own output adds as much to the bound as to the total.
-            if (unit == limit.Index || !state.IsOwnLimit(unit, limit.Upper))
-                sum.AddActiveOutput(unit, Signed(limit, weight));
-        }
+        // A unit that is held at its own output adds as much to the bound as to the total.
+        var free = Participants(state, limit)
+            .Where(unit => unit == limit.Index || !state.IsOwnLimit(unit, limit.Upper));
+        return [.. free.Select(unit => Part.ActiveOutput(unit, limit.Sign))];
     }
 
     public override LimitWording Describe(Quantity limit) =>

@@ -38,12 +38,9 @@ internal sealed class SlackLimits(LimitRules rules) : LimitFamily(rules)
         return (state.ActiveOutput(limit.Index), limit.Upper ? unit.Pmax : unit.Pmin);
     }
 
-    public override void Differentiate(GridState state, Quantity limit, double weight, IDerivativeSum sum)
-    {
-        sum.AddActiveOutput(limit.Index, Signed(limit, weight));
-        if (TieOf(limit) is { } tie)
-            sum.AddActiveOutput(tie.Leader, -tie.Slope * Signed(limit, weight));
-    }
+    public override Part[] Parts(GridState state, Quantity limit) => TieOf(limit) is { } tie
+        ? [Part.ActiveOutput(limit.Index, limit.Sign), Part.ActiveOutput(tie.Leader, -tie.Slope * limit.Sign)]
+        : [Part.ActiveOutput(limit.Index, limit.Sign)];
 
     public override bool IsControlRange(GridState state, Quantity limit) => TieOf(limit) is not null;
 

@@ -47,8 +47,7 @@ internal sealed class VoltageLimits(LimitRules rules) : LimitFamily(rules)
 
     public double BoundOf(Quantity limit) => limit.Upper ? vmax[limit.Index] : vmin[limit.Index];
 
-    public override void Differentiate(GridState state, Quantity limit, double weight, IDerivativeSum sum) =>
-        sum.AddVoltage(limit.Index, Signed(limit, weight));
+    public override Part[] Parts(GridState state, Quantity limit) => [Part.Voltage(limit.Index, limit.Sign)];
 
     public override bool IsControlRange(GridState state, Quantity limit) => state.Regulates(limit.Index);
 

@@ -27,11 +27,7 @@ internal sealed class CostObjective : SumOverUnits
 
     public override double Value(GridState state) => base.Value(state) + reactive.Value(state);
 
-    public override void DifferentiateSmoothPart(GridState state, double weight, IDerivativeSum sum)
-    {
-        base.DifferentiateSmoothPart(state, weight, sum);
-        reactive.DifferentiateSmoothPart(state, weight, sum);
-    }
+    public override Part[] SmoothParts(GridState state) => [.. base.SmoothParts(state), .. reactive.SmoothParts(state)];
 
     /// <summary>Those of active power come first.</summary>
     public override IEnumerable<Finding> Terms(GridState state, int objective)
@@ -45,13 +41,9 @@ internal sealed class CostObjective : SumOverUnits
     public override double SlopeOf(Quantity term) =>
         term.Index < kinks.Length ? kinks[term.Index].Jump : reactive.Corners[term.Index - kinks.Length].Jump;
 
-    public override void DifferentiateTerm(Quantity term, double weight, IDerivativeSum sum)
-    {
-        if (term.Index < kinks.Length)
-            sum.AddActiveOutput(kinks[term.Index].Unit, weight);
-        else
-            reactive.Corners[term.Index - kinks.Length].Output.Differentiate(weight, curvature: 0, sum);
-    }
+    public override Part[] PartsOf(Quantity term) => term.Index < kinks.Length
+        ? [Part.ActiveOutput(kinks[term.Index].Unit, 1)]
+        : reactive.Corners[term.Index - kinks.Length].Output.Parts(1);
 
     protected override (double Value, double Slope, double Curvature) Curve(int unit, double megawatts) =>
         Units[unit].Cost(megawatts);

@@ -26,6 +26,5 @@ internal sealed class LIndexObjective(GridModel model) : ObjectiveFunction(model
     /// <summary>Anything above 1 makes it cheaper to raise a bound on all terms than to pass that bound.</summary>
     public override double SlopeOf(Quantity term) => 2;
 
-    public override void DifferentiateTerm(Quantity term, double weight, IDerivativeSum sum) =>
-        sum.AddLIndex(term.Index, weight);
+    public override Part[] PartsOf(Quantity term) => [new Part(PartKind.LIndex, term.Index, 1)];
 }

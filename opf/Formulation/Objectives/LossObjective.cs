@@ -23,18 +23,13 @@ internal sealed class LossObjective(GridModel model) : ObjectiveFunction(model)
         return loss;
     }
 
-    public override void DifferentiateSmoothPart(GridState state, double weight, IDerivativeSum sum)
-    {
-        foreach (int unit in Model.RunningUnits)
-            sum.AddActiveOutput(unit, weight * Model.BaseMva);
-
-        // A shunt consumes G·e^2v, where v = ln|V|, so each derivative doubles it.
-        foreach (int node in conductingNodes)
-        {
-            double consumed = weight * ShuntLoad(state, node);
-            sum.AddFunctionOfLogVoltage(node, -2 * consumed, -4 * consumed);
-        }
-    }
+    /// <summary>A shunt consumes G·e^2v, where v = ln|V|, so each derivative doubles it.</summary>
+    public override Part[] SmoothParts(GridState state) =>
+    [
+        .. Model.RunningUnits.Select(unit => Part.ActiveOutput(unit, Model.BaseMva)),
+        .. conductingNodes.Select(node =>
+            Part.LogVoltage(node, -2 * ShuntLoad(state, node), -4 * ShuntLoad(state, node))),
+    ];
 
     private double ShuntLoad(GridState state, int node) =>
         Model.Conductance[node] * Model.BaseMva * state.SquaredVoltage(node);

@@ -23,10 +23,8 @@ internal abstract class ObjectiveFunction(GridModel model)
     /// <summary>In the unit that users read it in.</summary>
     public abstract double Value(GridState state);
 
-    /// <summary>Adds the derivatives of weight times the smooth part.</summary>
-    public virtual void DifferentiateSmoothPart(GridState state, double weight, IDerivativeSum sum)
-    {
-    }
+    /// <summary>What the smooth part is made of.</summary>
+    public virtual Part[] SmoothParts(GridState state) => [];
 
     /// <summary>The x of each term.</summary>
     /// <param name="state">The intact state.</param>
@@ -36,7 +34,6 @@ internal abstract class ObjectiveFunction(GridModel model)
     /// <summary>What the objective gains for each unit of a term's x above 0.</summary>
     public virtual double SlopeOf(Quantity term) => throw new ArgumentOutOfRangeException(nameof(term));
 
-    /// <summary>Adds the derivatives of weight times a term's x.</summary>
-    public virtual void DifferentiateTerm(Quantity term, double weight, IDerivativeSum sum) =>
-        throw new ArgumentOutOfRangeException(nameof(term));
+    /// <summary>What a term's x is made of.</summary>
+    public virtual Part[] PartsOf(Quantity term) => throw new ArgumentOutOfRangeException(nameof(term));
 }

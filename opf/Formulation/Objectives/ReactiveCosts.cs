@@ -19,8 +19,6 @@ internal sealed class ReactiveCosts
 
     public Corner[] Corners { get; }
 
-    public static bool AnyIn(GridModel model) => UnitsOf(model).Any();
-
     public double Value(GridState state)
     {
         double sum = 0;
@@ -30,7 +28,7 @@ internal sealed class ReactiveCosts
     }
 
     /// <summary>The whole slope less the jumps that are passed. On a corner it is that of the left side.</summary>
-    public void DifferentiateSmoothPart(GridState state, double weight, IDerivativeSum sum)
+    public IEnumerable<Part> SmoothParts(GridState state)
     {
         foreach (var (output, curve, corners) in units)
         {
@@ -39,7 +37,8 @@ internal sealed class ReactiveCosts
                 megavars = near.At * mva - SideStep;
             var (_, slope, curvature) = curve.Expand(megavars);
             double passedJumps = corners.Where(corner => megavars > corner.At * mva).Sum(corner => corner.Jump);
-            output.Differentiate(weight * (slope * mva - passedJumps), weight * curvature * mva * mva, sum);
+            foreach (var part in output.Parts(slope * mva - passedJumps, curvature * mva * mva))
+                yield return part;
         }
     }
 

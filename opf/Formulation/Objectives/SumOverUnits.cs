@@ -1,3 +1,4 @@
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Formulation.Objectives;
@@ -23,14 +24,11 @@ internal abstract class SumOverUnits(StudySpec study, GridModel model) : Objecti
         return sum;
     }
 
-    public override void DifferentiateSmoothPart(GridState state, double weight, IDerivativeSum sum)
+    public override Part[] SmoothParts(GridState state) => Array.ConvertAll(Model.RunningUnits, unit =>
     {
-        foreach (int unit in Model.RunningUnits)
-        {
-            var (slope, curvature) = SmoothDerivatives(unit, state.ActiveOutput(unit));
-            sum.AddActiveOutput(unit, weight * slope, weight * curvature);
-        }
-    }
+        var (slope, curvature) = SmoothDerivatives(unit, state.ActiveOutput(unit));
+        return Part.ActiveOutput(unit, slope, curvature);
+    });
 
     /// <summary>A unit's curve and its derivatives, at an output in MW.</summary>
     protected abstract (double Value, double Slope, double Curvature) Curve(int unit, double megawatts);

@@ -25,6 +25,5 @@ internal sealed class VoltageDeviationObjective(GridModel model) : ObjectiveFunc
 
     public override double SlopeOf(Quantity term) => 1;
 
-    public override void DifferentiateTerm(Quantity term, double weight, IDerivativeSum sum) =>
-        sum.AddVoltage(term.Index, term.Upper ? weight : -weight);
+    public override Part[] PartsOf(Quantity term) => [Part.Voltage(term.Index, term.Sign)];
 }

@@ -7,7 +7,7 @@ namespace OpfCluster.Opf.Jobs.Checkpoints;
 /// <param name="Format">The format of those parts. Format 1 did not state it.</param>
 internal sealed record Checkpoint(double Seconds, byte[] Searches, byte[][] Islands, int Format = 1)
 {
-    public const int CurrentFormat = 2;
+    public const int CurrentFormat = 3;
 
     public static Checkpoint Of(double seconds, byte[] searches, byte[][] islands) =>
         new(seconds, searches, islands, CurrentFormat);

@@ -1,4 +1,4 @@
-using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Strategies;
 
 namespace OpfCluster.Opf.Jobs.Checkpoints;
@@ -10,12 +10,15 @@ namespace OpfCluster.Opf.Jobs.Checkpoints;
 /// </summary>
 internal sealed class CheckpointFormat
 {
+    private readonly ProblemList problems;
     private readonly Format1Migration fromFormat1;
     private readonly SearchRecorder searches;
     private readonly IslandRecorder islands;
 
-    public CheckpointFormat(OpfProblem problem)
+    public CheckpointFormat(LocalEvaluator local)
     {
+        problems = local.Problems;
+        var problem = local.Problem;
         var names = new StoredNames(problem);
         var solves = new SolveRecorder(names);
         fromFormat1 = new Format1Migration(problem, names);
@@ -26,7 +29,8 @@ internal sealed class CheckpointFormat
     /// <summary>The same checkpoint in the current format, which is the only one that the other methods know.</summary>
     public Checkpoint Migrate(Checkpoint checkpoint) => checkpoint.Format switch
     {
-        1 => fromFormat1.Migrate(checkpoint),
+        1 => fromFormat1.Migrate(new StoredPositions(problems, format: 1).ToSettings(checkpoint)),
+        2 => new StoredPositions(problems, format: 2).ToSettings(checkpoint),
         Checkpoint.CurrentFormat => checkpoint,
         _ => throw new NotSupportedException($"A newer release wrote this checkpoint, in format {checkpoint.Format}."),
     };

@@ -38,7 +38,7 @@ internal static class Format1
         double[][] Middles);
 
     public sealed record Incumbent(
-        double[] Position,
+        double[] Setting,
         double[] Objectives,
         double[] Voltages,
         double IntactViolation,
@@ -67,14 +67,14 @@ internal static class Format1
     /// <summary>A readmission's target is a place among the outages that format 1 enforced.</summary>
     public sealed record Trial(int Kind, int Target, int Direction);
 
-    public sealed record Aim(int Kind, GoalRecord Goal, double[] Position, double[] Voltages);
+    public sealed record Aim(int Kind, GoalRecord Goal, double[] Setting, double[] Voltages);
 
     public sealed record Foothold(Descent Descent, double RelaxedValue, bool IsFeasible);
 
     /// <summary>A multiplier's key is its outage's code, 0 if intact, above the 32 bits of its limit's.</summary>
     public sealed record Descent(
         GoalRecord Goal,
-        double[] Position,
+        double[] Setting,
         double[] Voltages,
         bool[] Pinned,
         int[] AtBound,

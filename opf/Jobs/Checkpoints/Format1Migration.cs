@@ -4,8 +4,8 @@ using OpfCluster.Opf.Studies;
 namespace OpfCluster.Opf.Jobs.Checkpoints;
 
 /// <summary>
-/// From the records of format 1 to those of format 2. Only a solver's memory is left behind: a solve under way goes on
-/// from its point and multipliers, with a new trust region.
+/// From the records of format 1 to those of format 3. Only a solver's memory is left behind: a solve under way goes on
+/// from its point.
 /// </summary>
 internal sealed class Format1Migration(OpfProblem problem, StoredNames names)
 {
@@ -15,23 +15,24 @@ internal sealed class Format1Migration(OpfProblem problem, StoredNames names)
     /// <summary>Format 1 kept no severity. It matters only at the moment of waiving, which is past.</summary>
     private const double UnknownSeverity = 1;
 
-    // The names in format 2 of what format 1 held by number.
+    // The names in format 3 of what format 1 held by number.
     private static readonly string[] Families = ["voltage", "flow", "reactive", "slack", "angle", "zone", "reserve"];
     private static readonly string[] Stages = ["first-objective", "other-objectives", "gaps"];
     private static readonly string[] Trials =
         ["first", "unsecured", "readmit", "flip", "reround", "hop", "explore", "front-point"];
 
+    /// <param name="old">Its positions are settings already: see <see cref="StoredPositions"/>.</param>
     public Checkpoint Migrate(Checkpoint old)
     {
-        var positions = new Format1Positions(problem);
-        var searches = Array.ConvertAll(PlainData.Read<Format1.Search[]>(positions.Rescale(old.Searches)), Migrate);
-        var islands = old.Islands.Select(island => Migrate(PlainData.Read<Format1.Island>(positions.Rescale(island))));
-        return new Checkpoint(old.Seconds, PlainData.Write(searches), [.. islands.Select(PlainData.Write)], Format: 2);
+        var searches = Array.ConvertAll(PlainData.Read<Format1.Search[]>(old.Searches), Migrate);
+        var islands = old.Islands.Select(island => PlainData.Read<Format1.Island>(island));
+        byte[][] migrated = [.. islands.Select(Migrate).Select(PlainData.Write)];
+        return new Checkpoint(old.Seconds, PlainData.Write(searches), migrated, Checkpoint.CurrentFormat);
     }
 
     private static FrontSearchRecord MigrateGaps(Format1.Search old, Format1.Aim[] aims)
     {
-        var pending = aims.Select(aim => new FrontTrialRecord(Trials[aim.Kind], aim.Goal, aim.Position, aim.Voltages));
+        var pending = aims.Select(aim => new FrontTrialRecord(Trials[aim.Kind], aim.Goal, aim.Setting, aim.Voltages));
         return new FrontSearchRecord(Stages[old.Stage], [.. pending], old.Middles);
     }
 
@@ -67,7 +68,7 @@ internal sealed class Format1Migration(OpfProblem problem, StoredNames names)
         old.Assigned);
 
     private IncumbentRecord Migrate(Format1.Incumbent old) =>
-        new(old.Position, old.Objectives, old.Voltages, old.IntactViolation, old.OutageViolation, NamesOf(old.Failed));
+        new(old.Setting, old.Objectives, old.Voltages, old.IntactViolation, old.OutageViolation, NamesOf(old.Failed));
 
     private TrialRecord Migrate(Format1.Trial old)
     {
@@ -119,12 +120,12 @@ internal sealed class Format1Migration(OpfProblem problem, StoredNames names)
         Obstacles: []);
 
     private IterateRecord IterateOf(Format1.Descent old) => new(
-        old.Position,
+        old.Setting,
         old.Voltages,
         WorkingSet: Array.ConvertAll(old.Carried, outage => new StateRecord(NameOf(outage), outage.Remaining)),
         StressCaps: old.StrainCaps.ToDictionary(cap => NameOf(cap.Key), cap => cap.Value),
         Multipliers: [.. old.Multipliers.Select(row => MultiplierOf(row.Key, row.Value))],
-        ActiveBounds: old.AtBound,
+        HasMultipliers: old.AtBound.Length > 0,
         Memory: null,
         IsCold: old.Support is not null);
 

@@ -44,7 +44,7 @@ internal sealed class IslandRecorder(OpfProblem problem, StoredNames names, Solv
 
     private Optimiser NewOptimiser(SwarmRecord stored)
     {
-        var optimiser = (new SearchPlan(problem).Algorithm ?? Exploration.Algorithm).Create();
+        var optimiser = (Planning.For(problem).Algorithm ?? Exploration.Algorithm).Create();
         optimiser.Population = [.. PlainData.Read<PopulationRecord>(stored.Optimiser).Population];
         return optimiser;
     }

@@ -3,7 +3,7 @@ using OpfCluster.Opf.Strategies;
 
 namespace OpfCluster.Opf.Jobs.Checkpoints;
 
-// Format 2 of a checkpoint. Each record holds the working class of the like name, which says what its members mean.
+// Format 3 of a checkpoint. Each record holds the working class of the like name, which says what its members mean.
 // Outages, quantities and enum members are held by the names of StoredNames, and never by a place in a list.
 // Candidate, HistoryPoint and Rng are public types, whose members stay, so they are held as they are.
 //
@@ -32,7 +32,7 @@ internal sealed record SearchRecord(
     SurrogateReport? Surrogate = null);
 
 internal sealed record IncumbentRecord(
-    double[] Position,
+    double[] Setting,
     double[] Objectives,
     double[] Voltages,
     double IntactViolation,
@@ -61,7 +61,7 @@ internal sealed record AutoSearchRecord(
 
 internal sealed record FrontSearchRecord(string Stage, FrontTrialRecord[] Pending, double[][] TriedMiddles);
 
-internal sealed record FrontTrialRecord(string Kind, GoalRecord Goal, double[] Position, double[] Voltages);
+internal sealed record FrontTrialRecord(string Kind, GoalRecord Goal, double[] Setting, double[] Voltages);
 
 /// <summary>A readmission names an outage, and a flip a control and a direction.</summary>
 internal sealed record TrialRecord(string Kind, string? Outage, int Control, int Direction);
@@ -125,12 +125,12 @@ internal sealed record SolveRecord(
 internal sealed record GoalRecord(double[] Weights, double[] Caps);
 
 internal sealed record IterateRecord(
-    double[] Position,
+    double[] Setting,
     double[] Voltages,
     StateRecord[] WorkingSet,
     Dictionary<string, double> StressCaps,
     MultiplierRecord[] Multipliers,
-    int[] ActiveBounds,
+    bool HasMultipliers,
     MemoryRecord? Memory,
     bool IsCold = false,
     RowRecord[]? Watched = null,

@@ -58,13 +58,13 @@ internal sealed class SearchRecorder(StoredNames names, SolveRecorder solves)
     };
 
     private static FrontTrialRecord Record(FrontTrial trial) =>
-        new(StoredNames.Trials.NameOf(trial.Kind), SolveRecorder.Record(trial.Goal), trial.Position, trial.Voltages);
+        new(StoredNames.Trials.NameOf(trial.Kind), SolveRecorder.Record(trial.Goal), trial.Setting, trial.Voltages);
 
     private static FrontTrial Restore(FrontTrialRecord stored) => new(
-        StoredNames.Trials.ValueOf(stored.Kind), SolveRecorder.Restore(stored.Goal), stored.Position, stored.Voltages);
+        StoredNames.Trials.ValueOf(stored.Kind), SolveRecorder.Restore(stored.Goal), stored.Setting, stored.Voltages);
 
     private IncumbentRecord Record(Incumbent setting) => new(
-        setting.Position,
+        setting.Setting,
         setting.Objectives,
         setting.Voltages,
         setting.IntactViolation,
@@ -76,7 +76,7 @@ internal sealed class SearchRecorder(StoredNames names, SolveRecorder solves)
         StoredNames.Completions.NameOf(setting.Completion));
 
     private Incumbent Restore(IncumbentRecord stored) => new(
-        stored.Position,
+        stored.Setting,
         stored.Objectives,
         stored.Voltages,
         stored.IntactViolation,

@@ -1,5 +1,7 @@
 using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Solvers;
+using OpfCluster.Opf.Solvers.Outages;
 using OpfCluster.Opf.Strategies.Auto;
 
 namespace OpfCluster.Opf.Jobs.Checkpoints;
@@ -75,13 +77,13 @@ internal sealed class SolveRecorder(StoredNames names)
     }
 
     private IterateRecord Record(Iterate iterate) => new(
-        iterate.Position,
+        iterate.Setting,
         iterate.Voltages,
         Array.ConvertAll(iterate.WorkingSet.States, Record),
         iterate.WorkingSet.StressCaps.ToDictionary(cap => names.Outages.NameOf(cap.Key), cap => cap.Value),
         [.. iterate.Multipliers.OfRows.Select(row => RecordMultiplier(row.Key, row.Value))],
-        iterate.Multipliers.ActiveBounds,
-        iterate.Memory is null ? null : new MemoryRecord(ProductVersion.Full, PlainData.Snapshot(iterate.Memory)),
+        iterate.Multipliers.AreKnown,
+        new MemoryRecord(ProductVersion.Full, PlainData.Snapshot(iterate.Memory)),
         iterate.IsCold,
         Array.ConvertAll(iterate.WorkingSet.Watched, RecordRow),
         names.Record(iterate.Playbook),
@@ -92,17 +94,17 @@ internal sealed class SolveRecorder(StoredNames names)
     {
         var stressCaps = stored.StressCaps.ToDictionary(cap => names.Outages.ValueOf(cap.Key), cap => cap.Value);
         var multipliers = stored.Multipliers.ToDictionary(row => RowKeyOf(row.Outage, row.Quantity), row => row.Value);
-        long[] watched = Array.ConvertAll(stored.Watched ?? [], row => RowKeyOf(row.Outage, row.Quantity));
+        var watched = Array.ConvertAll(stored.Watched ?? [], row => RowKeyOf(row.Outage, row.Quantity));
         var ownMemory = stored.Memory?.Release == ProductVersion.Full ? stored.Memory : null;
-        return new Iterate(stored.Position, stored.Voltages)
+        return new Iterate(stored.Setting, stored.Voltages)
         {
             WorkingSet = new WorkingSet(Array.ConvertAll(stored.WorkingSet, Restore), stressCaps)
             {
                 Watched = watched,
                 Margins = Array.ConvertAll(stored.Margins ?? [], Restore),
             },
-            Multipliers = new Multipliers(multipliers, stored.ActiveBounds),
-            Memory = PlainData.TryRestore<SolverMemory>(ownMemory?.Snapshot),
+            Multipliers = new Multipliers(multipliers) { AreKnown = stored.HasMultipliers },
+            Memory = PlainData.TryRestore<SolverMemory>(ownMemory?.Snapshot) ?? SolverMemory.None,
             IsCold = stored.IsCold,
             Playbook = names.Restore(stored.Playbook),
         };
@@ -115,19 +117,19 @@ internal sealed class SolveRecorder(StoredNames names)
 
     private StateId Restore(StateRecord stored) => new(names.Outages.ValueOf(stored.Outage), stored.Homotopy);
 
-    private MultiplierRecord RecordMultiplier(long rowKey, double value)
+    private MultiplierRecord RecordMultiplier(RowKey rowKey, double value)
     {
-        var state = new StateId(Row.OutageOf(rowKey));
+        var state = new StateId(rowKey.Outage);
         string? outage = state.IsIntact ? null : names.Outages.NameOf(state.Outage);
-        return new MultiplierRecord(outage, names.Record(Row.QuantityOf(rowKey)), value);
+        return new MultiplierRecord(outage, names.Record(rowKey.Quantity), value);
     }
 
-    private RowRecord RecordRow(long rowKey) =>
-        new(names.Outages.NameOf(Row.OutageOf(rowKey)), names.Record(Row.QuantityOf(rowKey)));
+    private RowRecord RecordRow(RowKey rowKey) =>
+        new(names.Outages.NameOf(rowKey.Outage), names.Record(rowKey.Quantity));
 
-    private long RowKeyOf(string? outageName, QuantityRecord quantity)
+    private RowKey RowKeyOf(string? outageName, QuantityRecord quantity)
     {
         int outage = outageName is null ? StateId.Intact.Outage : names.Outages.ValueOf(outageName);
-        return Row.KeyOf(outage, names.Restore(quantity, outage));
+        return new RowKey(outage, names.Restore(quantity, outage));
     }
 }

@@ -41,7 +41,8 @@ internal sealed class StoredNames
             known.Add(((QuantityRole.Term, place), OfTerm(objective)));
         }
         families = new([.. known]);
-        correctiveControls = new([.. problem.Corrections.Controls.Select((control, k) => (k, Of(control, problem)))]);
+        var controls = problem.Corrections.Controls.Select(control => control.Intact.StoredName(problem.Model));
+        correctiveControls = new([.. controls.Index()]);
     }
 
     public static TwoWay<TrialKind> Trials { get; } = new(
@@ -108,14 +109,6 @@ internal sealed class StoredNames
     public Playbook Restore(CorrectionRecord[]? stored) => Playbook.Empty.With((stored ?? []).Select(entry =>
         (Outages.ValueOf(entry.Outage),
             Correction.Of(correctiveControls.ValuesOf(entry.Controls).Zip(entry.Changes)))));
-
-    private static string Of(CorrectiveControl control, OpfProblem problem) => control.Kind switch
-    {
-        ControlKind.Power => $"output:{control.Target + 1}",
-        ControlKind.Tap => $"tap:{control.Target + 1}",
-        ControlKind.Voltage => $"set-point:{problem.Model.BusAt(control.Target).Number}",
-        _ => $"shunt:{problem.Model.BusAt(control.Target).Number}",
-    };
 
     private static string Of(ElementId id) =>
         id.ToBus is null ? $"{id.Bus}/{id.Circuit}" : $"{id.Bus}-{id.ToBus}/{id.Circuit}";

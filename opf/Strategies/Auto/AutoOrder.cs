@@ -1,4 +1,7 @@
 using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
+using OpfCluster.Opf.Solvers;
 
 namespace OpfCluster.Opf.Strategies.Auto;
 
@@ -17,6 +20,9 @@ internal sealed record TrialReport(int Steps, bool IsDone, bool IsExhausted, War
 
     /// <summary>That of the point which it has reached.</summary>
     public Completion Completion { get; init; }
+
+    /// <summary>A line for each step of the local solver in this epoch.</summary>
+    public LogLine[] Log { get; init; } = [];
 }
 
 /// <summary>An epoch of <c>auto</c>: some steps of a new trial, or of the one under way.</summary>
@@ -38,6 +44,7 @@ internal sealed record AutoOrder(Assignment? Assignment, int Steps, long Allowan
             Begin(Assignment, state, evaluator, plan);
 
         int steps = 0;
+        List<LogLine> log = [];
         bool isExhausted = false;
 
         // An order that is stopped hands over all the steps that were taken ahead.
@@ -49,10 +56,12 @@ internal sealed record AutoOrder(Assignment? Assignment, int Steps, long Allowan
 
             await StepAsync(state, evaluator, plan);
             steps++;
+            if (state.Refinement?.LastLine is { } line)
+                log.Add(line with { Trial = state.Assignment!.Trial.Kind, TrialNumber = state.Assignment.Stream + 1 });
         }
         state.Evaluations += evaluator.Evaluations;
 
-        var report = Describe(state, plan, steps, isExhausted);
+        var report = Describe(state, evaluator.Problem, steps, isExhausted);
         if (report.Trial!.IsDone)
         {
             state.Assignment = null;
@@ -60,7 +69,7 @@ internal sealed record AutoOrder(Assignment? Assignment, int Steps, long Allowan
             state.Swarm = null;
             state.Ahead = null;
         }
-        return report with { Trial = report.Trial with { WasStopped = stop.IsCancellationRequested } };
+        return report with { Trial = report.Trial with { WasStopped = stop.IsCancellationRequested, Log = [.. log] } };
     }
 
     private async Task StepAsync(IslandState state, ProblemEvaluator evaluator, SearchPlan plan)
@@ -72,11 +81,11 @@ internal sealed record AutoOrder(Assignment? Assignment, int Steps, long Allowan
         }
         if (!state.RunsAhead)
         {
-            await state.Refinement.StepAsync(plan.Solver, evaluator);
+            await state.Refinement.StepAsync(plan.Policies, evaluator);
             return;
         }
 
-        state.Ahead ??= new StepsAhead(state.Refinement, plan.Solver);
+        state.Ahead ??= new StepsAhead(state.Refinement, plan.Policies);
         var next = await state.Ahead.NextAsync(Math.Max(FewestStepsAhead, EpochsAhead * Steps), evaluator);
         if (next is null)
             state.Ahead = null;
@@ -95,25 +104,25 @@ internal sealed record AutoOrder(Assignment? Assignment, int Steps, long Allowan
         if (assignment.Trial.Kind == TrialKind.Explore)
             return;
         var random = new Rng(plan.Spec.Seed, assignment.Stream);
-        state.Refinement = assignment.Trial.Begin(assignment.From, evaluator.Problem, plan.Solver, random);
+        state.Refinement = assignment.Trial.Begin(assignment.From, evaluator.Problem, random);
     }
 
     private static bool IsAtWork(IslandState state) =>
         state.Assignment is not null && state.Refinement is not { IsDone: true };
 
     private static int MostEvaluationsInStep(IslandState state, SearchPlan plan) =>
-        state.Refinement is null ? Exploration.MostEvaluationsInStep(plan) : plan.Solver.MostEvaluationsInStep;
+        state.Refinement is null ? Exploration.MostEvaluationsInStep(plan) : SolverConstants.MostEvaluationsInStep;
 
-    private static Report Describe(IslandState state, SearchPlan plan, int steps, bool isExhausted)
+    private static Report Describe(IslandState state, OpfProblem problem, int steps, bool isExhausted)
     {
         var latest = state.Refinement?.Latest;
         var best = latest?.Objectives is null
             ? null
-            : new Candidate(latest.Iterate.Position, new Verdict(latest.Objectives));
+            : new Candidate(problem.Controls.PositionOf(latest.Iterate.Setting), new Verdict(latest.Objectives));
 
         // A larger budget would not have stopped here, so this point must not count, or that might end up worse.
         bool isOfUse = state.Refinement is { IsDone: true } || state.Assignment?.Trial.Kind == TrialKind.First;
-        var reached = isOfUse && !isExhausted ? state.Refinement?.ToWarmStart(plan.Solver) : null;
+        var reached = isOfUse && !isExhausted ? state.Refinement?.ToWarmStart() : null;
         return new Report(state.Evaluations, best)
         {
             Diversity = state.Swarm?.Diversity() ?? 0,

@@ -64,38 +64,36 @@ internal class AutoStrategy : Strategy
     public bool HasOutagesToTry() =>
         Queue.Required.Concat(Running.OfType<Trial>()).Any(trial => trial.Kind is TrialKind.First or TrialKind.Readmit);
 
-    protected static int StepsInEpoch(OpfProblem problem, SearchPlan plan) =>
-        (int)Math.Clamp(OperationsInEpoch / plan.Solver.StepCost(problem), 1, MostStepsInEpoch);
+    protected static int StepsInEpoch(OpfProblem problem) =>
+        (int)Math.Clamp(OperationsInEpoch / LocalSolver.StepCost(problem), 1, MostStepsInEpoch);
 
     /// <summary>A finished setting gets the playbook for an operator. Any other keeps its solver's.</summary>
     protected static async Task<Proposal> ProposeAsync(
-        Iterate reached, Completion completion, ProblemEvaluator evaluator)
+        Iterate reached, Completion completion, ProblemEvaluator evaluator, SearchPlan plan)
     {
-        var proposal = new Proposal(reached.Position, reached.Voltages)
+        var proposal = new Proposal(reached.Setting, reached.Voltages)
         {
             Playbook = reached.Playbook,
             Completion = completion,
         };
-        if (completion is Completion.BeforeOutages or Completion.UnderWay || !evaluator.Problem.IsCorrective)
+        if (completion is Completion.BeforeOutages or Completion.UnderWay)
             return proposal;
-        return proposal with
-        {
-            Playbook = await new CorrectionPlanner(evaluator).FinishAsync(proposal.Point(evaluator.Problem)),
-        };
+        var recourse = plan.Policies.Solver.Recourse;
+        return proposal with { Playbook = await recourse.FinishAsync(proposal.Point(evaluator.Problem), evaluator) };
     }
 
     /// <summary>Whether a trial under way is one for the first objective.</summary>
     protected virtual bool IsFromQueue(Trial trial) => true;
 
-    protected override bool RanksByCount(OpfProblem problem) => true;
+    protected override bool RanksByCount(SearchPlan plan) => true;
 
     protected override async Task BeginAsync(ProblemEvaluator evaluator, SearchPlan plan)
     {
         await base.BeginAsync(evaluator, plan);
 
         var problem = evaluator.Problem;
-        double[] position = Incumbent?.Position ?? StartingPositions.Balanced(problem);
-        WarmStart = new WarmStart(Goal.Least(problem, 0), new Iterate(position, StartVoltages) { IsCold = true });
+        double[] setting = Incumbent?.Setting ?? StartingSettings.Balanced(problem);
+        WarmStart = new WarmStart(Goal.Least(problem, 0), new Iterate(setting, StartVoltages) { IsCold = true });
         Running = new Trial?[plan.Islands];
         Queue.Open(problem);
     }
@@ -106,7 +104,7 @@ internal class AutoStrategy : Strategy
         var assignments = new Assignment?[plan.Islands];
         for (int island = 0; island < assignments.Length; island++)
         {
-            var assignment = Running[island] is null ? NextAssignment() : null;
+            var assignment = Running[island] is null ? NextAssignment(problem, plan) : null;
             if (assignment is null)
                 continue;
 
@@ -117,16 +115,23 @@ internal class AutoStrategy : Strategy
                 Migrations++;
         }
 
-        int steps = StepsInEpoch(problem, plan);
+        int steps = StepsInEpoch(problem);
         int busyIslands = Running.Count(trial => trial is not null);
         long allowance = (plan.IslandBudget - Evaluations) / Math.Max(1, busyIslands);
         return [.. assignments.Select(assignment => new AutoOrder(assignment, steps, allowance))];
     }
 
-    protected virtual Assignment? NextAssignment()
+    protected virtual Assignment? NextAssignment(OpfProblem problem, SearchPlan plan)
     {
-        var trial = Queue.Next(TrialsUnderWay);
-        return trial is null ? null : new Assignment(trial, WarmStart!, Assigned);
+        for (; Queue.Next(TrialsUnderWay) is { } trial; Assigned++)
+        {
+            if (trial.Kind != TrialKind.Hop || Queue.TryAddHop(Assigned, StartOfHop))
+                return new Assignment(trial, WarmStart!, Assigned);
+        }
+        return null;
+
+        double[] StartOfHop(int stream) =>
+            Trial.Hop(WarmStart!.Iterate.Setting, problem, new Rng(plan.Spec.Seed, stream));
     }
 
     protected override async Task MergeAsync(
@@ -150,7 +155,7 @@ internal class AutoStrategy : Strategy
 
             Running[island] = null;
             if (trial.Kind == TrialKind.First)
-                Queue.Renew(evaluator.Problem, plan.Solver, WarmStart!);
+                Queue.Renew(evaluator.Problem, plan.Policies.OptionalTrials, WarmStart!);
         }
         IsOutOfBudget = reports.Any(report => report.Trial!.IsExhausted);
         IsDone = IsOutOfBudget || !IsSearching;
@@ -179,8 +184,8 @@ internal class AutoStrategy : Strategy
     {
         var reached = report.Reached!;
         var completion = trial.Kind == TrialKind.Unsecured ? Completion.BeforeOutages : report.Completion;
-        var proposal = await ProposeAsync(reached.Iterate, completion, evaluator);
-        var sweeps = await VerifyAsync([proposal], evaluator);
+        var proposal = await ProposeAsync(reached.Iterate, completion, evaluator, plan);
+        var sweeps = await VerifyAsync([proposal], evaluator, plan);
         var verified = proposal.Verified(evaluator.Problem, sweeps[0]);
         if (trial.Kind != TrialKind.Unsecured)
             WorkingSet = reached.Iterate.WorkingSet.Outages();
@@ -206,7 +211,7 @@ internal class AutoStrategy : Strategy
         VerifiedWarmStart = verified;
         double gain = Gain(verified, old);
         if (trial.Kind != TrialKind.First && gain > MaterialGain)
-            Queue.Renew(evaluator.Problem, plan.Solver, WarmStart, gain);
+            Queue.Renew(evaluator.Problem, plan.Policies.OptionalTrials, WarmStart, gain);
     }
 
     /// <summary>Two readmissions that ran side by side each lack the other's gain.</summary>

@@ -1,4 +1,5 @@
 using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Search.Algorithms;
 using OpfCluster.Search.Islands;
 
@@ -41,8 +42,9 @@ internal sealed class Exploration(Assignment assignment, ProblemEvaluator evalua
         if (swarm.Generations < Generations)
             return;
 
-        var fromBest = origin with { Iterate = origin.Iterate with { Position = swarm.Best!.Position } };
-        state.Refinement = assignment.Trial.Begin(fromBest, evaluator.Problem, plan.Solver, swarm.Random);
+        double[] best = evaluator.Problem.Controls.SettingAt(swarm.Best!.Position);
+        var fromBest = origin with { Iterate = origin.Iterate with { Setting = best } };
+        state.Refinement = assignment.Trial.Begin(fromBest, evaluator.Problem, swarm.Random);
     }
 
     private async Task<Island> StartSwarmAsync()
@@ -51,7 +53,7 @@ internal sealed class Exploration(Assignment assignment, ProblemEvaluator evalua
         var swarm = new Island { Optimiser = Algorithm.Create(), Random = random };
 
         // The first to be drawn is the warm start itself. It stays out, or no other member could ever lead.
-        double[] centre = origin.Iterate.Position;
+        double[] centre = evaluator.Problem.Controls.PositionOf(origin.Iterate.Setting);
         var members = FirstPopulation.Draw(plan.Population + 1, centre.Length, [centre], random, NearestSpread);
         await swarm.StartAsync(members.Skip(1), JudgeAsync, Rules);
         return swarm;

@@ -16,7 +16,7 @@ internal enum FrontStage
 }
 
 /// <summary>A trial for one point of a front, from a point that is on it.</summary>
-internal sealed record FrontTrial(TrialKind Kind, Goal Goal, double[] Position, double[] Voltages);
+internal sealed record FrontTrial(TrialKind Kind, Goal Goal, double[] Setting, double[] Voltages);
 
 /// <summary>
 /// Coordinates <c>auto</c> for several objectives. It solves for the first objective as usual, and for each other, and
@@ -86,13 +86,13 @@ internal sealed class FrontStrategy : AutoStrategy
         for (int objective = 1; objective <= scouts; objective++)
         {
             var goal = Goal.Least(problem, objective, TieBreak);
-            Pending.Add(new FrontTrial(TrialKind.Scout, goal, start.Position, start.Voltages));
+            Pending.Add(new FrontTrial(TrialKind.Scout, goal, start.Setting, start.Voltages));
         }
     }
 
-    protected override Assignment? NextAssignment()
+    protected override Assignment? NextAssignment(OpfProblem problem, SearchPlan plan)
     {
-        if (base.NextAssignment() is { } ofFirstObjective)
+        if (base.NextAssignment(problem, plan) is { } ofFirstObjective)
             return ofFirstObjective;
         if (Pending.Count == 0)
             return null;
@@ -103,7 +103,7 @@ internal sealed class FrontStrategy : AutoStrategy
         // The goal is new, so the old multipliers mean nothing, and there is no value to beat.
         var iterate = WarmStart!.Iterate with
         {
-            Position = next.Position,
+            Setting = next.Setting,
             Voltages = next.Voltages,
             Multipliers = Multipliers.None,
         };
@@ -123,7 +123,7 @@ internal sealed class FrontStrategy : AutoStrategy
         Report[] reports, ProblemEvaluator evaluator, SearchPlan plan, double progress)
     {
         await base.MergeAsync(reports, evaluator, plan, progress);
-        await TakeResultsAsync(reports, evaluator);
+        await TakeResultsAsync(reports, evaluator, plan);
         if (IsRoundOver(evaluator.Problem, plan) && IsFirstEndKnown(evaluator.Problem))
             AimNextRound(evaluator.Problem, plan);
         IsDone = IsOutOfBudget || (!IsSearching && OpenTrials == 0);
@@ -131,7 +131,7 @@ internal sealed class FrontStrategy : AutoStrategy
 
     private static int MostGaps(OpfProblem problem, SearchPlan plan)
     {
-        double cheapness = StepsInEpoch(problem, plan) / UsualStepsInEpoch;
+        double cheapness = StepsInEpoch(problem) / UsualStepsInEpoch;
         return (int)(plan.Spec.ArchiveSize * Math.Clamp(cheapness, FewestGapsPerPlace, MostGapsPerPlace));
     }
 
@@ -167,7 +167,7 @@ internal sealed class FrontStrategy : AutoStrategy
         Stage = hasAllEnds ? FrontStage.Gaps : FrontStage.OtherObjectives;
     }
 
-    private async Task TakeResultsAsync(Report[] reports, ProblemEvaluator evaluator)
+    private async Task TakeResultsAsync(Report[] reports, ProblemEvaluator evaluator, SearchPlan plan)
     {
         List<(Iterate Iterate, Completion Completion)> results = [];
         foreach (var (island, report) in reports.Index())
@@ -185,8 +185,8 @@ internal sealed class FrontStrategy : AutoStrategy
         }
 
         var proposals = await evaluator.SideBySideAsync(
-            results, (result, branch) => ProposeAsync(result.Iterate, result.Completion, branch));
-        await VerifyAsync(proposals, evaluator);
+            results, (result, branch) => ProposeAsync(result.Iterate, result.Completion, branch, plan));
+        await VerifyAsync(proposals, evaluator, plan);
         if (results.Count == 0 || IsSearching)
             return;
 
@@ -228,7 +228,7 @@ internal sealed class FrontStrategy : AutoStrategy
         {
             var kind = k < starts.Length ? TrialKind.FrontPoint : TrialKind.Hop;
             var start = starts[k % starts.Length];
-            Pending.Add(new FrontTrial(kind, goal, start.Position, start.Voltages));
+            Pending.Add(new FrontTrial(kind, goal, start.Setting, start.Voltages));
         }
     }
 }

@@ -1,5 +1,6 @@
+using System.Diagnostics;
 using OpfCluster.Opf.Evaluation;
-using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Solvers;
 
 namespace OpfCluster.Opf.Strategies.Auto;
@@ -44,7 +45,7 @@ internal sealed class Refinement
     private const int SwitchesPerCarefulChoice = 8;
 
     /// <summary>A stage rounds half of the open controls, so solves grow with their logarithm, or this many.</summary>
-    private const int SmallestStage = 8;
+    private const int SmallestStage = 32;
 
     /// <summary>A round that promises less than this share of the goal is not worth that solve.</summary>
     private const double SmallestPolishGain = 2e-7;
@@ -69,7 +70,7 @@ internal sealed class Refinement
     /// <summary>Draws the order of rounding. With null, the controls nearest to a step go first.</summary>
     public Rng? RoundingOrder { get; set; }
 
-    /// <summary>The solve as it would be had the last switch gone the other way.</summary>
+    /// <summary>What to try if the solve stalls, such as the same with the last switch the other way.</summary>
     public LocalSolve? Alternative { get; set; }
 
     /// <summary>The goal's value with the switches set and the fine steps relaxed.</summary>
@@ -79,6 +80,9 @@ internal sealed class Refinement
     public LocalSolve? Result { get; set; }
     public int Polishes { get; set; }
     public bool IsDone { get; set; }
+
+    /// <summary>The last step, for the iteration log. A checkpoint has no need of it.</summary>
+    public LogLine? LastLine { get; private set; }
 
     /// <summary>Its result if it is done, else where it has got to.</summary>
     public LocalSolve? Latest => IsDone ? Result : Solve;
@@ -112,13 +116,13 @@ internal sealed class Refinement
     }
 
     /// <summary>The latest point, for others to set out from. Null if it ended with none.</summary>
-    public WarmStart? ToWarmStart(ILocalSolver solver)
+    public WarmStart? ToWarmStart()
     {
         if (Latest is null)
             return null;
 
         // A solve that has only begun has let go of its states, which would be most of the message.
-        var restarted = solver.Start(Latest.Problem, Latest.Iterate);
+        var restarted = LocalSolver.Start(Latest.Problem, Latest.Iterate);
         return new WarmStart(Latest.Problem.Goal, restarted.Iterate)
         {
             Waived = Latest.Problem.Waived,
@@ -128,25 +132,28 @@ internal sealed class Refinement
         };
     }
 
-    public async Task StepAsync(ILocalSolver solver, ProblemEvaluator evaluator)
+    public async Task StepAsync(SearchPolicies policies, ProblemEvaluator evaluator)
     {
+        long began = Stopwatch.GetTimestamp();
+        LastLine = null;
         var controls = evaluator.Problem.Controls.Searched;
         int[] open = [.. Where(controls, control => control.Steps > 0).Where(j => !Solve.Problem.Fixed[j])];
         try
         {
             double? lastForecast = Solve.Forecast;
-            Solve = await solver.StepAsync(Solve, Tolerance(open, evaluator.Problem), evaluator);
+            Solve = await policies.Solver.StepAsync(Solve, Tolerance(open, controls, policies), evaluator);
+            LastLine = LogLine.Of(Solve, open.Length, Stopwatch.GetElapsedTime(began));
             HasFacedOutages |= Screens;
-            if (IsFarFromGain(lastForecast))
+            if (IsFarFromGain(lastForecast) || IsRestoringAtLoss())
             {
                 IsDone = true;
                 return;
             }
-            await ScreenAsync(solver, evaluator);
+            await ScreenAsync(policies.Solver, evaluator);
             if (Solve.Status == SolverStatus.Stalled)
-                RecoverFromStall(solver);
+                RecoverFromStall();
             if (Solve.HasArrived || Solve.Status == SolverStatus.Stalled)
-                await NextStageAsync(open, solver, evaluator);
+                await NextStageAsync(open, policies, evaluator);
         }
         catch (ArithmeticException)
         {
@@ -159,33 +166,28 @@ internal sealed class Refinement
         }
     }
 
-    /// <summary>Where a study expects to give up outages, a hasty choice of switches may cost another.</summary>
-    private static bool IsStrained(OpfProblem problem) =>
-        problem.Study.Security is { ExcludesUnsecurable: true, Prices: null };
-
-    private static double Tolerance(int[] open, OpfProblem problem)
+    private static double Tolerance(int[] open, Control[] controls, SearchPolicies policies)
     {
         if (open.Length == 0)
             return FinalTolerance;
-        bool isSwitching = Array.Exists(open, j => Rounding.IsSwitch(problem.Controls.Searched[j]));
-        return isSwitching && !IsStrained(problem) ? SwitchingTolerance : RelaxedTolerance;
+        bool isSwitching = Array.Exists(open, j => Rounding.IsSwitch(controls[j]));
+        return isSwitching && !policies.SwitchesCarefully ? SwitchingTolerance : RelaxedTolerance;
     }
 
     private static int[] Where(Control[] controls, Func<Control, bool> test) =>
         [.. Enumerable.Range(0, controls.Length).Where(j => test(controls[j]))];
 
-    /// <summary>Begins a solve from a position, with some more controls fixed on their nearest steps.</summary>
-    private static LocalSolve StartOnSteps(
-        ILocalSolver solver, Subproblem problem, Iterate start, IEnumerable<int> rounded, Control[] controls)
+    /// <summary>Begins a solve from a setting, with some more controls fixed on their nearest steps.</summary>
+    private LocalSolve StartOnSteps(double[] setting, IEnumerable<int> rounded, Control[] controls)
     {
-        double[] position = [.. start.Position];
-        bool[] isFixed = [.. problem.Fixed];
+        double[] onSteps = [.. setting];
+        bool[] isFixed = [.. Solve.Problem.Fixed];
         foreach (int j in rounded)
         {
-            position[j] = Math.Clamp(controls[j].NearestStep(position[j]), 0, 1);
+            onSteps[j] = controls[j].Nearest(setting[j]);
             isFixed[j] = true;
         }
-        return solver.Start(problem with { Fixed = isFixed }, start with { Position = position });
+        return LocalSolver.Start(Solve.Problem with { Fixed = isFixed }, Solve.Iterate with { Setting = onSteps });
     }
 
     /// <summary>Whether the forecasts have settled, well above the value to beat.</summary>
@@ -195,8 +197,14 @@ internal sealed class Refinement
         && Alternative is null
         && forecast - ValueToBeat > ForecastMargin * Math.Abs(forecast - last);
 
+    /// <summary>Whether it is too dear even while it breaks limits. To meet them will only cost more.</summary>
+    private bool IsRestoringAtLoss() =>
+        Solve is { Status: SolverStatus.Restoring, Objectives: { } objectives }
+        && Alternative is null
+        && Solve.Problem.Goal.Value(objectives) > ValueToBeat;
+
     /// <summary>Sweeps the other outages now and then, and always before a solve may count as converged.</summary>
-    private async Task ScreenAsync(ILocalSolver solver, ProblemEvaluator evaluator)
+    private async Task ScreenAsync(LocalSolver solver, ProblemEvaluator evaluator)
     {
         bool converged = Solve.HasArrived;
         bool isDue = Solve.Status == SolverStatus.Running && Solve.Iterations % StepsBetweenSweeps == 0;
@@ -209,18 +217,11 @@ internal sealed class Refinement
         if (heading > ValueToBeat)
             return;
 
-        var screening = await OutageScreening.ScreenAsync(Solve, solver.ScreeningReach, evaluator);
-        var withMargins = Solve.Iterate.WorkingSet.With(screening.Margins);
-        Solve = Solve with
-        {
-            Iterate = Solve.Iterate with { Playbook = screening.Playbook, WorkingSet = withMargins },
-            Status = screening.Margins.Length > 0 ? SolverStatus.Running : Solve.Status,
-        };
-        Solve = solver.Admit(Solve, screening, evaluator.Problem);
+        Solve = await solver.ScreenAsync(Solve, evaluator);
     }
 
     /// <summary>Goes back on the last switch, or else waives the worst outages, if it can.</summary>
-    private void RecoverFromStall(ILocalSolver solver)
+    private void RecoverFromStall()
     {
         if (Alternative is not null)
         {
@@ -235,11 +236,11 @@ internal sealed class Refinement
         var severe = Array.FindAll(Solve.Obstacles, obstacle => obstacle.Severity >= WaivedSeverity * worst);
         int[] outages = Array.ConvertAll(severe, obstacle => obstacle.Outage);
         Obstacles = [.. Obstacles.Where(earlier => !outages.Contains(earlier.Outage)), .. severe];
-        Solve = solver.Waive(Solve, outages);
+        Solve = LocalSolver.Waive(Solve, outages);
     }
 
     /// <summary>After a solve has ended: puts more controls on their steps, or finishes.</summary>
-    private async Task NextStageAsync(int[] open, ILocalSolver solver, ProblemEvaluator evaluator)
+    private async Task NextStageAsync(int[] open, SearchPolicies policies, ProblemEvaluator evaluator)
     {
         Alternative = null;
         bool hasPowerFlow = Solve.Objectives is not null;
@@ -261,55 +262,55 @@ internal sealed class Refinement
         int[] openSwitches = Array.FindAll(open, j => Rounding.IsSwitch(controls[j]));
         if (openSwitches.Length > 0)
         {
-            SetSwitches(openSwitches, solver, evaluator.Problem);
+            SetSwitches(openSwitches, controls, policies);
             return;
         }
 
         RelaxedValue ??= value;
         if (open.Length > 0)
-            await RoundStageAsync(open, solver, evaluator);
+            await RoundStageAsync(open, policies.Solver, evaluator);
         else
-            IsDone = !await TryPolishAsync(value, solver, evaluator);
+            IsDone = !await TryPolishAsync(value, policies.Solver, evaluator);
     }
 
     /// <summary>
     /// Fixes the switches that are on a step already, and the nearest of the others. The last one's other step
     /// is kept in reserve. After a stall there is nothing to choose by, and all are rounded.
     /// </summary>
-    private void SetSwitches(int[] open, ILocalSolver solver, OpfProblem problem)
+    private void SetSwitches(int[] open, Control[] controls, SearchPolicies policies)
     {
-        var controls = problem.Controls.Searched;
-        double[] relaxed = Solve.Iterate.Position;
+        double[] relaxed = Solve.Iterate.Setting;
         int[] undecided = Solve.HasArrived
             ? [.. open.Where(j => StepsOff(j) > DecidedSwitch).OrderBy(StepsOff)]
             : [];
-        int perExtraChoice = IsStrained(problem) ? SwitchesPerCarefulChoice : 2;
+        int perExtraChoice = policies.SwitchesCarefully ? SwitchesPerCarefulChoice : 2;
         int[] chosen = [.. undecided.Take(1 + undecided.Length / perExtraChoice)];
-        Solve = StartOnSteps(solver, Solve.Problem, Solve.Iterate, open.Except(undecided).Concat(chosen), controls);
+        Solve = StartOnSteps(relaxed, open.Except(undecided).Concat(chosen), controls);
         if (chosen.Length == 0)
             return;
 
         int last = chosen[^1];
-        double[] other = [.. Solve.Iterate.Position];
-        other[last] = Rounding.OtherStep(controls[last], relaxed[last]);
-        Alternative = StartOnSteps(solver, Solve.Problem, Solve.Iterate with { Position = other }, [last], controls);
+        double[] other = [.. Solve.Iterate.Setting];
+        other[last] = controls[last].OtherStep(relaxed[last]);
+        Alternative = StartOnSteps(other, [last], controls);
 
         double StepsOff(int j) => controls[j].StepsOff(relaxed[j]);
     }
 
-    private async Task RoundStageAsync(int[] open, ILocalSolver solver, ProblemEvaluator evaluator)
+    private async Task RoundStageAsync(int[] open, LocalSolver solver, ProblemEvaluator evaluator)
     {
         var controls = evaluator.Problem.Controls.Searched;
-        var inOrder = open.OrderBy(j => RoundingOrder?.Uniform() ?? controls[j].StepsOff(Solve.Iterate.Position[j]));
+        var inOrder = open.OrderBy(j => RoundingOrder?.Uniform() ?? controls[j].StepsOff(Solve.Iterate.Setting[j]));
         int[] stage = [.. inOrder.Take(Math.Max(SmallestStage, open.Length / 2))];
 
-        var model = await solver.ModelAsync(Solve, released: [], evaluator);
-        double[] position = new Rounding(model, controls).Dive(stage);
-        Solve = StartOnSteps(solver, Solve.Problem, model.Centre with { Position = position }, stage, controls);
+        int[] modelled = [.. stage.TakeLast(Rounding.MostModelled)];
+        var model = await solver.ModelAsync(Solve, modelled, evaluator);
+        double[] setting = model is null ? Solve.Iterate.Setting : new Rounding(model, controls).Dive(modelled);
+        Solve = StartOnSteps(setting, stage, controls);
     }
 
     /// <summary>Keeps the solve if it is the best so far, and begins another if single steps promise more.</summary>
-    private async Task<bool> TryPolishAsync(double value, ILocalSolver solver, ProblemEvaluator evaluator)
+    private async Task<bool> TryPolishAsync(double value, LocalSolver solver, ProblemEvaluator evaluator)
     {
         if (Result is not null && value >= Result.Problem.Goal.Value(Result.Objectives!))
             return false;
@@ -321,11 +322,25 @@ internal sealed class Refinement
             return false;
 
         Polishes++;
-        var model = await solver.ModelAsync(Solve, released: fine, evaluator);
-        double[]? better = new Rounding(model, controls).Improve(fine, SmallestPolishGain * Math.Abs(value));
-        if (better is null)
+        double[] setting = Solve.Iterate.Setting;
+        int[] promising = [.. fine.OrderByDescending(GainOfStep).Take(Rounding.MostModelled)];
+        if (await solver.ModelAsync(Solve, promising, evaluator) is not { } model)
             return false;
-        Solve = StartOnSteps(solver, Solve.Problem, model.Centre with { Position = better }, fine, controls);
+
+        double wantedGain = SmallestPolishGain * Math.Abs(value);
+        if (new Rounding(model, controls).Improve(promising, setting, wantedGain) is not { } better)
+            return false;
+
+        Solve = StartOnSteps(better, promising, controls);
         return true;
+
+        // To first order, by the multipliers that hold the control on its step.
+        double GainOfStep(int j)
+        {
+            int variable = evaluator.Problem.Space.OfControl[j];
+            double slope = Solve.Memory.Duals is { } duals ? duals.Lower[variable] - duals.Upper[variable] : 0;
+            double next = controls[j].Nearest(setting[j] - Math.Sign(slope) * controls[j].Step);
+            return -slope * controls[j].ChangeBetween(setting[j], next);
+        }
     }
 }

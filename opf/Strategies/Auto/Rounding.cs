@@ -1,20 +1,20 @@
-using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Solvers;
 
 namespace OpfCluster.Opf.Strategies.Auto;
 
 /// <summary>
 /// Puts finely stepped controls on their steps, by the diving and one-opt heuristics of mixed-integer programming
-/// (Berthold, 2006). Choices are compared on a local model, where optimising all other controls anew around one costs
-/// no power flow.
+/// (Berthold, 2006). Choices are compared on a model, where optimising all other controls anew around one costs no
+/// power flow.
 /// </summary>
-internal sealed class Rounding(ILocalModel model, Control[] controls)
+internal sealed class Rounding(SensitivityModel model, Control[] controls)
 {
+    /// <summary>The dense work of a model grows with the cube of the controls that it can move.</summary>
+    public const int MostModelled = 128;
+
     /// <summary>With no more steps than this, one step is too long for a local model, and needs a solve.</summary>
     private const int MostStepsOfSwitch = 4;
-
-    /// <summary>How far the other controls may move to make up for a rounding: about as far as a model holds.</summary>
-    private const double TrustRadius = 0.3;
 
     /// <summary>A control within this share of a step is as good as on it, so its other neighbour is skipped.</summary>
     private const double OnStep = 0.02;
@@ -32,40 +32,29 @@ internal sealed class Rounding(ILocalModel model, Control[] controls)
 
     public static bool IsFine(Control control) => control.Steps > MostStepsOfSwitch;
 
-    /// <summary>The step on the other side of a position from its nearest one.</summary>
-    public static double OtherStep(Control control, double position)
-    {
-        double nearest = control.NearestStep(position);
-        return nearest + Math.CopySign(1.0 / control.Steps, position - nearest);
-    }
-
     /// <summary>Rounds some controls one after another, each to the neighbouring step that the model prefers.</summary>
     public double[] Dive(IEnumerable<int> order)
     {
-        model.SetTrustRadius(TrustRadius);
-        double[] position = model.Minimise();
+        model.Minimise();
         foreach (int j in order)
         {
-            double nearest = controls[j].NearestStep(position[j]);
-            double other = OtherStep(controls[j], position[j]);
-            bool isOnStep = controls[j].StepsOff(position[j]) < OnStep;
-            position = MinimiseWith(j, nearest);
-            if (!isOnStep && model.TryMove(j, other, leastGain: 0))
-                position = model.Minimise();
+            double relaxed = model.ValueOf(j);
+            MinimiseWith(j, controls[j].Nearest(relaxed));
+            if (controls[j].StepsOff(relaxed) >= OnStep)
+                model.TryMove(j, controls[j].OtherStep(relaxed), leastGain: 0);
         }
-        return position;
+        return model.Setting();
     }
 
     /// <summary>Moves controls by single steps while the model gains. Null unless it gains enough in all.</summary>
-    public double[]? Improve(int[] stepped, double wantedGain)
+    public double[]? Improve(int[] stepped, double[] setting, double wantedGain)
     {
-        double[] steps = [.. model.Centre.Position];
-        model.SetTrustRadius(TrustRadius);
+        double[] steps = [.. setting];
         foreach (int j in stepped)
-            model.Fix(j, steps[j]);
+            model.Hold(j, steps[j]);
         model.Minimise();
 
-        double first = model.Value();
+        double first = model.Value;
         double leastGain = wantedGain / MovesPerGain;
         bool moved = true;
         for (int pass = 0; pass < MostPasses && moved; pass++)
@@ -76,16 +65,14 @@ internal sealed class Rounding(ILocalModel model, Control[] controls)
             if (!moved && stepped.Length <= MostPairedControls)
                 moved = Array.Exists(stepped, j => TryMovePair(j, stepped, steps, leastGain));
         }
-        return model.Value() < first - wantedGain ? model.Minimise() : null;
+        return model.Value < first - wantedGain ? model.Setting() : null;
     }
 
-    /// <summary>
-    /// The model is convex, so only the direction in which a control pulls against its step can gain.
-    /// </summary>
+    /// <summary>The model is convex, so only the direction in which a control pulls can gain.</summary>
     private double? NextStep(int j, double step)
     {
-        double next = controls[j].NearestStep(step + (double)model.DescentDirection(j) / controls[j].Steps);
-        return next == step || next is < 0 or > 1 ? null : next;
+        double next = controls[j].Nearest(step + model.DescentDirection(j) * controls[j].Step);
+        return next == step ? null : next;
     }
 
     /// <summary>Moves one control by a step, if that gains enough.</summary>
@@ -93,6 +80,7 @@ internal sealed class Rounding(ILocalModel model, Control[] controls)
     {
         if (NextStep(j, steps[j]) is not double next || !model.TryMove(j, next, leastGain))
             return false;
+
         steps[j] = next;
         return true;
     }
@@ -103,9 +91,9 @@ internal sealed class Rounding(ILocalModel model, Control[] controls)
         if (NextStep(j, steps[j]) is not double next)
             return false;
 
-        double before = model.Value();
+        double before = model.Value;
         MinimiseWith(j, next);
-        double loss = model.Value() - before;
+        double loss = model.Value - before;
         bool gains = Array.Exists(stepped, other => other != j && TryMove(other, steps, loss + leastGain));
         if (gains)
             steps[j] = next;
@@ -113,9 +101,9 @@ internal sealed class Rounding(ILocalModel model, Control[] controls)
         return gains;
     }
 
-    private double[] MinimiseWith(int control, double step)
+    private void MinimiseWith(int control, double step)
     {
-        model.Fix(control, step);
-        return model.Minimise();
+        model.Hold(control, step);
+        model.Minimise();
     }
 }

@@ -1,6 +1,5 @@
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Evaluation.Timing;
-using OpfCluster.Opf.Solvers;
 
 namespace OpfCluster.Opf.Strategies.Auto;
 
@@ -9,7 +8,7 @@ namespace OpfCluster.Opf.Strategies.Auto;
 /// island need not wait while the others end their epoch, or while the coordinator sweeps. Each step works on a copy,
 /// and counts only once it is handed over. So reports and checkpoints are the same however far ahead it has got.
 /// </summary>
-internal sealed class StepsAhead(Refinement from, ILocalSolver solver)
+internal sealed class StepsAhead(Refinement from, SearchPolicies policies)
 {
     private readonly Queue<Task<Step?>> steps = [];
     private Task<Step?> latest = Task.FromResult<Step?>(new Step(from, new Cost(0, 0, Effort.None)));
@@ -46,7 +45,7 @@ internal sealed class StepsAhead(Refinement from, ILocalSolver solver)
         var evaluator = asker.Branch(asked);
         evaluator.Strand.Resume(before.Cost.Effort with { Work = 0 });
         var refinement = before.Reached.Copy();
-        await refinement.StepAsync(solver, evaluator);
+        await refinement.StepAsync(policies, evaluator);
         return new Step(refinement, evaluator.End());
     }
 

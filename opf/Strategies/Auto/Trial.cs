@@ -1,5 +1,7 @@
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Solvers;
+using OpfCluster.Opf.Solvers.Outages;
 
 namespace OpfCluster.Opf.Strategies.Auto;
 
@@ -46,7 +48,9 @@ internal enum TrialKind
 
 /// <summary>One attempt at a better setting.</summary>
 /// <param name="Kind">What to try.</param>
-/// <param name="Target">The control to flip, the outage to readmit, or a place in <see cref="CornerWidths"/>.</param>
+/// <param name="Target">
+/// The control to flip, the outage to readmit, a place in <see cref="CornerWidths"/>, or the stream of a hop once made.
+/// </param>
 /// <param name="Direction">The way to flip it: 1 or -1.</param>
 internal sealed record Trial(TrialKind Kind, int Target = 0, int Direction = 0)
 {
@@ -63,7 +67,7 @@ internal sealed record Trial(TrialKind Kind, int Target = 0, int Direction = 0)
     public static double[] CornerWidths { get; } = [1, 0.3];
 
     /// <summary>The refinement that this trial calls for.</summary>
-    public Refinement Begin(WarmStart origin, OpfProblem problem, ILocalSolver solver, Rng random)
+    public Refinement Begin(WarmStart origin, OpfProblem problem, Rng random)
     {
         bool keepsSwitches = Kind is TrialKind.Flip or TrialKind.Reround or TrialKind.Hop;
         var controls = problem.Controls.Searched;
@@ -78,7 +82,7 @@ internal sealed record Trial(TrialKind Kind, int Target = 0, int Direction = 0)
         double cornerWidth = Kind == TrialKind.RoundCorners ? CornerWidths[Target] : 0;
         return new Refinement
         {
-            Solve = solver.Start(new Subproblem(start.Goal, isFixed, start.Waived), start.Iterate, cornerWidth),
+            Solve = LocalSolver.Start(new Subproblem(start.Goal, isFixed, start.Waived), start.Iterate, cornerWidth),
             Screens = start.Screens,
             Obstacles = start.Obstacles,
             MayWaive = !origin.IsFeasible && Kind != TrialKind.Scout,
@@ -103,19 +107,19 @@ internal sealed record Trial(TrialKind Kind, int Target = 0, int Direction = 0)
                 Iterate = iterate with { WorkingSet = iterate.WorkingSet.With([Target]) },
                 Waived = [.. origin.Waived.Except([Target])],
             },
-            TrialKind.Flip => MovedTo(Flip(iterate.Position, problem)),
-            TrialKind.Hop => MovedTo(Hop(iterate.Position, problem, random)),
-            TrialKind.Explore => FarOff(iterate.Position),
-            TrialKind.Restart => FarOff(problem.Controls.CasePosition()),
+            TrialKind.Flip => MovedTo(Flip(iterate.Setting, problem)),
+            TrialKind.Hop => MovedTo(Hop(iterate.Setting, problem, random)),
+            TrialKind.Explore => FarOff(iterate.Setting),
+            TrialKind.Restart => FarOff(problem.Controls.CaseSetting()),
             _ => origin,
         };
 
-        WarmStart MovedTo(double[] position) => origin with { Iterate = iterate with { Position = position } };
+        WarmStart MovedTo(double[] setting) => origin with { Iterate = iterate with { Setting = setting } };
 
         // Far from the last optimum, only what is known of the outages still holds.
-        WarmStart FarOff(double[] position) => origin with
+        WarmStart FarOff(double[] setting) => origin with
         {
-            Iterate = new Iterate(position, iterate.Voltages)
+            Iterate = new Iterate(setting, iterate.Voltages)
             {
                 WorkingSet = iterate.WorkingSet,
                 Playbook = iterate.Playbook,
@@ -127,26 +131,26 @@ internal sealed record Trial(TrialKind Kind, int Target = 0, int Direction = 0)
     private double[] Flip(double[] start, OpfProblem problem)
     {
         var control = problem.Controls.Searched[Target];
-        double[] position = [.. start];
-        position[Target] = control.NearestStep(start[Target] + (double)Direction / control.Steps);
-        return position;
+        double[] setting = [.. start];
+        setting[Target] = control.Nearest(start[Target] + Direction * control.Step);
+        return setting;
     }
 
     /// <summary>Sends units to their corners, or anywhere if they have none. The slack follows, and hops too.</summary>
-    private static double[] Hop(double[] start, OpfProblem problem, Rng random)
+    public static double[] Hop(double[] start, OpfProblem problem, Rng random)
     {
         var controls = problem.Controls.Searched;
-        int[] outputs = [.. Enumerable.Range(0, controls.Length).Where(j => controls[j].Kind == ControlKind.Power)];
-        double[] position = [.. start];
+        int[] outputs = [.. Enumerable.Range(0, controls.Length).Where(j => controls[j] is OutputControl)];
+        double[] setting = [.. start];
         int hops = 1 + random.Below(MostHoppingUnits);
         for (int hop = 0; hop < hops && outputs.Length > 0; hop++)
         {
             int j = outputs[random.Below(outputs.Length)];
             double[] corners = UnitCorners.Of(problem, controls[j].Target);
-            position[j] = corners.Length == 0
-                ? random.Uniform()
-                : controls[j].PositionOf(corners[random.Below(corners.Length)]);
+            setting[j] = corners.Length == 0
+                ? random.Uniform(controls[j].Min, controls[j].Max)
+                : controls[j].Clamp(corners[random.Below(corners.Length)]);
         }
-        return position;
+        return setting;
     }
 }

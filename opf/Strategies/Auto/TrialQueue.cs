@@ -1,4 +1,5 @@
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Solvers;
 
 namespace OpfCluster.Opf.Strategies.Auto;
@@ -12,7 +13,7 @@ internal sealed class TrialQueue
     /// <summary>The operations, about a second's worth, that may go into optional trials without a gain.</summary>
     private const double FruitlessOperations = 1e9;
 
-    /// <summary>A gain earns operations in proportion, so that crumbs do not prolong a dear search.</summary>
+    /// <summary>A gain earns operations in proportion, so that tiny gains do not prolong a dear search.</summary>
     private const double OperationsPerGain = 2e13;
 
     /// <summary>On a small study a step's time is mostly overhead, which its count of operations misses.</summary>
@@ -29,6 +30,9 @@ internal sealed class TrialQueue
 
     /// <summary>One in this many of those is an exploration, which is dearer but moves all units at once.</summary>
     private const int HopsPerExploration = 8;
+
+    /// <summary>In MW. A solve leaves a unit nearer than this to the corner that it is on.</summary>
+    private const double SameOutput = 1e-3;
 
     /// <summary>Orders of rounding differ by little, so a few of them find most of what there is to gain.</summary>
     private const int Reroundings = 4;
@@ -50,7 +54,7 @@ internal sealed class TrialQueue
     /// <summary>Trials that are made while there are steps left.</summary>
     public List<Trial> Optional { get; set; } = [];
 
-    /// <summary>The flips, readmissions, restarts and roundings of corners that have been handed out.</summary>
+    /// <summary>The flips, readmissions, restarts, roundings of corners and, since a gain, hops handed out.</summary>
     public List<Trial> Tried { get; set; } = [];
     public int StepsLeft { get; set; }
 
@@ -80,6 +84,20 @@ internal sealed class TrialQueue
         return trial;
     }
 
+    /// <summary>False for a hop that would begin where an earlier one did, as most do among a few units.</summary>
+    /// <param name="stream">Its random numbers.</param>
+    /// <param name="startOf">Where a hop with a given stream begins.</param>
+    public bool TryAddHop(int stream, Func<int, double[]> startOf)
+    {
+        double[] start = startOf(stream);
+        bool isNew = !Tried.Exists(earlier => earlier.Kind == TrialKind.Hop && AreAlike(startOf(earlier.Target)));
+        if (isNew)
+            Tried.Add(new Trial(TrialKind.Hop, stream));
+        return isNew;
+
+        bool AreAlike(double[] other) => start.Zip(other).All(pair => Math.Abs(pair.First - pair.Second) < SameOutput);
+    }
+
     /// <summary>An outage was secured, but from a warm start that another trial has since bettered.</summary>
     public void ReadmitAgain(int outage)
     {
@@ -89,10 +107,10 @@ internal sealed class TrialQueue
     }
 
     /// <summary>Lists the trials from a new best setting, which has gained a share of the objective.</summary>
-    public void Renew(OpfProblem problem, ILocalSolver solver, WarmStart best, double gain = 1)
+    public void Renew(OpfProblem problem, TrialKind[] worthwhile, WarmStart best, double gain = 1)
     {
         double operations = Math.Min(FruitlessOperations, OperationsPerGain * gain);
-        StepsLeft = Math.Max(StepsLeft, (int)Math.Min(operations / solver.StepCost(problem), MostFruitlessSteps));
+        StepsLeft = Math.Max(StepsLeft, (int)Math.Min(operations / LocalSolver.StepCost(problem), MostFruitlessSteps));
         if (!best.IsFeasible)
         {
             var freshStarts = StepsLeft >= StepsOfExploration
@@ -107,25 +125,19 @@ internal sealed class TrialQueue
         var stillRequired = Required.Where(trial => trial.Kind != TrialKind.Readmit || readmissions.Contains(trial));
         Required = [.. stillRequired.Union(readmissions.Except(Tried))];
 
-        // Under prices a descent is long, and rounded corners find more in that time than fresh starts do.
-        bool isPriced = problem.HasPrices;
+        Tried.RemoveAll(trial => trial.Kind == TrialKind.Hop);
         var controls = problem.Controls.Searched;
-        Optional = [];
-        if (UnitCorners.AnyIn(problem))
-            Optional.AddRange(Enumerable.Range(0, Hops).Select(HopOrExploration));
-        Optional.AddRange(Flips(controls, best.Iterate.Position));
-        if (isPriced && !problem.IsCorrective && StepsLeft >= StepsOfRounding)
-            Optional.AddRange(CornerRoundings().Except(Tried));
-        if (StepsLeft >= StepsOfExploration && !isPriced)
-            Optional.AddRange(Untried(Restart));
+        var hops = UnitCorners.AnyIn(problem) ? Enumerable.Range(0, Hops).Select(HopOrExploration) : [];
+        Optional = [.. hops, .. Flips(controls, best.Iterate.Setting), .. worthwhile.SelectMany(Affordable)];
 
-        // With actions each stage of rounding is a long solve, and another order mostly leads to the same steps.
-        if (controls.Any(Rounding.IsFine) && !problem.IsCorrective)
-            Optional.AddRange(Several(TrialKind.Reround, Reroundings));
-
-        // A swarm judges a setting without its actions, so it would only look among the preventive ones.
-        if (StepsLeft >= StepsOfExploration && !isPriced && !problem.IsCorrective)
-            Optional.Add(new Trial(TrialKind.Explore));
+        IEnumerable<Trial> Affordable(TrialKind kind) => kind switch
+        {
+            TrialKind.RoundCorners when StepsLeft >= StepsOfRounding => CornerRoundings().Except(Tried),
+            TrialKind.Restart when StepsLeft >= StepsOfExploration => Untried(Restart),
+            TrialKind.Reround when controls.Any(Rounding.IsFine) => Several(kind, Reroundings),
+            TrialKind.Explore when StepsLeft >= StepsOfExploration => Several(kind, 1),
+            _ => [],
+        };
     }
 
     private static IEnumerable<Trial> Several(TrialKind kind, int count) => Enumerable.Repeat(new Trial(kind), count);
@@ -139,16 +151,16 @@ internal sealed class TrialQueue
     private Trial[] Untried(Trial trial) => Tried.Contains(trial) ? [] : [trial];
 
     /// <summary>Each move of a switch by one step: the least tried first, and then the largest.</summary>
-    private IEnumerable<Trial> Flips(Control[] controls, double[] position)
+    private IEnumerable<Trial> Flips(Control[] controls, double[] setting)
     {
         List<Trial> flips = [];
         for (int j = 0; j < controls.Length; j++)
         {
             if (!Rounding.IsSwitch(controls[j]))
                 continue;
-            if (position[j] != 0)
+            if (setting[j] > controls[j].Nearest(controls[j].Min))
                 flips.Add(new Trial(TrialKind.Flip, j, Direction: -1));
-            if (position[j] != 1)
+            if (setting[j] < controls[j].Nearest(controls[j].Max))
                 flips.Add(new Trial(TrialKind.Flip, j, Direction: 1));
         }
         return flips.OrderBy(TimesTried).ThenByDescending(flip => controls[flip.Target].Step);

@@ -1,4 +1,5 @@
 using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Search.Islands;
 
@@ -19,13 +20,14 @@ internal sealed record SwarmOrder(
         IslandState state, ProblemEvaluator evaluator, SearchPlan plan, CancellationToken stop)
     {
         var problem = evaluator.Problem;
-        double[] origin = Array.ConvertAll(problem.Controls.Searched, control => control.PositionOfZero);
+        double[] origin = Array.ConvertAll(problem.Controls.Searched, control => control.PositionOfZero());
         var rules = plan.Rules(Island, TimeSpent) with { Origin = origin };
         var swarm = state.Swarm;
         if (swarm is null)
         {
             swarm = new Island { Optimiser = plan.Algorithm!.Create(), Random = new Rng(plan.Spec.Seed, Island) };
-            double[][] hints = plan.Spec.Start == SearchStart.Random ? [] : StartingPositions.Of(problem);
+            double[][] settings = plan.Spec.Start == SearchStart.Random ? [] : StartingSettings.Of(problem);
+            double[][] hints = Array.ConvertAll(settings, problem.Controls.PositionOf);
             var members = FirstPopulation.Draw(plan.Population, problem.Controls.Dimension, hints, swarm.Random);
             await swarm.StartAsync(members, JudgeAsync, rules);
         }

@@ -1,5 +1,7 @@
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
+using OpfCluster.Opf.Solvers.Outages;
 using OpfCluster.Search.Fronts;
 
 namespace OpfCluster.Opf.Strategies.Swarm;
@@ -42,7 +44,7 @@ internal sealed class SwarmStrategy : Strategy
     /// <summary>Null until the search has decided which outages to waive.</summary>
     public int[]? Waived { get; set; }
 
-    protected override bool RanksByCount(OpfProblem problem) => problem.Study.Security.ExcludesUnsecurable;
+    protected override bool RanksByCount(SearchPlan plan) => plan.Policies.ExcusesUnsecurable;
 
     /// <summary>The first population already faces outages: all of a few, or those that the start violates.</summary>
     protected override async Task BeginAsync(ProblemEvaluator evaluator, SearchPlan plan)
@@ -56,7 +58,8 @@ internal sealed class SwarmStrategy : Strategy
         }
         else if (Incumbent is not null)
         {
-            UpdateWorkingSet(problem, await VerifyAsync([FromStartVoltages(Incumbent.Position)], evaluator, Reach));
+            var sweeps = await VerifyAsync([FromStartVoltages(Incumbent.Setting)], evaluator, plan, Reach);
+            UpdateWorkingSet(problem, sweeps);
         }
     }
 
@@ -74,6 +77,7 @@ internal sealed class SwarmStrategy : Strategy
     protected override async Task MergeAsync(
         Report[] reports, ProblemEvaluator evaluator, SearchPlan plan, double progress)
     {
+        var controls = evaluator.Problem.Controls;
         var ranking = plan.Spec.Ranking;
         Leader = reports.Select(report => report.Leader).Min(ranking);
         Migrants = plan.Spec.Migration.Route([.. reports.Select(report => report.Emigrants)], ranking);
@@ -83,13 +87,13 @@ internal sealed class SwarmStrategy : Strategy
 
         var worthVerifying = BestOfIslands(reports)
             .Concat(BestOfStrayingSwarms(reports, evaluator.Problem))
-            .Concat(NewToFront(reports, plan));
-        var proposals = worthVerifying.Select(candidate => FromStartVoltages(candidate.Position));
-        var sweeps = await VerifyAsync([.. proposals], evaluator, Reach);
+            .Concat(NewToFront(reports, controls, plan));
+        var proposals = worthVerifying.Select(candidate => FromStartVoltages(controls.SettingAt(candidate.Position)));
+        var sweeps = await VerifyAsync([.. proposals], evaluator, plan, Reach);
         if (Front.Count > 0)
-            DrawMigrantsFromFront(plan);
+            DrawMigrantsFromFront(controls, plan);
 
-        bool mayWaive = RanksByCount(evaluator.Problem) && progress >= ProgressOfWaiving;
+        bool mayWaive = RanksByCount(plan) && progress >= ProgressOfWaiving;
         if (mayWaive && Incumbent is { IntactViolation: 0 })
             Waived ??= Incumbent.Failed;
         UpdateWorkingSet(evaluator.Problem, sweeps);
@@ -97,7 +101,8 @@ internal sealed class SwarmStrategy : Strategy
 
     private static bool IsUnscreened(OpfProblem problem) => problem.Outages.Length <= MostUnscreenedOutages;
 
-    private static Candidate AsCandidate(Incumbent point) => new(point.Position, new Verdict(point.Objectives));
+    private static Candidate AsCandidate(Incumbent point, ControlSpace controls) =>
+        new(controls.PositionOf(point.Setting), new Verdict(point.Objectives));
 
     private static IEnumerable<Candidate> BestOfIslands(Report[] reports) =>
         reports.Select(report => report.Best).OfType<Candidate>().Order(Ranking.FeasibilityFirst).Take(MostVerified);
@@ -111,23 +116,22 @@ internal sealed class SwarmStrategy : Strategy
     }
 
     /// <summary>Of the islands' fronts, only the points that would enter the archive are worth a sweep.</summary>
-    private IEnumerable<Candidate> NewToFront(Report[] reports, SearchPlan plan)
+    private IEnumerable<Candidate> NewToFront(Report[] reports, ControlSpace controls, SearchPlan plan)
     {
+        Candidate[] known = [.. Front.Select(point => AsCandidate(point, controls))];
         var offered = reports.SelectMany(report => report.Front);
-        var merged = Archive.Merge(
-            Front.Select(AsCandidate), offered, point => point.Verdict.Objectives, plan.Spec.ArchiveSize);
-        return merged.Where(candidate => !Front.Exists(point => point.Position.SequenceEqual(candidate.Position)));
+        return Archive.Merge(known, offered, point => point.Verdict.Objectives, plan.Spec.ArchiveSize).Except(known);
     }
 
     /// <summary>With a front, migrants come from the archive, and the swarms take leaders from among them.</summary>
-    private void DrawMigrantsFromFront(SearchPlan plan)
+    private void DrawMigrantsFromFront(ControlSpace controls, SearchPlan plan)
     {
         var random = new Rng(plan.Spec.Seed, FirstMigrationStream - Epochs);
         for (int island = 0; island < Migrants.Length; island++)
         {
             Migrants[island] = new Candidate[plan.Spec.Migration.Count];
             for (int k = 0; k < Migrants[island].Length; k++)
-                Migrants[island][k] = AsCandidate(Front[random.Below(Front.Count)]);
+                Migrants[island][k] = AsCandidate(Front[random.Below(Front.Count)], controls);
         }
     }
 
@@ -148,8 +152,9 @@ internal sealed class SwarmStrategy : Strategy
                 lastNear[outage] = Epochs;
 
             // A priced limit pays for its worst outage alone, so a milder one need not join.
-            var outside = Array.FindAll(enforced, report => !lastNear.ContainsKey(report.State.Outage));
-            violated.AddRange(OutageScreening.Violated(problem.HasPrices ? enforced : outside).Except(WorkingSet));
+            var contenders = Array.ConvertAll(enforced, report =>
+                lastNear.ContainsKey(report.State.Outage) ? report.Keeping(report.IsPriced) : report);
+            violated.AddRange(OutageScreening.Violated(contenders).Except(WorkingSet));
         }
 
         int[] admitted = [.. violated.Distinct().Take(OutageScreening.MostAdmitted(WorkingSet.Length))];

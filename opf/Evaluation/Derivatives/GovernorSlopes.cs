@@ -1,0 +1,99 @@
+namespace OpfCluster.Opf.Evaluation.Derivatives;
+
+/// <summary>
+/// The slopes of the units' outputs after an outage, P = clip(P⁰ + α·λ), by their intact outputs P⁰ and by the sharing
+/// level λ of their electrical island.
+/// </summary>
+internal sealed class GovernorSlopes<T>(FlowLanes<T> lanes) where T : unmanaged, ILanes<T>
+{
+    /// <summary>A unit is clipped if it is this near a limit, since the slack may keep some imbalance.</summary>
+    private const double ClippedWithin = 2 * FlowSolver<T>.Tolerance;
+
+    /// <summary>
+    /// In p.u.: an output that is as good as at its limit, and a change that any step of a solver makes.
+    /// </summary>
+    private const double AtLimit = 1e-3, SmallChange = 1e-2;
+
+    private readonly GridModel model = lanes.Model;
+    private HashSet<int> unclipped = [];
+    private Corners corners;
+    private int lane;
+
+    /// <summary>The electrical islands whose units share an imbalance.</summary>
+    public int[] SharingIslands { get; private set; } = [];
+
+    /// <inheritdoc cref="Sensitivities{T}.Load"/>
+    public void Load(int lane, Corners corners, int[] unclipped)
+    {
+        this.lane = lane;
+        this.corners = corners;
+        this.unclipped = [.. unclipped];
+        SharingIslands = lanes.OutageIn(lane).Outage is { } outage ? [.. model.IslandsThatShare(outage)] : [];
+    }
+
+    /// <summary>Each unit's change of output for a change of 1 in an island's λ. Null if all are clipped.</summary>
+    public double[]? Participation(int island)
+    {
+        var factors = new double[model.Units.Length];
+        foreach (int unit in model.UnitsOfIsland[island])
+        {
+            if (lanes.Running[unit, lane] == 1)
+                factors[unit] = ShareFollowed(unit) * lanes.Participation[unit, lane];
+        }
+        return Array.Exists(factors, factor => factor > 0) ? factors : null;
+    }
+
+    /// <summary>The share of a change of its intact output that a unit keeps: none once lost or clipped.</summary>
+    public double ShareKept(int unit)
+    {
+        if (!SharingIslands.Contains(model.IslandOfUnit(unit)))
+            return 1;
+        if (lanes.Running[unit, lane] < 1)
+            return lanes.Running[unit, lane];
+        return IsHeld(unit) || (IsClipped(unit) && IsNearCorner(unit)) ? 1 : ShareFollowed(unit);
+    }
+
+    /// <summary>The slope of a running unit's output by what the governors ask of it.</summary>
+    private double ShareFollowed(int unit)
+    {
+        if (IsHeld(unit))
+            return 0;
+        if (unclipped.Contains(unit))
+            return 1;
+        double asked = corners.Width > 0 ? Asked(unit) : 0;
+        if (asked == 0)
+            return IsClipped(unit) ? 0 : 1;
+
+        // The slope of the smoothed minimum of Chen, Harker, Kanzow and Smale.
+        double limit = lanes.ResponseLimit(unit, lane, upper: asked > 0);
+        double room = (limit - lanes.IntactOutput[unit, lane]) / asked - 1;
+        return (1 + room / double.Hypot(room, corners.Width)) / 2;
+    }
+
+    /// <summary>The change of output that the governors ask for, under the automatic response.</summary>
+    private double Asked(int unit) =>
+        model.RespondsAutomatically ? lanes.Level[model.IslandOfUnit(unit), lane] * lanes.Participation[unit, lane] : 0;
+
+    private bool IsClipped(int unit) =>
+        (IsAtLimit(unit, upper: true) || IsAtLimit(unit, upper: false)) && lanes.Participation[unit, lane] > 0;
+
+    /// <summary>Whether it stays at its intact output, as a wind farm does when power is short.</summary>
+    private bool IsHeld(int unit) =>
+        (lanes.IsOwnLimit(unit, lane, upper: true) && IsAtLimit(unit, upper: true))
+        || (lanes.IsOwnLimit(unit, lane, upper: false) && IsAtLimit(unit, upper: false));
+
+    private bool IsAtLimit(int unit, bool upper)
+    {
+        double past = lanes.Output[unit, lane] - lanes.ResponseLimit(unit, lane, upper);
+        return (upper ? past : -past) >= -ClippedWithin;
+    }
+
+    /// <summary>Whether a clipped unit is near enough to its corner to be given the slope from before it.</summary>
+    private bool IsNearCorner(int unit)
+    {
+        if (!model.RespondsAutomatically || corners == Corners.Exact)
+            return false;
+        double moved = lanes.Output[unit, lane] - lanes.IntactOutput[unit, lane];
+        return Math.Abs(Asked(unit) - moved) < SmallChange || (corners.IsOneSided && Math.Abs(moved) < AtLimit);
+    }
+}

@@ -1,0 +1,24 @@
+using OpfCluster.Opf.Formulation;
+
+namespace OpfCluster.Opf.Evaluation.Derivatives;
+
+/// <summary>Finds who knows what a quantity is made of.</summary>
+internal static class QuantityParts
+{
+    public static Part[] PartsOf(this OpfProblem problem, Quantity quantity, GridState state) => quantity.Role switch
+    {
+        QuantityRole.Limit => (state.Outage is null ? problem.IntactLimits : problem.OutageLimits)
+            .FamilyOf(quantity)
+            .Parts(state, quantity),
+        QuantityRole.Stress => [.. OutageStress.Parts(problem.Model, state)],
+        QuantityRole.Regulation => [Part.ReactiveOutput(quantity.Index, quantity.Sign)],
+        QuantityRole.Governor => [Part.ActiveOutput(quantity.Index, quantity.Sign)],
+        QuantityRole.Objective => problem.Objectives[quantity.Family].SmoothParts(state),
+        QuantityRole.Term => problem.Objectives[quantity.Family].PartsOf(quantity),
+        _ => [],
+    };
+
+    /// <inheritdoc cref="FullSpace.InVariables"/>
+    public static Part[] VariablePartsOf(this OpfProblem problem, Quantity quantity, GridState state) =>
+        problem.Space.InVariables(problem.PartsOf(quantity, state));
+}

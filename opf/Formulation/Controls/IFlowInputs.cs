@@ -1,0 +1,23 @@
+namespace OpfCluster.Opf.Formulation.Controls;
+
+/// <summary>What controls can change in one power flow, in p.u.</summary>
+internal interface IFlowInputs
+{
+    ref double Schedule(int unit);
+
+    ref double SetPoint(int node);
+
+    ref double InverseRatio(int branch);
+
+    ref double Susceptance(int node);
+
+    ref double ReactiveLoad(int node);
+
+    void SetShift(int branch, double degrees);
+
+    /// <summary>After an outage. The units' response covers what the outage took on top of this.</summary>
+    void Redispatch(int unit, double change);
+
+    /// <summary>Changes where the solution starts from.</summary>
+    void ScaleVoltage(int node, double factor);
+}

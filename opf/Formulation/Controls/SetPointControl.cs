@@ -1,0 +1,67 @@
+using OpfCluster.Opf.Formulation.Limits;
+using OpfCluster.Opf.Studies;
+
+namespace OpfCluster.Opf.Formulation.Controls;
+
+/// <summary>The voltage, in p.u., that the units of a node hold.</summary>
+internal sealed record SetPointControl(int Target, double Min, double Max, double Initial)
+    : Control(Target, Min, Max, Initial)
+{
+    /// <summary>Set-points stay in this band, in p.u., where a bus has no limits.</summary>
+    private const double Lowest = 0.5, Highest = Bus.HighestUsualSetPoint;
+
+    /// <summary>Generators are usually run a little above 1 p.u., which keeps the load buses near it.</summary>
+    private const double Usual = 1.03;
+
+    /// <summary>But not further up a narrow band than this share, so that the buses around have room.</summary>
+    private const double HighestUsualShare = 0.6;
+
+    public override double PowerMoved => PowerPerVoltage;
+    public override double UsualValue => Clamp(Math.Max(1, Math.Min(Usual, Min + HighestUsualShare * Range)));
+    protected override bool IsLogarithmic => true;
+
+    public static IEnumerable<Control> In(GridModel model)
+    {
+        var admittanceAt = new double[model.Size];
+        foreach (var branch in model.ClosedBranches.Select(row => model.Branches[row]))
+        {
+            admittanceAt[branch.From] += branch.Series.Magnitude;
+            admittanceAt[branch.To] += branch.Series.Magnitude;
+        }
+
+        foreach (int node in model.RunningUnits.Select(row => model.Units[row].Node).Distinct().Where(model.Regulates))
+        {
+            var bus = model.BusAt(node);
+            double min = Math.Max(bus.Vmin, Math.Min(Lowest, bus.Vmax));
+            double max = bus.HasHighBand ? bus.Vmax : Math.Min(bus.Vmax, Math.Max(Highest, bus.Vmin));
+            double initial = model.Network.Generators[model.RegulatorAt(node)!.Value].Vg;
+            yield return new SetPointControl(node, min, max, initial) { PowerDriven = Math.Max(1, admittanceAt[node]) };
+        }
+    }
+
+    public override int VariableIn(FullSpace space) => FullSpace.LogVoltage(Target);
+
+    public override void Set(IFlowInputs flow, double value) => flow.SetPoint(Target) = value;
+
+    /// <summary>A converter's set-point stays.</summary>
+    public override bool IsCorrective(CorrectiveRules rules, GridModel model) =>
+        rules.SetPoints && model.UnitsAt[Target].Any(row => model.Network.Generators[row].DcLine is null);
+
+    /// <summary>The bus begins at its new set-point, or it would be taken for one at a reactive limit.</summary>
+    public override void Correct(IFlowInputs flow, double change)
+    {
+        flow.SetPoint(Target) *= Math.Exp(change);
+        flow.ScaleVoltage(Target, Math.Exp(change));
+    }
+
+    public override bool IsLostIn(Outage outage, GridModel model) =>
+        IsCutOff(Target, outage, model) || Array.TrueForAll(model.UnitsAt[Target], outage.Trips);
+
+    public override string StoredName(GridModel model) => $"set-point:{model.BusAt(Target).Number}";
+
+    public override LimitWording Describe(GridModel model)
+    {
+        int bus = model.BusAt(Target).Number;
+        return new("control", $"set-point at {model.Labels.Bus(bus)}", "range", "p.u.", Base) { Bus = bus };
+    }
+}

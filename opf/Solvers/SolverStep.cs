@@ -1,0 +1,226 @@
+using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Solvers.Outages;
+using OpfCluster.Opf.Solvers.Policies;
+using OpfCluster.Opf.Solvers.Programs;
+using static OpfCluster.Opf.Solvers.SolverConstants;
+
+namespace OpfCluster.Opf.Solvers;
+
+/// <summary>What one step has led to.</summary>
+/// <param name="Solve">The solve after it.</param>
+/// <param name="Before">The trimmed states that its model was built on. Null if it had none.</param>
+/// <param name="After">The states where it ended, untrimmed.</param>
+/// <param name="Program">Its program's optimum.</param>
+internal sealed record StepResult(LocalSolve Solve, Sweep? Before, Sweep After, ProgramResult Program)
+{
+    /// <summary>Whether it went all the way to that optimum.</summary>
+    public bool IsWhole { get; init; } = true;
+
+    /// <summary>Null unless it faced a <see cref="DescentTest"/>.</summary>
+    public Descent? Descent { get; init; }
+
+    /// <summary>The size of the goal where it ended, of which gains are shares.</summary>
+    public double GoalScale(OpfProblem problem) =>
+        Math.Max(Math.Abs(Solve.Problem.Goal.Value(problem, After)), SmallestGoalScale);
+
+    /// <summary>The size of its change of the goal, as a share. Infinite where that says nothing.</summary>
+    public double Gain(OpfProblem problem)
+    {
+        var goal = Solve.Problem.Goal;
+        return IsWhole && Before is not null
+            ? Math.Abs(goal.Value(problem, Before) - goal.Value(problem, After)) / GoalScale(problem)
+            : double.PositiveInfinity;
+    }
+}
+
+/// <summary>A step on which no state has collapsed, before it is accepted.</summary>
+/// <param name="From">The solve before it.</param>
+/// <param name="To">The solve at its program's optimum.</param>
+/// <param name="Model">The program's rows.</param>
+/// <param name="Program">That optimum.</param>
+/// <param name="After">The real states there, untrimmed.</param>
+internal sealed record TrialStep(LocalSolve From, LocalSolve To, OutageModel Model, ProgramResult Program, Sweep After)
+{
+    /// <summary>The trimmed states that its model was built on.</summary>
+    public Sweep Before => From.Memory.Current!;
+}
+
+/// <summary>
+/// One step: models the working set at the iterate, solves the program, and solves the real states at its optimum. The
+/// step is shortened if an outage collapses there. Otherwise the <see cref="StepAcceptance"/> judges it.
+/// </summary>
+internal sealed class SolverStep(LocalSolver solver, ProblemEvaluator evaluator)
+{
+    private readonly OpfProblem problem = evaluator.Problem;
+    private readonly OutageEasing easing = new(evaluator);
+
+    public async Task<StepResult> TakeAsync(LocalSolve from, double tolerance)
+    {
+        from = await PrepareAsync(from);
+        var before = OutageModel.IsNeeded(problem, from.Iterate) ? from.Memory.Current : null;
+        var model = await OutageModel.BuildAsync(from, solver.Recourse, evaluator);
+        double barrier = Math.Max(BarrierPerTolerance * tolerance, before is null ? 0 : RoughBarrier(from, before));
+        var program = new ProgramSolve([new StateBlock(problem, from, model)], [], barrier, evaluator.Stop).Run()[0];
+        if (before is not null && !solver.Acceptance.MayTry(program))
+            return StayAfterFailure(from, program);
+
+        var to = AtOptimum(from, model, program, before is null ? null : barrier);
+        var after = await SweepAsync(to);
+        if (before is null)
+            return new StepResult(At(to, after), before, after, program);
+
+        if (after.Intact.Converged && HasCollapsed(after))
+            (to, after) = await RescueAsync(to, after);
+        if (HasCollapsed(after))
+        {
+            (to, after) = await RetreatAsync(from, to, after);
+            return new StepResult(At(to, after), before, after, program) { IsWhole = false };
+        }
+
+        var trial = new TrialStep(from, At(to, after), model, program, after);
+        var (next, descent) = await solver.Acceptance.JudgeAsync(trial, CorrectAsync, evaluator);
+        bool isTaken = descent?.IsTaken ?? true;
+
+        // More limits are watched now, so the states where it stays are not those that it had.
+        after = isTaken ? descent?.After ?? after : await SweepAsync(next);
+        return new StepResult(At(next, after), before, after, program) { IsWhole = isTaken, Descent = descent };
+    }
+
+    private static LocalSolve AtOptimum(LocalSolve from, OutageModel model, ProgramResult program, double? barrier)
+    {
+        var memory = from.Memory with { Duals = program.Duals, Rows = model.ByKey(), Cuts = [], Barrier = barrier };
+        var watching = from.Iterate.WorkingSet.Watching(program.Iterate.Multipliers);
+        return from.With(program.Iterate).With(memory).With(watching);
+    }
+
+    /// <summary>
+    /// A second-order correction (Fletcher, 1982): the same step again, with each row shifted by the error that it had.
+    /// Null if that has no optimum, or a state collapses there.
+    /// </summary>
+    private async Task<TrialStep?> CorrectAsync(TrialStep trial)
+    {
+        var block = new StateBlock(problem, trial.From, trial.Model.ShiftedBy(trial.Program.RowValues, trial.After));
+        double barrier = trial.To.Memory.Barrier!.Value;
+        var program = new ProgramSolve([block], [], barrier, evaluator.Stop).RunNear(trial.Program)[0];
+        if (!program.IsOptimal || program.BreaksIntactState)
+            return null;
+
+        var to = AtOptimum(trial.From, trial.Model, program, barrier);
+        var after = await SweepAsync(to);
+        if (HasCollapsed(after))
+            return null;
+
+        // The step is still held to what it first promised.
+        return trial with { To = At(to, after), Program = program with { Value = trial.Program.Value }, After = after };
+    }
+
+    /// <summary>Where the method gave up may be far worse than the iterate, so the next try is shorter.</summary>
+    private static StepResult StayAfterFailure(LocalSolve solve, ProgramResult program)
+    {
+        var damping = solve.Memory.Damping!.Times(DampingAfterFailure);
+        var stayed = solve.With(solve.Memory with { Duals = null, Cuts = [], Barrier = null, Damping = damping });
+        var current = solve.Memory.Current!;
+        return new StepResult(stayed, current, current, program with { BreaksIntactState = false }) { IsWhole = false };
+    }
+
+    /// <summary>An eased outage is on the edge by design, and is eased anew.</summary>
+    private static bool IsCollapse(StateReport report) => !report.Converged && !report.State.IsEased;
+
+    private static bool HasCollapsed(Sweep sweep) => !sweep.Intact.Converged || Array.Exists(sweep.Outages, IsCollapse);
+
+    /// <summary>The μ that is enough while the rows are still being found.</summary>
+    private double RoughBarrier(LocalSolve solve, Sweep current)
+    {
+        var excesses = current.Outages.SelectMany(report => report.Findings!).Select(found => found.Excess);
+        double barrier = BarrierPerExcess * excesses.DefaultIfEmpty().Max();
+        if (solve.Memory.Barrier is double last)
+            barrier = Math.Clamp(barrier, SteepestBarrierFall * last, GentlestBarrierFall * last);
+        return Math.Clamp(barrier, solver.Acceptance.LeastBarrier, LargestLastBarrier);
+    }
+
+    private Task<Sweep> SweepAsync(LocalSolve solve) =>
+        easing.SweepAsync(solve.Iterate.Point(), solve.Iterate.WorkingSet);
+
+    /// <summary>The solve with its states, and with their voltages if it has a power flow.</summary>
+    private LocalSolve At(LocalSolve solve, Sweep sweep)
+    {
+        if (sweep.Intact.Converged)
+            solve = solve with { Iterate = solve.Iterate with { Voltages = sweep.Voltages } };
+        return solve.WithCurrent(problem, RowChoice.Trim(problem, sweep, solve.Iterate, solver.Recourse));
+    }
+
+    /// <summary>A program starts from the states at its iterate. One that has no power flow is taken as cold.</summary>
+    private async Task<LocalSolve> PrepareAsync(LocalSolve solve)
+    {
+        if (!solve.Iterate.IsCold && solve.Memory.Current is null)
+            solve = At(solve, await SweepAsync(solve));
+        if (solve.Iterate.IsCold || !solve.Memory.Current!.Intact.Converged)
+        {
+            var cold = solve with { Iterate = solve.Iterate with { IsCold = true } };
+            return cold.With(solve.Memory with { Current = null, Duals = null });
+        }
+        if (!OutageModel.IsNeeded(problem, solve.Iterate))
+            return solve;
+
+        double multiplier = solver.Recourse.UsualMultiplier(Relaxations.DearestPrice(problem, solve.Problem.Goal));
+        return await EaseAsync(solve.With(solve.Memory.Damping ?? Damping.First(problem.Controls, multiplier)));
+    }
+
+    /// <summary>Makes each outage of the working set as hard as it can be, and waives those with no state.</summary>
+    private async Task<LocalSolve> EaseAsync(LocalSolve solve)
+    {
+        var current = solve.Memory.Current!;
+        var eased = await easing.EaseAsync(solve.Iterate.Point(), solve.Iterate.WorkingSet, current);
+        if (ReferenceEquals(eased.States, current))
+            return solve;
+
+        // To reach a real outage is progress, though the violation may not show it.
+        if (eased.ReachedRealOutage)
+            solve = solve.WithSlowSteps(0);
+
+        solve = solve with { Problem = solve.Problem with { Waived = [.. solve.Problem.Waived, .. eased.Hopeless] } };
+        return At(solve.With(eased.WorkingSet), eased.States);
+    }
+
+    /// <summary>It may be only an outage's own actions that have gone too far, and others will do.</summary>
+    private async Task<(LocalSolve, Sweep)> RescueAsync(LocalSolve solve, Sweep sweep)
+    {
+        int[] collapsed = [.. sweep.Outages.Where(IsCollapse).Select(report => report.State.Outage)];
+        var paid = Penalty.Of(problem, sweep.Outages);
+        if (await solver.Recourse.RescueAsync(solve.Iterate.Point(), collapsed, paid, evaluator) is not { } playbook)
+            return (solve, sweep);
+
+        var corrected = solve.Iterate with { Playbook = playbook };
+        var again = await easing.SweepAgainAsync(corrected.Point(), corrected.WorkingSet);
+        return HasCollapsed(again) ? (solve, sweep) : (solve with { Iterate = corrected }, again);
+    }
+
+    /// <summary>Shortens a step until nothing collapses. Failing that it stays, and guards the edge.</summary>
+    private async Task<(LocalSolve, Sweep)> RetreatAsync(LocalSolve from, LocalSolve to, Sweep collapsed)
+    {
+        var damping = from.Memory.Damping!;
+        foreach (double share in RetreatShares)
+        {
+            var between = to.Iterate with
+            {
+                Setting = [.. from.Iterate.Setting.Zip(to.Iterate.Setting, (a, b) => a + share * (b - a))],
+                Voltages = from.Iterate.Voltages,
+                Playbook = from.Iterate.Playbook.Towards(to.Iterate.Playbook, share),
+            };
+            var shorter = to.With(between).With(damping.Times(1 / share));
+            collapsed = await SweepAsync(shorter);
+            if (!HasCollapsed(collapsed))
+                return (shorter, collapsed);
+        }
+
+        var workingSet = from.Iterate.WorkingSet;
+        StateId[] onEdge = [.. collapsed.Outages.Where(IsCollapse).Select(report => report.State)];
+        var guards = await CollapseEdge.FindGuardsAsync(from.Iterate, onEdge, evaluator);
+        workingSet = guards.Length > 0
+            ? workingSet.Watching(guards)
+            : OutageEasing.CapStress(workingSet, from.Memory.Current!, collapsed) ?? workingSet;
+        var stayed = from.With(workingSet).With(damping.Times(1 / RetreatShares[^1]));
+        return (stayed, await SweepAsync(stayed));
+    }
+}
