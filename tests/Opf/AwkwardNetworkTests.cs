@@ -176,7 +176,7 @@ public sealed class AwkwardNetworkTests : IDisposable
     [InlineData(
         "",
         "controls: {taps: [{branches: [4], min: 0.9, max: 1.1, step: 1.25}]}",
-        "the tap of branch 4 stays at 0.9")]
+        "the tap of branch 4 (44-10) stays at 0.9 p.u.")]
     [InlineData(
         "",
         "controls: {shunts: [{buses: [7], min: 1, max: 5, step: 5}]}",
