@@ -110,7 +110,10 @@ internal sealed class ProblemEvaluator(OpfProblem problem, int index, IEvaluator
         var groups = EvenChunks(whole.Outages, outagesInBlock).DefaultIfEmpty([]);
 
         var blocks = await RunAsync<Sweep>(groups.Select(whole.Block));
-        return blocks[0] with { Outages = [.. blocks.SelectMany(block => block.Outages)] };
+        StateReport[] outages = [.. blocks.SelectMany(block => block.Outages)];
+
+        // Solvers keep sweeps in their checkpoints, which must not depend on how long a block took.
+        return blocks[0] with { Outages = outages, Count = default, Seconds = 0 };
     }
 
     /// <summary>Looks for a correction of each outage by itself, from the one that the point has.</summary>
