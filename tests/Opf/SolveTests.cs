@@ -54,7 +54,7 @@ public class SolveTests
     }
 
     [Fact]
-    public async Task Hops_and_explorations_are_the_same_through_checkpoints()
+    public async Task Hops_are_the_same_through_checkpoints()
     {
         var course = await AssertOneResultAsync(Secure + """
             search: {evaluations: 6000, seed: 2}
@@ -65,7 +65,6 @@ public class SolveTests
         var searches = course.Checkpoints.Select(checkpoint => PlainData.Read<SearchRecord[]>(checkpoint.Searches)[0]);
         var hopsLeft = searches.Select(search => search.Auto.Optional.Count(trial => trial.Kind == "hop"));
         Assert.True(hopsLeft.Distinct().Count(count => count > 0) > 2);
-        Assert.Contains("explore", IslandsOf(course).Select(island => island.Assignment?.Trial.Kind));
     }
 
     [Fact]
@@ -225,8 +224,4 @@ public class SolveTests
 
     private static IEnumerable<SearchRecord> SearchesOf(Epochs course) =>
         course.Checkpoints.SelectMany(checkpoint => PlainData.Read<SearchRecord[]>(checkpoint.Searches));
-
-    private static IEnumerable<IslandRecord> IslandsOf(Epochs course) => course.Checkpoints
-        .SelectMany(checkpoint => checkpoint.Islands)
-        .Select(island => PlainData.Read<IslandRecord>(island));
 }

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Text;
 using OpfCluster.Grid.Flow;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Evaluation.Timing;
@@ -35,6 +36,31 @@ public class WideSearchTests
         Assert.False(report.Trial.IsDone);
         Assert.Equal((expected.Evaluations, expected.PowerFlows), (report.Evaluations, report.PowerFlows));
         Assert.Equal(format.WriteIsland(waiting), format.WriteIsland(running));
+    }
+
+    [Fact]
+    public async Task An_exploration_is_the_same_with_a_checkpoint_after_each_step()
+    {
+        var local = LocalEvaluator.For(Study.Parse(Secure).Problem);
+        var problem = local.Problem;
+        var format = new CheckpointFormat(local);
+        var cold = new Iterate(StartingSettings.Balanced(problem), problem.Model.FlatVoltages()) { IsCold = true };
+        var from = new WarmStart(Goal.Least(problem, 0), cold);
+        var order = new AutoOrder(new Assignment(new Trial(TrialKind.Explore), from, 0), Steps: 1000, long.MaxValue);
+        var expected = await new IslandState().AdvanceAsync(order, local, local, runsAhead: false, default);
+
+        var island = new IslandState();
+        var report = await island.AdvanceAsync(order with { Steps = 1 }, local, local, runsAhead: false, default);
+        Assert.Contains("explore", Encoding.UTF8.GetString(format.WriteIsland(island)));
+        while (!report.Trial.IsDone)
+        {
+            island = format.ReadIsland(format.WriteIsland(island));
+            var oneMore = order with { Assignment = null, Steps = 1 };
+            report = await island.AdvanceAsync(oneMore, local, local, runsAhead: false, default);
+        }
+
+        Assert.Equal(expected.Evaluations, report.Evaluations);
+        Assert.Equal(expected.Trial.Reached.Iterate.Setting, report.Trial.Reached.Iterate.Setting);
     }
 
     [Theory]
