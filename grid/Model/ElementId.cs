@@ -32,6 +32,9 @@ internal sealed class ElementIds
     public ElementId Of(Element element) =>
         element.Kind == ElementKind.Branch ? ofBranch[element.Row] : ofGenerator[element.Row];
 
+    /// <summary>Its circuit or machine number, or null for the first at its buses, which most elements are.</summary>
+    public string? NumberAfterFirst(Element element) => Of(element).Circuit is not "1" and var number ? number : null;
+
     private ElementId IdentifyUnit(Generator unit) =>
         new(unit.Bus, null, unit.DcLine is int line ? $"DC{line + 1}" : unit.Id ?? NextCircuit(unit.Bus));
 

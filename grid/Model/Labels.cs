@@ -32,22 +32,27 @@ internal sealed class Labels(Network network)
         return $"{Element.Branch(row)} ({End(branch.From)}{(hasNames ? " to " : "-")}{End(branch.To)}{circuit})";
     }
 
-    public string Unit(int row) => Of(Element.Generator(row)) ?? Element.Generator(row).ToString();
+    /// <summary>By its row alone, where the case has no name or ID to add.</summary>
+    public string Unit(int row)
+    {
+        var unit = network.Generators[row];
+        var element = Element.Generator(row);
+        return unit is { DcLine: null, Id: null } && NameOf(unit.Bus) is null ? element.ToString() : Of(element);
+    }
 
-    /// <summary>Null where the case has no name or identity to add to the row.</summary>
-    public string? Of(Element element)
+    /// <summary>An element with its buses, as its outage is called.</summary>
+    public string Of(Element element)
     {
         if (element.Kind == ElementKind.Branch)
-        {
-            var branch = network.Branches[element.Row];
-            return (branch.Circuit ?? NameOf(branch.From) ?? NameOf(branch.To)) is null ? null : Branch(element.Row);
-        }
+            return Branch(element.Row);
 
         var unit = network.Generators[element.Row];
         if (unit.DcLine is int line)
             return $"DC line {line + 1} at {Bus(unit.Bus)}";
         string id = unit.Id is null ? "" : $", ID {unit.Id}";
-        return (unit.Id ?? NameOf(unit.Bus)) is null ? null : $"{element} ({End(unit.Bus)}{id})";
+        return (unit.Id ?? NameOf(unit.Bus)) is null
+            ? $"{element} ({Bus(unit.Bus)})"
+            : $"{element} ({End(unit.Bus)}{id})";
     }
 
     private string End(int bus) => NameOf(bus) is { } name ? $"{bus} {name}" : $"{bus}";

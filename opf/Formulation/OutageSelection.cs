@@ -46,8 +46,6 @@ internal static class OutageSelection
         bool IsIdle(int bus) => !topology.HasUnit[bus] && study.Network.Buses[bus] is { Load: 0, Qd: 0 };
 
         Outage Labelled(Outage outage) =>
-            outage.Name is null && model.Labels.Of(outage.Elements.First()) is { } label
-                ? outage with { Label = label }
-                : outage;
+            outage.Name is null ? outage with { Label = model.Labels.Of(outage.Elements.First()) } : outage;
     }
 }

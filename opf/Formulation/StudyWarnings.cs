@@ -165,7 +165,7 @@ internal sealed class StudyWarnings
         bool IsLiveWinding(int row) => topology.Closed[row] && study.Network.Buses[topology.To[row]].IsStar;
     }
 
-    private string Named(Element element) => problem.Model.Labels.Of(element) ?? element.ToString();
+    private string Named(Element element) => problem.Model.Labels.Of(element);
 
     private void CheckWeather()
     {

@@ -73,7 +73,7 @@ internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
             return setting with
             {
                 Violations = [LimitReports.Collapse(null), .. offControls],
-                Buses = NetworkReport.Buses(model, model.CaseVoltages(), extremes),
+                Buses = NetworkReport.Buses(problem, model.CaseVoltages(), extremes),
             };
         }
 
@@ -88,7 +88,7 @@ internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
         var outageViolations = outages.Violations.SelectMany(ofOutage => ofOutage);
         LimitReport[] violations = [.. offControls, .. intactViolations, .. outageViolations];
         LimitReport[] binding = [.. intactBinding, .. outages.Binding()];
-        var buses = NetworkReport.Buses(model, voltages, extremes);
+        var buses = NetworkReport.Buses(problem, voltages, extremes);
         var relaxed = problem.Study.Security.Prices is null ? null : outages.Relaxed.Describe();
         return setting with
         {

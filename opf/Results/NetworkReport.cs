@@ -5,19 +5,30 @@ namespace OpfCluster.Opf.Results;
 /// <summary>A result's tables of buses and branches: the intact state, beside its extremes over the outages.</summary>
 internal static class NetworkReport
 {
-    public static BusState[] Buses(GridModel model, double[] voltages, ElementExtremes extremes)
+    /// <summary>In p.u. An outage that moves a value by less may owe that to the power flow's tolerance.</summary>
+    private const double LeastEffect = 1e-6;
+
+    public static BusState[] Buses(OpfProblem problem, double[] voltages, ElementExtremes extremes)
     {
+        var model = problem.Model;
         return [.. model.BusVoltages(voltages).Select(Describe)];
 
         BusState Describe(BusVoltage voltage, int row)
         {
             var bus = model.Network.Buses[row];
             double? vmax = double.IsFinite(bus.Vmax) ? bus.Vmax : null;
-            var (lowest, highest) = extremes.VoltageRange(model.Pattern.NodeOf[row]);
             double vmin = double.IsFinite(bus.Vmin) ? bus.Vmin : 0;
-            return new BusState(bus.Number, voltage.Vm, voltage.Va, vmin, vmax, lowest, highest)
+            int node = model.Pattern.NodeOf[row];
+            var lowest = extremes.Lowest(node);
+            var highest = extremes.Height[node];
+            return new BusState(bus.Number, voltage.Vm, voltage.Va, vmin, vmax, lowest?.Value, highest?.Value)
             {
                 Name = bus.Name,
+                Kv = bus.IsStar ? null : Given(bus.BaseKv),
+                Area = (int)bus.Area,
+                Zone = (int)bus.Zone,
+                LowestOutage = voltage.Vm - lowest?.Value > LeastEffect ? OutageOf(problem, lowest) : null,
+                HighestOutage = highest?.Value - voltage.Vm > LeastEffect ? OutageOf(problem, highest) : null,
             };
         }
     }
@@ -31,10 +42,16 @@ internal static class NetworkReport
             bus with { Price = prices[2 * node], ReactivePrice = prices[2 * node + 1] };
     }
 
+    /// <summary>Without what only a report's tables need.</summary>
+    public static BusState Brief(BusState bus) =>
+        bus with { Kv = null, Area = null, Zone = null, LowestOutage = null, HighestOutage = null };
+
     public static BranchState[] Branches(
         OpfProblem problem, BranchFlow[] flows, BusState[] buses, ElementExtremes extremes)
     {
+        var model = problem.Model;
         var voltageAt = buses.ToDictionary(bus => bus.Bus, bus => bus.Vm);
+        var identities = new ElementIds(model.Network);
         return Array.ConvertAll(flows, Describe);
 
         BranchState Describe(BranchFlow flow)
@@ -46,12 +63,34 @@ internal static class NetworkReport
             bool isCurrent = mva > 0 && problem.IntactLimits.Rules.Ratings.IsCurrent(row);
             double rated = isCurrent ? Math.Max(atFrom / voltageAt[flow.From], atTo / voltageAt[flow.To]) : mva;
 
-            double rating = problem.Model.Network.Branches[row].RateA;
+            double rating = model.Network.Branches[row].RateA;
             double? loading = rating > 0 ? rated / rating : null;
-            return new BranchState(flow.Row, flow.From, flow.To, mva, loading, extremes.Loading(row))
+            var worstLoading = extremes.Loading[row];
+            var worstFlow = extremes.Flow[row];
+            bool isRaised =
+                worstFlow?.Value - mva / model.BaseMva > LeastEffect || worstLoading?.Value - loading > LeastEffect;
+            return new BranchState(flow.Row, flow.From, flow.To, mva, loading, worstLoading?.Value)
             {
-                Circuit = flow.Circuit,
+                Circuit = flow.Circuit ?? identities.NumberAfterFirst(Element.Branch(row)),
+                Pf = flow.Pf,
+                Qf = flow.Qf,
+                Pt = flow.Pt,
+                Qt = flow.Qt,
+                Rating = Given(rating),
+                OutageRating = problem.Outages.Length == 0 ? null : OutageRating(problem, row),
+                WorstMva = worstFlow?.Value * model.BaseMva,
+                WorstOutage = isRaised ? OutageOf(problem, worstLoading ?? worstFlow) : null,
             };
         }
     }
+
+    /// <summary>To the digits of the case, which the way through p.u. would blur.</summary>
+    private static double? OutageRating(OpfProblem problem, int row) =>
+        Given(Math.Round(problem.OutageLimits.Rules.Ratings[row] * problem.Model.BaseMva, digits: 9));
+
+    /// <summary>A case writes 0 for a rating or a base voltage that it does not give.</summary>
+    private static double? Given(double value) => value > 0 && double.IsFinite(value) ? value : null;
+
+    private static OutageName? OutageOf(OpfProblem problem, Extreme? extreme) =>
+        extreme is { Outage: int place } ? OutageName.Of(problem.Outages[place]) : null;
 }

@@ -35,7 +35,7 @@ internal sealed class OutageAudit<T>(Workspace<T> workspace, Certifier setting, 
         shown = Array.FindAll(outages, playbook.Corrects);
         areCorrected = true;
         workspace.Corrected.Sweep(StateId.After(shown), Array.ConvertAll(shown, playbook.For), this);
-        extremes.AddTo(findings.Extremes);
+        findings.Extremes.Add(extremes.OfElements);
     }
 
     public void Observe(ReadOnlySpan<int> outages, int settled, int converged)
@@ -61,7 +61,7 @@ internal sealed class OutageAudit<T>(Workspace<T> workspace, Certifier setting, 
                 enforced |= 1 << lane;
         }
 
-        var (lowest, highest, loading) = extremes.Add(enforced);
+        var (lowest, highest, loading) = extremes.Add(enforced, places);
         for (int lane = 0; lane < places.Length; lane++)
         {
             if (converged.Has(lane))

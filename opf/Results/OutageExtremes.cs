@@ -9,39 +9,42 @@ namespace OpfCluster.Opf.Results;
 /// </summary>
 internal sealed class OutageExtremes<T>(FlowLanes<T> lanes, BranchRatings ratings) where T : unmanaged, ILanes<T>
 {
-    // Squares, and for the lowest voltage the inverse square, so that each starts at 0 and only rises.
-    private readonly LaneArray<T> depth = new(lanes.Model.Size);
-    private readonly LaneArray<T> height = new(lanes.Model.Size);
-    private readonly LaneArray<T> loading = new(lanes.Model.Branches.Length);
+    public ElementExtremes OfElements { get; } = new(lanes.Model);
 
     /// <summary>Gives every lane's extremes, and counts some lanes towards those of the buses and branches.</summary>
+    /// <param name="counted">Those lanes.</param>
+    /// <param name="outages">The outage in each lane, by its place in the problem's list.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public (T Lowest, T Highest, T Loading) Add(int counted)
+    public (T Lowest, T Highest, T Loading) Add(int counted, int[] outages)
     {
-        T chosen = Lane.Ones<T>(counted);
+        // Squares, and for the lowest voltage the inverse square, so that each starts at 0 and only rises.
         T one = T.All(1);
         T deepest = default;
         T highest = default;
         foreach (int node in lanes.Model.LiveNodes)
         {
             T squared = lanes.SquaredMagnitude(node);
-            T isLive = lanes.Served[node];
-            Raise(ref deepest, ref depth[node], T.Where(isLive, one / squared, default), chosen);
-            Raise(ref highest, ref height[node], T.Where(isLive, squared, default), chosen);
+            T depth = T.Where(lanes.Served[node], one / squared, default);
+            T height = T.Where(lanes.Served[node], squared, default);
+            deepest = T.Max(deepest, depth);
+            highest = T.Max(highest, height);
+            OfElements.Depth.Add(node, depth, counted, outages);
+            OfElements.Height.Add(node, height, counted, outages);
         }
 
         T heaviest = default;
         foreach (int row in ratings.Rated)
-            Raise(ref heaviest, ref loading[row], ratings.SquaredLoading(lanes, row), chosen);
+        {
+            T loading = ratings.SquaredLoading(lanes, row);
+            heaviest = T.Max(heaviest, loading);
+            OfElements.Loading.Add(row, loading, counted, outages);
+        }
+
+        foreach (int row in lanes.Model.ClosedBranches)
+        {
+            lanes.SquaredFlows(row, out T from, out T to);
+            OfElements.Flow.Add(row, T.Max(from, to), counted, outages);
+        }
         return (T.Sqrt(one / deepest), T.Sqrt(highest), T.Sqrt(heaviest));
-    }
-
-    public void AddTo(ElementExtremes all) => all.Add(depth, height, loading);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Raise(ref T ofLane, ref T ofElement, T value, T chosen)
-    {
-        ofLane = T.Max(ofLane, value);
-        ofElement = T.Where(chosen, T.Max(ofElement, value), ofElement);
     }
 }

@@ -80,10 +80,9 @@ internal sealed class OutageView(Certifier certifier, int place) : IWorkspaceTas
         var lanes = workspace.Lanes;
         var model = lanes.Model;
         var lost = outage.CutOff.ToArray().Select(row => model.Network.Buses[row].Number).ToHashSet();
-        var ofLanes = new OutageExtremes<T>(lanes, workspace.Problem.OutageLimits.Rules.Ratings);
-        ofLanes.Add(Lane.First(1));
-        var extremes = new ElementExtremes(model);
-        ofLanes.AddTo(extremes);
+        var extremes = new OutageExtremes<T>(lanes, workspace.Problem.OutageLimits.Rules.Ratings);
+        extremes.Add(Lane.First(1), outages: [0]);
+        var loadings = extremes.OfElements.Loading;
 
         var (load, generation) = OutageLosses.Of(outage, lanes, lane: 0);
         var buses = model.BusVoltages(lanes.Voltage.ToArray(0)).Where((_, row) => model.Topology.Live[row]);
@@ -103,6 +102,6 @@ internal sealed class OutageView(Certifier certifier, int place) : IWorkspaceTas
         };
 
         BranchAfterOutage WithLoading(BranchFlow flow) =>
-            new(flow.Row, flow.From, flow.To, flow.Pf, flow.Qf, flow.Pt, flow.Qt, extremes.Loading(flow.Row - 1));
+            new(flow.Row, flow.From, flow.To, flow.Pf, flow.Qf, flow.Pt, flow.Qt, loadings[flow.Row - 1]?.Value);
     }
 }

@@ -72,8 +72,12 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
     }
 
     /// <summary>A hundred tables of branches and outages would dwarf the rest, and <c>check</c> gives them.</summary>
-    private static Solution WithoutTables(Solution point) =>
-        point with { Branches = [], Outages = [.. point.Outages.Where(state => state.Actions is not null)] };
+    private static Solution WithoutTables(Solution point) => point with
+    {
+        Buses = [.. point.Buses.Select(NetworkReport.Brief)],
+        Branches = [],
+        Outages = [.. point.Outages.Where(state => state.Actions is not null)],
+    };
 
     private static SecurityCost CostOfSecurity(OpfProblem problem, Strategy search, Solution best)
     {

@@ -21,6 +21,7 @@ internal static class SettingReport
         var study = problem.Study;
         var given = problem.Controls.All.Index()
             .ToDictionary(control => (control.Item.GetType(), control.Item.Target), control => values[control.Index]);
+        var identities = new ElementIds(model.Network);
 
         UnitSetting[] units = [.. model.RunningUnits.Select((row, k) => DescribeUnit(row, outputs?[k]))];
         UnitOutput[] stated = [.. units.Select(unit => new UnitOutput(unit.Row, unit.Bus, unit.Pg, unit.Qg))];
@@ -57,7 +58,7 @@ internal static class SettingReport
             {
                 CasePg = unit.Pg,
                 CaseVg = unit.Vg,
-                Id = unit.Id,
+                Id = unit.Id ?? identities.NumberAfterFirst(Element.Generator(row)),
             };
         }
 

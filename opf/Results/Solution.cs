@@ -66,7 +66,7 @@ public sealed record UnitSetting(
     /// <summary>Its set-point in the case.</summary>
     public double? CaseVg { get; init; }
 
-    /// <summary>Its machine ID, where the case has one.</summary>
+    /// <summary>Its machine ID. Where the case has none, the second and later units of a bus are numbered.</summary>
     public string? Id { get; init; }
 }
 
@@ -81,33 +81,6 @@ public sealed record ShifterSetting(int Branch, double Shift, double CaseShift);
 public sealed record ShuntSetting(int Bus, double Mvar)
 {
     public double? CaseMvar { get; init; }
-}
-
-/// <summary>A bus's intact voltage and band, and its lowest and highest voltage over the enforced outages.</summary>
-public sealed record BusState(
-    int Bus, double Vm, double Va, double Vmin, double? Vmax, double? Lowest, double? Highest)
-{
-    /// <summary>
-    /// What one more MW of load here adds to the objective, outages included, with the stepped controls held. Only
-    /// <c>auto</c> knows it, for one objective.
-    /// </summary>
-    public double? Price { get; init; }
-
-    /// <summary>The same for one more MVAr.</summary>
-    public double? ReactivePrice { get; init; }
-
-    /// <summary>Null where the case has none.</summary>
-    public string? Name { get; init; }
-}
-
-/// <summary>
-/// A closed branch's intact flow, its loading as a share of its rating, and its highest loading over the enforced
-/// outages.
-/// </summary>
-public sealed record BranchState(int Row, int From, int To, double Mva, double? Loading, double? WorstLoading)
-{
-    /// <summary>Its circuit ID, where the case has one.</summary>
-    public string? Circuit { get; init; }
 }
 
 /// <summary>A limit that is broken or that binds.</summary>

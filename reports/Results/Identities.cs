@@ -10,7 +10,7 @@ internal sealed class Identities(Solution solution)
 
     private readonly ILookup<int, BranchState> branches = solution.Branches.ToLookup(branch => branch.Row);
 
-    public bool Exist => names.Count > 0 || solution.Generators.Any(unit => unit.Id is not null);
+    public bool Exist => names.Count > 0 || solution.Generators.All(unit => unit.Id is not null);
 
     public string? NameOf(int bus) => names.GetValueOrDefault(bus);
 
