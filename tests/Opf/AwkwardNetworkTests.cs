@@ -183,7 +183,7 @@ public sealed class AwkwardNetworkTests : IDisposable
         "the shunt at bus 7 stays at 1 MVAr")]
     [InlineData("", "controls: {shunts: [{buses: [44], onOff: true}]}", "the shunt at bus 44 has a size of 0")]
     [InlineData("", "security: {ratingScale: 1.2}", "'security' names no outage")]
-    [InlineData("mpc.branch(5, 11) = 0;", "security: {branches: [1, 5]}", "the outage of branch 5 (10-7) is passed over")]
+    [InlineData("mpc.branch(5, 11) = 0;", "security: {branches: [1, 5]}", "outage of branch 5 (10-7) is passed")]
     [InlineData("", "security: {branches: all, ratingScale: 130}", "130 times their own")]
     [InlineData("mpc.branch(:, 6) = 0;", "security: {branches: all}", "no branch has a rating")]
     [InlineData("", "scenarios: {table: t.csv}", "no unit has a 'wind' or 'solar' model")]
