@@ -6,4 +6,10 @@ public sealed class InputException : Exception
     internal InputException(string message) : base(message)
     {
     }
+
+    /// <summary>Where the fault is only that the case lacks an element, which one.</summary>
+    internal string? Lacks { get; init; }
+
+    /// <summary>Where that element is named.</summary>
+    internal Origin Origin { get; init; }
 }

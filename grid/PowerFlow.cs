@@ -80,9 +80,9 @@ public static class PowerFlow
         };
     }
 
-    /// <summary>The flows of the first lane.</summary>
+    /// <summary>The flows of the first lane's closed branches.</summary>
     internal static BranchFlow[] BranchFlows<T>(FlowLanes<T> lanes) where T : unmanaged, ILanes<T> =>
-        Array.ConvertAll(lanes.Model.ClosedBranches, row =>
+        Array.ConvertAll(Array.FindAll(lanes.Model.ModelledBranches, row => lanes.Closed[row, 0] > 0), row =>
         {
             var branch = lanes.Model.Network.Branches[row];
             var (fromPerUnit, toPerUnit) = lanes.Flows(row, 0);

@@ -12,18 +12,29 @@ internal static class InsecurityLines
     public static IEnumerable<string> Of(Solution solution, Insecurity insecurity)
     {
         if (insecurity.NotBegun is { } notBegun)
-            return [notBegun];
+            return [notBegun, .. Unchecked(insecurity.Unchecked)];
 
         var relaxed = Causes(insecurity.RelaxedTitle, insecurity.Relaxed, WithPenalty);
         var obstacles = Causes(insecurity.ObstaclesTitle, insecurity.Obstacles, Plain);
         List<string> lines = [.. relaxed, .. obstacles];
         if (insecurity.Collapses is { Length: > 0 } collapses)
             lines.Add($"Outages with no power flow ({collapses.Length:N0}): {FirstFew(collapses, MostOutages)}");
-        return lines;
+        return [.. lines, .. Unchecked(insecurity.Unchecked)];
 
         static string Plain(LimitReport limit) => limit.Description;
 
         string WithPenalty(LimitReport limit) => $"{limit.Description}: {Penalty(solution, limit.Penalty)}";
+    }
+
+    private static IEnumerable<string> Unchecked(Exclusion[] outages)
+    {
+        if (outages.Length == 0)
+            yield break;
+
+        string count = outages.Length > MostOutages ? $"{MostOutages} of {outages.Length:N0}" : $"{outages.Length}";
+        yield return $"Outages that were not checked ({count}):";
+        foreach (var outage in outages.Take(MostOutages))
+            yield return $"  {outage}, {outage.File}:{outage.Line}: {outage.Cause}";
     }
 
     private static IEnumerable<string> Causes(string title, Cause[] causes, Func<LimitReport, string> describe)

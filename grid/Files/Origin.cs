@@ -5,6 +5,10 @@ internal readonly record struct Origin(string? File, int Line = 0)
 {
     public InputException Error(string cause) => new(Say(cause));
 
+    /// <summary>The error for an element that is named here, and that the case does not have.</summary>
+    public InputException Lacks(string element) =>
+        new(Say($"the case has no {element}")) { Lacks = element, Origin = this };
+
     public string Say(string text)
     {
         if (File is null)

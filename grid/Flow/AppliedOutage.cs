@@ -45,6 +45,60 @@ internal sealed class AppliedOutage<T> : IEquipment where T : unmanaged, ILanes<
         SumReactiveRange(model.Units[row].Node);
     }
 
+    public void Adjust(Adjustment adjustment, double share)
+    {
+        var (kind, row) = adjustment.Target;
+        double change = share > 0 ? share * PerUnit(adjustment.By) : 0;
+        if (kind == PowerKind.Output)
+        {
+            bool isHeld = adjustment.Holds && share > 0;
+            double least = lanes.LeastHeld(row, lane) - lanes.IntactOutput[row, lane];
+            lanes.OutputChange[row, lane] = isHeld ? Math.Max(change, least) : change;
+            lanes.Held[row, lane] = isHeld ? 1 : 0;
+            lanes.Participation[row, lane] = isHeld ? 0 : model.Units[row].Participation;
+            return;
+        }
+
+        var changes = kind is PowerKind.ActiveLoad or PowerKind.ReactiveLoad ? lanes.LoadChange : lanes.ShuntChange;
+        changes[2 * model.Pattern.NodeOf[row] + (adjustment.Target.IsActive() ? 0 : 1), lane] = change;
+    }
+
+    /// <summary>The active load that an electrical island serves, less what it served in the intact state.</summary>
+    public double LoadGainedBy(int island)
+    {
+        double gained = 0;
+        foreach (int bus in (Current.Outage?.CutOff ?? default).Span)
+        {
+            int node = model.Pattern.NodeOf[bus];
+            if (model.Topology.IslandOf[bus] == island)
+                gained -= (1 - lanes.Served[node, lane]) * lanes.Load[2 * node, lane];
+        }
+        foreach (var ((kind, bus), _, _) in Current.Outage?.Adjustments ?? [])
+        {
+            if (kind != PowerKind.ActiveLoad || model.Topology.IslandOf[bus] != island)
+                continue;
+            int node = model.Pattern.NodeOf[bus];
+            gained += lanes.Served[node, lane] * lanes.LoadChange[2 * node, lane];
+        }
+        return gained;
+    }
+
+    /// <summary>A power in the intact state. Outputs and shunts are the setting's, and loads the case's.</summary>
+    private double PerUnit(PowerSum power)
+    {
+        double sum = power.Constant / model.BaseMva;
+        foreach (var (input, factor) in power.Terms)
+        {
+            sum += factor * input.Kind switch
+            {
+                PowerKind.Output => lanes.IntactOutput[input.Row, lane],
+                PowerKind.Susceptance => lanes.Susceptance[model.Pattern.NodeOf[input.Row], lane],
+                _ => input.In(model.Network) / model.BaseMva,
+            };
+        }
+        return sum;
+    }
+
     private void Apply(Outage? outage, double homotopy)
     {
         if (outage is null)

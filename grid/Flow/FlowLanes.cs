@@ -29,6 +29,14 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     public readonly LaneArray<T> Served;
     public readonly LaneArray<T> ReactiveRange;
 
+    // What an outage adds to each node's load and shunt, and to each unit's output. The setting stays as it is.
+    public readonly LaneArray<T> LoadChange;
+    public readonly LaneArray<T> ShuntChange;
+    public readonly LaneArray<T> OutputChange;
+
+    /// <summary>1 for a unit whose output the outage sets, whatever its governor's limits.</summary>
+    public readonly LaneArray<T> Held;
+
     /// <summary>Each unit's participation, or 0 where it sits the outage out.</summary>
     public readonly LaneArray<T> Participation;
 
@@ -64,6 +72,10 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
         Closed = new([.. model.Topology.Closed.Select(closed => closed ? 1.0 : 0)]);
         Running = new([.. model.Topology.Running.Select(running => running ? 1.0 : 0)]);
         Participation = new([.. model.Units.Select(unit => unit.Participation)]);
+        LoadChange = new(2 * model.Size);
+        ShuntChange = new(2 * model.Size);
+        OutputChange = new(model.Units.Length);
+        Held = new(model.Units.Length);
         ReactiveRange = new(2 * model.Size);
         Free = new(2 * model.Size);
         Voltage = new(2 * model.Size);
@@ -93,6 +105,13 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     /// <summary>A unit's participation in a lane: 0 once it is lost.</summary>
     public double ParticipationOf(int unit, int lane) => Running[unit, lane] == 1 ? Participation[unit, lane] : 0;
 
+    /// <summary>What a running unit gives after the outage, before its governor acts or limits it.</summary>
+    public double Rescheduled(int unit, int lane) => IntactOutput[unit, lane] + OutputChange[unit, lane];
+
+    /// <summary>The least output at which an outage holds a unit: it stops, and does not become a load.</summary>
+    public double LeastHeld(int unit, int lane) =>
+        Math.Min(Math.Min(0, Model.Units[unit].Pmin), IntactOutput[unit, lane]);
+
     /// <summary>The least output that a unit's governor gives it. One that is below its floor stays there.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T LeastResponse(int unit) => T.Min(T.All(Model.Units[unit].Floor), IntactOutput[unit]);
@@ -114,6 +133,9 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
 
     /// <summary>The outage that a lane holds.</summary>
     public ScaledOutage OutageIn(int lane) => outages[lane].Current;
+
+    /// <inheritdoc cref="AppliedOutage{T}.LoadGainedBy"/>
+    public double LoadGainedBy(int island, int lane) => outages[lane].LoadGainedBy(island);
 
     /// <summary>The lanes in which the units of an electrical island share its imbalance.</summary>
     public int LanesThatShareIn(int island)
@@ -167,7 +189,7 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
 
     /// <summary>The part of an entry of <see cref="Load"/> that is served.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public T ServedLoad(int index) => Load[index] * Served[index >> 1];
+    public T ServedLoad(int index) => (Load[index] + LoadChange[index]) * Served[index >> 1];
 
     /// <summary>Sets the active power that each node with a unit should feed in, from the units' outputs.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -185,7 +207,7 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
         int node = Model.Units[Slack(k, lane)].Node;
         if (Served[node, lane] == 0)
             return 0;
-        double imbalance = Power[2 * node, lane] + Load[2 * node, lane];
+        double imbalance = Power[2 * node, lane] + Load[2 * node, lane] + LoadChange[2 * node, lane];
         foreach (int unit in Model.UnitsAt[node])
             imbalance -= Output[unit, lane];
         return imbalance;

@@ -21,7 +21,8 @@ internal sealed class GridModel
     /// <inheritdoc cref="ResponseRules.Areas"/>
     private readonly int[]? areas;
 
-    public GridModel(Network network, Topology topology, BusRoles roles, ResponseRules? response = null)
+    public GridModel(
+        Network network, Topology topology, BusRoles roles, ResponseRules? response = null, Outage[]? outages = null)
     {
         RespondsAutomatically = response?.IsAutomatic ?? false;
         areas = response?.Areas?.Distinct().Count() > 1 ? response.Areas : null;
@@ -30,10 +31,12 @@ internal sealed class GridModel
         Roles = roles;
 
         ClosedBranches = [.. Enumerable.Range(0, network.Branches.Count).Where(row => topology.Closed[row])];
-        var links = ClosedBranches.Select(row => (topology.From[row], topology.To[row]));
+        var standby = (outages ?? []).SelectMany(outage => outage.Closings);
+        ModelledBranches = [.. ClosedBranches.Union(standby).Order()];
+        var links = ModelledBranches.Select(row => (topology.From[row], topology.To[row]));
         Pattern = new SparsePattern(network.Buses.Count, [.. links], network.Origin);
         Branches = new PiSection[network.Branches.Count];
-        foreach (int row in ClosedBranches)
+        foreach (int row in ModelledBranches)
             Branches[row] = ToPiSection(row);
 
         Units = ToPerUnit(network.Generators);
@@ -76,6 +79,9 @@ internal sealed class GridModel
     public double BaseMva => Network.BaseMva;
     public PiSection[] Branches { get; }
     public int[] ClosedBranches { get; }
+
+    /// <summary>Those, and the branches that only some outage closes.</summary>
+    public int[] ModelledBranches { get; }
     public Unit[] Units { get; }
     public int[] RunningUnits { get; }
     public int[][] UnitsOfIsland { get; }
@@ -133,6 +139,8 @@ internal sealed class GridModel
     /// <summary>Whether a unit's governor answers an outage. That of nothing needs no answer, and has all.</summary>
     public bool Responds(int unit, Outage outage)
     {
+        if (outage.Holds(unit))
+            return false;
         if (areas is null)
             return true;
         int area = areas[Topology.UnitBus[unit]];

@@ -68,10 +68,10 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
         mutual.Span.Clear();
         for (int node = 0; node < model.Size; node++)
         {
-            own[2 * node] = T.All(model.Conductance[node]);
-            own[2 * node + 1] = lanes.Susceptance[node];
+            own[2 * node] = T.All(model.Conductance[node]) + lanes.ShuntChange[2 * node];
+            own[2 * node + 1] = lanes.Susceptance[node] + lanes.ShuntChange[2 * node + 1];
         }
-        foreach (int k in model.ClosedBranches)
+        foreach (int k in model.ModelledBranches)
         {
             ref readonly var branch = ref model.Branches[k];
             T closed = lanes.Closed[k];

@@ -22,6 +22,8 @@ internal sealed class ElementFinder
             .ToLookup(row => (network.Generators[row].Bus, Fold(ids.Of(Element.Generator(row)).Circuit)));
     }
 
+    public Network Network => network;
+
     private ILookup<int, Element> AtBus => field ??= network.Branches
         .SelectMany((branch, row) => new[] { (branch.From, Element.Branch(row)), (branch.To, Element.Branch(row)) })
         .Concat(network.Generators.Select((unit, row) => (unit.Bus, Element.Generator(row))))
@@ -42,7 +44,7 @@ internal sealed class ElementFinder
     public Bus Bus(int number, Origin origin) =>
         rowOfBus.TryGetValue(number, out int row)
             ? network.Buses[row]
-            : throw origin.Error($"the case has no bus {number}");
+            : throw origin.Lacks($"bus {number}");
 
     /// <summary>Every branch and unit of a bus.</summary>
     public IEnumerable<Element> At(int bus, Origin origin) => AtBus[Bus(bus, origin).Number];
@@ -77,7 +79,7 @@ internal sealed class ElementFinder
     private static int[] Unique(int[] rows, int expected, string what, Origin origin)
     {
         if (rows.Length == 0)
-            throw origin.Error($"the case has no {what}");
+            throw origin.Lacks(what);
         if (rows.Length > expected)
             throw origin.Error(
                 $"the case has more than one {what}: rows {string.Join(", ", rows.Select(row => row + 1))}");

@@ -38,7 +38,11 @@ internal sealed class Islanding
         var cutOff = CutOffBy(outage);
         int[] stopped = network.DcLines is null ? [] : ConvertersStoppedBy(cutOff.ToArray().ToHashSet());
         var stops = stopped.Except(outage.Units).Select(unit => new ConverterStop(unit));
-        return new Outage(outage.Name, outage.Changes.Concat(stops)) { CutOff = cutOff };
+
+        // A branch that closes between dead buses carries nothing.
+        var idle = outage.Closings.Where(row => cutOff.Span.Contains(topology.From[row]));
+        var changes = outage.Changes.Except(idle.Select(row => new BranchClosing(row)));
+        return new Outage(outage.Name, changes.Concat(stops)) { CutOff = cutOff };
     }
 
     private IEnumerable<int> RunningUnits() =>

@@ -50,13 +50,17 @@ internal sealed class Topology
     public int[] IslandOf => Intact.IslandOf;
     public int IslandCount => Intact.IslandCount;
 
-    public bool IsInService(Element element) =>
-        element.Kind == ElementKind.Branch ? Closed[element.Row] : Running[element.Row];
+    public bool IsInService(Element element) => element.Kind switch
+    {
+        ElementKind.Branch => Closed[element.Row],
+        ElementKind.Generator => Running[element.Row],
+        _ => Live[element.Row],
+    };
 
     /// <summary>Whether an outage cuts an electrical island in two.</summary>
     public bool IsSplitBy(Outage outage)
     {
-        if (outage.Branches.Length <= 1)
+        if (outage.Branches.Length <= 1 && outage.Closings.Length == 0)
             return outage.Branches is [var only] && Intact.IsBridge[only];
 
         return SearchAfter(outage).IslandCount > IslandCount;
@@ -67,6 +71,8 @@ internal sealed class Topology
         bool[] closedAfter = [.. Closed];
         foreach (int row in outage.Branches)
             closedAfter[row] = false;
+        foreach (int row in outage.Closings)
+            closedAfter[row] = true;
         return new IslandSearch(Live, From, To, closedAfter);
     }
 

@@ -5,8 +5,8 @@ namespace OpfCluster.Opf.Evaluation;
 
 /// <summary>
 /// How hard an outage stresses the network: the voltage difference across each open branch, plus the sag at each bus
-/// that has lost a unit or all that hung on it. No study limits it. It rises steadily on the way to a voltage collapse,
-/// so a solver can steer by it.
+/// that has lost a unit or all that hung on it, or whose power has changed. No study limits it. It rises steadily on
+/// the way to a voltage collapse, so a solver can steer by it.
 /// </summary>
 internal static class OutageStress
 {
@@ -53,11 +53,13 @@ internal static class OutageStress
     private static IEnumerable<int> BereftNodes(GridModel model, GridState state)
     {
         var outage = state.Outage!;
-        if (outage.CutOff.IsEmpty && outage.Units.Length == 0)
+        if (outage.CutOff.IsEmpty && outage.Units.Length == 0 && outage.Adjustments.Length == 0)
             return [];
         var bridges = outage.Branches.Except(BranchesWithBothEndsLive(model, state));
         var ofUnits = outage.Units.Select(row => model.Units[row].Node);
-        return bridges.SelectMany(row => EndsOf(model, row)).Concat(ofUnits).Where(node => !state.IsCutOff(node));
+        var adjusted = outage.Adjustments.Select(change => model.Pattern.NodeOf[change.BusesIn(model.Topology).From]);
+        var nodes = bridges.SelectMany(row => EndsOf(model, row)).Concat(ofUnits).Concat(adjusted.Distinct());
+        return nodes.Where(node => !state.IsCutOff(node));
     }
 
     private static int[] EndsOf(GridModel model, int row) => [model.Branches[row].From, model.Branches[row].To];

@@ -23,7 +23,7 @@ internal sealed class OpfProblem
             Areas = study.Competition?.Areas,
         };
         var roles = BusRoles.ForStudy(study.Network, topology);
-        Model = new GridModel(study.Network, topology, roles, response);
+        Model = new GridModel(study.Network, topology, roles, response, study.Security.Outages);
         Controls = new ControlSpace(study, Model);
         Space = new FullSpace(Model, Controls.All);
         Corrections = new CorrectiveSpace(study, Model, Controls, Space);

@@ -19,14 +19,14 @@ internal static class OutageSelection
         List<LeftOutOutage> leftOut = [];
         foreach (var named in security.Outages)
         {
-            var outage = named.Without(element => !topology.IsInService(element));
+            var outage = named.Without(change => !change.ActsIn(topology));
             if (outage is null)
                 continue;
 
             bool isFollowed = security.RespondsAutomatically || topology.IsSplitBy(outage) || StopsFeed(outage);
             if (isFollowed)
                 outage = islanding.Value.Follow(outage);
-            bool splits = !security.RespondsAutomatically && !outage.CutOff.IsEmpty && !TakesOnlyTransformers(outage);
+            bool splits = !security.RespondsAutomatically && !outage.CutOff.IsEmpty && !TakesOnlyInnerBuses(outage);
             if (splits || excepted.Contains(named))
                 leftOut.Add(new LeftOutOutage(Labelled(outage), splits));
             else
@@ -36,11 +36,14 @@ internal static class OutageSelection
 
         bool StopsFeed(Outage outage) => outage.Units.Any(model.FeedsIsland);
 
-        // A three-winding transformer takes its star point with it, and perhaps an idle tertiary bus.
-        bool TakesOnlyTransformers(Outage outage)
+        // A three-winding transformer takes its star point with it, and perhaps an idle tertiary bus. A
+        // multi-section line takes the buses between its sections.
+        bool TakesOnlyInnerBuses(Outage outage)
         {
             int[] dead = outage.CutOff.ToArray();
-            return Array.Exists(dead, row => study.Network.Buses[row].IsStar) && Array.TrueForAll(dead, IsIdle);
+            bool hasInnerBuses =
+                dead.Any(row => study.Network.Buses[row].IsStar) || outage.Changes.OfType<SectionOpening>().Any();
+            return hasInnerBuses && Array.TrueForAll(dead, IsIdle);
         }
 
         bool IsIdle(int bus) => !topology.HasUnit[bus] && study.Network.Buses[bus] is { Load: 0, Qd: 0 };

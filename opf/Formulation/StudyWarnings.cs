@@ -124,6 +124,7 @@ internal sealed class StudyWarnings
                 + "It replaces the whole of any 'security' that the study extends");
         }
 
+        warnings.AddRange(security.ListWarnings);
         Element[] passedOver = [.. PassedOver()];
         WarnOfFirst(passedOver, element => passedOver.Length == 1
             ? $"the outage of {Named(element)} is passed over, as it is out of service"

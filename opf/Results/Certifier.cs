@@ -102,6 +102,7 @@ internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
             Branches = NetworkReport.Branches(problem, flows, buses, extremes),
             Outages = outages.States,
             LacksOutages = problem.LacksOutages,
+            UncheckedOutages = problem.Study.Security.Unchecked.Count(outage => !outage.IsExcepted),
         };
     }
 

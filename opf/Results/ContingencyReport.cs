@@ -17,11 +17,12 @@ internal static class ContingencyReport
             .DistinctBy(state => state.Outage)
             .Select(state => new Exclusion(Exclusion.Unsecurable, state.Tightest) { Outage = state })];
         int enforced = problem.Outages.Length - unsecurable.Length;
-        var contingencies = new Contingencies(enforced, [.. problem.LeftOut.Select(Describe), .. unsecurable]);
+        var leftOut = problem.LeftOut.Select(Describe).Concat(problem.Study.Security.Unchecked.Select(Describe));
+        var contingencies = new Contingencies(enforced, [.. leftOut, .. unsecurable]);
         if (problem.Outages.Length == 0)
             return contingencies;
 
-        int unrated = problem.Model.ClosedBranches.Length - problem.OutageLimits.Rules.Ratings.Rated.Length;
+        int unrated = problem.Model.ModelledBranches.Length - problem.OutageLimits.Rules.Ratings.Rated.Length;
         return contingencies with
         {
             Limits = DescribeLimits(problem, unrated),
@@ -36,6 +37,10 @@ internal static class ContingencyReport
             Outage = OutageName.Of(leftOut.Outage),
         };
 
+    private static Exclusion Describe(UncheckedOutage outage) => outage.IsExcepted
+        ? new(Exclusion.Excepted) { Name = outage.Name }
+        : new(outage.Reason) { Name = outage.Name, File = outage.File, Line = outage.Line, Cause = outage.Cause };
+
     private static string DescribeLimits(OpfProblem problem, int unrated)
     {
         var security = problem.Study.Security;
@@ -45,7 +50,7 @@ internal static class ContingencyReport
             : "voltages are free";
         if (!security.Limits.HasFlag(LimitGroups.Flow))
             return $"{voltages}; flows are free";
-        int branches = problem.Model.ClosedBranches.Length;
+        int branches = problem.Model.ModelledBranches.Length;
         if (unrated == branches)
             return $"{voltages}; no branch has a rating, so this says nothing of flows";
         return $"{voltages}; {DescribeRating(security)}; branches with no rating: {unrated:N0} of {branches:N0}";

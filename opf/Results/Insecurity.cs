@@ -31,21 +31,33 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
     /// <inheritdoc cref="SecurityCost.Unfinished"/>
     public string? Unfinished { get; init; }
 
-    public bool Exists => priced + cutting + unsecurable.Length > 0 || solution.LacksOutages;
+    public bool Exists => priced + cutting + unsecurable.Length + Unchecked.Length > 0 || solution.LacksOutages;
+
+    /// <summary>The outages that could not be made in the case, each with its line.</summary>
+    public Exclusion[] Unchecked { get; } = [.. contingencies.Excluded.Where(exclusion => exclusion.Line is not null)];
 
     /// <summary>What follows the <see cref="Word"/>.</summary>
     public string Extent
     {
         get
         {
-            if (solution.LacksOutages)
+            if (solution.LacksOutages && Unchecked.Length == 0)
                 return "as no outage was checked";
-            int all = contingencies.Enforced + unsecurable.Length;
-            string outages = $"for {priced + cutting + unsecurable.Length:N0} of {all:N0} outages";
+            int leftOut = unsecurable.Length + Unchecked.Length;
+            string outages = $"for {priced + cutting + leftOut:N0} of {contingencies.Enforced + leftOut:N0} outages";
+            int unknown = Unchecked.Count(exclusion => exclusion.Reason == UncheckedOutage.UnknownElement);
             (int Count, string Why)[] kinds =
-                [(priced, "priced"), (cutting, "cutting off too much load"), (unsecurable.Length, "unsecurable")];
+            [
+                (priced, "priced"),
+                (cutting, "cutting off too much load"),
+                (unsecurable.Length, "unsecurable"),
+                (unknown, "not checked, for an unknown element"),
+                (Unchecked.Length - unknown, "not modelled"),
+            ];
             string[] parts = [.. kinds.Where(kind => kind.Count > 0).Select(kind => $"{kind.Count:N0} {kind.Why}")];
-            return parts.Length > 1 || cutting > 0 ? $"{outages} ({string.Join(", ", parts)})" : outages;
+            return parts.Length > 1 || cutting + Unchecked.Length > 0
+                ? $"{outages} ({string.Join(", ", parts)})"
+                : outages;
         }
     }
 
@@ -98,7 +110,8 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
         [.. solution.Outages.Where(state => state.LostLoad > 0).OrderByDescending(state => state.LostLoad)];
 
     public static bool IsSecure(Solution solution) =>
-        solution is { Feasible: true, LacksOutages: false } && solution.Outages.All(state => state.Secure);
+        solution is { Feasible: true, LacksOutages: false, UncheckedOutages: 0 }
+        && solution.Outages.All(state => state.Secure);
 
     /// <summary>A setting's objectives, and its penalty if it pays one.</summary>
     public static string ObjectivesAndPenalty(Solution solution) => solution.Penalty > 0

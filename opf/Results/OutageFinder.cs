@@ -14,6 +14,8 @@ internal static class OutageFinder
         if (place >= 0)
             return place;
 
+        if (Array.Find(problem.Study.Security.Unchecked, outage => outage.Name == text) is { } listed)
+            throw new Origin(listed.File, listed.Line).Error($"'{text}' cannot be checked: {listed.Cause}");
         if (problem.Outages.Length == 0)
             throw origin.Error("this study has no outages: add --n-1, or list some under 'security'");
         var named = Array.Find(problem.Outages, outage => Takes(outage, text));

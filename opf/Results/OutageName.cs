@@ -61,13 +61,24 @@ public record OutageName
 public sealed record OutageValue(double Value, double? Limit) : OutageName;
 
 /// <summary>An outage that is not enforced.</summary>
-/// <param name="Reason"><c>splits-network</c>, <c>excepted</c> or <c>unsecurable</c>.</param>
+/// <param name="Reason">
+/// <c>splits-network</c>, <c>excepted</c>, <c>unsecurable</c>, <c>unknown-element</c> or <c>not-modelled</c>.
+/// </param>
 /// <param name="Violation">For an unsecurable outage, the limit that stood in the way.</param>
 public sealed record Exclusion(
     [property: JsonPropertyOrder(OutageName.BeforeName)] string Reason,
     [property: JsonPropertyOrder(OutageName.BeforeName)] LimitReport? Violation = null) : OutageName
 {
     internal const string SplitsNetwork = "splits-network", Excepted = "excepted", Unsecurable = "unsecurable";
+
+    /// <summary>For an outage that could not be made in the case, the name of its file.</summary>
+    public string? File { get; init; }
+
+    /// <summary>The line there that stands in the way.</summary>
+    public int? Line { get; init; }
+
+    /// <summary>What is wrong with that line.</summary>
+    public string? Cause { get; init; }
 }
 
 /// <summary>The state after one outage, with the limit that it is nearest to, or furthest past.</summary>

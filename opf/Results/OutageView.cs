@@ -86,7 +86,6 @@ internal sealed class OutageView(Certifier certifier, int place) : IWorkspaceTas
 
         var (load, generation) = OutageLosses.Of(outage, lanes, lane: 0);
         var buses = model.BusVoltages(lanes.Voltage.ToArray(0)).Where((_, row) => model.Topology.Live[row]);
-        var closed = PowerFlow.BranchFlows(lanes).Where(flow => !outage.Branches.Contains(flow.Row - 1));
         var outputs = PowerFlow.WithoutConverters(model.Network, PowerFlow.UnitOutputs(lanes));
         return state with
         {
@@ -98,7 +97,7 @@ internal sealed class OutageView(Certifier certifier, int place) : IWorkspaceTas
             LostBuses = [.. lost.Where(bus => !model.Network.Buses[model.Topology.BusIndex[bus]].IsStar).Order()],
             Buses = [.. buses.Where(bus => !lost.Contains(bus.Bus))],
             Generators = [.. outputs.Where(unit => !lost.Contains(unit.Bus))],
-            Branches = [.. closed.Where(flow => !lost.Contains(flow.From)).Select(WithLoading)],
+            Branches = [.. PowerFlow.BranchFlows(lanes).Select(WithLoading)],
         };
 
         BranchAfterOutage WithLoading(BranchFlow flow) =>

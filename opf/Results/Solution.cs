@@ -47,6 +47,10 @@ public sealed record Solution
     /// <summary>Whether its study asks for security, and leaves no outage to enforce. It is then not secure.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool LacksOutages { get; init; }
+
+    /// <summary>How many listed outages could not be made in the case. With any, it is not secure.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int UncheckedOutages { get; init; }
 }
 
 /// <summary>A running unit, by its 1-based row: its output in MW and MVAr, set-point, and costs by kind.</summary>

@@ -9,23 +9,36 @@ namespace OpfCluster.Opf.Studies;
 internal sealed class OutageListReader
 {
     private readonly Network network;
-    private readonly Dictionary<string, (Outage Outage, Origin Origin)> byName = [];
+    private readonly Dictionary<string, ListedOutage> byName = [];
 
-    public OutageListReader(Section security, Network network, bool isAutomatic)
+    /// <summary>For a name that several outages have, the number that the last of them was given.</summary>
+    private readonly Dictionary<string, int> lastCopy = [];
+
+    /// <param name="security">The section that has the lists.</param>
+    /// <param name="network">The study's.</param>
+    /// <param name="isAutomatic">Whether the study has the automatic response.</param>
+    /// <param name="subsystems">Those of another list, which this one may use and add to.</param>
+    public OutageListReader(Section security, Network network, bool isAutomatic, Subsystems? subsystems = null)
     {
         this.network = network;
+        Subsystems = subsystems!;
         foreach (var entry in security.List("contingencies"))
-            Add(ReadNamed(entry), entry.Origin);
+            Add(new ListedOutage(ReadNamed(entry), entry.Origin));
         var listed = ReadFiles([.. security.List("file").Select(Locate)]);
 
         var singles = new SingleOutages(network, isAutomatic);
         var ofElements = singles.In(security).ToLookup(outage => outage.Name is not null);
         foreach (var outage in ofElements[true])
-            Add(outage, security.Node.Origin);
-        Outages = [.. ofElements[false].Union(listed), .. byName.Values.Select(named => named.Outage)];
+            Add(new ListedOutage(outage, security.Node.Origin));
+        Outages = [.. ofElements[false].Union(listed), .. NamedOutages()];
 
         var except = security.Inner("except", "branches", "generators", "dcLines", "names");
-        Excepted = [.. singles.In(except).Union(singles.TransformersIn(except)), .. except.List("names").Select(Find)];
+        var byException = except.List("names").Select(Find).ToHashSet();
+        var named = byException.Where(entry => entry.Unchecked is null).Select(entry => entry.Outage);
+        Excepted = [.. singles.In(except).Union(singles.TransformersIn(except)), .. named];
+        Unchecked = [.. byName.Values
+            .Where(entry => entry.Unchecked is not null)
+            .Select(entry => entry.Unchecked! with { IsExcepted = byException.Contains(entry) })];
     }
 
     private OutageListReader(Network network, string path)
@@ -33,15 +46,35 @@ internal sealed class OutageListReader
         this.network = network;
         if (ReadFiles([path]).Count > 0)
             throw new Origin(path).Error("each outage here needs a CONTINGENCY block, with its label");
-        Outages = [.. byName.Values.Select(named => named.Outage)];
-        Excepted = [];
+        foreach (var (outage, origin, obstacle) in byName.Values)
+        {
+            if (obstacle is not null)
+                throw (origin with { Line = obstacle.Line }).Error(obstacle.Cause);
+            if (outage.Changes.Length > outage.Elements.Count())
+                throw origin.Error("an outage here may only take branches and units");
+        }
+        Outages = [.. NamedOutages()];
     }
 
     public Outage[] Outages { get; }
 
-    public Outage[] Excepted { get; }
+    public Outage[] Excepted { get; } = [];
 
-    /// <summary>Those of one file, in which all have names.</summary>
+    /// <inheritdoc cref="Security.Unchecked"/>
+    public UncheckedOutage[] Unchecked { get; } = [];
+
+    /// <inheritdoc cref="Security.ListWarnings"/>
+    public List<string> Warnings { get; } = [];
+
+    /// <summary>The paths of the list's <c>.mon</c> files, which name no outages.</summary>
+    public string[] MonitorFiles { get; private set; } = [];
+
+    public ElementFinder Finder => Selection.FinderOf(network);
+
+    /// <summary>Those of the list's <c>.sub</c> files.</summary>
+    public Subsystems Subsystems { get => field ??= new Subsystems(Finder); private init; }
+
+    /// <summary>Those of one file, in which all have names, and only take elements that the case has.</summary>
     public static Outage[] ReadNamed(string path, Network network) => new OutageListReader(network, path).Outages;
 
     private static string Locate(Node file)
@@ -49,10 +82,10 @@ internal sealed class OutageListReader
         if (CaseReader.IsNamed(file.Text()))
             return CaseLibrary.FromEnvironment().Locate(file.Text(), file.Origin);
         string path = file.ExistingFile();
-        if (ExtensionOf(path) is ".m" or ".con" or ".sub")
+        if (ExtensionOf(path) is ".m" or ".con" or ".sub" or ".mon")
             return path;
         throw file.Error(
-            $"a file of outages must be a MATPOWER change table (.m), or PSS/E's .con or .sub, and {path} is not");
+            $"a file here must be a MATPOWER change table (.m), or PSS/E's .con, .sub or .mon, and {path} is not");
     }
 
     private static string ExtensionOf(string path) => Path.GetExtension(path).ToLowerInvariant();
@@ -60,26 +93,42 @@ internal sealed class OutageListReader
     /// <summary>Adds the files' named outages, and gives those of single elements, which have no names.</summary>
     private List<Outage> ReadFiles(string[] paths)
     {
-        var subsystems = new Subsystems();
+        MonitorFiles = Array.FindAll(paths, path => ExtensionOf(path) == ".mon");
         foreach (string path in paths.Where(path => ExtensionOf(path) == ".sub"))
-            subsystems.Read(path);
+            Subsystems.Read(path);
 
         List<Outage> unnamed = [];
-        foreach (string path in paths.Where(path => ExtensionOf(path) != ".sub"))
+        List<string> renamings = [];
+        foreach (var entry in paths.Where(path => ExtensionOf(path) is not (".sub" or ".mon")).SelectMany(ReadFile))
         {
-            var outages = ExtensionOf(path) == ".con"
-                ? new ContingencyFile(network, new ElementFinder(network), subsystems).Read(path)
-                : ChangeTable.Read(path, network);
-            foreach (var (outage, origin) in outages)
-            {
-                if (outage.Name is null)
-                    unnamed.Add(outage);
-                else
-                    Add(outage, origin);
-            }
+            if (entry.Outage.Name is not { } name)
+                unnamed.Add(entry.Outage);
+            else if (AddUnderFreeName(entry) is var given && given != name)
+                renamings.Add(entry.Origin.Say($"another outage is named '{name}' already, so this is '{given}'"));
         }
+        Warn(renamings);
         return unnamed;
     }
+
+    private IEnumerable<ListedOutage> ReadFile(string path)
+    {
+        if (ExtensionOf(path) != ".con")
+            return ChangeTable.Read(path, network).Select(entry => new ListedOutage(entry.Outage, entry.Origin));
+        var file = new ContingencyFile(Finder, Subsystems);
+        var outages = file.Read(path);
+        Warn(file.Warnings);
+        return outages;
+    }
+
+    /// <summary>A long list may have hundreds of one kind.</summary>
+    private void Warn(List<string> warnings)
+    {
+        if (warnings is [var first, .. var others])
+            Warnings.Add(others.Count == 0 ? first : $"{first} (and {others.Count:N0} more such lines)");
+    }
+
+    private IEnumerable<Outage> NamedOutages() =>
+        byName.Values.Where(entry => entry.Unchecked is null).Select(entry => entry.Outage);
 
     private IEnumerable<Element> ElementsOf(Section section)
     {
@@ -103,17 +152,36 @@ internal sealed class OutageListReader
         return new Outage(name.Text(), elements);
     }
 
-    /// <summary>Several lists may well name the same outage.</summary>
-    private void Add(Outage outage, Origin origin)
+    /// <summary>Several lists may well name the same outage. False if another one has its name.</summary>
+    private bool TryAdd(ListedOutage entry)
     {
-        if (!byName.TryAdd(outage.Name!, (outage, origin)) && !byName[outage.Name!].Outage.Equals(outage))
-        {
-            var first = byName[outage.Name!].Origin;
-            throw origin.Error($"an outage is named '{outage.Name}' already, on line {first.Line} of {first.File}");
-        }
+        string name = entry.Outage.Name!;
+        return byName.TryAdd(name, entry)
+            || (byName[name].Outage.Equals(entry.Outage) && byName[name].Unchecked?.Cause == entry.Unchecked?.Cause);
     }
 
-    private Outage Find(Node name) => byName.TryGetValue(name.Text(), out var named)
-        ? named.Outage
-        : throw name.Error($"no outage of this study is named '{name.Text()}'");
+    private void Add(ListedOutage entry)
+    {
+        if (TryAdd(entry))
+            return;
+        var (outage, first, _) = byName[entry.Outage.Name!];
+        throw entry.Origin.Error($"an outage is named '{outage.Name}' already, on line {first.Line} of {first.File}");
+    }
+
+    /// <summary>Files from several hands repeat names, and each of those outages must be checked.</summary>
+    private string AddUnderFreeName(ListedOutage entry)
+    {
+        string stem = entry.Outage.Name!, name = stem;
+        while (!TryAdd(entry))
+        {
+            lastCopy[stem] = lastCopy.GetValueOrDefault(stem, 1) + 1;
+            name = $"{stem} ({lastCopy[stem]})";
+            var obstacle = entry.Unchecked is null ? null : entry.Unchecked with { Name = name };
+            entry = new ListedOutage(new Outage(name, entry.Outage.Changes), entry.Origin, obstacle);
+        }
+        return name;
+    }
+
+    private ListedOutage Find(Node name) =>
+        byName.GetValueOrDefault(name.Text()) ?? throw name.Error($"no outage of this study is named '{name.Text()}'");
 }

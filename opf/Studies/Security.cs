@@ -37,6 +37,12 @@ internal sealed record Security
 
     public Outage[] Excepted { get; init; } = [];
 
+    /// <summary>The outages of its files that cannot be made in the case.</summary>
+    public UncheckedOutage[] Unchecked { get; init; } = [];
+
+    /// <summary>What its files say and is not followed.</summary>
+    public string[] ListWarnings { get; init; } = [];
+
     /// <summary>Whether the study has this section, and yet its lists come to no outage.</summary>
     public bool NamesNoOutage { get; init; }
 

@@ -39,6 +39,8 @@ internal static class SecurityReader
         {
             Outages = lists.Outages,
             Excepted = lists.Excepted,
+            Unchecked = lists.Unchecked,
+            ListWarnings = [.. lists.Warnings],
             NamesNoOutage = lists.Outages.Length == 0 && security.Members.Count > 0,
             MaxLostLoad = security["maxLostLoad"]?.Number(least: 0),
             RespondsAutomatically = isAutomatic,

@@ -93,9 +93,7 @@ public sealed class PsseStudyTests : IDisposable
     }
 
     [Theory]
-    [InlineData("TO BUS 1 CKT 1", "TO BUS 1 CKT 7", "tiny.con:3: the case has no branch 4-1 with circuit ID '7'")]
-    [InlineData("UNIT B FROM", "UNIT C FROM", "tiny.con:7: the case has no unit at bus 2 with ID 'C'")]
-    [InlineData("REMOVE UNIT B FROM BUS 2", "SET BUS 3 LOAD TO 10 MW", "tiny.con:7: ")]
+    [InlineData("REMOVE UNIT B FROM BUS 2", "SET BUS 3 LOAD TO 10", "tiny.con:7: ")]
     [InlineData("SUBSYSTEM PLANTS", "SUBSYSTEM OTHERS", "tiny.con:14: ")]
     public void A_faulty_outage_is_named_with_its_line(string right, string wrong, string message)
     {

@@ -13,7 +13,7 @@ public class OutageTests
 
         Assert.Equal(sorted, listed);
         Assert.Equal([3, 7], listed.Branches);
-        Assert.NotEqual(sorted, listed.Without(element => element.Kind == ElementKind.Generator));
+        Assert.NotEqual(sorted, listed.Without(change => change is UnitTrip));
     }
 
     [Theory]

@@ -1,104 +1,105 @@
 namespace OpfCluster.Grid.Cases.Psse;
 
-/// <summary>Reads the outages of a <c>.con</c> file: its CONTINGENCY blocks, and its lists of single outages.</summary>
-internal sealed class ContingencyFile(Network network, ElementFinder finder, Subsystems subsystems)
+/// <summary>An outage of a file, with its line.</summary>
+/// <param name="Outage">That of a single element has no name. One that cannot be made has no changes.</param>
+/// <param name="Origin">Where it begins.</param>
+/// <param name="Unchecked">Why it cannot be made. Null if it can.</param>
+internal sealed record ListedOutage(Outage Outage, Origin Origin, UncheckedOutage? Unchecked = null);
+
+/// <summary>Reads the outages of a <c>.con</c> file: its CONTINGENCY blocks, and the lists that it asks for.</summary>
+internal sealed class ContingencyFile(ElementFinder finder, Subsystems subsystems)
 {
-    private const string Actions = "OPEN, TRIP, DISCONNECT, REMOVE or END";
+    private readonly CaseEquipment equipment = new(finder);
+    private readonly ElementReader elements = new(finder);
 
-    /// <summary>Each outage with its line. Those of single elements have no name.</summary>
-    public IEnumerable<(Outage Outage, Origin Origin)> Read(string path)
+    /// <summary>What the file says and is not followed.</summary>
+    public List<string> Warnings { get; } = [];
+
+    public List<ListedOutage> Read(string path)
     {
-        (string Name, Origin Origin)? block = null;
-        List<Element> elements = [];
-        foreach (var statement in Statement.In(path))
+        var automatic = new AutomaticOutages(equipment, subsystems);
+        List<IEnumerable<ListedOutage>> entries = [];
+        using var rest = Statement.In(path).GetEnumerator();
+        while (rest.MoveNext())
         {
-            if (statement.Take("END"))
+            var statement = rest.Current;
+            if (statement.Take("CONTINGENCY"))
+                entries.Add([ReadBlock(statement, rest)]);
+            else if (statement.IsAt(AutomaticOutages.Openers))
+                entries.Add(automatic.Read(statement).Select(outage => new ListedOutage(outage, statement.Origin)));
+            else if (statement.Take("SKIP"))
+                automatic.Skipped.UnionWith(ReadSkipped(statement, rest));
+            else if (statement.Take("CATEGORY", "DEFAULT"))
+                PassOver(statement, rest);
+            else if (!statement.Take("END"))
+                throw statement.Unexpected($"CONTINGENCY, {string.Join(", ", AutomaticOutages.Openers)}, SKIP or END");
+        }
+
+        // The lists are made only now, as a SKIP may follow them.
+        return [.. entries.SelectMany(entry => entry)];
+    }
+
+    /// <summary>Reads one block, up to its END. All its lines must be understood, even if it cannot be made.</summary>
+    /// <param name="header">Its first line, just past the word CONTINGENCY.</param>
+    /// <param name="rest">The file's statements, at that line.</param>
+    public ListedOutage ReadBlock(Statement header, IEnumerator<Statement> rest)
+    {
+        string name = ReadName(header);
+        var draft = new OutageDraft(equipment);
+        var events = new EventReader(draft, equipment, elements, subsystems);
+        UncheckedOutage? obstacle = null;
+        foreach (var statement in header.BlockIn(rest, "contingency"))
+        {
+            Statement[] dispatch = statement.TakeLast("DISPATCH") ? [.. statement.BlockIn(rest, "DISPATCH")] : [];
+            try
             {
-                if (block is var (name, origin))
-                    yield return (new Outage(name, elements), origin);
-                block = null;
+                events.Read(statement, dispatch);
+                if (draft.NotModelled is { } cause)
+                    obstacle ??= Obstacle(UncheckedOutage.NotModelled, cause, statement.Origin);
             }
-            else if (block is not null)
+            catch (InputException error) when (error.Lacks is not null)
             {
-                elements.AddRange(ReadAction(statement));
+                obstacle ??= Obstacle(UncheckedOutage.UnknownElement, $"the case has no {error.Lacks}", error.Origin);
+            }
+        }
+        return new ListedOutage(new Outage(name, obstacle is null ? draft.Changes() : []), header.Origin, obstacle);
+
+        UncheckedOutage Obstacle(string reason, string cause, Origin origin) =>
+            new(name, reason, Path.GetFileName(origin.File!), origin.Line, cause);
+    }
+
+    private static string ReadName(Statement header)
+    {
+        bool isQuoted = header.IsAtQuote;
+        string name = header.Name();
+        return header.IsAtEnd || (isQuoted && header.IsAt("CATEGORY")) ? name : $"{name} {header.RestAsName()}";
+    }
+
+    /// <summary>A branch that the case lacks is in no list anyway.</summary>
+    private List<int> ReadSkipped(Statement header, IEnumerator<Statement> rest)
+    {
+        List<int> rows = [];
+        foreach (var statement in header.IsAtEnd ? header.BlockIn(rest, "SKIP") : [header])
+        {
+            try
+            {
+                statement.Take("BRANCH", "LINE");
+                rows.AddRange(elements.Branch(statement));
                 statement.ExpectEnd();
             }
-            else if (statement.Take("CONTINGENCY"))
+            catch (InputException error) when (error.Lacks is not null)
             {
-                block = (statement.RestAsName(), statement.Origin);
-                elements.Clear();
-            }
-            else if (statement.Take("BUSNUMBERS"))
-            {
-                statement.ExpectEnd();
-            }
-            else
-            {
-                foreach (var outage in ReadSingles(statement))
-                    yield return (outage, statement.Origin);
+                Warnings.Add(statement.Origin.Say($"the case has no {error.Lacks} to skip"));
             }
         }
-        if (block is not null)
-            throw block.Value.Origin.Error("this contingency has no END");
+        return rows;
     }
 
-    private static int ReadBus(Statement statement)
+    private void PassOver(Statement header, IEnumerator<Statement> rest)
     {
-        statement.Take("BUS");
-        return Math.Abs(statement.Whole());
-    }
-
-    private IEnumerable<Element> ReadAction(Statement statement)
-    {
-        if (!statement.Take("OPEN", "TRIP", "DISCONNECT", "REMOVE"))
-            throw statement.Unexpected(Actions);
-        if (statement.Take("BUS"))
-            return finder.At(statement.Whole(), statement.Origin);
-        if (statement.Take("UNIT", "MACHINE"))
-        {
-            string id = statement.Name();
-            statement.Take("FROM", "AT");
-            return [Element.Generator(finder.Unit(ReadBus(statement), id, statement.Origin))];
-        }
-
-        bool isOneWinding = statement.Take("THREEWINDING");
-        if (!isOneWinding && !statement.Take("BRANCH", "LINE"))
-            throw statement.Unexpected("BRANCH, LINE, THREEWINDING, UNIT, MACHINE or BUS");
-        statement.Take("FROM", "AT");
-        List<int> buses = [ReadBus(statement)];
-        statement.Expect("TO");
-        buses.Add(ReadBus(statement));
-        if (statement.Take("TO"))
-            buses.Add(ReadBus(statement));
-
-        string circuit = statement.Take("CIRCUIT", "CIRCUITS", "CKT") ? statement.Name() : ElementFinder.DefaultId;
-        int[] rows = finder.Branch([.. buses], circuit, statement.Origin);
-        return rows.Where(row => !isOneWinding || network.Branches[row].From == buses[0]).Select(Element.Branch);
-    }
-
-    /// <summary>
-    /// A branch is in a subsystem if all its buses are. A transformer's three windings are lost together.
-    /// </summary>
-    private IEnumerable<Outage> ReadSingles(Statement statement)
-    {
-        if (!statement.Take("SINGLE"))
-            throw statement.Unexpected("CONTINGENCY, SINGLE or END");
-        bool isOfUnits = statement.Take("UNIT", "MACHINE");
-        if (!isOfUnits)
-            statement.Expect("BRANCH", "LINE");
-        statement.Take("OUTAGE");
-        statement.Expect("IN", "FROM");
-        var selects = subsystems.Select(statement);
-
-        if (isOfUnits)
-        {
-            var units = network.Generators.Index()
-                .Where(unit => unit.Item is { InService: true, IsExternalGrid: false } && Has(unit.Item.Bus));
-            return units.Select(unit => Outage.OfGenerator(unit.Index));
-        }
-        var rows = Enumerable.Range(0, network.Branches.Count).Where(row => finder.BusesOf(row).All(Has));
-        return finder.WholeBranches(rows).Where(whole => whole.Branches.Any(row => network.Branches[row].InService));
-
-        bool Has(int bus) => selects(finder.Bus(bus, statement.Origin));
+        Warnings.Add(header.Origin.Say(header.IsAt("DISPATCH")
+            ? "DEFAULT DISPATCH is passed over: units share an imbalance by their participation"
+            : "CATEGORY is passed over: 'categories' under security gives lists criteria of their own"));
+        _ = header.BlockIn(rest, "block").Count();
     }
 }

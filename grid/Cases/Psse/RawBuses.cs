@@ -19,7 +19,7 @@ internal sealed class RawBuses
             Add(Read(record));
 
         foreach (var load in file[Tables.Load].Where(IsConnected))
-            AddLoad(load);
+            Change(load, bus => WithLoad(bus, load));
         foreach (var machine in file[Tables.InductionMachine].Where(machine => machine.IsInService()))
             AddInductionMachine(machine);
         foreach (var shunt in file[Tables.FixedShunt].Where(IsConnected))
@@ -109,7 +109,7 @@ internal sealed class RawBuses
     /// A constant admittance is a shunt, and YQ has a shunt's sign. A constant current I·V is taken as half a constant
     /// power and half an admittance, which has its value and its slope at the stored voltage.
     /// </summary>
-    private void AddLoad(Record load) => Change(load, bus =>
+    public static Bus WithLoad(Bus bus, Record load)
     {
         double generating = load.Whole("dgenm", load.Whole("dgenf", 0)) == 1 ? 1 : 0;
         double activeCurrent = load.Number("ip", 0) / 2, reactiveCurrent = load.Number("iq", 0) / 2;
@@ -125,5 +125,5 @@ internal sealed class RawBuses
             Bs = bus.Bs + susceptance,
             ShuntLoad = shuntLoad is (0, 0) ? null : shuntLoad,
         };
-    });
+    }
 }

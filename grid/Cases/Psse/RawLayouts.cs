@@ -8,7 +8,7 @@ internal static class Tables
     public const string TwoTerminalDc = "twotermdc", VscDc = "vscdc", MultiTerminalDc = "ntermdc";
     public const string Facts = "facts", SwitchedShunt = "swshunt", Gne = "gne", InductionMachine = "indmach";
     public const string VoltageDroop = "voltagedroop", RatingSet = "swdratset", Interface = "interface";
-    public const string Substation = "sub";
+    public const string Substation = "sub", MultiSection = "msline";
 
     /// <summary>Areas' schedules, zones, owners and the like, which no power flow depends on.</summary>
     public const string Unused = "unused";
@@ -26,6 +26,9 @@ internal sealed class RawLayouts(int version)
 
     private const string Owners = "o1 f1 o2 f2 o3 f3 o4 f4";
 
+    /// <summary>The fields of the buses between a multi-section line's ends.</summary>
+    public static string[] DummyBuses { get; } = [.. Enumerable.Range(1, 9).Select(k => $"dum{k}")];
+
     public static Layout Header { get; } = new("ic sbase rev xfrrat nxfrat");
 
     public string[] Sections =>
@@ -34,14 +37,14 @@ internal sealed class RawLayouts(int version)
         Tables.Generator, .. From(36, Tables.RatingSet), Tables.Line, .. From(34, Tables.Switch),
         Tables.Transformer, Tables.Unused, Tables.TwoTerminalDc, Tables.VscDc,
         .. version <= 30 ? [Tables.SwitchedShunt] : Array.Empty<string>(),
-        Tables.Correction, Tables.MultiTerminalDc, Tables.Unused, Tables.Unused, Tables.Unused, Tables.Unused,
+        Tables.Correction, Tables.MultiTerminalDc, Tables.MultiSection, Tables.Unused, Tables.Unused, Tables.Unused,
         Tables.Facts, .. From(31, Tables.SwitchedShunt), .. From(31, Tables.Gne), .. From(33, Tables.InductionMachine),
         .. From(36, Tables.Unused, Tables.Interface, Tables.Unused),
     ];
 
     public Layout Of(string table) => table switch
     {
-        Tables.Bus when version <= 30 => new("ibus name baskv ide gl bl area zone vm va"),
+        Tables.Bus when version <= 30 => new("ibus name baskv ide gl bl area zone vm va owner"),
         Tables.Bus => new("ibus name baskv ide area zone owner vm va " + Since(33, "nvhi nvlo evhi evlo")),
         Tables.Load =>
             new("ibus loadid stat area zone pl ql ip iq yp yq " + Since(34, "owner scale intrpt dgenp dgenq dgenm")),
@@ -61,6 +64,7 @@ internal sealed class RawLayouts(int version)
         Tables.TwoTerminalDc => new("name mdc rdc setvl vschd vcmod rcomp", Bridges('r'), Bridges('i')),
         Tables.VscDc => new("name mdc rdc", VscEnd(1), VscEnd(2)),
         Tables.MultiTerminalDc => new("name nconv ndcbs ndcln mdc"),
+        Tables.MultiSection => new($"ibus jbus mslid {Since(31, "met")} {string.Join(' ', DummyBuses)}"),
         Tables.Facts => new("name ibus jbus mode"),
         Tables.SwitchedShunt => new($"ibus {Since(35, "shntid")} modsw {Since(32, "adjm stat")} vswhi vswlo swreg "
             + $"{Since(35, "nreg")} {Since(30, "rmpct")} rmidnt binit {Since(36, "name")} {ShuntBlocks()}"),

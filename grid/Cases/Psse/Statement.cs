@@ -1,39 +1,82 @@
+using System.Text.RegularExpressions;
+
 namespace OpfCluster.Grid.Cases.Psse;
 
 /// <summary>
-/// One line of a <c>.con</c> or <c>.sub</c> file, read word by word. Keywords may be in any letter case.
+/// One line of a <c>.con</c>, <c>.sub</c> or <c>.mon</c> file, read word by word. Keywords may be in any letter case
+/// and, as in PSS/E, only their first four letters count.
 /// </summary>
-internal sealed class Statement(List<Field> words, Origin origin)
+internal sealed partial class Statement(List<Field> words, Origin origin)
 {
+    private const int LettersThatCount = 4;
+
+    /// <summary>These begin as other keywords do, and mean something else. They are never taken for those.</summary>
+    private static readonly HashSet<string> Lookalikes = new(
+        ["OPENFROM", "OPENTO", "OPENEND", "LOADQ", "SUBSTATION", "BRANCHNAMES"], StringComparer.OrdinalIgnoreCase);
+
     private int next;
 
     public Origin Origin => origin;
 
+    /// <summary>Whether BUSNAMES is in force, so that a bus's name needs no quotes.</summary>
+    public bool NamesBuses { get; private init; }
+
     public bool IsAtEnd => next == words.Count;
+
+    public bool IsAtNumber => !IsAtEnd && !IsAtQuote && Record.TryParse(Upcoming, out _);
+
+    /// <summary>Whether a number follows the next word.</summary>
+    public bool IsBeforeNumber => Record.TryParse(words.ElementAtOrDefault(next + 1).Text, out _);
+
+    public bool IsAtQuote => !IsAtEnd && words[next].IsQuoted;
 
     private string? Upcoming => IsAtEnd ? null : words[next].Text;
 
-    /// <summary>The lines that are neither empty nor comments.</summary>
+    /// <summary>The lines that are neither empty nor comments, nor say how buses are named.</summary>
     public static IEnumerable<Statement> In(string path)
     {
         var lines = new TextLines(InputFile.ReadText(path, CaseLibrary.LargestFile), path);
+        bool namesBuses = false;
         for (int line = 0; line < lines.Count; line++)
         {
-            var text = lines[line].TrimStart();
-            if (text.IsEmpty || text[0] is '/' or '!' or '#' || Fields.IsComment(text))
-                continue;
-            var statement = new Statement(Fields.Of(text), lines.OriginOf(line));
-            if (!statement.Take("COM", "COMMENT"))
-                yield return statement;
+            var words = WordsOf(lines[line]);
+            if (words is [{ Text: { } only }] && Naming().Match(only) is { Success: true } naming)
+                namesBuses = naming.Groups["names"].Success;
+            else if (words.Count > 0)
+                yield return new Statement(words, lines.OriginOf(line)) { NamesBuses = namesBuses };
         }
     }
 
-    /// <summary>Moves past the next word if it is one of these.</summary>
-    public bool Take(params string[] keywords)
+    /// <summary>The statements from the next one up to an END, which is passed.</summary>
+    /// <param name="rest">The file's statements, at this one.</param>
+    /// <param name="what">What an error calls the block that this one opens.</param>
+    public IEnumerable<Statement> BlockIn(IEnumerator<Statement> rest, string what)
     {
-        bool matches =
-            !IsAtEnd && !words[next].IsQuoted && keywords.Contains(Upcoming, StringComparer.OrdinalIgnoreCase);
-        next += matches ? 1 : 0;
+        while (rest.MoveNext() && !rest.Current.IsAt("CONTINGENCY"))
+        {
+            if (rest.Current.Take("END"))
+                yield break;
+            yield return rest.Current;
+        }
+        throw origin.Error($"this {what} has no END");
+    }
+
+    /// <summary>Whether the next word is one of these.</summary>
+    public bool IsAt(params string[] keywords) => IsKeyword(next, keywords);
+
+    /// <summary>Moves past the next word if it is one of these.</summary>
+    public bool Take(params string[] keywords) => Skip(IsAt(keywords));
+
+    /// <summary>The same for keywords that differ only after their fourth letter, as AREAS does from AREA.</summary>
+    public bool TakeExactly(params string[] keywords) =>
+        Skip(!IsAtQuote && keywords.Contains(Upcoming, StringComparer.OrdinalIgnoreCase));
+
+    /// <summary>Drops the line's last word if it is this one.</summary>
+    public bool TakeLast(string keyword)
+    {
+        bool matches = !IsAtEnd && IsKeyword(words.Count - 1, [keyword]);
+        if (matches)
+            words.RemoveAt(words.Count - 1);
         return matches;
     }
 
@@ -43,9 +86,10 @@ internal sealed class Statement(List<Field> words, Origin origin)
             throw Unexpected(string.Join(" or ", keywords));
     }
 
+    /// <summary>Where nothing else may follow, a comment needs no blank after its mark.</summary>
     public void ExpectEnd()
     {
-        if (!IsAtEnd)
+        if (Upcoming is { } word && !CommentLine().IsMatch(word))
             throw Unexpected("the end of the line");
     }
 
@@ -73,6 +117,17 @@ internal sealed class Statement(List<Field> words, Origin origin)
         return number;
     }
 
+    /// <summary>A number whose unit may follow with no blank, as in 50%. That unit is then the next word.</summary>
+    public double NumberBeforeUnit()
+    {
+        if (NumberWithUnit().Match(Upcoming ?? "") is { Success: true } joined)
+        {
+            words.Insert(next + 1, words[next] with { Text = joined.Groups["unit"].Value });
+            words[next] = words[next] with { Text = joined.Groups["number"].Value };
+        }
+        return Number();
+    }
+
     public int Whole()
     {
         if (!int.TryParse(Upcoming, out int number))
@@ -84,4 +139,60 @@ internal sealed class Statement(List<Field> words, Origin origin)
     public InputException Unexpected(string wanted) =>
         origin.Error(
             $"{wanted} is expected here, {(IsAtEnd ? "but the line ends" : $"and not '{Labels.Clean(Upcoming)}'")}");
+
+    [GeneratedRegex(@"^\s*([/!#\\]|@!|COM(M[A-Z]*)?(?![A-Z]))", RegexOptions.IgnoreCase)]
+    private static partial Regex CommentLine();
+
+    /// <summary>A circuit's ID may begin with #, so within a line that mark needs a blank after it.</summary>
+    [GeneratedRegex(@"\s(@?!|#+\s)")]
+    private static partial Regex CommentMark();
+
+    [GeneratedRegex("^(BUSNU|(?<names>BUSNA)|BRANCHNAMES)", RegexOptions.IgnoreCase)]
+    private static partial Regex Naming();
+
+    [GeneratedRegex(@"^(?<number>.*[\d.])(?<unit>%|[A-Z]+)$", RegexOptions.IgnoreCase)]
+    private static partial Regex NumberWithUnit();
+
+    private static List<Field> WordsOf(ReadOnlySpan<char> line)
+    {
+        if (CommentLine().IsMatch(line))
+            return [];
+        var words = Fields.Of(WithoutComment(line));
+        words.RemoveAll(word => !word.IsQuoted && Labels.Clean(word.Text) is null);
+        return words;
+    }
+
+    /// <summary>A slash ends the fields anyway. These other marks count outside quotes.</summary>
+    private static ReadOnlySpan<char> WithoutComment(ReadOnlySpan<char> line)
+    {
+        foreach (var mark in CommentMark().EnumerateMatches(line))
+        {
+            var before = line[..mark.Index];
+            bool endsQuote = before.TrimEnd() is [.., not ' ', '\'' or '"'];
+            if (endsQuote || (before.Count('\'') % 2 == 0 && before.Count('"') % 2 == 0))
+                return before;
+        }
+        return line;
+    }
+
+    private static bool Means(string word, string keyword)
+    {
+        if (word.Equals(keyword, StringComparison.OrdinalIgnoreCase))
+            return true;
+        bool mayDiffer = Math.Min(word.Length, keyword.Length) >= LettersThatCount
+            && !Lookalikes.Contains(word) && !Lookalikes.Contains(keyword)
+            && word.All(char.IsLetter);
+        return mayDiffer && word.StartsWith(keyword[..LettersThatCount], StringComparison.OrdinalIgnoreCase);
+    }
+
+    private bool IsKeyword(int place, string[] keywords) =>
+        place < words.Count
+        && words[place] is { IsQuoted: false, Text: { } word }
+        && Array.Exists(keywords, keyword => Means(word, keyword));
+
+    private bool Skip(bool matches)
+    {
+        next += matches ? 1 : 0;
+        return matches;
+    }
 }

@@ -28,7 +28,7 @@ internal sealed class Governors<T>(FlowLanes<T> lanes, double[] weights) where T
 
     /// <summary>
     /// The first sharing after an outage, before the change in losses is known: an island's units give their intact
-    /// total, less the load that is cut off.
+    /// total, plus the change in load.
     /// </summary>
     /// <returns>The total that is reached.</returns>
     public T ShareLoss(int island, int active)
@@ -37,14 +37,7 @@ internal sealed class Governors<T>(FlowLanes<T> lanes, double[] weights) where T
         foreach (int unit in model.UnitsOfIsland[island])
             total += lanes.IntactOutput[unit];
         for (int lane = 0; lane < T.Count; lane++)
-        {
-            foreach (int bus in (lanes.OutageIn(lane).Outage?.CutOff ?? default).Span)
-            {
-                int node = model.Pattern.NodeOf[bus];
-                if (model.Topology.IslandOf[bus] == island)
-                    Lane.At(ref total, lane) -= (1 - lanes.Served[node, lane]) * lanes.Load[2 * node, lane];
-            }
-        }
+            Lane.At(ref total, lane) += lanes.LoadGainedBy(island, lane);
         lanes.Level[island] = T.Where(Lane.Ones<T>(active), default, lanes.Level[island]);
         return Balance(island, total, active);
     }
@@ -119,9 +112,11 @@ internal sealed class Governors<T>(FlowLanes<T> lanes, double[] weights) where T
         T total = default, totalSlope = default;
         foreach (int row in model.UnitsOfIsland[island])
         {
-            T clipped = T.Min(T.Max(Unclipped(row, level), lanes.LeastResponse(row)), lanes.MostResponse(row));
+            T unclipped = Unclipped(row, level);
+            T clipped = T.Min(T.Max(unclipped, lanes.LeastResponse(row)), lanes.MostResponse(row));
+            T ofRunning = T.Where(lanes.Held[row], unclipped, clipped);
             T running = lanes.Running[row];
-            T output = T.Where(T.All(1) - running, running * lanes.IntactOutput[row], clipped);
+            T output = T.Where(T.All(1) - running, running * lanes.IntactOutput[row], ofRunning);
             lanes.Output[row] = T.Where(chosen, output, lanes.Output[row]);
             total = T.MulAdd(T.All(weights[row]), output, total);
             totalSlope = T.MulAdd(T.All(weights[row]), Slope(row, level), totalSlope);
@@ -133,7 +128,7 @@ internal sealed class Governors<T>(FlowLanes<T> lanes, double[] weights) where T
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private T Unclipped(int row, T level) =>
-        T.MulAdd(level, lanes.Participation[row], lanes.IntactOutput[row]);
+        T.MulAdd(level, lanes.Participation[row], lanes.IntactOutput[row] + lanes.OutputChange[row]);
 
     /// <summary>A lost unit has none, even while a share of it is still in service.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -221,7 +221,8 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
             for (int lane = 0; lane < T.Count; lane++)
             {
                 int slack = lanes.Slack(island, lane);
-                bool participates = lanes.Running[slack, lane] == 1 && model.Units[slack].Participation > 0;
+                bool isFree = lanes.Running[slack, lane] == 1 && lanes.Held[slack, lane] == 0;
+                bool participates = isFree && model.Units[slack].Participation > 0;
                 if (!participates && Math.Abs(lanes.Imbalance(island, lane)) > tolerance)
                     unbalanced |= 1 << lane;
             }

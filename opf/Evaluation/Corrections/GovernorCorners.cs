@@ -102,7 +102,7 @@ internal sealed record GovernorCorners(int[] Unclipped, SaturationSlack[] Slacks
 
         double Room(int row)
         {
-            double wanted = lanes.IntactOutput[row, lane] + Asked(row);
+            double wanted = lanes.Rescheduled(row, lane) + Asked(row);
             double limit = lanes.ResponseLimit(row, lane, upper: level > 0);
             return level > 0 ? limit - wanted : wanted - limit;
         }

@@ -50,7 +50,19 @@ internal sealed class GovernorSlopes<T>(FlowLanes<T> lanes) where T : unmanaged,
             return 1;
         if (lanes.Running[unit, lane] < 1)
             return lanes.Running[unit, lane];
+        if (lanes.Held[unit, lane] > 0)
+            return ShareOfChange(unit);
         return IsHeld(unit) || (IsClipped(unit) && IsNearCorner(unit)) ? 1 : ShareFollowed(unit);
+    }
+
+    /// <summary>The slope of a unit's output by what the outage's adjustment adds to it.</summary>
+    public double ShareOfChange(int unit)
+    {
+        if (lanes.Running[unit, lane] < 1)
+            return 0;
+        if (lanes.Held[unit, lane] > 0)
+            return lanes.Rescheduled(unit, lane) > lanes.LeastHeld(unit, lane) + ClippedWithin ? 1 : 0;
+        return ShareFollowed(unit);
     }
 
     /// <summary>The slope of a running unit's output by what the governors ask of it.</summary>
@@ -66,7 +78,7 @@ internal sealed class GovernorSlopes<T>(FlowLanes<T> lanes) where T : unmanaged,
 
         // The slope of the smoothed minimum of Chen, Harker, Kanzow and Smale.
         double limit = lanes.ResponseLimit(unit, lane, upper: asked > 0);
-        double room = (limit - lanes.IntactOutput[unit, lane]) / asked - 1;
+        double room = (limit - lanes.Rescheduled(unit, lane)) / asked - 1;
         return (1 + room / double.Hypot(room, corners.Width)) / 2;
     }
 
@@ -75,7 +87,8 @@ internal sealed class GovernorSlopes<T>(FlowLanes<T> lanes) where T : unmanaged,
         model.RespondsAutomatically ? lanes.Level[model.IslandOfUnit(unit), lane] * lanes.Participation[unit, lane] : 0;
 
     private bool IsClipped(int unit) =>
-        (IsAtLimit(unit, upper: true) || IsAtLimit(unit, upper: false)) && lanes.Participation[unit, lane] > 0;
+        (IsAtLimit(unit, upper: true) || IsAtLimit(unit, upper: false))
+        && (lanes.Participation[unit, lane] > 0 || lanes.OutputChange[unit, lane] != 0);
 
     /// <summary>Whether it stays at its intact output, as a wind farm does when power is short.</summary>
     private bool IsHeld(int unit) =>
@@ -93,7 +106,7 @@ internal sealed class GovernorSlopes<T>(FlowLanes<T> lanes) where T : unmanaged,
     {
         if (!model.RespondsAutomatically || corners == Corners.Exact)
             return false;
-        double moved = lanes.Output[unit, lane] - lanes.IntactOutput[unit, lane];
+        double moved = lanes.Output[unit, lane] - lanes.Rescheduled(unit, lane);
         return Math.Abs(Asked(unit) - moved) < SmallChange || (corners.IsOneSided && Math.Abs(moved) < AtLimit);
     }
 }

@@ -53,7 +53,8 @@ internal sealed class LagrangianGradient(OperatingPoint point, ILookup<StateId, 
         void AddState(int lane, IEnumerable<Weighted> ofState)
         {
             sensitivities.Load(lane);
-            Dense.AddScaled(byLoad, 1, sensitivities.BalanceWeights(ofState).ToArray(0));
+            sensitivities.BalanceWeights(ofState);
+            Dense.AddScaled(byLoad, 1, sensitivities.SlopesByLoad(0));
             for (int variable = 0; variable < byVariable.Length; variable++)
                 byVariable[variable] += sensitivities.SlopeBy(variable, 0);
         }

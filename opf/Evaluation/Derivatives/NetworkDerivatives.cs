@@ -30,7 +30,7 @@ internal sealed class NetworkDerivatives<T>(OpfProblem problem) where T : unmana
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Load(FlowLanes<T> lanes, int lane)
     {
-        foreach (int row in model.ClosedBranches)
+        foreach (int row in model.ModelledBranches)
         {
             var (ff, ft, tf, tt) = lanes.FlowTerms(row, lane);
             double closed = lanes.Closed[row, lane];
@@ -46,7 +46,9 @@ internal sealed class NetworkDerivatives<T>(OpfProblem problem) where T : unmana
         for (int node = 0; node < model.Size; node++)
         {
             squared[node] = Lane.Of(lanes.SquaredMagnitude(node), lane);
-            shuntPower[node] = new Complex(model.Conductance[node], -lanes.Susceptance[node, lane]) * squared[node];
+            double conductance = model.Conductance[node] + lanes.ShuntChange[2 * node, lane];
+            double susceptance = lanes.Susceptance[node, lane] + lanes.ShuntChange[2 * node + 1, lane];
+            shuntPower[node] = new Complex(conductance, -susceptance) * squared[node];
         }
     }
 
@@ -59,7 +61,7 @@ internal sealed class NetworkDerivatives<T>(OpfProblem problem) where T : unmana
             T byReactive = T.All(2 * shuntPower[node].Imaginary) * weights[2 * node + 1];
             derivative[2 * node + 1] += T.MulAdd(T.All(2 * shuntPower[node].Real), weights[2 * node], byReactive);
         }
-        foreach (int row in model.ClosedBranches)
+        foreach (int row in model.ModelledBranches)
         {
             int from = 2 * model.Branches[row].From, to = 2 * model.Branches[row].To, s = 12 * row;
             T p = weights[from], q = weights[from + 1], r = weights[to], t = weights[to + 1];

@@ -35,6 +35,7 @@ internal sealed class Sensitivities<T> where T : unmanaged, ILanes<T>
         factors = new JacobianFactors(problem.Model.Pattern);
         Network = new NetworkDerivatives<T>(problem);
         governors = new GovernorSlopes<T>(workspace.Lanes);
+        Adjustments = new AdjustmentSlopes<T>(problem, workspace.Lanes);
         direct = new GradientSum<T>(problem, Network, workspace.Stability);
         adjoint = new LaneArray<T>(2 * problem.Model.Size);
         state = workspace.States[0];
@@ -42,6 +43,8 @@ internal sealed class Sensitivities<T> where T : unmanaged, ILanes<T>
 
     /// <summary>The derivatives of the balances in the state that it has turned to.</summary>
     public NetworkDerivatives<T> Network { get; }
+
+    public AdjustmentSlopes<T> Adjustments { get; }
 
     /// <summary>Turns to a lane that the full Newton method has just solved.</summary>
     /// <param name="lane">The lane.</param>
@@ -53,6 +56,7 @@ internal sealed class Sensitivities<T> where T : unmanaged, ILanes<T>
         workspace.Solver.Capture(lane, factors);
         Network.Load(workspace.Lanes, lane);
         governors.Load(lane, corners, unclipped ?? []);
+        Adjustments.Load(lane, governors);
 
         sharings.Clear();
         foreach (int island in governors.SharingIslands)
@@ -96,7 +100,20 @@ internal sealed class Sensitivities<T> where T : unmanaged, ILanes<T>
 
     /// <summary>After <c>BalanceWeights</c>: a lane's derivative by a variable of the intact setting.</summary>
     public double SlopeBy(int variable, int lane) =>
-        direct.ByVariables[variable, lane] * (problem.Space.UnitOf(variable) is int unit ? ShareKept(unit) : 1);
+        direct.ByVariables[variable, lane] * (problem.Space.UnitOf(variable) is int unit ? ShareKept(unit) : 1)
+        + SlopeByAdjustments(variable, lane);
+
+    /// <summary>The part of that which comes by way of the outage's adjustments.</summary>
+    public double SlopeByAdjustments(int variable, int lane) => Adjustments.ByVariable(variable, direct, lane);
+
+    /// <summary>After <c>BalanceWeights</c>: a lane's derivatives by the loads of the intact state.</summary>
+    public double[] SlopesByLoad(int lane)
+    {
+        double[] slopes = direct.ByBalances.ToArray(lane);
+        foreach (int load in Adjustments.Loads)
+            slopes[load] += Adjustments.ByLoad(load, direct, lane);
+        return slopes;
+    }
 
     /// <summary>After <c>BalanceWeights</c>: a lane's derivative by what a unit gives after the outage.</summary>
     public double SlopeByOutput(int unit, int lane) => direct.ByVariables[problem.Space.Output[unit], lane];

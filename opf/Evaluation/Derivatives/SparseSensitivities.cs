@@ -76,6 +76,7 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
     private readonly Complex[] lagrangianWeights;
     private readonly List<(double Effect, int Row)> largest = [];
     private ChosenActions? actions;
+    private Adjustment[] adjustments = [];
 
     public SparseSensitivities(Workspace<T> workspace)
     {
@@ -122,6 +123,7 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
     {
         this.actions = actions;
         var state = workspace.States[lane];
+        adjustments = state.Outage?.Adjustments ?? [];
         workspace.Sensitivities.Load(lane, corners, actions?.Governors.Unclipped);
         Array.Clear(lagrangianWeights);
 
@@ -205,6 +207,7 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
             _ => (MostBranchesAfterAction, SmallestInjectionEffectAfterAction),
         };
         AddInjections(column, smallestInjection * usualChange, multiplier, remainder);
+        AddAdjustments(column, multiplier, remainder);
         FindLargestBranches(branches, SmallestBranchEffect * usualChange);
         foreach (var (_, row) in largest)
             sum.AddBranch(row, Piece(row, weights));
@@ -331,6 +334,24 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
         }
     }
 
+    /// <summary>A shunt that the outage changes is a piece of the row, as a lost branch is.</summary>
+    private void AddAdjustments(int column, double multiplier, double[] remainder)
+    {
+        foreach (int variable in workspace.Sensitivities.Adjustments.Variables)
+        {
+            double slope = workspace.Sensitivities.SlopeByAdjustments(variable, column);
+            remainder[variable] += multiplier * slope;
+            sum.Add(variable, slope);
+        }
+        var ofShunts = adjustments.Select(change => change.Target)
+            .Where(target => target.Kind is PowerKind.Conductance or PowerKind.Susceptance);
+        foreach (int node in ofShunts.Select(target => model.Pattern.NodeOf[target.Row]).Distinct())
+            sum.Add(FullSpace.LogVoltage(node), ShuntPiece(node, weights));
+    }
+
+    private double ShuntPiece(int node, Complex[] omega) =>
+        Outaged.ShuntSlope(node, omega[node]) - intact.ShuntSlope(node, omega[node]);
+
     /// <summary>One branch's term of ωᵀ(∇gᶜ − ∇g⁰).</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private BranchSlope Piece(int row, Complex[] omega)
@@ -345,7 +366,7 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
     private void FindLargestBranches(int most, double smallest)
     {
         largest.Clear();
-        foreach (int row in model.ClosedBranches)
+        foreach (int row in model.ModelledBranches)
         {
             var (from, to, angle) = Piece(row, weights);
             double byFlow = impedance[row] * (Math.Abs(angle) + Math.Abs(from - to) / 2);
@@ -369,13 +390,10 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
     private void AddEveryPiece(double[] remainder)
     {
         var outaged = Outaged;
-        foreach (int row in model.ClosedBranches)
+        foreach (int row in model.ModelledBranches)
             sum.AddBranch(row, Piece(row, lagrangianWeights));
         for (int node = 0; node < model.Size; node++)
-        {
-            var weight = lagrangianWeights[node];
-            sum.Add(FullSpace.LogVoltage(node), outaged.ShuntSlope(node, weight) - intact.ShuntSlope(node, weight));
-        }
+            sum.Add(FullSpace.LogVoltage(node), ShuntPiece(node, lagrangianWeights));
         foreach (var (node, variable, _) in space.Shunts.Where(shunt => !shunt.IsInjection))
         {
             double sag = intact.SquaredVoltage(node) - outaged.SquaredVoltage(node);

@@ -38,7 +38,7 @@ internal sealed record OutputControl(int Target, double Min, double Max, double 
     public override void Correct(IFlowInputs flow, double change) => flow.Redispatch(Target, change);
 
     public override bool IsLostIn(Outage outage, GridModel model) =>
-        outage.Trips(Target) || IsCutOff(model.Units[Target].Node, outage, model);
+        outage.Trips(Target) || outage.Holds(Target) || IsCutOff(model.Units[Target].Node, outage, model);
 
     public override string StoredName(GridModel model) => $"output:{Target + 1}";
 

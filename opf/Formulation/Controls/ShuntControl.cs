@@ -35,7 +35,8 @@ internal sealed record ShuntControl(int Target, double Min, double Max, double I
 
     public override void Correct(IFlowInputs flow, double change) => InputOf(flow) += Signed(change);
 
-    public override bool IsLostIn(Outage outage, GridModel model) => IsCutOff(Target, outage, model);
+    public override bool IsLostIn(Outage outage, GridModel model) =>
+        IsCutOff(Target, outage, model) || (!IsInjection && outage.OverridesShunt(model.Pattern.BusAt[Target]));
 
     public override string StoredName(GridModel model) => $"shunt:{model.BusAt(Target).Number}";
 

@@ -9,10 +9,11 @@ internal sealed class BranchRatings
     private readonly double[] ratings;
     private readonly bool[] isCurrent;
 
-    public BranchRatings(StudySpec study, GridModel model, Rating column, double scale)
+    public BranchRatings(StudySpec study, GridModel model, Rating column, double scale, bool isIntact)
     {
         ratings = [.. model.Network.Branches.Select(branch => scale / model.BaseMva * Mva(branch, column))];
-        Rated = [.. model.ClosedBranches.Where(row => ratings[row] > 0 && double.IsFinite(ratings[row]))];
+        int[] carrying = isIntact ? model.ClosedBranches : model.ModelledBranches;
+        Rated = [.. carrying.Where(row => ratings[row] > 0 && double.IsFinite(ratings[row]))];
 
         // A line has no ratio, and no tap changer to give it one.
         isCurrent = [.. model.Network.Branches.Select(branch =>
@@ -21,7 +22,7 @@ internal sealed class BranchRatings
             isCurrent[tap.Branch] = study.RatesTransformersByCurrent;
     }
 
-    /// <summary>The closed branches that have a rating.</summary>
+    /// <summary>The branches that have a rating, and are closed or that an outage closes.</summary>
     public int[] Rated { get; }
     public int[] RatedByCurrent => Array.FindAll(Rated, IsCurrent);
     public int[] RatedByPower => Array.FindAll(Rated, branch => !IsCurrent(branch));

@@ -13,7 +13,7 @@ internal sealed class LimitRules
         Study = study;
         Model = model;
         IsIntact = isIntact;
-        Ratings = new BranchRatings(study, model, security.Rating, security.RatingScale);
+        Ratings = new BranchRatings(study, model, security.Rating, security.RatingScale, isIntact);
     }
 
     public StudySpec Study { get; }
