@@ -16,7 +16,7 @@ public sealed class Study
     internal Study(StudySpec spec)
     {
         Spec = spec;
-        local = new(() => LocalEvaluator.For(new OpfProblem(spec)));
+        local = new(() => LocalEvaluator.For(new OpfProblem(OutsideViolations.EasedIn(spec))));
     }
 
     /// <summary>The case, after the study's edits.</summary>
@@ -60,7 +60,7 @@ public sealed class Study
     /// </summary>
     /// <exception cref="InputException">The algorithm does not suit the study.</exception>
     public Task<SolveResult> SolveAsync(CancellationToken cancellation = default) =>
-        Task.Run(() => InProcessHost.SolveAsync(local.Value, cancellation), CancellationToken.None);
+        Task.Run(() => InProcessHost.SolveAsync(ForSearch(), cancellation), CancellationToken.None);
 
     /// <summary>A result of a competition's scenario, just as it stands.</summary>
     internal CompetitionEntry EntryOf(string resultPath) =>
@@ -90,6 +90,7 @@ public sealed class Study
         {
             Excusable = given.Unsecurable,
             IntactRule = intactRule,
+            Worsening = Spec.Competition is null ? Spec.Security.Worsening ?? Worsening.Usual : null,
             GivenActions = given.Actions,
             Playbook = findsActions && problem.IsCorrective && given.Actions is null
                 ? Task.Run(() => FindActionsAsync(place, points)).GetAwaiter().GetResult()
@@ -97,6 +98,10 @@ public sealed class Study
         };
         return (evaluator, certifier);
     }
+
+    private LocalEvaluator ForSearch() => Spec.Security.Monitor is null
+        ? local.Value
+        : LocalEvaluator.For(new OpfProblem(OutsideViolations.ForSearch(Spec)));
 
     /// <summary>From the first of some starts at which the setting has a power flow.</summary>
     private async Task<Playbook> FindActionsAsync(int scenario, IEnumerable<OperatingPoint> points)

@@ -86,7 +86,7 @@ internal static class CheckCommand
             Console.WriteLine(JsonSerializer.Serialize(state, ResultJson.Default.StateAfterOutage));
         else
             OutageTables.PrintState(state);
-        return state.Violations.Count == 0 ? ExitCode.Done : ExitCode.Unsolved;
+        return state is { Violations.Count: 0, Standing: null } ? ExitCode.Done : ExitCode.Unsolved;
     }
 
     private static void PrintJson(CheckResult check)

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using OpfCluster.Opf.Input;
+using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Client.Commands;
@@ -21,6 +22,7 @@ internal static class SearchFlags
 
     public static IEnumerable<Option> All => ByKey.Values;
 
+    /// <summary>The study as it is to be searched.</summary>
     public static StudySpec Apply(ParseResult parsed, StudySpec study)
     {
         List<Node> given = [];
@@ -31,6 +33,6 @@ internal static class SearchFlags
         }
 
         var overrides = new Section(new Node(default, "the flags"), given);
-        return study with { Search = SearchReader.Override(study.Search, overrides) };
+        return OutsideViolations.ForSearch(study with { Search = SearchReader.Override(study.Search, overrides) });
     }
 }

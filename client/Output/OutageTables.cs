@@ -18,10 +18,17 @@ internal static class OutageTables
         }
 
         string limits = Summary.Count(state.Violations.Count, "limit");
-        Console.WriteLine(state.Violations.Count == 0
-            ? $"SECURE: every limit holds after losing {state.Outage}"
-            : $"NOT SECURE: losing {state.Outage} breaks {limits}");
+        Console.WriteLine((state.Violations.Count, state.Standing) switch
+        {
+            (0, null) => $"SECURE: every limit holds after losing {state.Outage}",
+            (0, _) => $"NOT SECURE before any outage, but losing {state.Outage} adds no violation",
+            _ => $"NOT SECURE: losing {state.Outage} breaks {limits}",
+        });
         foreach (var violation in state.Violations)
+            Console.WriteLine($"  {violation.Description}");
+        if (state.Standing is not null)
+            Console.WriteLine($"Standing violations, which it does not clearly worsen ({state.Standing.Count}):");
+        foreach (var violation in state.Standing ?? [])
             Console.WriteLine($"  {violation.Description}");
         if (state.Actions is { } actions)
             Console.WriteLine($"This is the state after the operator has set {string.Join(", ", NewValues(actions))}");

@@ -22,6 +22,8 @@ internal static class Summary
     /// <summary>In seconds. No one would look for more cores to shorten less work than this.</summary>
     private const double LeastWorkShown = 3;
 
+    private const string StandingTitle = "Standing violations, before any outage";
+
     public static string Count(long count, string noun) => $"{count:N0} {(count == 1 ? noun : Plural(noun))}";
 
     public static string Heading(OpfProblem problem, SearchPlan plan)
@@ -81,12 +83,15 @@ internal static class Summary
             : LongestList;
         string[] lines =
         [
-            .. List("Broken limits", solution.Violations.Select(violation => violation.Description), longest),
+            .. List(StandingTitle, (solution.Standing ?? []).Select(limit => limit.Description), longest),
+            .. List("Broken limits", solution.OtherViolations().Select(violation => violation.Description), longest),
             .. InsecurityLines.Of(solution, check.Insecurity),
             .. check.Insecurity.LoadLost is { } lost ? [lost] : Array.Empty<string>(),
             .. PlaybookLines.Of(solution),
             OutageCounts(contingencies),
             .. contingencies.Limits is { } limits ? [$"Limits after an outage: {limits}"] : Array.Empty<string>(),
+            .. List("Categories", (contingencies.Categories ?? []).Select(WatchWords.Of), int.MaxValue),
+            .. List("Interfaces", (solution.Interfaces ?? []).Select(WatchWords.Of), longest),
             .. List("Binding limits", solution.Binding.Select(WithPrice), longest),
             .. PriceRange(solution) is { } prices ? [prices] : Array.Empty<string>(),
             .. warnings.Select(warning => $"Warning: {warning}"),

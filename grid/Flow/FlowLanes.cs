@@ -55,6 +55,9 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     /// <summary>Each unit's output before the outage.</summary>
     public readonly LaneArray<T> IntactOutput;
 
+    /// <summary>Each node's voltage before the outage.</summary>
+    public readonly LaneArray<T> IntactVoltage;
+
     private readonly AppliedOutage<T>[] outages;
 
     /// <summary>Each node's load without its dispatchable loads. Null until those are tied.</summary>
@@ -83,6 +86,7 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
         Target = new(2 * model.Size);
         Output = new(model.Units.Length);
         IntactOutput = new(model.Units.Length);
+        IntactVoltage = new(2 * model.Size);
         Level = new(model.Topology.IslandCount);
         Served = new(model.Size);
         Served.Span.Fill(T.All(1));
@@ -219,6 +223,13 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T SquaredMagnitude(int node) =>
         T.MulAdd(Voltage[2 * node], Voltage[2 * node], Voltage[2 * node + 1] * Voltage[2 * node + 1]);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T SquaredIntactMagnitude(int node)
+    {
+        T real = IntactVoltage[2 * node], imaginary = IntactVoltage[2 * node + 1];
+        return T.MulAdd(real, real, imaginary * imaginary);
+    }
 
     /// <summary>The reactive power that a node's units give.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

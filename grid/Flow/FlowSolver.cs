@@ -30,7 +30,6 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
 
     private readonly GridModel model;
     private readonly NewtonKernel<T> newton;
-    private readonly LaneArray<T> intactVoltage;
     private readonly OneWaySwitching<T> switching;
 
     /// <summary>The slack's response.</summary>
@@ -44,7 +43,6 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
         this.model = model;
         Lanes = new FlowLanes<T>(model);
         newton = new NewtonKernel<T>(Lanes);
-        intactVoltage = new(2 * model.Size);
         switching = new OneWaySwitching<T>(Lanes);
         outerLoops = new RegulatorChain(switching, new ImbalanceSharing<T>(Lanes));
         sweep = new OutageSweep<T>(this, newton);
@@ -84,7 +82,7 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
             GiveImbalanceToSlacks(converged);
         }
 
-        intactVoltage.CopyFrom(Lanes.Voltage);
+        Lanes.IntactVoltage.CopyFrom(Lanes.Voltage);
         Lanes.IntactOutput.CopyFrom(Lanes.Output);
         newton.Counted = EveryLane;
         return converged;
@@ -118,7 +116,7 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
     /// <summary>Puts each lane back at its intact state, and gives each of the first an outage.</summary>
     public void LoadOutages(ReadOnlySpan<ScaledOutage> outages)
     {
-        Lanes.Voltage.CopyFrom(intactVoltage);
+        Lanes.Voltage.CopyFrom(Lanes.IntactVoltage);
         Lanes.Output.CopyFrom(Lanes.IntactOutput);
         Lanes.Apply(outages);
     }

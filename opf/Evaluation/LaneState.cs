@@ -15,6 +15,9 @@ internal sealed class LaneState<T>(FlowLanes<T> lanes, int lane, StabilityIndex<
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override double SquaredVoltage(int node) => Lane.Of(lanes.SquaredMagnitude(node), lane);
 
+    public override double IntactVoltageMagnitude(int node) =>
+        Math.Sqrt(Lane.Of(lanes.SquaredIntactMagnitude(node), lane));
+
     public override bool Regulates(int node) => lanes.Free[2 * node + 1, lane] == 0;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -23,6 +26,9 @@ internal sealed class LaneState<T>(FlowLanes<T> lanes, int lane, StabilityIndex<
         lanes.SquaredFlows(branch, out T from, out T to);
         return Math.Sqrt(Lane.Of(toEnd ? to : from, lane));
     }
+
+    public override double ActiveFlow(int branch) =>
+        lanes.Closed[branch, lane] == 0 ? 0 : lanes.Closed[branch, lane] * lanes.Flows(branch, lane).From.Real;
 
     public override bool IsCutOff(int node) => lanes.Served[node, lane] < 1;
 

@@ -231,7 +231,7 @@ internal sealed record SweepWork(OperatingPoint Point, StateId[] Outages, double
                 findings.RemoveAll(IsDuplicate);
             foreach (var limit in work.Watched.GetValueOrDefault(state.Outage, []))
             {
-                var family = workspace.Problem.OutageLimits.FamilyOf(limit);
+                var family = workspace.Problem.LimitsAfter(workspace.States[lane].Outage).FamilyOf(limit);
                 if (!findings.Exists(finding => finding.Quantity == limit))
                     findings.Add(new Finding(limit, family.Excess(workspace.States[lane], limit)));
             }

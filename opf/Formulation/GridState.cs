@@ -14,6 +14,9 @@ internal abstract class GridState
 
     public double VoltageMagnitude(int node) => Math.Sqrt(SquaredVoltage(node));
 
+    /// <summary>That of the same setting before the outage.</summary>
+    public virtual double IntactVoltageMagnitude(int node) => VoltageMagnitude(node);
+
     /// <summary>Whether a node's units hold its voltage at their set-point.</summary>
     public abstract bool Regulates(int node);
 
@@ -24,6 +27,9 @@ internal abstract class GridState
     public virtual bool IsLost(int unit) => false;
 
     public abstract double ApparentPower(int branch, bool toEnd);
+
+    /// <summary>The active power that enters a branch at its from end.</summary>
+    public abstract double ActiveFlow(int branch);
 
     public abstract double ActiveOutput(int unit);
 

@@ -16,23 +16,28 @@ internal sealed class LostLoadLimit
 
     private readonly Network network;
     private readonly Outage[] outages;
+    private readonly OutageCategories categories;
 
-    public LostLoadLimit(Security security, GridModel model, Outage[] outages)
+    public LostLoadLimit(Security security, GridModel model, Outage[] outages, OutageCategories categories)
     {
         network = model.Network;
         this.outages = outages;
+        this.categories = categories;
         double ofBuses = model.LiveNodes.Sum(node => model.BusAt(node).Load);
         double dispatchable = model.DispatchableLoads.Sum(row => -model.Units[row].Pmin * model.BaseMva);
         Megawatts = security.MaxLostLoad ?? UsualShare * Math.Max(0, ofBuses + dispatchable);
     }
 
+    /// <summary>That of the main list, and of each category that gives none.</summary>
     public double Megawatts { get; }
 
     /// <summary>By outage, the MW that it cuts off, without any dispatchable load.</summary>
     private double[] FixedLosses => field ??= Array.ConvertAll(outages, outage => outage.LoadCutOffIn(network));
 
-    public bool IsPassedBy(double? lostLoad) => lostLoad > Megawatts + Rounding;
+    public double MegawattsFor(Outage outage) => categories.Of(outage)?.Criteria.MaxLostLoad ?? Megawatts;
+
+    public bool IsPassedBy(Outage outage, double? lostLoad) => lostLoad > MegawattsFor(outage) + Rounding;
 
     /// <summary>Whether the outage at a place passes it whatever the setting.</summary>
-    public bool IsAlwaysPassedBy(int outage) => IsPassedBy(FixedLosses[outage]);
+    public bool IsAlwaysPassedBy(int outage) => IsPassedBy(outages[outage], FixedLosses[outage]);
 }

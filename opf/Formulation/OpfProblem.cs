@@ -29,10 +29,16 @@ internal sealed class OpfProblem
         Corrections = new CorrectiveSpace(study, Model, Controls, Space);
         Objectives = Array.ConvertAll(study.Objectives, Formulate);
         IntactLimits = Formulate(LimitRules.Intact(study, Model));
-        OutageLimits = Formulate(LimitRules.AfterOutage(study, Model));
+        Categories = new OutageCategories(study.Security);
+        LimitSet[] afterOutages =
+            [.. study.Security.AllCriteria().Select(each => Formulate(LimitRules.AfterOutage(study, Model, each)))];
+        OutageLimits = afterOutages[0] with
+        {
+            ByCategory = Categories.All.Length == 0 ? null : (Categories, afterOutages[1..]),
+        };
         ViolationScales = Formulation.ViolationScales.Of(study.Search, OutageLimits.Families);
         (Outages, LeftOut) = OutageSelection.Of(study, Model);
-        LoadLimit = new LostLoadLimit(study.Security, Model, Outages);
+        LoadLimit = new LostLoadLimit(study.Security, Model, Outages, Categories);
     }
 
     /// <summary>Its network has a unit for each end of a DC line, after the case's own.</summary>
@@ -44,6 +50,7 @@ internal sealed class OpfProblem
     public ObjectiveFunction[] Objectives { get; }
     public LimitSet IntactLimits { get; }
     public LimitSet OutageLimits { get; }
+    public OutageCategories Categories { get; }
 
     /// <summary>By family of limits, in either kind of state.</summary>
     public double[] ViolationScales { get; }
@@ -68,6 +75,9 @@ internal sealed class OpfProblem
     public LostLoadLimit LoadLimit { get; }
     public IReadOnlyList<string> Warnings => StudyWarnings.Of(this);
 
+    /// <summary>The limits that hold after one outage or, for null, in the intact state.</summary>
+    public LimitSet LimitsAfter(Outage? outage) => outage is null ? IntactLimits : OutageLimits.After(outage);
+
     /// <summary>What a unit of a quantity's excess weighs against 1 p.u. of power.</summary>
     public double ScaleOf(Quantity quantity) =>
         quantity.Role == QuantityRole.Limit ? IntactLimits.FamilyOf(quantity).PenaltyScale : 1;
@@ -85,7 +95,13 @@ internal sealed class OpfProblem
     private static bool RatesByCurrent(StudySpec study) =>
         study.RatesLinesByCurrent || study.RatesTransformersByCurrent;
 
-    private static LimitSet Formulate(LimitRules rules) => new(rules,
+    private static bool LimitsDeviation(StudySpec study) =>
+        study.Security.AllCriteria().Any(criteria => criteria.LimitsDeviation());
+
+    private static LimitSet Formulate(LimitRules rules) =>
+        new(rules, Array.ConvertAll(FamiliesUnder(rules), family => EasedLimits.Of(family, rules)));
+
+    private static LimitFamily[] FamiliesUnder(LimitRules rules) =>
     [
         new VoltageLimits(rules),
         new ApparentPowerLimits(rules),
@@ -97,7 +113,9 @@ internal sealed class OpfProblem
         .. RatesByCurrent(rules.Study) ? [new CurrentLimits(rules)] : Array.Empty<LimitFamily>(),
         .. CapabilityLimits.AnyIn(rules.Model) ? [new CapabilityLimits(rules)] : Array.Empty<LimitFamily>(),
         .. rules.Study.Security.Corrective?.Before is null ? [] : BeforeAction(rules.BeforeAction()),
-    ]);
+        .. LimitsDeviation(rules.Study) ? [new DeviationLimits(rules)] : Array.Empty<LimitFamily>(),
+        .. rules.Interfaces.Length > 0 ? [new InterfaceLimits(rules)] : Array.Empty<LimitFamily>(),
+    ];
 
     private static IEnumerable<LimitFamily> BeforeAction(LimitRules rules)
     {

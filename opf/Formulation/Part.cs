@@ -17,6 +17,12 @@ internal enum PartKind
     /// <summary>|S|/|V| at one end of a branch that has no tap changer.</summary>
     Current,
 
+    /// <summary>P at the from end of a branch.</summary>
+    ActiveFlow,
+
+    /// <summary>|V| at a node before the outage, which no corrective action moves.</summary>
+    IntactVoltage,
+
     /// <summary>A unit's P.</summary>
     ActiveOutput,
 
@@ -50,6 +56,10 @@ internal readonly record struct Part(PartKind Kind, int Index, double Slope, dou
     public static Part ApparentPower(int branch, bool toEnd) => new(PartKind.ApparentPower, branch, 1, ToEnd: toEnd);
 
     public static Part Current(int line, bool toEnd) => new(PartKind.Current, line, 1, ToEnd: toEnd);
+
+    public static Part ActiveFlow(int branch, double slope) => new(PartKind.ActiveFlow, branch, slope);
+
+    public static Part IntactVoltage(int node, double slope) => new(PartKind.IntactVoltage, node, slope);
 
     public static Part ActiveOutput(int unit, double slope, double curvature = 0) =>
         new(PartKind.ActiveOutput, unit, slope, curvature);

@@ -1,8 +1,10 @@
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Formulation.Corrective;
 using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Strategies.Auto;
+using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Results;
 
@@ -28,6 +30,9 @@ internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
 
     /// <inheritdoc cref="OperatingPoint" path="/param[@name='IntactRule']"/>
     public ReactiveRule? IntactRule { get; init; }
+
+    /// <summary>When a standing violation counts against an outage. Null if it always does, as for a search.</summary>
+    public Worsening? Worsening { get; init; }
 
     /// <summary>The corrections that a search has found.</summary>
     public Playbook Playbook { get; init; } = Playbook.Empty;
@@ -78,33 +83,53 @@ internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
         }
 
         workspace.Scan(problem.IntactLimits, Lane.First(1), StateLimits.Reach);
-        var intact = new StateLimits(problem, StateId.Intact, workspace.States[0], workspace.FindingsIn(0), Refined);
+        var state = workspace.States[0];
+        var intact = new StateLimits(problem, StateId.Intact, state, workspace.FindingsIn(0), Refined);
         LimitReport[] intactViolations = [.. intact.Violated.Concat(intact.Relaxed).Select(intact.Describe)];
         LimitReport[] intactBinding = [.. intact.Binding.Select(intact.Describe)];
         double[] objectives = workspace.Objectives(lane: 0);
         double[] voltages = workspace.Lanes.Voltage.ToArray(0);
         var flows = PowerFlow.BranchFlows(workspace.Lanes);
 
+        var standing = new StandingReport();
+        var controlsByIsOutside = offControls.ToLookup(report => IsSetPointOutside(report, problem));
+        standing.AddUnmonitored(controlsByIsOutside[true]);
+        standing.AddUnmonitored(problem, state);
+        if (Worsening is not null && problem.Outages.Length > 0)
+            standing.AddPassed(workspace, intactViolations, outages);
+
         var outageViolations = outages.Violations.SelectMany(ofOutage => ofOutage);
-        LimitReport[] violations = [.. offControls, .. intactViolations, .. outageViolations];
+        LimitReport[] violations =
+            [.. controlsByIsOutside[false], .. intactViolations, .. standing.Violations, .. outageViolations];
         LimitReport[] binding = [.. intactBinding, .. outages.Binding()];
         var buses = NetworkReport.Buses(problem, voltages, extremes);
-        var relaxed = problem.Study.Security.Prices is null ? null : outages.Relaxed.Describe();
+        var relaxed = problem.Study.Security.Prices is null ? null : outages.Relaxed.Describe(state, outages.Excused);
+        var broken = outages.Broken.Describe(state, outages.Excused);
         return setting with
         {
-            Penalty = relaxed?.Sum(limit => limit.Penalty),
+            Penalty = relaxed?.Sum(limit => limit.Penalty) + standing.Penalty,
             Relaxed = relaxed,
+            Broken = broken.Length == 0 ? null : broken,
+            Standing = standing.All,
             Feasible = violations.Length == 0,
             Objectives = ByName(problem, objectives),
             Violations = [.. violations.OrderByDescending(report => report.Amount ?? double.PositiveInfinity)],
             Binding = [.. binding.OrderByDescending(LimitReports.ComparablePrice)],
             Buses = buses,
             Branches = NetworkReport.Branches(problem, flows, buses, extremes),
+            Interfaces = outages.Interfaces.Describe(state),
             Outages = outages.States,
             LacksOutages = problem.LacksOutages,
             UncheckedOutages = problem.Study.Security.Unchecked.Count(outage => !outage.IsExcepted),
         };
     }
+
+    /// <summary>Whether it is of a set-point outside <c>monitor</c> that is still where the case has it.</summary>
+    private static bool IsSetPointOutside(LimitReport violation, OpfProblem problem) =>
+        violation.Bus is int bus
+        && !problem.Study.Security.AllCriteria().Any(criteria => criteria.MonitorsBus(bus))
+        && problem.Controls.All.OfType<SetPointControl>()
+            .Any(control => problem.Model.BusAt(control.Target).Number == bus && control.Initial == violation.Value);
 
     /// <summary>A load or a converter that holds no voltage has no set-point, and is given its bus's voltage.</summary>
     private static double[] SetPoints<T>(FlowLanes<T> lanes, bool converged) where T : unmanaged, ILanes<T>

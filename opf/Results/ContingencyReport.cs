@@ -1,4 +1,5 @@
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Limits;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Results;
@@ -22,12 +23,16 @@ internal static class ContingencyReport
         if (problem.Outages.Length == 0)
             return contingencies;
 
-        int unrated = problem.Model.ModelledBranches.Length - problem.OutageLimits.Rules.Ratings.Rated.Length;
+        var criteria = new CriteriaWords(problem.OutageLimits.Rules);
+        var categories = problem.Categories.All.Zip(problem.OutageLimits.OfEveryList().Skip(1));
         return contingencies with
         {
-            Limits = DescribeLimits(problem, unrated),
-            UnratedBranches = unrated,
+            Limits = criteria.ToString(),
+            UnratedBranches = criteria.UnratedBranches,
             MaxLostLoad = problem.Model.RespondsAutomatically ? problem.LoadLimit.Megawatts : null,
+            Categories = problem.Categories.All.Length == 0
+                ? null
+                : [.. categories.Select(each => VerdictOn(each.First, each.Second.Rules, solutions))],
         };
     }
 
@@ -41,40 +46,20 @@ internal static class ContingencyReport
         ? new(Exclusion.Excepted) { Name = outage.Name }
         : new(outage.Reason) { Name = outage.Name, File = outage.File, Line = outage.Line, Cause = outage.Cause };
 
-    private static string DescribeLimits(OpfProblem problem, int unrated)
+    private static CategoryVerdict VerdictOn(Category category, LimitRules rules, Solution[] solutions)
     {
-        var security = problem.Study.Security;
-        bool hasOwnBands = problem.Study.Network.Buses.Any(bus => bus.EmergencyBand is not null);
-        string voltages = security.Limits.HasFlag(LimitGroups.Voltage)
-            ? DescribeBand(security, hasOwnBands)
-            : "voltages are free";
-        if (!security.Limits.HasFlag(LimitGroups.Flow))
-            return $"{voltages}; flows are free";
-        int branches = problem.Model.ModelledBranches.Length;
-        if (unrated == branches)
-            return $"{voltages}; no branch has a rating, so this says nothing of flows";
-        return $"{voltages}; {DescribeRating(security)}; branches with no rating: {unrated:N0} of {branches:N0}";
-    }
-
-    private static string DescribeBand(Security security, bool hasEmergencyBands) => security switch
-    {
-        { WidensBands: true } when hasEmergencyBands => "each bus's emergency band",
-        { WidensBands: true } =>
-            $"each bus's band, widened to at least {Security.EmergencyVmin} to {Security.EmergencyVmax} p.u.",
-        { Vmin: null, Vmax: null } => "each bus's own band",
-        { Vmin: null } => $"each bus's own minimum to {security.Vmax} p.u.",
-        { Vmax: null } => $"{security.Vmin} p.u. to each bus's own maximum",
-        _ => $"{security.Vmin} to {security.Vmax} p.u.",
-    };
-
-    private static string DescribeRating(Security security)
-    {
-        string column = security.Rating switch
+        var states = solutions.SelectMany(solution => solution.Outages).Where(state => state.Category == category.Name);
+        var byOutage = states.ToLookup(state => state.Outage);
+        int failed = byOutage.Count(ofOutage => ofOutage.Any(state => !state.Secure));
+        bool holdsBefore = solutions.All(solution =>
+            !solution.HasStandingViolation() && solution.Violations.All(violation => violation.Outage is not null));
+        int unknown = category.Criteria.Unchecked.Count(outage => !outage.IsExcepted);
+        var (outages, insecure) = (byOutage.Count + unknown, failed + unknown);
+        bool isSecure = outages > 0 && insecure == 0 && holdsBefore;
+        double? maxLostLoad = category.Criteria.MaxLostLoad;
+        return new CategoryVerdict(category.Name, outages, insecure, isSecure, $"{new CriteriaWords(rules)}")
         {
-            Rating.A => "rating A",
-            Rating.Emergency => "rating B, else C, and at least A",
-            _ => $"rating {security.Rating}, else A",
+            MaxLostLoad = maxLostLoad == rules.Study.Security.MaxLostLoad ? null : maxLostLoad,
         };
-        return security.RatingScale == 1 ? column : $"{security.RatingScale} times {column}";
     }
 }

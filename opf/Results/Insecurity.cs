@@ -31,7 +31,8 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
     /// <inheritdoc cref="SecurityCost.Unfinished"/>
     public string? Unfinished { get; init; }
 
-    public bool Exists => priced + cutting + unsecurable.Length + Unchecked.Length > 0 || solution.LacksOutages;
+    public bool Exists =>
+        priced + cutting + unsecurable.Length + Unchecked.Length > 0 || solution.LacksOutages || IsOnlyStanding;
 
     /// <summary>The outages that could not be made in the case, each with its line.</summary>
     public Exclusion[] Unchecked { get; } = [.. contingencies.Excluded.Where(exclusion => exclusion.Line is not null)];
@@ -44,6 +45,8 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
             if (solution.LacksOutages && Unchecked.Length == 0)
                 return "as no outage was checked";
             int leftOut = unsecurable.Length + Unchecked.Length;
+            if (priced + cutting + leftOut == 0)
+                return "for its standing violations";
             string outages = $"for {priced + cutting + leftOut:N0} of {contingencies.Enforced + leftOut:N0} outages";
             int unknown = Unchecked.Count(exclusion => exclusion.Reason == UncheckedOutage.UnknownElement);
             (int Count, string Why)[] kinds =
@@ -82,10 +85,14 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
                 return null;
             if (LoadLosses is not [var worst, ..] losses)
                 return "Outages that cut off load: none";
-            int tooMuch = losses.Count(state => state.LostLoad > allowed && !state.Secure);
+            int tooMuch = losses.Count(state => state.LostLoad > (OwnLimit(state) ?? allowed) && !state.Secure);
+            string others = losses.Any(state => OwnLimit(state) is not null) ? ", or their category's" : "";
             string verdict = tooMuch == 0 ? "none" : $"{tooMuch:N0}";
             return $"Outages that cut off load: {losses.Length:N0}, the most {worst.LostLoad:N1} MW "
-                + $"after losing {worst}; {verdict} past the maxLostLoad of {allowed:N1} MW";
+                + $"after losing {worst}; {verdict} past the maxLostLoad of {allowed:N1} MW{others}";
+
+            double? OwnLimit(OutageState state) =>
+                contingencies.Categories?.FirstOrDefault(category => category.Name == state.Category)?.MaxLostLoad;
         }
     }
 
@@ -97,7 +104,7 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
     public Cause[] Obstacles => [.. unsecurable
         .Where(exclusion => exclusion.Violation?.Amount is not null)
         .OrderByDescending(exclusion => exclusion.Violation!.Amount)
-        .GroupBy(exclusion => Identity(exclusion.Violation!))
+        .GroupBy(exclusion => exclusion.Violation!.Identity())
         .Select(ofLimit => new Cause(ofLimit.First().Violation!, [.. ofLimit.Select(Labelled)]))
         .OrderByDescending(cause => cause.Outages.Length)];
 
@@ -111,6 +118,7 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
 
     public static bool IsSecure(Solution solution) =>
         solution is { Feasible: true, LacksOutages: false, UncheckedOutages: 0 }
+        && !solution.HasStandingViolation()
         && solution.Outages.All(state => state.Secure);
 
     /// <summary>A setting's objectives, and its penalty if it pays one.</summary>
@@ -139,6 +147,6 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
     public OutageName Labelled(OutageName outage) =>
         labelled.TryGetValue(outage.Outage, out var known) ? known : outage.Outage;
 
-    private static (string, int?, int?, int?) Identity(LimitReport limit) =>
-        (limit.Kind, limit.Bus, limit.Branch, limit.Generator);
+    /// <summary>The intact state holds its own limits, but not the tighter ones of the outages.</summary>
+    private bool IsOnlyStanding => solution.Feasible && solution.HasStandingViolation();
 }

@@ -25,7 +25,7 @@ internal static class LimitReports
 
     public static LimitReport LostLoad(Outage outage, double megawatts, OpfProblem problem)
     {
-        double most = problem.LoadLimit.Megawatts;
+        double most = problem.LoadLimit.MegawattsFor(outage);
         return new("load", $"losing {outage} cuts off {megawatts:N1} MW of load, past the maxLostLoad of {most:N1}")
         {
             Outage = OutageName.Of(outage),
@@ -61,6 +61,7 @@ internal static class LimitReports
             Bus = wording.Bus,
             Branch = wording.Branch,
             Generator = wording.Generator,
+            Interface = wording.Interface,
             Outage = state.Outage is null ? null : OutageName.Of(state.Outage),
             Value = value,
             Limit = bound,

@@ -16,9 +16,10 @@ internal sealed class OutageAudit<T>(Workspace<T> workspace, Certifier setting, 
 
     private readonly OpfProblem problem = workspace.Problem;
     private readonly CorrectionReport corrections = new(workspace.Problem, workspace.Corrected.Intact);
-    private readonly RelaxedLimits relaxed = findings.Relaxed;
+    private readonly PassedLimits relaxed = findings.Relaxed;
+    private readonly StandingLimits standing = StandingLimits.Of(workspace, setting.Worsening);
     private readonly Dictionary<int, Unaided> unaided = [];
-    private readonly OutageExtremes<T> extremes = new(workspace.Lanes, workspace.Problem.OutageLimits.Rules.Ratings);
+    private readonly OutageExtremes<T> extremes = new(workspace.Lanes, workspace.Problem.OutageLimits);
 
     /// <summary>Each correction is applied as it stands, and held against what the study allows.</summary>
     private readonly Playbook playbook = setting.Corrections(workspace);
@@ -46,19 +47,23 @@ internal sealed class OutageAudit<T>(Workspace<T> workspace, Certifier setting, 
         for (int lane = 0; lane < places.Length; lane++)
         {
             int outage = places[lane];
+            var found = workspace.FindingsIn(lane);
+            if (areCorrected)
+                found.RemoveAll(IsBeforeAction);
+            var excused = standing.Excuse(found, problem.LimitsAfter(problem.Outages[outage]));
             if (!areCorrected && playbook.Corrects(outage) && settled.Has(lane))
             {
-                unaided[outage] = converged.Has(lane) ? NoteUnaided(outage, lane) : CollapsedUnaided(outage);
+                unaided[outage] = converged.Has(lane) ? NoteUnaided(outage, lane, excused) : CollapsedUnaided(outage);
                 settled &= ~(1 << lane);
                 converged &= settled;
             }
-            if (areCorrected)
-                workspace.FindingsIn(lane).RemoveAll(IsBeforeAction);
 
-            bool breaksLimit =
-                workspace.FindingsIn(lane).Exists(BreaksHardLimit) || Earlier(outage).Violations.Length > 0;
-            if (converged.Has(lane) && !(breaksLimit && MayExclude(outage)))
-                enforced |= 1 << lane;
+            bool breaksLimit = found.Exists(BreaksHardLimit) || Earlier(outage).Violations.Length > 0;
+            if (!converged.Has(lane) || (breaksLimit && MayExclude(outage)))
+                continue;
+            enforced |= 1 << lane;
+            findings.Excused.Add([.. excused, .. Earlier(outage).Excused], MayExclude(outage));
+            findings.Interfaces.Add(workspace.States[lane]);
         }
 
         var (lowest, highest, loading) = extremes.Add(enforced, places);
@@ -94,7 +99,7 @@ internal sealed class OutageAudit<T>(Workspace<T> workspace, Certifier setting, 
         return new Unaided(problem.ChecksBeforeAction ? [collapse] : [], [], Relieved: [collapse]);
     }
 
-    private Unaided NoteUnaided(int outage, int lane)
+    private Unaided NoteUnaided(int outage, int lane, IReadOnlyList<Finding> excused)
     {
         var state = workspace.States[lane];
         var byIsBefore = workspace.FindingsIn(lane).ToLookup(IsBeforeAction);
@@ -102,12 +107,14 @@ internal sealed class OutageAudit<T>(Workspace<T> workspace, Certifier setting, 
         var after = new StateLimits(problem, new StateId(outage), state, byIsBefore[false], refined: null);
         if (!before.Violated.Any())
             RecordBinding(outage, before);
+        AddTo(findings.Broken, before.Violated, outage, lane, before);
         return new Unaided(
             [.. before.Violated.Take(MostViolationsOfOutage).Select(before.Describe)],
             [.. before.Relaxed.Select(found => (relaxed.Measure(outage, state, found), before.Describe(found)))],
             [.. after.Passed.Take(MostRelieved).Select(after.Describe)])
         {
             Passed = [.. after.Passed.Select(found => found.Quantity.Member())],
+            Excused = [.. excused.Where(IsBeforeAction)],
         };
     }
 
@@ -134,8 +141,8 @@ internal sealed class OutageAudit<T>(Workspace<T> workspace, Certifier setting, 
         RecordViolations(outage, violations);
         bool holdsHardLimits = violations.Length == 0;
         bool isEnforced = holdsHardLimits || !MayExclude(outage);
-        foreach (var finding in isEnforced ? limits.Relaxed : [])
-            relaxed.Add(relaxed.Measure(outage, workspace.States[lane], finding), () => limits.Describe(finding));
+        AddTo(findings.Broken, limits.Violated, outage, lane, limits);
+        AddTo(relaxed, isEnforced ? limits.Relaxed : [], outage, lane, limits);
         foreach (var (pass, report) in isEnforced ? earlier.Relaxed : [])
             relaxed.Add(pass, () => report);
         bool pays = limits.Relaxed.Any() || earlier.Relaxed.Length > 0;
@@ -144,7 +151,7 @@ internal sealed class OutageAudit<T>(Workspace<T> workspace, Certifier setting, 
 
         bool hasLiveBus = highest > 0;
         var state = Describe(outage, lane);
-        bool cutsOffTooMuch = problem.LoadLimit.IsPassedBy(state.LostLoad);
+        bool cutsOffTooMuch = problem.LoadLimit.IsPassedBy(problem.Outages[outage], state.LostLoad);
         if (cutsOffTooMuch && holdsHardLimits && !pays)
             tightest = LimitReports.LostLoad(problem.Outages[outage], state.LostLoad!.Value, problem);
         if (state.Actions is not null)
@@ -164,6 +171,12 @@ internal sealed class OutageAudit<T>(Workspace<T> workspace, Certifier setting, 
             RecordBinding(outage, limits);
     }
 
+    private void AddTo(PassedLimits gathered, IEnumerable<Finding> passed, int outage, int lane, StateLimits limits)
+    {
+        foreach (var finding in passed)
+            gathered.Add(gathered.Measure(outage, workspace.States[lane], finding), () => limits.Describe(finding));
+    }
+
     /// <summary>What is known of an outage whether or not it converges.</summary>
     private OutageState Describe(int place, int lane)
     {
@@ -173,6 +186,7 @@ internal sealed class OutageAudit<T>(Workspace<T> workspace, Certifier setting, 
         {
             Outage = OutageName.Of(outage),
             Label = outage.Label,
+            Category = problem.Categories.Of(outage)?.Name,
             LostLoad = load,
             LostGeneration = generation,
             Actions = playbook.Corrects(place) ? corrections.Describe(playbook.For(place), outage) : null,
@@ -199,11 +213,14 @@ internal sealed class OutageAudit<T>(Workspace<T> workspace, Certifier setting, 
     /// <param name="Relaxed">The priced ones.</param>
     /// <param name="Relieved">The limits that it would break if nothing were done.</param>
     private sealed record Unaided(
-        LimitReport[] Violations, (RelaxedLimits.Pass Pass, LimitReport Report)[] Relaxed, LimitReport[] Relieved)
+        LimitReport[] Violations, (PassedLimits.Pass Pass, LimitReport Report)[] Relaxed, LimitReport[] Relieved)
     {
         public static Unaided None { get; } = new([], [], []);
 
         /// <summary>Each limit to be relieved, as a member of its family. Null where it has no power flow.</summary>
         public HashSet<Quantity>? Passed { get; init; }
+
+        /// <summary>The standing violations among the limits of that time.</summary>
+        public Finding[] Excused { get; init; } = [];
     }
 }

@@ -4,19 +4,44 @@ using OpfCluster.Opf.Formulation.Limits;
 namespace OpfCluster.Opf.Results;
 
 /// <summary>
-/// The extreme voltages and loadings of a sweep: over the network for each outage, and over the outages for each bus
-/// and branch.
+/// The extreme voltages and loadings of a sweep: over what is monitored for each outage, and over the outages for each
+/// bus and branch.
 /// </summary>
-internal sealed class OutageExtremes<T>(FlowLanes<T> lanes, BranchRatings ratings) where T : unmanaged, ILanes<T>
+internal sealed class OutageExtremes<T>(FlowLanes<T> lanes, LimitSet limits) where T : unmanaged, ILanes<T>
 {
+    /// <summary>For the main list and each category, whether each node is monitored.</summary>
+    private readonly Dictionary<LimitRules, bool[]> monitored = limits.OfEveryList().ToDictionary(
+        list => list.Rules,
+        list => Enumerable.Range(0, lanes.Model.Size).Select(list.Rules.Monitors).ToArray());
+
     public ElementExtremes OfElements { get; } = new(lanes.Model);
 
     /// <summary>Gives every lane's extremes, and counts some lanes towards those of the buses and branches.</summary>
     /// <param name="counted">Those lanes.</param>
     /// <param name="outages">The outage in each lane, by its place in the problem's list.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (T Lowest, T Highest, T Loading) Add(int counted, int[] outages)
     {
+        (T Lowest, T Highest, T Loading) all = default;
+        foreach (var ofList in Enumerable.Range(0, outages.Length).GroupBy(RulesIn))
+        {
+            int alike = ofList.Sum(lane => 1 << lane);
+            var (lowest, highest, loading) = Add(ofList.Key, counted & alike, outages);
+            T own = Lane.Ones<T>(alike);
+            all.Lowest = T.Where(own, lowest, all.Lowest);
+            all.Highest = T.Where(own, highest, all.Highest);
+            all.Loading = T.Where(own, loading, all.Loading);
+        }
+        return all;
+
+        LimitRules RulesIn(int lane) => limits.After(lanes.OutageIn(lane).Outage).Rules;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (T Lowest, T Highest, T Loading) Add(LimitRules rules, int counted, int[] outages)
+    {
+        bool[] isMonitored = monitored[rules];
+        var ratings = rules.Ratings;
+
         // Squares, and for the lowest voltage the inverse square, so that each starts at 0 and only rises.
         T one = T.All(1);
         T deepest = default;
@@ -26,10 +51,12 @@ internal sealed class OutageExtremes<T>(FlowLanes<T> lanes, BranchRatings rating
             T squared = lanes.SquaredMagnitude(node);
             T depth = T.Where(lanes.Served[node], one / squared, default);
             T height = T.Where(lanes.Served[node], squared, default);
-            deepest = T.Max(deepest, depth);
-            highest = T.Max(highest, height);
             OfElements.Depth.Add(node, depth, counted, outages);
             OfElements.Height.Add(node, height, counted, outages);
+            if (!isMonitored[node])
+                continue;
+            deepest = T.Max(deepest, depth);
+            highest = T.Max(highest, height);
         }
 
         T heaviest = default;

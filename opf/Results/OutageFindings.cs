@@ -16,7 +16,12 @@ internal sealed class OutageFindings(OpfProblem problem)
 
     /// <summary>By outage, what it breaks, but for what the study excuses.</summary>
     public LimitReport[][] Violations { get; } = new LimitReport[problem.Outages.Length][];
-    public RelaxedLimits Relaxed { get; } = new(problem);
+
+    /// <summary>The priced limits that enforced outages pass, and the hard ones that any outage passes.</summary>
+    public PassedLimits Relaxed { get; } = new(problem);
+    public PassedLimits Broken { get; } = new(problem);
+    public ExcusedPasses Excused { get; } = new(problem);
+    public InterfaceReport Interfaces { get; } = new(problem);
     public ElementExtremes Extremes { get; } = new(problem.Model);
 
     public IEnumerable<LimitReport> Binding() =>

@@ -90,6 +90,9 @@ public sealed record OutageState(
     [property: JsonPropertyOrder(OutageName.BeforeName)] double? HighestLoading = null,
     [property: JsonPropertyOrder(OutageName.BeforeName)] LimitReport? Tightest = null) : OutageName
 {
+    /// <summary>The name of its category. Null in the main list.</summary>
+    public string? Category { get; init; }
+
     /// <summary>Whether it holds its hard limits, but passes some that have a price.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool Priced { get; init; }

@@ -9,6 +9,9 @@ namespace OpfCluster.Opf.Results;
 /// <param name="Violations">Every limit that it passes, priced or not, the worst first.</param>
 internal sealed record StateAfterOutage(OutageName Outage, bool Converged, IReadOnlyList<LimitReport> Violations)
 {
+    /// <summary>The standing violations that it does not clearly worsen. Null if there is none.</summary>
+    public IReadOnlyList<LimitReport>? Standing { get; init; }
+
     public double? LostLoad { get; init; }
     public double? LostGeneration { get; init; }
 
@@ -45,6 +48,8 @@ internal sealed class OutageView(Certifier certifier, int place) : IWorkspaceTas
         // With one outage, the first lane still holds it afterwards.
         var id = new StateId(place);
         var correction = certifier.Corrections(workspace).For(place);
+        var standing = StandingLimits.Of(workspace, certifier.Worsening);
+        LimitReport[]? excused = null;
         workspace.Solver.Sweep(workspace.Resolve([id]), this);
         var state = new StateAfterOutage(name, hasConverged, Passed(_ => true));
         if (!correction.IsEmpty)
@@ -59,7 +64,7 @@ internal sealed class OutageView(Certifier certifier, int place) : IWorkspaceTas
                 Actions = report.Describe(correction, outage),
             };
         }
-        return hasConverged ? WithNetwork(state, workspace, outage) : state;
+        return hasConverged ? WithNetwork(state with { Standing = excused }, workspace, outage) : state;
 
         LimitReport[] Passed(Func<Quantity, bool> counts)
         {
@@ -67,6 +72,13 @@ internal sealed class OutageView(Certifier certifier, int place) : IWorkspaceTas
                 return [LimitReports.Collapse(outage)];
             workspace.Scan(problem.OutageLimits, Lane.First(1), reach: 0);
             var findings = workspace.FindingsIn(0).FindAll(found => counts(found.Quantity));
+            var standingOnes = standing.Excuse(findings, problem.LimitsAfter(outage));
+            excused = standingOnes.Count == 0 ? null : Described(standingOnes);
+            return Described(findings);
+        }
+
+        LimitReport[] Described(IEnumerable<Finding> findings)
+        {
             var limits = new StateLimits(problem, id, workspace.States[0], findings, refined: null);
             return [.. limits.Passed.Select(limits.Describe)];
         }
@@ -80,7 +92,7 @@ internal sealed class OutageView(Certifier certifier, int place) : IWorkspaceTas
         var lanes = workspace.Lanes;
         var model = lanes.Model;
         var lost = outage.CutOff.ToArray().Select(row => model.Network.Buses[row].Number).ToHashSet();
-        var extremes = new OutageExtremes<T>(lanes, workspace.Problem.OutageLimits.Rules.Ratings);
+        var extremes = new OutageExtremes<T>(lanes, workspace.Problem.OutageLimits);
         extremes.Add(Lane.First(1), outages: [0]);
         var loadings = extremes.OfElements.Loading;
 
@@ -89,7 +101,7 @@ internal sealed class OutageView(Certifier certifier, int place) : IWorkspaceTas
         var outputs = PowerFlow.WithoutConverters(model.Network, PowerFlow.UnitOutputs(lanes));
         return state with
         {
-            Violations = workspace.Problem.LoadLimit.IsPassedBy(load)
+            Violations = workspace.Problem.LoadLimit.IsPassedBy(outage, load)
                 ? [LimitReports.LostLoad(outage, load!.Value, workspace.Problem), .. state.Violations]
                 : state.Violations,
             LostLoad = load,

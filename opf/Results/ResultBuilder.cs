@@ -76,6 +76,7 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
     {
         Buses = [.. point.Buses.Select(NetworkReport.Brief)],
         Branches = [],
+        Broken = null,
         Outages = [.. point.Outages.Where(state => state.Actions is not null)],
     };
 

@@ -29,6 +29,18 @@ public sealed record Solution
     /// <summary>The limits that are broken, worst first.</summary>
     public required IReadOnlyList<LimitReport> Violations { get; init; }
 
+    /// <summary>
+    /// Each hard limit that outages pass, at its worst one and with all of them, even if they are left out as
+    /// unsecurable. Null if there is none.
+    /// </summary>
+    public IReadOnlyList<LimitReport>? Broken { get; init; }
+
+    /// <summary>
+    /// What is passed before any outage, each limit once. A search lists only what is not monitored. Those that make
+    /// the setting infeasible are among the <see cref="Violations"/> too. Null if there is none.
+    /// </summary>
+    public IReadOnlyList<LimitReport>? Standing { get; init; }
+
     /// <summary>The limits that the setting just meets, other than the ranges of the controls.</summary>
     public required IReadOnlyList<LimitReport> Binding { get; init; }
     public required IReadOnlyList<UnitSetting> Generators { get; init; }
@@ -42,6 +54,9 @@ public sealed record Solution
     public IReadOnlyList<DcLineFlow>? DcLines { get; init; }
     public required IReadOnlyList<BusState> Buses { get; init; }
     public required IReadOnlyList<BranchState> Branches { get; init; }
+
+    /// <summary>Null where the study has none.</summary>
+    public IReadOnlyList<InterfaceState>? Interfaces { get; init; }
     public required IReadOnlyList<OutageState> Outages { get; init; }
 
     /// <summary>Whether its study asks for security, and leaves no outage to enforce. It is then not secure.</summary>
@@ -51,6 +66,13 @@ public sealed record Solution
     /// <summary>How many listed outages could not be made in the case. With any, it is not secure.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int UncheckedOutages { get; init; }
+
+    /// <summary>Whether a standing violation keeps it from being secure.</summary>
+    internal bool HasStandingViolation() => Standing?.Any(limit => !limit.Unmonitored) ?? false;
+
+    /// <summary>The <see cref="Violations"/> that are not listed as <see cref="Standing"/>.</summary>
+    internal IEnumerable<LimitReport> OtherViolations() =>
+        Violations.ExceptBy((Standing ?? []).Select(limit => limit.Description), limit => limit.Description);
 }
 
 /// <summary>A running unit, by its 1-based row: its output in MW and MVAr, set-point, and costs by kind.</summary>
@@ -90,8 +112,8 @@ public sealed record ShuntSetting(int Bus, double Mvar)
 /// <summary>A limit that is broken or that binds.</summary>
 /// <param name="Kind">
 /// <c>voltage</c>, <c>flow</c>, <c>reactive</c>, <c>active</c>, <c>angle</c>, <c>zone</c>, <c>control</c>,
-/// <c>action</c> for a corrective action that is not allowed, <c>load</c> for too much lost load, or
-/// <c>convergence</c> for a flow that collapses.
+/// <c>interface</c>, <c>deviation</c> for the change of a voltage, <c>action</c> for a corrective action that is not
+/// allowed, <c>load</c> for too much lost load, or <c>convergence</c> for a flow that collapses.
 /// </param>
 /// <param name="Description">The same in words.</param>
 public sealed record LimitReport(string Kind, string Description)
@@ -99,6 +121,9 @@ public sealed record LimitReport(string Kind, string Description)
     public int? Bus { get; init; }
     public int? Branch { get; init; }
     public int? Generator { get; init; }
+
+    /// <summary>The name of an interface.</summary>
+    public string? Interface { get; init; }
 
     /// <summary>Null in the intact state.</summary>
     public OutageName? Outage { get; init; }
@@ -108,6 +133,15 @@ public sealed record LimitReport(string Kind, string Description)
     public double? Limit { get; init; }
     public string? Unit { get; init; }
 
+    /// <summary>
+    /// Beside its <see cref="Outages"/>, the quantity before any of them. For a deviation, the intact voltage.
+    /// </summary>
+    public double? Intact { get; init; }
+
+    /// <summary>Whether it lies outside <c>monitor</c>, and so decides no verdict.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Unmonitored { get; init; }
+
     /// <summary>How far the limit is passed, in p.u. or radians: negative while it holds.</summary>
     public double? Amount { get; init; }
 
@@ -116,9 +150,14 @@ public sealed record LimitReport(string Kind, string Description)
     /// </summary>
     public double? ShadowPrice { get; init; }
 
-    /// <summary>For a relaxed limit, what it costs.</summary>
+    /// <summary>For a relaxed limit, what it costs. A standing one has it if it counts against no outage.</summary>
     public double? Penalty { get; init; }
 
-    /// <summary>For a relaxed limit, every outage that passes it, the worst first.</summary>
+    /// <summary>For a relaxed or a broken limit, every outage that passes it, the worst first.</summary>
     public IReadOnlyList<OutageValue>? Outages { get; init; }
+
+    internal LimitIdentity Identity() => new(Kind, Bus, Branch, Generator, Interface);
 }
+
+/// <summary>What tells one limit from another, whatever its side, state and value.</summary>
+internal readonly record struct LimitIdentity(string Kind, int? Bus, int? Branch, int? Generator, string? Interface);

@@ -167,4 +167,19 @@ public sealed record Contingencies(int Enforced, IReadOnlyList<Exclusion> Exclud
 
     /// <summary>Under the automatic response, the most MW of load that a secure outage cuts off.</summary>
     public double? MaxLostLoad { get; init; }
+
+    /// <summary>Null where the study has none.</summary>
+    public IReadOnlyList<CategoryVerdict>? Categories { get; init; }
+}
+
+/// <summary>The verdict on one category of outages.</summary>
+/// <param name="Name">The study's name for it.</param>
+/// <param name="Outages">How many outages it has, but for those that are excepted or split the network.</param>
+/// <param name="Insecure">How many of those are not secure, or could not be checked.</param>
+/// <param name="Secure">Whether there are some, all are secure, and so is the state before them.</param>
+/// <param name="Limits">Its limits, in words.</param>
+public sealed record CategoryVerdict(string Name, int Outages, int Insecure, bool Secure, string Limits)
+{
+    /// <summary>Where it is not the study's, the most MW of load that a secure outage cuts off.</summary>
+    public double? MaxLostLoad { get; init; }
 }

@@ -24,7 +24,7 @@ internal sealed class StateLimits
 
     public StateLimits(OpfProblem problem, StateId id, GridState state, IEnumerable<Finding> found, WarmStart? refined)
     {
-        limits = id.IsIntact ? problem.IntactLimits : problem.OutageLimits;
+        limits = problem.LimitsAfter(id.IsIntact ? null : problem.Outages[id.Outage]);
         this.id = id;
         this.state = state;
         this.refined = refined;

@@ -52,7 +52,7 @@ internal static class ControlsReader
             if (!isRatio && Math.Max(-min, max) > WidestShift)
                 throw item.Error($"a phase shift is in degrees, from -{WidestShift} to {WidestShift}");
 
-            foreach (int row in Selection.Branches(group.Required("branches"), network))
+            foreach (int row in Selection.Transformers(group.Required("branches"), network))
             {
                 if (!taps.TryAdd(row, new TapChanger(row, min, max, step)))
                     throw item.Error($"branch {row + 1} is given a {(isRatio ? "tap" : "phase shifter")} twice");

@@ -27,10 +27,17 @@ internal static class CorrectiveReader
             SetPoints = corrective["setPoints"]?.Flag() ?? false,
             Taps = corrective["taps"]?.Flag() ?? false,
             Shunts = corrective["shunts"]?.Flag() ?? false,
-            Before = corrective["before"] is { IsNull: false } ? ReadBefore(corrective, study.Security) : null,
         };
-        study = study with { Security = study.Security with { Corrective = rules } };
+        var categories = study.Security.Categories?.Select(each => each with { Criteria = Corrected(each.Criteria) });
+        study = study with { Security = Corrected(study.Security) with { Categories = categories?.ToArray() } };
         return study.WithWarnings(Warnings(study, rules));
+
+        Security Corrected(Security after) => after with
+        {
+            Corrective = corrective["before"] is { IsNull: false }
+                ? rules with { Before = ReadBefore(corrective, after) }
+                : rules,
+        };
     }
 
     private static bool IsFreedByItsRamp(Generator unit) =>
@@ -52,8 +59,8 @@ internal static class CorrectiveReader
         var before = corrective.Inner("before", "rating", "ratingScale", "voltage");
         var flows = (before["rating"] ?? before["ratingScale"]) is null ? LimitGroups.None : LimitGroups.Flow;
         var voltages = before["voltage"] is null ? LimitGroups.None : LimitGroups.Voltage;
-        var inherited = after with { Outages = [], Excepted = [], Limits = flows | voltages };
-        return SecurityReader.WithLimitsOf(before, inherited);
+        var inherited = after.CriteriaAlone() with { Limits = flows | voltages };
+        return CriteriaReader.WithLimitsOf(before, inherited);
     }
 
     private static IEnumerable<string> Warnings(StudySpec study, CorrectiveRules rules)

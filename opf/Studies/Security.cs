@@ -21,6 +21,21 @@ internal enum Rating
     Emergency,
 }
 
+internal static class RatingChoice
+{
+    /// <summary>
+    /// A rating B or C that is left out is the normal one. An outage never lowers a rating, so as an emergency rating
+    /// one that is below A is a placeholder.
+    /// </summary>
+    public static double Among(this Rating column, double a, double b, double c) => column switch
+    {
+        Rating.B when b > 0 => b,
+        Rating.C when c > 0 => c,
+        Rating.Emergency when a > 0 && (b > 0 ? b : c) > a => b > 0 ? b : c,
+        _ => a,
+    };
+}
+
 /// <summary>What the objective pays for each MVA past a rating, and for each p.u. outside a band.</summary>
 internal sealed record LimitPrices(double Flow, double Voltage);
 
@@ -73,13 +88,56 @@ internal sealed record Security
     /// <summary>Null where one setting must serve every state.</summary>
     public CorrectiveRules? Corrective { get; init; }
 
+    /// <summary>Null where every bus and branch has limits after an outage.</summary>
+    public Monitoring? Monitor { get; init; }
+
+    /// <summary>How far a monitored voltage may move from its intact value, in p.u.</summary>
+    public Band? Deviation { get; init; }
+
+    /// <summary>The study's, with their intact limits too. Null where it has none.</summary>
+    public Interface[]? Interfaces { get; init; }
+
+    /// <summary>Null where every outage is held to these criteria.</summary>
+    public Category[]? Categories { get; init; }
+
+    /// <summary>Null for the usual thresholds.</summary>
+    public Worsening? Worsening { get; init; }
+
+    /// <summary>Its own criteria, and then each category's.</summary>
+    public IEnumerable<Security> AllCriteria() => (Categories ?? []).Select(each => each.Criteria).Prepend(this);
+
+    /// <summary>The limits alone, without what belongs to the study as a whole.</summary>
+    public Security CriteriaAlone() => this with
+    {
+        Outages = [],
+        Excepted = [],
+        Unchecked = [],
+        ListWarnings = [],
+        Interfaces = null,
+        Categories = null,
+        Corrective = null,
+    };
+
+    public bool MonitorsBus(int number) => Monitor?.Buses.Contains(number) ?? true;
+
+    public bool MonitorsBranch(int row) => Monitor?.Branches.Contains(row) ?? true;
+
+    public bool LimitsDeviation() => Deviation is not null || Monitor?.Deviations.Count > 0;
+
+    public Band DeviationOf(Bus bus)
+    {
+        var general = MonitorsBus(bus.Number) && !bus.IsStar ? Deviation : null;
+        return (Monitor?.Deviations.GetValueOrDefault(bus.Number) ?? Band.None).Over(general);
+    }
+
     public (double Min, double Max) BandOf(Bus bus)
     {
         // A transformer's star point is no place in the network.
         if (bus.IsStar)
             return (bus.Vmin, bus.Vmax);
         var (min, max) = WidensBands ? WidenedBandOf(bus) : (bus.Vmin, bus.Vmax);
-        return (Vmin ?? min, Vmax ?? max);
+        var listed = Monitor?.Bands.GetValueOrDefault(bus.Number);
+        return (listed?.Min ?? Vmin ?? min, listed?.Max ?? Vmax ?? max);
     }
 
     private static (double Min, double Max) WidenedBandOf(Bus bus)

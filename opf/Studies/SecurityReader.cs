@@ -5,12 +5,12 @@ namespace OpfCluster.Opf.Studies;
 /// <summary>Reads <c>security</c>.</summary>
 internal static class SecurityReader
 {
-    private static readonly string[] OutageLists = ["branches", "generators", "dcLines", "contingencies", "file"];
+    public static readonly string[] OutageLists = ["branches", "generators", "dcLines", "contingencies", "file"];
 
     public static readonly string[] Keys =
     [
-        .. OutageLists, "except",
-        "response", "limits", "voltage", "rating", "ratingScale", "maxLostLoad", "unsecurable", "prices", "corrective",
+        .. OutageLists, "except", .. CriteriaReader.Keys,
+        "response", "limits", "unsecurable", "prices", "corrective", "categories", "worsening",
     ];
 
     /// <summary>
@@ -34,15 +34,9 @@ internal static class SecurityReader
         if (unsecurable != "price" && security.Inner("prices", "flow", "voltage").Members is [var unused, ..])
             throw unused.Error("'prices' are paid only under 'unsecurable: price'");
 
-        var lists = new OutageListReader(security, network, isAutomatic);
-        return WithLimitsOf(security, new Security
+        return new PlanningLists(network, top.List("interfaces")).Read(security, new Security
         {
-            Outages = lists.Outages,
-            Excepted = lists.Excepted,
-            Unchecked = lists.Unchecked,
-            ListWarnings = [.. lists.Warnings],
-            NamesNoOutage = lists.Outages.Length == 0 && security.Members.Count > 0,
-            MaxLostLoad = security["maxLostLoad"]?.Number(least: 0),
+            Worsening = CriteriaReader.ReadWorsening(security),
             RespondsAutomatically = isAutomatic,
             Limits = security["limits"] is { } limits ? ReadLimitGroups(limits) : LimitGroups.All,
             ExcludesUnsecurable = unsecurable != "fail",
@@ -61,29 +55,8 @@ internal static class SecurityReader
         }
     }
 
-    /// <summary>With the band and the ratings that a section gives in the place of its own.</summary>
-    public static Security WithLimitsOf(Section section, Security security)
-    {
-        security = security with
-        {
-            Rating = section["rating"]?.Choice<Rating>() ?? security.Rating,
-            RatingScale = section["ratingScale"]?.Positive() ?? security.RatingScale,
-        };
-        if (section["voltage"] is { } voltage && IsEmergency(voltage))
-            return security with { WidensBands = true, Vmin = null, Vmax = null };
-        var band = section.Inner("voltage", "min", "max");
-        return security with
-        {
-            Vmin = band["min"]?.Number(0) ?? security.Vmin,
-            Vmax = band["max"]?.Number(0, double.PositiveInfinity) ?? security.Vmax,
-        };
-    }
-
     public static bool HasDefaultPrices(Objective[] objectives) =>
         objectives is [var only] && DefaultPrices.ContainsKey(only);
-
-    private static bool IsEmergency(Node voltage) =>
-        Selection.IsWord(voltage) && voltage.Choice("emergency") is not null;
 
     private static LimitPrices ReadPrices(Section security, Objective[] objectives)
     {

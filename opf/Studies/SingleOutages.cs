@@ -4,7 +4,7 @@ namespace OpfCluster.Opf.Studies;
 
 /// <summary>
 /// The outages of one piece of equipment each that <c>branches</c>, <c>generators</c> and <c>dcLines</c> list. A word,
-/// such as <c>all</c>, means only what is in service.
+/// such as <c>all</c>, or a selection means only what is in service.
 /// </summary>
 /// <param name="network">The study's.</param>
 /// <param name="isAutomatic">Whether the study has the automatic response.</param>
@@ -16,9 +16,9 @@ internal sealed class SingleOutages(Network network, bool isAutomatic)
 
     public IEnumerable<Outage> In(Section section)
     {
-        var branches = section["branches"] is { } ofBranches ? OfBranches(ofBranches) : [];
-        var units = section["generators"] is { } ofUnits ? OfUnits(ofUnits) : [];
-        var dcLines = section["dcLines"] is { } ofLines ? OfDcLines(ofLines) : [];
+        var branches = section.List("branches").SelectMany(OfBranches);
+        var units = section.List("generators").SelectMany(OfUnits);
+        var dcLines = section.List("dcLines").SelectMany(OfDcLines);
         return branches.Concat(units).Concat(dcLines);
     }
 
@@ -37,12 +37,12 @@ internal sealed class SingleOutages(Network network, bool isAutomatic)
     /// Protection takes all windings of a transformer at once. Only a row names one winding. The slack's response
     /// cannot follow the loss of a loaded tertiary, so under it the windings are also lost one by one.
     /// </summary>
-    private IEnumerable<Outage> OfBranches(Node list)
+    private IEnumerable<Outage> OfBranches(Node item)
     {
-        if (!Selection.IsWord(list))
-            return list.List().SelectMany(item => OfListed(Selection.Branch(item, network)));
+        if (!Selection.IsSweeping(item))
+            return OfListed(Selection.Branch(item, network));
 
-        int[] rows = Array.FindAll(Selection.Branches(list, network), row => Topology.Closed[row]);
+        int[] rows = Array.FindAll(Selection.Branches(item, network), row => Topology.Closed[row]);
         var alone = rows.Where(row => !isAutomatic || !Finder.IsWinding(row)).Select(Outage.OfBranch);
         return alone.Concat(TransformersOf(rows));
 
@@ -51,17 +51,17 @@ internal sealed class SingleOutages(Network network, bool isAutomatic)
     }
 
     /// <summary>Under the automatic response a dispatchable load is load, and so not among all units.</summary>
-    private IEnumerable<Outage> OfUnits(Node list)
+    private IEnumerable<Outage> OfUnits(Node item)
     {
-        int[] rows = Selection.Generators(list, network);
-        return (Selection.IsWord(list) ? rows.Where(CanTrip) : rows).Select(Outage.OfGenerator);
+        int[] rows = Selection.Generators(item, network);
+        return (Selection.IsSweeping(item) ? rows.Where(CanTrip) : rows).Select(Outage.OfGenerator);
 
         bool CanTrip(int row) => Topology.Running[row]
             && !network.Generators[row].IsExternalGrid
             && !(isAutomatic && network.Generators[row].IsDispatchableLoad);
     }
 
-    private IEnumerable<Outage> OfDcLines(Node list) => Selection.DcLines(list, network)
+    private IEnumerable<Outage> OfDcLines(Node item) => Selection.DcLines(item, network)
         .Select(line => new Outage($"DC line {line + 1}", network.ConvertersOf(line)))
-        .Where(outage => !Selection.IsWord(list) || outage.Elements.All(Topology.IsInService));
+        .Where(outage => !Selection.IsSweeping(item) || outage.Elements.All(Topology.IsInService));
 }

@@ -15,7 +15,7 @@ internal sealed record StudyLayers(Node Root, StudyFile[] Files)
     private static readonly string[] Keys =
     [
         "extends", "case", "costs", "participation", "edit", "controls", "objectives",
-        "carbonTax", "reactiveLimits", "flowLimit", "security", "scenarios", "search",
+        "carbonTax", "reactiveLimits", "flowLimit", "interfaces", "security", "scenarios", "search",
     ];
 
     public Section Top => Root.Section(Keys);

@@ -21,9 +21,12 @@ internal static class StudyRules
             RequireRange(bus.Origin, $"bus {bus.Number}", "v", bus.Vmin, bus.Vmax);
             if (topology.HasUnit[row] && bus.Vmax <= 0)
                 throw bus.Origin.Error($"bus {bus.Number} has a unit, but its vmax is {bus.Vmax}");
-            CheckVoltageLimitsAfterOutage(bus, study.Security, security);
-            if (study.Security.Corrective?.Before is { } before)
-                CheckVoltageLimitsAfterOutage(bus, before, security);
+            foreach (var criteria in study.Security.AllCriteria())
+            {
+                CheckVoltageLimitsAfterOutage(bus, criteria, security);
+                if (criteria.Corrective?.Before is { } before)
+                    CheckVoltageLimitsAfterOutage(bus, before, security);
+            }
         }
 
         foreach (var (row, unit) in network.Generators.Index())
@@ -48,7 +51,7 @@ internal static class StudyRules
     private static void CheckVoltageLimitsAfterOutage(Bus bus, Security security, Origin origin)
     {
         var (min, max) = security.BandOf(bus);
-        if (IsEmptyRange(min, max))
+        if (security.MonitorsBus(bus.Number) && IsEmptyRange(min, max))
             throw origin.Error($"after an outage, bus {bus.Number} has voltage min {min} above max {max}");
     }
 

@@ -38,6 +38,10 @@ internal sealed record StudySpec
     public CompetitionRules? Competition { get; init; }
 
     public Security Security { get; init; } = new();
+
+    /// <summary>Null where no intact limit is eased.</summary>
+    public OutsideViolation[]? OutsideViolations { get; init; }
+
     public SearchSpec Search { get; init; } = new();
 
     public Scenario[] Scenarios { get; init; } = [];

@@ -21,12 +21,16 @@ internal sealed class GradientSum<T>(OpfProblem problem, NetworkDerivatives<T> n
     /// <summary>The weight of each node's active and reactive balance.</summary>
     public LaneArray<T> ByBalances { get; } = new(2 * problem.Model.Size);
 
+    /// <summary>By the intact state's variables, for a quantity that compares with that state.</summary>
+    public List<(int Lane, int Variable, double Slope)> ByIntactState { get; } = [];
+
     /// <summary>Empties every lane, and has a quantity added to each of the first.</summary>
     public void Fill(GridState at, int lanes, Action<int, GradientSum<T>> add)
     {
         state = at;
         ByVariables.Span.Clear();
         ByBalances.Span.Clear();
+        ByIntactState.Clear();
         for (lane = 0; lane < lanes; lane++)
             add(lane, this);
     }
@@ -57,6 +61,12 @@ internal sealed class GradientSum<T>(OpfProblem problem, NetworkDerivatives<T> n
                 double scaled = slope / state.VoltageMagnitude(node);
                 AddFlow(index, toEnd, scaled);
                 ByVariables[FullSpace.LogVoltage(node), lane] -= scaled * state.ApparentPower(index, toEnd);
+                break;
+            case PartKind.ActiveFlow:
+                network.AddActiveFlowGradient(index, Lane.Ones<T>(1 << lane) * T.All(slope), ByVariables);
+                break;
+            case PartKind.IntactVoltage:
+                ByIntactState.Add((lane, FullSpace.LogVoltage(index), slope * state.IntactVoltageMagnitude(index)));
                 break;
             case PartKind.ActiveOutput:
                 // A slack gives its scheduled output plus its node's imbalance.

@@ -25,6 +25,7 @@ internal sealed class LagrangianGradient(OperatingPoint point, ILookup<StateId, 
         var byLoad = new double[2 * model.Size];
         var byVariable = new double[space.Count];
         var bySlackOutput = new double[model.Roles.Slacks.Length];
+        List<Part> ofIntactState = [];
         foreach (var batch in terms.Select(ofState => ofState.Key).Where(state => !state.IsIntact).Chunk(T.Count))
         {
             int active = Lane.First(batch.Length);
@@ -33,7 +34,8 @@ internal sealed class LagrangianGradient(OperatingPoint point, ILookup<StateId, 
 
             foreach (var (lane, state) in batch.Index())
             {
-                AddState(lane, terms[state]);
+                AddState(lane, terms[state], []);
+                ofIntactState.AddRange(terms[state].SelectMany(term => IntactParts(term, workspace.States[lane])));
 
                 // Units that share an imbalance start from their intact outputs, and so does each slack.
                 foreach (int island in model.IslandsThatShare(workspace.Problem.Outages[state.Outage]))
@@ -43,17 +45,23 @@ internal sealed class LagrangianGradient(OperatingPoint point, ILookup<StateId, 
 
         workspace.Solve(point);
         var slackOutputs = model.Roles.Slacks.Select(slack => Quantity.Governor(slack, upper: true));
-        AddState(0, [.. terms[StateId.Intact], .. slackOutputs.Zip(bySlackOutput, (p, by) => new Weighted(p, by))]);
+        var ofSlacks = slackOutputs.Zip(bySlackOutput, (output, slope) => new Weighted(output, slope));
+        AddState(0, [.. terms[StateId.Intact], .. ofSlacks], ofIntactState);
 
         // A converter that is a slack gives what its electrical island needs, whatever its other end is told.
         foreach (var follower in model.Followers.Where(follower => !model.Roles.Slacks.Contains(follower.Unit)))
             byVariable[space.Output[follower.Leader]] += follower.Slope * byVariable[space.Output[follower.Unit]];
         return new Slopes(byLoad, Array.ConvertAll(space.OfControl, variable => byVariable[variable]));
 
-        void AddState(int lane, IEnumerable<Weighted> ofState)
+        IEnumerable<Part> IntactParts(Weighted term, GridState state) => workspace.Problem
+            .PartsOf(term.Quantity, state)
+            .Where(part => part.Kind == PartKind.IntactVoltage)
+            .Select(part => Part.Voltage(part.Index, term.Weight * part.Slope));
+
+        void AddState(int lane, IEnumerable<Weighted> ofState, List<Part> parts)
         {
             sensitivities.Load(lane);
-            sensitivities.BalanceWeights(ofState);
+            sensitivities.BalanceWeights(ofState, parts);
             Dense.AddScaled(byLoad, 1, sensitivities.SlopesByLoad(0));
             for (int variable = 0; variable < byVariable.Length; variable++)
                 byVariable[variable] += sensitivities.SlopeBy(variable, 0);

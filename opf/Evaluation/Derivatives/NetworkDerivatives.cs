@@ -91,6 +91,13 @@ internal sealed class NetworkDerivatives<T>(OpfProblem problem) where T : unmana
         Scatter(derivative, row, weights * T.All(a), weights * T.All(b), weights * T.All(angle));
     }
 
+    /// <summary>The same for the active power at a branch's from end.</summary>
+    public void AddActiveFlowGradient(int row, T weights, LaneArray<T> derivative)
+    {
+        var (a, b, angle) = SlopeOf(row, from: 1, to: 0);
+        Scatter(derivative, row, weights * T.All(a), weights * T.All(b), weights * T.All(angle));
+    }
+
     /// <summary>The gradient of the power at a branch's two ends, under the weights of their nodes' balances.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public BranchSlope SlopeOf(int row, Complex from, Complex to)

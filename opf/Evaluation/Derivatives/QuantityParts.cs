@@ -7,9 +7,7 @@ internal static class QuantityParts
 {
     public static Part[] PartsOf(this OpfProblem problem, Quantity quantity, GridState state) => quantity.Role switch
     {
-        QuantityRole.Limit => (state.Outage is null ? problem.IntactLimits : problem.OutageLimits)
-            .FamilyOf(quantity)
-            .Parts(state, quantity),
+        QuantityRole.Limit => problem.LimitsAfter(state.Outage).FamilyOf(quantity).Parts(state, quantity),
         QuantityRole.Stress => [.. OutageStress.Parts(problem.Model, state)],
         QuantityRole.Regulation => [Part.ReactiveOutput(quantity.Index, quantity.Sign)],
         QuantityRole.Governor => [Part.ActiveOutput(quantity.Index, quantity.Sign)],

@@ -91,12 +91,15 @@ internal sealed class Sensitivities<T> where T : unmanaged, ILanes<T>
         return weights;
     }
 
-    /// <summary>The same for a Lagrangian, in the first lane.</summary>
-    public LaneArray<T> BalanceWeights(IEnumerable<Weighted> lagrangian) => BalanceWeights(1, (_, sum) =>
-    {
-        foreach (var (quantity, weight) in lagrangian)
-            sum.Add(quantity, weight);
-    });
+    /// <summary>The same for a Lagrangian, in the first lane. Some of it may be given as bare parts.</summary>
+    public LaneArray<T> BalanceWeights(IEnumerable<Weighted> lagrangian, params IEnumerable<Part> parts) =>
+        BalanceWeights(1, (_, sum) =>
+        {
+            foreach (var (quantity, weight) in lagrangian)
+                sum.Add(quantity, weight);
+            foreach (var part in parts)
+                sum.Add(part);
+        });
 
     /// <summary>After <c>BalanceWeights</c>: a lane's derivative by a variable of the intact setting.</summary>
     public double SlopeBy(int variable, int lane) =>

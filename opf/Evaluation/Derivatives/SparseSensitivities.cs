@@ -32,7 +32,7 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
     /// <summary>Enough for a curvature, and for a row that only guards a limit from afar.</summary>
     private const int FewBranches = 3;
 
-    /// <summary>Only an L-index has more direct slopes than this, from the units near and far.</summary>
+    /// <summary>An L-index has direct slopes from the units near and far, and keeps so many.</summary>
     private const int MostDirectSlopes = 40;
 
     /// <summary>A piece is left out if a usual change of its variables moves the row by less than this share.</summary>
@@ -199,7 +199,7 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
         double usualChange = UsualChange(wanted.Quantity);
         double multiplier = wanted.Multiplier;
         var directSlopes = DirectSlopes(column);
-        AddLargestDirectSlopes(directSlopes);
+        AddLargestDirectSlopes(directSlopes, keepsAll: wanted.Quantity.Role == QuantityRole.Limit);
         var (branches, smallestInjection) = (wanted.MayBind, actions) switch
         {
             (false, _) => (FewBranches, SmallestInjectionEffect),
@@ -253,7 +253,7 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
     /// <summary>On the largest branches of the gradient that came just before, so it links no further buses.</summary>
     private SparseRow WithAcross(SparseVector along, int column)
     {
-        AddLargestDirectSlopes(DirectSlopes(column));
+        AddLargestDirectSlopes(DirectSlopes(column), keepsAll: true);
         foreach (var (_, row) in largest.Take(FewBranches))
             sum.AddBranch(row, Piece(row, weights));
         var strongest = ActionSlopes(column).OrderByDescending(action => action.Effect).Take(FewActions);
@@ -277,16 +277,18 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
             sum.Add(variable, slopes[variable, column]);
         for (int variable = space.FirstDevice; variable < space.Count; variable++)
             sum.Add(variable, slopes[variable, column]);
+        foreach (var (lane, variable, slope) in direct.ByIntactState)
+            sum.Add(variable, lane == column ? slope : 0);
         return sum.Take();
     }
 
     /// <summary>
     /// A small slope by an angle or a voltage goes to the largest of its kind, with which it mostly moves.
     /// </summary>
-    private void AddLargestDirectSlopes(SparseVector slopes)
+    private void AddLargestDirectSlopes(SparseVector slopes, bool keepsAll)
     {
         var (variables, values) = slopes;
-        if (variables.Length <= MostDirectSlopes)
+        if (keepsAll || variables.Length <= MostDirectSlopes)
         {
             for (int k = 0; k < variables.Length; k++)
                 sum.Add(variables[k], values[k]);

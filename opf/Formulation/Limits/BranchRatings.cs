@@ -9,11 +9,13 @@ internal sealed class BranchRatings
     private readonly double[] ratings;
     private readonly bool[] isCurrent;
 
-    public BranchRatings(StudySpec study, GridModel model, Rating column, double scale, bool isIntact)
+    public BranchRatings(StudySpec study, GridModel model, Security criteria, bool isIntact)
     {
-        ratings = [.. model.Network.Branches.Select(branch => scale / model.BaseMva * Mva(branch, column))];
-        int[] carrying = isIntact ? model.ClosedBranches : model.ModelledBranches;
-        Rated = [.. carrying.Where(row => ratings[row] > 0 && double.IsFinite(ratings[row]))];
+        double scale = criteria.RatingScale / model.BaseMva;
+        ratings = [.. model.Network.Branches.Select(branch =>
+            scale * criteria.Rating.Among(branch.RateA, branch.RateB, branch.RateC))];
+        var monitored = (isIntact ? model.ClosedBranches : model.ModelledBranches).Where(criteria.MonitorsBranch);
+        Rated = [.. monitored.Where(row => ratings[row] > 0 && double.IsFinite(ratings[row]))];
 
         // A line has no ratio, and no tap changer to give it one.
         isCurrent = [.. model.Network.Branches.Select(branch =>
@@ -22,7 +24,7 @@ internal sealed class BranchRatings
             isCurrent[tap.Branch] = study.RatesTransformersByCurrent;
     }
 
-    /// <summary>The branches that have a rating, and are closed or that an outage closes.</summary>
+    /// <summary>The monitored branches that have a rating, and are closed or that an outage closes.</summary>
     public int[] Rated { get; }
     public int[] RatedByCurrent => Array.FindAll(Rated, IsCurrent);
     public int[] RatedByPower => Array.FindAll(Rated, branch => !IsCurrent(branch));
@@ -41,21 +43,5 @@ internal sealed class BranchRatings
         else
             lanes.SquaredFlows(branch, out from, out to);
         return T.Max(from, to) / T.All(ratings[branch] * ratings[branch]);
-    }
-
-    /// <summary>A rating B or C that the case leaves out is the normal one.</summary>
-    private static double Mva(Branch branch, Rating column) => column switch
-    {
-        Rating.B when branch.RateB > 0 => branch.RateB,
-        Rating.C when branch.RateC > 0 => branch.RateC,
-        Rating.Emergency when branch.RateA > 0 => EmergencyMva(branch),
-        _ => branch.RateA,
-    };
-
-    /// <summary>An outage never lowers a rating, so a B or C that is below A is a placeholder.</summary>
-    private static double EmergencyMva(Branch branch)
-    {
-        double given = branch.RateB > 0 ? branch.RateB : branch.RateC;
-        return given > branch.RateA ? given : branch.RateA;
     }
 }

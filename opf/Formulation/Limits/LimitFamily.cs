@@ -57,6 +57,9 @@ internal abstract class LimitFamily(LimitRules rules)
         return limit.Upper ? value - bound : bound - value;
     }
 
+    /// <summary>What a report gives as the value before any outage.</summary>
+    public virtual double IntactValue(GridState intact, Quantity limit) => Measure(intact, limit).Value;
+
     /// <summary>What the <see cref="Excess"/> is made of, beside a constant.</summary>
     public abstract Part[] Parts(GridState state, Quantity limit);
 

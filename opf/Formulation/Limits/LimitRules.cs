@@ -13,19 +13,24 @@ internal sealed class LimitRules
         Study = study;
         Model = model;
         IsIntact = isIntact;
-        Ratings = new BranchRatings(study, model, security.Rating, security.RatingScale, isIntact);
+        Ratings = new BranchRatings(study, model, security, isIntact);
     }
 
     public StudySpec Study { get; }
     public GridModel Model { get; }
     public bool IsIntact { get; }
     public BranchRatings Ratings { get; }
+    public Security Criteria => security;
+    public Interface[] Interfaces => Study.Security.Interfaces ?? [];
+    public OutsideViolation[] OutsideViolations => IsIntact ? Study.OutsideViolations ?? [] : [];
+    public int[] MonitoredNodes => Array.FindAll(Model.LiveNodes, Monitors);
 
     /// <summary>The intact state holds the case's own limits, which are also the defaults after an outage.</summary>
     public static LimitRules Intact(StudySpec study, GridModel model) => new(study, model, new(), isIntact: true);
 
-    public static LimitRules AfterOutage(StudySpec study, GridModel model) =>
-        new(study, model, study.Security, isIntact: false);
+    /// <summary>Under the study's own criteria, or those of a category.</summary>
+    public static LimitRules AfterOutage(StudySpec study, GridModel model, Security criteria) =>
+        new(study, model, criteria, isIntact: false);
 
     /// <summary>The same kind of state, under the limits that hold until the operator acts.</summary>
     public LimitRules BeforeAction() =>
@@ -48,7 +53,14 @@ internal sealed class LimitRules
         return security.Limits.HasFlag(group) && !(isOfUnits && RespondsAutomatically);
     }
 
+    public bool Monitors(int node) => security.MonitorsBus(Model.BusAt(node).Number);
+
     public double Vmin(Bus bus) => security.BandOf(bus).Min;
 
     public double Vmax(Bus bus) => security.BandOf(bus).Max;
+
+    public Band DeviationOf(Bus bus) => security.DeviationOf(bus);
+
+    public Band BandOf(Interface across) =>
+        Enforces(LimitGroups.Flow) ? across.BandIn(IsIntact, security.Rating) : Band.None;
 }

@@ -21,12 +21,15 @@ internal sealed class LimitScan(GridState[] states)
     {
         foreach (var found in findings)
             found.Clear();
-        if (active == 0)
-            return;
-
-        families = limits.Families;
-        for (scanning = 0; scanning < families.Length; scanning++)
-            families[scanning].Scan(lanes, active, reach, this);
+        while (active != 0)
+        {
+            var ofCategory = limits.After(states[BitOperations.TrailingZeroCount(active)].Outage);
+            int alike = limits.ByCategory is null ? active : active & LanesUnder(ofCategory, limits);
+            families = ofCategory.Families;
+            for (scanning = 0; scanning < families.Length; scanning++)
+                families[scanning].Scan(lanes, alike, reach, this);
+            active &= ~alike;
+        }
     }
 
     /// <summary>For a family: notes one side of one of its limits in the flagged lanes.</summary>
@@ -42,6 +45,14 @@ internal sealed class LimitScan(GridState[] states)
     {
         AddWithin(reach, flagged, index, upper: true);
         AddWithin(reach, flagged, index, upper: false);
+    }
+
+    private int LanesUnder(LimitSet ofCategory, LimitSet all)
+    {
+        int lanes = 0;
+        for (int lane = 0; lane < states.Length; lane++)
+            lanes |= ReferenceEquals(all.After(states[lane].Outage), ofCategory) ? 1 << lane : 0;
+        return lanes;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -8,6 +8,16 @@ internal sealed record LimitSet(LimitRules Rules, LimitFamily[] Families)
     /// <summary>In the place of an outage, in the key of a limit that pays once for all of them.</summary>
     private const int AllOutages = -1;
 
+    /// <summary>The limits of each category, which differ in their members and bounds. Null without any.</summary>
+    public (OutageCategories Categories, LimitSet[] Limits)? ByCategory { get; init; }
+
+    /// <summary>Those that hold after one outage. Only these measure its state.</summary>
+    public LimitSet After(Outage? outage) =>
+        ByCategory is var (categories, limits) && categories.PlaceOf(outage) is int place ? limits[place] : this;
+
+    /// <summary>Those of the main list of outages, and then of each category.</summary>
+    public IEnumerable<LimitSet> OfEveryList() => [this, .. ByCategory?.Limits ?? []];
+
     public LimitFamily FamilyOf(Quantity limit) => Families[limit.Family];
 
     /// <summary>A bit for each family that has a price.</summary>
@@ -42,7 +52,7 @@ internal sealed record LimitSet(LimitRules Rules, LimitFamily[] Families)
     {
         if (FamilyOf(limit) is LimitsBeforeAction before)
         {
-            int after = Array.FindIndex(Families, family => family.Name == before.NameAfter);
+            int after = Array.FindIndex(Families, family => family.Name == before.Original.Name);
             limit = Quantity.Limit(after, limit.Index, limit.Upper);
         }
         return new RowKey(PaysInEachOutage(limit) ? outage : AllOutages, limit.Member());

@@ -11,6 +11,7 @@ internal sealed record LimitWording(string Kind, string Subject, string BoundNam
     public int? Bus { get; init; }
     public int? Branch { get; init; }
     public int? Generator { get; init; }
+    public string? Interface { get; init; }
 
     /// <summary>Whether it holds only until the operator acts.</summary>
     public bool IsBeforeAction { get; init; }

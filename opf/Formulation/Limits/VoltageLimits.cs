@@ -9,7 +9,7 @@ internal sealed class VoltageLimits(LimitRules rules) : LimitFamily(rules)
     /// <summary>Bands are about a tenth of a p.u. wide, so a voltage is near within a tenth of the reach.</summary>
     private const double ReachScale = 0.1;
 
-    private readonly int[] nodes = rules.Enforces(LimitGroups.Voltage) ? rules.Model.LiveNodes : [];
+    private readonly int[] nodes = rules.Enforces(LimitGroups.Voltage) ? rules.MonitoredNodes : [];
     private readonly double[] vmin = rules.Model.ByNode(rules.Vmin);
     private readonly double[] vmax = rules.Model.ByNode(rules.Vmax);
 

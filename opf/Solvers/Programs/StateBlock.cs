@@ -18,6 +18,7 @@ internal sealed class StateBlock : INonlinearProgram
 {
     private readonly VariableState state;
     private readonly FlowRows flows = new();
+    private readonly InterfaceRows interfaces;
     private readonly SumRows sums;
     private readonly ModelledRows modelled;
     private readonly ConstraintGroup[] constraintGroups;
@@ -44,20 +45,21 @@ internal sealed class StateBlock : INonlinearProgram
         Bounds = new Bounds(problem, solve.Problem.Fixed, state);
         Relaxations.SetBounds(Bounds);
         Actions.SetBounds(Bounds);
+        interfaces = new InterfaceRows(problem.Model);
         sums = new SumRows(problem.Space);
         modelled = new ModelledRows(Start);
         writer = new DerivativeWriter(problem.Model, problem.Space, Start.Length);
         var damping = outages == OutageModel.None ? null : solve.Memory.Damping;
         Proximal = new ProximalTerm(problem, Start, outages.Remainder, damping, Actions);
 
-        var (flowLimits, sumLimits) = AddIntactLimits();
+        var limits = AddIntactLimits();
         KeepMargins();
         var caps = Goal.Capped.Select(Quantity.Objective);
-        Quantity[] intact = [.. caps, .. flowLimits, .. sumLimits, .. AddTerms()];
+        Quantity[] intact = [.. caps, .. limits, .. AddTerms()];
         var longRows = AddModelledRows(outages);
         Inequalities = [.. intact.Select(quantity => new Row(StateId.Intact, quantity, 0)), .. outageRows];
 
-        constraintGroups = [new PowerBalances(problem.Model, problem.Space), Goal, flows, sums, modelled];
+        constraintGroups = [new PowerBalances(problem.Model, problem.Space), Goal, flows, interfaces, sums, modelled];
         for (int k = 1; k < constraintGroups.Length; k++)
             constraintGroups[k].First = constraintGroups[k - 1].First + constraintGroups[k - 1].Count;
 
@@ -66,7 +68,9 @@ internal sealed class StateBlock : INonlinearProgram
         foreach (int row in Enumerable.Range(0, modelled.Count).Where(Relaxations.IsPriced))
             Constraints[modelled.First + row] = new Constraint(IsEquality: false, Relaxations.ElasticPrice(row));
 
-        var kept = Enumerable.Range(Goal.First, Goal.Count).Concat(longRows.Select(row => modelled.First + row));
+        var kept = Enumerable.Range(Goal.First, Goal.Count)
+            .Concat(Enumerable.Range(interfaces.First, interfaces.Count))
+            .Concat(longRows.Select(row => modelled.First + row));
         var redispatches = outageRows
             .Select((row, i) => (Row: row, Constraint: modelled.First + i))
             .Where(entry => Constraints[entry.Constraint].IsEquality);
@@ -163,10 +167,10 @@ internal sealed class StateBlock : INonlinearProgram
         return new Constraint(isEquality, Penalty * scale * (row.State.IsIntact ? IntactPriority : 1));
     }
 
-    /// <summary>Each limit becomes a bound, a flow row or a sum, by the parts that it is made of.</summary>
-    private (List<Quantity> Flows, List<Quantity> Sums) AddIntactLimits()
+    /// <summary>Each limit becomes a bound or a row, by its parts. Gives those of the rows, in order.</summary>
+    private Quantity[] AddIntactLimits()
     {
-        List<Quantity> flowLimits = [], sumLimits = [];
+        List<Quantity> flowLimits = [], interfaceLimits = [], sumLimits = [];
         foreach (var (place, family) in Problem.IntactLimits.Families.Index())
         {
             // A disjunctive limit is held on the start's side of its gap, and a cold start has no side.
@@ -185,6 +189,11 @@ internal sealed class StateBlock : INonlinearProgram
                     flows.Add(parts[0], bound);
                     flowLimits.Add(limit);
                 }
+                else if (parts is [{ Kind: PartKind.ActiveFlow }, ..])
+                {
+                    interfaces.Add(parts, -limit.Sign * bound);
+                    interfaceLimits.Add(limit);
+                }
                 else if (!IsHeldByBound(family, limit, parts, bound))
                 {
                     double constant = family.HasSlopedBound
@@ -195,7 +204,7 @@ internal sealed class StateBlock : INonlinearProgram
                 }
             }
         }
-        return (flowLimits, sumLimits);
+        return [.. flowLimits, .. interfaceLimits, .. sumLimits];
     }
 
     /// <summary>In elastic mode they are given up first of all.</summary>

@@ -68,6 +68,8 @@ internal sealed class VariableState(GridModel model, FullSpace space) : GridStat
 
     public override double ApparentPower(int branch, bool toEnd) => End(branch, toEnd).Value.Magnitude;
 
+    public override double ActiveFlow(int branch) => End(branch, toEnd: false).Value.Real;
+
     public override double ActiveOutput(int unit) => model.FollowerOf[unit] is { } follower
         ? X[space.Output[unit]] + follower.At(X[space.Output[follower.Leader]])
         : X[space.Output[unit]];

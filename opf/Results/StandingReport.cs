@@ -1,0 +1,71 @@
+using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Limits;
+
+namespace OpfCluster.Opf.Results;
+
+/// <summary>Lists what a setting passes before any outage, each limit once.</summary>
+internal sealed class StandingReport
+{
+    private readonly List<LimitReport> reports = [];
+
+    /// <summary>Those that decide the verdict first, and then the worst. Null if there is none.</summary>
+    public LimitReport[]? All => reports.Count == 0
+        ? null
+        : [.. reports.OrderBy(report => report.Unmonitored).ThenByDescending(report => report.Amount)];
+
+    /// <summary>The hard limits of the outages that are listed here, and that no other list has.</summary>
+    public List<LimitReport> Violations { get; } = [];
+
+    /// <summary>What the limits pay that count against no outage.</summary>
+    public double Penalty => reports.Sum(report => report.Penalty ?? 0);
+
+    /// <summary>Adds the limits outside <c>monitor</c> that are passed, but by no more than in the case.</summary>
+    public void AddUnmonitored(OpfProblem problem, GridState intact)
+    {
+        foreach (var (place, family) in problem.IntactLimits.Families.Index())
+        {
+            if (family is not EasedLimits eased)
+                continue;
+            var passed = eased.Eased
+                .Select(member => Quantity.Limit(place, member.Index, member.Upper))
+                .Select(limit => new Finding(limit, eased.Original.Excess(intact, limit)))
+                .OrderByDescending(found => found.Excess)
+                .DistinctBy(found => found.Quantity.Member())
+                .Where(found => StateLimits.IsViolated(found))
+                .Where(found => eased.Excess(intact, found.Quantity) <= Feasibility.Tolerance);
+            AddUnmonitored(passed.Select(found => LimitReports.Of(eased.Original, intact, found, pricePerUnit: null)));
+        }
+    }
+
+    public void AddUnmonitored(IEnumerable<LimitReport> outside) => reports.AddRange(outside.Select(report =>
+        report with { Unmonitored = true, Description = $"{report.Description}, and is not monitored" }));
+
+    /// <summary>
+    /// Adds the intact state's violations, and then the limits of the outages that it passes. Those may be the tighter
+    /// ones. One that every outage relieves is left out.
+    /// </summary>
+    public void AddPassed<T>(Workspace<T> workspace, LimitReport[] intactViolations, OutageFindings outages)
+        where T : unmanaged, ILanes<T>
+    {
+        Dictionary<LimitIdentity, LimitReport> listed = [];
+        foreach (var violation in intactViolations)
+            listed.TryAdd(violation.Identity(), violation);
+
+        foreach (var (limits, found) in StandingLimits.PassedIn(workspace))
+        {
+            var limit = found.Quantity;
+            bool counts = outages.Relaxed.Has(limit) || outages.Broken.Has(limit);
+            if (!counts && !outages.Excused.Has(limit))
+                continue;
+
+            var report = LimitReports.Of(limits.FamilyOf(limit), workspace.States[0], found, pricePerUnit: null);
+            report = report with { Description = $"{report.Description} for outages" };
+            if (listed.TryAdd(report.Identity(), report) && outages.Excused.IsViolation(limit))
+                Violations.Add(report);
+            if (!outages.Relaxed.Has(limit) && outages.Excused.PenaltyOf(limit) is double penalty)
+                listed[report.Identity()] = listed[report.Identity()] with { Penalty = penalty };
+        }
+        reports.AddRange(listed.Values);
+    }
+}

@@ -1,0 +1,87 @@
+using OpfCluster.Grid.Cases.Psse;
+using OpfCluster.Opf.Input;
+
+namespace OpfCluster.Opf.Studies;
+
+/// <summary>Reads a study's lists of outages, the main one and each category, with what is watched after each.</summary>
+internal sealed class PlanningLists
+{
+    private static readonly string[] CategoryKeys =
+        ["name", .. SecurityReader.OutageLists, "except", .. CriteriaReader.Keys];
+
+    private readonly Network network;
+    private readonly InterfaceReader interfaces;
+
+    /// <summary>Those of the lists so far, which a later one may name.</summary>
+    private Subsystems? subsystems;
+
+    /// <param name="network">The study's.</param>
+    /// <param name="ownInterfaces">Those that the study itself lists.</param>
+    public PlanningLists(Network network, IEnumerable<Node> ownInterfaces)
+    {
+        this.network = network;
+        interfaces = new InterfaceReader(network);
+        foreach (var entry in ownInterfaces)
+            interfaces.Read(entry);
+    }
+
+    /// <param name="security">The section.</param>
+    /// <param name="rules">What holds for every outage, such as the response and the prices.</param>
+    public Security Read(Section security, Security rules)
+    {
+        var main = ReadList(security, rules);
+        List<Category> categories = [];
+        foreach (var entry in security.List("categories"))
+            categories.Add(ReadCategory(entry, main.CriteriaAlone(), categories));
+
+        // What a category excepts is left out only if no other list has it.
+        Security[] ofCategories = [.. categories.Select(category => category.Criteria)];
+        Outage[] wanted = [.. main.Outages.Union(ofCategories.SelectMany(list => list.Outages))];
+        Outage[] unwanted = [.. ofCategories.SelectMany(list => list.Excepted).Except(wanted)];
+        Outage[] outages = [.. wanted, .. unwanted];
+        return main with
+        {
+            Outages = outages,
+            Excepted = [.. main.Excepted.Union(unwanted)],
+            Unchecked = [.. main.Unchecked.Union(ofCategories.SelectMany(list => list.Unchecked))],
+            ListWarnings = [.. main.ListWarnings.Union(ofCategories.SelectMany(list => list.ListWarnings))],
+            NamesNoOutage = outages.Length == 0 && security.Members.Count > 0,
+            Categories = categories.Count == 0 ? null : [.. categories],
+            Interfaces = interfaces.All,
+        };
+    }
+
+    private Security ReadList(Section section, Security inherited)
+    {
+        var lists = new OutageListReader(section, network, inherited.RespondsAutomatically, subsystems);
+        subsystems = lists.Subsystems;
+        var criteria = CriteriaReader.WithCriteriaOf(section, inherited, network);
+        return criteria with
+        {
+            Outages = lists.Outages,
+            Excepted = lists.Excepted,
+            Unchecked = lists.Unchecked,
+            ListWarnings = [.. lists.Warnings],
+        };
+    }
+
+    private Category ReadCategory(Node entry, Security inherited, List<Category> earlier)
+    {
+        var section = entry.Section(CategoryKeys);
+        var name = section.Required("name");
+        if (string.IsNullOrWhiteSpace(name.Text()))
+            throw name.Error("a category's 'name' must not be blank");
+        if (earlier.Exists(category => category.Name == name.Text()))
+            throw name.Error($"a category is named '{name.Text()}' already");
+
+        var listed = ReadList(section, inherited);
+        var criteria = listed with
+        {
+            Outages = [.. listed.Outages.Except(listed.Excepted)],
+            Excepted = [.. listed.Outages.Intersect(listed.Excepted)],
+        };
+        return criteria.Outages.Length + criteria.Unchecked.Length > 0
+            ? new Category(name.Text(), criteria)
+            : throw entry.Error($"the category '{name.Text()}' has no outage: give it a 'file', or another list");
+    }
+}
