@@ -11,6 +11,7 @@ var root = new RootCommand("Finds the cheapest generator, tap and shunt settings
     CheckCommand.Create(),
     PickCommand.Create(),
     ReportCommand.Create(),
+    DiffCommand.Create(),
     FlowCommand.Create(),
     BenchCommand.Create(),
     AlgorithmsCommand.Create(),

@@ -69,11 +69,11 @@ internal static class CheckCommand
         var solution = await certifier.CertifyAsync(evaluator);
         var check = new CheckResult(solution, ContingencyReport.Of(study.Problem, solution), study.Problem.Warnings);
         var entry = study.Spec.Competition is null ? null : new CompetitionEntry(evaluator, certifier);
-        folder?.Write(check, entry);
         if (entry is not null)
             check = check with { Score = await entry.ScoreAsync() };
+        folder?.Write(check, entry);
         if (json)
-            PrintJson(check);
+            StoredCheck.Write(Console.OpenStandardOutput(), check, study.Spec.Source);
         else
             Print(check, target, listsEveryOutage: !study.Spec.Security.RespondsAutomatically);
 
@@ -89,18 +89,6 @@ internal static class CheckCommand
         return state is { Violations.Count: 0, Standing: null } ? ExitCode.Done : ExitCode.Unsolved;
     }
 
-    private static void PrintJson(CheckResult check)
-    {
-        var types = ResultJson.Default;
-        var document = JsonSerializer.SerializeToNode(check.Solution, types.Solution)!;
-        document["secure"] = Insecurity.IsSecure(check.Solution);
-        document["contingencies"] = JsonSerializer.SerializeToNode(check.Contingencies, types.Contingencies);
-        document["warnings"] = JsonSerializer.SerializeToNode(check.Warnings, types.IReadOnlyListString);
-        if (check.Score is { } parts)
-            document["score"] = parts.Total();
-        Console.WriteLine(document.ToJsonString(types.Options));
-    }
-
     private static void Print(CheckResult check, string? folder, bool listsEveryOutage)
     {
         Console.WriteLine(Summary.Of(check));
@@ -108,8 +96,9 @@ internal static class CheckCommand
             Console.WriteLine(ObjectiveWords.Score(parts));
         var outages = check.Solution.Outages;
         string entry = check.Score is null ? "" : $"{CompetitionEntry.IntactFile}, {CompetitionEntry.OutagesFile}, ";
+        string beside = $"{entry}{OutputFolder.CheckFile}, {ResultFiles.WorkbookFile}, {ResultFiles.TablesFolder}";
         if (folder is not null)
-            Console.WriteLine($"Wrote {Path.Combine(folder, OutputFolder.ReportFile)}, and beside it {entry}tables/");
+            Console.WriteLine($"Wrote {Path.Combine(folder, OutputFolder.ReportFile)}, and beside it {beside}");
         else if (outages.Count > MostListedOutages && !listsEveryOutage)
             Console.WriteLine("--out DIR lists each outage against each limit, and --outage shows one in full.");
         else if (outages.Count > 0)

@@ -8,14 +8,14 @@ namespace OpfCluster.Client.Commands;
 internal static class ReportCommand
 {
     private static readonly Argument<string> ResultFile =
-        new("RESULT") { Description = "A result.json, or its folder" };
+        new("RESULT") { Description = "A result.json or a check.json, or its folder" };
 
     private static readonly Option<string> Out =
         Flags.Text("--out", "DIR", "Where to write the report and the tables [default: beside the result]");
 
     public static Command Create()
     {
-        var command = new Command("report", "Write report.html and the CSV tables of a stored result") { ResultFile };
+        var command = new Command("report", "Write report.html and the tables of a result or a check") { ResultFile };
         command.AddAll([Out, Flags.Json]);
         command.SetAction(Run);
         return command.WithExamples("report opfcluster-results", "report run2/result.json --out for-review");
@@ -23,14 +23,15 @@ internal static class ReportCommand
 
     private static int Run(ParseResult parsed)
     {
-        string path = OutputFolder.ResultAt(parsed.GetRequiredValue(ResultFile));
+        string path = OutputFolder.RunAt(parsed.GetRequiredValue(ResultFile));
         var inputs = InputLog.Start();
         string? stored = FileIdentity.Sha256OfFile(path);
-        var result = ResultReader.Load(path);
+        var (check, study, result) = ResultReader.LoadRun(path);
 
         string target = parsed.GetValue(Out) ?? Path.GetDirectoryName(Path.GetFullPath(path))!;
-        var report = OutputFile.OfText(OutputFolder.ReportFile, () => ResultReport.ToHtml(result));
-        OutputFile[] files = [report, .. ResultFiles.Tables(result)];
+        OutputFile[] files = result is null
+            ? [Report(() => CheckReport.ToHtml(check, study)), .. ResultFiles.Tables(() => check)]
+            : [Report(() => ResultReport.ToHtml(result)), .. ResultFiles.Tables(result)];
         var claim = new Claim(files.Select(file => file.Name), inputs) { StoredResult = stored, SparesResult = true };
         OutputFolder.Prepare(target, claim).Write(files);
 
@@ -41,4 +42,6 @@ internal static class ReportCommand
             Console.WriteLine($"Wrote {file}");
         return ExitCode.Done;
     }
+
+    private static OutputFile Report(Func<string> html) => OutputFile.OfText(OutputFolder.ReportFile, html);
 }

@@ -23,8 +23,9 @@ internal sealed class CheckFolder
 
     private OutputFile[] FilesOf(Func<CheckResult> check, Func<CompetitionEntry> entry) =>
     [
+        new(OutputFolder.CheckFile, file => StoredCheck.Write(file, check(), study.Source)),
         OutputFile.OfText(OutputFolder.ReportFile, () => CheckReport.ToHtml(check(), study.Source)),
-        .. ResultFiles.Tables(() => check().Solution),
+        .. ResultFiles.Tables(check),
         .. ResultFiles.Entry(study, entry),
     ];
 }

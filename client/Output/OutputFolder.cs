@@ -8,6 +8,7 @@ internal sealed class OutputFolder
 {
     public const string Default = "opfcluster-results";
     public const string ResultFile = "result.json";
+    public const string CheckFile = "check.json";
     public const string ReportFile = "report.html";
 
     /// <summary>Only the holder of the lock uses it, so what is there beforehand was left by a crash.</summary>
@@ -33,6 +34,21 @@ internal sealed class OutputFolder
 
     /// <summary>The result that a user names by its file or by its folder.</summary>
     public static string ResultAt(string path) => Directory.Exists(path) ? Path.Combine(path, ResultFile) : path;
+
+    /// <summary>The result or the check that a user names by its file or by its folder.</summary>
+    public static string RunAt(string path)
+    {
+        if (!Directory.Exists(path))
+            return path;
+        string[] files = [Path.Combine(path, ResultFile), Path.Combine(path, CheckFile)];
+        if (files.FirstOrDefault(File.Exists) is { } file)
+            return file;
+
+        string cause = $"this folder has no {ResultFile} and no {CheckFile}";
+        throw new Origin(path).Error(Directory.Exists(Path.Combine(path, ResultFiles.TablesFolder))
+            ? $"{cause}. A check of an earlier release kept only its report and tables: run it again with --out"
+            : cause);
+    }
 
     /// <summary>Makes the folder and holds the claim against it, so that a search is not run for nothing.</summary>
     /// <exception cref="InputException">The folder cannot be written to, or something is in the way.</exception>

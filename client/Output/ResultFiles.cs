@@ -2,6 +2,7 @@ using System.Text.Json;
 using OpfCluster.Opf.Competition;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Reports.Results;
+using OpfCluster.Reports.Tables;
 
 namespace OpfCluster.Client.Output;
 
@@ -13,6 +14,7 @@ internal static class ResultFiles
 {
     public const string TablesFolder = "tables/";
     public const string FrontFile = "front.csv";
+    public const string WorkbookFile = "tables.xlsx";
 
     /// <summary>Where <c>pick</c> writes, unless it is told otherwise.</summary>
     public const string PointFile = "solution.json";
@@ -21,20 +23,26 @@ internal static class ResultFiles
     public static T NotYet<T>() => throw new InvalidOperationException($"there is no {typeof(T).Name} yet");
 
     /// <summary>All that is made from the result alone, but for its report.</summary>
-    public static OutputFile[] Tables(Func<SolveResult> result, bool hasFront)
+    public static OutputFile[] Tables(Func<SolveResult> result, bool hasFront) => FilesOf(Sheets(result, hasFront));
+
+    public static OutputFile[] Tables(SolveResult result) => FilesOf(Sheets(result));
+
+    public static OutputFile[] Tables(Func<CheckResult> check) => FilesOf(Sheets(check));
+
+    /// <summary>A result's tables, each with the name of its CSV file.</summary>
+    public static (string File, Func<Sheet> Sheet)[] Sheets(SolveResult result) =>
+        Sheets(() => result, result.Front is { Count: > 0 });
+
+    /// <summary>A CSV file for each table, and the workbook of them all.</summary>
+    public static OutputFile[] FilesOf((string File, Func<Sheet> Sheet)[] tables)
     {
-        OutputFile[] tables =
+        var sheets = tables.Select(table => (Path.GetFileNameWithoutExtension(table.File), table.Sheet()));
+        return
         [
-            .. Tables(() => result().Best),
-            Table(ResultTables.ScenariosName, () => ResultTables.Scenarios(result().Scenarios ?? [])),
+            .. tables.Select(table => new OutputFile(table.File, file => table.Sheet().WriteCsv(file))),
+            new(WorkbookFile, file => Workbook.Write(file, sheets)),
         ];
-        return hasFront ? [.. tables, OutputFile.OfText(FrontFile, () => FrontTable.Of(result().Front!))] : tables;
     }
-
-    public static OutputFile[] Tables(SolveResult result) => Tables(() => result, result.Front is { Count: > 0 });
-
-    public static OutputFile[] Tables(Func<Solution> setting) =>
-        [.. ResultTables.OfSetting.Select(table => Table(table.Name, () => table.Of(setting())))];
 
     public static OutputFile Case(StudySpec study, Func<SolveResult> result) =>
         new(SolvedCase.FileName(study), file => file.Write(SolvedCase.ToFile(study, result())));
@@ -62,5 +70,21 @@ internal static class ResultFiles
     public static IEnumerable<string> HashesOfPoints(SolveResult result) =>
         (result.Front ?? []).Select(point => FileIdentity.Sha256OfText(Point(result, point)));
 
-    private static OutputFile Table(string name, Func<string> text) => OutputFile.OfText(TablesFolder + name, text);
+    private static (string File, Func<Sheet> Sheet)[] Sheets(Func<SolveResult> result, bool hasFront)
+    {
+        (string, Func<Sheet>)[] tables =
+        [
+            .. Sheets(() => CheckResult.OfBest(result())),
+            (TablesFolder + "scenarios.csv", () => ResultTables.Scenarios(result().Scenarios ?? [])),
+        ];
+        return hasFront ? [.. tables, (FrontFile, () => FrontTable.Of(result().Front!))] : tables;
+    }
+
+    private static (string File, Func<Sheet> Sheet)[] Sheets(Func<CheckResult> check)
+    {
+        var findings = new Lazy<Findings>(() => new Findings(check()));
+        return [.. ResultTables.OfSetting.Select(table => Named(table.Name, () => table.Of(findings.Value)))];
+
+        static (string, Func<Sheet>) Named(string name, Func<Sheet> sheet) => ($"{TablesFolder}{name}.csv", sheet);
+    }
 }

@@ -31,7 +31,8 @@ internal sealed class ResultFolder
     public static void WarmUp(SolveResult result)
     {
         WriteJson(result, Stream.Null);
-        ResultTables.Of(result);
+        foreach (var table in ResultFiles.Tables(result))
+            table.Write(Stream.Null);
         Summary.Of(result);
         ResultReport.ToHtml(result);
     }

@@ -1,8 +1,8 @@
-using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
 using OpfCluster.Opf.Competition;
 using OpfCluster.Opf.Input;
+using OpfCluster.Reports.Tables;
 
 namespace OpfCluster.Client.Output;
 
@@ -28,6 +28,8 @@ internal sealed class UnrecordedRun(string folder)
         "actions",
     ];
 
+    private static readonly string[] LaterTables = ["violations", "excluded", "interfaces"];
+
     private static readonly string[] TablesOfExperiment =
         ["summary", "tests", "runs", "ranks", "scenarios", "studies", "grid", "surface"];
 
@@ -48,9 +50,14 @@ internal sealed class UnrecordedRun(string folder)
             .. AsRun(OfExperiment("", "tuning.json")),
         ];
         if (isOurReport && files.Length > 0)
-            files = [.. files, .. Presume([OutputFolder.ReportFile], files[0].Run)];
+            files = [.. files, .. Presume([OutputFolder.ReportFile, .. OfLaterRelease()], files[0].Run)];
         return [.. files.DistinctBy(file => file.Name)];
     }
+
+    /// <summary>What has been added to a run since, for a folder whose record was deleted.</summary>
+    private string[] OfLaterRelease() => Starts("tables/violations.csv", "state,category,outage,")
+        ? [OutputFolder.CheckFile, ResultFiles.WorkbookFile, .. LaterTables.Select(name => $"tables/{name}.csv")]
+        : [];
 
     private static bool IsPage(string text) =>
         text.Contains(PageMark) && text.EndsWith(PageEnd, StringComparison.Ordinal);
@@ -67,11 +74,14 @@ internal sealed class UnrecordedRun(string folder)
         }
     }
 
-    private static string Sha256Of(OutputFile file)
+    /// <summary>That release's tables are the first columns of today's. Null if the file is another.</summary>
+    private WrittenFile? GivenAgain(string name, Sheet table, string run)
     {
-        using var content = new MemoryStream();
-        file.Write(content);
-        return Convert.ToHexStringLower(SHA256.HashData(content.ToArray()));
+        if (ContentOf(name) is not { } content)
+            return null;
+        string? header = Try(() => File.ReadLines(PathOf(name)).FirstOrDefault(""));
+        string made = table.FirstColumns(header?.Split(',').Length ?? 0).ToCsv();
+        return content == FileIdentity.Sha256OfText(made) ? new WrittenFile(name, content, run) : null;
     }
 
     private WrittenFile[] OfResult()
@@ -80,8 +90,8 @@ internal sealed class UnrecordedRun(string folder)
         if (run is null || Try(() => ResultReader.Load(PathOf(OutputFolder.ResultFile))) is not { } result)
             return [];
 
-        var tables = ResultFiles.Tables(result).Select(table => new WrittenFile(table.Name, Sha256Of(table), run));
-        List<WrittenFile> files = [.. tables.Where(table => ContentOf(table.Name) == table.Sha256)];
+        var tables = ResultFiles.Sheets(result).Select(table => GivenAgain(table.File, table.Sheet(), run));
+        List<WrittenFile> files = [.. tables.OfType<WrittenFile>()];
         if (files.Count == 0)
             return [];
 

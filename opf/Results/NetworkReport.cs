@@ -42,6 +42,14 @@ internal static class NetworkReport
             bus with { Price = prices[2 * node], ReactivePrice = prices[2 * node + 1] };
     }
 
+    /// <summary>The numbers of the case's buses at which an outage acts.</summary>
+    public static int[] BusesOf(Outage outage, GridModel model)
+    {
+        var ends = outage.Changes.Select(change => change.BusesIn(model.Topology));
+        var buses = ends.SelectMany(rows => new[] { model.Network.Buses[rows.From], model.Network.Buses[rows.To] });
+        return [.. buses.Where(bus => !bus.IsStar).Select(bus => bus.Number).Distinct()];
+    }
+
     /// <summary>Without what only a report's tables need.</summary>
     public static BusState Brief(BusState bus) =>
         bus with { Kv = null, Area = null, Zone = null, LowestOutage = null, HighestOutage = null };

@@ -101,6 +101,9 @@ public sealed record OutageState(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool CutsOffTooMuch { get; init; }
 
+    /// <summary>The numbers of the buses at which a named outage acts. Null for any other.</summary>
+    public IReadOnlyList<int>? Buses { get; init; }
+
     /// <summary>Under the automatic response, the load that it cuts off, in MW.</summary>
     public double? LostLoad { get; init; }
 

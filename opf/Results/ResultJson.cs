@@ -15,6 +15,7 @@ namespace OpfCluster.Opf.Results;
     NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals)]
 [JsonSerializable(typeof(SolveResult))]
 [JsonSerializable(typeof(Solution))]
+[JsonSerializable(typeof(StoredCheck))]
 [JsonSerializable(typeof(Contingencies))]
 [JsonSerializable(typeof(StateAfterOutage))]
 [JsonSerializable(typeof(IReadOnlyList<string>))]

@@ -1,22 +1,49 @@
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
 using OpfCluster.Opf.Input;
+using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Results;
 
+/// <summary>What a file holds of a setting and its outages.</summary>
+/// <param name="Check">The setting, or for a search its best.</param>
+/// <param name="Study">What it was held against.</param>
+/// <param name="Result">Null for a check.</param>
+internal sealed record StoredRun(CheckResult Check, StudySource Study, SolveResult? Result);
+
 /// <summary>
-/// Reads a stored <c>result.json</c>, and makes sure that it is whole, so that no user of it need doubt it.
+/// Reads a stored result or check, and makes sure that it is whole, so that no user of it need doubt it.
 /// </summary>
 internal sealed class ResultReader(JsonFile file)
 {
     public static SolveResult Load(string path)
     {
         using var file = new JsonFile(path);
-        var reader = new ResultReader(file);
-        reader.RequireKnownFormat(path);
-        reader.RequireWhole(file.Root, ResultJson.Default.SolveResult);
+        return new ResultReader(file).ReadResult(path);
+    }
 
-        var result = reader.Deserialise();
+    /// <summary>A <c>result.json</c>, a <c>check.json</c>, or what <c>--json</c> printed of either.</summary>
+    public static StoredRun LoadRun(string path)
+    {
+        using var file = new JsonFile(path);
+        var reader = new ResultReader(file);
+        if (JsonFile.Member(file.Root, "formatVersion") is not null)
+        {
+            var result = reader.ReadResult(path);
+            return new StoredRun(CheckResult.OfBest(result), result.Study, result);
+        }
+        if (JsonFile.Member(file.Root, "secure") is null)
+            throw new Origin(path).Error("this is not a result or a check: it has no formatVersion or verdict");
+
+        var (_, contingencies, warnings, study, _) = reader.Read(ResultJson.Default.StoredCheck);
+        var check = new CheckResult(reader.Read(ResultJson.Default.Solution), contingencies, warnings);
+        return new StoredRun(check, study ?? new StudySource(Path.GetFileName(path), "not stated", null, []), null);
+    }
+
+    private SolveResult ReadResult(string path)
+    {
+        RequireKnownFormat(path);
+        var result = Read(ResultJson.Default.SolveResult);
         bool isFrontFeasible = (result.Front ?? []).All(point => point.Feasible);
         if (!HasSameObjectivesThroughout(result) || !isFrontFeasible)
         {
@@ -50,11 +77,12 @@ internal sealed class ResultReader(JsonFile file)
         }
     }
 
-    private SolveResult Deserialise()
+    private T Read<T>(JsonTypeInfo<T> type)
     {
+        RequireWhole(file.Root, type);
         try
         {
-            return file.Root.Deserialize(ResultJson.Default.SolveResult)!;
+            return file.Root.Deserialize(type)!;
         }
         catch (JsonException error)
         {

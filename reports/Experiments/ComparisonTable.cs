@@ -1,3 +1,5 @@
+using OpfCluster.Reports.Tables;
+
 namespace OpfCluster.Reports.Experiments;
 
 /// <summary>

@@ -67,6 +67,19 @@ internal sealed class Page(string title)
         return Add("</tbody></table></div>");
     }
 
+    /// <summary>A table of any length to search, filter and sort. One without rows is left out.</summary>
+    /// <param name="id">By which the counts of other tables lead to it.</param>
+    /// <param name="title">What its rows are.</param>
+    /// <param name="items">Its rows, in the order in which they are shown at first.</param>
+    /// <param name="columns">One that is empty throughout is left out.</param>
+    public Page SearchTable<T>(string id, string title, IReadOnlyList<T> items, params Column<T>[] columns)
+    {
+        if (items.Count == 0)
+            return this;
+        return Add($"<section class=\"search\" id=\"{id}\"><h3>{Escape(title)} ({items.Count:N0})</h3>"
+            + $"<script type=\"application/json\">{TableJson.Of(items, columns)}</script></section>");
+    }
+
     /// <summary>
     /// Plotly's markup works only in <c>hovertemplate</c> and <c>texttemplate</c>, so keep users' names out of those.
     /// Elsewhere <c>\n</c> breaks a line.
@@ -95,6 +108,7 @@ internal sealed class Page(string title)
             <main>
             <h1>{Escape(title)}</h1>
             {body}</main>
+            <script>{Resources.Text(typeof(Page), "SearchTable.js")}</script>
             <script>
             """;
         string pageScript = Resources.Text(typeof(Page), "Page.js");

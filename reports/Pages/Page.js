@@ -1,3 +1,13 @@
+// Puts the page's headings under its title, each leading to its part.
+(() => {
+  const contents = document.createElement('nav');
+  for (const heading of document.querySelectorAll('h2')) {
+    const onclick = () => heading.scrollIntoView();
+    contents.append(Object.assign(document.createElement('button'), { textContent: heading.textContent, onclick }));
+  }
+  document.querySelector('h1').after(contents);
+})();
+
 // Draws each figure from the JSON beside it: a layout, then the traces. The body gets data-drawn when all are there.
 (async () => {
   const axis = {

@@ -9,6 +9,7 @@ internal static class Plot
     public const string Orange = "#e08a00";
     public const string Green = "#1fa078";
     public const string Red = "#e0402b";
+    public const string Purple = "#9a5fd6";
     public const string Grey = "#88909a";
     public const string Pale = "#88909a55";
 

@@ -9,19 +9,23 @@ internal static class CheckReport
     public static string ToHtml(CheckResult check, StudySource study)
     {
         var page = new Page(study.Name);
-        var setting = new SettingSections(page, check.Solution);
-        var outages = new OutageSection(page, check);
+        var findings = new Findings(check);
+        var setting = new SettingSections(page, findings);
+        var outages = new OutageSection(page, findings);
+        var network = new NetworkSection(page, findings);
 
         page.Verdict(SettingSections.Verdict(check), good: Insecurity.IsSecure(check.Solution));
         outages.AddCounts();
         foreach (string warning in check.Warnings)
             page.Paragraph($"Warning: {warning}");
-        setting.AddBrokenLimits();
-        outages.AddCauses();
+        new ViolationSection(page, findings).Add();
         outages.AddPlaybook();
-        outages.AddMargins();
+        network.AddDrawing();
+        outages.AddOutages();
+        network.AddBranches();
+        network.AddBuses();
 
-        setting.AddState();
+        setting.AddDispatch();
         setting.AddWhatBinds();
         setting.AddControls("The setting");
         page.Heading("This check");

@@ -1,18 +1,15 @@
+using OpfCluster.Reports.Tables;
+
 namespace OpfCluster.Reports.Results;
 
-/// <summary>
-/// A front as CSV: a row for each point, with its objectives and every control. All cells are numbers.
-/// </summary>
+/// <summary>A front as a table: a row for each point, with its objectives and every control.</summary>
 internal static class FrontTable
 {
-    public static string Of(IReadOnlyList<Solution> front)
-    {
-        string[] header = ["point", .. Cells(front[0]).Select(cell => cell.Name)];
-        return Csv.Of(front.Select(Row).Prepend(header));
-    }
+    public static Sheet Of(IReadOnlyList<Solution> front) =>
+        new(["point", .. Cells(front[0]).Select(cell => cell.Name)], front.Select(Row));
 
-    private static string[] Row(Solution point, int index) =>
-        [$"{index + 1}", .. Cells(point).Select(cell => $"{cell.Value:R}")];
+    private static object?[] Row(Solution point, int index) =>
+        [index + 1, .. Cells(point).Select(cell => (object)cell.Value)];
 
     private static IEnumerable<(string Name, double Value)> Cells(Solution point) =>
     [

@@ -23,6 +23,7 @@ internal sealed class NetworkDrawing
 
     private const int NoBus = -1;
 
+    private readonly Findings findings;
     private readonly Solution solution;
     private readonly int[] buses;
     private readonly Identities names;
@@ -31,12 +32,13 @@ internal sealed class NetworkDrawing
     private readonly double[] x;
     private readonly double[] y;
 
-    public NetworkDrawing(Solution solution)
+    public NetworkDrawing(Findings findings)
     {
-        this.solution = solution;
+        this.findings = findings;
+        solution = findings.Solution;
         var branchEnds = solution.Branches.SelectMany(branch => new[] { branch.From, branch.To });
         buses = [.. branchEnds.Union(solution.Generators.Select(unit => unit.Bus))];
-        names = new Identities(solution);
+        names = findings.Names;
         nodeOfBus = Enumerable.Range(0, buses.Length).ToDictionary(node => buses[node]);
         var priced = solution.Buses.Where(bus => bus.Price is not null && nodeOfBus.ContainsKey(bus.Bus));
         priceAt = priced.ToDictionary(bus => bus.Bus, bus => bus.Price!.Value);
@@ -65,7 +67,8 @@ internal sealed class NetworkDrawing
             priceAt.Count > 0 ? PricedBuses() : PlainBuses(),
             Generators(unitBuses),
             .. Marks("binds", solution.Binding, Orange, "circle-open"),
-            .. Marks("broken", solution.Violations, Red, "x"),
+            .. Marks("standing violation", Worst(findings.Standing), Purple, "x"),
+            .. Marks("violation", Worst(findings.AfterOutages), Red, "x"),
         ];
 
         var layout = Layout(HiddenAxis(), HiddenAxis())
@@ -89,10 +92,15 @@ internal sealed class NetworkDrawing
         return neighbours;
     }
 
-    /// <summary>The branches after whose outage a limit binds or is broken.</summary>
+    /// <summary>Each limit once, in the words of its worst outage.</summary>
+    private static LimitReport[] Worst(Violation[] violations) =>
+        [.. violations.Select(violation => violation.Limit).Distinct<LimitReport>(ReferenceEqualityComparer.Instance)];
+
+    /// <summary>The branches whose outage makes a limit bind, or is the worst for a violated one.</summary>
     private IEnumerable<BranchState> CriticalOutages()
     {
-        var limits = solution.Binding.Concat(solution.Violations);
+        var violated = findings.AfterOutages.DistinctBy(violation => violation.LimitIdentity);
+        var limits = solution.Binding.Concat(violated.Select(violation => violation.Limit));
         var rows = limits.Select(limit => limit.Outage?.Branch).OfType<int>().ToHashSet();
         return solution.Branches.Where(branch => rows.Contains(branch.Row));
     }

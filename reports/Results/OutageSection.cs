@@ -1,55 +1,30 @@
-using OpfCluster.Opf.Solvers.Outages;
 using OpfCluster.Reports.Pages;
 using static OpfCluster.Reports.Results.OutageWords;
 
 namespace OpfCluster.Reports.Results;
 
 /// <summary>The parts of a report that are about outages.</summary>
-internal sealed class OutageSection(Page page, CheckResult check)
+internal sealed class OutageSection(Page page, Findings findings)
 {
-    /// <summary>A cell names this many of a limit's outages. The CSV table has them all.</summary>
-    private const int MostNamed = 8;
-
-    private readonly Solution solution = check.Solution;
-    private readonly Insecurity insecurity = check.Insecurity;
-    private readonly IReadOnlyList<Exclusion> excluded = check.Contingencies.Excluded;
+    private readonly Solution solution = findings.Solution;
+    private readonly Contingencies contingencies = findings.Check.Contingencies;
 
     public void AddCounts()
     {
-        int enforced = check.Contingencies.Enforced;
+        var (enforced, excluded) = contingencies;
         var reasons = excluded.CountBy(Reason).Select(reason => $"{reason.Key}: {reason.Value:N0}");
         string why = excluded.Count == 0 ? "" : $" ({string.Join("; ", reasons)})";
         page.Paragraph(enforced + excluded.Count == 0
             ? "This study has no outages."
             : $"Outages: {enforced:N0} enforced, {excluded.Count:N0} left out{why}.");
-        if (check.Contingencies.Limits is { } limits)
+        if (contingencies.Limits is { } limits)
             page.Paragraph($"Limits after an outage: {limits}.");
-        if (insecurity.LoadLost is { } lost)
+        if (findings.Check.Insecurity.LoadLost is { } lost)
             page.Paragraph($"{lost}.");
-    }
-
-    /// <summary>Why the setting is not secure, and what load no setting could keep.</summary>
-    public void AddCauses()
-    {
-        if (insecurity.NotBegun is { } notBegun)
-        {
-            page.Paragraph(notBegun);
-            return;
-        }
-
-        var relaxed = insecurity.Relaxed.Select(cause => RowOf(cause, PenaltyOf(cause)));
-        string[] header = ["limit, at its worst outage", "penalty", "outages that pass it"];
-        page.FoldedTable(insecurity.RelaxedTitle, header, relaxed, open: true);
-
-        var obstacles = insecurity.Obstacles.Select(cause => RowOf(cause, $"{cause.Outages.Length:N0}"));
-        header = ["limit, at its worst outage", "outages", "which"];
-        page.FoldedTable(insecurity.ObstaclesTitle, header, obstacles, open: true);
-
-        var collapses = insecurity.Collapses.Select(outage => new[] { outage.ToString() });
-        page.FoldedTable("Outages with no power flow", ["outage"], collapses);
-
-        header = ["outage", "lost load (MW)", "lost generation (MW)"];
-        page.FoldedTable("Outages that cut off load", header, insecurity.LoadLosses.Select(LossRow));
+        if (contingencies.Categories is { } categories)
+            page.Table(["category", "verdict", "outages", "not secure", "limits"], categories.Select(CategoryRow));
+        if (findings.Lacks is { } lacks)
+            page.Paragraph($"This result {lacks}.");
     }
 
     public void AddPlaybook()
@@ -62,63 +37,88 @@ internal sealed class OutageSection(Page page, CheckResult check)
             + "response comes on top of it. Actions are listed the largest first.");
         if (playbook.Shortcomings() is { } shortcomings)
             page.Paragraph(shortcomings);
-        string[] header = ["outage", "without it", "actions", "after them"];
-        page.FoldedTable("Outages that need action", header, playbook.Outages.Select(Row), open: true);
-
-        string[] Row(OutageState state) =>
-        [
-            Name(state),
-            PlaybookWords.Relieved(state),
-            string.Join("; ", playbook.Of(state.Actions!)),
-            PlaybookWords.Afterwards(state),
-        ];
+        page.SearchTable("playbook", "Outages that need action", playbook.Outages,
+            new("outage", findings.Names.Of, Filter.Search),
+            new("without it", PlaybookWords.Relieved),
+            new("actions", state => string.Join("; ", playbook.Of(state.Actions!)), Filter.Search),
+            new("after them", PlaybookWords.Afterwards));
     }
 
-    public void AddMargins()
+    public void AddOutages()
     {
-        if (solution.Outages.Count + excluded.Count == 0)
+        if (solution.Outages.Count + contingencies.Excluded.Count == 0)
             return;
 
         page.Heading("Outages");
+        page.SearchTable("outages", "Every outage, the worst first", Rows(),
+            new(ViolationSection.OutageField, row => row.Outage, Filter.Search),
+            new("verdict", row => row.Verdict, Filter.Choice),
+            new("category", row => row.Category, Filter.Choice),
+            new("area", row => row.Outage.Areas, Filter.AnyOf),
+            new("kV", row => row.Outage.Kv, Filter.Level),
+            new("violations", row => row.Violations)
+            {
+                Link = new(ViolationSection.Table, ViolationSection.OutageField),
+            },
+            new("why it is left out", row => row.Detail),
+            new("worst or nearest limit", row => row.Nearest),
+            new("highest loading (%)", row => Positive(100 * row.State?.HighestLoading)) { Decimals = 1 },
+            new("lowest voltage", row => row.State?.LowestVoltage) { Decimals = 4 },
+            new("highest voltage", row => row.State?.HighestVoltage) { Decimals = 4 },
+            new("lost load (MW)", row => Positive(row.State?.LostLoad)) { Decimals = 1 },
+            new("lost output (MW)", row => Positive(row.State?.LostGeneration)) { Decimals = 1 });
+
         page.Paragraph("An outage's margin is how far the state after it is from its nearest limit. "
             + "Below 0, the limit is broken.");
-
-        OutageState[] tightestFirst = [.. EnforcedOutages().OrderBy(Margin)];
-        ResultCharts.Margins(page, tightestFirst);
-        string[] header = ["outage", "margin (p.u.)", "nearest limit"];
-        page.FoldedTable("Enforced outages, tightest first", header, tightestFirst.Select(OutageRow), open: true);
-
-        var violatedFirst = excluded.OrderBy(exclusion => exclusion.Violation is null);
-        page.FoldedTable("Outages left out", ["outage", "reason"], violatedFirst.Select(ExclusionRow));
+        var enforced = solution.Outages.Where(state => !findings.IsUnsecurable(state));
+        ResultCharts.Margins(page, [.. enforced.OrderBy(Margin)]);
     }
 
-    private static string[] RowOf(Cause cause, string figure) =>
-        [cause.Limit.Description, NonBreaking(figure), Insecurity.FirstFew(cause.Outages, MostNamed)];
+    private static string[] CategoryRow(CategoryVerdict category) =>
+    [
+        category.Name, category.Secure ? "secure" : Insecurity.Word,
+        $"{category.Outages:N0}", $"{category.Insecure:N0}", $"{category.Limits}",
+    ];
 
-    private static string[] LossRow(OutageState state) =>
-        [Name(state), $"{state.LostLoad:N2}", $"{state.LostGeneration:N2}"];
+    private static double? Positive(double? value) => value > 0 ? value : null;
 
-    private static string[] OutageRow(OutageState state)
+    /// <summary>Those that could not be checked, the solved ones by their worst violation, and the rest.</summary>
+    private Row[] Rows()
     {
-        double margin = Margin(state);
-        string marginText = double.IsFinite(margin) ? $"{margin:0.0000}" : "";
-        return [NonBreaking(Name(state)), marginText, state.Tightest?.Description ?? "none is near"];
+        var ranked = findings.AfterOutages.Index().ToLookup(violation => violation.Item.Outage!.Label);
+        var solved = solution.Outages.OrderBy(RankOf).ThenBy(Margin).Select(Solved);
+        var faulty = findings.Check.Insecurity.Unchecked;
+        var others = contingencies.Excluded.Where(each => each is { Reason: not Exclusion.Unsecurable, Line: null });
+        return [.. faulty.Select(LeftOut), .. solved, .. others.Select(LeftOut)];
+
+        int RankOf(OutageState state) =>
+            ranked[findings.Names.Of(state).Label].Select(violation => violation.Index).FirstOrDefault(int.MaxValue);
+
+        Row Solved(OutageState state)
+        {
+            var outage = findings.Names.Of(state);
+            var passed = ranked[outage.Label].Select(violation => violation.Item);
+            var nearest = passed.FirstOrDefault()?.Element;
+            return new Row(outage, Verdict(state, findings.IsUnsecurable(state)))
+            {
+                State = state,
+                Category = findings.CategoryOf(state),
+                Violations = passed.Count(),
+                Nearest = nearest ?? (state.Tightest is { } limit ? findings.Names.Of(limit) : null),
+            };
+        }
+
+        Row LeftOut(Exclusion exclusion) =>
+            new(findings.Names.Of(exclusion), $"left out: {Reason(exclusion)}") { Detail = Detail(exclusion) };
     }
 
-    private static string[] ExclusionRow(Exclusion exclusion)
+    private sealed record Row(Place Outage, string Verdict)
     {
-        string violation = exclusion.Violation is null ? "" : $": {exclusion.Violation.Description}";
-        return [NonBreaking(Name(exclusion)), Reason(exclusion) + violation];
-    }
-
-    private static string NonBreaking(string text) => text.Replace(' ', '\u00a0');
-
-    private string PenaltyOf(Cause cause) => Insecurity.Penalty(solution, cause.Limit.Penalty);
-
-    private IEnumerable<OutageState> EnforcedOutages()
-    {
-        var unsecurable = excluded.Where(exclusion => exclusion.Reason == Exclusion.Unsecurable);
-        var names = unsecurable.Select(exclusion => exclusion.Outage).ToHashSet();
-        return solution.Outages.Where(state => !names.Contains(state.Outage));
+        /// <summary>Null for one that was not solved.</summary>
+        public OutageState? State { get; init; }
+        public string? Category { get; init; }
+        public int? Violations { get; init; }
+        public Place? Nearest { get; init; }
+        public string? Detail { get; init; }
     }
 }

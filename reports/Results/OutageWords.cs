@@ -5,14 +5,29 @@ internal static class OutageWords
 {
     private const int MarginDecimals = 6;
 
-    public static string Name(OutageName outage) => outage.ToString();
+    /// <summary>Its bare name, or its element by its row, as <c>check --outage</c> takes it.</summary>
+    public static string Key(OutageName outage) => outage.Name ?? (outage with { Label = null }).ToString();
+
+    public static string Verdict(OutageState state, bool isUnsecurable) => state switch
+    {
+        { Converged: false } => "no power flow",
+        _ when isUnsecurable => "unsecurable",
+        { Secure: true } => "secure",
+        _ => "not secure",
+    };
+
+    /// <summary>What more there is to say of why an outage is left out. Null if nothing.</summary>
+    public static string? Detail(Exclusion exclusion) => exclusion.Line is null
+        ? exclusion.Violation?.Description
+        : $"{exclusion.File}:{exclusion.Line}: {exclusion.Cause}";
 
     public static string Reason(Exclusion exclusion) => exclusion.Reason switch
     {
         Exclusion.SplitsNetwork => "would split the network",
         Exclusion.Excepted => "excepted by the study",
         Exclusion.Unsecurable => "could not be secured",
-        _ => exclusion.Reason,
+        UncheckedOutage.UnknownElement => "unknown element",
+        _ => exclusion.Reason.Replace('-', ' '),
     };
 
     /// <summary>

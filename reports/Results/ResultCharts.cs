@@ -149,7 +149,7 @@ internal static class ResultCharts
         {
             var shown = near.Where(outage => outage.State.Secure == secure).Take(MostOutageMarkers).ToArray();
             return Points(name, shown, outage => outage.Rank, outage => OutageWords.Margin(outage.State),
-                colour, symbol, size: 6, hover: outage => OutageWords.Name(outage.State));
+                colour, symbol, size: 6, hover: outage => outage.State.ToString());
         }
     }
 

@@ -11,6 +11,7 @@ internal sealed class ResultReport
     private readonly Solution best;
     private readonly Page page;
     private readonly CheckResult check;
+    private readonly Findings findings;
     private readonly SettingSections setting;
     private readonly OutageSection outages;
 
@@ -23,8 +24,9 @@ internal sealed class ResultReport
         best = result.Best;
         page = new Page(result.Study.Name);
         check = CheckResult.OfBest(result);
-        setting = new SettingSections(page, best);
-        outages = new OutageSection(page, check);
+        findings = new Findings(check);
+        setting = new SettingSections(page, findings);
+        outages = new OutageSection(page, findings);
 
         // A setting whose power flow does not converge has no objectives, but that of another scenario may.
         var inScenarios = (result.Scenarios ?? []).SelectMany(scenario => scenario.Best.Objectives.Keys);
@@ -37,15 +39,18 @@ internal sealed class ResultReport
     {
         AddVerdict();
         AddRemarks();
-        setting.AddBrokenLimits();
-        outages.AddCauses();
+        new ViolationSection(page, findings).Add();
         setting.AddControls(best.Feasible ? "What to set" : "The least violating setting");
 
         outages.AddPlaybook();
-        AddConvergence();
-        setting.AddState();
-        outages.AddMargins();
+        var network = new NetworkSection(page, findings);
+        network.AddDrawing();
         setting.AddWhatBinds();
+        outages.AddOutages();
+        network.AddBranches();
+        network.AddBuses();
+        setting.AddDispatch();
+        AddConvergence();
         if (result.Front is { Count: > 0 })
             AddFront(result.Front);
         if (result.Surrogate is { } surrogate)

@@ -5,12 +5,13 @@ using static OpfCluster.Opf.Results.ObjectiveWords;
 namespace OpfCluster.Reports.Results;
 
 /// <summary>The parts of a report that are about one setting, whether a search found it or it was given.</summary>
-internal sealed class SettingSections(Page page, Solution solution)
+internal sealed class SettingSections(Page page, Findings findings)
 {
     /// <summary>The tables of the setting are whole.</summary>
     private const int AllRows = int.MaxValue;
 
-    private readonly Identities names = new(solution);
+    private readonly Solution solution = findings.Solution;
+    private readonly Identities names = findings.Names;
 
     /// <summary>A verdict as a sentence. That a setting is not secure stays in capitals.</summary>
     public static string Verdict(CheckResult check)
@@ -18,8 +19,6 @@ internal sealed class SettingSections(Page page, Solution solution)
         var (word, sequel) = check.Verdict;
         return (word == Insecurity.Word ? word : word[0] + word[1..].ToLowerInvariant()) + sequel;
     }
-
-    public void AddBrokenLimits() => AddLimits("Broken limits", solution.Violations);
 
     /// <summary>Each control beside its value in the case, which the result of an earlier release lacks.</summary>
     public void AddControls(string heading)
@@ -46,47 +45,25 @@ internal sealed class SettingSections(Page page, Solution solution)
         page.FoldedTable("DC lines", ["DC line", "from", "to", "sent (MW)", "delivered (MW)"], lines, AllRows);
     }
 
-    public void AddState()
+    public void AddDispatch()
     {
-        bool converged = solution.Objectives.Count > 0;
-        if (converged)
-        {
-            page.Heading("Dispatch");
-            ResultCharts.Dispatch(page, solution.Generators);
-            if (solution.Costs is { Count: > 1 } costs)
-                page.Table(["kind of cost", "$/h"], costs.Select(cost => new[] { cost.Key, $"{cost.Value:N2}" }));
-
-            page.Heading("Voltages");
-            ResultCharts.Voltages(page, solution.Buses);
-        }
-
-        if (solution.Branches.Count > 0)
-        {
-            page.Heading("Branches");
-            ResultCharts.Loadings(page, solution.Branches);
-        }
+        if (solution.Objectives.Count == 0)
+            return;
+        page.Heading("Dispatch");
+        ResultCharts.Dispatch(page, solution.Generators);
+        if (solution.Costs is { Count: > 1 } costs)
+            page.Table(["kind of cost", "$/h"], costs.Select(cost => new[] { cost.Key, $"{cost.Value:N2}" }));
     }
 
     public void AddWhatBinds()
     {
-        if (solution.Branches.Count > 0)
-        {
-            page.Heading("What binds");
-            if (PriceRange(solution) is { } prices)
-                page.Paragraph($"{prices}.");
-            new NetworkDrawing(solution).AddTo(page);
-        }
-
-        if (!solution.Binding.Any(limit => limit.ShadowPrice > 0))
-        {
-            AddLimits("Binding limits", solution.Binding);
+        if (solution.Binding.Count == 0)
             return;
-        }
-
+        page.Heading("What binds");
         string objective = solution.Objectives.Keys.FirstOrDefault("objective");
-        var rows = solution.Binding.Select(limit => new[] { limit.Description, LimitReports.ShadowPrice(limit) });
-        string[] header = ["limit", $"shadow price ({UnitOf(objective) ?? objective})"];
-        page.FoldedTable("Binding limits", header, rows, open: true);
+        page.SearchTable("binding", "Limits that are just met", solution.Binding,
+            new("limit", limit => limit.Description, Filter.Search),
+            new($"shadow price ({UnitOf(objective) ?? objective})", LimitReports.ShadowPrice));
     }
 
     public void AddStudy(StudySource study)
@@ -111,7 +88,4 @@ internal sealed class SettingSections(Page page, Solution solution)
     private static string Power(double? value) => value is { } known ? $"{Math.Round(known, 2) + 0.0:N2}" : "";
 
     private static string Ratio(double? value) => $"{value:0.0000}";
-
-    private void AddLimits(string title, IReadOnlyList<LimitReport> limits) =>
-        page.FoldedTable(title, ["limit"], limits.Select(limit => new[] { limit.Description }), open: true);
 }

@@ -15,6 +15,8 @@ public sealed class OutputTests : IDisposable
     [InlineData("solve study.yaml --out out", "result.json")]
     [InlineData("solve study.yaml --out out", "tables")]
     [InlineData("check study.yaml --out out", "tables/buses.csv")]
+    [InlineData("check study.yaml --out out", "tables.xlsx")]
+    [InlineData("diff front front --out out", "diff.csv")]
     [InlineData("report front --out out", "front.csv")]
     [InlineData("pick front --out out/notes.txt", "notes.txt")]
     [InlineData("init tiny.m --out out/new.yaml", "study.schema.json")]
@@ -50,19 +52,19 @@ public sealed class OutputTests : IDisposable
         string scenario = Path.GetRelativePath(scratch.Folder, TinyScenario.Write(scratch));
 
         await SucceedAsync("solve front.yaml --out out", "pick out");
-        AssertHolds("front.csv notes.txt report.html result.json solution.json solved.m tables");
+        AssertHolds("front.csv notes.txt report.html result.json solution.json solved.m tables tables.xlsx");
 
         await SucceedAsync($"solve {scenario} --out out");
         File.Delete(scratch["out/report.html"]);
         await SucceedAsync("report out");
-        AssertHolds("notes.txt report.html result.json solution1.txt solution2.txt solved.raw tables");
+        AssertHolds("notes.txt report.html result.json solution1.txt solution2.txt solved.raw tables tables.xlsx");
 
         await SucceedAsync("tune tiny.m --vary islands=1:1:1 --runs 1 --out out");
         AssertHolds("grid.csv grid.md grid.tex notes.txt report.html runs tuning.json");
 
         scratch.Write("out/front.csv", Mine);
         await SucceedAsync("solve tiny.m --out out");
-        AssertHolds("front.csv notes.txt report.html result.json runs solved.m tables");
+        AssertHolds("front.csv notes.txt report.html result.json runs solved.m tables tables.xlsx");
         Assert.Equal(Mine, File.ReadAllText(scratch["out/front.csv"]));
 
         File.AppendAllText(scratch["out/solved.m"], "% mine");
@@ -78,8 +80,25 @@ public sealed class OutputTests : IDisposable
         await AssertRefusedAsync("report other --out out", "result.json", "holds a result");
         await SucceedAsync("report out");
 
-        AssertHolds("earlier-run front.csv report.html result.json solution.json solved.m tables");
+        AssertHolds("earlier-run front.csv report.html result.json solution.json solved.m tables tables.xlsx");
         Assert.Equal(["report.html"], FolderContent.Top(scratch["out/earlier-run"]));
+    }
+
+    [Fact]
+    public async Task A_checks_report_is_made_again_from_its_folder_which_can_do_without_its_record()
+    {
+        await SucceedAsync("check tiny.m --out out");
+        string report = File.ReadAllText(scratch["out/report.html"]);
+        File.Delete(scratch["out/report.html"]);
+
+        await SucceedAsync("report out");
+
+        AssertHolds("check.json report.html tables tables.xlsx");
+        Assert.Equal(report, File.ReadAllText(scratch["out/report.html"]));
+
+        File.Delete(scratch[$"out/{FolderContent.Record}"]);
+        await SucceedAsync("check tiny.m --out out");
+        AssertHolds("check.json earlier-run report.html tables tables.xlsx");
     }
 
     [Fact]
@@ -121,7 +140,7 @@ public sealed class OutputTests : IDisposable
         Assert.Equal(FolderContent.Of(scratch["first"]), FolderContent.Of(scratch["second"]));
         Assert.Contains("\"case\": \"demo:12\"", File.ReadAllText(scratch["printed.json"]));
         Assert.Contains("warning: report.html could not be written", run.Error);
-        AssertHolds("result.json solved.m tables");
+        AssertHolds("result.json solved.m tables tables.xlsx");
         Assert.Contains("demo:12", File.ReadAllText(scratch["out/solved.m"]));
     }
 
@@ -138,7 +157,8 @@ public sealed class OutputTests : IDisposable
 
         AssertHolds("new-run report.html");
         Assert.Equal(Mine, File.ReadAllText(scratch["out/report.html"]));
-        Assert.Equal(["report.html", "result.json", "solved.m", "tables"], FolderContent.Top(scratch["out/new-run"]));
+        string diverted = string.Join(' ', FolderContent.Top(scratch["out/new-run"]));
+        Assert.Equal("report.html result.json solved.m tables tables.xlsx", diverted);
         Assert.Equal(1, run.Code);
         Assert.Contains(Path.Combine("out", "new-run"), run.Error);
     }

@@ -119,7 +119,8 @@ public sealed class EarnedClaimTests : IDisposable
         Assert.Equal((5, 2), (outage.Leaves.Single().Branch, outage.Causes.Single().Branch));
         string summary = string.Join('\n', PlaybookLines.Of(checkedSetting));
         Assert.Matches("caused by the actions: flow on branch 2.*left by the actions: flow on branch 5", summary);
-        Assert.Contains(ResultTables.Of(checkedSetting), table => table.Text.Contains("caused by the actions"));
+        var findings = new Findings(new CheckResult(checkedSetting, new Contingencies(1, []), []));
+        Assert.Contains(ResultTables.OfSetting, table => table.Of(findings).ToCsv().Contains("caused by the actions"));
     }
 
     [Theory]

@@ -1,6 +1,8 @@
 using System.Text.Json.Nodes;
 using CsCheck;
+using OpfCluster.Client.Output;
 using OpfCluster.Opf.Studies;
+using OpfCluster.Reports.Diffs;
 using OpfCluster.Reports.Results;
 
 namespace OpfCluster.Tests.Opf;
@@ -148,6 +150,9 @@ public class HostileInputTests
     {
         var result = ResultReader.Load(resultFile);
         _ = ResultReport.ToHtml(result);
-        _ = ResultTables.Of(result);
+        foreach (var table in ResultFiles.Tables(result))
+            table.Write(Stream.Null);
+        var side = new Side("A", resultFile, ResultReader.LoadRun(resultFile));
+        _ = DiffJson.Of(new Diff(side, side)).ToJsonString();
     }
 }

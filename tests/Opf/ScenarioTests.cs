@@ -124,8 +124,8 @@ public sealed class ScenarioTests : IDisposable
     {
         string study = Tiny.Study(scratch, WindAndSun + "scenarios: {sample: {count: 30, keep: 3, load: {sd: 0.1}}}");
         var sampled = StudyReader.Load(study).Scenarios;
-        var tables = ResultTables.Of(await Study.Load(study).SolveAsync());
-        scratch.Write("t.csv", tables.Single(table => table.Name == "scenarios.csv").Text);
+        var result = await Study.Load(study).SolveAsync();
+        scratch.Write("t.csv", ResultTables.Scenarios(result.Scenarios).ToCsv());
 
         var read = StudyReader.Load(Tiny.Study(scratch, WindAndSun + "scenarios: {table: t.csv}")).Scenarios;
 

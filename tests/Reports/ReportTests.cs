@@ -1,8 +1,8 @@
 using OpfCluster.Client.Output;
 using OpfCluster.Grid.Cases.Matpower;
-using OpfCluster.Reports;
 using OpfCluster.Reports.Pages;
 using OpfCluster.Reports.Results;
+using OpfCluster.Reports.Tables;
 
 namespace OpfCluster.Tests.Reports;
 

@@ -1,7 +1,7 @@
 using System.Globalization;
 using CsvHelper;
 
-namespace OpfCluster.Reports;
+namespace OpfCluster.Reports.Tables;
 
 /// <summary>Comma-separated tables in which a spreadsheet finds no formula.</summary>
 internal static class Csv
@@ -18,6 +18,12 @@ internal static class Csv
     public static string Of(IEnumerable<string[]> rows)
     {
         using var text = new StringWriter();
+        Write(text, rows);
+        return text.ToString();
+    }
+
+    public static void Write(TextWriter text, IEnumerable<string[]> rows)
+    {
         using var table = CsvWriter.Create(text, Options);
         foreach (string[] row in rows)
         {
@@ -26,7 +32,6 @@ internal static class Csv
             table.EndRecord();
         }
         table.Flush();
-        return text.ToString();
     }
 
     /// <summary>The library's own guard would mark negative numbers too, and miss a formula behind a blank.</summary>

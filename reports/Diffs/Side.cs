@@ -1,0 +1,88 @@
+using OpfCluster.Reports.Results;
+
+namespace OpfCluster.Reports.Diffs;
+
+/// <summary>One of the two results of a <see cref="Diff"/>, to be asked about the other's violations.</summary>
+internal sealed class Side
+{
+    private readonly Dictionary<(string, string, string?), Violation> violations;
+    private readonly HashSet<string> elements;
+    private readonly HashSet<string> partlyListed;
+    private readonly Dictionary<string, bool> convergesAfter = [];
+    private readonly Dictionary<string, BranchState> branches = [];
+
+    /// <param name="letter">A or B.</param>
+    /// <param name="file">Where it was read from.</param>
+    /// <param name="run">What that holds.</param>
+    public Side(string letter, string file, StoredRun run)
+    {
+        (Letter, File, Run) = (letter, file, run);
+        Findings = new Findings(run.Check);
+        var names = Findings.Names;
+        Violations = [.. Findings.Standing.Concat(Findings.AfterOutages).DistinctBy(violation => violation.Identity)];
+        violations = Violations.ToDictionary(violation => violation.Identity);
+        elements = [.. names.Elements.Select(element => element.Identity)];
+        partlyListed = [.. Findings.PartlyListed().Select(outage => names.Of(outage).Identity)];
+        foreach (var state in Solution.Outages)
+            convergesAfter[names.Of(state).Identity] = state.Converged;
+        foreach (var branch in Solution.Branches)
+            branches[names.OfBranch(branch.Row).Identity] = branch;
+    }
+
+    public string Letter { get; }
+    public string File { get; }
+    public StoredRun Run { get; }
+    public Findings Findings { get; }
+    public Solution Solution => Findings.Solution;
+    public Violation[] Violations { get; }
+
+    public string Verdict => Run.Check.Verdict.Word + Run.Check.Verdict.Sequel;
+
+    public bool HasFlow => Solution.Objectives.Count > 0;
+
+    /// <summary>Whether the network has a bus, a closed branch or a running unit.</summary>
+    public bool Has(Place element) => elements.Contains(element.Identity);
+
+    /// <summary>The same limit in the same state. Null if it is not listed.</summary>
+    public Violation? Matching(Violation other) => violations.GetValueOrDefault(other.Identity);
+
+    /// <summary>
+    /// The standing violation that stands for one after an outage, which is not listed unless the outage makes it
+    /// worse. Null if there is none, or its value is within the limit that holds after an outage.
+    /// </summary>
+    public Violation? StandingFor(Violation other) =>
+        violations.GetValueOrDefault(other.Identity with { Outage = null }) is { } standing
+        && other.ExcessOf(standing.Value) > 0
+            ? standing
+            : null;
+
+    /// <summary>Why it cannot tell whether a limit holds in some state. Null if it can.</summary>
+    public string? Doubt(Violation other)
+    {
+        if (!HasFlow)
+            return $"{Letter} has no power flow";
+        if (other.Outage is not { Identity: var outage })
+            return LackOfRating(other);
+        if (!convergesAfter.TryGetValue(outage, out bool converges))
+            return $"{Letter} did not check this outage";
+        if (!converges)
+            return $"{Letter} has no power flow after this outage";
+        if (partlyListed.Contains(outage))
+            return $"{Letter} lists only the worst limits of this outage";
+        return LackOfRating(other);
+    }
+
+    /// <summary>How near it comes to the other's overload. Null for other limits, or if it has one itself.</summary>
+    public string? Headroom(Violation other) =>
+        LoadingFor(other) is double loading and <= 1 ? $"at most {loading:0.0%} in {Letter}" : null;
+
+    private string? LackOfRating(Violation other) => Overloaded(other) is not null && LoadingFor(other) is null
+        ? $"{Letter} holds this branch to no rating"
+        : null;
+
+    private double? LoadingFor(Violation other) =>
+        other.Outage is null ? Overloaded(other)?.Loading : Overloaded(other)?.WorstLoading;
+
+    private BranchState? Overloaded(Violation other) =>
+        other.Limit.Kind == "flow" ? branches.GetValueOrDefault(other.Element.Identity) : null;
+}
