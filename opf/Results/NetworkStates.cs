@@ -56,7 +56,7 @@ public sealed record BranchState(int Row, int From, int To, double Mva, double? 
     /// <summary>In MVA, in the intact network. Null if it has none.</summary>
     public double? Rating { get; init; }
 
-    /// <summary>In MVA, after an outage. Null if it has none.</summary>
+    /// <summary>In MVA, after an outage that is of no category. Null if it has none.</summary>
     public double? OutageRating { get; init; }
 
     /// <summary>Its highest flow over the enforced outages.</summary>

@@ -82,16 +82,28 @@ internal sealed partial class Diff
     [GeneratedRegex(@"; branches with no rating: [\d,]+ of [\d,]+| and [\d,]+ of [\d,]+ branches")]
     private static partial Regex CountOfBranches();
 
-    private static Outcome OutcomeOf(double excessInA, double excessInB, double least) => (excessInB - excessInA) switch
+    /// <param name="rise">How much further the limit is passed in B.</param>
+    private static Outcome OutcomeOf(double rise) => rise switch
     {
-        var rise when rise > least => Outcome.Worse,
-        var rise when rise < -least => Outcome.Better,
+        > LeastChange => Outcome.Worse,
+        < -LeastChange => Outcome.Better,
         _ => Outcome.Unchanged,
     };
 
-    /// <summary>A standing value is that after an outage only to within this.</summary>
-    private static double Leeway(Violation violation) =>
-        violation.Limit.Unit == Violation.PerUnit ? Worsening.Usual.Voltage : Worsening.Usual.Flow;
+    /// <summary>
+    /// How much further a limit is passed in a run that lists it after an outage than in one that has it only as
+    /// standing, or 0 if that cannot be told. There the outage adds less than <c>worsening</c> to the standing value.
+    /// It may also take from it, so a value below the standing one counts only if the intact value is lower too.
+    /// </summary>
+    private static double Surplus(Violation listed, Side own, Violation standing)
+    {
+        double leeway = listed.Limit.Unit == Violation.PerUnit ? Worsening.Usual.Voltage : Worsening.Usual.Flow;
+        double ownIntact = listed.ExcessOf(own.Standing(listed)?.Value);
+        double otherIntact = listed.ExcessOf(standing.Value);
+        bool isAbove = listed.Excess > otherIntact + leeway;
+        bool isBelow = Math.Max(listed.Excess, ownIntact) < otherIntact - leeway;
+        return isAbove || isBelow ? listed.Excess - otherIntact : 0;
+    }
 
     /// <summary>Says so if only one network has a violation's element, or the one that its outage takes.</summary>
     private static string? Absence(Violation violation, Side own, Side other)
@@ -108,7 +120,7 @@ internal sealed partial class Diff
     private Difference FromA(Violation inA)
     {
         if (B.Matching(inA) is { } inB)
-            return new Difference(OutcomeOf(inA.Excess, inB.Excess, LeastChange), inA, inB);
+            return new Difference(OutcomeOf(inB.Excess - inA.Excess), inA, inB);
         if (Absence(inA, A, B) is { } absence)
             return new Difference(Outcome.Gone, inA, null) { Note = absence };
         if (B.Doubt(inA) is { } doubt)
@@ -116,7 +128,7 @@ internal sealed partial class Diff
         if (B.StandingFor(inA) is not { } standing)
             return new Difference(Outcome.Gone, inA, null) { Note = B.Headroom(inA) };
 
-        var outcome = OutcomeOf(inA.Excess, inA.ExcessOf(standing.Value), Leeway(inA));
+        var outcome = OutcomeOf(-Surplus(inA, A, standing));
         return new Difference(outcome, inA, standing) { Note = "B has it before any outage" };
     }
 
@@ -126,7 +138,7 @@ internal sealed partial class Diff
         if (note is not null || A.StandingFor(inB) is not { } standing)
             return new Difference(Outcome.New, null, inB) { Note = note ?? A.Headroom(inB) };
 
-        var outcome = OutcomeOf(inB.ExcessOf(standing.Value), inB.Excess, Leeway(inB));
+        var outcome = OutcomeOf(Surplus(inB, B, standing));
         return new Difference(outcome, standing, inB) { Note = "A has it before any outage" };
     }
 }

@@ -78,6 +78,9 @@ internal static class DiffReport
         bool isPenalty = change.Name == ObjectiveChange.Penalty;
         string amount = isPenalty ? $"{size:N2}" : ObjectiveWords.Amount(change.Name, size);
         string share = change.A > 0 ? $" ({rise / change.A:+0.00%;-0.00%;0%})" : "";
-        return $"{change.Name} {(rise < 0 ? "-" : "+")}{amount} {change.Unit}".TrimEnd() + share;
+
+        // A change that rounds to 0 has no direction.
+        bool isFall = rise < 0 && amount.Any(digit => digit is >= '1' and <= '9');
+        return $"{change.Name} {(isFall ? "-" : "+")}{amount} {change.Unit}".TrimEnd() + share;
     }
 }

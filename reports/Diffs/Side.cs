@@ -19,7 +19,8 @@ internal sealed class Side
         (Letter, File, Run) = (letter, file, run);
         Findings = new Findings(run.Check);
         var names = Findings.Names;
-        Violations = [.. Findings.Standing.Concat(Findings.AfterOutages).DistinctBy(violation => violation.Identity)];
+        Violation[] all = [.. Findings.Standing, .. Findings.AfterOutages, .. StandingByTheirValues()];
+        Violations = [.. all.DistinctBy(violation => violation.Identity)];
         violations = Violations.ToDictionary(violation => violation.Identity);
         elements = [.. names.Elements.Select(element => element.Identity)];
         partlyListed = [.. Findings.PartlyListed().Select(outage => names.Of(outage).Identity)];
@@ -46,13 +47,15 @@ internal sealed class Side
     /// <summary>The same limit in the same state. Null if it is not listed.</summary>
     public Violation? Matching(Violation other) => violations.GetValueOrDefault(other.Identity);
 
+    /// <summary>The same limit in the intact state. Null if it holds there.</summary>
+    public Violation? Standing(Violation other) => violations.GetValueOrDefault(other.Identity with { Outage = null });
+
     /// <summary>
-    /// The standing violation that stands for one after an outage, which is not listed unless the outage makes it
-    /// worse. Null if there is none, or its value is within the limit that holds after an outage.
+    /// The standing violation that stands for one after an outage, which a check does not list unless the outage makes
+    /// it worse. Null if there is none, or its value is within the limit that holds after an outage.
     /// </summary>
     public Violation? StandingFor(Violation other) =>
-        violations.GetValueOrDefault(other.Identity with { Outage = null }) is { } standing
-        && other.ExcessOf(standing.Value) > 0
+        Solution.HasStandingViolation() && Standing(other) is { } standing && other.ExcessOf(standing.Value) > 0
             ? standing
             : null;
 
@@ -75,6 +78,11 @@ internal sealed class Side
     /// <summary>How near it comes to the other's overload. Null for other limits, or if it has one itself.</summary>
     public string? Headroom(Violation other) =>
         LoadingFor(other) is double loading and <= 1 ? $"at most {loading:0.0%} in {Letter}" : null;
+
+    /// <summary>Only a check lists the limits of the outages that the intact state passes.</summary>
+    private IEnumerable<Violation> StandingByTheirValues() => Findings.AfterOutages
+        .Where(violation => violation.Limit.Kind != Violation.Deviation && violation.ExcessOf(violation.Before) > 0)
+        .Select(violation => violation with { Value = violation.Before, Outage = null, Category = null });
 
     private string? LackOfRating(Violation other) => Overloaded(other) is not null && LoadingFor(other) is null
         ? $"{Letter} holds this branch to no rating"

@@ -109,15 +109,16 @@ internal sealed class Findings
     {
         Outage = Names.Of(outage),
         Category = CategoryOf(outage),
-        Before = violation.Limit.Intact ?? IntactValue(violation),
+        Before = IntactValue(violation) ?? violation.Limit.Intact,
         Treatment = IsUnsecurable(outage) ? Violation.Unsecurable : treatment,
     };
 
-    /// <summary>From the tables of buses and branches, for a limit that does not tell its own.</summary>
+    /// <summary>As the tables of buses and branches have it: a flow at the end that is then the heavier.</summary>
     private double? IntactValue(Violation violation) => violation switch
     {
         { Limit.Kind: "voltage", Element.Buses: [var bus] } => bus.Vm,
         { Limit: { Kind: "flow", Unit: "MVA", Branch: int row } } => Names.BranchAt(row)?.Mva,
+        { Limit: { Kind: "flow", Branch: int row } } => Names.BranchAt(row)?.Loading * Names.BranchAt(row)?.Rating,
         _ => null,
     };
 

@@ -80,7 +80,7 @@ internal sealed class Identities
         {
             { Name: null, Branch: int row } => OfBranch(row),
             { Name: null, Generator: int row } => OfUnit(row),
-            _ => new Place($"{outage}", $"{outage}", $"outage {outage.Name}", BusesAt(actsAt)),
+            _ => new Place($"{outage.Name}", $"{outage.Name}", $"outage {outage.Name}", BusesAt(actsAt)),
         };
         return outage.Label is null ? place : place with { Label = outage.Label };
     }

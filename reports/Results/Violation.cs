@@ -7,7 +7,7 @@ namespace OpfCluster.Reports.Results;
 /// <param name="Bound">What it passes, in the same unit.</param>
 internal sealed record Violation(LimitReport Limit, Place Element, double? Value, double? Bound)
 {
-    public const string PerUnit = "p.u.";
+    public const string PerUnit = "p.u.", Deviation = "deviation";
     public const string Hard = "hard", Priced = "priced", Unsecurable = "unsecurable", Unmonitored = "not monitored";
 
     // A result tells these limits from others of their kind by its words alone.
@@ -15,7 +15,7 @@ internal sealed record Violation(LimitReport Limit, Place Element, double? Value
 
     /// <summary>The kinds of a result, as a planner would rank them. Others follow.</summary>
     private static readonly string[] GravestFirst =
-        ["convergence", "load", "flow", "interface", "voltage", "deviation"];
+        ["convergence", "load", "flow", "interface", "voltage", Deviation];
 
     /// <summary>What is wrong, in a word or two.</summary>
     public string Kind { get; } =
@@ -37,7 +37,7 @@ internal sealed record Violation(LimitReport Limit, Place Element, double? Value
     public Place Site => Limit.Kind is "convergence" or "load" ? Outage ?? Element : Element;
 
     /// <summary>The value after the outage. A deviation is a change of voltage, and this is then the voltage.</summary>
-    public double? After => Outage is null ? null : Limit.Kind == "deviation" ? Before + Value : Value;
+    public double? After => Outage is null ? null : Limit.Kind == Deviation ? Before + Value : Value;
 
     /// <summary>The value as a percentage of its limit, where that has a meaning.</summary>
     public double? Percent =>
@@ -75,7 +75,7 @@ internal sealed record Violation(LimitReport Limit, Place Element, double? Value
         "flow" => "overload",
         "interface" => isAbove ? "high transfer" : "low transfer",
         "voltage" => isAbove ? "high voltage" : "low voltage",
-        "deviation" => isAbove ? "voltage rise" : "voltage drop",
+        Deviation => isAbove ? "voltage rise" : "voltage drop",
         "active" when limit.Description.StartsWith(OfAllUnits, StringComparison.Ordinal) =>
             isAbove ? "lack of generation" : "surplus of generation",
         "active" or "reactive" => $"{(isAbove ? "high" : "low")} {limit.Kind} output",

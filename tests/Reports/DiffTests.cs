@@ -81,6 +81,25 @@ public sealed class DiffTests : IDisposable
         Assert.All(back, difference => Assert.True(difference.Outcome >= Outcome.Gone));
     }
 
+    /// <summary>A search lists a standing violation against every outage that passes it.</summary>
+    [Fact]
+    public async Task One_setting_is_unchanged_whether_or_not_its_standing_violations_are_apart()
+    {
+        string study = Tiny.Study(scratch, """
+            edit: {branches: [{select: [5], rateA: 100}]}
+            security: {branches: all, ratingScale: 0.2, unsecurable: price}
+            """);
+        var result = await Study.Load(study).SolveAsync(TestContext.Current.CancellationToken);
+        string file = scratch.Write("result.json", result.ToJson());
+        var again = new CheckResult(Study.Load(study).Check(file), result.Contingencies, []);
+        var solved = new Side("A", file, ResultReader.LoadRun(file));
+
+        var differences = new Diff(solved, new Side("B", file, new StoredRun(again, result.Study, null))).Differences;
+
+        Assert.Contains(differences, difference => difference.Note == "B has it before any outage");
+        Assert.All(differences, difference => Assert.Equal(Outcome.Unchanged, difference.Outcome));
+    }
+
     [Fact]
     public void A_winding_is_the_same_when_an_added_bus_renumbers_its_star_point()
     {

@@ -114,12 +114,12 @@ public sealed class SearchTests : IDisposable
         await using var browser = await OpenAsync(Checked.Of(study, everyOutage: false));
 
         var violations = new ShownTable(browser, "violations");
-        await violations.TypeAsync("outage", $"'{Markup}'");
+        await violations.TypeAsync("outage", Markup);
         var buses = new ShownTable(browser, "buses");
         await buses.TypeAsync("bus", "<img");
         await browser.ChartsAsync();
 
-        Assert.Equal([$"'{Markup}'"], (await violations.ColumnAsync("outage")).Distinct());
+        Assert.Equal([Markup], (await violations.ColumnAsync("outage")).Distinct());
         Assert.Equal([$"bus 3 ({Markup})"], await buses.ColumnAsync("bus"));
         Assert.Equal(0, await browser.Page.Locator("#named, img").CountAsync());
         browser.AssertClean();
