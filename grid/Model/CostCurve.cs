@@ -1,9 +1,15 @@
 namespace OpfCluster.Grid.Model;
 
-/// <summary>A unit's cost in $/h against its output in MW: a polynomial, or straight lines between points.</summary>
+/// <summary>
+/// A unit's cost in $/h against its output in MW: a polynomial, straight lines between points, or the integral of an
+/// incremental cost.
+/// </summary>
 public sealed record CostCurve
 {
     internal const string NeedsRisingPoints = "a piecewise-linear cost needs two or more points, with rising outputs";
+
+    /// <summary>The straight lines that stand for a parabola. They stray from it by 1% of what one line would.</summary>
+    private const int LinesOfParabola = 10;
 
     /// <summary>The coefficients, constant term first. Empty for a piecewise-linear curve.</summary>
     public IReadOnlyList<double> Polynomial { get; init; } = [];
@@ -13,6 +19,12 @@ public sealed record CostCurve
 
     /// <summary>The cost at each of <see cref="Outputs"/>.</summary>
     public IReadOnlyList<double> Costs { get; init; } = [];
+
+    /// <summary>
+    /// For a piecewise-quadratic curve, its slope in $/MWh: a piecewise-linear curve, which is level beyond its ends.
+    /// <see cref="Polynomial"/> is then the cost at its first point.
+    /// </summary>
+    internal CostCurve? Incremental { get; init; }
 
     /// <summary>The cost at an output.</summary>
     public double At(double output) => Expand(output).Value;
@@ -44,11 +56,27 @@ public sealed record CostCurve
         Polynomial = Polynomial.Select((coefficient, power) => coefficient * Math.Pow(share, 1 - power)).ToArray(),
         Outputs = Outputs.Select(output => share * output).ToArray(),
         Costs = Costs.Select(cost => share * cost).ToArray(),
+        Incremental = Incremental is null ? null : Incremental.Share(share) with { Costs = Incremental.Costs },
     };
+
+    /// <summary>The same or nearly, for a format that has no piecewise-quadratic curves.</summary>
+    internal CostCurve WithoutParabolas()
+    {
+        if (Incremental?.Outputs is not { } corners)
+            return this;
+        var outputs = corners.Zip(corners.Skip(1)).SelectMany(piece => Enumerable.Range(0, LinesOfParabola)
+            .Select(line => double.Lerp(piece.First, piece.Second, (double)line / LinesOfParabola)));
+        return Through(outputs.Append(corners[^1]).Select(output => (output, At(output))))!;
+    }
 
     /// <summary>The cost and its derivatives. At a corner they are those of the line to the left.</summary>
     internal (double Value, double Slope, double Curvature) Expand(double output)
     {
+        if (Incremental is not null)
+        {
+            var (area, incremental, rise) = Incremental.Integrate(output);
+            return (Polynomial[0] + area, incremental, rise);
+        }
         if (Outputs.Count > 0)
         {
             int k = 0;
@@ -68,6 +96,20 @@ public sealed record CostCurve
             value = value * output + Polynomial[k];
         }
         return (value, slope, curvature);
+    }
+
+    /// <summary>The area under straight lines from their first point on, with their value and slope there.</summary>
+    private (double Area, double Value, double Slope) Integrate(double output)
+    {
+        double within = Math.Clamp(output, Outputs[0], Outputs[^1]);
+        var (value, slope, _) = Expand(within);
+        double area = value * (output - within);
+        for (int k = 0; Outputs[k] < within; k++)
+        {
+            double width = Math.Min(Outputs[k + 1], within) - Outputs[k];
+            area += width * (Costs[k] + SlopeOfLine(k) * width / 2);
+        }
+        return (area, value, output == within ? slope : 0);
     }
 
     private double SlopeOfLine(int k) => (Costs[k + 1] - Costs[k]) / (Outputs[k + 1] - Outputs[k]);

@@ -21,6 +21,7 @@ internal static class CostTables
     /// <summary>A missing cost is written as 0, and so are the costs of starting and stopping.</summary>
     public static double[] Row(CostCurve? cost)
     {
+        cost = cost?.WithoutParabolas();
         if (cost is { Outputs.Count: > 0 })
         {
             var points = cost.Outputs.SelectMany((output, k) => new[] { output, cost.Costs[k] });

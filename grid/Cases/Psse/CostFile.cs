@@ -8,7 +8,7 @@ internal sealed class CostFile
 
     // The places of the sections that are read, from 1 for the first after that.
     private const int Dispatch = 5, DispatchTables = 6, LinearCosts = 10, QuadraticCosts = 11, PolynomialCosts = 12;
-    private const int PolynomialType = 1, LinearType = 2;
+    private const int PolynomialType = 1, LinearType = 2, QuadraticType = 3;
 
     private static readonly CostCurve Free = new() { Polynomial = [0] };
     private static readonly Layout Header = new("ic rev");
@@ -128,18 +128,23 @@ internal sealed class CostFile
         tables.GetValueOrDefault((section, from.Whole(field)))
         ?? throw from.Error(field, $"is {from.Whole(field)}, and the file has no such table");
 
+    private static CostCurve LinesThrough(Record[] table, double fuel) =>
+        CostCurve.Through(table[1..].Select(point => (point.Number("mw"), fuel * point.Number("cost"))))
+        ?? throw table[0].Origin.Error(CostCurve.NeedsRisingPoints);
+
     private CostCurve CostOf(Record dispatch)
     {
         double fuel = dispatch.Number("fuelcost", 1);
-        int type = dispatch.Whole("ctyp", PolynomialType);
+        int type = dispatch.Whole("ctyp", PolynomialType, least: PolynomialType, most: QuadraticType);
         if (type == LinearType)
+            return LinesThrough(Table(LinearCosts, dispatch, "ctbl"), fuel);
+        if (type == QuadraticType)
         {
-            var table = Table(LinearCosts, dispatch, "ctbl");
-            var points = table[1..].Select(point => (point.Number("mw"), fuel * point.Number("cost")));
-            return CostCurve.Through(points) ?? throw table[0].Origin.Error(CostCurve.NeedsRisingPoints);
+            // Its points are incremental costs, and its COST is the cost at the first of them.
+            var table = Table(QuadraticCosts, dispatch, "ctbl");
+            double atFirst = fuel * table[0].Number("cost", 0);
+            return new CostCurve { Polynomial = [atFirst], Incremental = LinesThrough(table, fuel) };
         }
-        if (type != PolynomialType)
-            throw dispatch.Error("ctyp", $"is {type}, and only polynomial (1) and piecewise-linear (2) costs are read");
 
         var curve = Table(PolynomialCosts, dispatch, "ctbl")[0];
         if (curve.Number("costexp", 0) != 0)
