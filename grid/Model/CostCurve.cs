@@ -8,7 +8,7 @@ public sealed record CostCurve
 {
     internal const string NeedsRisingPoints = "a piecewise-linear cost needs two or more points, with rising outputs";
 
-    /// <summary>The straight lines that stand for a parabola. They stray from it by 1% of what one line would.</summary>
+    /// <summary>So many lines stand for a parabola. They stray from it by 1% of what one line would.</summary>
     private const int LinesOfParabola = 10;
 
     /// <summary>The coefficients, constant term first. Empty for a piecewise-linear curve.</summary>

@@ -127,7 +127,7 @@ internal sealed class AutomaticOutages(CaseEquipment equipment, Subsystems subsy
     private Outage OfSwitchedShunts(int row)
     {
         var draft = new OutageDraft(equipment);
-        draft.Powers.Switch(draft.Powers.At(row, DeviceKind.SwitchedShunt), isOn: false);
+        PowerLedger.Switch(draft.Powers.At(row, DeviceKind.SwitchedShunt), isOn: false);
         return new Outage($"switched shunt at bus {network.Buses[row].Number}", draft.Changes());
     }
 

@@ -58,7 +58,7 @@ internal sealed class EventReader(
     private IEnumerable<Element> ReadDisconnection(Statement statement) =>
         finder.At(elements.Bus(statement), statement.Origin);
 
-    private IEnumerable<Element> ReadUnits(Statement statement)
+    private Element[] ReadUnits(Statement statement)
     {
         string? id = PowerEvents.ReadId(statement);
         int bus = elements.Bus(statement);

@@ -16,7 +16,7 @@ internal sealed class OutageDraft(CaseEquipment equipment)
     public PowerSum Lose(Element element)
     {
         switchings[element] = Change.LossOf(element);
-        return Powers.Switch(EntriesOf(element), isOn: false);
+        return PowerLedger.Switch(EntriesOf(element), isOn: false);
     }
 
     public void OpenSection(int row) => switchings[Element.Branch(row)] = new SectionOpening(row);
@@ -26,7 +26,7 @@ internal sealed class OutageDraft(CaseEquipment equipment)
     {
         switchings.Remove(element);
         if (Topology.IsInService(element))
-            return Powers.Switch(EntriesOf(element), isOn: true);
+            return PowerLedger.Switch(EntriesOf(element), isOn: true);
 
         if (element.Kind == ElementKind.Generator)
             NotModelled = "it starts a unit that is off in the case";

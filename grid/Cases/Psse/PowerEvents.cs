@@ -6,6 +6,9 @@ namespace OpfCluster.Grid.Cases.Psse;
 /// </summary>
 internal sealed class PowerEvents(OutageDraft draft, CaseEquipment equipment, ElementReader elements)
 {
+    /// <summary>In MW, MVAr or percent: more than any grid has.</summary>
+    private const double LargestAmount = 1e6;
+
     private readonly PowerLedger ledger = draft.Powers;
 
     private enum Measure
@@ -53,12 +56,14 @@ internal sealed class PowerEvents(OutageDraft draft, CaseEquipment equipment, El
         var named = takesAll ? devices : devices.FindAll(entry => CaseEquipment.IsSame(entry.Device.Id, id!));
         if (!Exist(named))
             throw statement.Origin.Lacks(Describe(kind, row) + (id is null ? "" : $" with ID '{id}'"));
-        return ledger.Switch(named, isOn);
+        return PowerLedger.Switch(named, isOn);
     }
 
     private static Size ReadSize(Statement statement)
     {
         double value = statement.NumberBeforeUnit();
+        if (Math.Abs(value) > LargestAmount)
+            throw statement.Origin.Error($"{value} is too large: an amount may be up to {LargestAmount:N0}");
         var measure = statement.Take("MW") ? Measure.Megawatts
             : statement.Take("MVAR") ? Measure.Megavars
             : statement.Take("PERCENT", "PCT", "%") ? Measure.Percent

@@ -37,7 +37,7 @@ internal sealed class PowerLedger(CaseEquipment equipment)
     public List<PowerEntry> UnitsAt(int row) => At(row, DeviceKind.Generation).FindAll(unit => unit.IsOn);
 
     /// <summary>Takes devices out of service, or puts them in. Gives the generation that this calls for.</summary>
-    public PowerSum Switch(IEnumerable<PowerEntry> devices, bool isOn)
+    public static PowerSum Switch(IEnumerable<PowerEntry> devices, bool isOn)
     {
         var needed = PowerSum.Zero;
         foreach (var entry in devices.Where(entry => entry.IsOn != isOn))

@@ -48,7 +48,7 @@ internal sealed class Subsystems(ElementFinder finder)
     {
         bool isQuoted = statement.IsAtQuote;
         string label = statement.Name();
-        while (!isQuoted && !statement.IsAtEnd && !IsAtCondition(statement))
+        while (!isQuoted && !statement.IsAtEnd && !IsAtCondition(statement) && !statement.IsAt("JOIN"))
             label += $" {statement.Name()}";
         return label;
     }
