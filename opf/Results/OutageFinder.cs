@@ -35,7 +35,7 @@ internal static class OutageFinder
     private static bool IsCalled(Outage outage, string text)
     {
         string name = Bare(OutageName.Of(outage).ToString());
-        return name == Bare(text) || name == $"branch{Bare(text)}";
+        return name == Bare(text) || name == $"branch{Bare(text)}" || outage.Label == text;
     }
 
     /// <summary>A shell user may well write "branch:5", or leave out the quotes.</summary>

@@ -13,6 +13,9 @@ internal sealed partial class Diff
     /// <summary>The least change that counts: 0.1% of a rating, or 0.001 p.u. Any upgrade stirs every flow.</summary>
     private const double LeastChange = 0.001;
 
+    /// <summary>The pairs of buses that a warning names.</summary>
+    private const int MostNamed = 5;
+
     public Diff(Side a, Side b)
     {
         (A, B) = (a, b);
@@ -61,6 +64,14 @@ internal sealed partial class Diff
         {
             if (inB[outages].FirstOrDefault(limits) is var others && others != limits)
                 yield return $"the limits after {outages} differ. A: {limits}. B: {others}";
+        }
+
+        var (parallelsInA, parallelsInB) = (A.CircuitsWithoutIds(), B.CircuitsWithoutIds());
+        var doubled = parallelsInA.Where(pair => parallelsInB.GetValueOrDefault(pair.Key, pair.Value) != pair.Value);
+        if (doubled.Select(pair => pair.Key).ToArray() is [_, ..] corridors)
+        {
+            yield return $"the count of circuits differs between buses {Insecurity.FirstFew(corridors, MostNamed)}. "
+                + "They have no IDs, and are matched in the order of each case";
         }
 
         int buses = A.Solution.Buses.Count;

@@ -68,7 +68,7 @@ internal static class DiffReport
     [
         ($"{side}_value", row => of(row) is { } violation ? violation.Rounded(violation.Value) : null),
         ($"{side}_limit", row => of(row) is { } violation ? violation.Rounded(violation.Bound) : null),
-        ($"{side}_percent", row => of(row)?.Percent),
+        ($"{side}_percent", row => of(row)?.RoundedPercent),
     ];
 
     private static string InWords(ObjectiveChange change)

@@ -44,6 +44,13 @@ internal sealed class Side
     /// <summary>Whether the network has a bus, a closed branch or a running unit.</summary>
     public bool Has(Place element) => elements.Contains(element.Identity);
 
+    /// <summary>How many circuits are in service between each two buses. Empty if the case gives them IDs.</summary>
+    public Dictionary<string, int> CircuitsWithoutIds() => Solution.Branches.All(branch => branch.Circuit is not null)
+        ? []
+        : Solution.Branches
+            .CountBy(branch => $"{Math.Min(branch.From, branch.To)}-{Math.Max(branch.From, branch.To)}")
+            .ToDictionary();
+
     /// <summary>The same limit in the same state. Null if it is not listed.</summary>
     public Violation? Matching(Violation other) => violations.GetValueOrDefault(other.Identity);
 

@@ -40,8 +40,9 @@ internal sealed record Violation(LimitReport Limit, Place Element, double? Value
     public double? After => Outage is null ? null : Limit.Kind == Deviation ? Before + Value : Value;
 
     /// <summary>The value as a percentage of its limit, where that has a meaning.</summary>
-    public double? Percent =>
-        Value / Bound is double share and > 0 and < double.PositiveInfinity ? Math.Round(100 * share, digits: 2) : null;
+    public double? Percent => Value / Bound is double share and > 0 and < double.PositiveInfinity ? 100 * share : null;
+
+    public double? RoundedPercent => Percent is double percent ? Math.Round(percent, digits: 2) : null;
 
     /// <summary>How far the limit is passed: in p.u. for a voltage, and else as a share of the limit.</summary>
     public double Excess => ExcessOf(Value);

@@ -17,7 +17,7 @@ internal static class ViolationTables
         ("before", violation => violation.Rounded(violation.Before)),
         ("after", violation => violation.Rounded(violation.After)),
         ("unit", violation => violation.Limit.Unit),
-        ("percent", violation => violation.Percent),
+        ("percent", violation => violation.RoundedPercent),
         .. End(0, prefix: ""),
         .. End(1, prefix: "to_"),
         ("circuit", violation => violation.Element.Circuit),

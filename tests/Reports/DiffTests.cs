@@ -66,6 +66,7 @@ public sealed class DiffTests : IDisposable
 
         var standing = diff.Differences.Single(difference => difference.Subject.Outage is null);
         Assert.Equal(("branch 10-7, circuit 2", Outcome.Better), (standing.Subject.Element.Name, standing.Outcome));
+        Assert.StartsWith("the count of circuits differs between buses 7-10.", Assert.Single(diff.Warnings()));
     }
 
     [Fact]
