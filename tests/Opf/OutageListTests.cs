@@ -47,7 +47,7 @@ public sealed class OutageListTests : IDisposable
         scratch.Write("outages.m", Table);
         var listed = Check("security: {contingencies: [{name: 7, branches: [1, 5]}, {name: 9, generators: [2]}]}");
 
-        Assert.Equal(listed.Outages, Check("security: {file: outages.m}").Outages);
+        Assert.Equivalent(listed.Outages, Check("security: {file: outages.m}").Outages, strict: true);
         Assert.Equal("9", Check("security: {file: [outages.m], except: {names: [7]}}").Outages.Single().Name);
     }
 
