@@ -60,7 +60,14 @@ internal static class NetworkReport
         var model = problem.Model;
         var voltageAt = buses.ToDictionary(bus => bus.Bus, bus => bus.Vm);
         var identities = new ElementIds(model.Network);
-        return Array.ConvertAll(flows, Describe);
+        var open = model.ModelledBranches.Except(model.ClosedBranches).Select(WithoutFlow);
+        return [.. flows.Concat(open).OrderBy(flow => flow.Row).Select(Describe)];
+
+        BranchFlow WithoutFlow(int row)
+        {
+            var branch = model.Network.Branches[row];
+            return new BranchFlow(row + 1, branch.From, branch.To, 0, 0, 0, 0) { Circuit = branch.Circuit };
+        }
 
         BranchState Describe(BranchFlow flow)
         {
@@ -80,6 +87,7 @@ internal static class NetworkReport
             return new BranchState(flow.Row, flow.From, flow.To, mva, loading, worstLoading?.Value)
             {
                 Circuit = flow.Circuit ?? identities.NumberAfterFirst(Element.Branch(row)),
+                NormallyOpen = model.Topology.Closed[row] ? null : true,
                 Pf = flow.Pf,
                 Qf = flow.Qf,
                 Pt = flow.Pt,

@@ -41,6 +41,9 @@ public sealed record BranchState(int Row, int From, int To, double Mva, double? 
     /// <summary>Its circuit ID. Where the case has none, the second and later parallel branches are numbered.</summary>
     public string? Circuit { get; init; }
 
+    /// <summary>True for a branch that only some outage closes, and else null.</summary>
+    public bool? NormallyOpen { get; init; }
+
     /// <summary>The MW that enter at its from end. Null in the result of a release that did not say.</summary>
     public double? Pf { get; init; }
 

@@ -93,6 +93,16 @@ public sealed class ListedChangeTests : IDisposable
     }
 
     [Fact]
+    public void A_result_lists_an_open_branch_only_if_some_outage_closes_it()
+    {
+        var solution = Study.Load(Write(scratch, Block("OPEN LINE 4 8; CLOSE LINE 3 8 NO"))).Check();
+
+        var tie = Assert.Single(solution.Branches, branch => branch.NormallyOpen == true);
+        Assert.Equal((3, 8, "NO", 0, "X"), (tie.From, tie.To, tie.Circuit, tie.Mva, tie.WorstOutage.Name));
+        Assert.InRange(tie.WorstLoading.Value, 1.2, 1.3);
+    }
+
+    [Fact]
     public void A_multi_section_line_takes_the_bus_between_its_sections_under_either_response()
     {
         Assert.Equal([7], After("OPEN LINE FROM BUS 4 TO BUS 1 CKT &1").LostBuses);
