@@ -38,7 +38,7 @@ public static class CaseReader
             throw origin.Error($"the case file {path} does not exist");
 
         byte[] bytes = InputFile.ReadBytes(path, CaseLibrary.LargestFile);
-        return (ReadFile(bytes, path), Convert.ToHexStringLower(SHA256.HashData(bytes)));
+        return (StatcomSettings.Settle(ReadFile(bytes, path)), Convert.ToHexStringLower(SHA256.HashData(bytes)));
     }
 
     /// <summary>The one place that tells formats apart. MATPOWER's may have any extension that is no other's.</summary>

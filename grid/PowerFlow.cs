@@ -1,4 +1,5 @@
 using OpfCluster.Grid.Flow;
+using OpfCluster.Grid.Flow.Regulators;
 
 namespace OpfCluster.Grid;
 
@@ -23,6 +24,12 @@ public sealed record BranchFlow(int Row, int From, int To, double Pf, double Qf,
 public sealed record DcLineFlow(
     int Row, int From, int To, double Pf, double Pt, double Qf, double Qt, double Vf, double Vt);
 
+/// <summary>A tap changer, by its branch's 1-based row, that has stepped from one ratio to another.</summary>
+public sealed record TapStep(int Branch, double From, double To);
+
+/// <summary>A bus's switched shunt that has stepped from one setting to another, in MVAr at 1 p.u.</summary>
+public sealed record ShuntStep(int Bus, double From, double To);
+
 /// <summary>The state of a network. If the flow did not converge, the lists are empty.</summary>
 public sealed record PowerFlowResult(
     bool Converged,
@@ -35,6 +42,12 @@ public sealed record PowerFlowResult(
 {
     /// <summary>Null where none carries power.</summary>
     public IReadOnlyList<DcLineFlow>? DcLines { get; init; }
+
+    /// <summary>The tap changers that have stepped. Null where none was asked to.</summary>
+    public IReadOnlyList<TapStep>? Taps { get; init; }
+
+    /// <summary>The same for the switched shunts.</summary>
+    public IReadOnlyList<ShuntStep>? Shunts { get; init; }
 
     /// <summary>If it did not converge, the likely place and cause.</summary>
     public string? Cause { get; init; }
@@ -54,16 +67,18 @@ public static class PowerFlow
         return Solve(network, network.Conventions.HoldsReactiveLimits, network.Conventions.RunsDcLines);
     }
 
-    internal static PowerFlowResult Solve(Network given, bool holdsReactiveLimits, bool hasDcLines)
+    internal static PowerFlowResult Solve(
+        Network given, bool holdsReactiveLimits, bool hasDcLines, SteppedKinds stepped = SteppedKinds.None)
     {
         var network = hasDcLines ? given.WithConverters() : given;
         var topology = NetworkRules.Check(network);
-        var model = new GridModel(network, topology, BusRoles.FromBusTypes(network, topology, holdsReactiveLimits));
+        var roles = BusRoles.FromBusTypes(network, topology, holdsReactiveLimits);
+        var model = new GridModel(network, topology, roles, new ResponseRules(false, null) { Stepped = stepped });
         var flow = new CaseFlow(model, holdsReactiveLimits);
 
         bool converged = flow.Solve();
         int iterations = flow.Iterations;
-        List<string> warnings = [.. network.Warnings, .. model.Roles.Warnings, .. flow.Warnings];
+        List<string> warnings = [.. network.Warnings, .. model.Roles.Warnings, .. model.Regulators.Warnings()];
         if (!hasDcLines && network.DcLines?.Any(line => line.InService) == true)
             warnings.Add("DC lines carry no power here, as in MATPOWER's runpf: --dc-lines switches them on");
         if (!converged)
@@ -77,6 +92,8 @@ public static class PowerFlow
             true, iterations, loss, buses, WithoutConverters(network, outputs), branches, warnings)
         {
             DcLines = DcLineFlows(model, outputs, flow.Lanes.SetPoint.ToArray(0)),
+            Taps = stepped.HasFlag(SteppedKinds.Taps) ? [.. TapSteps(flow.Lanes)] : null,
+            Shunts = stepped.HasFlag(SteppedKinds.Shunts) ? [.. ShuntSteps(flow.Lanes)] : null,
         };
     }
 
@@ -118,12 +135,23 @@ public static class PowerFlow
         double SetPoint(UnitOutput converter) => setPoints[model.Units[converter.Row - 1].Node];
     }
 
+    private static IEnumerable<TapStep> TapSteps(FlowLanes<Lanes128> lanes) => lanes.Model.ClosedBranches
+        .Where(row => lanes.TapHasMoved[row, 0] > 0)
+        .Select(row => new TapStep(
+            row + 1, From: lanes.Model.Network.Branches[row].EffectiveRatio, To: 1 / lanes.InverseRatio[row, 0]));
+
+    private static IEnumerable<ShuntStep> ShuntSteps(FlowLanes<Lanes128> lanes) => lanes.Model.LiveNodes
+        .Where(node => lanes.BankHasMoved[node, 0] > 0)
+        .Select(node => (Bus: lanes.Model.BusAt(node), To: lanes.BankSetting[node, 0] * lanes.Model.BaseMva))
+        .Select(step => new ShuntStep(step.Bus.Number, step.Bus.Bank!.Initial, step.To))
+        .OrderBy(step => step.Bus);
+
     private static IEnumerable<UnitOutput> OutputsAt<T>(FlowLanes<T> lanes, int node) where T : unmanaged, ILanes<T>
     {
         var model = lanes.Model;
         var units = model.Network.Generators;
         int[] rows = Array.FindAll(model.UnitsAt[node], unit => lanes.Running[unit, 0] > 0);
-        double total = Lane.Of(lanes.ReactiveOutput(node), 0) * model.BaseMva;
+        double total = Lane.Of(lanes.UnitsReactiveOutput(node), 0) * model.BaseMva;
         bool followsCapability = ReactiveShares.FollowCapability(model, node);
         double[] shares = model.Regulates(node)
             ? ReactiveShares.Of(Array.ConvertAll(rows, RangeOf), total)

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
 using OpfCluster.Client.Output;
+using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Client.Commands;
 
@@ -14,12 +15,15 @@ internal static class FlowCommand
     private static readonly Option<string> ReactiveLimits = Flags.Text("--reactive-limits", "on|off",
         "Whether units hold their reactive limits [default: on for a PSS/E case, off for any other]");
 
+    private static readonly Option<string> Regulate = Flags.Text("--regulate", "taps,shunts",
+        "Let a PSS/E case's tap changers, its stepped shunts or both step until their buses are in their bands");
+
     public static Command Create()
     {
         var command = new Command("flow",
             "Solve one power flow with the case's own bus types and set-points, as its own program would");
         command.Add(Case);
-        command.AddAll([DcLines, ReactiveLimits, Flags.Json]);
+        command.AddAll([DcLines, ReactiveLimits, Regulate, Flags.Json]);
         command.SetAction(Run);
         return command.WithExamples("flow demo:30", "flow my-grid.m --json");
     }
@@ -27,10 +31,13 @@ internal static class FlowCommand
     private static int Run(ParseResult parsed)
     {
         string? limits = parsed.Value(ReactiveLimits)?.Choice("on", "off");
+        var regulate = parsed.Value(Regulate);
+        var kinds = regulate?.Text().Split(',').Select(kind => regulate with { Scalar = kind.Trim() });
+        var stepped = SecurityReader.ReadStepped(kinds);
         var network = CaseReader.Read(parsed.GetRequiredValue(Case));
         bool holdsReactiveLimits = limits is null ? network.Conventions.HoldsReactiveLimits : limits == "on";
         bool hasDcLines = network.Conventions.RunsDcLines || parsed.GetValue(DcLines);
-        var flow = PowerFlow.Solve(network, holdsReactiveLimits, hasDcLines);
+        var flow = PowerFlow.Solve(network, holdsReactiveLimits, hasDcLines, stepped);
 
         if (parsed.GetValue(Flags.Json))
             Console.WriteLine(JsonSerializer.Serialize(flow, ResultJson.Default.PowerFlowResult));
@@ -47,6 +54,14 @@ internal static class FlowCommand
         foreach (var line in flow.DcLines ?? [])
             Console.WriteLine(
                 $"DC line {line.Row}: {line.Pf:N2} MW from bus {line.From}, {line.Pt:N2} MW to bus {line.To}");
+        if (flow.Taps is { } taps)
+            Console.WriteLine($"{Summary.Count(taps.Count, "tap changer")} stepped");
+        foreach (var tap in flow.Taps ?? [])
+            Console.WriteLine($"  branch {tap.Branch}: from {tap.From:0.#####} to {tap.To:0.#####}");
+        if (flow.Shunts is { } shunts)
+            Console.WriteLine($"{Summary.Count(shunts.Count, "switched shunt")} stepped");
+        foreach (var shunt in flow.Shunts ?? [])
+            Console.WriteLine($"  bus {shunt.Bus}: from {shunt.From:0.##} to {shunt.To:0.##} MVAr");
         if (flow.Converged)
             Table.PrintBuses(flow.Buses, flow.Generators);
     }

@@ -48,8 +48,8 @@ internal static class OutageTables
     [
         .. actions.Generators.Where(unit => unit.Pg is not null)
             .Select(unit => $"generator {unit.Row} to {unit.Pg:0.##} MW"),
-        .. actions.Generators.Where(unit => unit.Vg is not null)
-            .Select(unit => $"generator {unit.Row} to {unit.Vg:0.0000} p.u."),
+        .. actions.Generators.Where(unit => (unit.Vs ?? unit.Vg) is not null)
+            .Select(unit => $"generator {unit.Row} to {unit.Vs ?? unit.Vg:0.0000} p.u."),
         .. actions.Taps.Select(tap => $"the tap of branch {tap.Branch} to {tap.Ratio:0.0000}"),
         .. actions.Shunts.Select(shunt => $"the shunt at bus {shunt.Bus} to {shunt.Mvar:0.##} MVAr"),
     ];

@@ -35,6 +35,7 @@ internal sealed class AppliedOutage<T> : IEquipment where T : unmanaged, ILanes<
         Apply(Current.Outage, Undone);
         Current = next;
         Apply(next.Outage, next.Homotopy);
+        Lane.At(ref lanes.HasOutage, lane) = next.Outage is null ? 0 : 1;
     }
 
     public void SetBranch(int row, double share) => lanes.Closed[row, lane] = share;
@@ -59,6 +60,8 @@ internal sealed class AppliedOutage<T> : IEquipment where T : unmanaged, ILanes<
             return;
         }
 
+        if (kind == PowerKind.Susceptance && adjustment.Holds)
+            lanes.BankInService[model.Pattern.NodeOf[row], lane] = share > 0 ? 0 : 1;
         var changes = kind is PowerKind.ActiveLoad or PowerKind.ReactiveLoad ? lanes.LoadChange : lanes.ShuntChange;
         changes[2 * model.Pattern.NodeOf[row] + (adjustment.Target.IsActive() ? 0 : 1), lane] = change;
     }
@@ -109,6 +112,8 @@ internal sealed class AppliedOutage<T> : IEquipment where T : unmanaged, ILanes<
             SetCutOff(model.Pattern.NodeOf[bus], homotopy);
 
         bool isIntact = homotopy == Undone;
+        foreach (int node in model.Schemes.StrandedBy(outage))
+            lanes.Stranded[node, lane] = isIntact ? 0 : 1;
         if (model.RespondsByArea)
         {
             foreach (int unit in model.RunningUnits)

@@ -13,18 +13,6 @@ internal sealed class CaseFlow(GridModel model, bool holdsReactiveLimits)
     /// <summary>A solution with a voltage below this, in p.u., may be the lower of two.</summary>
     private const double LowestUsualVoltage = 0.85;
 
-    /// <summary>Files store voltages to five decimals, so a regulated bus that is this near needs no change.</summary>
-    private const double RemoteTolerance = 1e-5;
-
-    /// <summary>
-    /// A regulated bus follows the unit's own by a good part, so moving that by the error converges in about this
-    /// many flows.
-    /// </summary>
-    private const int MostRemoteRounds = 200;
-
-    /// <summary>A unit does not leave this band, in p.u., for the sake of a bus that hardly follows it.</summary>
-    private const double LowestSetPoint = 0.8, HighestSetPoint = 1.25;
-
     /// <summary>The most load that converges is found to one part in two to this power.</summary>
     private const int Halvings = 6;
 
@@ -35,14 +23,24 @@ internal sealed class CaseFlow(GridModel model, bool holdsReactiveLimits)
 
     public FlowLanes<Lanes128> Lanes => solver.Lanes;
     public int Iterations => (int)solver.Count.Steps;
-    public List<string> Warnings { get; } = [];
 
+    /// <summary>
+    /// A strained network has several solutions. The case's own is the one at its stored voltages or, if it stores
+    /// none, the one at which the slacks' buses give most nearly their stored outputs.
+    /// </summary>
     public bool Solve()
     {
-        if (!FindsOwnSolution())
-            return false;
-        RegulateRemoteBuses();
-        return true;
+        List<(double[] Voltages, double Misfit)> solutions = [];
+        foreach (double[] start in model.Starts())
+        {
+            if (!SolvesFrom(start))
+                continue;
+            bool isUsual = model.LiveNodes.Min(Magnitude) > LowestUsualVoltage;
+            if (model.StoresState() || (isUsual && solutions.Count == 0))
+                return true;
+            solutions.Add((Lanes.Voltage.ToArray(0), model.Roles.Slacks.Sum(MisfitOf)));
+        }
+        return solutions.Count > 0 && SolvesFrom(solutions.MinBy(solution => solution.Misfit).Voltages);
     }
 
     /// <summary>The likely place and cause of a failure. It spoils the lanes.</summary>
@@ -68,25 +66,6 @@ internal sealed class CaseFlow(GridModel model, bool holdsReactiveLimits)
     }
 
     private double Magnitude(int node) => Lanes.VoltageAt(node, 0).Magnitude;
-
-    /// <summary>
-    /// A strained network has several solutions. The case's own is the one at its stored voltages or, if it stores
-    /// none, the one at which the slacks' buses give most nearly their stored outputs.
-    /// </summary>
-    private bool FindsOwnSolution()
-    {
-        List<(double[] Voltages, double Misfit)> solutions = [];
-        foreach (double[] start in model.Starts())
-        {
-            if (!SolvesFrom(start))
-                continue;
-            bool isUsual = model.LiveNodes.Min(Magnitude) > LowestUsualVoltage;
-            if (model.StoresState() || (isUsual && solutions.Count == 0))
-                return true;
-            solutions.Add((Lanes.Voltage.ToArray(0), model.Roles.Slacks.Sum(MisfitOf)));
-        }
-        return solutions.Count > 0 && SolvesFrom(solutions.MinBy(solution => solution.Misfit).Voltages);
-    }
 
     private double MisfitOf(int slack)
     {
@@ -122,7 +101,7 @@ internal sealed class CaseFlow(GridModel model, bool holdsReactiveLimits)
     private string Suspect()
     {
         Lanes.Voltage.Broadcast(model.FlatVoltages());
-        foreach (int node in model.UnitNodes.Where(model.Regulates))
+        foreach (int node in model.Schemes.RegulatedNodes.Where(model.Schemes.HasSetPoint))
         {
             Lanes.Voltage[2 * node, 0] *= Lanes.SetPoint[node, 0];
             Lanes.Voltage[2 * node + 1, 0] *= Lanes.SetPoint[node, 0];
@@ -135,41 +114,5 @@ internal sealed class CaseFlow(GridModel model, bool holdsReactiveLimits)
             Power: double.Hypot(model.Conductance[node], Lanes.Susceptance[node, 0]),
             Where: $"the shunt at {model.Labels.Bus(model.BusAt(node).Number)}"));
         return $"look first at {atBranches.Concat(atShunts).MaxBy(suspect => suspect.Power).Where}";
-    }
-
-    /// <summary>Moves the set-point of each unit that regulates another bus, until that bus is at its own.</summary>
-    private void RegulateRemoteBuses()
-    {
-        var remote = model.RunningUnits
-            .Where(unit => model.Network.Generators[unit].Remote is not null && model.Regulates(model.Units[unit].Node))
-            .DistinctBy(unit => model.Units[unit].Node)
-            .Select(unit => (model.Units[unit].Node, Target: model.Network.Generators[unit].Remote!))
-            .ToArray();
-        for (int round = 0; remote.Length > 0; round++)
-        {
-            double[] setPoints = Lanes.SetPoint.ToArray(0), voltages = Lanes.Voltage.ToArray(0);
-            int moved = remote.Count(unit => MoveSetPoint(unit.Node, unit.Target));
-            if (moved == 0)
-                return;
-            if (round < MostRemoteRounds && SolvesFrom(voltages))
-                continue;
-
-            Warnings.Add("some units that regulate another bus could not bring it to its set-point");
-            Lanes.SetPoint.Broadcast(setPoints);
-            SolvesFrom(voltages);
-            return;
-        }
-    }
-
-    /// <summary>A unit at a limit is off its own set-point, and cannot go further that way.</summary>
-    private bool MoveSetPoint(int node, RemoteBus target)
-    {
-        double error = target.SetPoint - Magnitude(model.Pattern.NodeOf[model.Topology.BusIndex[target.Bus]]);
-        bool isSaturated = (Lanes.SetPoint[node, 0] - Magnitude(node)) * Math.Sign(error) > RemoteTolerance / 2;
-        double wanted = Math.Clamp(Magnitude(node) + error, LowestSetPoint, HighestSetPoint);
-        if (Math.Abs(error) < RemoteTolerance || isSaturated || wanted == Lanes.SetPoint[node, 0])
-            return false;
-        Lanes.SetPoint[node, 0] = wanted;
-        return true;
     }
 }

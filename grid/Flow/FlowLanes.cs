@@ -20,6 +20,9 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     public readonly LaneArray<T> Susceptance;
     public readonly LaneArray<T> Load;
 
+    /// <summary>The part of each node's <see cref="Susceptance"/> that is its switched shunt's.</summary>
+    public readonly LaneArray<T> BankSetting;
+
     /// <summary>e^jΔ for each branch, where Δ is how far its shift is from the case's. Null if none can move.</summary>
     public LaneArray<T>? Turn { get; private set; }
 
@@ -37,6 +40,15 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     /// <summary>1 for a unit whose output the outage sets, whatever its governor's limits.</summary>
     public readonly LaneArray<T> Held;
 
+    /// <summary>0 at a node whose switched shunt the outage takes.</summary>
+    public readonly LaneArray<T> BankInService;
+
+    /// <summary>1 at a node whose sources the outage parts from the bus that they hold.</summary>
+    public readonly LaneArray<T> Stranded;
+
+    /// <summary>1 in the lanes that hold an outage.</summary>
+    public T HasOutage;
+
     /// <summary>Each unit's participation, or 0 where it sits the outage out.</summary>
     public readonly LaneArray<T> Participation;
 
@@ -49,6 +61,13 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     public readonly LaneArray<T> Target;
     public readonly LaneArray<T> Output;
 
+    /// <summary>What the compensators that are at a limit gain with their node's ln|V|.</summary>
+    public readonly LaneArray<T> CompensatorSlope;
+
+    // 1 for a node's switched shunt, or a branch's tap, that has moved by itself, so that its setting no longer counts.
+    public readonly LaneArray<T> BankHasMoved;
+    public readonly LaneArray<T> TapHasMoved;
+
     /// <summary>The λ of each electrical island whose units share an imbalance.</summary>
     public readonly LaneArray<T> Level;
 
@@ -59,6 +78,7 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     public readonly LaneArray<T> IntactVoltage;
 
     private readonly AppliedOutage<T>[] outages;
+    private readonly SchemeLanes<T>?[] schemeAt;
 
     /// <summary>Each node's load without its dispatchable loads. Null until those are tied.</summary>
     private LaneArray<T>? firmLoad;
@@ -68,7 +88,7 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
         Model = model;
         var network = model.Network;
         Schedule = new([.. network.Generators.Select(ScheduleOf)]);
-        SetPoint = new([.. Enumerable.Range(0, model.Size).Select(SetPointOf)]);
+        SetPoint = new([.. Enumerable.Range(0, model.Size).Select(model.Schemes.CaseSetPoint)]);
         InverseRatio = new([.. network.Branches.Select(branch => 1 / branch.EffectiveRatio)]);
         Susceptance = new(model.Susceptance);
         Load = new(model.CaseLoad);
@@ -90,18 +110,37 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
         Level = new(model.Topology.IslandCount);
         Served = new(model.Size);
         Served.Span.Fill(T.All(1));
-        RegulatedBuses = [.. model.UnitNodes.Select(node => new RegulatedBus<T>(this, node))];
-        outages = [.. Enumerable.Range(0, T.Count).Select(lane => new AppliedOutage<T>(this, lane))];
+        BankSetting = new(model.ByNode(bus => (bus.Bank?.Initial ?? 0) / model.BaseMva));
+        BankInService = new(model.ByNode(_ => 1));
+        Stranded = new(model.Size);
+        CompensatorSlope = new(model.Size);
+        BankHasMoved = new(model.Size);
+        TapHasMoved = new(model.Branches.Length);
 
-        double SetPointOf(int node) => model.RegulatorAt(node) is int unit ? network.Generators[unit].Vg : 1;
+        Schemes = Array.ConvertAll(model.Schemes.All, scheme => new SchemeLanes<T>(this, scheme));
+        RemoteSchemes = Array.FindAll(Schemes, lanes => lanes.Scheme.IsRemote);
+        schemeAt = new SchemeLanes<T>?[model.Size];
+        foreach (var lanes in Schemes)
+            schemeAt[lanes.Scheme.Node] = lanes;
+        RegulatedBuses = Array.ConvertAll(model.Schemes.RegulatedNodes, RegulatorAt);
+        outages = [.. Enumerable.Range(0, T.Count).Select(lane => new AppliedOutage<T>(this, lane))];
 
         double ScheduleOf(Generator unit, int row) => model.Topology.Running[row] ? unit.Pg / model.BaseMva : 0;
     }
 
     public GridModel Model { get; }
 
-    /// <summary>The buses that may hold their voltage: those of the model's unit nodes.</summary>
+    /// <summary>The buses whose voltage may be held: those of <see cref="VoltageSchemes.RegulatedNodes"/>.</summary>
     public RegulatedBus<T>[] RegulatedBuses { get; }
+
+    public SchemeLanes<T>[] Schemes { get; }
+    public SchemeLanes<T>[] RemoteSchemes { get; }
+
+    public RegulatedBus<T> RegulatorAt(int node) => new(this, node, schemeAt[node]);
+
+    /// <summary>Whether a node's voltage is held.</summary>
+    public bool Regulates(int node, int lane) =>
+        Free[2 * node + 1, lane] == 0 || Lane.Of(RegulatorAt(node).Regulates(), lane) > 0;
 
     /// <summary>The unit that stands in a lane for the k-th of the model's slacks.</summary>
     public int Slack(int k, int lane) => outages[lane].Slacks[k];
@@ -231,9 +270,18 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
         return T.MulAdd(real, real, imaginary * imaginary);
     }
 
-    /// <summary>The reactive power that a node's units give.</summary>
+    /// <summary>The reactive power that a node's units give, and its compensators beyond their settings.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T ReactiveOutput(int node) => Power[2 * node + 1] + ServedLoad(2 * node + 1);
+
+    /// <summary>The units' part of that. A compensator beside them acts only once they are at a limit.</summary>
+    public T UnitsReactiveOutput(int node)
+    {
+        if (schemeAt[node] is not { Scheme.HasCompensator: true })
+            return ReactiveOutput(node);
+        T withinRange = T.Min(T.Max(ReactiveOutput(node), ReactiveRange[2 * node]), ReactiveRange[2 * node + 1]);
+        return T.Where(HasOutage, withinRange, ReactiveOutput(node));
+    }
 
     /// <summary>The squares of the apparent power at a branch's two ends.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

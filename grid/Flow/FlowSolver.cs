@@ -45,10 +45,14 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
         newton = new NewtonKernel<T>(Lanes);
         switching = new OneWaySwitching<T>(Lanes);
         outerLoops = new RegulatorChain(switching, new ImbalanceSharing<T>(Lanes));
+        Stepping = new Stepping<T>(Lanes);
         sweep = new OutageSweep<T>(this, newton);
     }
 
     public FlowLanes<T> Lanes { get; }
+
+    /// <summary>Its steps change the lanes' setting, and must be undone before anything else does.</summary>
+    public Stepping<T> Stepping { get; }
 
     public ReactiveRule ReactiveRule { get; set; }
 
@@ -57,7 +61,14 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
     /// <summary>Whether another <see cref="Sweep"/> may follow the last, with no new intact solve.</summary>
     public bool CanSweepAgain => sweep.HasBegun;
 
-    private ResponseNewton<T> AutomaticResponse => field ??= new ResponseNewton<T>(Lanes, newton);
+    private ResponseNewton<T> AutomaticResponse => field ??= new ResponseNewton<T>(Lanes, newton, Lanes.RegulatedBuses);
+
+    /// <summary>
+    /// A remote scheme stops at its limits under any rule. Past them there is often no power flow at all, as a small
+    /// plant hardly moves the bus that it holds.
+    /// </summary>
+    private ResponseNewton<T> RemoteSaturation => field ??= new ResponseNewton<T>(
+        Lanes, newton, Array.FindAll(Lanes.RegulatedBuses, bus => model.Schemes.IsHeldRemotely(bus.Node)));
 
     /// <summary>A solver on the admittances of whatever the full Newton method has last solved.</summary>
     public AdmittanceSolver<T> CreateAdmittanceSolver() => newton.CreateAdmittanceSolver();
@@ -84,6 +95,7 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
 
         Lanes.IntactVoltage.CopyFrom(Lanes.Voltage);
         Lanes.IntactOutput.CopyFrom(Lanes.Output);
+        HoldIntactVoltages(converged);
         newton.Counted = EveryLane;
         return converged;
     }
@@ -101,9 +113,11 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
     /// <summary>Takes a node of a solved lane as holding the voltage that it has, in the factors from now on.</summary>
     public void HoldVoltage(int node, int lane)
     {
-        if (Lanes.Free[2 * node + 1, lane] == 0)
+        if (Lanes.Regulates(node, lane))
             return;
-        Lanes.Free[2 * node + 1, lane] = 0;
+        var bus = Lanes.RegulatorAt(node);
+        bus.SetMode(Lane.Ones<T>(1 << lane), regulates: T.All(1));
+        bus.Scheme?.Follow();
         newton.ForgetFactors();
     }
 
@@ -116,6 +130,7 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
     /// <summary>Puts each lane back at its intact state, and gives each of the first an outage.</summary>
     public void LoadOutages(ReadOnlySpan<ScaledOutage> outages)
     {
+        Stepping.Undo();
         Lanes.Voltage.CopyFrom(Lanes.IntactVoltage);
         Lanes.Output.CopyFrom(Lanes.IntactOutput);
         Lanes.Apply(outages);
@@ -134,8 +149,17 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
 
     private static int CountOf(int lanes) => BitOperations.PopCount((uint)lanes);
 
+    /// <summary>A compensator has no other set-point, and nor has a plant that falls back to its own bus.</summary>
+    private void HoldIntactVoltages(int converged)
+    {
+        T isSolved = Lane.Ones<T>(converged);
+        foreach (int node in model.Schemes.HeldAtIntactVoltage)
+            Lanes.SetPoint[node] = T.Where(isSolved, T.Sqrt(Lanes.SquaredIntactMagnitude(node)), Lanes.SetPoint[node]);
+    }
+
     private void LoadIntact(ReadOnlySpan<double> voltages)
     {
+        Stepping.Undo();
         Lanes.Voltage.Broadcast(voltages);
         Lanes.Output.CopyFrom(Lanes.Schedule);
         Lanes.Apply([]);
@@ -143,20 +167,31 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
 
     private int Solve(int asked, bool isIntact)
     {
-        newton.Assemble();
         for (int i = 0; i < Lanes.Target.Length; i++)
             Lanes.Target[i] = -Lanes.ServedLoad(i);
         Lanes.SetActiveTargets();
 
-        bool isAutomatic = isIntact ? ReactiveRule == ReactiveRule.SwitchAndRecover : model.RespondsAutomatically;
-        int converged = isAutomatic
-            ? AutomaticResponse.Solve(asked, Tolerance, isIntact)
-            : SolveWithinLoops(asked, isIntact);
+        // A study's intact taps and shunts are its setting.
+        bool steps = !(isIntact && model.Roles.IsOfStudy);
+        int converged = 0;
+        for (int active = asked; active != 0;)
+        {
+            int solved = SolveResponse(active, isIntact);
+            active = steps ? Stepping.Step(solved) : 0;
+            converged |= solved & ~active;
+        }
         GiveImbalanceToSlacks(converged);
         int counted = asked & newton.Counted;
         flows += CountOf(counted);
         failures += CountOf(counted & ~converged);
         return converged;
+    }
+
+    private int SolveResponse(int active, bool isIntact)
+    {
+        newton.Assemble();
+        bool isAutomatic = isIntact ? ReactiveRule == ReactiveRule.SwitchAndRecover : model.RespondsAutomatically;
+        return isAutomatic ? AutomaticResponse.Solve(active, Tolerance, isIntact) : SolveWithinLoops(active, isIntact);
     }
 
     /// <summary>Newton's method within outer loops. A lane has converged once no regulator changes it.</summary>
@@ -168,7 +203,9 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
         int converged = 0;
         while ((active &= ~outerLoops.Failed) != 0)
         {
-            int solved = newton.Solve(active, Tolerance);
+            int solved = isIntact && Lanes.RemoteSchemes.Length > 0
+                ? RemoteSaturation.Solve(active, Tolerance, isIntact)
+                : newton.Solve(active, Tolerance);
             active = outerLoops.Adjust(new Progress(Active: solved, Near: solved, solved));
             converged |= solved & ~active;
         }

@@ -34,7 +34,8 @@ internal sealed class GridModel
         var standby = (outages ?? []).SelectMany(outage => outage.Closings);
         ModelledBranches = [.. ClosedBranches.Union(standby).Order()];
         var links = ModelledBranches.Select(row => (topology.From[row], topology.To[row]));
-        Pattern = new SparsePattern(network.Buses.Count, [.. links], network.Origin);
+        Regulators = new CaseRegulators(network, topology, roles, hasCompensators: RespondsAutomatically);
+        Pattern = new SparsePattern(network.Buses.Count, [.. links], [.. Regulators.Buses.Reaches()], network.Origin);
         Branches = new PiSection[network.Branches.Count];
         foreach (int row in ModelledBranches)
             Branches[row] = ToPiSection(row);
@@ -57,7 +58,7 @@ internal sealed class GridModel
         LiveNodes = [.. Enumerable.Range(0, Size).Where(IsLive)];
         LoadNodes = [.. LiveNodes.Where(node => UnitsAt[node].Length == 0)];
         Conductance = ByNode(bus => bus.Gs / BaseMva);
-        Susceptance = ByNode(bus => bus.Bs / BaseMva);
+        Susceptance = ByNode(bus => bus.Susceptance / BaseMva);
         foreach (int row in topology.Loops)
             AddLoop(row);
         CaseLoad = new double[2 * Size];
@@ -66,6 +67,8 @@ internal sealed class GridModel
             CaseLoad[2 * node] = BusAt(node).Pd / BaseMva;
             CaseLoad[2 * node + 1] = BusAt(node).Qd / BaseMva;
         }
+        Schemes = new VoltageSchemes(this);
+        SteppedDevices = [.. SteppedDevice.In(this, response?.Stepped ?? SteppedKinds.None)];
     }
 
     public Network Network { get; }
@@ -74,6 +77,11 @@ internal sealed class GridModel
     /// <inheritdoc cref="ResponseRules" path="/param[@name='IsAutomatic']"/>
     public bool RespondsAutomatically { get; }
     public BusRoles Roles { get; }
+    public CaseRegulators Regulators { get; }
+    public VoltageSchemes Schemes { get; }
+
+    /// <summary>Those that are asked to step by themselves.</summary>
+    public SteppedDevice[] SteppedDevices { get; }
     public SparsePattern Pattern { get; }
     public int Size => Pattern.Size;
     public double BaseMva => Network.BaseMva;

@@ -16,11 +16,21 @@ internal sealed unsafe class JacobianFactors(SparsePattern pattern)
     public double[] InversePivot { get; } = new double[4 * pattern.Size];
     public double[] Upper { get; } = new double[4 * pattern.UColumn.Length];
 
+    /// <summary>The unknowns that are a remote scheme's output. Nothing depends on one but the balances.</summary>
+    public List<int> Outputs { get; } = [];
+
     /// <summary>x ← J⁻¹x. Held unknowns come out as 0, and their equations are ignored.</summary>
     public void Solve<T>(LaneArray<T> x) where T : unmanaged, ILanes<T>
     {
         Forward(x);
         Backward(x);
+        ClearOutputs(x);
+    }
+
+    private void ClearOutputs<T>(LaneArray<T> x) where T : unmanaged, ILanes<T>
+    {
+        foreach (int unknown in Outputs)
+            x[unknown] = default;
     }
 
     /// <summary>x ← L⁻¹x.</summary>
@@ -58,6 +68,7 @@ internal sealed unsafe class JacobianFactors(SparsePattern pattern)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SolveTransposed<T>(LaneArray<T> vector) where T : unmanaged, ILanes<T>
     {
+        ClearOutputs(vector);
         T* x = vector.Start;
         fixed (int* uStart = pattern.UStart, uColumn = pattern.UColumn)
         fixed (int* lStart = pattern.LStart, lColumn = pattern.LColumn)

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using OpfCluster.Grid.Flow.Regulators;
 
 namespace OpfCluster.Grid.Flow;
 
@@ -40,6 +41,7 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
     private readonly LaneArray<T> upper = new(4 * lanes.Model.Pattern.UColumn.Length);
     private readonly LaneArray<T> row = new(4 * lanes.Model.Pattern.LongestRow);
     private readonly LaneArray<T> step = new(2 * lanes.Model.Size);
+    private readonly SchemeJacobian<T> schemes = new(lanes);
 
     /// <summary>
     /// Whether the factors are those of the lanes' present state, so each further lane is only copied.
@@ -54,6 +56,9 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
 
     /// <summary>The step that was last found: a change of angle and a relative change of size for each node.</summary>
     public LaneArray<T> Step => step;
+
+    /// <inheritdoc cref="SchemeJacobian{T}.Lag"/>
+    public T SchemeLag { get => schemes.Lag; set => schemes.Lag = value; }
 
     /// <summary>L and the pivots' inverses, which only a second solve with the same factors needs.</summary>
     private KeptFactors Kept => field ??= new KeptFactors(new(4 * pattern.LColumn.Length), new(4 * pattern.Size));
@@ -179,7 +184,7 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
         }
 
         // Max may drop a NaN, but sum·0 keeps it.
-        return T.MulAdd(sum, default, worst);
+        return T.MulAdd(sum, default, lanes.Schemes.Length == 0 ? worst : schemes.FollowState());
     }
 
     /// <summary>Copies one lane's admittances, and the factors of its Jacobian at its present state.</summary>
@@ -196,6 +201,7 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
         kept.Lower.CopyLane(lane, factors.Lower);
         kept.InversePivot.CopyLane(lane, factors.InversePivot);
         upper.CopyLane(lane, factors.Upper);
+        schemes.ListOutputs(lane, factors.Outputs);
     }
 
     public void ForgetFactors() => areFactorsCurrent = false;
@@ -209,6 +215,7 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
         int poor = FindStep(active, Kept);
         SubstituteForwards(injections.Start);
         SubstituteBackwards(injections.Start);
+        schemes.TakeOutputs(injections, areKept: false);
         return poor;
     }
 
@@ -257,6 +264,7 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
                 CopyFirstStep(lane);
         }
 
+        schemes.TakeOutputs(step, areKept: true);
         return poor;
     }
 
@@ -365,7 +373,9 @@ internal sealed unsafe class NewtonKernel<T>(FlowLanes<T> lanes) where T : unman
                 pivot[1] = ownA + p;
                 pivot[2] = p - ownA;
                 pivot[3] = q - ownB;
-                T first = target[2 * i] - p, second = target[2 * i + 1] - q;
+                if (schemes.Changes(i))
+                    schemes.Change((int)i, work, pivot);
+                T first = target[2 * i] - power[2 * i], second = target[2 * i + 1] - power[2 * i + 1];
 
                 // Eliminate with the rows above, in the row and in its mismatch.
                 for (nint l = 0; l < before; l++)

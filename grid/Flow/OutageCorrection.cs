@@ -56,6 +56,8 @@ internal sealed unsafe class OutageCorrection<T>(FlowLanes<T> lanes, PackedFacto
             var (fromFrom, fromTo, toFrom, toTo) = lanes.FlowTerms(branches[lane], lane);
             SetEnd(lane, 0, 2, fromFrom, fromTo);
             SetEnd(lane, 2, 0, toTo, toFrom);
+            ClearIfOutput(lane, 0, branch.From);
+            ClearIfOutput(lane, 2, branch.To);
         }
 
         SolveAlongPath();
@@ -123,6 +125,16 @@ internal sealed unsafe class OutageCorrection<T>(FlowLanes<T> lanes, PackedFacto
         system[q + near + 1, lane] = 2 * own.Imaginary + mutual.Imaginary;
         system[q + far, lane] = -mutual.Real;
         system[q + far + 1, lane] = mutual.Imaginary;
+    }
+
+    /// <summary>The second unknown of an end that a remote scheme holds is an output, which is in no flow.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void ClearIfOutput(int lane, int end, int node)
+    {
+        if (!lanes.Model.RespondsAutomatically || !lanes.Model.Schemes.IsHeldRemotely(node))
+            return;
+        for (int row = 0; row < 4; row++)
+            system[8 * row + 4 + end + 1, lane] = 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -10,6 +10,8 @@ namespace OpfCluster.Grid.Flow;
 /// </summary>
 internal sealed unsafe class OutageKernel<T> : ISweepKernel<T> where T : unmanaged, ILanes<T>
 {
+    private static readonly Outage Nothing = new(name: null, Array.Empty<Change>());
+
     private readonly FlowLanes<T> lanes;
     private readonly JacobianFactors factors;
     private readonly PackedFactors packed;
@@ -30,6 +32,12 @@ internal sealed unsafe class OutageKernel<T> : ISweepKernel<T> where T : unmanag
 
     public void Begin(NewtonKernel<T> newton)
     {
+        if (lanes.RemoteSchemes.Length > 0)
+        {
+            lanes.Apply([new ScaledOutage(Nothing, Homotopy: 0)]);
+            FallBackToOwnBuses();
+            newton.Mismatch();
+        }
         newton.Capture(0, factors);
         packed.Load(factors);
         mismatch.Load(factors);
@@ -41,6 +49,7 @@ internal sealed unsafe class OutageKernel<T> : ISweepKernel<T> where T : unmanag
         Span<int> branches = stackalloc int[stepsTaken.Length];
         for (int lane = 0; lane < branches.Length; lane++)
             branches[lane] = lanes.OutageIn(lane).Outage!.Branches[0];
+        FallBackToOwnBuses();
         correction.Prepare(branches);
         steps[0].Span.Clear();
         for (int lane = 0; lane < branches.Length; lane++)
@@ -90,5 +99,12 @@ internal sealed unsafe class OutageKernel<T> : ISweepKernel<T> where T : unmanag
             array[index, lane] = value.Real;
             array[index + 1, lane] = value.Imaginary;
         }
+    }
+
+    /// <summary>Under this response, a plant that holds another bus holds its own after an outage.</summary>
+    private void FallBackToOwnBuses()
+    {
+        foreach (var scheme in lanes.Schemes)
+            scheme.SetMode(chosen: T.All(1), regulates: T.All(scheme.Scheme.IsFallback ? 1 : 0), default);
     }
 }

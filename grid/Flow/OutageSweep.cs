@@ -14,7 +14,7 @@ internal interface ISweepObserver
 
 /// <summary>
 /// Solves many outages of one setting: by the <see cref="ISweepKernel{T}"/> of its response where they suit that, and
-/// by the full Newton method where they do not, or stall.
+/// by the full Newton method where they do not, or stall, or make a tap or a shunt step.
 /// </summary>
 internal sealed class OutageSweep<T>(FlowSolver<T> solver, NewtonKernel<T> newton) where T : unmanaged, ILanes<T>
 {
@@ -23,6 +23,10 @@ internal sealed class OutageSweep<T>(FlowSolver<T> solver, NewtonKernel<T> newto
 
     /// <summary>For each branch, and then each unit, the kernel's steps when its outage was last solved.</summary>
     private readonly int[] lastSteps = new int[solver.Lanes.Model.Branches.Length + solver.Lanes.Model.Units.Length];
+
+    /// <summary>Whether no scheme is left once every source has fallen back to its own bus.</summary>
+    private readonly bool hasOnlyOwnBuses =
+        !solver.Lanes.RemoteSchemes.Any(remote => remote.Scheme.SourceNodes.Contains(remote.Scheme.Node));
 
     // The places of a sweep's outages in the order of solving, and the keys of that order.
     private int[] queue = [];
@@ -88,10 +92,10 @@ internal sealed class OutageSweep<T>(FlowSolver<T> solver, NewtonKernel<T> newto
         return suited;
     }
 
-    /// <summary>The kernel of the slack's response opens one branch, and runs no outer loop.</summary>
+    /// <summary>The kernel of the slack's response opens one branch, and runs no outer loop and no scheme.</summary>
     private bool SuitsKernel(Outage outage) => lanes.Model.RespondsAutomatically
         ? ((ResponseKernel<T>)Kernel).Suits(outage)
-        : outage.Changes is [BranchOpening] && solver.ReactiveRule == ReactiveRule.Ignore;
+        : outage.Changes is [BranchOpening] && solver.ReactiveRule == ReactiveRule.Ignore && hasOnlyOwnBuses;
 
     private ref int LastSteps(Outage outage) =>
         ref lastSteps[outage.Branches is [int branch] ? branch : lanes.Model.Branches.Length + outage.Units[0]];
@@ -137,6 +141,7 @@ internal sealed class OutageSweep<T>(FlowSolver<T> solver, NewtonKernel<T> newto
             var places = queue.AsSpan(first, Math.Min(T.Count, count - first));
             solver.LoadOutages(Batch(outages, places));
             int converged = Kernel.Solve(FlowSolver<T>.Tolerance, stepsTaken[..places.Length]);
+            converged &= ~solver.Stepping.Restless(converged);
             solver.GiveImbalanceToSlacks(converged);
             observer.Observe(places, converged, converged);
             for (int lane = 0; lane < places.Length; lane++)

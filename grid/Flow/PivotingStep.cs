@@ -28,7 +28,12 @@ internal static class PivotingStep
                 AddTerm(i, pattern.YColumn[k], new Complex(mutual[2 * k, lane], mutual[2 * k + 1, lane]));
             AddTerm(i, i, new Complex(own[2 * i, lane], own[2 * i + 1, lane]));
             double p = lanes.Power[2 * i, lane], q = lanes.Power[2 * i + 1, lane];
-            AddBlock(i, i, [-q, p, p, q]);
+            AddBlock(i, i, [-q, p, p, q - lanes.CompensatorSlope[i, lane]]);
+        }
+        foreach (var scheme in lanes.RemoteSchemes)
+        {
+            foreach (int source in scheme.Scheme.SourceNodes)
+                jacobian.At(2 * source + 1, 2 * scheme.Scheme.Node + 1, -Lane.Of(scheme.ShareOf(source), lane));
         }
 
         // A held unknown gets a row of the identity and no mismatch, so its step is 0.
@@ -66,7 +71,8 @@ internal static class PivotingStep
             {
                 int row = 2 * i + k / 2;
                 int column = 2 * j + k % 2;
-                jacobian.At(row, column, block[k] * lanes.Free[row, lane] * lanes.Free[column, lane]);
+                bool isHeld = column % 2 == 0 ? lanes.Free[column, lane] == 0 : lanes.Regulates(j, lane);
+                jacobian.At(row, column, isHeld ? 0 : block[k] * lanes.Free[row, lane]);
             }
         }
     }

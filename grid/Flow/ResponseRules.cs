@@ -10,4 +10,7 @@ internal sealed record ResponseRules(bool IsAutomatic, IReadOnlyDictionary<int, 
 {
     /// <summary>By bus row, if only the units in the areas of what an outage takes respond to it.</summary>
     public int[]? Areas { get; init; }
+
+    /// <summary>The devices that step by themselves. In a study they do so only after an outage.</summary>
+    public SteppedKinds Stepped { get; init; }
 }

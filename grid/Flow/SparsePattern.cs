@@ -5,6 +5,9 @@ using CSparse.Storage;
 
 namespace OpfCluster.Grid.Flow;
 
+/// <summary>A bus whose reactive output holds another's voltage, and the buses of a path between the two.</summary>
+internal sealed record Reach(int Source, int Held, int[] Path);
+
 /// <summary>
 /// The sparsity that all power flows of a network share: a tap, a shunt or an outage changes values only.
 /// Buses become nodes, numbered in the order of elimination, and each matrix entry is a 2×2 block.
@@ -14,10 +17,15 @@ internal sealed class SparsePattern
     /// <summary>Each update has an entry in <see cref="UpdateSlot"/>, so this bounds memory as well as time.</summary>
     private const long MostUpdates = 400_000_000;
 
-    public SparsePattern(int size, IReadOnlyList<(int From, int To)> links, Origin origin)
+    /// <param name="size">How many buses.</param>
+    /// <param name="branches">The ends of each.</param>
+    /// <param name="reaches">Each is one more link, and its held bus is eliminated after its path.</param>
+    /// <param name="origin">Whom to blame for too dense a network.</param>
+    public SparsePattern(int size, IReadOnlyList<(int From, int To)> branches, Reach[] reaches, Origin origin)
     {
         Size = size;
-        int[] order = MinimumDegree(size, links);
+        (int From, int To)[] links = [.. branches, .. reaches.Select(reach => (reach.Source, reach.Held))];
+        int[] order = WithPathsFirst(MinimumDegree(size, links), reaches);
         int[][] fill = Fill(Neighbours(Permutation.Invert(order), links), origin);
         var height = new long[size];
         for (int k = 0; k < size; k++)
@@ -113,6 +121,16 @@ internal sealed class SparsePattern
         foreach (var (from, to) in links)
             entries.At(from, to, 1);
         return AMD.Generate(SparseMatrix.OfIndexed(entries), ColumnOrdering.MinimumDegreeAtPlusA)[..size];
+    }
+
+    /// <summary>No path goes through another's held bus, so each of those can be put off by itself.</summary>
+    private static int[] WithPathsFirst(int[] order, Reach[] reaches)
+    {
+        int[] place = Permutation.Invert(order);
+        int[] turn = [.. place];
+        foreach (var (_, held, path) in reaches)
+            turn[held] = Math.Max(turn[held], path.Max(bus => place[bus]));
+        return [.. order.OrderBy(bus => turn[bus]).ThenByDescending(bus => place[bus])];
     }
 
     /// <summary>Each node's neighbours, in rising order. Parallel branches give one entry.</summary>

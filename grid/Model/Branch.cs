@@ -33,6 +33,9 @@ public sealed record Branch(int From, int To)
     internal SettingRange? TapRange { get; init; }
     internal SettingRange? ShiftRange { get; init; }
 
+    /// <summary>Null unless its tap changer regulates a voltage.</summary>
+    internal SteppedRegulation? TapSteps { get; init; }
+
     /// <summary>Whether its impedance changes with its tap or its shift.</summary>
     internal bool HasCorrectionTable { get; init; }
 

@@ -49,6 +49,11 @@ public sealed record Bus(int Number, BusType Type)
     internal double Area { get; init; } = 1;
     internal double Zone { get; init; } = 1;
     internal ShuntBank? Bank { get; init; }
+    internal Statcom? Statcom { get; init; }
+
+    /// <summary>The MVAr that all its shunts give at 1 p.u.</summary>
+    internal double Susceptance => Bs + (Statcom?.Setting ?? 0);
+
     internal Origin Origin { get; init; }
 
     /// <summary>The same with a factor on its active load, and one on its reactive load.</summary>

@@ -66,6 +66,9 @@ public sealed record Generator(int Bus)
     /// <summary>The bus that it regulates, if that is not its own.</summary>
     internal RemoteBus? Remote { get; init; }
 
+    /// <summary>Its plant's weight among those that hold one bus. Null where the case has none.</summary>
+    internal double? ReactiveShare { get; init; }
+
     /// <summary>Why the case's cost could not be read. That matters only to a study that needs it.</summary>
     internal InputException? CostFault { get; init; }
 
@@ -83,6 +86,3 @@ public sealed record Generator(int Bus)
 
     internal Origin Origin { get; init; }
 }
-
-/// <summary>Another bus than its own that a unit holds at a set-point.</summary>
-internal sealed record RemoteBus(int Bus, double SetPoint);

@@ -1,13 +1,25 @@
 namespace OpfCluster.Grid.Model;
 
 /// <summary>The settings that a case allows a tap, a phase shifter or a shunt. A step of 0 means any.</summary>
-internal sealed record SettingRange(double Min, double Max, double Step);
+internal sealed record SettingRange(double Min, double Max, double Step)
+{
+    /// <summary>Every setting of a range that has steps.</summary>
+    public double[] Settings() =>
+        [.. Enumerable.Range(0, (int)Math.Round((Max - Min) / Step) + 1).Select(step => Min + step * Step)];
+}
 
 /// <summary>A bus's switched shunt, in MVAr at 1 p.u. Its <c>Initial</c> is part of the bus's <c>Bs</c>.</summary>
 /// <param name="Range">Its settings, or those of them that are evenly spaced.</param>
 /// <param name="Initial">Its setting in the case.</param>
 /// <param name="IsWhole">False if its blocks allow more settings than the range has.</param>
-internal sealed record ShuntBank(SettingRange Range, double Initial, bool IsWhole);
+internal sealed record ShuntBank(SettingRange Range, double Initial, bool IsWhole)
+{
+    /// <summary>Null unless it is a static var compensator.</summary>
+    public SmoothRegulation? Holds { get; init; }
+
+    /// <summary>Null unless it steps to regulate a voltage.</summary>
+    public SteppedRegulation? Steps { get; init; }
+}
 
 /// <summary>Limits on a unit's output, in MW.</summary>
 internal sealed record OutputRange(double Least, double Most)

@@ -76,6 +76,10 @@ internal sealed class Topology
         return new IslandSearch(Live, From, To, closedAfter);
     }
 
+    /// <summary>The row of a bus, by its number. Null if it is missing, dead, or not in a given row's island.</summary>
+    public int? InSameIsland(int row, int number) =>
+        BusIndex.TryGetValue(number, out int other) && Live[other] && IslandOf[other] == IslandOf[row] ? other : null;
+
     private static object NameOf(Generator unit, int row) =>
         unit.DcLine is int line ? $"DC line {line + 1}" : Element.Generator(row);
 

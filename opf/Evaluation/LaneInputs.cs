@@ -38,6 +38,8 @@ internal sealed class LaneInputs<T>(FlowLanes<T> lanes, bool canUndo) : IFlowInp
 
     public ref double Susceptance(int node) => ref At(lanes.Susceptance, node);
 
+    public ref double BankSetting(int node) => ref At(lanes.BankSetting, node);
+
     public ref double ReactiveLoad(int node) => ref At(lanes.Load, 2 * node + 1);
 
     public void SetShift(int branch, double degrees) => lanes.SetShift(branch, Lane, degrees);

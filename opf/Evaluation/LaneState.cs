@@ -18,7 +18,7 @@ internal sealed class LaneState<T>(FlowLanes<T> lanes, int lane, StabilityIndex<
     public override double IntactVoltageMagnitude(int node) =>
         Math.Sqrt(Lane.Of(lanes.SquaredIntactMagnitude(node), lane));
 
-    public override bool Regulates(int node) => lanes.Free[2 * node + 1, lane] == 0;
+    public override bool Regulates(int node) => lanes.Regulates(node, lane);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override double ApparentPower(int branch, bool toEnd)
@@ -44,6 +44,11 @@ internal sealed class LaneState<T>(FlowLanes<T> lanes, int lane, StabilityIndex<
     public override double ReactiveOutput(int node) => Lane.Of(lanes.ReactiveOutput(node), lane);
 
     public override double ReactiveLimit(int node, bool upper) => lanes.ReactiveRange[2 * node + (upper ? 1 : 0), lane];
+
+    public override double RegulatorOutput(int node) => Lane.Of(lanes.RegulatorAt(node).Output(), lane);
+
+    public override double RegulatorLimit(int node, bool upper) =>
+        Lane.Of(upper ? lanes.RegulatorAt(node).Most : lanes.RegulatorAt(node).Least, lane);
 
     public override int Slack(int island) => lanes.Slack(island, lane);
 

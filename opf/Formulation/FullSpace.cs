@@ -3,7 +3,11 @@ using OpfCluster.Opf.Formulation.Controls;
 namespace OpfCluster.Opf.Formulation;
 
 /// <summary>A switched shunt, which injects its variable times the square of the voltage, or just that much.</summary>
-internal readonly record struct ShuntVariable(int Node, int Variable, bool IsInjection);
+internal readonly record struct ShuntVariable(int Node, int Variable, bool IsInjection)
+{
+    /// <summary>Whether it is the case's own, which may move by itself after an outage.</summary>
+    public bool IsBank { get; init; }
+}
 
 /// <summary>
 /// Numbers the variables of one network state, all in p.u.: each node's angle θ and the logarithm v of its voltage,
@@ -49,9 +53,9 @@ internal sealed class FullSpace
 
     public int AddShift(int branch) => Shift[branch] = Count++;
 
-    public int AddShunt(int node, bool isInjection)
+    public int AddShunt(int node, bool isInjection, bool isBank)
     {
-        Shunts.Add(new ShuntVariable(node, Count, isInjection));
+        Shunts.Add(new ShuntVariable(node, Count, isInjection) { IsBank = isBank });
         return Count++;
     }
 

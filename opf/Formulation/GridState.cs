@@ -17,7 +17,7 @@ internal abstract class GridState
     /// <summary>That of the same setting before the outage.</summary>
     public virtual double IntactVoltageMagnitude(int node) => VoltageMagnitude(node);
 
-    /// <summary>Whether a node's units hold its voltage at their set-point.</summary>
+    /// <summary>Whether a node's voltage is held at its set-point.</summary>
     public abstract bool Regulates(int node);
 
     /// <summary>Whether the outage cuts a node off, even if a milder form of it leaves the node connected.</summary>
@@ -44,6 +44,12 @@ internal abstract class GridState
 
     /// <summary>The summed reactive limit of the units that still run at a node.</summary>
     public abstract double ReactiveLimit(int node, bool upper);
+
+    /// <summary>What all that hold a node's voltage give together, from there or from afar.</summary>
+    public abstract double RegulatorOutput(int node);
+
+    /// <summary>Their summed reactive limit.</summary>
+    public abstract double RegulatorLimit(int node, bool upper);
 
     /// <summary>The unit that balances an electrical island.</summary>
     public abstract int Slack(int island);

@@ -21,6 +21,7 @@ internal sealed class OpfProblem
         var response = new ResponseRules(study.Security.RespondsAutomatically, study.Participation)
         {
             Areas = study.Competition?.Areas,
+            Stepped = study.Security.Stepped,
         };
         var roles = BusRoles.ForStudy(study.Network, topology);
         Model = new GridModel(study.Network, topology, roles, response, study.Security.Outages);

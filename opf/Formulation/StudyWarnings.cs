@@ -36,6 +36,7 @@ internal sealed class StudyWarnings
         [
             .. problem.Study.Network.Warnings,
             .. problem.Model.Roles.Warnings,
+            .. problem.Model.Regulators.Warnings(),
             .. slips.warnings,
             .. Shortfalls.Of(problem),
         ];

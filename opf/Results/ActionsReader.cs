@@ -26,7 +26,10 @@ internal sealed record GivenActions(Dictionary<int, Dictionary<int, double>> Val
 }
 
 /// <summary>Reads the <c>actions</c> of a solution's <c>outages</c>.</summary>
-internal sealed class ActionsReader(OpfProblem problem, JsonFile file)
+/// <param name="problem">The problem.</param>
+/// <param name="file">The solution's file.</param>
+/// <param name="intactVoltage">A node's voltage in the solution.</param>
+internal sealed class ActionsReader(OpfProblem problem, JsonFile file, Func<int, double> intactVoltage)
 {
     private readonly GridModel model = problem.Model;
     private readonly Dictionary<(Type Kind, int Target), int> places = problem.Corrections.Controls.Index()
@@ -64,8 +67,9 @@ internal sealed class ActionsReader(OpfProblem problem, JsonFile file)
                 values[output] = schedule;
 
             // A bus that cannot regulate has no set-point to change.
-            bool regulates = places.TryGetValue((typeof(SetPointControl), model.Units[row].Node), out int setPoint);
-            if (Number(unit, "vg", mustBePositive: true) is double voltage && regulates)
+            int node = model.Units[row].Node, held = model.Schemes.NodeHeldBy(node);
+            bool regulates = places.TryGetValue((typeof(SetPointControl), held), out int setPoint);
+            if (NewSetPoint(unit, node, held) is double voltage && regulates)
                 values[setPoint] = voltage;
         }
         foreach (var tap in Items(actions, "taps"))
@@ -82,6 +86,14 @@ internal sealed class ActionsReader(OpfProblem problem, JsonFile file)
             values[place] = Number(shunt, "mvar") ?? throw file.Error(shunt, "a shunt's action needs an 'mvar'");
         }
         return values;
+    }
+
+    /// <summary>A new voltage at a unit's own bus moves the set-point of the bus that it holds in proportion.</summary>
+    private double? NewSetPoint(JsonElement action, int node, int held)
+    {
+        double? own = Number(action, "vg", mustBePositive: true);
+        return Number(action, "vs", mustBePositive: true)
+            ?? (own is null || held == node ? own : own * intactVoltage(held) / intactVoltage(node));
     }
 
     private JsonElement[] Items(JsonElement holder, string key) => Member(holder, key) switch

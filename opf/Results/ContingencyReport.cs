@@ -27,7 +27,7 @@ internal static class ContingencyReport
         var categories = problem.Categories.All.Zip(problem.OutageLimits.OfEveryList().Skip(1));
         return contingencies with
         {
-            Limits = criteria.ToString(),
+            Limits = string.Join("; ", [criteria.ToString(), .. RegulatorWords.Of(problem.Model)]),
             UnratedBranches = criteria.UnratedBranches,
             MaxLostLoad = problem.Model.RespondsAutomatically ? problem.LoadLimit.Megawatts : null,
             Categories = problem.Categories.All.Length == 0

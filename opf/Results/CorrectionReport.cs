@@ -28,8 +28,9 @@ internal sealed class CorrectionReport(OpfProblem problem, double[] intact)
                     units[target] = ActionAt(target) with { Pg = value };
                     break;
                 case SetPointControl:
-                    int unit = model.UnitsAt[target].MinBy(outage.Trips);
-                    units[unit] = ActionAt(unit) with { Vg = value };
+                    int unit = model.Schemes.UnitsOf(target).MinBy(outage.Trips);
+                    bool isRemote = model.Units[unit].Node != target;
+                    units[unit] = isRemote ? ActionAt(unit) with { Vs = value } : ActionAt(unit) with { Vg = value };
                     break;
                 case TapControl:
                     taps.Add(new TapSetting(target + 1, value));

@@ -8,4 +8,8 @@ public sealed record OutageActions(
 /// <param name="Row">The unit.</param>
 /// <param name="Pg">Its new schedule in MW, before the grid's own response. Null if that stays.</param>
 /// <param name="Vg">The new set-point of its whole bus. Null if that stays.</param>
-public sealed record UnitAction(int Row, double? Pg, double? Vg);
+public sealed record UnitAction(int Row, double? Pg, double? Vg)
+{
+    /// <summary>In the place of <c>Vg</c>, for a unit that holds another bus: that bus's new set-point.</summary>
+    public double? Vs { get; init; }
+}

@@ -44,10 +44,12 @@ internal static class SettingReport
         UnitSetting DescribeUnit(int row, UnitOutput? output)
         {
             var unit = model.Network.Generators[row];
+            int node = model.Units[row].Node, held = model.Schemes.NodeHeldBy(node);
+            bool isRemote = held != node && model.Regulates(node);
             return new UnitSetting(
                 Row: row + 1,
                 Pg: given.GetValueOrDefault((typeof(OutputControl), row), output?.Pg ?? unit.Pg),
-                Vg: setPoints[model.Units[row].Node],
+                Vg: setPoints[node],
                 Bus: unit.Bus,
                 Qg: output?.Qg ?? 0,
                 Pmin: Math.Round(model.Units[row].Pmin * model.BaseMva, LimitDecimals),
@@ -57,6 +59,8 @@ internal static class SettingReport
                     : new UnitCosts(unit, study.ModelsOf(row), study).Split(output.Pg, output.Qg))
             {
                 CasePg = unit.Pg,
+                RegulatedBus = isRemote ? model.BusAt(held).Number : null,
+                Vs = isRemote ? setPoints[held] : null,
                 CaseVg = unit.Vg,
                 Id = unit.Id ?? identities.NumberAfterFirst(Element.Generator(row)),
             };

@@ -89,6 +89,12 @@ public sealed record UnitSetting(
     /// <summary>Its output in the case.</summary>
     public double? CasePg { get; init; }
 
+    /// <summary>The bus that it holds, if that is not its own. <c>Vg</c> is then only its own bus's voltage.</summary>
+    public int? RegulatedBus { get; init; }
+
+    /// <summary>That bus's set-point.</summary>
+    public double? Vs { get; init; }
+
     /// <summary>Its set-point in the case.</summary>
     public double? CaseVg { get; init; }
 

@@ -23,6 +23,8 @@ internal sealed class SolutionReader(OpfProblem problem, JsonFile file, JsonElem
 
     private readonly GridModel model = problem.Model;
 
+    private Table Buses => field ??= ReadTable("buses", "bus", "bus", model.Topology.BusIndex.Keys);
+
     /// <summary>From a result with scenarios, takes the setting of the given one.</summary>
     public static GivenSetting Load(OpfProblem problem, string path, int scenario)
     {
@@ -40,7 +42,7 @@ internal sealed class SolutionReader(OpfProblem problem, JsonFile file, JsonElem
         var unsecurable = ReadUnsecurable(Member(holder, "contingencies") ?? Member(file.Root, "contingencies"));
         return new GivenSetting(reader.ReadValues(), reader.ReadVoltages(), [.. unsecurable])
         {
-            Actions = new ActionsReader(problem, file).Read(solution),
+            Actions = new ActionsReader(problem, file, reader.VoltageAt).Read(solution),
         };
     }
 
@@ -108,8 +110,14 @@ internal sealed class SolutionReader(OpfProblem problem, JsonFile file, JsonElem
 
         double SetPoint(Control control)
         {
-            int[] atBus = model.UnitsAt[control.Target];
-            int unit = atBus.LastOrDefault(row => row < ownUnits, atBus[^1]);
+            int[] holding = Array.FindAll(
+                model.Schemes.UnitsOf(control.Target), row => model.Regulates(model.Units[row].Node));
+            int unit = holding.LastOrDefault(row => row < ownUnits, holding[^1]);
+            if (model.Units[unit].Node != control.Target)
+            {
+                double? reached = Buses.Entries.Count < model.Size ? null : VoltageAt(control.Target);
+                return Number(units, unit + 1, "vs", otherwise: reached);
+            }
             return generators[unit].DcLine is int line
                 ? Number(lines, line + 1, IsFromEnd(unit) ? "vf" : "vt", control.Initial)
                 : Number(units, unit + 1, "vg");
@@ -121,15 +129,16 @@ internal sealed class SolutionReader(OpfProblem problem, JsonFile file, JsonElem
     /// <summary>Null unless every bus has one.</summary>
     private double[]? ReadVoltages()
     {
-        var buses = ReadTable("buses", "bus", "bus", model.Topology.BusIndex.Keys);
-        if (buses.Entries.Count < model.Size)
+        if (Buses.Entries.Count < model.Size)
             return null;
         return model.Voltages(row =>
         {
             int bus = model.Network.Buses[row].Number;
-            return (Number(buses, bus, "vm"), Number(buses, bus, "va"));
+            return (Number(Buses, bus, "vm"), Number(Buses, bus, "va"));
         });
     }
+
+    private double VoltageAt(int node) => Number(Buses, model.BusAt(node).Number, "vm");
 
     private void RequireSameBuses(Table units)
     {

@@ -307,4 +307,13 @@ internal static class SolverConstants
 
     /// <summary>The operations for each bus of one program, and of one outage's power flow.</summary>
     public const double ProgramCost = 30_000, PowerFlowCost = 50;
+
+    /// <summary>
+    /// The p.u. of their total over which a program rounds the corner at which one of several plants that hold a bus
+    /// reaches its limit. It is 1 MVAr: wide enough for Newton's steps, and too narrow to move an optimum.
+    /// </summary>
+    public const double SharingCorner = 0.01;
+
+    /// <summary>In p.u. Two such corners that are nearer to each other are one.</summary>
+    public const double SameSharingCorner = 1e-6;
 }

@@ -29,7 +29,7 @@ internal sealed class NetworkEditor
     private static readonly Dictionary<string, Func<Generator, Node, Generator>> UnitFields = new()
     {
         ["pg"] = (unit, value) => WithOutput(unit, value.Number()),
-        ["vg"] = (unit, value) => unit with { Vg = value.Positive() },
+        ["vg"] = (unit, value) => unit with { Vg = value.Positive(), Remote = null },
         ["pmin"] = (unit, value) => WithPmin(unit, value.Number(least: -Infinite)) with { Origin = value.Origin },
         ["pmax"] = (unit, value) => WithPmax(unit, value.Number(most: Infinite)) with { Origin = value.Origin },
         ["qmin"] = (unit, value) => unit with { Qmin = value.Number(least: -Infinite), Origin = value.Origin },

@@ -79,6 +79,9 @@ internal sealed record Security
 
     public bool RespondsAutomatically { get; init; }
 
+    /// <summary>The devices that step by themselves after an outage.</summary>
+    public SteppedKinds Stepped { get; init; }
+
     /// <summary>Whether each bus's own band is widened to the emergency band.</summary>
     public bool WidensBands { get; init; }
 

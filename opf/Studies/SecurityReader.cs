@@ -10,7 +10,7 @@ internal static class SecurityReader
     public static readonly string[] Keys =
     [
         .. OutageLists, "except", .. CriteriaReader.Keys,
-        "response", "limits", "unsecurable", "prices", "corrective", "categories", "worsening",
+        "response", "regulate", "limits", "unsecurable", "prices", "corrective", "categories", "worsening",
     ];
 
     /// <summary>
@@ -38,6 +38,7 @@ internal static class SecurityReader
         {
             Worsening = CriteriaReader.ReadWorsening(security),
             RespondsAutomatically = isAutomatic,
+            Stepped = ReadStepped(security["regulate"]?.List()),
             Limits = security["limits"] is { } limits ? ReadLimitGroups(limits) : LimitGroups.All,
             ExcludesUnsecurable = unsecurable != "fail",
             Prices = unsecurable == "price" ? ReadPrices(security, objectives) : null,
@@ -54,6 +55,10 @@ internal static class SecurityReader
             yield return blank.Origin.Say($"'{blank.Key}' under 'security' is blank, so it names no outage{advice}");
         }
     }
+
+    public static SteppedKinds ReadStepped(IEnumerable<Node>? kinds) => (kinds ?? [])
+        .Select(kind => Enum.Parse<SteppedKinds>(kind.Choice("shunts", "taps"), ignoreCase: true))
+        .Aggregate(SteppedKinds.None, (all, kind) => all | kind);
 
     public static bool HasDefaultPrices(Objective[] objectives) =>
         objectives is [var only] && DefaultPrices.ContainsKey(only);

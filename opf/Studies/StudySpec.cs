@@ -77,7 +77,12 @@ internal sealed record TapChanger(int Branch, double Min, double Max, double Ste
 
 /// <summary>A shunt's range in MVAr, on top of the bus's own, and where the case has it.</summary>
 internal sealed record SwitchedShunt(
-    int Bus, double Min, double Max, double Step, bool IsInjection = false, double Initial = 0);
+    int Bus, double Min, double Max, double Step, bool IsInjection = false, double Initial = 0)
+{
+    /// <summary>Whether it is the case's own switched shunt at its bus, and not one that the study adds.</summary>
+    public bool IsBankOf(Bus bus) =>
+        !IsInjection && bus.Bank?.Range == new SettingRange(Min, Max, Step) && bus.Bank.Initial == Initial;
+}
 
 /// <summary>How to look, at the end, for settings that dominate the best compromise.</summary>
 internal enum SurrogateUse

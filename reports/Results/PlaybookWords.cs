@@ -84,7 +84,7 @@ internal sealed class PlaybookWords(Solution solution)
 
     private IEnumerable<ActionRow> OfUnit(UnitAction action, UnitSetting unit)
     {
-        string bus = $"bus {names.Bus(unit.Bus)}";
+        string bus = $"bus {names.Bus(unit.RegulatedBus ?? unit.Bus)}";
         if (action.Pg is double output)
         {
             string element = names.Exist ? $"generator {unit.Row} ({names.Bus(unit.Bus)})" : $"generator {unit.Row}";
@@ -94,8 +94,8 @@ internal sealed class PlaybookWords(Solution solution)
                 Bus = unit.Bus,
             };
         }
-        if (action.Vg is double setPoint)
-            yield return new ActionRow("set-point", bus, unit.Vg, setPoint, "p.u.")
+        if ((action.Vs ?? action.Vg) is double setPoint)
+            yield return new ActionRow("set-point", bus, unit.Vs ?? unit.Vg, setPoint, "p.u.")
             {
                 Generator = unit.Row,
                 Bus = unit.Bus,

@@ -17,13 +17,9 @@ internal static class SolvedCase
     public static byte[] ToFile(StudySpec study, SolveResult result)
     {
         var banks = study.Shunts.Zip(result.Best.Shunts)
-            .Where(shunt => IsBank(study.Network.Buses[shunt.First.Bus], shunt.First))
+            .Where(shunt => shunt.First.IsBankOf(study.Network.Buses[shunt.First.Bus]))
             .ToDictionary(shunt => shunt.Second.Bus, shunt => shunt.Second.Mvar);
         return SourceOf(study).Write(new ChangedCase(Name, Of(study, result.Best), banks, Notes(study, result)));
-
-        static bool IsBank(Bus bus, SwitchedShunt shunt) =>
-            !shunt.IsInjection && bus.Bank?.Range == new SettingRange(shunt.Min, shunt.Max, shunt.Step)
-            && bus.Bank.Initial == shunt.Initial;
     }
 
     /// <summary>In the format of the study's own case, where its file is at hand, and else in MATPOWER's.</summary>
@@ -78,7 +74,11 @@ internal static class SolvedCase
                 return bus with { Type = BusType.Isolated };
 
             var type = roles.Regulates[row] && plantBuses.Contains(bus.Number) ? BusType.Generator : BusType.Load;
-            return bus with { Type = type, Vm = solution.Buses[row].Vm, Va = solution.Buses[row].Va };
+            var statcom = bus.Statcom is { Holds.Bus: int held } device
+                ? device with { SetPoint = solution.Buses[topology.InSameIsland(row, held) ?? row].Vm }
+                : null;
+            var state = solution.Buses[row];
+            return bus with { Type = type, Vm = state.Vm, Va = state.Va, Statcom = statcom };
         }
     }
 
@@ -101,9 +101,20 @@ internal static class SolvedCase
         {
             int row = setting.Row - 1;
             double voltage = converged ? solvedBuses[topology.UnitBus[row]].Vm : setting.Vg;
-            units[row] = units[row] with { Pg = setting.Pg, Qg = setting.Qg, Vg = voltage };
+            units[row] = units[row] with { Pg = setting.Pg, Qg = setting.Qg, Vg = voltage, Remote = RemoteOf(row) };
         }
         return units;
+
+        // A slack holds its own bus, and so does a unit whose regulated bus is not there.
+        RemoteBus? RemoteOf(int row)
+        {
+            int bus = topology.UnitBus[row];
+            if (units[row].Remote is not { } remote || solvedBuses[bus].Type == BusType.Reference)
+                return null;
+            return topology.InSameIsland(bus, remote.Bus) is int held
+                ? remote with { SetPoint = solvedBuses[held].Vm }
+                : null;
+        }
     }
 
     private static Branch[] Branches(Network network, Solution solution)

@@ -22,13 +22,16 @@ public sealed class StoredNetworkTests : IDisposable
         var stored = Open(sample["Network"]);
 
         Assert.True(PowerFlow.Solve(stored).Converged);
-        Assert.Equal(PlainData.Write(PowerFlow.Solve(read)), PlainData.Write(PowerFlow.Solve(stored)));
+        Assert.Equal(FlowOf(read), FlowOf(stored));
         Assert.Equal(Roles(read), Roles(stored));
         Assert.Contains(Roles(stored), unit => unit.IsLoad || unit.IsFixed);
 
         // Format 1 has this with its study.
         bool byCurrent = read.Conventions.RatesLinesByCurrent;
         Assert.Equal(read.Conventions, stored.Conventions with { RatesLinesByCurrent = byCurrent });
+
+        // A stored network keeps the warnings of the reader that it met.
+        static byte[] FlowOf(Network network) => PlainData.Write(PowerFlow.Solve(network with { Warnings = [] }));
 
         static IEnumerable<(bool IsLoad, bool IsFixed)> Roles(Network network) =>
             network.WithConverters().Generators.Select(unit => (unit.IsDispatchableLoad, unit.HasFixedReactive));

@@ -35,7 +35,8 @@ public sealed class AutomaticResponseTests : IDisposable
                 Assert.True(converged == swept.States.ContainsKey(place), $"seed {seed}, {outage.Outage}");
                 if (!converged)
                     continue;
-                Assert.Equal(StateIn(workspace.Lanes, 0), swept.States[place], (a, b) => Math.Abs(a - b) < 1e-6);
+                double[] byNewton = StateRecorder.StateIn(workspace.Lanes, 0);
+                Assert.Equal(byNewton, swept.States[place], (a, b) => Math.Abs(a - b) < 1e-6);
                 compared++;
                 split += outage.Outage.CutOff.IsEmpty ? 0 : 1;
             }
@@ -88,13 +89,6 @@ public sealed class AutomaticResponseTests : IDisposable
         Assert.Contains(solution.Violations, broken => broken is { Kind: "active", Outage.Generator: 1 });
     }
 
-    private static double[] StateIn(FlowLanes<Lanes256> lanes, int lane)
-    {
-        var nodes = Enumerable.Range(0, lanes.Model.Size);
-        var sizes = nodes.Select(node => lanes.Served[node, lane] * lanes.VoltageAt(node, lane).Magnitude);
-        return [.. sizes, .. lanes.Output.ToArray(lane)];
-    }
-
     private static void AssertBalanced(Network network, StateAfterOutage state)
     {
         foreach (var (number, vm, _) in state.Buses)
@@ -141,18 +135,4 @@ public sealed class AutomaticResponseTests : IDisposable
     }
 
     private Study RandomStudy(int seed) => Study.Load(Tiny.Study(scratch, Automatic, RandomNetwork.Matlab(seed)));
-
-    private sealed class StateRecorder(FlowLanes<Lanes256> lanes) : ISweepObserver
-    {
-        public Dictionary<int, double[]> States { get; } = [];
-
-        public void Observe(ReadOnlySpan<int> outages, int settled, int converged)
-        {
-            for (int lane = 0; lane < outages.Length; lane++)
-            {
-                if (converged.Has(lane))
-                    States[outages[lane]] = StateIn(lanes, lane);
-            }
-        }
-    }
 }

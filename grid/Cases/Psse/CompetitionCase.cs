@@ -10,7 +10,7 @@ internal static class CompetitionCase
     /// <summary>
     /// Loads are constant powers. Each switched shunt is a continuous <see cref="Bus.Bank"/>, whatever its mode, and no
     /// part of its bus's own susceptance. A branch has the impedance that is written, and is never a switch.
-    /// A machine has the status and the limits that are written.
+    /// A machine has the status and the limits that are written, and holds its own bus.
     /// </summary>
     public static Network Of(Network network)
     {
@@ -26,7 +26,7 @@ internal static class CompetitionCase
         return network with
         {
             Buses = [.. network.Buses.Select(ReadBus)],
-            Generators = source.Units.AsWritten,
+            Generators = [.. source.Units.AsWritten.Select(unit => unit with { Remote = null })],
             Branches = [.. network.Branches.Zip(source.Branches, ReadBranch)],
             Warnings = [],
         };
@@ -41,6 +41,7 @@ internal static class CompetitionCase
             Gs = fixedShunts[bus.Number].Sum(shunt => shunt.Number("gl", 0)),
             Bs = fixedShunts[bus.Number].Sum(shunt => shunt.Number("bl", 0)),
             ShuntLoad = null,
+            Statcom = null,
             Bank = ReadBank([.. switchedShunts[bus.Number]]),
         };
     }

@@ -27,15 +27,21 @@ internal sealed class RawBuses
         foreach (var shunt in file[Tables.SwitchedShunt].Where(IsConnected))
             Change(shunt, bus =>
                 bus with { Bs = bus.Bs + shunt.Number("binit", 0), Bank = bus.Bank ?? ShuntBlocks.Read(shunt) });
+        foreach (var facts in file[Tables.Facts].Where(IsStatcom))
+            Change(facts, bus => bus with { Statcom = RawRegulation.WithStatcom(bus.Statcom, facts) });
     }
 
     public IReadOnlyList<Bus> All => buses;
 
+    /// <summary>Null if the case has no bus of that number.</summary>
+    public Bus? Find(int number) => rowOf.TryGetValue(number, out int row) && !buses[row].IsStar ? buses[row] : null;
+
     /// <summary>The bus that a field of a record names.</summary>
-    public Bus At(Record record, string field) =>
-        rowOf.TryGetValue(record.BusNumber(field), out int row) && !buses[row].IsStar
-        ? buses[row]
-        : throw record.Error(field, $"is {record.BusNumber(field)}, and the case has no such bus");
+    public Bus At(Record record, string field) => Find(record.BusNumber(field))
+        ?? throw record.Error(field, $"is {record.BusNumber(field)}, and the case has no such bus");
+
+    /// <summary>Some files have a sample FACTS device, at a bus that they lack.</summary>
+    public bool IsStatcom(Record facts) => RawRegulation.IsStatcom(facts) && Find(facts.BusNumber("ibus")) is not null;
 
     /// <summary>Adds the star point of a three-winding transformer, which has no limits, under a free number.</summary>
     public Bus AddStar(Record transformer, Bus[] windings)

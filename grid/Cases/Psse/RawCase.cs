@@ -60,7 +60,7 @@ internal sealed class RawCase : ICaseSource
             Origin = file.Origin,
         };
         network = PassiveIslands.FedIn(network, file[Tables.VscDc]);
-        Network = network with { Warnings = [.. file.Warnings, .. RawWarnings.Of(this, network)] };
+        Network = network with { Warnings = [.. file.Warnings, .. RawWarnings.Of(this, buses, network)] };
     }
 
     public RawFile File { get; }

@@ -65,7 +65,8 @@ internal sealed class RawLayouts(int version)
         Tables.VscDc => new("name mdc rdc", VscEnd(1), VscEnd(2)),
         Tables.MultiTerminalDc => new("name nconv ndcbs ndcln mdc"),
         Tables.MultiSection => new($"ibus jbus mslid {Since(31, "met")} {string.Join(' ', DummyBuses)}"),
-        Tables.Facts => new("name ibus jbus mode"),
+        Tables.Facts => new("name ibus jbus mode pdes qdes vset shmx trmx vtmn vtmx vsmx imx linx rmpct "
+            + $"owner set1 set2 vsref {Since(31, "fcreg")}"),
         Tables.SwitchedShunt => new($"ibus {Since(35, "shntid")} modsw {Since(32, "adjm stat")} vswhi vswlo swreg "
             + $"{Since(35, "nreg")} {Since(30, "rmpct")} rmidnt binit {Since(36, "name")} {ShuntBlocks()}"),
         Tables.InductionMachine => new(

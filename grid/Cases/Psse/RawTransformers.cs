@@ -106,6 +106,9 @@ internal sealed class RawTransformers(RawFile file, RawBuses buses)
     private Branch Winding(Record record, int k, Bus from, Bus to, Complex impedance, double ratio, double farRatio)
     {
         int control = record.Whole($"cod{k}", 0);
+        var ratios = control is 1 or 2
+            ? RangeOf(record, k, tap => Ratio(record, k, from, tap) / farRatio, Nominal(record, from))
+            : null;
         return new Branch(from.Number, to.Number)
         {
             Circuit = record.Id("ckt"),
@@ -117,9 +120,8 @@ internal sealed class RawTransformers(RawFile file, RawBuses buses)
             RateB = record.Number($"wdg{k}rate2", 0),
             RateC = record.Number($"wdg{k}rate3", 0),
             FromShunt = k == 1 ? Magnetising(record, from) : null,
-            TapRange = control is 1 or 2
-                ? RangeOf(record, k, tap => Ratio(record, k, from, tap) / farRatio, Nominal(record, from))
-                : null,
+            TapRange = ratios,
+            TapSteps = control == 1 ? RawRegulation.OfTap(record, k, from.Number, ratios) : null,
             ShiftRange = control is 3 or 5 ? RangeOf(record, k, angle => angle) : null,
             HasCorrectionTable = record.Whole($"tab{k}", 0) != 0,
             Origin = record.Origin,

@@ -45,11 +45,12 @@ internal sealed class RawUnits(RawFile file, RawBuses buses)
     private static Generator Read(Record record, RawFile file, RawBuses buses)
     {
         var bus = buses.At(record, "ibus");
-        var regulated = record.BusNumber("ireg", 0) == 0 ? bus : buses.At(record, "ireg");
+        int regulated = RawRegulation.RegulatedBus(record, "ireg");
 
-        // PSS/E has a unit hold its own bus where it is the swing, or where the other is a swing or is isolated.
-        bool isRemote =
-            regulated != bus && bus.Type == BusType.Generator && regulated.Type is BusType.Load or BusType.Generator;
+        // PSS/E has a unit hold its own bus where it is the swing, or where the other is one.
+        bool isRemote = regulated != bus.Number
+            && bus.Type == BusType.Generator
+            && buses.Find(regulated)?.Type != BusType.Reference;
         var (least, most) = ReactiveRange(record);
         return new Generator(bus.Number)
         {
@@ -59,7 +60,8 @@ internal sealed class RawUnits(RawFile file, RawBuses buses)
             Qmin = least,
             Qmax = most,
             Vg = isRemote ? bus.Vm : record.Number("vs", 1),
-            Remote = isRemote ? new RemoteBus(regulated.Number, record.Number("vs", 1)) : null,
+            Remote = isRemote ? new RemoteBus(regulated, record.Number("vs", 1)) : null,
+            ReactiveShare = RawRegulation.Share(record),
             MachineBase = record.Number("mbase", file.BaseMva),
             InService = record.IsInService(),
             Pmax = record.Number("pt", RawCase.NoLimit),

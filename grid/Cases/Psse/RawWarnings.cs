@@ -3,13 +3,17 @@ namespace OpfCluster.Grid.Cases.Psse;
 /// <summary>What a PSS/E case has in service that is not modelled, or not wholly, each with its count.</summary>
 internal static class RawWarnings
 {
-    public static IEnumerable<string> Of(RawCase source, Network network)
+    public static IEnumerable<string> Of(RawCase source, RawBuses buses, Network network)
     {
         var file = source.File;
         var machines = source.Units.AsWritten.Zip(network.Generators);
         (int Count, string What, string Effect)[] kinds =
         [
-            (Count(Tables.Facts, facts => facts.Whole("mode", 1) != 0), "FACTS devices", "not modelled"),
+            (Count(Tables.Facts, facts => facts.Whole("mode", 1) != 0 && !buses.IsStatcom(facts)),
+                "FACTS devices with a series part, or at no bus of the case", "not modelled"),
+            (file[Tables.SwitchedShunt].Where(shunt => shunt.IsInService() && ShuntBlocks.Read(shunt) is not null)
+                    .CountBy(shunt => shunt.BusNumber("ibus")).Count(atBus => atBus.Value > 1),
+                "buses with several switched shunts", "only the first moves, and the others stay as stored"),
             (Count(Tables.MultiTerminalDc, line => line.Whole("mdc", 0) != 0),
                 "multi-terminal DC lines", "not modelled"),
             (Count(Tables.InductionMachine, machine => machine.Whole("stat", 1) != 0), "induction machines",
@@ -27,9 +31,6 @@ internal static class RawWarnings
                 "their nodes and switches are not modelled, and each bus is one node"),
             (Count(Tables.Load, HasConstantCurrent), "loads with a constant-current part",
                 "that part is converted at the stored voltage, to half a constant power and half an admittance"),
-            (network.Generators.Count(unit => unit is { InService: true, Remote: not null }),
-                "units that regulate another bus",
-                "'flow' follows that, but in a study each holds its own bus, at first at its stored voltage"),
             (Count(Tables.TwoTerminalDc, line => line.Whole("mdc", 0) != 0), "line-commutated DC lines",
                 "held at their schedule, and their reactive demand is estimated from their ranges of angles"),
             (Count(Tables.VscDc, RegulatesAnotherBus), "VSC lines that regulate another bus",

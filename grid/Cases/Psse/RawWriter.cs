@@ -42,6 +42,8 @@ internal sealed class RawWriter(RawCase source, Network solved, IReadOnlyDiction
             WriteBranch(rows.Key, [.. rows]);
         foreach (var line in file[Tables.VscDc])
             WriteConverters(line);
+        foreach (var facts in file[Tables.Facts].Where(RawRegulation.IsStatcom))
+            WriteSetPoint(facts);
         return file.Rewrite(changes);
     }
 
@@ -133,6 +135,12 @@ internal sealed class RawWriter(RawCase source, Network solved, IReadOnlyDiction
         }
     }
 
+    private void WriteSetPoint(Record statcom)
+    {
+        if (rowOfBus.TryGetValue(statcom.BusNumber("ibus"), out int row) && solved.Buses[row].Statcom is { } statcomAt)
+            changes.SetIfChanged(statcom, "vset", statcom.Number("vset", 1), statcomAt.SetPoint);
+    }
+
     private void WriteUnit(Record record, Generator before, Generator after)
     {
         changes.SetIfChanged(record, "pg", before.Pg, after.Pg);
@@ -153,10 +161,8 @@ internal sealed class RawWriter(RawCase source, Network solved, IReadOnlyDiction
             SetLimit("qb", double.NaN, after.Qmin);
         }
 
-        bool isRemote = before.Remote is not null && SolvedBus(after.Bus).Type != BusType.Reference;
         if (after.InService)
-            changes.SetIfChanged(
-                record, "vs", record.Number("vs", 1), isRemote ? SolvedBus(before.Remote!.Bus).Vm : after.Vg);
+            changes.SetIfChanged(record, "vs", record.Number("vs", 1), after.Remote?.SetPoint ?? after.Vg);
 
         void SetLimit(string field, double old, double limit) =>
             changes.SetIfChanged(

@@ -6,7 +6,7 @@ namespace OpfCluster.Grid.Cases.Psse;
 /// </summary>
 internal static class ShuntBlocks
 {
-    private const int Locked = 0, Continuous = 2;
+    private const int Locked = 0, Stepped = 1, Continuous = 2;
 
     /// <summary>PSS/E allows 9 steps in a block, and other programs write some more.</summary>
     private const int MostStepsInBlock = 100;
@@ -20,17 +20,26 @@ internal static class ShuntBlocks
     /// <summary>Null if it is locked, or has no blocks.</summary>
     public static ShuntBank? Read(Record shunt)
     {
-        int mode = shunt.Whole("modsw", 1);
+        int mode = shunt.Whole("modsw", Stepped);
         double[] settings = Settings(shunt);
         if (mode == Locked || settings.Length == 1)
             return null;
 
         double initial = shunt.Number("binit", 0);
         if (mode == Continuous)
-            return new ShuntBank(new SettingRange(settings[0], settings[^1], Step: 0), initial, IsWhole: true);
+        {
+            return new ShuntBank(new SettingRange(settings[0], settings[^1], Step: 0), initial, IsWhole: true)
+            {
+                Holds = new SmoothRegulation(RawRegulation.RegulatedBus(shunt, "swreg"), RawRegulation.Share(shunt)),
+            };
+        }
+
         var (first, step, count) = EvenlySpaced(settings);
-        return new ShuntBank(
-            new SettingRange(first, first + (count - 1) * step, step), initial, count == settings.Length);
+        var range = new SettingRange(first, first + (count - 1) * step, step);
+        return new ShuntBank(range, initial, IsWhole: count == settings.Length)
+        {
+            Steps = mode == Stepped ? RawRegulation.OfShunt(shunt, settings) : null,
+        };
     }
 
     /// <summary>Every setting, in MVAr and in rising order.</summary>

@@ -6,15 +6,15 @@ internal static class CloseRegulators
     /// <summary>In p.u. Across less, set-points that differ by 0.02 p.u. drive more than 1 p.u. of MVAr.</summary>
     private const double ShortImpedance = 0.02;
 
-    /// <summary>Whether each of the model's <see cref="GridModel.UnitNodes"/> is such a bus.</summary>
+    /// <summary>Whether each node is such a bus.</summary>
     public static bool[] In(GridModel model)
     {
         var topology = model.Topology;
         bool[] isShort = [.. model.Network.Branches.Select((branch, row) =>
             topology.Closed[row] && double.Hypot(branch.R, branch.X) < ShortImpedance)];
         int[] groupOf = new IslandSearch(topology.Live, topology.From, topology.To, isShort).IslandOf;
-        var regulators = model.UnitNodes.Where(model.Regulates).ToLookup(Group);
-        return Array.ConvertAll(model.UnitNodes, node => regulators[Group(node)].Count() > 1);
+        var regulators = model.Schemes.RegulatedNodes.Where(model.Schemes.IsHeldAfterOutage).ToLookup(Group);
+        return [.. Enumerable.Range(0, model.Size).Select(node => regulators[Group(node)].Count() > 1)];
 
         int Group(int node) => groupOf[model.Pattern.BusAt[node]];
     }

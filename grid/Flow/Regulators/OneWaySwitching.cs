@@ -21,7 +21,7 @@ internal sealed class OneWaySwitching<T>(FlowLanes<T> lanes) : IRegulator where 
         {
             // The slack's bus, whose angle is held, regulates whatever its range.
             T regulates = T.Where(lanes.Free[2 * bus.Node], T.Where(bus.HasRange(), one, default), one);
-            bus.Impose(chosen, regulates, bus.Least);
+            bus.Impose(chosen, regulates, side: default);
         }
     }
 
@@ -32,15 +32,14 @@ internal sealed class OneWaySwitching<T>(FlowLanes<T> lanes) : IRegulator where 
             return 0;
 
         T chosen = Lane.Ones<T>(progress.Solved);
-        T one = T.All(1);
         int changed = 0;
         foreach (var bus in lanes.RegulatedBuses)
         {
             // A PV bus has a free angle and a held magnitude, so the slack's bus never switches.
-            T isPvBus = chosen * lanes.Free[2 * bus.Node] * (one - lanes.Free[2 * bus.Node + 1]);
+            T isPvBus = chosen * lanes.Free[2 * bus.Node] * bus.Regulates();
             T excess = T.Max(bus.PastMaximum(), bus.PastMinimum()) - T.All(bus.NarrowestRange);
             T switches = T.Where(excess, isPvBus, default);
-            bus.Impose(switches, regulates: default, T.Where(bus.PastMaximum(), bus.Most, bus.Least));
+            bus.Impose(switches, regulates: default, side: bus.PastMaximum());
             changed |= T.Above(switches, default);
         }
         return changed;

@@ -7,7 +7,10 @@ namespace OpfCluster.Grid.Flow.Regulators;
 /// with a lower voltage, or at its minimum with a higher one. All buses that are in none of these states switch at
 /// once. If that goes round in a circle, only the worst does, as in Júdice and Pires's block pivoting (1994).
 /// </summary>
-internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes) : IRegulator where T : unmanaged, ILanes<T>
+/// <param name="lanes">The power flows.</param>
+/// <param name="buses">Those that it switches. If they are not all, others are taken to hold the voltages.</param>
+internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes, RegulatedBus<T>[] buses) : IRegulator
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>A lane that has switched this often has no consistent state: a limit has made it collapse.</summary>
     private const int MostRounds = 40;
@@ -27,14 +30,17 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes) : IRegulator where 
     /// <summary>An odd number of mixed bits, by which a lane's sides are folded into one fingerprint.</summary>
     private const ulong FingerprintFactor = 0x9E3779B97F4A7C15;
 
-    private readonly RegulatedBus<T>[] buses = lanes.RegulatedBuses;
-    private readonly bool[] isClose = lanes.Model.HasCloseRegulator;
+    private readonly bool[] isClose = Array.ConvertAll(buses, bus => lanes.Model.HasCloseRegulator[bus.Node]);
+
+    /// <summary>The places of the buses that a remote scheme holds.</summary>
+    private readonly int[] remote =
+        [.. Enumerable.Range(0, buses.Length).Where(k => lanes.Model.Schemes.IsHeldRemotely(buses[k].Node))];
 
     /// <summary>For each of the buses: 1 at its maximum, -1 at its minimum, and else 0.</summary>
-    private readonly LaneArray<T> sides = new(lanes.RegulatedBuses.Length);
+    private readonly LaneArray<T> sides = new(buses.Length);
 
     /// <summary>How far each is from the state that its side asks for.</summary>
-    private readonly LaneArray<T> faults = new(lanes.RegulatedBuses.Length);
+    private readonly LaneArray<T> faults = new(buses.Length);
 
     private readonly List<ulong>[] visited = [.. Enumerable.Range(0, T.Count).Select(_ => new List<ulong>(MostRounds))];
 
@@ -119,6 +125,32 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes) : IRegulator where 
         return switched | moving;
     }
 
+    /// <summary>
+    /// A bus may hardly follow the remote scheme that holds it, and a step then asks for an output that would wreck
+    /// the flow. So a scheme that the step just found takes a whole range past a limit goes to that limit first.
+    /// Cautious steps are short, and one that passes a limit at all does.
+    /// </summary>
+    /// <returns>The lanes that need another step.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int SaturateOverdriven(int active)
+    {
+        int overdriven = 0;
+        foreach (int k in remote)
+        {
+            var bus = buses[k];
+            T change = bus.Scheme!.OutputStep;
+            T past = T.Where(change, bus.PastMaximum() + change, bus.PastMinimum() - change);
+            T allowed = AreCautious ? default : bus.HasRange();
+            T switches = T.Where(past - allowed, Lane.Ones<T>(active) * bus.Regulates(), default);
+            if (T.Above(switches, default) == 0)
+                continue;
+            sides[k] = T.Where(switches, T.Where(change, T.All(1), T.All(-1)), sides[k]);
+            Impose(k, switches);
+            overdriven |= T.Above(switches, default);
+        }
+        return overdriven;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void NoteMisplaced(int noted)
     {
@@ -136,7 +168,7 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes) : IRegulator where 
         int away = 0;
         foreach (var bus in buses)
         {
-            T isHeld = lanes.Served[bus.Node] * (T.All(1) - lanes.Free[2 * bus.Node + 1]);
+            T isHeld = lanes.Served[bus.Node] * bus.Regulates();
             away |= T.Above(isHeld * T.Abs(bus.Sag()), T.All(Tolerance));
         }
         return away;
@@ -180,7 +212,7 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes) : IRegulator where 
         int switching = faulty & (converged | ~circling);
         for (int lane = 0; lane < T.Count; lane++)
         {
-            if (switching.Has(lane))
+            if (switching.Has(lane) && buses.Length == lanes.RegulatedBuses.Length)
                 KeepOneRegulator(lane, least: circling.Has(lane) ? Lane.Of(worst, lane) : Tolerance);
         }
 
@@ -269,6 +301,6 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes) : IRegulator where 
     {
         var bus = buses[k];
         T regulates = T.Where(bus.HasRange(), T.All(1) - T.Abs(sides[k]), default);
-        bus.Impose(chosen, regulates, T.Where(sides[k], bus.Most, bus.Least), isGradual: AreCautious);
+        bus.Impose(chosen, regulates, sides[k], isGradual: AreCautious);
     }
 }

@@ -22,6 +22,9 @@ internal sealed unsafe class ReactiveCoupling<T> where T : unmanaged, ILanes<T>
     private readonly FlowLanes<T> lanes;
     private readonly SparsePattern pattern;
 
+    /// <summary>For each regulator, its scheme if that is remote. The factors then give its output.</summary>
+    private readonly SchemeLanes<T>?[] remoteSchemes;
+
     // For each regulator its own node and its neighbours, with a pair for each: ∂Q/∂(θ, v) there, and ∂(P, Q)/∂v.
     private readonly int[] start;
     private readonly int[] neighbours;
@@ -34,7 +37,10 @@ internal sealed unsafe class ReactiveCoupling<T> where T : unmanaged, ILanes<T>
     {
         this.lanes = lanes;
         pattern = lanes.Model.Pattern;
-        Buses = Array.FindAll(lanes.RegulatedBuses, bus => Lane.Of(bus.HasRange(), 0) > 0);
+        Buses = Array.FindAll(lanes.RegulatedBuses, bus => bus.Scheme is null
+            ? Lane.Of(bus.HasRange(), 0) > 0
+            : !bus.Scheme.Scheme.IsFallback);
+        remoteSchemes = Array.ConvertAll(Buses, bus => bus.Scheme is { Scheme.IsRemote: true } ? bus.Scheme : null);
         Nodes = Array.ConvertAll(Buses, bus => bus.Node);
         start = new int[Nodes.Length + 1];
         List<int> linked = [];
@@ -81,16 +87,20 @@ internal sealed unsafe class ReactiveCoupling<T> where T : unmanaged, ILanes<T>
                 AddMismatch(first + lane, Lane.Ones<T>(1 << lane), work);
             packed.Forward(work);
             packed.Backward(work);
+            foreach (var scheme in lanes.RemoteSchemes)
+                scheme.TakeOutputFrom(work);
             for (int lane = 0; lane < count; lane++)
                 AddGrowth(first + lane, Lane.Ones<T>(1 << lane), work);
             ListInfluences(first, count, work);
         }
     }
 
-    /// <summary>What a step adds to a regulator's output.</summary>
+    /// <summary>What the step that was last found adds to a regulator's output.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T OutputChange(int regulator, LaneArray<T> step)
     {
+        if (remoteSchemes[regulator] is { } scheme)
+            return scheme.OutputStep;
         T sum = default;
         for (int k = start[regulator], last = start[regulator + 1]; k < last; k++)
             sum = T.PairMulAdd(T.All(rows[k]), step[neighbours[k]], sum);

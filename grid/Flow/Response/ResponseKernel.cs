@@ -16,6 +16,9 @@ namespace OpfCluster.Grid.Flow.Response;
 /// The Jacobian without a bridge is singular. So the part that a bridge cuts off stays in the factors, with no
 /// mismatch and no reactive range, and just follows the bus that it hung on.
 /// </para>
+/// <para>
+/// A remote scheme is a regulator at the bus that it holds. The factors give its output in that voltage's place.
+/// </para>
 /// </summary>
 internal sealed class ResponseKernel<T> : ISweepKernel<T> where T : unmanaged, ILanes<T>
 {
@@ -73,13 +76,16 @@ internal sealed class ResponseKernel<T> : ISweepKernel<T> where T : unmanaged, I
         int slackBus = model.Topology.UnitBus[model.Roles.Slacks[island]];
         return outage.Changes is [var only and (BranchOpening or UnitTrip)]
             && model.IslandThatShares(only) == island
-            && !outage.CutOff.Span.Contains(slackBus);
+            && !outage.CutOff.Span.Contains(slackBus)
+            && model.Schemes.StrandedBy(outage).Length == 0;
     }
 
     public void Begin(NewtonKernel<T> newton)
     {
-        foreach (int node in model.UnitNodes)
-            lanes.Free[2 * node + 1] = T.All(regulatorAt[node] == None ? 1 : 0);
+        // The compensators act in the factors, as they do after each outage.
+        lanes.HasOutage = T.All(1);
+        foreach (var bus in lanes.RegulatedBuses)
+            bus.SetMode(chosen: T.All(1), regulates: T.All(regulatorAt[bus.Node] == None ? 0 : 1));
         newton.Mismatch();
         newton.Capture(0, factors);
         packed.Load(factors);
@@ -147,7 +153,10 @@ internal sealed class ResponseKernel<T> : ISweepKernel<T> where T : unmanaged, I
         for (int k = 0; k < coupling.Nodes.Length; k++)
             saturation.Outputs[k] += coupling.OutputChange(k, step);
         foreach (var end in openEnds)
-            saturation.Outputs[regulatorAt[end.Node], end.Lane] -= end.ReactiveChange(step);
+        {
+            if (!model.Schemes.IsHeldRemotely(end.Node))
+                saturation.Outputs[regulatorAt[end.Node], end.Lane] -= end.ReactiveChange(step);
+        }
         if (!saturation.Solve(active, worst))
             return;
 
@@ -172,6 +181,8 @@ internal sealed class ResponseKernel<T> : ISweepKernel<T> where T : unmanaged, I
         packed.Forward(toMismatch);
         correction.Apply(toMismatch);
         packed.Backward(toMismatch);
+        foreach (var scheme in lanes.RemoteSchemes)
+            scheme.TakeOutputFrom(toMismatch);
     }
 
     /// <summary>A regulator at one end of an open branch, which the intact coupling still counts.</summary>

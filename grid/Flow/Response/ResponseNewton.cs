@@ -13,10 +13,15 @@ namespace OpfCluster.Grid.Flow.Response;
 /// </para>
 /// <para>
 /// A failure may be the method's and not the network's. Such a lane starts again with damped steps and
-/// <see cref="TwoWaySwitching{T}.AreCautious"/> switching, which takes several times as long.
+/// <see cref="TwoWaySwitching{T}.AreCautious"/> switching, which takes several times as long. Remote schemes then lag:
+/// an outage can leave two of them each with more effect on the other's bus, and Newton's step is then the wrong way.
 /// </para>
 /// </summary>
-internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newton) where T : unmanaged, ILanes<T>
+/// <param name="lanes">The power flows.</param>
+/// <param name="newton">Their kernel.</param>
+/// <param name="buses">Those that saturate and recover.</param>
+internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newton, RegulatedBus<T>[] buses)
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>Below this mismatch, in p.u., reactive outputs are exact enough to switch by.</summary>
     private const double SwitchingMismatch = 1e-2;
@@ -32,6 +37,12 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
     /// </summary>
     private const double LongestTurn = 0.3, LongestGrowth = 0.1;
 
+    /// <summary>
+    /// Cautious steps begin with this <see cref="SchemeJacobian{T}.Lag"/>, and again after each switch. It halves with
+    /// each step, and a lane is not given up while it is above the second.
+    /// </summary>
+    private const double FirstLag = 1, NegligibleLag = 1e-3;
+
     /// <summary>A mismatch of this many p.u. means that the lane has diverged.</summary>
     private const double DivergedMismatch = 1e8;
 
@@ -40,7 +51,7 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
 
     private readonly GridModel model = lanes.Model;
     private readonly Governors<T> governors = new(lanes);
-    private readonly TwoWaySwitching<T> switching = new(lanes);
+    private readonly TwoWaySwitching<T> switching = new(lanes, buses);
     private readonly LaneArray<T> byTotal = new(2 * lanes.Model.Size);
     private readonly LaneArray<T> startVoltage = new(2 * lanes.Model.Size);
 
@@ -61,9 +72,10 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
         switching.AreCautious = false;
         int converged = Iterate(active, tolerance, isIntact);
 
-        // After an outage the start is a solved state. Unless close plants are to blame, a failure is a collapse, or
-        // so near one that other programs could not confirm the state.
-        int doubtful = active & ~converged & (isIntact ? ~0 : switching.WereMisplaced);
+        // After an outage the start is a solved state. Unless close or remote plants are to blame, a failure is a
+        // collapse, or so near one that other programs could not confirm the state.
+        bool hasRemote = lanes.RemoteSchemes.Length > 0;
+        int doubtful = active & ~converged & (isIntact || hasRemote ? ~0 : switching.WereMisplaced);
         if (doubtful == 0)
             return converged;
 
@@ -71,7 +83,10 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
         for (int i = 0; i < startVoltage.Length; i++)
             lanes.Voltage[i] = T.Where(restarts, startVoltage[i], lanes.Voltage[i]);
         switching.AreCautious = true;
-        return converged | Iterate(doubtful, tolerance, isIntact);
+        newton.SchemeLag = T.All(hasRemote ? FirstLag : 0);
+        converged |= Iterate(doubtful, tolerance, isIntact);
+        newton.SchemeLag = default;
+        return converged;
     }
 
     private int Iterate(int active, double tolerance, bool isIntact)
@@ -92,11 +107,12 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
             int switched = Regulators.Adjust(new Progress(active, near, solved));
             converged |= solved & ~switched;
             active &= ~converged & ~Regulators.Failed & T.Above(T.All(DivergedMismatch), worst);
+            int unsettled = switched | Lagging(switched);
             for (int lane = 0; lane < T.Count; lane++)
             {
-                if (Lane.Of(worst, lane) < least[lane] || switched.Has(lane))
+                if (Lane.Of(worst, lane) < least[lane] || unsettled.Has(lane))
                 {
-                    least[lane] = switched.Has(lane) ? double.MaxValue : Lane.Of(worst, lane);
+                    least[lane] = unsettled.Has(lane) ? double.MaxValue : Lane.Of(worst, lane);
                     leastAt[lane] = count;
                 }
 
@@ -110,6 +126,14 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
                 newton.Mismatch();
             Step(active, isIntact);
         }
+    }
+
+    /// <summary>Sets the lag of the next step, and gives the lanes in which it still counts.</summary>
+    private int Lagging(int switched)
+    {
+        T next = T.Where(Lane.Ones<T>(switched), T.All(FirstLag), newton.SchemeLag / T.All(2));
+        newton.SchemeLag = T.Where(newton.SchemeLag, next, default);
+        return T.Above(newton.SchemeLag, T.All(NegligibleLag));
     }
 
     /// <summary>A slack's imbalance counts too, unless no unit has room for it.</summary>
@@ -132,15 +156,13 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Step(int active, bool isIntact)
     {
-        byTotal.Span.Clear();
-        for (int island = 0; island < totals.Length; island++)
+        int poor = FindSteps(active);
+        while (switching.SaturateOverdriven(active) != 0)
         {
-            governors.AddShares(island, byTotal);
-            for (int lane = 0; lane < T.Count; lane++)
-                slackShares[island, lane] = byTotal[2 * SlackNode(island, lane), lane];
+            newton.Mismatch();
+            poor = FindSteps(active);
         }
 
-        int poor = newton.FindSteps(active, byTotal);
         if (!isIntact)
         {
             Rebalance(active, poor);
@@ -156,6 +178,20 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
         if (switching.AreCautious)
             Damp(newton.Step);
         newton.TakeStep(active);
+    }
+
+    /// <summary>Newton's step, and the response to 1 p.u. more from the units that have room.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int FindSteps(int active)
+    {
+        byTotal.Span.Clear();
+        for (int island = 0; island < totals.Length; island++)
+        {
+            governors.AddShares(island, byTotal);
+            for (int lane = 0; lane < T.Count; lane++)
+                slackShares[island, lane] = byTotal[2 * SlackNode(island, lane), lane];
+        }
+        return newton.FindSteps(active, byTotal);
     }
 
     private static void Damp(LaneArray<T> step)

@@ -26,6 +26,10 @@ internal sealed class Saturation<T>(FlowLanes<T> lanes, ReactiveCoupling<T> coup
     /// <summary>The relative change that would take each voltage to its set-point.</summary>
     private readonly LaneArray<T> sags = new(coupling.Nodes.Length);
 
+    // Each regulator's range, which for a compensator moves with the voltage.
+    private readonly LaneArray<T> least = new(coupling.Nodes.Length);
+    private readonly LaneArray<T> most = new(coupling.Nodes.Length);
+
     /// <summary>Each regulator's reactive output. The caller adds what its step does to them.</summary>
     public LaneArray<T> Outputs { get; } = new(coupling.Nodes.Length);
 
@@ -42,6 +46,7 @@ internal sealed class Saturation<T>(FlowLanes<T> lanes, ReactiveCoupling<T> coup
             var bus = buses[k];
             sags[k] = bus.ToSetPoint() - T.All(1);
             Outputs[k] = T.Where(lanes.Served[bus.Node], bus.Output(), default);
+            (least[k], most[k]) = (bus.Least, bus.Most);
             Growths[k] = default;
             worst = T.Max(worst, T.Abs(WantedOutputChange(k)));
         }
@@ -85,8 +90,8 @@ internal sealed class Saturation<T>(FlowLanes<T> lanes, ReactiveCoupling<T> coup
     {
         for (int k = 0; k < buses.Length; k++)
         {
-            T isFree = T.Where(T.Abs(sags[k]) - T.All(AtSetPoint), T.All(1), default);
-            lanes.Free[2 * buses[k].Node + 1] = T.Where(lanes.Served[buses[k].Node], isFree, default);
+            T regulates = T.Where(T.Abs(sags[k]) - T.All(AtSetPoint), default, T.All(1));
+            buses[k].SetMode(chosen: T.All(1), regulates, side: sags[k]);
         }
     }
 
@@ -95,8 +100,8 @@ internal sealed class Saturation<T>(FlowLanes<T> lanes, ReactiveCoupling<T> coup
     private T WantedOutputChange(int k)
     {
         T toSetPoint = (sags[k] - Growths[k]) * T.All(coupling.OwnSlopes[k]);
-        T toMinimum = buses[k].Least - Outputs[k];
-        T toMaximum = buses[k].Most - Outputs[k];
+        T toMinimum = least[k] - Outputs[k];
+        T toMaximum = most[k] - Outputs[k];
         return T.Min(T.Max(toSetPoint, toMinimum), toMaximum);
     }
 }

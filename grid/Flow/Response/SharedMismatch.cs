@@ -24,7 +24,10 @@ internal sealed unsafe class SharedMismatch<T> where T : unmanaged, ILanes<T>
     private readonly double[] lossFactors;
     private readonly double[] unitWeights;
     private readonly LaneArray<T> adjoint;
-    private readonly bool[] hasUnit;
+    private readonly bool[] hasSource;
+
+    /// <summary>Whether each node gives a share of a remote scheme's output.</summary>
+    private readonly bool[] givesShare;
 
     // The power that would enter the open branches: a pair of vectors for each node that is an end of one. A node
     // whose slot is 0 is in every lane as it is in the intact network, and one that is only cut off has the next slot.
@@ -42,7 +45,10 @@ internal sealed unsafe class SharedMismatch<T> where T : unmanaged, ILanes<T>
         unitWeights = new double[model.Units.Length];
         adjoint = new(2 * model.Size);
         slots = new int[model.Size];
-        hasUnit = Array.ConvertAll(model.UnitsAt, units => units.Length > 0);
+        hasSource = new bool[model.Size];
+        givesShare = new bool[model.Size];
+        foreach (int node in model.Schemes.SourceNodes)
+            (hasSource[node], givesShare[node]) = (true, model.Schemes.IsHeldRemotely(model.Schemes.NodeHeldBy(node)));
         governors = new Governors<T>(lanes, unitWeights);
     }
 
@@ -88,14 +94,16 @@ internal sealed unsafe class SharedMismatch<T> where T : unmanaged, ILanes<T>
     {
         FindOpenFlows(active);
         T worst = WriteLoadNodes(mismatch.Start, out T needed);
-        foreach (int node in model.UnitNodes)
+        foreach (var scheme in lanes.RemoteSchemes)
+            scheme.Follow(regulates: T.All(1));
+        foreach (int node in model.Schemes.SourceNodes)
         {
             needed = T.MulAdd(T.All(lossFactors[2 * node]), ActiveDemand(node), needed);
             needed -= T.All(lossFactors[2 * node + 1]) * ReactiveMismatch(node);
         }
 
         governors.Balance(island, needed, active);
-        foreach (int node in model.UnitNodes)
+        foreach (int node in model.Schemes.SourceNodes)
         {
             T dp = -ActiveDemand(node), dq = ReactiveMismatch(node);
             foreach (int unit in model.UnitsAt[node])
@@ -112,9 +120,16 @@ internal sealed unsafe class SharedMismatch<T> where T : unmanaged, ILanes<T>
     private T ActiveDemand(int node) => lanes.Served[node] * (lanes.Power[2 * node] + lanes.Load[2 * node]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private T ReactiveMismatch(int node) => factors.Free[2 * node + 1] == 0
-        ? default
-        : lanes.Served[node] * (lanes.ReactiveRange[2 * node] - lanes.ReactiveOutput(node));
+    private T ReactiveMismatch(int node)
+    {
+        int reactive = 2 * node + 1;
+        if (factors.Free[reactive] == 0)
+            return default;
+        T mismatch = givesShare[node]
+            ? lanes.Target[reactive] - lanes.Power[reactive]
+            : lanes.ReactiveRange[2 * node] - lanes.ReactiveOutput(node);
+        return lanes.Served[node] * mismatch;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FindOpenFlows(int active)
@@ -131,7 +146,7 @@ internal sealed unsafe class SharedMismatch<T> where T : unmanaged, ILanes<T>
     }
 
     /// <summary>
-    /// Leaves the power of the nodes that have a unit in the lanes, and does the rest for all others.
+    /// Leaves the power of the nodes that have a source in the lanes, and does the rest for all others.
     /// </summary>
     /// <param name="mismatch">A pair for each node.</param>
     /// <param name="needed">The weighted output that would make up for those mismatches.</param>
@@ -143,7 +158,7 @@ internal sealed unsafe class SharedMismatch<T> where T : unmanaged, ILanes<T>
         T worst = default, sum = default;
         fixed (int* start = model.Pattern.YStart, column = model.Pattern.YColumn, slot = slots)
         fixed (double* own = factors.Own, y = factors.Mutual, demand = load, weights = lossFactors)
-        fixed (bool* isUnitNode = hasUnit)
+        fixed (bool* isSourceNode = hasSource)
         {
             for (nint node = 0, size = model.Size; node < size; node++)
             {
@@ -155,7 +170,7 @@ internal sealed unsafe class SharedMismatch<T> where T : unmanaged, ILanes<T>
                     q -= openFlows.Start[slot[node] + 1];
                 }
 
-                if (isUnitNode[node])
+                if (isSourceNode[node])
                 {
                     power[i] = p;
                     power[i + 1] = q;

@@ -80,9 +80,9 @@ internal sealed class ActionChoice<T>(Workspace<T> workspace) where T : unmanage
 
     private static IEnumerable<Finding> Near(int node, GridState state)
     {
-        double output = state.ReactiveOutput(node);
-        double belowMaximum = state.ReactiveLimit(node, upper: true) - output;
-        double aboveMinimum = output - state.ReactiveLimit(node, upper: false);
+        double output = state.RegulatorOutput(node);
+        double belowMaximum = state.RegulatorLimit(node, upper: true) - output;
+        double aboveMinimum = output - state.RegulatorLimit(node, upper: false);
         if (belowMaximum < RegulationReach)
             yield return new Finding(Quantity.Regulation(node, upper: true), Math.Min(0, -belowMaximum));
         if (aboveMinimum < RegulationReach)
@@ -168,14 +168,14 @@ internal sealed class ActionChoice<T>(Workspace<T> workspace) where T : unmanage
             if (!state.Regulates(node))
             {
                 change = control.Intact.ChangeBetween(intact, state.VoltageMagnitude(node));
-                slope = -byLoad[2 * node + 1, 0];
+                slope = -model.Schemes.PlantsOf(node).Average(plant => byLoad[2 * plant + 1, 0]);
                 if (!model.RespondsAutomatically || scale * Math.Min(change - least, most - change) < NoRoom)
                     return null;
             }
             if (model.RespondsAutomatically)
             {
-                down = Math.Min(down, state.ReactiveOutput(node) - state.ReactiveLimit(node, upper: false));
-                up = Math.Min(up, state.ReactiveLimit(node, upper: true) - state.ReactiveOutput(node));
+                down = Math.Min(down, state.RegulatorOutput(node) - state.RegulatorLimit(node, upper: false));
+                up = Math.Min(up, state.RegulatorLimit(node, upper: true) - state.RegulatorOutput(node));
                 if (down + up < NoRoom)
                     return null;
             }

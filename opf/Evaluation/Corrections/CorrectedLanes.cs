@@ -72,7 +72,11 @@ internal sealed class CorrectedLanes<T>(Workspace<T> workspace) where T : unmana
     }
 
     /// <summary>Gives every lane the intact setting again.</summary>
-    public void Undo() => inputs.Undo();
+    public void Undo()
+    {
+        workspace.Solver.Stepping.Undo();
+        inputs.Undo();
+    }
 
     private void Load(StateId[] states, Correction[] corrections)
     {

@@ -164,9 +164,9 @@ internal sealed class CorrectionSearch<T>(
             return action.Change != 0;
         double reached = control.Intact.ChangeBetween(
             workspace.Corrected.Intact[action.Control], state.VoltageMagnitude(control.Target));
-        double output = state.ReactiveOutput(control.Target);
-        double belowMaximum = state.ReactiveLimit(control.Target, upper: true) - output;
-        bool isAtMaximum = belowMaximum < output - state.ReactiveLimit(control.Target, upper: false);
+        double output = state.RegulatorOutput(control.Target);
+        double belowMaximum = state.RegulatorLimit(control.Target, upper: true) - output;
+        bool isAtMaximum = belowMaximum < output - state.RegulatorLimit(control.Target, upper: false);
         return isAtMaximum ? reached > 0 : reached < 0;
     }));
 }

@@ -44,6 +44,13 @@ internal sealed class LagrangianGradient(OperatingPoint point, ILookup<StateId, 
         }
 
         workspace.Solve(point);
+
+        // What a compensator holds is no control, but an intact voltage.
+        foreach (int node in model.Schemes.HeldAtIntactVoltage)
+        {
+            ofIntactState.Add(Part.LogVoltage(node, byVariable[FullSpace.LogVoltage(node)]));
+            byVariable[FullSpace.LogVoltage(node)] = 0;
+        }
         var slackOutputs = model.Roles.Slacks.Select(slack => Quantity.Governor(slack, upper: true));
         var ofSlacks = slackOutputs.Zip(bySlackOutput, (output, slope) => new Weighted(output, slope));
         AddState(0, [.. terms[StateId.Intact], .. ofSlacks], ofIntactState);

@@ -26,6 +26,9 @@ internal sealed class NetworkDerivatives<T>(OpfProblem problem) where T : unmana
     private readonly double[] squared = new double[problem.Model.Size];
     private readonly Complex[] shuntPower = new Complex[problem.Model.Size];
 
+    // The shunts and taps that have moved by themselves, by variable. The state no longer depends on those.
+    private readonly bool[] hasMoved = new bool[problem.Space.Count];
+
     /// <summary>Turns to the state in a lane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Load(FlowLanes<T> lanes, int lane)
@@ -36,6 +39,8 @@ internal sealed class NetworkDerivatives<T>(OpfProblem problem) where T : unmana
             double closed = lanes.Closed[row, lane];
             (ff, ft, tf, tt) = (ff * closed, ft * closed, tf * closed, tt * closed);
             flows[row] = (ff + ft, tt + tf);
+            if (space.Tap[row] != FullSpace.None)
+                hasMoved[space.Tap[row]] = lanes.TapHasMoved[row, lane] > 0;
 
             var s = slopes.AsSpan(12 * row, 12);
             (s[0], s[1], s[2]) = (2 * ff.Real + ft.Real, ft.Real, -ft.Imaginary);
@@ -49,7 +54,10 @@ internal sealed class NetworkDerivatives<T>(OpfProblem problem) where T : unmana
             double conductance = model.Conductance[node] + lanes.ShuntChange[2 * node, lane];
             double susceptance = lanes.Susceptance[node, lane] + lanes.ShuntChange[2 * node + 1, lane];
             shuntPower[node] = new Complex(conductance, -susceptance) * squared[node];
+            shuntPower[node] -= new Complex(0, lanes.CompensatorSlope[node, lane] / 2);
         }
+        foreach (var shunt in space.Shunts)
+            hasMoved[shunt.Variable] = shunt.IsBank && lanes.BankHasMoved[shunt.Node, lane] > 0;
     }
 
     /// <summary>Adds the Jacobian's transpose times some weights: the gradient of that sum of balances.</summary>
@@ -71,7 +79,10 @@ internal sealed class NetworkDerivatives<T>(OpfProblem problem) where T : unmana
                 T.MulAdd(T.All(slopes[s + 11]), t, Combine(slopes[s + 2], p, slopes[s + 5], q, slopes[s + 8], r)));
         }
         foreach (var (node, control, isInjection) in space.Shunts)
-            derivative[control] -= T.All(isInjection ? 1 : squared[node]) * weights[2 * node + 1];
+        {
+            if (!hasMoved[control])
+                derivative[control] -= T.All(isInjection ? 1 : squared[node]) * weights[2 * node + 1];
+        }
         foreach (int unit in model.RunningUnits)
             derivative[space.Output[unit]] -= weights[2 * model.Units[unit].Node];
         foreach (int load in model.DispatchableLoads)
@@ -115,6 +126,20 @@ internal sealed class NetworkDerivatives<T>(OpfProblem problem) where T : unmana
 
     public double SquaredVoltage(int node) => squared[node];
 
+    /// <summary>
+    /// For each shunt and tap that has moved by itself, the slope by its variable that the balances would else have,
+    /// under some weights.
+    /// </summary>
+    public IEnumerable<(int Variable, double Slope)> LostSlopes(Complex[] weights)
+    {
+        if (!hasMoved.AsSpan(space.FirstDevice).Contains(true))
+            yield break;
+        foreach (var (node, variable, _) in space.Shunts.Where(shunt => hasMoved[shunt.Variable]))
+            yield return (variable, -squared[node] * weights[node].Imaginary);
+        foreach (var (row, tap) in space.Tap.Index().Where(tap => tap.Item != FullSpace.None && hasMoved[tap.Item]))
+            yield return (tap, -SlopeOf(row, weights[model.Branches[row].From], weights[model.Branches[row].To]).From);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Inner(Complex a, Complex b) => a.Real * b.Real + a.Imaginary * b.Imaginary;
 
@@ -130,7 +155,7 @@ internal sealed class NetworkDerivatives<T>(OpfProblem problem) where T : unmana
         derivative[to + 1] += b;
         derivative[from] += angle;
         derivative[to] -= angle;
-        if (space.Tap[row] != FullSpace.None)
+        if (space.Tap[row] != FullSpace.None && !hasMoved[space.Tap[row]])
             derivative[space.Tap[row]] -= a;
         if (space.Shift[row] != FullSpace.None)
             derivative[space.Shift[row]] -= angle;

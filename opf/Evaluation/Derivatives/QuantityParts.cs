@@ -1,4 +1,5 @@
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Limits;
 
 namespace OpfCluster.Opf.Evaluation.Derivatives;
 
@@ -9,7 +10,7 @@ internal static class QuantityParts
     {
         QuantityRole.Limit => problem.LimitsAfter(state.Outage).FamilyOf(quantity).Parts(state, quantity),
         QuantityRole.Stress => [.. OutageStress.Parts(problem.Model, state)],
-        QuantityRole.Regulation => [Part.ReactiveOutput(quantity.Index, quantity.Sign)],
+        QuantityRole.Regulation => ReactiveLimits.PartsOfRegulator(problem.Model, state, quantity),
         QuantityRole.Governor => [Part.ActiveOutput(quantity.Index, quantity.Sign)],
         QuantityRole.Objective => problem.Objectives[quantity.Family].SmoothParts(state),
         QuantityRole.Term => problem.Objectives[quantity.Family].PartsOf(quantity),

@@ -89,6 +89,7 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
         sum = new SparseGradient(model, space, actions: problem.Corrections.SaturationOf(model.Units.Length));
         impedance = Array.ConvertAll(model.Branches, branch => 1 / branch.Series.Magnitude);
         mobility = new double[space.Count];
+        mobility.AsSpan(space.FirstDevice).Fill(1);
         weights = new Complex[model.Size];
         lagrangianWeights = new Complex[model.Size];
     }
@@ -308,7 +309,7 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
 
     /// <summary>
     /// The slopes by the units' intact outputs. One that the outage leaves as it is enters both balances alike, and has
-    /// none. A reactive output is never an input after an outage.
+    /// none. A reactive output is never an input after an outage, and nor is a shunt or a tap that has moved by itself.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddInjections(int column, double smallest, double multiplier, double[] remainder)
@@ -327,6 +328,8 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
         }
         foreach (int node in model.UnitNodes)
             Add(space.Reactive[node], model.Regulates(node) ? weights[node].Imaginary : 0);
+        foreach (var (variable, slope) in Outaged.LostSlopes(weights))
+            Add(variable, -slope);
 
         void Add(int variable, double slope)
         {

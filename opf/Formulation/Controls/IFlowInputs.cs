@@ -11,6 +11,9 @@ internal interface IFlowInputs
 
     ref double Susceptance(int node);
 
+    /// <summary>The part of that which is the case's own switched shunt.</summary>
+    ref double BankSetting(int node);
+
     ref double ReactiveLoad(int node);
 
     void SetShift(int branch, double degrees);

@@ -3,7 +3,7 @@ using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Formulation.Controls;
 
-/// <summary>The voltage, in p.u., that the units of a node hold.</summary>
+/// <summary>The voltage, in p.u., that units hold at a node: their own, or one that they regulate from afar.</summary>
 internal sealed record SetPointControl(int Target, double Min, double Max, double Initial)
     : Control(Target, Min, Max, Initial)
 {
@@ -29,12 +29,13 @@ internal sealed record SetPointControl(int Target, double Min, double Max, doubl
             admittanceAt[branch.To] += branch.Series.Magnitude;
         }
 
-        foreach (int node in model.RunningUnits.Select(row => model.Units[row].Node).Distinct().Where(model.Regulates))
+        var plants = model.RunningUnits.Select(row => model.Units[row].Node).Where(model.Regulates);
+        foreach (int node in plants.Select(model.Schemes.NodeHeldBy).Distinct())
         {
             var bus = model.BusAt(node);
             double min = Math.Max(bus.Vmin, Math.Min(Lowest, bus.Vmax));
             double max = bus.HasHighBand ? bus.Vmax : Math.Min(bus.Vmax, Math.Max(Highest, bus.Vmin));
-            double initial = model.Network.Generators[model.RegulatorAt(node)!.Value].Vg;
+            double initial = model.Schemes.CaseSetPoint(node);
             yield return new SetPointControl(node, min, max, initial) { PowerDriven = Math.Max(1, admittanceAt[node]) };
         }
     }
@@ -45,7 +46,7 @@ internal sealed record SetPointControl(int Target, double Min, double Max, doubl
 
     /// <summary>A converter's set-point stays.</summary>
     public override bool IsCorrective(CorrectiveRules rules, GridModel model) =>
-        rules.SetPoints && model.UnitsAt[Target].Any(row => model.Network.Generators[row].DcLine is null);
+        rules.SetPoints && model.Schemes.UnitsOf(Target).Any(row => model.Network.Generators[row].DcLine is null);
 
     /// <summary>The bus begins at its new set-point, or it would be taken for one at a reactive limit.</summary>
     public override void Correct(IFlowInputs flow, double change)
@@ -55,7 +56,8 @@ internal sealed record SetPointControl(int Target, double Min, double Max, doubl
     }
 
     public override bool IsLostIn(Outage outage, GridModel model) =>
-        IsCutOff(Target, outage, model) || Array.TrueForAll(model.UnitsAt[Target], outage.Trips);
+        IsCutOff(Target, outage, model) || Array.TrueForAll(model.Schemes.UnitsOf(Target), unit =>
+            outage.Trips(unit) || IsCutOff(model.Units[unit].Node, outage, model));
 
     public override string StoredName(GridModel model) => $"set-point:{model.BusAt(Target).Number}";
 

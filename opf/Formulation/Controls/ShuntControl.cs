@@ -10,6 +10,9 @@ internal sealed record ShuntControl(int Target, double Min, double Max, double I
     /// <summary>Whether it gives the same MVAr at any voltage. If not, it is a susceptance.</summary>
     private bool IsInjection { get; init; }
 
+    /// <inheritdoc cref="SwitchedShunt.IsBankOf"/>
+    private bool IsBank { get; init; }
+
     /// <summary>The node's own reactive load or susceptance, in p.u.</summary>
     private double Fixed { get; init; }
 
@@ -22,18 +25,29 @@ internal sealed record ShuntControl(int Target, double Min, double Max, double I
             {
                 Base = model.BaseMva,
                 IsInjection = shunt.IsInjection,
+                IsBank = shunt.IsBankOf(model.BusAt(node)),
                 Fixed = shunt.IsInjection ? model.CaseLoad[2 * node + 1] : model.Susceptance[node],
             };
         }
     }
 
-    public override int VariableIn(FullSpace space) => space.AddShunt(Target, IsInjection);
+    public override int VariableIn(FullSpace space) => space.AddShunt(Target, IsInjection, IsBank);
 
-    public override void Set(IFlowInputs flow, double value) => InputOf(flow) = Fixed + Signed(value / Base);
+    public override void Set(IFlowInputs flow, double value)
+    {
+        InputOf(flow) = Fixed + Signed(value / Base);
+        if (IsBank)
+            flow.BankSetting(Target) = value / Base;
+    }
 
     public override bool IsCorrective(CorrectiveRules rules, GridModel model) => rules.Shunts;
 
-    public override void Correct(IFlowInputs flow, double change) => InputOf(flow) += Signed(change);
+    public override void Correct(IFlowInputs flow, double change)
+    {
+        InputOf(flow) += Signed(change);
+        if (IsBank)
+            flow.BankSetting(Target) += change;
+    }
 
     public override bool IsLostIn(Outage outage, GridModel model) =>
         IsCutOff(Target, outage, model) || (!IsInjection && outage.OverridesShunt(model.Pattern.BusAt[Target]));

@@ -20,7 +20,7 @@ internal static class CollapseEdge
         if (family < 0 || outages.Length == 0)
             return [];
 
-        int[] nodes = problem.Model.UnitNodes;
+        int[] nodes = problem.Model.Schemes.RegulatedNodes;
         var guards = Array.ConvertAll(nodes, node => Quantity.Limit(family, node, upper: true));
         var work = new SweepWork(iterate.Point(), outages, Reach: SuspectMargin + SuspectRise)
         {

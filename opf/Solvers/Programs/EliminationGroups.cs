@@ -12,10 +12,15 @@ internal static class EliminationGroups
 {
     /// <param name="problem">The problem.</param>
     /// <param name="bounds">Tells which are free.</param>
+    /// <param name="sharing">Each of these rows goes with its plant's reactive output.</param>
     /// <param name="termNeighbours">For each variable beyond the full space, one that it belongs with.</param>
     /// <param name="keptRows">The inequalities that are not condensed.</param>
     public static List<int[]> Of(
-        OpfProblem problem, Bounds bounds, IEnumerable<int> termNeighbours, IEnumerable<int> keptRows)
+        OpfProblem problem,
+        Bounds bounds,
+        SharingRows sharing,
+        IEnumerable<int> termNeighbours,
+        IEnumerable<int> keptRows)
     {
         var (model, space) = (problem.Model, problem.Space);
         List<int[]> groups = [];
@@ -25,6 +30,8 @@ internal static class EliminationGroups
         var injections = new List<int>?[model.Size];
         foreach (int node in model.UnitNodes)
             injections[node] = [space.Reactive[node], .. model.UnitsAt[node].Select(unit => space.Output[unit])];
+        foreach (var (k, node) in sharing.Nodes.Index())
+            injections[node]!.Insert(1, ~(sharing.First + k));
         foreach (int variable in space.Tap.Concat(space.Shift).Where(variable => variable != FullSpace.None).Order())
             Add([variable]);
         foreach (var shunt in space.Shunts)
@@ -37,10 +44,8 @@ internal static class EliminationGroups
         groups.AddRange(keptRows.Select(row => ~row).Chunk(BlockLdl.BlockSize));
         return groups;
 
-        void Add(List<int> variables)
-        {
-            if (variables.Count > 0)
-                groups.AddRange(variables.FindAll(bounds.IsFree).Chunk(BlockLdl.BlockSize));
-        }
+        // A member below 0 is a constraint.
+        void Add(List<int> members) =>
+            groups.AddRange(members.FindAll(member => member < 0 || bounds.IsFree(member)).Chunk(BlockLdl.BlockSize));
     }
 }

@@ -40,7 +40,7 @@ internal sealed class ProgramStart(StateBlock program)
         var guess = Blank(FirstBarrier);
 
         // The goal is scaled so that active power is worth about 1.
-        for (int balance = 0; balance < program.Balances; balance += 2)
+        for (int balance = 0; balance < 2 * program.Problem.Model.Size; balance += 2)
             guess.Multipliers[balance] = 1;
         return new Guess(guess, WidestPush);
     }

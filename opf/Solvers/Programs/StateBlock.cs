@@ -17,6 +17,7 @@ namespace OpfCluster.Opf.Solvers.Programs;
 internal sealed class StateBlock : INonlinearProgram
 {
     private readonly VariableState state;
+    private readonly SharingRows sharing;
     private readonly FlowRows flows = new();
     private readonly InterfaceRows interfaces;
     private readonly SumRows sums;
@@ -45,6 +46,7 @@ internal sealed class StateBlock : INonlinearProgram
         Bounds = new Bounds(problem, solve.Problem.Fixed, state);
         Relaxations.SetBounds(Bounds);
         Actions.SetBounds(Bounds);
+        sharing = new SharingRows(problem.Model, problem.Space, state);
         interfaces = new InterfaceRows(problem.Model);
         sums = new SumRows(problem.Space);
         modelled = new ModelledRows(Start);
@@ -59,7 +61,8 @@ internal sealed class StateBlock : INonlinearProgram
         var longRows = AddModelledRows(outages);
         Inequalities = [.. intact.Select(quantity => new Row(StateId.Intact, quantity, 0)), .. outageRows];
 
-        constraintGroups = [new PowerBalances(problem.Model, problem.Space), Goal, flows, interfaces, sums, modelled];
+        var balances = new PowerBalances(problem.Model, problem.Space);
+        constraintGroups = [balances, sharing, Goal, flows, interfaces, sums, modelled];
         for (int k = 1; k < constraintGroups.Length; k++)
             constraintGroups[k].First = constraintGroups[k - 1].First + constraintGroups[k - 1].Count;
 
@@ -74,7 +77,7 @@ internal sealed class StateBlock : INonlinearProgram
         var redispatches = outageRows
             .Select((row, i) => (Row: row, Constraint: modelled.First + i))
             .Where(entry => Constraints[entry.Constraint].IsEquality);
-        var ofNetwork = EliminationGroups.Of(problem, Bounds, TermNeighbours(), kept);
+        var ofNetwork = EliminationGroups.Of(problem, Bounds, sharing, TermNeighbours(), kept);
         Groups = [.. ofNetwork, .. Relaxations.Groups, .. Actions.Groups(redispatches)];
     }
 
@@ -96,8 +99,8 @@ internal sealed class StateBlock : INonlinearProgram
     public Constraint[] Constraints { get; }
     public IReadOnlyList<int[]> Groups { get; }
 
-    /// <summary>How many constraints are power balances. They come first.</summary>
-    public int Balances => 2 * Problem.Model.Size;
+    /// <summary>How many constraints are power balances, or share a reactive output. They come first.</summary>
+    public int Balances => 2 * Problem.Model.Size + sharing.Count;
 
     /// <summary>What each constraint after them stands for.</summary>
     public Row[] Inequalities { get; }

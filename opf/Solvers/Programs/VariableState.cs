@@ -64,7 +64,7 @@ internal sealed class VariableState(GridModel model, FullSpace space) : GridStat
 
     public override double SquaredVoltage(int node) => magnitudes[node] * magnitudes[node];
 
-    public override bool Regulates(int node) => model.Regulates(node);
+    public override bool Regulates(int node) => model.Schemes.HasSetPoint(node);
 
     public override double ApparentPower(int branch, bool toEnd) => End(branch, toEnd).Value.Magnitude;
 
@@ -83,6 +83,11 @@ internal sealed class VariableState(GridModel model, FullSpace space) : GridStat
             limit += upper ? model.Units[unit].Qmax : model.Units[unit].Qmin;
         return limit;
     }
+
+    public override double RegulatorOutput(int node) => model.Schemes.PlantsOf(node).Sum(ReactiveOutput);
+
+    public override double RegulatorLimit(int node, bool upper) =>
+        model.Schemes.PlantsOf(node).Sum(plant => ReactiveLimit(plant, upper));
 
     public override int Slack(int island) => model.Roles.Slacks[island];
 
