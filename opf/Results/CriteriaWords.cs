@@ -21,10 +21,12 @@ internal sealed class CriteriaWords(LimitRules rules)
 
     private string? Monitored() => criteria.Monitor is null
         ? null
-        : $"monitored: {rules.MonitoredNodes.Length:N0} of {Places().Count():N0} buses "
+        : $"monitored: {Places().Count(IsMonitored):N0} of {Places().Count():N0} buses "
             + $"and {branches:N0} of {model.ModelledBranches.Length:N0} branches";
 
     private IEnumerable<Bus> Places() => model.LiveNodes.Select(model.BusAt).Where(bus => !bus.IsStar);
+
+    private bool IsMonitored(Bus bus) => criteria.MonitorsBus(bus.Number);
 
     private string Voltages()
     {
@@ -72,7 +74,7 @@ internal sealed class CriteriaWords(LimitRules rules)
 
     private string Flows()
     {
-        if (!rules.Enforces(LimitGroups.Flow))
+        if (!rules.Enforces(LimitGroups.Flow) || (criteria.Monitor is not null && branches == 0))
             return "flows are free";
         if (UnratedBranches == branches)
         {

@@ -7,14 +7,11 @@ internal static class CriteriaReader
 {
     public static readonly string[] Keys = ["voltage", "rating", "ratingScale", "maxLostLoad", "monitor", "deviation"];
 
-    /// <summary>No grid lets a voltage move by this many p.u., so such a figure is meant as per cent.</summary>
-    private const double LargestDeviation = 1;
-
     /// <summary>With all the criteria that a section gives in the place of its own.</summary>
     public static Security WithCriteriaOf(Section section, Security security, Network network)
     {
         if (section["monitor"] is { IsNull: false } monitor)
-            security = security with { Monitor = ReadMonitor(monitor, network) };
+            security = security with { Monitor = ReadMonitor(monitor, security.Monitor, network) };
         if (section["deviation"] is { IsNull: false })
             security = WithDeviation(security, section.Inner("deviation", "drop", "rise"));
         return WithLimitsOf(section, security) with
@@ -72,7 +69,7 @@ internal static class CriteriaReader
 
     private static double? Share(Node? node, string meaning) => node?.Number(least: 0) switch
     {
-        > LargestDeviation and double share =>
+        > Band.LargestDeviation and double share =>
             throw node.Error($"'{node.Key}' is {meaning}, so {share}% is written {share / 100}"),
         var share => share,
     };
@@ -80,11 +77,22 @@ internal static class CriteriaReader
     private static Dictionary<int, Band> Overridden(Dictionary<int, Band> ofBuses, Band given) =>
         ofBuses.ToDictionary(ofBus => ofBus.Key, ofBus => given.Over(ofBus.Value));
 
-    /// <summary>Null where it takes everything.</summary>
-    private static Monitoring? ReadMonitor(Node node, Network network)
+    /// <summary>The buses that it takes keep the figures that a <c>.mon</c> file has given them.</summary>
+    private static Monitoring? ReadMonitor(Node node, Monitoring? inherited, Network network)
     {
-        if (node.Members is [] || (Selection.IsWord(node) && node.Choice("all") is not null))
-            return null;
+        bool takesAll = node.Members is [] || (Selection.IsWord(node) && node.Choice("all") is not null);
+        if (inherited is null)
+            return takesAll ? null : ReadSelected(node, network);
+
+        var own = takesAll ? Monitoring.Everything(network) : ReadSelected(node, network);
+        return own with { Bands = OfOwnBuses(inherited.Bands), Deviations = OfOwnBuses(inherited.Deviations) };
+
+        Dictionary<int, Band> OfOwnBuses(Dictionary<int, Band> bands) =>
+            bands.Where(ofBus => own.Buses.Contains(ofBus.Key)).ToDictionary();
+    }
+
+    private static Monitoring ReadSelected(Node node, Network network)
+    {
         var buses = Selection.Buses(node, network).Select(row => network.Buses[row].Number).ToHashSet();
         if (buses.Count == 0)
             throw node.Error("'monitor' takes nothing: leave it out to monitor every bus and branch");

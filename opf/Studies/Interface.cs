@@ -35,20 +35,10 @@ internal sealed record Crossing(int Row, int Sign)
             : new Crossing(rows[0], -1);
 
     /// <summary>
-    /// The branches that lead from some buses to some others, counted that way. Of a three-winding transformer these
-    /// are the windings on the first side.
+    /// Some ties, each counted away from a set of buses. Of a three-winding transformer only the windings on that side
+    /// count.
     /// </summary>
-    public static Crossing[] Between(Network network, Func<int, bool> isNear, Func<int, bool> isFar)
-    {
-        var finder = Selection.FinderOf(network);
-        List<Crossing> crossings = [];
-        foreach (var (row, branch) in network.Branches.Index())
-        {
-            if (isNear(branch.From) && finder.BusesOf(row).Any(bus => bus != branch.From && isFar(bus)))
-                crossings.Add(new Crossing(row, 1));
-            else if (!finder.IsWinding(row) && isNear(branch.To) && isFar(branch.From))
-                crossings.Add(new Crossing(row, -1));
-        }
-        return [.. crossings];
-    }
+    public static Crossing[] OutOf(HashSet<int> inside, IEnumerable<int> ties, Network network) => [.. ties
+        .Where(row => inside.Contains(network.Branches[row].From) || inside.Contains(network.Branches[row].To))
+        .Select(row => new Crossing(row, inside.Contains(network.Branches[row].From) ? 1 : -1))];
 }

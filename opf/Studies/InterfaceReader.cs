@@ -16,6 +16,8 @@ internal sealed class InterfaceReader(Network network)
         var name = section.Required("name");
         if (string.IsNullOrWhiteSpace(name.Text()))
             throw name.Error("an interface's 'name' must not be blank");
+        if (byName.ContainsKey(name.Text()))
+            throw name.Error($"an interface is named '{name.Text()}' already");
 
         Crossing[] branches = [.. section.Required("branches").List().SelectMany(CrossingsOf)];
         var intact = ReadBand(section, Band.None);
@@ -30,13 +32,11 @@ internal sealed class InterfaceReader(Network network)
             throw origin.Error($"the interface '{added.Name}' has no branch");
         if (added.Branches.CountBy(branch => branch.Row).FirstOrDefault(row => row.Value > 1) is { Value: > 1 } twice)
             throw origin.Error($"the interface '{added.Name}' has branch {twice.Key + 1} twice");
-        if (!byName.TryAdd(added.Name, (added, origin)) && !IsSameStatement(byName[added.Name].Origin))
+        if (!byName.TryAdd(added.Name, (added, origin)) && byName[added.Name].Origin != origin)
         {
             var first = byName[added.Name].Origin;
             throw origin.Error($"an interface is named '{added.Name}' already, on line {first.Line} of {first.File}");
         }
-
-        bool IsSameStatement(Origin first) => first == origin && byName[added.Name].Interface.Ratings is not null;
     }
 
     private static Band ReadBand(Section section, Band otherwise)

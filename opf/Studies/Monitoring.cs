@@ -10,11 +10,17 @@ internal sealed record Monitoring(HashSet<int> Buses, HashSet<int> Branches)
 
     /// <summary>The same for its deviation. Such a bus need have no band.</summary>
     public Dictionary<int, Band> Deviations { get; init; } = [];
+
+    public static Monitoring Everything(Network network) =>
+        new([.. network.Buses.Select(bus => bus.Number)], [.. Enumerable.Range(0, network.Branches.Count)]);
 }
 
 /// <summary>The least and the most of a quantity. A side that is null is not given.</summary>
 internal sealed record Band(double? Min, double? Max)
 {
+    /// <summary>No voltage can move by more p.u., so a larger figure is meant as per cent.</summary>
+    public const double LargestDeviation = 1;
+
     public static Band None { get; } = new(null, null);
 
     /// <summary>That of the change of a voltage.</summary>
@@ -24,8 +30,7 @@ internal sealed record Band(double? Min, double? Max)
     public Band Over(Band? other) => new(Min ?? other?.Min, Max ?? other?.Max);
 
     /// <summary>What both allow.</summary>
-    public Band Within(Band other) => new(other.Min > Min ? other.Min : Min ?? other.Min,
-        other.Max < Max ? other.Max : Max ?? other.Max);
+    public Band Within(Band other) => new(new[] { Min, other.Min }.Max(), new[] { Max, other.Max }.Min());
 
     /// <summary>Infinite where it is not given.</summary>
     public double Bound(bool upper) => upper ? Max ?? double.PositiveInfinity : Min ?? double.NegativeInfinity;

@@ -11,17 +11,21 @@ internal sealed class OutageListReader
     private readonly Network network;
     private readonly Dictionary<string, ListedOutage> byName = [];
 
+    /// <summary>Those of this list and of the study's earlier ones.</summary>
+    private readonly Dictionary<string, ListedOutage> ofStudy = [];
+
     /// <summary>For a name that several outages have, the number that the last of them was given.</summary>
     private readonly Dictionary<string, int> lastCopy = [];
 
     /// <param name="security">The section that has the lists.</param>
     /// <param name="network">The study's.</param>
     /// <param name="isAutomatic">Whether the study has the automatic response.</param>
-    /// <param name="subsystems">Those of another list, which this one may use and add to.</param>
-    public OutageListReader(Section security, Network network, bool isAutomatic, Subsystems? subsystems = null)
+    /// <param name="earlier">The study's last list. This one may use its subsystems, and not its names.</param>
+    public OutageListReader(Section security, Network network, bool isAutomatic, OutageListReader? earlier = null)
     {
         this.network = network;
-        Subsystems = subsystems!;
+        Subsystems = earlier?.Subsystems!;
+        ofStudy = earlier?.ofStudy ?? [];
         foreach (var entry in security.List("contingencies"))
             Add(new ListedOutage(ReadNamed(entry), entry.Origin));
         var listed = ReadFiles([.. security.List("file").Select(Locate)]);
@@ -66,8 +70,8 @@ internal sealed class OutageListReader
     /// <inheritdoc cref="Security.ListWarnings"/>
     public List<string> Warnings { get; } = [];
 
-    /// <summary>The paths of the list's <c>.mon</c> files, which name no outages.</summary>
-    public string[] MonitorFiles { get; private set; } = [];
+    /// <summary>What the list's <c>.mon</c> files say. The outages of their flowgates are in the list.</summary>
+    public MonitorFile Monitored => field ??= new MonitorFile(Finder, Subsystems, AddUnderFreeName);
 
     public ElementFinder Finder => Selection.FinderOf(network);
 
@@ -93,7 +97,6 @@ internal sealed class OutageListReader
     /// <summary>Adds the files' named outages, and gives those of single elements, which have no names.</summary>
     private List<Outage> ReadFiles(string[] paths)
     {
-        MonitorFiles = Array.FindAll(paths, path => ExtensionOf(path) == ".mon");
         foreach (string path in paths.Where(path => ExtensionOf(path) == ".sub"))
             Subsystems.Read(path);
 
@@ -107,6 +110,10 @@ internal sealed class OutageListReader
                 renamings.Add(entry.Origin.Say($"another outage is named '{name}' already, so this is '{given}'"));
         }
         Warn(renamings);
+
+        foreach (string path in paths.Where(path => ExtensionOf(path) == ".mon"))
+            Monitored.Read(path);
+        Warn(Monitored.Warnings);
         return unnamed;
     }
 
@@ -156,15 +163,19 @@ internal sealed class OutageListReader
     private bool TryAdd(ListedOutage entry)
     {
         string name = entry.Outage.Name!;
-        return byName.TryAdd(name, entry)
-            || (byName[name].Outage.Equals(entry.Outage) && byName[name].Unchecked?.Cause == entry.Unchecked?.Cause);
+        ofStudy.TryAdd(name, entry);
+        var first = ofStudy[name];
+        bool isSame = first.Outage.Equals(entry.Outage) && first.Unchecked?.Cause == entry.Unchecked?.Cause;
+        if (isSame)
+            byName.TryAdd(name, first);
+        return isSame;
     }
 
     private void Add(ListedOutage entry)
     {
         if (TryAdd(entry))
             return;
-        var (outage, first, _) = byName[entry.Outage.Name!];
+        var (outage, first, _) = ofStudy[entry.Outage.Name!];
         throw entry.Origin.Error($"an outage is named '{outage.Name}' already, on line {first.Line} of {first.File}");
     }
 

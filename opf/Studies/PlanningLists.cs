@@ -1,4 +1,3 @@
-using OpfCluster.Grid.Cases.Psse;
 using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Opf.Studies;
@@ -11,9 +10,7 @@ internal sealed class PlanningLists
 
     private readonly Network network;
     private readonly InterfaceReader interfaces;
-
-    /// <summary>Those of the lists so far, which a later one may name.</summary>
-    private Subsystems? subsystems;
+    private OutageListReader? lastRead;
 
     /// <param name="network">The study's.</param>
     /// <param name="ownInterfaces">Those that the study itself lists.</param>
@@ -39,25 +36,39 @@ internal sealed class PlanningLists
         Outage[] wanted = [.. main.Outages.Union(ofCategories.SelectMany(list => list.Outages))];
         Outage[] unwanted = [.. ofCategories.SelectMany(list => list.Excepted).Except(wanted)];
         Outage[] outages = [.. wanted, .. unwanted];
+        var warnings = ofCategories.SelectMany(list => list.ListWarnings).Concat(Overlaps(categories));
         return main with
         {
             Outages = outages,
             Excepted = [.. main.Excepted.Union(unwanted)],
             Unchecked = [.. main.Unchecked.Union(ofCategories.SelectMany(list => list.Unchecked))],
-            ListWarnings = [.. main.ListWarnings.Union(ofCategories.SelectMany(list => list.ListWarnings))],
+            ListWarnings = [.. main.ListWarnings.Union(warnings)],
             NamesNoOutage = outages.Length == 0 && security.Members.Count > 0,
             Categories = categories.Count == 0 ? null : [.. categories],
             Interfaces = interfaces.All,
         };
     }
 
+    private static IEnumerable<string> Overlaps(List<Category> categories) => categories
+        .SelectMany(category => category.Criteria.Outages, (category, outage) => (category.Name, Outage: outage))
+        .GroupBy(entry => entry.Outage, entry => entry.Name)
+        .Where(names => names.Count() > 1)
+        .Take(1)
+        .Select(names => $"an outage that several categories list, such as {names.Key}, "
+            + $"is held to the first of them alone: here '{names.First()}'");
+
     private Security ReadList(Section section, Security inherited)
     {
-        var lists = new OutageListReader(section, network, inherited.RespondsAutomatically, subsystems);
-        subsystems = lists.Subsystems;
+        var lists = new OutageListReader(section, network, inherited.RespondsAutomatically, lastRead);
+        lastRead = lists;
+        foreach (var (across, origin) in lists.Monitored.Interfaces)
+            interfaces.Add(across, origin);
+
+        // A .mon file speaks of single buses, and so comes after the figures for all of them.
         var criteria = CriteriaReader.WithCriteriaOf(section, inherited, network);
         return criteria with
         {
+            Monitor = lists.Monitored.Over(criteria.Monitor, addsToIt: section["monitor"] is { IsNull: false }),
             Outages = lists.Outages,
             Excepted = lists.Excepted,
             Unchecked = lists.Unchecked,

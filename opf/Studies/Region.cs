@@ -42,13 +42,15 @@ internal sealed class Region
     public int[] DcLines => RowsWhere(network.DcLines ?? [], line => Has(line.From.Bus) || Has(line.To.Bus), "DC line");
 
     /// <summary>The branches that leave it, each counted outwards.</summary>
-    public Crossing[] Ties => Crossing.Between(network, Has, bus => !Has(bus)) is [_, ..] ties
+    public Crossing[] Ties => Crossing.OutOf(buses, Branches.Where(Leaves), network) is [_, ..] ties
         ? ties
         : throw node.Error("this selection takes nothing: no branch leads from its buses to any other");
 
     private bool Has(int bus) => buses.Contains(bus);
 
     private bool Touches(Branch branch) => Has(branch.From) || Has(branch.To);
+
+    private bool Leaves(int row) => !Selection.FinderOf(network).BusesOf(row).All(Has);
 
     private Func<Bus, bool> Meets(Node condition) => condition.Key switch
     {

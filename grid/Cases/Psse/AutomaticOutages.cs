@@ -13,6 +13,7 @@ internal sealed class AutomaticOutages(CaseEquipment equipment, Subsystems subsy
 
     private readonly ElementFinder finder = equipment.Finder;
     private readonly Network network = equipment.Network;
+    private readonly ScopeReader scopes = new(equipment.Finder, subsystems);
 
     /// <summary>The rows of the branches that SKIP keeps out of these lists.</summary>
     public HashSet<int> Skipped { get; } = [];
@@ -43,9 +44,9 @@ internal sealed class AutomaticOutages(CaseEquipment equipment, Subsystems subsy
     {
         bool isOfBranches = statement.Take("BRANCH", "LINE");
         if (statement.Take("TIE", "TIES"))
-            return ReadTies(statement);
+            return Branches(scopes.Ties(statement).Rows);
         if (isOfBranches)
-            return ReadBranches(statement);
+            return Branches(scopes.Branches(statement));
         if (ofBranchesOnly)
             throw statement.Unexpected("BRANCH or TIE");
         if (statement.Take("UNIT", "MACHINE", "GENERATOR"))
@@ -60,61 +61,13 @@ internal sealed class AutomaticOutages(CaseEquipment equipment, Subsystems subsy
     private IEnumerable<int> MachinesAt(int row) => equipment.PlantsAt(row)
         .Where(unit => equipment.Topology.Running[unit] && !network.Generators[unit].IsExternalGrid);
 
-    /// <summary>A branch is in a subsystem if all its buses are. FROM BUS takes those that end at one bus.</summary>
-    private IEnumerable<Outage> ReadBranches(Statement statement)
-    {
-        ReadPreposition(statement);
-        bool isOfOneBus = statement.IsAt("BUS");
-        var inside = ReadSelection(statement);
-        var atLevel = ReadLevels(statement);
-        bool takesAnyWinding = statement.Take("3WLOWVOLTAGE");
-        return Branches(ends => ends.Any(atLevel.Contains) && IsInside(ends));
-
-        bool IsInside(int[] ends) =>
-            isOfOneBus || (takesAnyWinding && ends.Length > 2) ? ends.Any(inside.Contains) : ends.All(inside.Contains);
-    }
-
-    private IEnumerable<Outage> ReadTies(Statement statement)
-    {
-        ReadPreposition(statement);
-        var inside = ReadSelection(statement);
-        var beyond = statement.Take("TO") ? ReadSelection(statement) : null;
-        var atLevel = ReadLevels(statement);
-        statement.Take("3WLOWVOLTAGE");
-        return Branches(ends => ends.Any(atLevel.Contains) && ends.Any(inside.Contains) && ends.Any(IsBeyond));
-
-        bool IsBeyond(int bus) => !inside.Contains(bus) && beyond?.Contains(bus) != false;
-    }
-
     /// <summary>The rows of the live buses.</summary>
-    private IEnumerable<int> ReadBuses(Statement statement)
-    {
-        ReadPreposition(statement);
-        var buses = ReadSelection(statement);
-        buses.IntersectWith(ReadLevels(statement));
-        return buses.Select(bus => equipment.Topology.BusIndex[bus]).Where(row => equipment.Topology.Live[row]).Order();
-    }
+    private IEnumerable<int> ReadBuses(Statement statement) => scopes.Buses(statement)
+        .Select(bus => equipment.Topology.BusIndex[bus])
+        .Where(row => equipment.Topology.Live[row])
+        .Order();
 
-    private static void ReadPreposition(Statement statement)
-    {
-        statement.Take("OUTAGE");
-        statement.Take("IN", "FROM", "AT");
-    }
-
-    /// <summary>The buses of a KVRANGE that narrows a list, or else all.</summary>
-    private HashSet<int> ReadLevels(Statement statement) => statement.Take("IN") || statement.IsAt("KVRANGE", "KV")
-        ? ReadSelection(statement)
-        : [.. equipment.Topology.BusIndex.Keys];
-
-    private HashSet<int> ReadSelection(Statement statement)
-    {
-        var selects = subsystems.Select(statement);
-        HashSet<int> buses = [.. network.Buses.Where(bus => selects(bus)).Select(bus => bus.Number)];
-        return buses.Count > 0 ? buses : throw statement.Origin.Error("this selects no bus of the case");
-    }
-
-    private IEnumerable<Outage> Branches(Func<int[], bool> takesEnds) => finder
-        .WholeBranches(Enumerable.Range(0, network.Branches.Count).Where(row => takesEnds(finder.BusesOf(row))))
+    private IEnumerable<Outage> Branches(int[] rows) => finder.WholeBranches(rows)
         .Where(whole => whole.Branches.Any(row => equipment.Topology.Closed[row]))
         .Where(whole => !whole.Branches.Any(Skipped.Contains));
 

@@ -30,6 +30,10 @@ internal sealed partial class Statement(List<Field> words, Origin origin)
 
     public bool IsAtQuote => !IsAtEnd && words[next].IsQuoted;
 
+    /// <summary>Whether the rest of the line leads from one bus to another, as the name of a branch does.</summary>
+    public bool IsAtBranch =>
+        IsAtNumber || Enumerable.Range(next, words.Count - next).Any(place => IsKeyword(place, ["TO"]));
+
     private string? Upcoming => IsAtEnd ? null : words[next].Text;
 
     /// <summary>The lines that are neither empty nor comments, nor say how buses are named.</summary>
