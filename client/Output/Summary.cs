@@ -85,6 +85,7 @@ internal static class Summary
         [
             .. List(StandingTitle, (solution.Standing ?? []).Select(limit => limit.Description), longest),
             .. List("Broken limits", solution.OtherViolations().Select(violation => violation.Description), longest),
+            .. WorstOutageLines.Of(check),
             .. InsecurityLines.Of(solution, check.Insecurity),
             .. check.Insecurity.LoadLost is { } lost ? [lost] : Array.Empty<string>(),
             .. PlaybookLines.Of(solution),

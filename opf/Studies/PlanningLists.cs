@@ -2,7 +2,7 @@ using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Opf.Studies;
 
-/// <summary>Reads a study's lists of outages, the main one and each category, with what is watched after each.</summary>
+/// <summary>Reads the main list of outages and each category, with what is watched after each.</summary>
 internal sealed class PlanningLists
 {
     private static readonly string[] CategoryKeys =

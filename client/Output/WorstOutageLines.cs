@@ -1,0 +1,48 @@
+using OpfCluster.Reports.Results;
+
+namespace OpfCluster.Client.Output;
+
+/// <summary>The outages that add most to a case's standing violations, a line for each.</summary>
+internal static class WorstOutageLines
+{
+    private const int MostOutages = 5;
+
+    /// <summary>As in the default prices, 1 p.u. of voltage weighs as much as so many MVA.</summary>
+    private const double MvaPerVoltage = 100;
+
+    /// <summary>None without standing violations: the limits that are passed then tell the same.</summary>
+    public static IEnumerable<string> Of(CheckResult check)
+    {
+        if (!check.Solution.HasStandingViolation())
+            return [];
+        var ofOutages = new Findings(check).AfterOutages
+            .Where(violation => violation.Value is not null)
+            .GroupBy(violation => violation.Outage!.Identity)
+            .OrderByDescending(violations => violations.Sum(Added))
+            .ToArray();
+        if (ofOutages.Length == 0)
+            return [];
+
+        string count = ofOutages.Length > MostOutages ? $"{MostOutages} of {ofOutages.Length:N0}" : $"{ofOutages.Length}";
+        return [$"Outages that add most to them ({count}):", .. ofOutages.Take(MostOutages).Select(Line)];
+    }
+
+    /// <summary>In MVA or its like: how far past the limit, or past the intact value where that is further.</summary>
+    private static double Added(Violation violation)
+    {
+        double value = violation.Value!.Value;
+        double past = Math.Abs(value - violation.Bound!.Value);
+        if (violation is { Limit.Kind: not "deviation", Before: double before })
+            past = Math.Min(past, Math.Abs(value - before));
+        return violation.Limit.Unit == Violation.PerUnit ? MvaPerVoltage * past : past;
+    }
+
+    private static string Line(IEnumerable<Violation> ofOutage)
+    {
+        var worst = ofOutage.MaxBy(Added)!;
+        string before = worst.Before is null ? "" : $", from {worst.Rounded(worst.Before)}";
+        string others = ofOutage.Count() - 1 is > 0 and int more ? $"; and {more:N0} more" : "";
+        string value = $"{worst.Rounded(worst.After)} {worst.Limit.Unit}{before}";
+        return $"  {worst.Outage!.Label}: {worst.Kind} of {worst.Element.Label}, {value}{others}";
+    }
+}
