@@ -23,8 +23,9 @@ internal static class WorstOutageLines
         if (ofOutages.Length == 0)
             return [];
 
-        string count = ofOutages.Length > MostOutages ? $"{MostOutages} of {ofOutages.Length:N0}" : $"{ofOutages.Length}";
-        return [$"Outages that add most to them ({count}):", .. ofOutages.Take(MostOutages).Select(Line)];
+        string some = ofOutages.Length > MostOutages ? $"{MostOutages} of " : "";
+        string title = $"Outages that add most to the violations ({some}{ofOutages.Length:N0}):";
+        return [title, .. ofOutages.Take(MostOutages).Select(Line)];
     }
 
     /// <summary>In MVA or its like: how far past the limit, or past the intact value where that is further.</summary>
@@ -40,9 +41,9 @@ internal static class WorstOutageLines
     private static string Line(IEnumerable<Violation> ofOutage)
     {
         var worst = ofOutage.MaxBy(Added)!;
-        string before = worst.Before is null ? "" : $", from {worst.Rounded(worst.Before)}";
+        string before = worst.Before is null ? "" : $" from {worst.Rounded(worst.Before)}";
         string others = ofOutage.Count() - 1 is > 0 and int more ? $"; and {more:N0} more" : "";
-        string value = $"{worst.Rounded(worst.After)} {worst.Limit.Unit}{before}";
-        return $"  {worst.Outage!.Label}: {worst.Kind} of {worst.Element.Label}, {value}{others}";
+        string change = $"goes{before} to {worst.Rounded(worst.After)} {worst.Limit.Unit}";
+        return $"  losing {worst.Outage!.Label}: {worst.Element.Label} {change} ({worst.Kind}){others}";
     }
 }

@@ -45,14 +45,17 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
             if (solution.LacksOutages && Unchecked.Length == 0)
                 return "as no outage was checked";
             int leftOut = unsecurable.Length + Unchecked.Length;
-            if (priced + cutting + leftOut == 0)
+            int failed = Math.Max(0, solution.Outages.Count(state => state.Fails()) - unsecurable.Length);
+            int insecure = priced + cutting + failed + leftOut;
+            if (insecure == 0)
                 return "for its standing violations";
-            string outages = $"for {priced + cutting + leftOut:N0} of {contingencies.Enforced + leftOut:N0} outages";
+            string outages = $"for {insecure:N0} of {contingencies.Enforced + leftOut:N0} outages";
             int unknown = Unchecked.Count(exclusion => exclusion.Reason == UncheckedOutage.UnknownElement);
             (int Count, string Why)[] kinds =
             [
                 (priced, "priced"),
                 (cutting, "cutting off too much load"),
+                (failed, "not survived"),
                 (unsecurable.Length, "unsecurable"),
                 (unknown, "not checked, for an unknown element"),
                 (Unchecked.Length - unknown, "not modelled"),

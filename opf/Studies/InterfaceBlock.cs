@@ -39,12 +39,18 @@ internal sealed class InterfaceBlock
     /// <inheritdoc cref="Interface.Ratings"/>
     public double[]? Ratings { get; }
 
+    /// <summary>A flowgate with no rating of its own only asks for its branches, and for its outage.</summary>
+    public bool OnlyMonitors => IsFlowgate && Ratings is null;
+
     /// <summary>Its lines up to its END, each past any word MONITOR.</summary>
     public IEnumerable<Statement> LinesIn(IEnumerator<Statement> rest)
     {
-        while (rest.MoveNext())
+        string kind = IsFlowgate ? "flowgate" : "interface";
+        for (int count = 0; rest.MoveNext(); count++)
         {
             var line = rest.Current;
+            if (count == 0 && line.IsAt("END"))
+                throw origin.Error($"this {kind} has no branch");
             if (line.Take("END"))
                 yield break;
             line.Take("MONITOR");
@@ -53,7 +59,7 @@ internal sealed class InterfaceBlock
             if (!(IsFlowgate && line.IsAt(PartyWords)))
                 yield return line;
         }
-        throw origin.Error($"this {(IsFlowgate ? "flowgate" : "interface")} has no END");
+        throw origin.Error($"this {kind} has no END");
     }
 
     private static double[] ReadRatings(Statement header)

@@ -166,7 +166,6 @@ internal sealed class MonitorFile(ElementFinder finder, Subsystems subsystems, F
         return rows;
     }
 
-    /// <summary>A flowgate with no rating of its own only asks for its branches, and for its outage.</summary>
     private void ReadInterface(Statement header, IEnumerator<Statement> rest)
     {
         var block = new InterfaceBlock(header);
@@ -176,13 +175,15 @@ internal sealed class MonitorFile(ElementFinder finder, Subsystems subsystems, F
         {
             if (block.IsFlowgate && outage is null && line.Take("CONTINGENCY"))
                 outage = addOutage(new ContingencyFile(finder, subsystems).ReadBlock(line, rest));
-            else if (block is { IsFlowgate: true, Ratings: null })
+            else if (block.OnlyMonitors)
                 Monitor(line.Take("TIE", "TIES") ? scopes.Ties(line).Rows : ReadListed(line));
             else
                 crossings.AddRange(ReadCrossings(line));
         }
-        if (block is not { IsFlowgate: true, Ratings: null })
-            Interfaces.Add((new(block.Name, [.. crossings]) { Ratings = block.Ratings, Outage = outage }, header.Origin));
+        if (block.OnlyMonitors)
+            return;
+        var across = new Interface(block.Name, [.. crossings]) { Ratings = block.Ratings, Outage = outage };
+        Interfaces.Add((across, header.Origin));
     }
 
     private Crossing[] ReadCrossings(Statement statement)

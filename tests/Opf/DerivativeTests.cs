@@ -18,6 +18,8 @@ public class DerivativeTests
         case: demo:30
         objectives: [cost, loss, l-index]
         carbonTax: 5
+        interfaces: [{name: a, branches: [2, -5, 7, 12], min: -10, max: 10}, {name: b, branches: {buses: [4]}, max: 0}]
+        security: {deviation: {drop: 0, rise: 0}}
         edit:
           buses: [{select: [3, 9], gs: 4}]
           branches: [{select: [2], shift: 1.5, angmin: 1, angmax: 2}]
@@ -64,6 +66,10 @@ public class DerivativeTests
         double[][] gradients = Array.ConvertAll(quantities, quantity => state.Gradient(centre, quantity));
 
         Assert.True(quantities.Length > 50);
+        var limits = quantities.Where(quantity => quantity.Role == QuantityRole.Limit);
+        var families = limits.Select(state.Problem.IntactLimits.FamilyOf);
+        Assert.Contains(families, family => family is InterfaceLimits);
+        Assert.Equal(lost.Length > 0, families.Any(family => family is DeviationLimits));
         foreach (var (j, control) in controls.Index())
         {
             double[] above = Moved(centre, j, Step), below = Moved(centre, j, -Step);
@@ -95,7 +101,7 @@ public class DerivativeTests
         public Probe(StudySpec study, Element[] lost, double homotopy)
         {
             Outage[] outages = lost.Length == 0 ? [] : [new Outage(null, lost)];
-            Problem = new OpfProblem(study with { Security = new Security { Outages = outages } });
+            Problem = new OpfProblem(study with { Security = study.Security with { Outages = outages } });
             evaluator = LocalEvaluator.For(Problem);
             state = lost.Length == 0 ? StateId.Intact : new StateId(0, homotopy);
         }
@@ -128,6 +134,7 @@ public class DerivativeTests
             {
                 ApparentPowerLimits or CurrentLimits => -0.85 * ratings[finding.Quantity.Index],
                 VoltageLimits => -0.09,
+                DeviationLimits => 1e-4,
                 _ => -0.9,
             };
             return finding.Excess > leastExcess;

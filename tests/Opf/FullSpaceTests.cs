@@ -32,6 +32,7 @@ public class FullSpaceTests
     [Theory]
     [InlineData("objectives: [cost, loss, emission]", false)]
     [InlineData("objectives: [loss, voltage-deviation]\nflowLimit: current", true)]
+    [InlineData("interfaces: [{name: a, branches: [1, 2, -7], min: -50, max: 50}]", false)]
     public void The_programs_derivatives_match_finite_differences(string more, bool isElastic)
     {
         const double Step = 1e-6;
@@ -77,6 +78,8 @@ public class FullSpaceTests
     [InlineData("security: {generators: [1]}")]
     [InlineData("security: {generators: [3]}\nflowLimit: current")]
     [InlineData("security: {generators: [2]}\nreactiveLimits: switch")]
+    [InlineData("security: {branches: [5], deviation: {drop: 0, rise: 0}}")]
+    [InlineData("security: {branches: [5]}\ninterfaces: [{name: a, branches: [2, -5, 7, 12], min: 0, max: 0}]")]
     public void A_sparse_row_and_its_remainder_are_the_exact_gradient(string more)
     {
         const double Step = 1e-5;

@@ -126,7 +126,8 @@ public sealed class MonitorFileTests : IDisposable
     }
 
     [Theory]
-    [InlineData("MONITOR FLOWS ON EVERYTHING", 1, "and not 'FLOWS'")]
+    [InlineData("MONITOR UNITS IN AREA 1", 1, "and not 'UNITS'")]
+    [InlineData("MONITOR FLOWS ON EVERYTHING\nEND", 1, "this flowgate has no branch")]
     [InlineData("MONITOR BRANCHES IN AREA 9", 1, "selects no bus")]
     [InlineData("MONITOR BRANCHES IN AREA 1 RATEB 100", 1, "and not 'RATEB'")]
     [InlineData("MONITOR BRANCHES IN SUBSYSTEM 'NONE'", 1, "subsystem 'NONE'")]

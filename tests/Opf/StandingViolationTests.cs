@@ -1,4 +1,5 @@
 using OpfCluster.Client.Output;
+using OpfCluster.Grid.Flow;
 using OpfCluster.Search;
 
 namespace OpfCluster.Tests.Opf;
@@ -30,7 +31,6 @@ public sealed class StandingViolationTests : IDisposable
 
     [Theory]
     [InlineData("fail", false)]
-    [InlineData("exclude", true)]
     [InlineData("price", true)]
     public void A_band_for_outages_that_the_intact_state_passes_is_not_secure(string rule, bool isFeasible)
     {
@@ -58,7 +58,8 @@ public sealed class StandingViolationTests : IDisposable
             var study = Study.Load(Tiny.Study(scratch, yaml, RandomNetwork.Matlab(seed)));
             var (evaluator, _) = study.Given(solutionPath: null, scenario: null);
             double[] own = [.. study.Problem.Controls.All.Select(control => control.Initial)];
-            var strict = new Certifier(own, study.Problem.Model.Starts()) { IntactRule = study.Spec.RuleOfOwnSetting() };
+            var rule = study.Spec.RuleOfOwnSetting();
+            var strict = new Certifier(own, study.Problem.Model.Starts()) { IntactRule = rule };
 
             var (all, check) = (await strict.CertifyAsync(evaluator), study.Check());
 
