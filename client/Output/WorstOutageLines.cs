@@ -16,7 +16,7 @@ internal static class WorstOutageLines
         if (!check.Solution.HasStandingViolation())
             return [];
         var ofOutages = new Findings(check).AfterOutages
-            .Where(violation => violation.Value is not null)
+            .Where(violation => violation is { Value: not null, Before: not null })
             .GroupBy(violation => violation.Outage!.Identity)
             .OrderByDescending(violations => violations.Sum(Added))
             .ToArray();
@@ -33,17 +33,16 @@ internal static class WorstOutageLines
     {
         double value = violation.Value!.Value;
         double past = Math.Abs(value - violation.Bound!.Value);
-        if (violation is { Limit.Kind: not "deviation", Before: double before })
-            past = Math.Min(past, Math.Abs(value - before));
+        if (violation.Limit.Kind != "deviation")
+            past = Math.Min(past, Math.Abs(value - violation.Before!.Value));
         return violation.Limit.Unit == Violation.PerUnit ? MvaPerVoltage * past : past;
     }
 
     private static string Line(IEnumerable<Violation> ofOutage)
     {
         var worst = ofOutage.MaxBy(Added)!;
-        string before = worst.Before is null ? "" : $" from {worst.Rounded(worst.Before)}";
         string others = ofOutage.Count() - 1 is > 0 and int more ? $"; and {more:N0} more" : "";
-        string change = $"goes{before} to {worst.Rounded(worst.After)} {worst.Limit.Unit}";
+        string change = $"goes from {worst.Rounded(worst.Before)} to {worst.Rounded(worst.After)} {worst.Limit.Unit}";
         return $"  losing {worst.Outage!.Label}: {worst.Element.Label} {change} ({worst.Kind}){others}";
     }
 }

@@ -139,8 +139,13 @@ internal sealed class StudyWarnings
         }
 
         var rules = problem.OutageLimits.Rules;
-        if (problem.Outages.Length > 0 && rules.Enforces(LimitGroups.Flow) && rules.Ratings.Rated.Length == 0)
-            warnings.Add("no branch has a rating, so no flow is limited");
+        bool hasRating = problem.OutageLimits.OfEveryList().Any(list => list.Rules.Ratings.Rated.Length > 0);
+        if (problem.Outages.Length > 0 && rules.Enforces(LimitGroups.Flow) && !hasRating)
+        {
+            warnings.Add(security.Monitor is null
+                ? "no branch has a rating, so no flow is limited"
+                : "no monitored branch has a rating, so no branch's flow is limited after an outage");
+        }
         if (problem.Outages.Length > 0 && security.Rating == Rating.Emergency)
             CheckEmergencyRatings();
     }
