@@ -50,17 +50,24 @@ internal sealed class Peaks(int elements)
     public void Add<T>(int element, T square, int counted, int[] outageInLane) where T : unmanaged, ILanes<T>
     {
         int reaching = counted & ~T.Above(T.All(squares[element]), square);
-        for (int lane = 0; reaching >> lane != 0; lane++)
-        {
-            if (reaching.Has(lane))
-                Add(element, Lane.Of(square, lane), outageInLane[lane]);
-        }
+        if (reaching != 0)
+            AddEach(element, square, reaching, outageInLane);
     }
 
     public void Add(Peaks others)
     {
         for (int element = 0; element < squares.Length; element++)
             Add(element, others.squares[element], others.outages[element]);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddEach<T>(int element, T square, int reaching, int[] outageInLane) where T : unmanaged, ILanes<T>
+    {
+        for (int lane = 0; reaching >> lane != 0; lane++)
+        {
+            if (reaching.Has(lane))
+                Add(element, Lane.Of(square, lane), outageInLane[lane]);
+        }
     }
 
     /// <summary>A sweep comes in no fixed order, so a tie goes to the outage that the study lists first.</summary>

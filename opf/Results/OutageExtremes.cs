@@ -25,7 +25,8 @@ internal sealed class OutageExtremes<T>(FlowLanes<T> lanes, LimitSet limits) whe
         foreach (var ofList in Enumerable.Range(0, outages.Length).GroupBy(RulesIn))
         {
             int alike = ofList.Sum(lane => 1 << lane);
-            var (lowest, highest, loading) = Add(ofList.Key, counted & alike, outages);
+            var (lowest, highest) = AddVoltages(monitored[ofList.Key], counted & alike, outages);
+            T loading = AddFlows(ofList.Key.Ratings, counted & alike, outages);
             T own = Lane.Ones<T>(alike);
             all.Lowest = T.Where(own, lowest, all.Lowest);
             all.Highest = T.Where(own, highest, all.Highest);
@@ -37,11 +38,8 @@ internal sealed class OutageExtremes<T>(FlowLanes<T> lanes, LimitSet limits) whe
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private (T Lowest, T Highest, T Loading) Add(LimitRules rules, int counted, int[] outages)
+    private (T Lowest, T Highest) AddVoltages(bool[] isMonitored, int counted, int[] outages)
     {
-        bool[] isMonitored = monitored[rules];
-        var ratings = rules.Ratings;
-
         // Squares, and for the lowest voltage the inverse square, so that each starts at 0 and only rises.
         T one = T.All(1);
         T deepest = default;
@@ -58,20 +56,24 @@ internal sealed class OutageExtremes<T>(FlowLanes<T> lanes, LimitSet limits) whe
             deepest = T.Max(deepest, depth);
             highest = T.Max(highest, height);
         }
+        return (T.Sqrt(one / deepest), T.Sqrt(highest));
+    }
 
+    /// <summary>Gives the highest loading. Apart from the voltages, it is small enough for the JIT to inline.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private T AddFlows(BranchRatings ratings, int counted, int[] outages)
+    {
         T heaviest = default;
-        foreach (int row in ratings.Rated)
-        {
-            T loading = ratings.SquaredLoading(lanes, row);
-            heaviest = T.Max(heaviest, loading);
-            OfElements.Loading.Add(row, loading, counted, outages);
-        }
-
-        foreach (int row in lanes.Model.ClosedBranches)
+        foreach (int row in lanes.Model.ModelledBranches)
         {
             lanes.SquaredFlows(row, out T from, out T to);
             OfElements.Flow.Add(row, T.Max(from, to), counted, outages);
+            if (!ratings.IsRated(row))
+                continue;
+            T loading = ratings.SquaredLoading(lanes, row, from, to);
+            heaviest = T.Max(heaviest, loading);
+            OfElements.Loading.Add(row, loading, counted, outages);
         }
-        return (T.Sqrt(one / deepest), T.Sqrt(highest), T.Sqrt(heaviest));
+        return T.Sqrt(heaviest);
     }
 }
