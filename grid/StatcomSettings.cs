@@ -23,8 +23,9 @@ internal static class StatcomSettings
                 return bus;
             double voltage = voltages[bus.Number];
             double most = bus.Statcom!.Most * voltage;
-            double setting = Math.Clamp(output.Qg, -most, most) / (voltage * voltage);
-            return bus with { Statcom = bus.Statcom with { Setting = setting } };
+            double half = Math.Clamp(output.Qg, -most, most) / 2;
+            var settled = bus.Statcom with { Susceptance = half / (voltage * voltage), ConstantPower = half };
+            return bus with { Statcom = settled };
         }
     }
 

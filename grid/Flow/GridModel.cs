@@ -65,7 +65,7 @@ internal sealed class GridModel
         foreach (int node in LiveNodes)
         {
             CaseLoad[2 * node] = BusAt(node).Pd / BaseMva;
-            CaseLoad[2 * node + 1] = BusAt(node).Qd / BaseMva;
+            CaseLoad[2 * node + 1] = BusAt(node).ReactiveDemand / BaseMva;
         }
         Schemes = new VoltageSchemes(this);
         SteppedDevices = [.. SteppedDevice.In(this, response?.Stepped ?? SteppedKinds.None)];

@@ -52,7 +52,10 @@ public sealed record Bus(int Number, BusType Type)
     internal Statcom? Statcom { get; init; }
 
     /// <summary>The MVAr that all its shunts give at 1 p.u.</summary>
-    internal double Susceptance => Bs + (Statcom?.Setting ?? 0);
+    internal double Susceptance => Bs + (Statcom?.Susceptance ?? 0);
+
+    /// <summary>The MVAr that it takes at any voltage.</summary>
+    internal double ReactiveDemand => Qd - (Statcom?.ConstantPower ?? 0);
 
     internal Origin Origin { get; init; }
 

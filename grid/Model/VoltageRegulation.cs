@@ -28,8 +28,14 @@ internal sealed record SmoothRegulation(int Bus, double Share);
 /// <param name="SetPoint">That bus's voltage, in p.u.</param>
 internal sealed record Statcom(double Most, SmoothRegulation Holds, double SetPoint)
 {
-    /// <summary>What it gives in the case's power flow, as MVAr at 1 p.u. It is no part of <c>Bus.Bs</c>.</summary>
-    public double Setting { get; init; }
+    /// <summary>
+    /// Its current in the case's power flow is taken as half a susceptance and half a constant power, which has its
+    /// value and its slope there. This is the first, in MVAr at 1 p.u.
+    /// </summary>
+    public double Susceptance { get; init; }
+
+    /// <summary>The second, in MVAr.</summary>
+    public double ConstantPower { get; init; }
 }
 
 /// <summary>The kinds of device that move in steps, and do so by themselves only on request.</summary>

@@ -233,10 +233,11 @@ public sealed class RegulatorTests : IDisposable
         double given = fedIn + bus.Qd - units.Sum(unit => unit.Qg);
         if (bus.Bank?.Holds is not null)
             yield return new Source("svc", given, bus.Bank.Range.Min * squared, bus.Bank.Range.Max * squared);
-        if (bus.Statcom is { Most: double most, Setting: double setting })
+        if (bus.Statcom is { } statcom)
         {
-            double least = Math.Min(-most * voltage, setting * squared);
-            yield return new Source("statcom", given, least, Math.Max(most * voltage, setting * squared));
+            // Its intact current is held to second order, and may so be a little past its range.
+            double most = statcom.Most * voltage, idle = statcom.Susceptance * squared + statcom.ConstantPower;
+            yield return new Source("statcom", given, Math.Min(-most, idle), Math.Max(most, idle));
         }
     }
 

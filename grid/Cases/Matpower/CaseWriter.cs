@@ -58,7 +58,7 @@ internal sealed class CaseWriter
 
     private static double[] BusRow(Bus bus) =>
     [
-        bus.Number, (int)bus.Type, bus.Pd, bus.Qd, bus.Gs, bus.Susceptance, bus.Area,
+        bus.Number, (int)bus.Type, bus.Pd, bus.ReactiveDemand, bus.Gs, bus.Susceptance, bus.Area,
         bus.Vm, bus.Va, bus.BaseKv, bus.Zone, bus.Vmax, bus.Vmin,
     ];
 

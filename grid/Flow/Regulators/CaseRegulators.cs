@@ -90,7 +90,8 @@ internal sealed class CaseRegulators
         if (bus.Statcom is { Most: > 0 } statcom)
         {
             double most = statcom.Most / baseMva;
-            compensators.Add((row, statcom.Holds, new Compensator(-most, most, statcom.Setting / baseMva)));
+            var intact = (statcom.Susceptance / baseMva, statcom.ConstantPower / baseMva);
+            compensators.Add((row, statcom.Holds, new Compensator(-most, most, intact)));
         }
     }
 }

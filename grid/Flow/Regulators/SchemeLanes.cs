@@ -129,8 +129,8 @@ internal sealed class SchemeLanes<T>(FlowLanes<T> lanes, VoltageScheme scheme) w
         // its range goes no further.
         T squared = lanes.SquaredMagnitude(node);
         T end = T.All(upper ? compensator.Most : compensator.Least);
-        T room = compensator.StatcomSetting is double setting
-            ? end * T.Sqrt(squared) - T.All(setting) * squared
+        T room = compensator.Statcom is var (susceptance, power)
+            ? end * T.Sqrt(squared) - T.All(susceptance) * squared - T.All(power)
             : (end - lanes.BankSetting[node]) * squared;
         return T.Where(IsInService(source), upper ? T.Max(room, default) : T.Min(room, default), default);
     }
@@ -139,7 +139,7 @@ internal sealed class SchemeLanes<T>(FlowLanes<T> lanes, VoltageScheme scheme) w
     private T IsInService(ReactiveSource compensator)
     {
         int node = compensator.Node;
-        T isThere = compensator.Compensator!.StatcomSetting is null ? lanes.BankInService[node] : T.All(1);
+        T isThere = compensator.Compensator!.Statcom is null ? lanes.BankInService[node] : T.All(1);
         return lanes.HasOutage * lanes.Served[node] * TakesPart(node) * isThere;
     }
 
@@ -152,11 +152,12 @@ internal sealed class SchemeLanes<T>(FlowLanes<T> lanes, VoltageScheme scheme) w
         T isClipped = scheme.IsRemote ? T.Where(shares[k], default, T.Abs(output)) : default;
         T isAtLimit = T.Where(regulates, isClipped, T.All(1)) * IsInService(sources[k]);
 
+        // By ln|V|, a term in |V|² has twice its value as its slope, one in |V| its value, and a constant none.
         T slope = output + output;
-        if (compensator!.StatcomSetting is not null)
+        if (compensator!.Statcom is var (_, power))
         {
             T end = T.Where(output, T.All(compensator.Most), T.All(compensator.Least));
-            slope -= T.Where(T.Abs(output), end * T.Sqrt(lanes.SquaredMagnitude(node)), default);
+            slope += T.Where(T.Abs(output), T.All(2 * power) - end * T.Sqrt(lanes.SquaredMagnitude(node)), default);
         }
         else
         {

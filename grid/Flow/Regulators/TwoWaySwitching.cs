@@ -21,6 +21,9 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes, RegulatedBus<T>[] b
     /// <summary>A bus that starts this far from its set-point, in p.u., was at a limit before the outage.</summary>
     private const double OffSetPoint = 1e-7;
 
+    /// <summary>In p.u. A file's voltages have five decimals, and so give an output to about this.</summary>
+    private const double SavedAtLimit = 1e-2;
+
     /// <summary>A voltage on the wrong side stands for about this much reactive power, at a strong bus.</summary>
     private const double PowerPerVoltage = 100;
 
@@ -69,7 +72,7 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes, RegulatedBus<T>[] b
     /// </summary>
     public int WereMisplaced { get; private set; }
 
-    /// <summary>After an outage, a bus that was at a limit in the intact state starts there.</summary>
+    /// <summary>A bus that the starting state has at a limit starts there. An intact one needs its powers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Start(int active, bool isIntact)
     {
@@ -88,7 +91,7 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes, RegulatedBus<T>[] b
         T regulators = default;
         for (int k = 0; k < buses.Length; k++)
         {
-            T sag = isIntact ? default : buses[k].Sag();
+            T sag = isIntact ? SagAtLimit(buses[k]) : buses[k].Sag();
             T side = T.Where(sag, T.All(1), T.All(AreCautious ? 0 : -1));
             sides[k] = T.Where(chosen, T.Where(T.Abs(sag) - T.All(OffSetPoint), side, default), sides[k]);
             regulators += T.Where(buses[k].HasRange(), T.All(1) - T.Abs(sides[k]), default);
@@ -149,6 +152,16 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes, RegulatedBus<T>[] b
             overdriven |= T.Above(switches, default);
         }
         return overdriven;
+    }
+
+    /// <summary>
+    /// The intact state may start from anywhere, so a sag counts only with the output at that limit, as in a saved
+    /// power flow. Cautious switching trusts none.
+    /// </summary>
+    private T SagAtLimit(RegulatedBus<T> bus)
+    {
+        T fromLimit = T.Abs(T.Where(bus.Sag(), bus.PastMaximum(), bus.PastMinimum()));
+        return AreCautious ? default : T.Where(T.All(SavedAtLimit) - fromLimit, bus.Sag(), default);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -1,13 +1,13 @@
 namespace OpfCluster.Grid.Flow.Regulators;
 
 /// <summary>
-/// A static var compensator or a STATCOM, in p.u. at 1 p.u. Its intact setting is a part of its node's susceptance, so
-/// its output is what it gives beyond that: nothing until an outage.
+/// A static var compensator or a STATCOM, in p.u. What it gives in the intact state is a part of its node's own shunt
+/// and load, so its output is what it gives beyond that: nothing until an outage.
 /// </summary>
-/// <param name="Least">The lower end of its range.</param>
+/// <param name="Least">The lower end of its range, at 1 p.u.</param>
 /// <param name="Most">The upper end.</param>
-/// <param name="StatcomSetting">A STATCOM's intact setting. Null for the bus's switched shunt.</param>
-internal sealed record Compensator(double Least, double Most, double? StatcomSetting);
+/// <param name="Statcom">What a STATCOM gives in the intact state. Null for the bus's switched shunt.</param>
+internal sealed record Compensator(double Least, double Most, (double Susceptance, double Power)? Statcom);
 
 /// <summary>The units of one node together, or else a compensator there.</summary>
 /// <param name="Node">Where it feeds in.</param>

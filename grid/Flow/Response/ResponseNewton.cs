@@ -70,6 +70,8 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
     {
         startVoltage.CopyFrom(lanes.Voltage);
         switching.AreCautious = false;
+        if (isIntact)
+            newton.Mismatch();
         int converged = Iterate(active, tolerance, isIntact);
 
         // After an outage the start is a solved state. Unless close or remote plants are to blame, a failure is a
