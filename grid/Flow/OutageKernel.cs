@@ -105,6 +105,9 @@ internal sealed unsafe class OutageKernel<T> : ISweepKernel<T> where T : unmanag
     private void FallBackToOwnBuses()
     {
         foreach (var scheme in lanes.Schemes)
-            scheme.SetMode(chosen: T.All(1), regulates: T.All(scheme.Scheme.IsFallback ? 1 : 0), default);
+        {
+            var bus = lanes.RegulatorAt(scheme.Scheme.Node);
+            bus.SetMode(chosen: T.All(1), regulates: T.Where(bus.HasRange(), T.All(1), default));
+        }
     }
 }

@@ -24,10 +24,6 @@ internal sealed class OutageSweep<T>(FlowSolver<T> solver, NewtonKernel<T> newto
     /// <summary>For each branch, and then each unit, the kernel's steps when its outage was last solved.</summary>
     private readonly int[] lastSteps = new int[solver.Lanes.Model.Branches.Length + solver.Lanes.Model.Units.Length];
 
-    /// <summary>Whether no scheme is left once every source has fallen back to its own bus.</summary>
-    private readonly bool hasOnlyOwnBuses =
-        !solver.Lanes.RemoteSchemes.Any(remote => remote.Scheme.SourceNodes.Contains(remote.Scheme.Node));
-
     // The places of a sweep's outages in the order of solving, and the keys of that order.
     private int[] queue = [];
     private double[] difficulty = [];
@@ -92,10 +88,10 @@ internal sealed class OutageSweep<T>(FlowSolver<T> solver, NewtonKernel<T> newto
         return suited;
     }
 
-    /// <summary>The kernel of the slack's response opens one branch, and runs no outer loop and no scheme.</summary>
+    /// <summary>The kernel of the slack's response opens one branch, and runs no outer loop.</summary>
     private bool SuitsKernel(Outage outage) => lanes.Model.RespondsAutomatically
         ? ((ResponseKernel<T>)Kernel).Suits(outage)
-        : outage.Changes is [BranchOpening] && solver.ReactiveRule == ReactiveRule.Ignore && hasOnlyOwnBuses;
+        : outage.Changes is [BranchOpening] && solver.ReactiveRule == ReactiveRule.Ignore;
 
     private ref int LastSteps(Outage outage) =>
         ref lastSteps[outage.Branches is [int branch] ? branch : lanes.Model.Branches.Length + outage.Units[0]];

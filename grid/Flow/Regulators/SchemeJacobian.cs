@@ -77,8 +77,8 @@ internal sealed unsafe class SchemeJacobian<T> where T : unmanaged, ILanes<T>
         {
             T* block = blocks + 4 * slot;
             T share = holder.ShareOf(row) + (block == pivot ? T.All(LeastOwnShare) + Lag : default);
-            block[1] = T.Where(holder.Regulates, default, block[1]);
-            block[3] = T.Where(holder.Regulates, -share, block[3]);
+            block[1] = T.Where(holder.RegulatesFromAfar, default, block[1]);
+            block[3] = T.Where(holder.RegulatesFromAfar, -share, block[3]);
         }
     }
 
@@ -92,8 +92,8 @@ internal sealed unsafe class SchemeJacobian<T> where T : unmanaged, ILanes<T>
         {
             ref T unknown = ref step[2 * scheme.Scheme.Node + 1];
             if (areKept)
-                scheme.OutputStep = T.Where(scheme.Regulates, unknown, default);
-            unknown = T.Where(scheme.Regulates, default, unknown);
+                scheme.OutputStep = T.Where(scheme.RegulatesFromAfar, unknown, default);
+            unknown = T.Where(scheme.RegulatesFromAfar, default, unknown);
         }
     }
 
@@ -103,7 +103,7 @@ internal sealed unsafe class SchemeJacobian<T> where T : unmanaged, ILanes<T>
         places.Clear();
         foreach (var scheme in remote)
         {
-            if (Lane.Of(scheme.Regulates, lane) > 0)
+            if (Lane.Of(scheme.RegulatesFromAfar, lane) > 0)
                 places.Add(2 * scheme.Scheme.Node + 1);
         }
     }

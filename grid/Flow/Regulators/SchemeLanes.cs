@@ -29,6 +29,9 @@ internal sealed class SchemeLanes<T>(FlowLanes<T> lanes, VoltageScheme scheme) w
     /// <summary>1 where it holds its node's voltage.</summary>
     public T Regulates { get => field * Acts; private set; }
 
+    /// <summary>1 where it does so with a source at another node, and its output is an unknown.</summary>
+    public T RegulatesFromAfar { get; private set; }
+
     /// <summary>What Newton's last step would add to a remote scheme's output.</summary>
     public T OutputStep { get; set; }
 
@@ -69,7 +72,8 @@ internal sealed class SchemeLanes<T>(FlowLanes<T> lanes, VoltageScheme scheme) w
     {
         Regulates = T.Where(chosen, T.Where(Acts * lanes.Served[scheme.Node], regulates, default), Regulates);
         side = T.Where(chosen, newSide, side);
-        T keepsBalance = scheme.IsRemote ? T.All(1) : T.All(1) - Regulates;
+        RegulatesFromAfar = T.Where(chosen, Regulates * IsFromAfar(), RegulatesFromAfar);
+        T keepsBalance = T.All(1) - Regulates + RegulatesFromAfar;
         foreach (int node in scheme.SourceNodes)
         {
             T isFree = T.Where(lanes.Served[node], keepsBalance, default);
@@ -100,8 +104,9 @@ internal sealed class SchemeLanes<T>(FlowLanes<T> lanes, VoltageScheme scheme) w
             (least[k], most[k]) = (LimitOf(sources[k], upper: false), LimitOf(sources[k], upper: true));
             (outputs[k], shares[k]) = (T.Where(side, most[k], least[k]), default);
         }
-        if (scheme.IsRemote)
-            ShareOutput(regulates);
+        T fromAfar = regulates * IsFromAfar();
+        if (T.Above(fromAfar, default) != 0)
+            ShareOutput(fromAfar);
 
         foreach (int node in scheme.SourceNodes)
         {
@@ -112,11 +117,21 @@ internal sealed class SchemeLanes<T>(FlowLanes<T> lanes, VoltageScheme scheme) w
         for (int k = 0; k < sources.Length; k++)
             lanes.Target[2 * sources[k].Node + 1] += T.Where(TakesPart(sources[k].Node), outputs[k], default);
         for (int k = scheme.Plants; k < sources.Length; k++)
-            NoteCompensator(k, regulates);
+            NoteCompensator(k, regulates, fromAfar);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private T TakesPart(int node) => scheme.IsFallback ? lanes.Stranded[node] : T.All(1) - lanes.Stranded[node];
+
+    /// <summary>1 where a source at another node than the held one takes part.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private T IsFromAfar()
+    {
+        T any = default;
+        foreach (int node in scheme.SourceNodes)
+            any = node == scheme.Node ? any : T.Max(any, TakesPart(node));
+        return any;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private T LimitOf(ReactiveSource source, bool upper)
@@ -145,11 +160,11 @@ internal sealed class SchemeLanes<T>(FlowLanes<T> lanes, VoltageScheme scheme) w
 
     /// <summary>A compensator at its limit gives what its voltage lets it, whatever its intact setting was.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void NoteCompensator(int k, T regulates)
+    private void NoteCompensator(int k, T regulates, T fromAfar)
     {
         var (node, _, compensator) = sources[k];
         T output = outputs[k];
-        T isClipped = scheme.IsRemote ? T.Where(shares[k], default, T.Abs(output)) : default;
+        T isClipped = fromAfar * T.Where(shares[k], default, T.Abs(output));
         T isAtLimit = T.Where(regulates, isClipped, T.All(1)) * IsInService(sources[k]);
 
         // By ln|V|, a term in |V|² has twice its value as its slope, one in |V| its value, and a constant none.
@@ -161,7 +176,7 @@ internal sealed class SchemeLanes<T>(FlowLanes<T> lanes, VoltageScheme scheme) w
         }
         else
         {
-            T hasMoved = T.Where(scheme.IsRemote ? isAtLimit : IsInService(sources[k]), T.All(1), default);
+            T hasMoved = T.Where(T.Where(fromAfar, isAtLimit, IsInService(sources[k])), T.All(1), default);
             lanes.BankHasMoved[node] = T.Where(TakesPart(node), hasMoved, lanes.BankHasMoved[node]);
         }
         lanes.CompensatorSlope[node] += T.Where(isAtLimit, slope, default);

@@ -100,7 +100,7 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
         for (int island = 0; island < totals.Length && !isIntact; island++)
             totals[island] = governors.ShareLoss(island, active);
         lanes.SetActiveTargets();
-        int converged = 0;
+        int converged = 0, overdriven = 0;
         for (int count = 0; ; count++)
         {
             T worst = Mismatch(isIntact);
@@ -109,7 +109,7 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
             int switched = Regulators.Adjust(new Progress(active, near, solved));
             converged |= solved & ~switched;
             active &= ~converged & ~Regulators.Failed & T.Above(T.All(DivergedMismatch), worst);
-            int unsettled = switched | Lagging(switched);
+            int unsettled = switched | overdriven | Lagging(switched);
             for (int lane = 0; lane < T.Count; lane++)
             {
                 if (Lane.Of(worst, lane) < least[lane] || unsettled.Has(lane))
@@ -126,7 +126,7 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
                 return converged & ~Collapsed() & ~(isIntact ? 0 : Unbalanced(tolerance));
             if (switched != 0)
                 newton.Mismatch();
-            Step(active, isIntact);
+            overdriven = Step(active, isIntact);
         }
     }
 
@@ -155,12 +155,15 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
         return worst;
     }
 
+    /// <summary>Gives the lanes in which a remote scheme was put at its limit first.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Step(int active, bool isIntact)
+    private int Step(int active, bool isIntact)
     {
         int poor = FindSteps(active);
-        while (switching.SaturateOverdriven(active) != 0)
+        int overdriven = 0;
+        while (switching.SaturateOverdriven(active) is not 0 and int saturated)
         {
+            overdriven |= saturated;
             newton.Mismatch();
             poor = FindSteps(active);
         }
@@ -180,6 +183,7 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
         if (switching.AreCautious)
             Damp(newton.Step);
         newton.TakeStep(active);
+        return overdriven;
     }
 
     /// <summary>Newton's step, and the response to 1 p.u. more from the units that have room.</summary>
