@@ -1,5 +1,4 @@
 using OpfCluster.Grid.Flow;
-using OpfCluster.Grid.Flow.Regulators;
 
 namespace OpfCluster.Grid;
 

@@ -111,11 +111,11 @@ internal sealed class SparsePattern
     public int Parent(int node) => UStart[node] < UStart[node + 1] ? UColumn[UStart[node]] : -1;
 
     /// <summary>An order of elimination with little fill, by CSparse's approximate minimum degree (AMD).</summary>
-    private static int[] MinimumDegree(int size, IReadOnlyList<(int From, int To)> links)
+    private static int[] MinimumDegree(int size, (int From, int To)[] links)
     {
         if (size < 3)
             return Permutation.Create(size);
-        var entries = new CoordinateStorage<double>(size, size, links.Count + size);
+        var entries = new CoordinateStorage<double>(size, size, links.Length + size);
         for (int i = 0; i < size; i++)
             entries.At(i, i, 1);
         foreach (var (from, to) in links)
@@ -134,7 +134,7 @@ internal sealed class SparsePattern
     }
 
     /// <summary>Each node's neighbours, in rising order. Parallel branches give one entry.</summary>
-    private static int[][] Neighbours(int[] nodeOf, IReadOnlyList<(int From, int To)> links)
+    private static int[][] Neighbours(int[] nodeOf, (int From, int To)[] links)
     {
         var degree = new int[nodeOf.Length];
         foreach (var (from, to) in links)

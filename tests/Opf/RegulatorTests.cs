@@ -3,7 +3,6 @@ using OpfCluster.Grid.Flow.Regulators;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Evaluation.Derivatives;
 using OpfCluster.Opf.Formulation;
-using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Search;
 
 namespace OpfCluster.Tests.Opf;

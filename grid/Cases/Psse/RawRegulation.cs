@@ -12,6 +12,8 @@ internal static class RawRegulation
     /// <summary>No tap changer has more positions. A file that says so has put another field there.</summary>
     private const int MostPositions = 9999;
 
+    private static readonly string[] Windings = ["ibus", "jbus", "kbus"];
+
     /// <summary>RMPCT must be above 0. Programs that do not use it write 0.</summary>
     public static double Share(Record device) => device.Number("rmpct", 0) is > 0 and double share ? share : WholeShare;
 
@@ -51,7 +53,7 @@ internal static class RawRegulation
 
         // A higher ratio raises the tap's own side. A bus beyond the transformer is on that side if it has a sign.
         int bus = Math.Abs(named);
-        bool isOfWinding = new[] { "ibus", "jbus", "kbus" }.Any(end => transformer.BusNumber(end, 0) == bus);
+        bool isOfWinding = Windings.Any(end => transformer.BusNumber(end, 0) == bus);
         bool isOnTapSide = isOfWinding ? bus == tapBus : named < 0;
         var band = new VoltageBand(
             transformer.Number($"vmi{winding}", DefaultLeastVoltage),

@@ -19,6 +19,10 @@ internal sealed class OneWaySwitching<T>(FlowLanes<T> lanes) : IRegulator where 
         T one = T.All(1);
         foreach (var bus in lanes.RegulatedBuses)
         {
+            // In the intact state a remote scheme switches both ways, within each solve.
+            if (isIntact && bus.Scheme is { Scheme.IsRemote: true })
+                continue;
+
             // The slack's bus, whose angle is held, regulates whatever its range.
             T regulates = T.Where(lanes.Free[2 * bus.Node], T.Where(bus.HasRange(), one, default), one);
             bus.Impose(chosen, regulates, side: default);

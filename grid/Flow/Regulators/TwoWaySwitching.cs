@@ -24,6 +24,9 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes, RegulatedBus<T>[] b
     /// <summary>In p.u. A file's voltages have five decimals, and so give an output to about this.</summary>
     private const double SavedAtLimit = 1e-2;
 
+    /// <summary>A bus this far below its set-point, in p.u., is below it whatever the flow's mismatch.</summary>
+    private const double ClearSag = 0.02;
+
     /// <summary>A voltage on the wrong side stands for about this much reactive power, at a strong bus.</summary>
     private const double PowerPerVoltage = 100;
 
@@ -33,6 +36,7 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes, RegulatedBus<T>[] b
     /// <summary>An odd number of mixed bits, by which a lane's sides are folded into one fingerprint.</summary>
     private const ulong FingerprintFactor = 0x9E3779B97F4A7C15;
 
+    private readonly bool hasAllBuses = buses.Length == lanes.RegulatedBuses.Length;
     private readonly bool[] isClose = Array.ConvertAll(buses, bus => lanes.Model.HasCloseRegulator[bus.Node]);
 
     /// <summary>The places of the buses that a remote scheme holds.</summary>
@@ -88,7 +92,7 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes, RegulatedBus<T>[] b
         }
 
         T chosen = Lane.Ones<T>(active);
-        T regulators = default;
+        T regulators = T.All(hasAllBuses ? 0 : 1);
         for (int k = 0; k < buses.Length; k++)
         {
             T sag = isIntact ? SagAtLimit(buses[k]) : buses[k].Sag();
@@ -108,7 +112,8 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes, RegulatedBus<T>[] b
     /// <summary>Acts between two steps. A lane that is circling waits until it is solved.</summary>
     public int Adjust(Progress progress)
     {
-        var (active, near, converged) = progress;
+        int released = ReleaseStarving(progress.Active & ~progress.Near & ~justStarted);
+        var (active, near, converged) = progress.Without(released);
         T worst = FindFaults();
         if (!AreCautious)
         {
@@ -116,16 +121,17 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes, RegulatedBus<T>[] b
             int changed = SwitchFaulty(worst, near, converged);
             justSwitched = changed | justStarted;
             justStarted = 0;
-            return changed;
+            return changed | released;
         }
 
+        justStarted = 0;
         int moving = active & AwayFromSetPoints();
         int settled = near & ~moving;
         worst = PostponeFaults(settled);
         int switched = SwitchFaulty(worst, settled | moving, converged);
         for (int k = 0; k < buses.Length; k++)
             Impose(k, Lane.Ones<T>(moving & ~switched));
-        return switched | moving;
+        return switched | moving | released;
     }
 
     /// <summary>
@@ -152,6 +158,27 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes, RegulatedBus<T>[] b
             overdriven |= T.Above(switches, default);
         }
         return overdriven;
+    }
+
+    /// <summary>
+    /// A remote scheme may go to its minimum together with another's going to its maximum. The network then lacks
+    /// reactive power, and may never come near a solution. So one whose bus has sagged goes back at once.
+    /// </summary>
+    private int ReleaseStarving(int far)
+    {
+        int released = 0;
+        foreach (int k in remote)
+        {
+            T atMinimum = T.Where(-sides[k], Lane.Ones<T>(far), default);
+            T releases = T.Where(buses[k].Sag() - T.All(ClearSag), atMinimum, default);
+            releases = T.Where(buses[k].HasRange(), releases, default);
+            if (T.Above(releases, default) == 0)
+                continue;
+            sides[k] = T.Where(releases, default, sides[k]);
+            Impose(k, releases);
+            released |= T.Above(releases, default);
+        }
+        return released;
     }
 
     /// <summary>
@@ -225,7 +252,7 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes, RegulatedBus<T>[] b
         int switching = faulty & (converged | ~circling);
         for (int lane = 0; lane < T.Count; lane++)
         {
-            if (switching.Has(lane) && buses.Length == lanes.RegulatedBuses.Length)
+            if (switching.Has(lane) && hasAllBuses)
                 KeepOneRegulator(lane, least: circling.Has(lane) ? Lane.Of(worst, lane) : Tolerance);
         }
 

@@ -200,6 +200,7 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
         return newton.FindSteps(active, byTotal);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Damp(LaneArray<T> step)
     {
         T excess = T.All(1);
