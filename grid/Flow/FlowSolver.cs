@@ -61,13 +61,13 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
     /// <summary>Whether another <see cref="Sweep"/> may follow the last, with no new intact solve.</summary>
     public bool CanSweepAgain => sweep.HasBegun;
 
-    private ResponseNewton<T> AutomaticResponse => field ??= new ResponseNewton<T>(Lanes, newton, Lanes.RegulatedBuses);
+    private ResponseSolver<T> AutomaticResponse => field ??= new ResponseSolver<T>(Lanes, newton, Lanes.RegulatedBuses);
 
     /// <summary>
     /// A remote scheme stops at its limits under any rule. Past them there is often no power flow at all, as a small
     /// plant hardly moves the bus that it holds.
     /// </summary>
-    private ResponseNewton<T> RemoteSaturation => field ??= new ResponseNewton<T>(
+    private ResponseSolver<T> RemoteSaturation => field ??= new ResponseSolver<T>(
         Lanes, newton, Array.FindAll(Lanes.RegulatedBuses, bus => model.Schemes.IsHeldRemotely(bus.Node)));
 
     /// <summary>A solver on the admittances of whatever the full Newton method has last solved.</summary>
@@ -191,7 +191,7 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
     {
         newton.Assemble();
         bool isAutomatic = isIntact ? ReactiveRule == ReactiveRule.SwitchAndRecover : model.RespondsAutomatically;
-        return isAutomatic ? AutomaticResponse.Solve(active, Tolerance, isIntact) : SolveWithinLoops(active, isIntact);
+        return isAutomatic ? AutomaticResponse.Solve(active, isIntact) : SolveWithinLoops(active, isIntact);
     }
 
     /// <summary>Newton's method within outer loops. A lane has converged once no regulator changes it.</summary>
@@ -204,7 +204,7 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
         while ((active &= ~outerLoops.Failed) != 0)
         {
             int solved = isIntact && Lanes.RemoteSchemes.Length > 0
-                ? RemoteSaturation.Solve(active, Tolerance, isIntact)
+                ? RemoteSaturation.Solve(active, isIntact)
                 : newton.Solve(active, Tolerance);
             active = outerLoops.Adjust(new Progress(Active: solved, Near: solved, solved));
             converged |= solved & ~active;

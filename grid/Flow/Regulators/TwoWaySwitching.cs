@@ -2,6 +2,18 @@ using System.Runtime.CompilerServices;
 
 namespace OpfCluster.Grid.Flow.Regulators;
 
+/// <summary>What shows that a starting state has a bus at a limit.</summary>
+internal enum SideEvidence
+{
+    None,
+
+    /// <summary>It is off its set-point. That is enough in a solved state with the same regulators.</summary>
+    Sag,
+
+    /// <summary>Its output is at that limit too, as in a saved power flow. The lanes must have their powers.</summary>
+    OutputAtLimit,
+}
+
 /// <summary>
 /// PV-PQ switching with recovery. A bus with a reactive range is at its set-point within its limits, at its maximum
 /// with a lower voltage, or at its minimum with a higher one. All buses that are in none of these states switch at
@@ -24,9 +36,6 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes, RegulatedBus<T>[] b
     /// <summary>In p.u. A file's voltages have five decimals, and so give an output to about this.</summary>
     private const double SavedAtLimit = 1e-2;
 
-    /// <summary>A bus this far below its set-point, in p.u., is below it whatever the flow's mismatch.</summary>
-    private const double ClearSag = 0.02;
-
     /// <summary>A voltage on the wrong side stands for about this much reactive power, at a strong bus.</summary>
     private const double PowerPerVoltage = 100;
 
@@ -38,10 +47,6 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes, RegulatedBus<T>[] b
 
     private readonly bool hasAllBuses = buses.Length == lanes.RegulatedBuses.Length;
     private readonly bool[] isClose = Array.ConvertAll(buses, bus => lanes.Model.HasCloseRegulator[bus.Node]);
-
-    /// <summary>The places of the buses that a remote scheme holds.</summary>
-    private readonly int[] remote =
-        [.. Enumerable.Range(0, buses.Length).Where(k => lanes.Model.Schemes.IsHeldRemotely(buses[k].Node))];
 
     /// <summary>For each of the buses: 1 at its maximum, -1 at its minimum, and else 0.</summary>
     private readonly LaneArray<T> sides = new(buses.Length);
@@ -76,7 +81,11 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes, RegulatedBus<T>[] b
     /// </summary>
     public int WereMisplaced { get; private set; }
 
-    /// <summary>A bus that the starting state has at a limit starts there. An intact one needs its powers.</summary>
+    public SideEvidence Evidence { get; set; }
+
+    private RemoteLimits<T> Remote => field ??= new RemoteLimits<T>(buses, sides);
+
+    /// <summary>A bus that the starting state has at a limit starts there.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Start(int active, bool isIntact)
     {
@@ -95,7 +104,7 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes, RegulatedBus<T>[] b
         T regulators = T.All(hasAllBuses ? 0 : 1);
         for (int k = 0; k < buses.Length; k++)
         {
-            T sag = isIntact ? SagAtLimit(buses[k]) : buses[k].Sag();
+            T sag = TellingSag(buses[k]);
             T side = T.Where(sag, T.All(1), T.All(AreCautious ? 0 : -1));
             sides[k] = T.Where(chosen, T.Where(T.Abs(sag) - T.All(OffSetPoint), side, default), sides[k]);
             regulators += T.Where(buses[k].HasRange(), T.All(1) - T.Abs(sides[k]), default);
@@ -112,7 +121,7 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes, RegulatedBus<T>[] b
     /// <summary>Acts between two steps. A lane that is circling waits until it is solved.</summary>
     public int Adjust(Progress progress)
     {
-        int released = ReleaseStarving(progress.Active & ~progress.Near & ~justStarted);
+        int released = Remote.ReleaseStarving(progress.Active & ~progress.Near & ~justStarted, AreCautious);
         var (active, near, converged) = progress.Without(released);
         T worst = FindFaults();
         if (!AreCautious)
@@ -134,61 +143,16 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes, RegulatedBus<T>[] b
         return switched | moving | released;
     }
 
-    /// <summary>
-    /// A bus may hardly follow the remote scheme that holds it, and a step then asks for an output that would wreck
-    /// the flow. So a scheme that the step just found takes a whole range past a limit goes to that limit first.
-    /// Cautious steps are short, and one that passes a limit at all does.
-    /// </summary>
-    /// <returns>The lanes that need another step.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public int SaturateOverdriven(int active)
-    {
-        int overdriven = 0;
-        foreach (int k in remote)
-        {
-            var bus = buses[k];
-            T change = bus.Scheme!.OutputStep;
-            T past = T.Where(change, bus.PastMaximum() + change, bus.PastMinimum() - change);
-            T allowed = AreCautious ? default : bus.HasRange();
-            T switches = T.Where(past - allowed, Lane.Ones<T>(active) * bus.Regulates(), default);
-            if (T.Above(switches, default) == 0)
-                continue;
-            sides[k] = T.Where(switches, T.Where(change, T.All(1), T.All(-1)), sides[k]);
-            Impose(k, switches);
-            overdriven |= T.Above(switches, default);
-        }
-        return overdriven;
-    }
+    /// <inheritdoc cref="RemoteLimits{T}.SaturateOverdriven"/>
+    public int SaturateOverdriven(int active) => Remote.SaturateOverdriven(active, AreCautious);
 
-    /// <summary>
-    /// A remote scheme may go to its minimum together with another's going to its maximum. The network then lacks
-    /// reactive power, and may never come near a solution. So one whose bus has sagged goes back at once.
-    /// </summary>
-    private int ReleaseStarving(int far)
+    /// <summary>How far a bus is from its set-point, where that shows it to be at a limit.</summary>
+    private T TellingSag(RegulatedBus<T> bus)
     {
-        int released = 0;
-        foreach (int k in remote)
-        {
-            T atMinimum = T.Where(-sides[k], Lane.Ones<T>(far), default);
-            T releases = T.Where(buses[k].Sag() - T.All(ClearSag), atMinimum, default);
-            releases = T.Where(buses[k].HasRange(), releases, default);
-            if (T.Above(releases, default) == 0)
-                continue;
-            sides[k] = T.Where(releases, default, sides[k]);
-            Impose(k, releases);
-            released |= T.Above(releases, default);
-        }
-        return released;
-    }
-
-    /// <summary>
-    /// The intact state may start from anywhere, so a sag counts only with the output at that limit, as in a saved
-    /// power flow. Cautious switching trusts none.
-    /// </summary>
-    private T SagAtLimit(RegulatedBus<T> bus)
-    {
+        if (Evidence != SideEvidence.OutputAtLimit)
+            return Evidence == SideEvidence.Sag ? bus.Sag() : default;
         T fromLimit = T.Abs(T.Where(bus.Sag(), bus.PastMaximum(), bus.PastMinimum()));
-        return AreCautious ? default : T.Where(T.All(SavedAtLimit) - fromLimit, bus.Sag(), default);
+        return T.Where(T.All(SavedAtLimit) - fromLimit, bus.Sag(), default);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

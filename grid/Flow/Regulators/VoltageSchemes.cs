@@ -11,7 +11,6 @@ internal sealed class VoltageSchemes
     private readonly GridModel model;
     private readonly HeldBuses buses;
     private readonly VoltageScheme?[] schemeAt;
-    private readonly int[] remoteSources;
     private readonly ILookup<int, int> sourcesByBranch;
     private readonly ConditionalWeakTable<Outage, int[]> stranded = [];
 
@@ -28,8 +27,8 @@ internal sealed class VoltageSchemes
         var shared = SourceNodes.GroupBy(NodeHeldBy)
             .Select(nodes => Scheme(nodes.Key, nodes))
             .Where(scheme => scheme.IsRemote || scheme.HasCompensator);
-        remoteSources = Array.FindAll(SourceNodes, node => NodeHeldBy(node) != node);
-        var fallbacks = remoteSources.Select(node => Scheme(node, [node]) with { IsFallback = true });
+        RemoteSources = Array.FindAll(SourceNodes, node => NodeHeldBy(node) != node);
+        var fallbacks = RemoteSources.Select(node => Scheme(node, [node]) with { IsFallback = true });
         All = [.. shared, .. fallbacks];
 
         schemeAt = new VoltageScheme?[model.Size];
@@ -47,6 +46,9 @@ internal sealed class VoltageSchemes
 
     /// <summary>The nodes that have a running unit, or a compensator.</summary>
     public int[] SourceNodes { get; }
+
+    /// <summary>Those of them that hold another.</summary>
+    public int[] RemoteSources { get; }
 
     /// <summary>The nodes that have a regulator, even if that has no range or is only a fallback.</summary>
     public int[] RegulatedNodes { get; }
@@ -107,7 +109,7 @@ internal sealed class VoltageSchemes
     public int[] StrandedBy(Outage outage)
     {
         if (!model.RespondsAutomatically)
-            return remoteSources;
+            return RemoteSources;
         foreach (int branch in outage.Branches)
         {
             if (sourcesByBranch.Contains(branch))

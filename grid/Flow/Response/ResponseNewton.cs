@@ -12,9 +12,8 @@ namespace OpfCluster.Grid.Flow.Response;
 /// each step is a + change·b, where a is Newton's step and b the response to 1 p.u. more from the units that have room.
 /// </para>
 /// <para>
-/// A failure may be the method's and not the network's. Such a lane starts again with damped steps and
-/// <see cref="TwoWaySwitching{T}.AreCautious"/> switching, which takes several times as long. Remote schemes then lag:
-/// an outage can leave two of them each with more effect on the other's bus, and Newton's step is then the wrong way.
+/// A cautious solve has damped steps and <see cref="TwoWaySwitching{T}.AreCautious"/> switching. Remote schemes then
+/// lag: an outage can leave two of them each with more effect on the other's bus, and Newton's step is the wrong way.
 /// </para>
 /// </summary>
 /// <param name="lanes">The power flows.</param>
@@ -43,6 +42,12 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
     /// </summary>
     private const double FirstLag = 1, NegligibleLag = 1e-3;
 
+    /// <summary>
+    /// Remote schemes switch in a diverging flow too. So that is no gain above this mismatch, in p.u., or above the
+    /// first if that was higher.
+    /// </summary>
+    private const double HighestHopefulMismatch = 1;
+
     /// <summary>A mismatch of this many p.u. means that the lane has diverged.</summary>
     private const double DivergedMismatch = 1e8;
 
@@ -53,7 +58,6 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
     private readonly Governors<T> governors = new(lanes);
     private readonly TwoWaySwitching<T> switching = new(lanes, buses);
     private readonly LaneArray<T> byTotal = new(2 * lanes.Model.Size);
-    private readonly LaneArray<T> startVoltage = new(2 * lanes.Model.Size);
 
     // For each island: its units' total output, its last change, and its slack's share of a change.
     private readonly LaneArray<T> totals = new(lanes.Model.Topology.IslandCount);
@@ -62,31 +66,23 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
 
     private RegulatorChain Regulators => field ??= new RegulatorChain(switching);
 
+    /// <inheritdoc cref="TwoWaySwitching{T}.WereMisplaced"/>
+    public int WereMisplaced => switching.WereMisplaced;
+
     /// <summary>Solves lanes whose admittances and targets are set. Gives those that converged.</summary>
     /// <param name="active">The lanes.</param>
-    /// <param name="tolerance">The largest mismatch of a converged flow.</param>
     /// <param name="isIntact">Whether they are intact, so that the slacks alone balance them.</param>
-    public int Solve(int active, double tolerance, bool isIntact)
+    /// <param name="start">How to tell which buses start at a limit.</param>
+    /// <param name="isCautious">Whether to go slowly.</param>
+    public int Iterate(int active, bool isIntact, SideEvidence start, bool isCautious)
     {
-        startVoltage.CopyFrom(lanes.Voltage);
-        switching.AreCautious = false;
-        if (isIntact)
+        if (active == 0)
+            return 0;
+        if (start == SideEvidence.OutputAtLimit)
             newton.Mismatch();
-        int converged = Iterate(active, tolerance, isIntact);
-
-        // After an outage the start is a solved state. Unless close or remote plants are to blame, a failure is a
-        // collapse, or so near one that other programs could not confirm the state.
-        bool hasRemote = lanes.RemoteSchemes.Length > 0;
-        int doubtful = active & ~converged & (isIntact || hasRemote ? ~0 : switching.WereMisplaced);
-        if (doubtful == 0)
-            return converged;
-
-        T restarts = Lane.Ones<T>(doubtful);
-        for (int i = 0; i < startVoltage.Length; i++)
-            lanes.Voltage[i] = T.Where(restarts, startVoltage[i], lanes.Voltage[i]);
-        switching.AreCautious = true;
-        newton.SchemeLag = T.All(hasRemote ? FirstLag : 0);
-        converged |= Iterate(doubtful, tolerance, isIntact);
+        (switching.Evidence, switching.AreCautious) = (start, isCautious);
+        newton.SchemeLag = T.All(isCautious && lanes.RemoteSchemes.Length > 0 ? FirstLag : 0);
+        int converged = Iterate(active, FlowSolver<T>.Tolerance, isIntact);
         newton.SchemeLag = default;
         return converged;
     }
@@ -101,6 +97,7 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
             totals[island] = governors.ShareLoss(island, active);
         lanes.SetActiveTargets();
         int converged = 0, overdriven = 0;
+        T highest = default;
         for (int count = 0; ; count++)
         {
             T worst = Mismatch(isIntact);
@@ -109,7 +106,9 @@ internal sealed class ResponseNewton<T>(FlowLanes<T> lanes, NewtonKernel<T> newt
             int switched = Regulators.Adjust(new Progress(active, near, solved));
             converged |= solved & ~switched;
             active &= ~converged & ~Regulators.Failed & T.Above(T.All(DivergedMismatch), worst);
-            int unsettled = switched | overdriven | Lagging(switched);
+            highest = count == 0 ? T.Max(worst, T.All(HighestHopefulMismatch)) : highest;
+            int hopeful = lanes.RemoteSchemes.Length == 0 ? ~0 : ~T.Above(worst, highest);
+            int unsettled = (switched | overdriven | Lagging(switched)) & hopeful;
             for (int lane = 0; lane < T.Count; lane++)
             {
                 if (Lane.Of(worst, lane) < least[lane] || unsettled.Has(lane))
