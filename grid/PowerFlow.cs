@@ -23,12 +23,6 @@ public sealed record BranchFlow(int Row, int From, int To, double Pf, double Qf,
 public sealed record DcLineFlow(
     int Row, int From, int To, double Pf, double Pt, double Qf, double Qt, double Vf, double Vt);
 
-/// <summary>A tap changer, by its branch's 1-based row, that has stepped from one ratio to another.</summary>
-public sealed record TapStep(int Branch, double From, double To);
-
-/// <summary>A bus's switched shunt that has stepped from one setting to another, in MVAr at 1 p.u.</summary>
-public sealed record ShuntStep(int Bus, double From, double To);
-
 /// <summary>The state of a network. If the flow did not converge, the lists are empty.</summary>
 public sealed record PowerFlowResult(
     bool Converged,
@@ -74,6 +68,7 @@ public static class PowerFlow
         var roles = BusRoles.FromBusTypes(network, topology, holdsReactiveLimits);
         var model = new GridModel(network, topology, roles, new ResponseRules(false, null) { Stepped = stepped });
         var flow = new CaseFlow(model, holdsReactiveLimits);
+        var moves = new RegulatorMoves<Lanes128>(flow.Lanes);
 
         bool converged = flow.Solve();
         int iterations = flow.Iterations;
@@ -91,8 +86,8 @@ public static class PowerFlow
             true, iterations, loss, buses, WithoutConverters(network, outputs), branches, warnings)
         {
             DcLines = DcLineFlows(model, outputs, flow.Lanes.SetPoint.ToArray(0)),
-            Taps = stepped.HasFlag(SteppedKinds.Taps) ? [.. TapSteps(flow.Lanes)] : null,
-            Shunts = stepped.HasFlag(SteppedKinds.Shunts) ? [.. ShuntSteps(flow.Lanes)] : null,
+            Taps = stepped.HasFlag(SteppedKinds.Taps) ? moves.Taps() : null,
+            Shunts = stepped.HasFlag(SteppedKinds.Shunts) ? moves.Shunts() : null,
         };
     }
 
@@ -133,17 +128,6 @@ public static class PowerFlow
 
         double SetPoint(UnitOutput converter) => setPoints[model.Units[converter.Row - 1].Node];
     }
-
-    private static IEnumerable<TapStep> TapSteps(FlowLanes<Lanes128> lanes) => lanes.Model.ClosedBranches
-        .Where(row => lanes.TapHasMoved[row, 0] > 0)
-        .Select(row => new TapStep(
-            row + 1, From: lanes.Model.Network.Branches[row].EffectiveRatio, To: 1 / lanes.InverseRatio[row, 0]));
-
-    private static IEnumerable<ShuntStep> ShuntSteps(FlowLanes<Lanes128> lanes) => lanes.Model.LiveNodes
-        .Where(node => lanes.BankHasMoved[node, 0] > 0)
-        .Select(node => (Bus: lanes.Model.BusAt(node), To: lanes.BankSetting[node, 0] * lanes.Model.BaseMva))
-        .Select(step => new ShuntStep(step.Bus.Number, step.Bus.Bank!.Initial, step.To))
-        .OrderBy(step => step.Bus);
 
     private static IEnumerable<UnitOutput> OutputsAt<T>(FlowLanes<T> lanes, int node) where T : unmanaged, ILanes<T>
     {

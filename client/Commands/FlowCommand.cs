@@ -54,14 +54,9 @@ internal static class FlowCommand
         foreach (var line in flow.DcLines ?? [])
             Console.WriteLine(
                 $"DC line {line.Row}: {line.Pf:N2} MW from bus {line.From}, {line.Pt:N2} MW to bus {line.To}");
-        if (flow.Taps is { } taps)
-            Console.WriteLine($"{Summary.Count(taps.Count, "tap changer")} stepped");
-        foreach (var tap in flow.Taps ?? [])
-            Console.WriteLine($"  branch {tap.Branch}: from {tap.From:0.#####} to {tap.To:0.#####}");
-        if (flow.Shunts is { } shunts)
-            Console.WriteLine($"{Summary.Count(shunts.Count, "switched shunt")} stepped");
-        foreach (var shunt in flow.Shunts ?? [])
-            Console.WriteLine($"  bus {shunt.Bus}: from {shunt.From:0.##} to {shunt.To:0.##} MVAr");
+        OutageTables.PrintSteps(flow.Taps ?? [], flow.Shunts ?? []);
+        if (flow is { Taps: [], Shunts: null or [] } or { Taps: null, Shunts: [] })
+            Console.WriteLine("No tap or shunt has stepped");
         if (flow.Converged)
             Table.PrintBuses(flow.Buses, flow.Generators);
     }

@@ -1,8 +1,13 @@
+using OpfCluster.Grid.Flow;
+
 namespace OpfCluster.Client.Output;
 
 /// <summary>What <c>check</c> prints of outages: a row for each, or the whole state after one.</summary>
 internal static class OutageTables
 {
+    /// <summary>Every compensator moves a little. The JSON has all.</summary>
+    private const int MostCompensators = 5;
+
     public static void PrintRows(IEnumerable<OutageState> states)
     {
         string[] header = ["outage", "verdict", "lowest V", "highest V", "loading", "tightest limit"];
@@ -32,6 +37,8 @@ internal static class OutageTables
             Console.WriteLine($"  {violation.Description}");
         if (state.Actions is { } actions)
             Console.WriteLine($"This is the state after the operator has set {string.Join(", ", NewValues(actions))}");
+        PrintCompensators(state.Compensators);
+        PrintSteps(state.Taps, state.Shunts);
         if (state.LostBuses.Count > 0)
             Console.WriteLine($"Buses that are cut off: {string.Join(", ", state.LostBuses)}");
         if (state.LostLoad + state.LostGeneration is not (null or 0))
@@ -42,6 +49,23 @@ internal static class OutageTables
         Console.WriteLine();
         string[] header = ["branch", "from", "to", "pf (MW)", "qf (MVAr)", "pt (MW)", "qt (MVAr)", "loading"];
         Table.Print(header, state.Branches.Select(ToRow));
+    }
+
+    public static void PrintSteps(IEnumerable<TapStep> taps, IEnumerable<ShuntStep> shunts)
+    {
+        foreach (var (branch, from, to) in taps)
+            Console.WriteLine($"The tap of branch {branch} has stepped from {from:0.#####} to {to:0.#####}");
+        foreach (var (bus, from, to) in shunts)
+            Console.WriteLine($"The shunt at bus {bus} has stepped from {from:0.##} to {to:0.##} MVAr");
+    }
+
+    private static void PrintCompensators(IReadOnlyList<CompensatorChange> changes)
+    {
+        if (changes.Count == 0)
+            return;
+        var largest = changes.Take(MostCompensators).Select(at => $"{at.Mvar:+0.00;-0.00} MVAr at bus {at.Bus}");
+        string rest = changes.Count > MostCompensators ? $", and {changes.Count - MostCompensators:N0} more" : "";
+        Console.WriteLine($"Compensators have added {string.Join(", ", largest)}{rest}");
     }
 
     private static IEnumerable<string> NewValues(OutageActions actions) =>

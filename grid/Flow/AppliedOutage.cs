@@ -60,8 +60,9 @@ internal sealed class AppliedOutage<T> : IEquipment where T : unmanaged, ILanes<
             return;
         }
 
-        if (kind == PowerKind.Susceptance && adjustment.Holds)
-            lanes.BankInService[model.Pattern.NodeOf[row], lane] = share > 0 ? 0 : 1;
+        var inService = kind == PowerKind.Susceptance ? lanes.BankInService : lanes.StatcomInService;
+        if (adjustment.Holds)
+            inService[model.Pattern.NodeOf[row], lane] = share > 0 ? 0 : 1;
         var changes = kind is PowerKind.ActiveLoad or PowerKind.ReactiveLoad ? lanes.LoadChange : lanes.ShuntChange;
         changes[2 * model.Pattern.NodeOf[row] + (adjustment.Target.IsActive() ? 0 : 1), lane] = change;
     }
@@ -95,12 +96,16 @@ internal sealed class AppliedOutage<T> : IEquipment where T : unmanaged, ILanes<
             sum += factor * input.Kind switch
             {
                 PowerKind.Output => lanes.IntactOutput[input.Row, lane],
-                PowerKind.Susceptance => lanes.Susceptance[model.Pattern.NodeOf[input.Row], lane],
+                PowerKind.Susceptance => SusceptanceOfShunts(input.Row),
                 _ => input.In(model.Network) / model.BaseMva,
             };
         }
         return sum;
     }
+
+    /// <summary>Without that of a STATCOM, which no outage list takes for a shunt.</summary>
+    private double SusceptanceOfShunts(int bus) => lanes.Susceptance[model.Pattern.NodeOf[bus], lane]
+        - (model.Network.Buses[bus].Statcom?.Susceptance ?? 0) / model.BaseMva;
 
     private void Apply(Outage? outage, double homotopy)
     {

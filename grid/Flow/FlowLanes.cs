@@ -40,8 +40,9 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     /// <summary>1 for a unit whose output the outage sets, whatever its governor's limits.</summary>
     public readonly LaneArray<T> Held;
 
-    /// <summary>0 at a node whose switched shunt the outage takes.</summary>
+    // 0 at a node whose switched shunt, or STATCOM, the outage takes.
     public readonly LaneArray<T> BankInService;
+    public readonly LaneArray<T> StatcomInService;
 
     /// <summary>1 at a node whose sources the outage parts from the bus that they hold.</summary>
     public readonly LaneArray<T> Stranded;
@@ -112,6 +113,7 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
         Served.Span.Fill(T.All(1));
         BankSetting = new(model.ByNode(bus => (bus.Bank?.Initial ?? 0) / model.BaseMva));
         BankInService = new(model.ByNode(_ => 1));
+        StatcomInService = new(model.ByNode(_ => 1));
         Stranded = new(model.Size);
         CompensatorSlope = new(model.Size);
         BankHasMoved = new(model.Size);

@@ -61,8 +61,9 @@ internal sealed record BranchClosing(int Row) : Change(Element.Branch(Row))
 /// <param name="Target">What changes.</param>
 /// <param name="By">How much is added to it.</param>
 /// <param name="Holds">
-/// Whether it then stays there: a unit's governor lets go, or a switched shunt is lost. A unit that is not held takes
-/// as much of the change as its governor's limits allow.
+/// Whether it then stays there: a unit's governor lets go, or a regulator is lost: for a susceptance the bus's
+/// switched shunt, and for a reactive load its STATCOM. A unit that is not held takes as much of the change as its
+/// governor's limits allow.
 /// </param>
 internal sealed record Adjustment(PowerInput Target, PowerSum By, bool Holds = false)
     : Change(Target.Kind == PowerKind.Output ? Element.Generator(Target.Row) : Element.Bus(Target.Row))

@@ -18,6 +18,11 @@ internal sealed record StateAfterOutage(OutageName Outage, bool Converged, IRead
     /// <summary>What the operator has done to get there. Null if nothing.</summary>
     public OutageActions? Actions { get; init; }
 
+    // What has moved by itself.
+    public IReadOnlyList<CompensatorChange> Compensators { get; init; } = [];
+    public IReadOnlyList<TapStep> Taps { get; init; } = [];
+    public IReadOnlyList<ShuntStep> Shunts { get; init; } = [];
+
     public IReadOnlyList<int> LostBuses { get; init; } = [];
     public IReadOnlyList<BusVoltage> Buses { get; init; } = [];
     public IReadOnlyList<UnitOutput> Generators { get; init; } = [];
@@ -49,6 +54,7 @@ internal sealed class OutageView(Certifier certifier, int place) : IWorkspaceTas
         var id = new StateId(place);
         var correction = certifier.Corrections(workspace).For(place);
         var standing = StandingLimits.Of(workspace, certifier.Worsening);
+        var moves = new RegulatorMoves<T>(workspace.Lanes);
         LimitReport[]? excused = null;
         workspace.Solver.Sweep(workspace.Resolve([id]), this);
         var state = new StateAfterOutage(name, hasConverged, Passed(_ => true));
@@ -64,7 +70,15 @@ internal sealed class OutageView(Certifier certifier, int place) : IWorkspaceTas
                 Actions = report.Describe(correction, outage),
             };
         }
-        return hasConverged ? WithNetwork(state with { Standing = excused }, workspace, outage) : state;
+        if (!hasConverged)
+            return state;
+        return WithNetwork(state, workspace, outage) with
+        {
+            Standing = excused,
+            Compensators = moves.Compensators(),
+            Taps = moves.Taps(),
+            Shunts = moves.Shunts(),
+        };
 
         LimitReport[] Passed(Func<Quantity, bool> counts)
         {

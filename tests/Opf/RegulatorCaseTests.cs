@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using OpfCluster.Grid.Flow;
 using OpfCluster.Opf.Jobs;
 using OpfCluster.Reports.Results;
 
@@ -74,6 +75,36 @@ public sealed class RegulatorCaseTests : IDisposable
 
         Assert.Equal(Outage(Feeder(shunt: Locked), "branches: [1]").After[2], atEnd[2], 1e-7);
         Assert.Equal(Flow(Feeder()).Buses[1].Vm, lost[2], 1e-7);
+    }
+
+    [Theory]
+    [InlineData("automatic")]
+    [InlineData("slack")]
+    public void A_STATCOM_that_is_blocked_gives_nothing_and_a_lost_shunt_does_not_take_it(string response)
+    {
+        const string Statcom = "'S', 2, 0, 1, 0, 0, 1.05, 20", Shunt = "2, 0, 0, 1, 1, 1, 0, 100, '', 10";
+        scratch.Write("statcom.con", "CONTINGENCY X\nBLOCK FACTS S\nEND\nEND\n");
+        scratch.Write("shunt.con", "CONTINGENCY X\nREMOVE SWSHUNT FROM BUS 2\nEND\nEND\n");
+
+        var (_, blocked) = Outage(Feeder(shunt: Shunt, facts: Statcom), "file: statcom.con", response);
+        var (_, lost) = Outage(Feeder(shunt: Shunt, facts: Statcom), "file: shunt.con", response);
+
+        Assert.Equal(Flow(Feeder(shunt: Shunt)).Buses[1].Vm, blocked[2], 1e-7);
+        Assert.Equal(Flow(Feeder(facts: Statcom)).Buses[1].Vm, lost[2], 1e-5);
+    }
+
+    [Fact]
+    public async Task One_outage_in_full_says_what_has_moved()
+    {
+        string compensator = "2, 2, 0, 1, 1, 1, 0, 100, '', 0, 1, 20";
+        scratch.Write("feeder.raw", Feeder(shunt: compensator, tap: "1, 5, 1.1, 0.9, 1.01, 0.99"));
+        string security = "security: {branches: [1], response: automatic, regulate: [taps]}";
+        string study = scratch.Write("study.yaml", $"case: feeder.raw\n{security}");
+
+        var run = await Command.OpfAsync("check", study, "--outage", "branch 1");
+
+        Assert.Matches(@"Compensators have added \+1\d\.\d\d MVAr at bus 2\n", run.Output);
+        Assert.Contains("The tap of branch 5 has stepped from 1 to 0.9", run.Output);
     }
 
     [Fact]

@@ -7,6 +7,7 @@ internal enum DeviceKind
     Load,
     FixedShunt,
     SwitchedShunt,
+    Statcom,
 }
 
 /// <summary>What one unit, load or shunt adds to one input of the power flow.</summary>
@@ -16,8 +17,8 @@ internal enum DeviceKind
 /// <param name="IsOn">Whether the case has it in service.</param>
 internal sealed record DevicePower(string? Id, PowerInput Input, PowerSum WhenOn, bool IsOn = true)
 {
-    /// <summary>Whether it is the switched shunt that may move, as a control or by itself.</summary>
-    public bool IsBank { get; init; }
+    /// <summary>Whether it is a STATCOM, or the switched shunt that may move as a control or by itself.</summary>
+    public bool MayMove { get; init; }
 
     /// <summary>Whether its record has no field for an ID, so that any ID may mean it.</summary>
     public bool HasNoOwnId { get; init; }
@@ -54,6 +55,15 @@ internal sealed class CaseEquipment(ElementFinder finder)
 
     public bool Has(string table, string name) => source?.File[table].Any(row => IsSame(row.Id("name"), name)) == true;
 
+    /// <summary>The row of a FACTS device's bus, if it is the only STATCOM there.</summary>
+    public int? StatcomBus(string name)
+    {
+        var statcoms = source?.File[Tables.Facts].Where(RawRegulation.IsStatcom).ToArray() ?? [];
+        int? bus = statcoms.FirstOrDefault(facts => IsSame(facts.Id("name"), name))?.BusNumber("ibus");
+        bool isAlone = statcoms.Count(facts => facts.BusNumber("ibus") == bus) == 1;
+        return isAlone && Topology.BusIndex.TryGetValue(bus!.Value, out int row) ? row : null;
+    }
+
     public static bool IsSame(string? id, string other) => other.Equals(id, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Those of one kind at the bus of a row.</summary>
@@ -62,6 +72,7 @@ internal sealed class CaseEquipment(ElementFinder finder)
         DeviceKind.Generation => PlantsAt(row).Select(Unit),
         DeviceKind.Load => Loads(row),
         DeviceKind.FixedShunt => FixedShunts(row),
+        DeviceKind.Statcom => Statcom(row),
         _ => SwitchedShunts(row),
     };
 
@@ -134,11 +145,17 @@ internal sealed class CaseEquipment(ElementFinder finder)
             var power = shunt == bank ? (PowerSum)susceptance - (Network.Buses[row].Bs - stored) : stored;
             yield return new DevicePower(shunt.Id("shntid"), susceptance, power, shunt.IsInService())
             {
-                IsBank = shunt == bank,
+                MayMove = shunt == bank,
                 HasNoOwnId = !shunt.Has("shntid"),
             };
         }
     }
+
+    private DevicePower[] Statcom(int row) => Network.Buses[row].Statcom is not { } statcom ? [] :
+    [
+        new(Id: null, new PowerInput(PowerKind.Susceptance, row), statcom.Susceptance),
+        new(Id: null, new PowerInput(PowerKind.ReactiveLoad, row), -statcom.ConstantPower) { MayMove = true },
+    ];
 
     /// <summary>Splits a sum among its records. Where it has none, it is one device with the default ID.</summary>
     /// <param name="input">What the sum is part of.</param>

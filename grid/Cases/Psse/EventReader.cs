@@ -79,6 +79,8 @@ internal sealed class EventReader(
             string name = statement.RestAsName();
             if (!equipment.Has(table, name))
                 throw statement.Origin.Lacks($"{what} '{name}'");
+            if (table == Tables.Facts && equipment.StatcomBus(name) is int row)
+                return PowerLedger.Switch(draft.Powers.At(row, DeviceKind.Statcom), isOn: false);
             draft.NotModelled = $"it blocks a {what}";
             return 0;
         }

@@ -92,7 +92,7 @@ internal sealed class PowerLedger(CaseEquipment equipment)
         .GroupBy(entry => entry.Input, (input, alike) => new Adjustment(
             input,
             PowerSum.Of(alike.Select(entry => entry.Change)),
-            Holds: alike.Any(entry => entry.IsHeld || entry is { Device.IsBank: true, IsOn: false })))
+            Holds: alike.Any(entry => entry.IsHeld || entry is { Device.MayMove: true, IsOn: false })))
         .Where(adjustment => adjustment.Holds || adjustment.By != PowerSum.Zero);
 
     private static PowerSum GenerationFor(PowerInput input, PowerSum change) =>

@@ -154,7 +154,7 @@ internal sealed class SchemeLanes<T>(FlowLanes<T> lanes, VoltageScheme scheme) w
     private T IsInService(ReactiveSource compensator)
     {
         int node = compensator.Node;
-        T isThere = compensator.Compensator!.Statcom is null ? lanes.BankInService[node] : T.All(1);
+        T isThere = compensator.Compensator!.Statcom is null ? lanes.BankInService[node] : lanes.StatcomInService[node];
         return lanes.HasOutage * lanes.Served[node] * TakesPart(node) * isThere;
     }
 
