@@ -16,15 +16,25 @@ public class FaultTests
         "case: demo:60\nsecurity: {branches: all, response: automatic, unsecurable: price, ratingScale: 0.8, "
         + "corrective: {ramp: 0.05, setPoints: true}}";
 
+    private const string PlanningStudy = """
+        case: regulated.raw
+        interfaces: [{name: out, branches: [-1], max: 60}]
+        security: {branches: all, response: automatic, regulate: [taps, shunts], unsecurable: price,
+          monitor: {buses: [2, 3, 4, 5]}, deviation: {drop: 0.01}, categories: [{name: load, file: events.con}]}
+        """;
+
     [Fact]
     public async Task One_silo_and_three_give_the_embedded_result()
     {
         using var cluster = await TestCluster.StartAsync();
+        cluster.Scratch.Write("regulated.raw", RandomRaw.Case(seed: 4));
+        cluster.Scratch.Write("events.con", "CONTINGENCY PEAK\nINCREASE BUS 3 LOAD BY 30 MW\nEND\nEND\n");
         string[] studies =
         [
             WriteStudy(cluster, "auto.yaml", ""),
             WriteStudy(cluster, "swarm.yaml", "search: {algorithm: hc-deepso, evaluations: 4000}"),
             cluster.Scratch.Write("corrective.yaml", CorrectiveStudy),
+            cluster.Scratch.Write("planning.yaml", PlanningStudy),
             TinyScenario.Write(cluster.Scratch),
         ];
         var expected = Array.ConvertAll(studies, ExpectedAsync);

@@ -174,13 +174,14 @@ public sealed class ListedChangeTests : IDisposable
         var study = Study.Parse($$"""
             case: {{folder}}/savnw.raw
             costs: {{folder}}/savnw.rop
-            security: {file: {{folder}}/savnw.con, response: automatic, unsecurable: price}
+            security: {file: [{{folder}}/savnw.con, {{folder}}/savnw.mon], response: automatic, unsecurable: price}
             """);
 
         var result = await study.SolveAsync();
 
         Assert.Equal(10, study.Check().Outages.Count);
         Assert.True(result.Best.Feasible);
+        Assert.Equal(["WEST", "EAST"], result.Best.Interfaces.Select(across => across.Name));
         Assert.Equal(0, result.Best.Outages.Single(state => state.Name == "LOSEEASTLOAD").LostLoad);
     }
 
