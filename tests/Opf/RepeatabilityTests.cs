@@ -1,5 +1,6 @@
 using OpfCluster.Grid.Flow;
 using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Jobs;
 using OpfCluster.Search;
@@ -21,10 +22,31 @@ public class RepeatabilityTests
     {
         string security = $"security: {{branches: all, generators: all, response: {response}}}";
         var problem = Study.Parse($"case: demo:{buses}\n{security}\n{more}").Problem;
+
+        Assert.NotEqual(0, CollapsesInRepeatedWork(problem, seed: buses));
+    }
+
+    [Theory]
+    [InlineData(549, "response: automatic")]
+    [InlineData(9, "response: automatic, regulate: [taps, shunts]")]
+    [InlineData(348, "response: slack")]
+    public void So_it_does_with_every_kind_of_regulator(int seed, string response)
+    {
+        using var scratch = new Scratch();
+        scratch.Write("random.raw", RandomRaw.Case(seed));
+        string security = $"security: {{branches: all, generators: all, {response}}}";
+        string yaml = $"case: random.raw\ncontrols: {{taps: from-case, shunts: from-case}}\n{security}";
+
+        Assert.NotEqual(0, CollapsesInRepeatedWork(Study.Load(scratch.Write("study.yaml", yaml)).Problem, seed));
+    }
+
+    /// <summary>Asserts that one workspace gives each outcome that a new one does.</summary>
+    private static int CollapsesInRepeatedWork(OpfProblem problem, int seed)
+    {
         var used = LocalEvaluator.For(problem);
         int[] outages = [.. Enumerable.Range(0, problem.Outages.Length)];
         double[] start = problem.Model.CaseVoltages();
-        var random = new Rng(seed: buses);
+        var random = new Rng(seed);
         int collapses = 0;
 
         for (int round = 0; round < 40; round++)
@@ -49,7 +71,7 @@ public class RepeatabilityTests
             RunOnBoth(new JudgeWork([position], start, outages, CountsIntact: true));
             collapses += sweep.Outages.Count(state => !state.Converged);
         }
-        Assert.NotEqual(0, collapses);
+        return collapses;
 
         Outcome RunOnBoth(Work work)
         {
