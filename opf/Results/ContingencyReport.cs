@@ -51,8 +51,10 @@ internal static class ContingencyReport
         var states = solutions.SelectMany(solution => solution.Outages).Where(state => state.Category == category.Name);
         var byOutage = states.ToLookup(state => state.Outage);
         int failed = byOutage.Count(ofOutage => ofOutage.Any(state => !state.Secure));
-        bool holdsBefore = solutions.All(solution =>
-            !solution.HasStandingViolation() && solution.Violations.All(violation => violation.Outage is not null));
+        bool holdsBefore = !solutions
+            .SelectMany(solution => solution.Violations.Concat(solution.Standing ?? []))
+            .Where(limit => limit is { Outage: null, Unmonitored: false })
+            .Any(limit => limit.Categories?.Contains(category.Name) ?? true);
         int unknown = category.Criteria.Unchecked.Count(outage => !outage.IsExcepted);
         var (outages, insecure) = (byOutage.Count + unknown, failed + unknown);
         bool isSecure = outages > 0 && insecure == 0 && holdsBefore;

@@ -144,6 +144,12 @@ public sealed record LimitReport(string Kind, string Description)
     /// </summary>
     public double? Intact { get; init; }
 
+    /// <summary>
+    /// For a standing violation of the outages' limits alone, the categories that have such a limit. Null for any
+    /// other, and in a study without categories.
+    /// </summary>
+    public IReadOnlyList<string>? Categories { get; init; }
+
     /// <summary>Whether it lies outside <c>monitor</c>, and so decides no verdict.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool Unmonitored { get; init; }

@@ -1,6 +1,7 @@
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Formulation.Limits;
+using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Results;
 
@@ -52,7 +53,9 @@ internal sealed class StandingReport
         foreach (var violation in intactViolations)
             listed.TryAdd(violation.Identity(), violation);
 
-        foreach (var (limits, found) in StandingLimits.PassedIn(workspace))
+        var passed = StandingLimits.PassedIn(workspace);
+        var listsThatHave = passed.ToLookup(each => each.Finding.Quantity.Member(), each => each.Limits.Rules.Criteria);
+        foreach (var (limits, found) in passed)
         {
             var limit = found.Quantity;
             bool counts = outages.Relaxed.Has(limit) || outages.Broken.Has(limit);
@@ -60,7 +63,11 @@ internal sealed class StandingReport
                 continue;
 
             var report = LimitReports.Of(limits.FamilyOf(limit), workspace.States[0], found, pricePerUnit: null);
-            report = report with { Description = $"{report.Description} for outages" };
+            report = report with
+            {
+                Description = $"{report.Description} for outages",
+                Categories = CategoriesAmong(listsThatHave[limit.Member()], workspace.Problem),
+            };
             if (listed.TryAdd(report.Identity(), report) && outages.Excused.IsViolation(limit))
                 Violations.Add(report);
             if (!outages.Relaxed.Has(limit) && outages.Excused.PenaltyOf(limit) is double penalty)
@@ -68,4 +75,10 @@ internal sealed class StandingReport
         }
         reports.AddRange(listed.Values);
     }
+
+    private static string[]? CategoriesAmong(IEnumerable<Security> lists, OpfProblem problem) =>
+        problem.Study.Security.Categories?
+            .Where(category => lists.Contains(category.Criteria))
+            .Select(category => category.Name)
+            .ToArray();
 }

@@ -31,18 +31,18 @@ internal sealed class PlanningLists
         foreach (var entry in security.List("categories"))
             categories.Add(ReadCategory(entry, main.CriteriaAlone(), categories));
 
-        // What a category excepts is left out only if no other list has it.
-        Security[] ofCategories = [.. categories.Select(category => category.Criteria)];
-        Outage[] wanted = [.. main.Outages.Union(ofCategories.SelectMany(list => list.Outages))];
-        Outage[] unwanted = [.. ofCategories.SelectMany(list => list.Excepted).Except(wanted)];
-        Outage[] outages = [.. wanted, .. unwanted];
-        var warnings = ofCategories.SelectMany(list => list.ListWarnings).Concat(Overlaps(categories));
+        // What one list excepts is left out only if no other list wants it.
+        Security[] lists = [main, .. categories.Select(category => category.Criteria)];
+        var wanted = lists.SelectMany(list => list.Outages.Except(list.Excepted)).ToHashSet();
+        var ofCategories = lists[1..].SelectMany(list => list.Outages.Concat(list.Excepted));
+        Outage[] outages = [.. main.Outages.Union(ofCategories)];
+        var uncheckedByName = lists.SelectMany(list => list.Unchecked).GroupBy(outage => outage.Name);
         return main with
         {
             Outages = outages,
-            Excepted = [.. main.Excepted.Union(unwanted)],
-            Unchecked = [.. main.Unchecked.Union(ofCategories.SelectMany(list => list.Unchecked))],
-            ListWarnings = [.. main.ListWarnings.Union(warnings)],
+            Excepted = [.. lists.SelectMany(list => list.Excepted).Except(wanted)],
+            Unchecked = [.. uncheckedByName.Select(copies => copies.MinBy(outage => outage.IsExcepted)!)],
+            ListWarnings = [.. lists.SelectMany(list => list.ListWarnings).Union(Overlaps(categories))],
             NamesNoOutage = outages.Length == 0 && security.Members.Count > 0,
             Categories = categories.Count == 0 ? null : [.. categories],
             Interfaces = interfaces.All,

@@ -1,3 +1,4 @@
+using OpfCluster.Opf.Formulation;
 using OpfCluster.Reports.Results;
 
 namespace OpfCluster.Reports.Diffs;
@@ -6,9 +7,11 @@ namespace OpfCluster.Reports.Diffs;
 internal sealed class Side
 {
     private readonly Dictionary<(string, string, string?), Violation> violations;
+    private readonly HashSet<(string, string)> listedLimits;
     private readonly HashSet<string> elements;
     private readonly HashSet<string> partlyListed;
     private readonly Dictionary<string, bool> convergesAfter = [];
+    private readonly Dictionary<int, BusState> buses = [];
     private readonly Dictionary<string, BranchState> branches = [];
 
     /// <param name="letter">A or B.</param>
@@ -22,10 +25,13 @@ internal sealed class Side
         Violation[] all = [.. Findings.Standing, .. Findings.AfterOutages, .. StandingByTheirValues()];
         Violations = [.. all.DistinctBy(violation => violation.Identity)];
         violations = Violations.ToDictionary(violation => violation.Identity);
+        listedLimits = [.. Violations.Select(violation => violation.LimitIdentity)];
         elements = [.. names.Elements.Select(element => element.Identity)];
         partlyListed = [.. Findings.PartlyListed().Select(outage => names.Of(outage).Identity)];
         foreach (var state in Solution.Outages)
             convergesAfter[names.Of(state).Identity] = state.Converged;
+        foreach (var bus in Solution.Buses)
+            buses[bus.Bus] = bus;
         foreach (var branch in Solution.Branches)
             branches[names.OfBranch(branch.Row).Identity] = branch;
     }
@@ -72,14 +78,14 @@ internal sealed class Side
         if (!HasFlow)
             return $"{Letter} has no power flow";
         if (other.Outage is not { Identity: var outage })
-            return LackOfRating(other);
+            return LackOfRating(other) ?? LackOfInterface(other);
         if (!convergesAfter.TryGetValue(outage, out bool converges))
             return $"{Letter} did not check this outage";
         if (!converges)
             return $"{Letter} has no power flow after this outage";
         if (partlyListed.Contains(outage))
             return $"{Letter} lists only the worst limits of this outage";
-        return LackOfRating(other);
+        return LackOfRating(other) ?? LackOfInterface(other) ?? LackOfVoltageLimit(other);
     }
 
     /// <summary>How near it comes to the other's overload. Null for other limits, or if it has one itself.</summary>
@@ -94,6 +100,26 @@ internal sealed class Side
     private string? LackOfRating(Violation other) => Overloaded(other) is not null && LoadingFor(other) is null
         ? $"{Letter} holds this branch to no rating"
         : null;
+
+    private string? LackOfInterface(Violation other) =>
+        other.Limit.Interface is { } name && !(Solution.Interfaces ?? []).Any(across => across.Name == name)
+            ? $"{Letter} has no such interface"
+            : null;
+
+    /// <summary>A bus that passes a limit, and is not listed for it, is not monitored or has a wider one.</summary>
+    private string? LackOfVoltageLimit(Violation other)
+    {
+        if (other.Limit is not { Kind: "voltage" or Violation.Deviation, Bus: int number }
+            || listedLimits.Contains(other.LimitIdentity)
+            || buses.GetValueOrDefault(number) is not { } bus)
+        {
+            return null;
+        }
+
+        double? worst = other.Value > other.Bound ? bus.Highest : bus.Lowest;
+        double? value = other.Limit.Kind == Violation.Deviation ? worst - bus.Vm : worst;
+        return other.ExcessOf(value) > Feasibility.Tolerance ? $"{Letter} does not hold this bus to that limit" : null;
+    }
 
     private double? LoadingFor(Violation other) =>
         other.Outage is null ? Overloaded(other)?.Loading : Overloaded(other)?.WorstLoading;

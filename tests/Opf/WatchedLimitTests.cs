@@ -126,6 +126,42 @@ public sealed class WatchedLimitTests : IDisposable
         Assert.Equal(isSecure, Insecurity.IsSecure(check.Solution));
     }
 
+    [Theory]
+    [InlineData("except: {branches: [1]}", "", "P2")]
+    [InlineData("", "except: {branches: [1]}", null)]
+    [InlineData("except: {branches: [1]}", "except: {branches: [1]}", "left out")]
+    public void An_exception_speaks_for_its_own_list(string ofMain, string ofCategory, string listedIn)
+    {
+        string category = $"{{name: P2, branches: [1, 5], {ofCategory}}}";
+        string yaml = Unrated + $"security: {{branches: [1, 2], categories: [{category}], {ofMain}}}";
+
+        var check = Checked.Of(Tiny.Study(scratch, yaml), everyOutage: false).Check;
+
+        var state = check.Solution.Outages.SingleOrDefault(state => state.Branch == 1);
+        Assert.Equal(listedIn, state is null ? "left out" : state.Category);
+        Assert.Equal(state is null ? 1 : 0, check.Contingencies.Excluded.Count);
+    }
+
+    [Theory]
+    [InlineData("fail")]
+    [InlineData("price")]
+    [InlineData("exclude")]
+    public void A_category_does_not_fail_for_a_standing_violation_of_anothers_limits(string rule)
+    {
+        string yaml = $$$"""
+            security:
+              limits: [voltage]
+              unsecurable: {{{rule}}}
+              categories: [{name: tight, branches: [1], voltage: {max: 1.025}}, {name: usual, branches: [2]}]
+            """;
+
+        var check = Checked.Of(Tiny.Study(scratch, Unrated + yaml), everyOutage: false).Check;
+
+        Assert.Equal(["tight"], Assert.Single(check.Solution.Standing).Categories);
+        Assert.Equal([false, true], check.Contingencies.Categories.Select(category => category.Secure));
+        Assert.False(Insecurity.IsSecure(check.Solution));
+    }
+
     [Fact]
     public void Two_lists_may_give_one_name_to_different_outages()
     {

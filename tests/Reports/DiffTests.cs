@@ -70,6 +70,19 @@ public sealed class DiffTests : IDisposable
     }
 
     [Fact]
+    public void A_violation_is_not_gone_because_its_limit_is_no_longer_watched()
+    {
+        const string Common = "case: demo:30\nsecurity: {branches: all, response: automatic, voltage: {min: 1.0}, ";
+        const string Interface = "\ninterfaces: [{name: a, branches: [1, 2], afterOutage: {max: 1}}]";
+
+        var diff = DiffOf(Common + "deviation: {drop: 0.01}}" + Interface, Common + "monitor: [1, 2]}", "yaml");
+
+        var kinds = diff.Differences.Select(difference => difference.Subject.Limit.Kind).Distinct();
+        Assert.Equal(["deviation", "interface", "voltage"], kinds.Order());
+        Assert.All(diff.Differences, difference => Assert.Equal(Outcome.Unknown, difference.Outcome));
+    }
+
+    [Fact]
     public void An_overload_that_becomes_standing_is_worse_and_not_gone()
     {
         var diff = DiffOf(Tiny.Case, Tiny.Case.Replace("0.02  80 0", "0.02  20 0"));
