@@ -8,18 +8,24 @@ internal sealed record LeftOutOutage(Outage Outage, bool SplitsNetwork);
 /// <summary>Which of a study's outages are enforced.</summary>
 internal static class OutageSelection
 {
-    /// <summary>An element that is already off is passed over, and so is an outage that has no other.</summary>
+    /// <summary>
+    /// An element that is already off is passed over, and so is an outage that has no other. That of a flowgate stays,
+    /// with no change: it has happened, and the flowgate is limited after it alone.
+    /// </summary>
     public static (Outage[] Enforced, LeftOutOutage[] LeftOut) Of(StudySpec study, GridModel model)
     {
         var topology = model.Topology;
         var security = study.Security;
         var islanding = new Lazy<Islanding>(() => new(study.Network, topology));
         var excepted = security.Excepted.ToHashSet();
+        var ofFlowgates = (security.Interfaces ?? []).Select(across => across.Outage).OfType<string>().ToHashSet();
         List<Outage> enforced = [];
         List<LeftOutOutage> leftOut = [];
         foreach (var named in security.Outages)
         {
             var outage = named.Without(change => !change.ActsIn(topology));
+            if (named.Name is { } name && ofFlowgates.Contains(name))
+                outage ??= new Outage(name, changes: []);
             if (outage is null)
                 continue;
 

@@ -45,7 +45,8 @@ internal static class LimitReports
 
         double shown = WithoutNegativeZero(Math.Round(value, Decimals));
         string after = state.Outage is null ? "" : $" after losing {state.Outage}";
-        after += wording.IsBeforeAction ? " and before any action" : "";
+        if (wording.IsBeforeAction)
+            after += state.Outage is null ? " before any action" : " and before any action";
         double distance = Math.Abs(valuePerUnit - boundPerUnit) * wording.Scale;
         string relation = finding.Excess switch
         {

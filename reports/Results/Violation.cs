@@ -11,7 +11,7 @@ internal sealed record Violation(LimitReport Limit, Place Element, double? Value
     public const string Hard = "hard", Priced = "priced", Unsecurable = "unsecurable", Unmonitored = "not monitored";
 
     // A result tells these limits from others of their kind by its words alone.
-    private const string BeforeAction = " and before any action", OfAllUnits = "output of all remaining units";
+    private const string BeforeAction = " before any action", OfAllUnits = "output of all remaining units";
 
     /// <summary>The kinds of a result, as a planner would rank them. Others follow.</summary>
     private static readonly string[] GravestFirst =

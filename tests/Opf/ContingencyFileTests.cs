@@ -122,6 +122,7 @@ public sealed class ContingencyFileTests : IDisposable
     [InlineData("SET BUS 3 LOAD TO 5 MW DISPATCH; BUS 1 -1; END", "3: a factor of DISPATCH must not be negative")]
     [InlineData("TRIP BUS 8; CONTINGENCY Y", "1: this contingency has no END")]
     [InlineData("END; SINGLE BRANCH IN AREA 9", "3: this selects no bus of the case")]
+    [InlineData("END; CATEGORY P1; SINGLE BRANCH IN AREA 1", "4: this list of outages is in a block")]
     [InlineData("END; TRIP BUS 8", "3: CONTINGENCY, SINGLE")]
     public void A_statement_that_is_not_understood_is_refused_with_its_line(string events, string message)
     {

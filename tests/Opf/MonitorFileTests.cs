@@ -107,6 +107,34 @@ public sealed class MonitorFileTests : IDisposable
         Assert.Null(solution.Standing);
     }
 
+    [Theory]
+    [InlineData("slack")]
+    [InlineData("automatic")]
+    public async Task A_flowgate_is_limited_where_its_outage_has_happened_already(string response)
+    {
+        scratch.Write("gate.mon", """
+            MONITOR FLOWGATE G RATING 5 MW
+              BRANCH FROM BUS 1 TO BUS 2
+              CONTINGENCY K
+                OPEN BRANCH FROM BUS 3 TO BUS 4
+              END
+            END
+            """);
+        var study = Study.Load(scratch.Write("gate.yaml", $$"""
+            case: demo:30
+            edit: {branches: [{select: [3], status: 0}]}
+            security: {branches: [12], file: gate.mon, response: {{response}}, unsecurable: price}
+            """));
+
+        var own = study.Check();
+        var result = await study.SolveAsync(TestContext.Current.CancellationToken);
+
+        Assert.False(Insecurity.IsSecure(own));
+        var relaxed = Assert.Single(own.Relaxed, limit => limit.Interface == "G");
+        Assert.Equal(own.Interfaces[0].Mw, relaxed.Value.Value, 1e-4);
+        Assert.True(result.Best.Interfaces[0].Mw < own.Interfaces[0].Mw / 2);
+    }
+
     [Fact]
     public void A_categorys_figures_replace_those_of_the_file()
     {

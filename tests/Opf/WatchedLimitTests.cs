@@ -1,3 +1,5 @@
+using OpfCluster.Opf.Evaluation;
+using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Studies;
 
@@ -185,6 +187,46 @@ public sealed class WatchedLimitTests : IDisposable
 
         Assert.Contains(own.Best.Relaxed, limit => limit.Kind == "deviation");
         Assert.Equivalent(own.Best, ofCopy.Best, strict: true);
+    }
+
+    [Theory]
+    [InlineData("", "auto")]
+    [InlineData("corrective: {ramp: 0.05, setPoints: true, before: {ratingScale: 0.5}}", "auto")]
+    [InlineData("", "de-rand")]
+    public async Task A_silos_job_that_is_stored_at_every_epoch_ends_on_the_same_setting(string more, string algorithm)
+    {
+        const string Events = """
+            CONTINGENCY A
+              OPEN BRANCH FROM BUS 4 TO BUS 8
+              CLOSE BRANCH FROM BUS 3 TO BUS 8 CKT NO
+            END
+            CONTINGENCY B
+              INCREASE BUS 3 LOAD BY 30 PERCENT
+            END
+            CONTINGENCY C
+              OPEN BRANCH FROM BUS 1 TO BUS 99
+            END
+            """;
+        string security = $$"""
+            response: automatic, unsecurable: price, monitor: [2, 3, 8], deviation: {drop: 0.002},
+              categories: [{name: P1, branches: all, ratingScale: 0.4}], {{more}}
+            """;
+        string top = $$$"""
+            objectives: [loss]
+            interfaces: [{name: a, branches: [1], afterOutage: {min: -5, max: 5}}]
+            search: {algorithm: {{{algorithm}}}, evaluations: 1500}
+            """;
+        var study = Study.Load(ListedCase.Write(scratch, Events, security, top));
+        var straight = await study.SolveAsync(TestContext.Current.CancellationToken);
+        var sent = PlainData.ReadWhole<StudySpec>(PlainData.Write(OutsideViolations.ForSearch(study.Spec)));
+
+        var stored = await Epochs.RunAsync(LocalEvaluator.For(new OpfProblem(sent)));
+
+        Assert.NotEmpty(stored.Checkpoints);
+        Assert.Equal(["deviation", "flow", "interface"], straight.Best.Relaxed.Select(Kind).Distinct().Order());
+        Assert.Equal(Epochs.Timeless(straight), Epochs.Timeless(stored.Result));
+
+        static string Kind(LimitReport limit) => limit.Kind;
     }
 
     [Fact, FullSuite]

@@ -100,6 +100,10 @@ internal sealed class ContingencyFile(ElementFinder finder, Subsystems subsystem
         Warnings.Add(header.Origin.Say(header.IsAt("DISPATCH")
             ? "DEFAULT DISPATCH is passed over: units share an imbalance by their participation"
             : "CATEGORY is passed over: 'categories' under security gives lists criteria of their own"));
-        _ = header.BlockIn(rest, "block").Count();
+        foreach (var line in header.BlockIn(rest, "block"))
+        {
+            if (line.IsAt(AutomaticOutages.Openers))
+                throw line.Origin.Error($"this list of outages is in a block that is passed over: move it out");
+        }
     }
 }
