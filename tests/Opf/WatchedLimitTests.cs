@@ -130,7 +130,7 @@ public sealed class WatchedLimitTests : IDisposable
 
     [Theory]
     [InlineData("except: {branches: [1]}", "", "P2")]
-    [InlineData("", "except: {branches: [1]}", null)]
+    [InlineData("", "except: {branches: [1]}", "main")]
     [InlineData("except: {branches: [1]}", "except: {branches: [1]}", "left out")]
     public void An_exception_speaks_for_its_own_list(string ofMain, string ofCategory, string listedIn)
     {
@@ -140,7 +140,7 @@ public sealed class WatchedLimitTests : IDisposable
         var check = Checked.Of(Tiny.Study(scratch, yaml), everyOutage: false).Check;
 
         var state = check.Solution.Outages.SingleOrDefault(state => state.Branch == 1);
-        Assert.Equal(listedIn, state is null ? "left out" : state.Category);
+        Assert.Equal(listedIn, state is null ? "left out" : state.Category ?? "main");
         Assert.Equal(state is null ? 1 : 0, check.Contingencies.Excluded.Count);
     }
 
@@ -190,10 +190,9 @@ public sealed class WatchedLimitTests : IDisposable
     }
 
     [Theory]
-    [InlineData("", "auto")]
-    [InlineData("corrective: {ramp: 0.05, setPoints: true, before: {ratingScale: 0.5}}", "auto")]
-    [InlineData("", "de-rand")]
-    public async Task A_silos_job_that_is_stored_at_every_epoch_ends_on_the_same_setting(string more, string algorithm)
+    [InlineData("auto")]
+    [InlineData("de-rand")]
+    public async Task A_job_of_listed_events_that_is_stored_at_every_epoch_ends_alike(string algorithm)
     {
         const string Events = """
             CONTINGENCY A
@@ -207,26 +206,29 @@ public sealed class WatchedLimitTests : IDisposable
               OPEN BRANCH FROM BUS 1 TO BUS 99
             END
             """;
-        string security = $$"""
+        const string Security = """
             response: automatic, unsecurable: price, monitor: [2, 3, 8], deviation: {drop: 0.002},
-              categories: [{name: P1, branches: all, ratingScale: 0.4}], {{more}}
+              categories: [{name: P1, branches: all, ratingScale: 0.4}]
             """;
         string top = $$$"""
             objectives: [loss]
             interfaces: [{name: a, branches: [1], afterOutage: {min: -5, max: 5}}]
             search: {algorithm: {{{algorithm}}}, evaluations: 1500}
             """;
-        var study = Study.Load(ListedCase.Write(scratch, Events, security, top));
-        var straight = await study.SolveAsync(TestContext.Current.CancellationToken);
-        var sent = PlainData.ReadWhole<StudySpec>(PlainData.Write(OutsideViolations.ForSearch(study.Spec)));
 
-        var stored = await Epochs.RunAsync(LocalEvaluator.For(new OpfProblem(sent)));
+        var best = await AssertResumesAlikeAsync(Study.Load(ListedCase.Write(scratch, Events, Security, top)));
 
-        Assert.NotEmpty(stored.Checkpoints);
-        Assert.Equal(["deviation", "flow", "interface"], straight.Best.Relaxed.Select(Kind).Distinct().Order());
-        Assert.Equal(Epochs.Timeless(straight), Epochs.Timeless(stored.Result));
+        Assert.Equal(["deviation", "flow", "interface"], best.Relaxed.Select(limit => limit.Kind).Distinct().Order());
+    }
 
-        static string Kind(LimitReport limit) => limit.Kind;
+    [Fact]
+    public async Task A_corrective_job_that_is_stored_at_every_epoch_ends_alike()
+    {
+        const string Corrective = "\n  corrective: {ramp: 0.05, before: {ratingScale: 0.9}}\n";
+
+        var best = await AssertResumesAlikeAsync(Study.Parse(Everything + Corrective + Tiny.DemoControls));
+
+        Assert.Contains(best.Outages, outage => outage is { Category: not null, Actions: not null });
     }
 
     [Fact, FullSuite]
@@ -238,6 +240,19 @@ public sealed class WatchedLimitTests : IDisposable
 
         Assert.True(result.Best.Feasible);
         await Shared.AssertAcceptedAsync(Shared.Study(Name), result);
+    }
+
+    /// <summary>Against a silo's copy of the study, which goes on from a checkpoint at every epoch.</summary>
+    private static async Task<Solution> AssertResumesAlikeAsync(Study study)
+    {
+        var straight = await study.SolveAsync(TestContext.Current.CancellationToken);
+        var sent = PlainData.ReadWhole<StudySpec>(PlainData.Write(OutsideViolations.ForSearch(study.Spec)));
+
+        var stored = await Epochs.RunAsync(LocalEvaluator.For(new OpfProblem(sent)));
+
+        Assert.NotEmpty(stored.Checkpoints);
+        Assert.Equal(Epochs.Timeless(straight), Epochs.Timeless(stored.Result));
+        return straight.Best;
     }
 
     private Task<SolveResult> SolveAsync(string yaml) =>
