@@ -119,7 +119,7 @@ internal sealed class StudyWarnings
     private void CheckSecurity()
     {
         var security = study.Security;
-        if (security.NamesNoOutage)
+        if (security.NamesNoOutage && security.Unchecked.Length == 0)
         {
             warnings.Add("'security' names no outage, so none is enforced. "
                 + "It replaces the whole of any 'security' that the study extends");
@@ -146,6 +146,9 @@ internal sealed class StudyWarnings
                 ? "no branch has a rating, so no flow is limited"
                 : "no monitored branch has a rating, so no branch's flow is limited after an outage");
         }
+        bool hasBand = problem.OutageLimits.OfEveryList().Any(list => list.Rules.MonitoredNodes.Length > 0);
+        if (problem.Outages.Length > 0 && rules.Enforces(LimitGroups.Voltage) && !hasBand)
+            warnings.Add("no bus is monitored, so no voltage is held to a band after an outage");
         if (problem.Outages.Length > 0 && security.Rating == Rating.Emergency)
             CheckEmergencyRatings();
     }

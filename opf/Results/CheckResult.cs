@@ -14,7 +14,8 @@ internal sealed record CheckResult(Solution Solution, Contingencies Contingencie
         get
         {
             string objectives = Insecurity.ObjectivesAndPenalty(Solution);
-            return (Solution.Feasible, Insecurity.Exists) switch
+            bool isInsecure = Insecurity.Exists || Solution.Outages.Any(state => state.Fails());
+            return (Solution.Feasible, isInsecure) switch
             {
                 (true, false) => ("FEASIBLE", $": {objectives}"),
                 (true, true) => (Insecurity.Word, $" {Insecurity.Extent}: {objectives}"),

@@ -55,7 +55,7 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
             [
                 (priced, "priced"),
                 (cutting, "cutting off too much load"),
-                (failed, "not survived"),
+                (failed, "collapsing or past a hard limit"),
                 (unsecurable.Length, "unsecurable"),
                 (unknown, "not checked, for an unknown element"),
                 (Unchecked.Length - unknown, "not modelled"),

@@ -18,7 +18,9 @@ internal sealed record Interface(string Name, Crossing[] Branches)
     {
         if (Ratings is not [double a, double b, double c])
             return isIntact ? Intact : AfterOutage;
-        double rating = column.Among(a, b, c);
+
+        // Unlike a branch's, a B or C with no A is no placeholder: someone has written it here.
+        double rating = column == Rating.Emergency && a == 0 ? (b > 0 ? b : c) : column.Among(a, b, c);
         return rating > 0 ? new Band(-rating, rating) : Band.None;
     }
 }

@@ -114,6 +114,8 @@ internal sealed class OutageListReader
         foreach (string path in paths.Where(path => ExtensionOf(path) == ".mon"))
             Monitored.Read(path);
         Warn(Monitored.Warnings);
+        Warn(Subsystems.Warnings);
+        Subsystems.Warnings.Clear();
         return unnamed;
     }
 

@@ -66,13 +66,31 @@ internal sealed class PlanningLists
 
         // A .mon file speaks of single buses, and so comes after the figures for all of them.
         var criteria = CriteriaReader.WithCriteriaOf(section, inherited, network);
+        var monitor = lists.Monitored.Over(criteria.Monitor, addsToIt: section["monitor"] is { IsNull: false });
+        if (monitor is { Buses.Count: 0, Branches.Count: 0, Deviations.Count: 0 } && interfaces.All is null or [])
+            throw section.Required("file").Error("the .mon file monitors nothing that the case has");
         return criteria with
         {
-            Monitor = lists.Monitored.Over(criteria.Monitor, addsToIt: section["monitor"] is { IsNull: false }),
+            Monitor = monitor is { Buses.Count: 0 } ? AtBranchEnds(monitor, criteria) : monitor,
             Outages = lists.Outages,
             Excepted = lists.Excepted,
             Unchecked = lists.Unchecked,
             ListWarnings = [.. lists.Warnings],
+        };
+    }
+
+    /// <summary>Where a file monitors no voltage, the study's own figures hold at the ends of its branches.</summary>
+    private Monitoring AtBranchEnds(Monitoring monitor, Security criteria)
+    {
+        var branches = monitor.Branches.Select(row => network.Branches[row]);
+        var ends = branches.SelectMany(branch => new[] { branch.From, branch.To }).ToHashSet();
+        var deviations = ends
+            .Where(_ => criteria.Deviation is not null)
+            .Select(bus => KeyValuePair.Create(bus, criteria.Deviation!));
+        return monitor with
+        {
+            Buses = (criteria.Vmin ?? criteria.Vmax) is null ? [] : ends,
+            Deviations = monitor.Deviations.UnionBy(deviations, ofBus => ofBus.Key).ToDictionary(),
         };
     }
 

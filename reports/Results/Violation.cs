@@ -67,7 +67,7 @@ internal sealed record Violation(LimitReport Limit, Place Element, double? Value
 
     /// <summary>A value in this limit's unit, to the digits that a planner reads.</summary>
     public double? Rounded(double? value) =>
-        value is double known ? Math.Round(known, digits: Limit.Unit == PerUnit ? 4 : 2) + 0.0 : null;
+        value is double known ? Math.Round(known, digits: Limit.Unit == PerUnit ? 5 : 2) + 0.0 : null;
 
     private static string KindOf(LimitReport limit, bool isAbove) => limit.Kind switch
     {

@@ -71,6 +71,17 @@ public sealed class ContingencyFileTests : IDisposable
         Assert.Equal(expected, string.Join(' ', study.Problem.Outages.Select(outage => outage.Name["bus ".Length..])));
     }
 
+    [Theory]
+    [InlineData("SINGLE BRANCH IN AREA 2\nSINGLE UNIT IN BUS 3", "BUS 3", "tiny.con:2: this line gives no outage")]
+    [InlineData("SINGLE BUS IN SUBSYSTEM S", "BUS 3\nBUS 33", "tiny.sub:3: the case has no bus 33")]
+    [InlineData("SINGLE BUS IN SUBSYSTEM S", "AREA 22\nBUS 3", "tiny.sub:2: the case has no bus of AREA 22")]
+    public void A_line_that_takes_nothing_is_named(string con, string conditions, string warning)
+    {
+        var study = Study.Load(Write(scratch, con, sub: $"SUBSYSTEM S\n{conditions}\nEND"));
+
+        Assert.Contains(study.Problem.Warnings, said => said.Contains(warning));
+    }
+
     [Fact]
     public void Outages_that_share_a_name_are_all_checked()
     {

@@ -43,6 +43,38 @@ public sealed class MonitorFileTests : IDisposable
         Assert.Empty(monitor.Buses);
     }
 
+    [Theory]
+    [InlineData("voltage: {min: 1.2}", "voltage")]
+    [InlineData("deviation: {drop: 0}", "deviation")]
+    public void The_studys_own_voltage_criteria_hold_at_the_ends_of_a_file_of_branches(string criterion, string kind)
+    {
+        scratch.Write("lines.mon", "MONITOR BRANCH FROM BUS 3 TO BUS 4");
+        string security = $"security: {{branches: [2], file: lines.mon, {criterion}}}";
+
+        var solution = Study.Load(TinyRaw.Study(scratch, security)).Check();
+
+        LimitReport[] passed = [.. solution.Violations, .. solution.Standing ?? []];
+        var buses = passed.Where(limit => limit.Kind == kind).Select(limit => limit.Bus.Value);
+        Assert.Equal([3, 4], buses.Distinct().Order());
+    }
+
+    [Fact]
+    public void A_file_that_monitors_nothing_of_the_case_is_refused()
+    {
+        var error = Assert.Throws<InputException>(() => Read("MONITOR BRANCHES\n3 4 9\nEND"));
+
+        Assert.Contains("monitors nothing that the case has", error.Message);
+    }
+
+    [Fact]
+    public void An_interface_with_only_an_emergency_rating_is_held_to_it_after_an_outage()
+    {
+        var across = Read("MONITOR INTERFACE I RATING 0 100 MW\n3 4\nEND").Security.Interfaces.Single();
+
+        Assert.Equal(Band.None, across.BandIn(isIntact: true, Rating.A));
+        Assert.Equal(new Band(-100, 100), across.BandIn(isIntact: false, Rating.Emergency));
+    }
+
     [Fact]
     public void A_bus_is_held_to_every_line_that_names_it()
     {

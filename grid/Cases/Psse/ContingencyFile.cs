@@ -26,7 +26,7 @@ internal sealed class ContingencyFile(ElementFinder finder, Subsystems subsystem
             if (statement.Take("CONTINGENCY"))
                 entries.Add([ReadBlock(statement, rest)]);
             else if (statement.IsAt(AutomaticOutages.Openers))
-                entries.Add(automatic.Read(statement).Select(outage => new ListedOutage(outage, statement.Origin)));
+                entries.Add(Listed(automatic.Read(statement), statement.Origin));
             else if (statement.Take("SKIP"))
                 automatic.Skipped.UnionWith(ReadSkipped(statement, rest));
             else if (statement.Take("CATEGORY", "DEFAULT"))
@@ -66,6 +66,19 @@ internal sealed class ContingencyFile(ElementFinder finder, Subsystems subsystem
 
         UncheckedOutage Obstacle(string reason, string cause, Origin origin) =>
             new(name, reason, Path.GetFileName(origin.File!), origin.Line, cause);
+    }
+
+    /// <summary>Files often have all the usual lines, so one that takes nothing is no error.</summary>
+    private IEnumerable<ListedOutage> Listed(IEnumerable<Outage> outages, Origin origin)
+    {
+        bool isEmpty = true;
+        foreach (var outage in outages)
+        {
+            isEmpty = false;
+            yield return new ListedOutage(outage, origin);
+        }
+        if (isEmpty)
+            Warnings.Add(origin.Say("this line gives no outage, as nothing of its kind is in service there"));
     }
 
     private static string ReadName(Statement header)

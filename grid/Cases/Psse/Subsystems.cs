@@ -14,6 +14,9 @@ internal sealed class Subsystems(ElementFinder finder)
     private readonly Dictionary<string, HashSet<int>> byName = new(StringComparer.OrdinalIgnoreCase);
     private readonly ElementReader elements = new(finder);
 
+    /// <summary>The conditions that select no bus. One file serves many cases, so they are no errors.</summary>
+    public List<string> Warnings { get; } = [];
+
     private Dictionary<int, int> Owners => field ??= ((finder.Network.Source as RawCase)?.File[Tables.Bus] ?? [])
         .ToDictionary(bus => bus.Whole("ibus"), bus => bus.Whole("owner", 1));
 
@@ -139,12 +142,16 @@ internal sealed class Subsystems(ElementFinder finder)
         double last = kind.IsRange ? statement.Number() : first;
         var (least, most) = (Math.Min(first, last), Math.Max(first, last));
         var selected = finder.Network.Buses.Where(bus => !bus.IsStar && kind.Of(bus) >= least && kind.Of(bus) <= most);
+        if (!selected.Any())
+        {
+            string which = kind.IsRange ? $"from {least} to {most}" : $"{least}";
+            Warnings.Add(statement.Origin.Say($"the case has no bus of {kind.One} {which}"));
+        }
         return (kind.One, [.. selected.Select(bus => bus.Number)]);
 
         bool IsPlural() => statement.Name().EndsWith("S", StringComparison.OrdinalIgnoreCase);
     }
 
-    /// <summary>One file serves many cases, so a bus that this one lacks selects nothing.</summary>
     private int[] ReadBus(Statement statement)
     {
         try
@@ -153,6 +160,7 @@ internal sealed class Subsystems(ElementFinder finder)
         }
         catch (InputException error) when (error.Lacks is not null)
         {
+            Warnings.Add(statement.Origin.Say($"the case has no {error.Lacks}"));
             return [];
         }
     }
