@@ -24,16 +24,22 @@ internal static class ContingencyReport
             return contingencies;
 
         var criteria = new CriteriaWords(problem.OutageLimits.Rules);
-        var categories = problem.Categories.All.Zip(problem.OutageLimits.OfEveryList().Skip(1));
         return contingencies with
         {
             Limits = string.Join("; ", [criteria.ToString(), .. RegulatorWords.Of(problem.Model)]),
             UnratedBranches = criteria.UnratedBranches,
             MaxLostLoad = problem.Model.RespondsAutomatically ? problem.LoadLimit.Megawatts : null,
-            Categories = problem.Categories.All.Length == 0
-                ? null
-                : [.. categories.Select(each => VerdictOn(each.First, each.Second.Rules, solutions))],
+            Categories = CategoryVerdicts(problem, solutions),
         };
+    }
+
+    /// <summary>A category is secure if it is so in every one of the settings.</summary>
+    public static CategoryVerdict[]? CategoryVerdicts(OpfProblem problem, Solution[] solutions)
+    {
+        if (problem.Outages.Length == 0 || problem.Categories.All.Length == 0)
+            return null;
+        var categories = problem.Categories.All.Zip(problem.OutageLimits.OfEveryList().Skip(1));
+        return [.. categories.Select(each => VerdictOn(each.First, each.Second.Rules, solutions))];
     }
 
     private static Exclusion Describe(LeftOutOutage leftOut) =>

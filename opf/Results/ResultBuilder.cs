@@ -165,6 +165,10 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
         return result with
         {
             Scenarios = scenarios,
+            Contingencies = result.Contingencies with
+            {
+                Categories = ContingencyReport.CategoryVerdicts(local.Problem, bests),
+            },
 
             // The easy scenarios are solved first, so their mean is no estimate of the whole.
             Expected = unsolved.Length > 0 ? [] : Expected(Array.FindAll(scenarios, each => each.Best.Feasible)),

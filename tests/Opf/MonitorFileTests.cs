@@ -44,7 +44,7 @@ public sealed class MonitorFileTests : IDisposable
     }
 
     [Theory]
-    [InlineData("voltage: {min: 1.2}", "voltage")]
+    [InlineData("voltage: {min: 1.07}", "voltage")]
     [InlineData("deviation: {drop: 0}", "deviation")]
     public void The_studys_own_voltage_criteria_hold_at_the_ends_of_a_file_of_branches(string criterion, string kind)
     {

@@ -165,6 +165,21 @@ public sealed class WatchedLimitTests : IDisposable
     }
 
     [Fact]
+    public async Task A_category_is_secure_only_if_it_is_so_in_every_scenario()
+    {
+        scratch.Write("t.csv", "load,probability\n0.5,0.8\n1.3,0.2");
+        const string yaml = """
+            scenarios: {table: t.csv}
+            security: {categories: [{name: P, branches: [1, 3, 5], ratingScale: 0.6}]}
+            """;
+
+        var result = await Study.Load(Tiny.Study(scratch, yaml)).SolveAsync();
+
+        Assert.Equal([true, false], result.Scenarios.Select(each => each.Contingencies.Categories[0].Secure));
+        Assert.False(Assert.Single(result.Contingencies.Categories).Secure);
+    }
+
+    [Fact]
     public void Two_lists_may_give_one_name_to_different_outages()
     {
         scratch.Write("a.con", "CONTINGENCY X\nOPEN BRANCH FROM BUS 1 TO BUS 2\nEND\n");

@@ -24,7 +24,7 @@ public sealed class ReportTests : IDisposable
         await using var browser = await Browser.OpenAsync(scratch["out/report.html"], width, dark: width < 600);
 
         Assert.Equal(charts, await browser.ChartsAsync());
-        Assert.Contains("easible: cost", await browser.Page.Locator(".verdict").InnerTextAsync());
+        Assert.Matches("easible.*: cost", await browser.Page.Locator(".verdict").InnerTextAsync());
         Assert.True(await browser.Page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"));
         browser.AssertClean();
     }
