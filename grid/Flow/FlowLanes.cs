@@ -138,6 +138,7 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     public SchemeLanes<T>[] Schemes { get; }
     public SchemeLanes<T>[] RemoteSchemes { get; }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public RegulatedBus<T> RegulatorAt(int node) => new(this, node, schemeAt[node]);
 
     /// <summary>Whether a node's voltage is held.</summary>
@@ -235,6 +236,15 @@ internal sealed class FlowLanes<T> where T : unmanaged, ILanes<T>
     /// <summary>The part of an entry of <see cref="Load"/> that is served.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T ServedLoad(int index) => (Load[index] + LoadChange[index]) * Served[index >> 1];
+
+    /// <summary>Sets the power that each node should feed in: its units' active output, less its load.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void SetTargets()
+    {
+        for (int i = 0; i < Target.Length; i++)
+            Target[i] = -ServedLoad(i);
+        SetActiveTargets();
+    }
 
     /// <summary>Sets the active power that each node with a unit should feed in, from the units' outputs.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -167,9 +167,7 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
 
     private int Solve(int asked, bool isIntact)
     {
-        for (int i = 0; i < Lanes.Target.Length; i++)
-            Lanes.Target[i] = -Lanes.ServedLoad(i);
-        Lanes.SetActiveTargets();
+        Lanes.SetTargets();
 
         // A study's intact taps and shunts are its setting.
         bool steps = !(isIntact && model.Roles.IsOfStudy);
