@@ -81,9 +81,6 @@ internal sealed record Outage
     /// <summary>Whether it sets a unit's output, which neither its governor nor the operator then moves.</summary>
     public bool Holds(int unit) => Holds(new PowerInput(PowerKind.Output, unit));
 
-    /// <summary>Whether it takes the switched shunt at the bus of a row.</summary>
-    public bool TakesBank(int bus) => Holds(new PowerInput(PowerKind.Susceptance, bus));
-
     /// <summary>Whether it takes, sets or scales the shunt at the bus of a row, whatever its setting was.</summary>
     public bool OverridesShunt(int bus) => Adjustments.Any(
         change => change.By.Terms.Any(term => term.Input == new PowerInput(PowerKind.Susceptance, bus)));

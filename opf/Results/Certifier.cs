@@ -120,7 +120,7 @@ internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
             Interfaces = outages.Interfaces.Describe(state),
             Outages = outages.States,
             LacksOutages = problem.LacksOutages,
-            UncheckedOutages = problem.Study.Security.Unchecked.Count(outage => !outage.IsExcepted),
+            UncheckedOutages = problem.Study.Security.CountUnchecked(),
         };
     }
 

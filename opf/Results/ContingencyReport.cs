@@ -61,7 +61,7 @@ internal static class ContingencyReport
             .SelectMany(solution => solution.Violations.Concat(solution.Standing ?? []))
             .Where(limit => limit is { Outage: null, Unmonitored: false })
             .Any(limit => limit.Categories?.Contains(category.Name) ?? true);
-        int unknown = category.Criteria.Unchecked.Count(outage => !outage.IsExcepted);
+        int unknown = category.Criteria.CountUnchecked();
         var (outages, insecure) = (byOutage.Count + unknown, failed + unknown);
         bool isSecure = outages > 0 && insecure == 0 && holdsBefore;
         double? maxLostLoad = category.Criteria.MaxLostLoad;

@@ -121,6 +121,9 @@ internal sealed record Security
         Corrective = null,
     };
 
+    /// <summary>The unchecked outages that count against the verdict, as no exception accepts them.</summary>
+    internal int CountUnchecked() => Unchecked.Count(outage => !outage.IsExcepted);
+
     public bool MonitorsBus(int number) => Monitor?.Buses.Contains(number) ?? true;
 
     public bool MonitorsBranch(int row) => Monitor?.Branches.Contains(row) ?? true;
