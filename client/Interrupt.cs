@@ -37,7 +37,8 @@ internal sealed class Interrupt : IDisposable
 
     private void Handle(PosixSignalContext signal)
     {
-        Interlocked.CompareExchange(ref firstSignalAt, Environment.TickCount64, 0);
+        if (Interlocked.CompareExchange(ref firstSignalAt, Environment.TickCount64, 0) == 0)
+            Console.Error.WriteLine("Stopping, to write what there is so far. Ctrl-C again ends at once, without it.");
         bool isFirstOrEcho = Environment.TickCount64 - firstSignalAt < EchoMilliseconds;
 
         // A signal that is not cancelled ends the process.

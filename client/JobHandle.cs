@@ -2,7 +2,6 @@ using OpfCluster.Abstractions;
 using OpfCluster.Client.Output;
 using OpfCluster.Grains.Compute;
 using OpfCluster.Grains.Scheduling;
-using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Silo;
 
@@ -103,7 +102,7 @@ internal sealed class JobHandle
     private Task<JobStatus> MindingMemoryAsync(Func<Task<JobStatus>> wait) =>
         cluster.IsEmbedded ? MemoryShortage.EndsProcessDuringAsync(wait) : wait();
 
-    private async Task<JobStatus> FollowAsync(Action<Progress> show, CancellationToken cancel)
+    private async Task<JobStatus> FollowAsync(Action<string> show, CancellationToken cancel)
     {
         bool hasCancelled = false;
         while (true)
@@ -120,7 +119,7 @@ internal sealed class JobHandle
                 hasCancelled = true;
             }
             if (status.Progress is { } progress)
-                show(progress);
+                show(ProgressDisplay.Describe(progress));
         }
     }
 

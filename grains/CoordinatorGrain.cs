@@ -159,7 +159,7 @@ internal sealed class CoordinatorGrain(IJobStore store, Silos silos, SiloMetrics
             return new JobStatus(JobPhase.Queued, Stored.Progress, run?.Hindrance?.Message);
 
         var hold = run!.WithoutRoom is null ? Hold.None : Hold.NoRoom;
-        return new JobStatus(JobPhase.Running, run.Progress, run.Hindrance?.Message) { Hold = hold };
+        return new JobStatus(JobPhase.Running, run.ProgressNow, run.Hindrance?.Message) { Hold = hold };
     }
 
     /// <summary>Null if this build reads the job's record, study and checkpoint, as far as it has tried.</summary>

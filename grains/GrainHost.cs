@@ -35,6 +35,7 @@ internal sealed class GrainHost(
     public required Action<Checkpoint, TimeSpan>? OnCheckpoint { get; init; }
 
     public IEvaluator Evaluator => context.Evaluator;
+    public int Threads => context.Threads;
     public double Seconds => (from?.Seconds ?? 0) + clock.Elapsed.TotalSeconds;
 
     public Task StartIslandsAsync(int count, CancellationToken stop) =>

@@ -30,6 +30,7 @@ internal sealed class JobDriver(
 
     /// <summary>Whether the epochs are over, and only the result is left to make.</summary>
     private bool isFinishing;
+    private Func<Progress>? progressNow;
 
     public required string Id { get; init; }
     public required string Key { get; init; }
@@ -40,6 +41,11 @@ internal sealed class JobDriver(
     /// <summary>Stores a checkpoint. The job does not wait for it.</summary>
     public required Func<Checkpoint, Task> StoreAsync { get; init; }
     public Task Storing { get; private set; } = Task.CompletedTask;
+
+    /// <summary>
+    /// The last epoch's, with the time and the phase of this moment. Null before the study is set up.
+    /// </summary>
+    public Progress? ProgressNow => progressNow?.Invoke();
 
     private Watchdog Watchdog => field ??= new Watchdog(() => crew.IdleTimeAsync(Key), WatchInterval);
 
@@ -124,6 +130,7 @@ internal sealed class JobDriver(
             OnEpoch = Report,
             OnCheckpoint = options.IsClustered ? Keep : null,
         };
+        progressNow = () => job.Since(before, host.Seconds);
         return await EpochLoop.RunAsync(job, host, cancel);
 
         void Report(Progress after)
@@ -144,7 +151,7 @@ internal sealed class JobDriver(
 
         var context = await contexts.Get(Key);
         var (job, _) = await context.Compute.StartNew(() => Resume(context, last), abandon);
-        return await context.RunAsync(() => job.FinishAsync(last.Seconds, cancelled: true));
+        return await context.RunAsync(() => job.FinishAsync(last.Seconds, new CancellationToken(canceled: true)));
     }
 
     /// <summary>The job as a checkpoint has it, and that checkpoint in the current format.</summary>

@@ -31,6 +31,7 @@ internal sealed class JobRun(
     private readonly CancellationTokenSource abandon = new();
     private string id = "";
     private IJobStore store = null!;
+    private JobDriver? driver;
 
     public string Key { get; private set; } = "";
 
@@ -39,7 +40,10 @@ internal sealed class JobRun(
 
     /// <summary>Null once the run is over.</summary>
     public StudySpec? Study { get; private set; }
+
+    /// <summary>As of the last epoch, which is what is stored.</summary>
     public Progress? Progress { get; private set; }
+    public Progress? ProgressNow => driver?.ProgressNow ?? Progress;
     public Course Course { get; private set; } = new([], [], []);
     public IterationLog Iterations { get; } = new();
 
@@ -114,7 +118,6 @@ internal sealed class JobRun(
     /// <summary>How the job ends, with its result if it has one. Throws if it cannot go on just now.</summary>
     private async Task<(JobStatus, SolveResult?)> SearchAsync()
     {
-        JobDriver? driver = null;
         try
         {
             driver = await BeginAsync();
@@ -137,6 +140,7 @@ internal sealed class JobRun(
             Study = null;
             crew.Dismiss(Key);
             await (driver?.Storing ?? Task.CompletedTask);
+            driver = null;
         }
     }
 

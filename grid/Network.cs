@@ -11,6 +11,8 @@ public sealed record Network(
     IReadOnlyList<Generator> Generators,
     IReadOnlyList<Branch> Branches)
 {
+    private const double UsualBase = 100;
+
     /// <summary>Bounds the memory that a case can ask for. The limit is published in docs/limits.md.</summary>
     internal const int MostBuses = 500_000;
 
@@ -48,4 +50,11 @@ public sealed record Network(
         }
         return index;
     }
+
+    /// <summary>
+    /// The power base of all per-unit values in the numerics. Their tolerances and step lengths suit 100 MVA, so a
+    /// larger base, which would change them all, gives way to that. A smaller one is kept, as it tells of a small
+    /// network.
+    /// </summary>
+    internal double ModelBase() => Math.Min(BaseMva, UsualBase);
 }

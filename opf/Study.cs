@@ -62,6 +62,8 @@ public sealed class Study
     public Task<SolveResult> SolveAsync(CancellationToken cancellation = default) =>
         Task.Run(() => InProcessHost.SolveAsync(ForSearch(), cancellation), CancellationToken.None);
 
+    internal Activity Activity => local.Value.Activity;
+
     /// <summary>A result of a competition's scenario, just as it stands.</summary>
     internal CompetitionEntry EntryOf(string resultPath) =>
         new(local.Value, Given(resultPath, scenario: null, findsActions: false).Certifier);
@@ -106,7 +108,10 @@ public sealed class Study
     /// <summary>From the first of some starts at which the setting has a power flow.</summary>
     private async Task<Playbook> FindActionsAsync(int scenario, IEnumerable<OperatingPoint> points)
     {
-        var evaluator = new ProblemEvaluator(local.Value.Problems[scenario].Problem, scenario, local.Value);
+        var evaluator = new ProblemEvaluator(local.Value.Problems[scenario].Problem, scenario, local.Value)
+        {
+            Activity = Activity,
+        };
         foreach (var point in points)
         {
             var sweep = await evaluator.SweepAsync(point, [], reach: 0);

@@ -46,7 +46,8 @@ internal static class CheckCommand
         var study = new Study(StudyReader.Load(parsed.GetRequiredValue(StudyFile), everyOutage: everyOutage));
         int? scenario = (int?)parsed.Value(Scenario)?.Whole(1, int.MaxValue);
         string? solutionFile = parsed.GetValue(SolutionFile) is { } path ? OutputFolder.ResultAt(path) : null;
-        var (evaluator, certifier) = study.Given(solutionFile, scenario);
+        var finding = Task.Run(() => study.Given(solutionFile, scenario));
+        var (evaluator, certifier) = await ProgressDisplay.FollowAsync(finding, study.Activity);
 
         int scenarios = study.Spec.Scenarios.Length;
         if (scenarios > 0)
@@ -66,7 +67,8 @@ internal static class CheckCommand
         }
 
         var folder = target is null ? null : new CheckFolder(target, study.Spec, inputs);
-        var solution = await certifier.CertifyAsync(evaluator);
+        var certifying = Task.Run(() => certifier.CertifyAsync(evaluator, study.Activity));
+        var solution = await ProgressDisplay.FollowAsync(certifying, study.Activity);
         var check = new CheckResult(solution, ContingencyReport.Of(study.Problem, solution), study.Problem.Warnings);
         var entry = study.Spec.Competition is null ? null : new CompetitionEntry(evaluator, certifier);
         if (entry is not null)

@@ -65,7 +65,7 @@ internal static class Summary
             lines.Add(prevention);
         if (result.ScoreParts is { } parts)
             lines.Add(Score(parts));
-        if (!interrupted)
+        if (!interrupted || result.Best.Unverified)
             AddShortcomings(lines, result);
         lines.Add(Effort(result));
 
@@ -89,7 +89,7 @@ internal static class Summary
             .. InsecurityLines.Of(solution, check.Insecurity),
             .. check.Insecurity.LoadLost is { } lost ? [lost] : Array.Empty<string>(),
             .. PlaybookLines.Of(solution),
-            OutageCounts(contingencies),
+            solution.Unverified ? $"Outages: {contingencies.Enforced} not checked" : OutageCounts(contingencies),
             .. contingencies.Limits is { } limits ? [$"Limits after an outage: {limits}"] : Array.Empty<string>(),
             .. List("Categories", (contingencies.Categories ?? []).Select(WatchWords.Of), int.MaxValue),
             .. List("Interfaces", (solution.Interfaces ?? []).Select(WatchWords.Of), longest),
@@ -124,7 +124,7 @@ internal static class Summary
     /// <summary>The verdict on a search, with why it ended. With scenarios, their list too.</summary>
     private static string Lead(SolveResult result)
     {
-        string setting = VerdictWords.IsOpen(result) && !result.Best.Feasible
+        string setting = VerdictWords.IsOpen(result) && result.Best is { Feasible: false, Unverified: false }
             ? $"not feasible yet: {Objectives(result.Best.Objectives)}"
             : Verdict(CheckResult.OfBest(result));
         string scenarios = result.Scenarios is null

@@ -68,7 +68,7 @@ internal sealed class Dispatcher(
 
         try
         {
-            var outcome = local.Run(block.Work);
+            var outcome = local.Run(block.Work, block.Cancel);
             metrics.Solved(outcome.Count);
             Deliver(block, outcome);
         }

@@ -19,6 +19,9 @@ internal sealed record JobContext(LocalEvaluator LocalEvaluator, TaskFactory Com
     /// <summary>Cancelled when the job's run is over. Whatever holds memory for it must then let go.</summary>
     public CancellationToken Closed { get; init; }
 
+    /// <summary>This silo's threads for numerics.</summary>
+    public int Threads { get; init; } = 1;
+
     public Task<T> RunAsync<T>(Func<Task<T>> work) => Compute.StartNew(work).Unwrap();
 }
 
@@ -133,7 +136,11 @@ internal sealed class JobContexts : IDisposable
             var localEvaluator = await compute.StartNew(() => LocalEvaluator.For(new OpfProblem(study.Open())));
             var peers = new Peers(grains, silos, pool.Threads);
             var dispatcher = new Dispatcher(key, localEvaluator, compute, peers, pool, metrics);
-            return new JobContext(localEvaluator, compute, new UntilClosed(dispatcher, closed)) { Closed = closed };
+            return new JobContext(localEvaluator, compute, new UntilClosed(dispatcher, closed))
+            {
+                Closed = closed,
+                Threads = pool.Threads,
+            };
         }
         catch
         {

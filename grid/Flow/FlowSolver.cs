@@ -121,11 +121,24 @@ internal sealed class FlowSolver<T> where T : unmanaged, ILanes<T>
         newton.ForgetFactors();
     }
 
+    /// <summary>
+    /// Brings the full Newton method to the states that a sweep is showing, whichever kernel found them.
+    /// </summary>
+    public void PrepareToCapture()
+    {
+        newton.Assemble();
+        newton.Mismatch();
+    }
+
     /// <summary>Factorises the Jacobian of a lane that the full Newton method has just solved.</summary>
     public void Capture(int lane, JacobianFactors factors) => newton.Capture(lane, factors);
 
     /// <summary>Solves many outages of one setting, whose intact state has just been solved in every lane.</summary>
-    public void Sweep(ReadOnlySpan<ScaledOutage> outages, ISweepObserver observer) => sweep.Run(outages, observer);
+    /// <param name="outages">The outages.</param>
+    /// <param name="observer">Is shown each state.</param>
+    /// <param name="enough">A mismatch at which a fast kernel may end, once it has taken a step.</param>
+    public void Sweep(ReadOnlySpan<ScaledOutage> outages, ISweepObserver observer, double enough = Tolerance) =>
+        sweep.Run(outages, observer, enough);
 
     /// <summary>Puts each lane back at its intact state, and gives each of the first an outage.</summary>
     public void LoadOutages(ReadOnlySpan<ScaledOutage> outages)

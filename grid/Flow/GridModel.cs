@@ -84,7 +84,9 @@ internal sealed class GridModel
     public SteppedDevice[] SteppedDevices { get; }
     public SparsePattern Pattern { get; }
     public int Size => Pattern.Size;
-    public double BaseMva => Network.BaseMva;
+
+    /// <inheritdoc cref="Network.ModelBase"/>
+    public double BaseMva => Network.ModelBase();
     public PiSection[] Branches { get; }
     public int[] ClosedBranches { get; }
 
@@ -198,6 +200,18 @@ internal sealed class GridModel
 
     public bool Regulates(int node) => Roles.Regulates[Pattern.BusAt[node]];
 
+    /// <summary>For each node, the sum of the sizes of its closed branches' series admittances.</summary>
+    public double[] AdmittanceAtNodes()
+    {
+        var sums = new double[Size];
+        foreach (var branch in ClosedBranches.Select(row => Branches[row]))
+        {
+            sums[branch.From] += branch.Series.Magnitude;
+            sums[branch.To] += branch.Series.Magnitude;
+        }
+        return sums;
+    }
+
     /// <summary>A value for each node, and 0 for an isolated one.</summary>
     public double[] ByNode(Func<Bus, double> value) =>
         [.. Enumerable.Range(0, Size).Select(node => IsLive(node) ? value(BusAt(node)) : 0)];
@@ -269,12 +283,13 @@ internal sealed class GridModel
         var branch = Network.Branches[row];
         int from = Pattern.NodeOf[Topology.From[row]];
         int to = Pattern.NodeOf[Topology.To[row]];
-        var impedance = new Complex(branch.R, branch.X);
+        double rebasing = Network.BaseMva / BaseMva;
+        var impedance = new Complex(branch.R, branch.X) / rebasing;
         bool isSwitch = branch.IsSwitch || impedance.Magnitude < SwitchReactance;
         var series = 1 / (isSwitch ? new Complex(0, SwitchReactance) : impedance);
         var shift = Complex.FromPolarCoordinates(1, double.DegreesToRadians(branch.Shift));
 
-        var charging = new Complex(0, branch.B / 2);
+        var charging = new Complex(0, rebasing * branch.B / 2);
         var toShunt = charging + Admittance(branch.ToShunt);
         var (forward, backward) = from == to ? default : (Pattern.Entry(from, to), Pattern.Entry(to, from));
         return new PiSection(from, to, series, charging, toShunt, shift, forward, backward)
@@ -282,7 +297,7 @@ internal sealed class GridModel
             AtFromBus = Admittance(branch.FromShunt),
         };
 
-        static Complex Admittance(EndShunt? shunt) => shunt is null ? 0 : new Complex(shunt.G, shunt.B);
+        Complex Admittance(EndShunt? shunt) => shunt is null ? 0 : rebasing * new Complex(shunt.G, shunt.B);
     }
 
     /// <summary>All four entries of a branch from a bus to itself fall on the diagonal, as a shunt's does.</summary>

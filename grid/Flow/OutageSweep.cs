@@ -42,10 +42,10 @@ internal sealed class OutageSweep<T>(FlowSolver<T> solver, NewtonKernel<T> newto
     private ISweepKernel<T> Kernel =>
         field ??= lanes.Model.RespondsAutomatically ? new ResponseKernel<T>(lanes) : new OutageKernel<T>(lanes);
 
-    public void Run(ReadOnlySpan<ScaledOutage> outages, ISweepObserver observer)
+    public void Run(ReadOnlySpan<ScaledOutage> outages, ISweepObserver observer, double enough)
     {
         int suited = QueueForKernel(outages);
-        int stalled = SweepByKernel(outages, suited, observer);
+        int stalled = SweepByKernel(outages, suited, observer, enough);
 
         // The full Newton method takes those that stalled, and then those that never suited the kernel.
         var unsuited = queue.AsSpan(suited, outages.Length - suited);
@@ -124,7 +124,7 @@ internal sealed class OutageSweep<T>(FlowSolver<T> solver, NewtonKernel<T> newto
 
     /// <summary>Solves the first of the queue. Moves those that stall to its front, and counts them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int SweepByKernel(ReadOnlySpan<ScaledOutage> outages, int count, ISweepObserver observer)
+    private int SweepByKernel(ReadOnlySpan<ScaledOutage> outages, int count, ISweepObserver observer, double enough)
     {
         if (count == 0)
             return 0;
@@ -136,7 +136,7 @@ internal sealed class OutageSweep<T>(FlowSolver<T> solver, NewtonKernel<T> newto
         {
             var places = queue.AsSpan(first, Math.Min(T.Count, count - first));
             solver.LoadOutages(Batch(outages, places));
-            int converged = Kernel.Solve(FlowSolver<T>.Tolerance, stepsTaken[..places.Length]);
+            int converged = Kernel.Solve(enough, stepsTaken[..places.Length]);
             converged &= ~solver.Stepping.Restless(converged);
             solver.GiveImbalanceToSlacks(converged);
             observer.Observe(places, converged, converged);

@@ -15,6 +15,9 @@ namespace OpfCluster.Opf.Competition;
 /// </summary>
 internal sealed class CompetitionRecourse() : CorrectiveRecourse(unitsSaturate: true)
 {
+    /// <summary>Thousands of pooled rows may err a little, so only so many get a cut in one step.</summary>
+    public const int MostCuts = 40;
+
     /// <summary>The highest price is seldom paid.</summary>
     private const double UsualShareOfPrice = 0.1;
 

@@ -15,6 +15,8 @@ internal sealed record Verdicts(Verdict[] Items) : Outcome;
 /// <param name="CountsIntact">False if another block counts the intact state's violations.</param>
 internal sealed record JudgeWork(double[][] Positions, double[] Start, int[] Outages, bool CountsIntact) : Work
 {
+    public override string Doing() => "judging candidates";
+
     public override Outcome Run<T>(Workspace<T> workspace)
     {
         var verdicts = new Verdict[Positions.Length];

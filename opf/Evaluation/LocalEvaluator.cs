@@ -27,6 +27,7 @@ internal abstract class LocalEvaluator : IEvaluator
 
     public OpfProblem Problem { get; }
     public ProblemList Problems { get; }
+    public Activity Activity { get; } = new();
 
     /// <summary>
     /// What a state of a sweep has taken one thread here, on average. No search's course depends on it.
@@ -37,10 +38,11 @@ internal abstract class LocalEvaluator : IEvaluator
     public static LocalEvaluator For(OpfProblem problem, int? vectorBits = null) =>
         VectorWidth.Run(new Factory(problem), vectorBits);
 
-    public Outcome Run(Work work)
+    /// <exception cref="OperationCanceledException">It was cancelled, which may be part of the way.</exception>
+    public Outcome Run(Work work, CancellationToken cancel = default)
     {
         long began = Stopwatch.GetTimestamp();
-        var outcome = Problems[work.ProblemIndex].Use(new CountedWork(work));
+        var outcome = Problems[work.ProblemIndex].Use(new CountedWork(work, cancel));
         if (work is SweepWork sweep)
         {
             Interlocked.Add(ref sweepTicks, Stopwatch.GetTimestamp() - began);
@@ -51,17 +53,19 @@ internal abstract class LocalEvaluator : IEvaluator
 
     /// <summary>Queues the work on the scheduler that the caller runs on.</summary>
     public Task<Outcome> RunAsync(Work work, CancellationToken cancel) =>
-        Task.Factory.StartNew(() => Run(work), cancel, TaskCreationOptions.None, TaskScheduler.Current);
+        Task.Factory.StartNew(() => Run(work, cancel), cancel, TaskCreationOptions.None, TaskScheduler.Current);
 
     /// <summary>Lends a task a workspace, on the calling thread.</summary>
     public abstract TResult Use<TResult>(IWorkspaceTask<TResult> task);
 
-    private sealed class CountedWork(Work work) : IWorkspaceTask<Outcome>
+    private sealed class CountedWork(Work work, CancellationToken cancel) : IWorkspaceTask<Outcome>
     {
         public Outcome Run<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>
         {
             var before = workspace.Solver.Count;
+            workspace.Stop = cancel;
             var outcome = work.Run(workspace);
+            workspace.Stop = CancellationToken.None;
             return outcome with { Count = workspace.Solver.Count - before };
         }
     }

@@ -11,6 +11,11 @@ internal sealed record OperatingPoint(double[] Values, double[] Start, ReactiveR
     /// <summary>The corrections of its outages. Each is applied as nearly as the study allows.</summary>
     public Playbook Playbook { get; init; } = Playbook.Empty;
 
+    /// <summary>Blocks from another silo are copies, so settings are told apart by their values.</summary>
+    public bool HasIntactStateOf(OperatingPoint other) => IntactRule == other.IntactRule
+        && Values.AsSpan().SequenceEqual(other.Values)
+        && Start.AsSpan().SequenceEqual(other.Start);
+
     /// <summary>With only the corrections that a block of work needs.</summary>
     public OperatingPoint For(IEnumerable<int> outages) => this with { Playbook = Playbook.Only(outages) };
 }

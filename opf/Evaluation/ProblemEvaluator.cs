@@ -44,6 +44,7 @@ internal sealed class ProblemEvaluator(OpfProblem problem, int index, IEvaluator
     /// </summary>
     public CancellationToken Stop { get; init; }
     public Strand Strand { get; init; } = new(Effort.None);
+    public Activity Activity { get; init; } = new();
     public long PowerFlows { get; private set; }
 
     /// <summary>The settings that its users have charged to the budget.</summary>
@@ -53,7 +54,7 @@ internal sealed class ProblemEvaluator(OpfProblem problem, int index, IEvaluator
 
     /// <summary>An evaluator for work that goes on beside this one's.</summary>
     public ProblemEvaluator Branch(Effort after) =>
-        new(problem, index, evaluator) { Stop = Stop, Strand = new Strand(after) };
+        new(problem, index, evaluator) { Stop = Stop, Strand = new Strand(after), Activity = Activity };
 
     public Cost End() => new(Evaluations, PowerFlows, Strand.Pause());
 
@@ -107,6 +108,10 @@ internal sealed class ProblemEvaluator(OpfProblem problem, int index, IEvaluator
     {
         int vectorsInBlock = SweepBlockSize / problem.Model.Size / MostLanes;
         int outagesInBlock = Math.Max(FewestOutagesInSweepBlock, vectorsInBlock * MostLanes);
+
+        // An eased outage takes the full Newton method, often to no end, so a few of them make a block.
+        if (whole.Outages.Count(state => state.IsEased) > whole.Outages.Length / 2)
+            outagesInBlock = Math.Max(MostLanes, BlockSize / problem.Model.Size / MostLanes * MostLanes);
         var groups = EvenChunks(whole.Outages, outagesInBlock).DefaultIfEmpty([]);
 
         var blocks = await RunAsync<Sweep>(groups.Select(whole.Block));
@@ -135,7 +140,11 @@ internal sealed class ProblemEvaluator(OpfProblem problem, int index, IEvaluator
         Outcome[] outcomes = [];
         try
         {
-            outcomes = await Task.WhenAll(all.Select(work => evaluator.RunAsync(work, cancel)));
+            var running = Array.ConvertAll(all, work => evaluator.RunAsync(work, cancel));
+            using var stage = all is [var first, ..] ? Activity.Begin(first.Doing(), ShareDone) : null;
+            outcomes = await Task.WhenAll(running);
+
+            double ShareDone() => (double)running.Count(block => block.IsCompleted) / running.Length;
         }
         finally
         {

@@ -17,6 +17,9 @@ internal sealed record Row(StateId State, Quantity Quantity, double Excess)
     /// <summary>How many outages it stands for, where each pays for itself. Null if it is only its own.</summary>
     public int? Pooled { get; init; }
 
+    /// <summary>For the row of a corner, what the goal pays for each unit by which a step passes it.</summary>
+    public double? CornerPrice { get; init; }
+
     /// <summary>Tells rows apart, whatever the homotopy of their outage.</summary>
     [JsonIgnore]
     public RowKey Key => new(State.Outage, Quantity);

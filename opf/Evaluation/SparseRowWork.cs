@@ -3,6 +3,7 @@ using OpfCluster.Opf.Evaluation.Derivatives;
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Formulation.Corrective;
+using OpfCluster.Search.Algebra;
 
 namespace OpfCluster.Opf.Evaluation;
 
@@ -14,19 +15,34 @@ internal sealed record RowQuery(StateId State, WantedRow[] Rows)
 
     /// <summary>What the outage's actions are to lower. Null if they stay as they are.</summary>
     public Weighted[]? Lagrangian { get; init; }
+
+    /// <summary>The multipliers that the rows of its corners last had.</summary>
+    public Weighted[] OfCorners { get; init; } = [];
+
+    public double MultiplierOf(Quantity corner) =>
+        OfCorners.Where(row => row.Quantity == corner).Sum(row => row.Weight);
+}
+
+/// <summary>The answer to one query.</summary>
+/// <param name="Rows">One for each that was wanted.</param>
+internal sealed record StateRows(SparseRow[] Rows)
+{
+    public CornerRow[] Corners { get; init; } = [];
+
+    /// <summary>For a query that has a Lagrangian, the actions that its rows depend on.</summary>
+    public ActionModel? Actions { get; init; }
 }
 
 /// <summary>The answer to some queries.</summary>
-/// <param name="Rows">State after state.</param>
+/// <param name="States">That to each.</param>
 /// <param name="Remainder">The gradient that they leave out, under their multipliers, in the full space.</param>
-/// <param name="Actions">For each query that has a Lagrangian, the actions that its rows depend on.</param>
-internal sealed record SparseRows(SparseRow[] Rows, double[] Remainder, ActionModel[] Actions) : Outcome;
+internal sealed record SparseRows(StateRows[] States, double[] Remainder) : Outcome;
 
 /// <summary>Models limits in some states of one setting: see <see cref="SparseSensitivities{T}"/>.</summary>
 /// <param name="Point">The setting.</param>
 /// <param name="Queries">What is wanted. The intact state, if it is among them, comes first.</param>
-/// <param name="Corners">How to take those of clipped units.</param>
-internal sealed record SparseRowWork(OperatingPoint Point, RowQuery[] Queries, Corners Corners = default) : Work
+/// <param name="Corners">How to take those of the automatic response. Null for the exact slopes alone.</param>
+internal sealed record SparseRowWork(OperatingPoint Point, RowQuery[] Queries, CornerRules? Corners = null) : Work
 {
     /// <summary>Of each sort, in one step.</summary>
     private const int MostJoiningActions = 12;
@@ -39,105 +55,153 @@ internal sealed record SparseRowWork(OperatingPoint Point, RowQuery[] Queries, C
     /// <summary>The most actions of one outage that are variables.</summary>
     public int MostActions { get; init; }
 
+    /// <summary>
+    /// Whether an earlier block has the same setting, whose intact factors a thread may then go on with.
+    /// </summary>
+    public bool IsContinuation { get; init; }
+
+    public override string Doing() => "modelling the critical outages";
+
     public override Outcome Run<T>(Workspace<T> workspace)
     {
-        bool solved = workspace.Solve(Point);
         var answers = new Answers<T>(this, workspace);
-        if (Queries[0].State.IsIntact)
-            answers.Add([Queries[0]], [Correction.None], solved ? Lane.First(1) : 0);
-        foreach (var batch in Queries.Where(query => !query.State.IsIntact).Chunk(T.Count))
+        if (!(IsContinuation && workspace.Resume(Point) is SparseRowWork))
         {
-            var corrections = Array.ConvertAll(batch, CorrectionOf);
-            int converged = solved
-                ? workspace.Corrected.Solve([.. batch.Select(query => query.State)], corrections)
-                : 0;
+            if (!workspace.Solve(Point, isCounted: !IsContinuation))
+                return answers.All();
+            workspace.SparseSensitivities.LoadIntact();
+        }
+
+        int[] places = [.. Enumerable.Range(0, Queries.Length).Where(place => !Queries[place].State.IsIntact)];
+        if (Queries[0].State.IsIntact)
+            answers.Add([0], [Correction.None], Lane.First(1));
+
+        // Under the automatic response Newton's method takes many steps, so a sweep first finds the state.
+        int[] swept = workspace.Problem.Model.RespondsAutomatically ? Array.FindAll(places, HasNoActions) : [];
+        answers.Sweep(swept);
+        foreach (int[] batch in places.Except(swept).Chunk(T.Count))
+        {
+            var corrections = Array.ConvertAll(batch, place => CorrectionOf(Queries[place]));
+            int converged = workspace.Corrected.Solve([.. batch.Select(place => Queries[place].State)], corrections);
             answers.Add(batch, corrections, converged);
         }
+        workspace.Keep(Point, this);
         return answers.All();
 
-        Correction CorrectionOf(RowQuery query) => query.IsBeforeAction || !solved
+        bool HasNoActions(int place) => Queries[place] is { Lagrangian: null } query
+            && (query.IsBeforeAction || !Point.Playbook.Corrects(query.State.Outage));
+
+        Correction CorrectionOf(RowQuery query) => query.IsBeforeAction
             ? Correction.None
             : workspace.Corrected.Allowed(Point.Playbook.For(query.State.Outage), query.State.Outage);
     }
 
-    private sealed class Answers<T> where T : unmanaged, ILanes<T>
+    private sealed class Answers<T>(SparseRowWork work, Workspace<T> workspace) : ISweepObserver
+        where T : unmanaged, ILanes<T>
     {
-        private readonly SparseRowWork work;
-        private readonly Workspace<T> workspace;
-        private readonly SparseSensitivities<T> sensitivities;
-        private readonly ChoiceRules rules;
-        private readonly double[] remainder;
-        private readonly List<SparseRow> rows = [];
-        private readonly List<ActionModel> actions = [];
+        private readonly SparseSensitivities<T> sensitivities = workspace.SparseSensitivities;
+        private readonly ChoiceRules rules =
+            new(work.MostActions, MostJoiningActions, LeastGainOfAction, MovesSteps: false);
+        private readonly CornerRules? corners = workspace.Problem.Model.RespondsAutomatically ? work.Corners : null;
 
-        /// <summary>The lanes must hold the intact state.</summary>
-        public Answers(SparseRowWork work, Workspace<T> workspace)
+        // A state on the very edge of collapse may solve by one kernel and not by the other. It keeps these flat rows.
+        private readonly StateRows[] states =
+            Array.ConvertAll(work.Queries, query => new StateRows([.. query.Rows.Select(_ => Flat)]));
+
+        private bool IsOneSided => corners?.IsOneSided() ?? false;
+
+        /// <summary>That of each query. A sweep comes in no fixed order, and a sum must.</summary>
+        private readonly double[]?[] remainders = new double[work.Queries.Length][];
+        private int[] swept = [];
+
+        public SparseRows All()
         {
-            this.work = work;
-            this.workspace = workspace;
-            sensitivities = workspace.SparseSensitivities;
-            sensitivities.LoadIntact();
-            remainder = new double[workspace.Problem.Space.Count];
-            rules = new ChoiceRules(work.MostActions, MostJoiningActions, LeastGainOfAction, MovesSteps: false);
+            var sum = new double[workspace.Problem.Space.Count];
+            foreach (double[] remainder in remainders.OfType<double[]>())
+                Dense.AddScaled(sum, 1, remainder);
+            return new SparseRows(states, sum);
         }
 
-        public SparseRows All() => new([.. rows], remainder, [.. actions]);
+        public void Sweep(int[] places)
+        {
+            swept = places;
+            workspace.Solver.Sweep(workspace.Resolve([.. places.Select(place => work.Queries[place].State)]), this);
+        }
+
+        public void Observe(ReadOnlySpan<int> outages, int settled, int converged)
+        {
+            if (converged == 0)
+                return;
+            workspace.Solver.PrepareToCapture();
+            int[] places = [.. outages.ToArray().Select(place => swept[place])];
+            Add(places, [.. places.Select(_ => Correction.None)], converged);
+        }
 
         /// <summary>All lanes are factorised together, so each stage is done for all of them before the next.</summary>
-        public void Add(RowQuery[] batch, Correction[] corrections, int converged)
+        /// <param name="places">The query in each of the first lanes.</param>
+        /// <param name="corrections">What each was solved with.</param>
+        /// <param name="converged">The lanes that have a state.</param>
+        public void Add(int[] places, Correction[] corrections, int converged)
         {
-            ChosenActions?[] chosen =
-                [.. batch.Select((query, lane) => converged.Has(lane) ? Choose(query, lane, corrections[lane]) : null)];
-            foreach (var (lane, ofLane) in chosen.Index())
+            workspace.Stop.ThrowIfCancellationRequested();
+            int[] lanes = [.. Enumerable.Range(0, places.Length).Where(lane => converged.Has(lane))];
+            var chosen = lanes.ToDictionary(lane => lane, lane => Choose(places[lane], lane, corrections[lane]));
+            foreach (var (lane, ofLane) in chosen)
             {
                 if (ofLane is not null)
                     workspace.ActionChoice.HoldVoltages(lane, ofLane);
             }
 
-            foreach (var (lane, query) in batch.Index())
+            foreach (int lane in lanes)
             {
-                // A state on the very edge of collapse may solve by one kernel and not by the other. It has no slope.
-                if (!converged.Has(lane))
-                    rows.AddRange(Enumerable.Repeat(Flat, query.Rows.Length));
-                else if (chosen[lane] is { } ofLane)
-                    AddWithActions(query, lane, ofLane);
-                else
-                    rows.AddRange(sensitivities.Rows(lane, query.Rows, remainder, work.Corners));
+                var query = work.Queries[places[lane]];
+                double[] remainder = remainders[places[lane]] = new double[workspace.Problem.Space.Count];
+                states[places[lane]] = chosen[lane] is { } ofLane
+                    ? WithActions(query, lane, ofLane, remainder)
+                    : WithoutActions(query, lane, remainder);
             }
         }
 
-        private ChosenActions? Choose(RowQuery query, int lane, Correction present)
+        private StateRows WithoutActions(RowQuery query, int lane, double[] remainder)
         {
-            if (query.Lagrangian is null)
+            sensitivities.Load(lane);
+            return corners is null || query.State.IsIntact
+                ? new StateRows(sensitivities.Rows(query.Rows, remainder))
+                : sensitivities.RowsWithCorners(query, remainder, corners);
+        }
+
+        private ChosenActions? Choose(int place, int lane, Correction present)
+        {
+            if (work.Queries[place].Lagrangian is not { } lagrangian)
                 return null;
-            workspace.Sensitivities.Load(lane, work.Corners);
-            var ofLimits = Array.FindAll(query.Lagrangian, row => row.Quantity.Role != QuantityRole.Governor);
+            workspace.Sensitivities.Load(lane, IsOneSided);
+            var ofLimits = Array.FindAll(lagrangian, row => row.Quantity.Role != QuantityRole.Governor);
             var chosen = workspace.ActionChoice.Choose(lane, present, ofLimits, rules);
             var controls = chosen.Controls.Select(k => workspace.Problem.Corrections.Controls[k]);
             int[] moving =
                 [.. controls.Where(control => control.Intact is OutputControl).Select(control => control.Target)];
-            var governors =
-                GovernorCorners.Of(workspace.Lanes, lane, SlopeOf, moving, rules.Most, work.Corners.IsOneSided);
+            var governors = GovernorCorners.Of(workspace.Lanes, lane, SlopeOf, moving, rules.Most, IsOneSided);
             return chosen with { Governors = governors };
 
             double SlopeOf(int unit) => workspace.Sensitivities.SlopeByOutput(unit, lane: 0);
         }
 
-        private void AddWithActions(RowQuery query, int lane, ChosenActions chosen)
+        private StateRows WithActions(RowQuery query, int lane, ChosenActions chosen, double[] remainder)
         {
-            WantedRow[] wanted = [.. query.Rows, .. chosen.CornerLimits().Select(Wanted)];
-            var all = sensitivities.Rows(lane, wanted, remainder, work.Corners, chosen);
-            rows.AddRange(all[..query.Rows.Length]);
+            sensitivities.Load(lane, chosen, IsOneSided);
+            var all = sensitivities.Rows([.. query.Rows, .. chosen.CornerLimits().Select(Wanted)], remainder);
             var regulation = all[query.Rows.Length..];
             double[] intact = workspace.Corrected.Intact;
-            actions.Add(ActionModel.Of(query.State, chosen, regulation, workspace.Problem.Corrections, intact));
+            return new StateRows(all[..query.Rows.Length])
+            {
+                Actions = ActionModel.Of(query.State, chosen, regulation, workspace.Problem.Corrections, intact),
+            };
 
             WantedRow Wanted(Finding limit)
             {
-                double multiplier =
-                    query.Lagrangian!.Where(row => row.Quantity == limit.Quantity).Sum(row => row.Weight);
-                return new WantedRow(limit.Quantity, multiplier, MayBind: multiplier > 0
-                    || limit.Quantity.Role == QuantityRole.Governor);
+                double multiplier = query.MultiplierOf(limit.Quantity);
+                bool mayBind = multiplier > 0 || limit.Quantity.Role == QuantityRole.Governor;
+                return new WantedRow(limit.Quantity, multiplier, mayBind);
             }
         }
     }

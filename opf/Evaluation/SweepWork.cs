@@ -56,18 +56,6 @@ internal sealed record Sweep(
         : double.PositiveInfinity);
 }
 
-/// <summary>The block whose setting a workspace still holds, and what was derived from its intact state.</summary>
-internal sealed record SweptSetting(SweepWork Block, Dictionary<Quantity, double> DuplicateLevels)
-{
-    /// <summary>Blocks from another silo are copies, so settings are told apart by their values.</summary>
-    public bool Suits(SweepWork next) =>
-        next.Reach == Block.Reach
-        && next.OmitsDuplicates == Block.OmitsDuplicates
-        && next.Point.IntactRule == Block.Point.IntactRule
-        && next.Point.Values.AsSpan().SequenceEqual(Block.Point.Values)
-        && next.Point.Start.AsSpan().SequenceEqual(Block.Point.Start);
-}
-
 /// <summary>One setting × many outages, with an outage in each lane.</summary>
 /// <param name="Point">The setting.</param>
 /// <param name="Outages">The outages.</param>
@@ -86,6 +74,9 @@ internal sealed record SweepWork(OperatingPoint Point, StateId[] Outages, double
     /// </summary>
     public bool OmitsDuplicates { get; init; }
 
+    /// <summary>The mismatch to which its outages are to be solved, in p.u. Null for that of any power flow.</summary>
+    public double? RoughMismatch { get; init; }
+
     /// <summary>By outage, limits to report however far off they are.</summary>
     public Dictionary<int, Quantity[]> Watched { get; init; } = [];
 
@@ -95,21 +86,19 @@ internal sealed record SweepWork(OperatingPoint Point, StateId[] Outages, double
     /// </summary>
     public bool IsContinuation { get; init; }
 
+    public override string Doing() => "solving outages";
+
     public override Outcome Run<T>(Workspace<T> workspace)
     {
-        if (IsContinuation && workspace.Solver.CanSweepAgain && workspace.Swept is { } swept && swept.Suits(this))
-        {
-            workspace.Corrected.Undo();
-            workspace.Solver.LoadOutages([]);
-            return Sweep.WithoutIntactState with { Outages = SweepOutages(workspace, swept.DuplicateLevels) };
-        }
+        if (IsContinuation && workspace.Resume(Point) is Notes notes && notes.Of == (Reach, OmitsDuplicates))
+            return Sweep.WithoutIntactState with { Outages = SweepOutages(workspace, notes.DuplicateLevels) };
         if (!workspace.Solve(Point, isCounted: !IsContinuation))
             return Sweep.WithoutIntactState;
 
         var intact = IsContinuation ? Sweep.WithoutIntactState : DescribeIntactState(workspace);
         var duplicateLevels = OmitsDuplicates ? DuplicateLevels(workspace) : [];
         var outages = SweepOutages(workspace, duplicateLevels);
-        workspace.Swept = new SweptSetting(this, duplicateLevels);
+        workspace.Keep(Point, new Notes((Reach, OmitsDuplicates), duplicateLevels));
         return intact with { Outages = outages };
     }
 
@@ -135,7 +124,8 @@ internal sealed record SweepWork(OperatingPoint Point, StateId[] Outages, double
         var reports = new StateReport[Outages.Length];
         int[] unaided = Places(outage => !Point.Playbook.Corrects(outage) || workspace.Problem.ChecksBeforeAction);
         var observer = new Observer<T>(this, workspace, reports, duplicateLevels);
-        workspace.Solver.Sweep(workspace.Resolve(StatesAt(unaided)), observer.Of(unaided, areCorrected: false));
+        double enough = RoughMismatch ?? FlowSolver<T>.Tolerance;
+        workspace.Solver.Sweep(workspace.Resolve(StatesAt(unaided)), observer.Of(unaided, areCorrected: false), enough);
 
         int[] corrected = Places(Point.Playbook.Corrects);
         var states = StatesAt(corrected);
@@ -185,6 +175,9 @@ internal sealed record SweepWork(OperatingPoint Point, StateId[] Outages, double
             terms.AddRange(problem.Objectives[k].Terms(intact, k));
         return [.. terms];
     }
+
+    /// <summary>What a block has derived from its intact state, for the next.</summary>
+    private sealed record Notes((double Reach, bool OmitsDuplicates) Of, Dictionary<Quantity, double> DuplicateLevels);
 
     private sealed class Observer<T>(
         SweepWork work, Workspace<T> workspace, StateReport[] reports, Dictionary<Quantity, double> duplicateLevels)

@@ -16,6 +16,9 @@ internal abstract record Work
     /// <summary>Which of the study's problems it belongs to.</summary>
     public int ProblemIndex { get; init; }
 
+    /// <summary>The name of the <see cref="Phase"/> in which such blocks are done.</summary>
+    public abstract string Doing();
+
     public abstract Outcome Run<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>;
 }
 
@@ -35,6 +38,6 @@ internal abstract record Outcome
 /// <summary>Does blocks of work for one study, here or elsewhere.</summary>
 internal interface IEvaluator
 {
-    /// <summary>A block that has not been begun when the token is cancelled is left undone.</summary>
+    /// <summary>A block that is not done when the token is cancelled may be left undone.</summary>
     Task<Outcome> RunAsync(Work work, CancellationToken cancel);
 }

@@ -13,6 +13,9 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
     private readonly LimitScan scan;
     private readonly LaneInputs<T> inputs;
 
+    /// <summary>What a block has left for the next one. Any other setting in the lanes clears it.</summary>
+    private (OperatingPoint Point, object Notes)? kept;
+
     public Workspace(OpfProblem problem)
     {
         Problem = problem;
@@ -44,8 +47,8 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
 
     public ActionChoice<T> ActionChoice => field ??= new ActionChoice<T>(this);
 
-    /// <summary>Set by a sweep's block, for the next one. Any other setting in the lanes clears it.</summary>
-    public SweptSetting? Swept { get; set; }
+    /// <summary>Ends the work at hand, between two batches of power flows.</summary>
+    public CancellationToken Stop { get; set; }
 
     private ReactiveRule StudyRule =>
         Problem.Study.SwitchesAtReactiveLimits ? ReactiveRule.Switch : ReactiveRule.Ignore;
@@ -53,7 +56,7 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
     /// <summary>Puts a position into each of the first lanes.</summary>
     public void Load(ReadOnlySpan<double[]> positions)
     {
-        Swept = null;
+        kept = null;
         Corrected.Undo();
         for (int lane = 0; lane < positions.Length; lane++)
             inputs.Load(lane, Problem.Controls.All, Problem.Controls.SettingAt(positions[lane]));
@@ -64,7 +67,7 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
     /// <param name="isCounted">False where another block counts this power flow.</param>
     public bool Solve(OperatingPoint point, bool isCounted = true)
     {
-        Swept = null;
+        kept = null;
         Corrected.Undo();
         for (int lane = 0; lane < T.Count; lane++)
             inputs.Load(lane, Problem.Controls.All, point.Values);
@@ -77,6 +80,19 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
         return converged != 0;
     }
 
+    /// <summary>Lets the next block of the setting that was last solved go on with its intact factors.</summary>
+    public void Keep(OperatingPoint point, object notes) => kept = (point, notes);
+
+    /// <summary>The notes that were kept with a setting, which the lanes are then back at. Else null.</summary>
+    public object? Resume(OperatingPoint point)
+    {
+        if (!Solver.CanSweepAgain || kept is not var (last, notes) || !last.HasIntactStateOf(point))
+            return null;
+        Corrected.Undo();
+        Solver.LoadOutages([]);
+        return notes;
+    }
+
     /// <summary>States after outages, as the power flow takes them.</summary>
     public ScaledOutage[] Resolve(StateId[] states)
     {
@@ -87,7 +103,11 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
     }
 
     /// <summary>Finds the limits that the given lanes pass or near: see <see cref="LimitFamily.Scan"/>.</summary>
-    public void Scan(LimitSet limits, int active, double reach) => scan.Run(limits, Lanes, active, reach);
+    public void Scan(LimitSet limits, int active, double reach)
+    {
+        Stop.ThrowIfCancellationRequested();
+        scan.Run(limits, Lanes, active, reach);
+    }
 
     /// <summary>What the last scan found in a lane.</summary>
     public List<Finding> FindingsIn(int lane) => scan.In(lane);

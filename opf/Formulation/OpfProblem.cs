@@ -13,6 +13,9 @@ namespace OpfCluster.Opf.Formulation;
 /// </summary>
 internal sealed class OpfProblem
 {
+    /// <summary>Buses × outages that take one core about a third of a second.</summary>
+    private const long LargestCheapSweep = 2_000_000;
+
     public OpfProblem(StudySpec study)
     {
         study = study with { Network = study.Network.WithConverters() };
@@ -68,6 +71,16 @@ internal sealed class OpfProblem
     /// <summary>The outages to secure. A search knows each by its place here.</summary>
     public Outage[] Outages { get; }
     public LeftOutOutage[] LeftOut { get; }
+
+    /// <summary>Whether a search has to be sparing with sweeps of all outages.</summary>
+    public bool HasDearSweeps => (long)Model.Size * Outages.Length > LargestCheapSweep;
+
+    /// <summary>
+    /// The variables of the reactive outputs, where outages may saturate them. A solver damps them as it does the
+    /// controls, since between two close plants a hair of voltage moves them by hundreds of MVAr.
+    /// </summary>
+    public int[] SaturatingOutputs =>
+        field ??= Model.RespondsAutomatically ? Array.ConvertAll(Model.UnitNodes, node => Space.Reactive[node]) : [];
 
     /// <summary>Whether the study asks for security, and leaves no outage to enforce.</summary>
     public bool LacksOutages =>

@@ -17,7 +17,7 @@ internal enum QuantityRole : byte
     /// <summary>The argument x of one term max(0, x) of an objective.</summary>
     Term,
 
-    /// <summary>The excess over a reactive limit at a node whose set-point is among an outage's actions.</summary>
+    /// <summary>The excess over a reactive limit at a node that regulates, were it to go on doing so.</summary>
     Regulation,
 
     /// <summary>The excess of a unit's output over its limit, were its governor not to stop there.</summary>
@@ -28,6 +28,14 @@ internal enum QuantityRole : byte
 
     /// <summary>The sum of a redispatch in one electrical island, which must be just 0.</summary>
     ActionBalance,
+
+    /// <summary>
+    /// How far a bus that is at a reactive limit is past its set-point, where it would regulate again.
+    /// </summary>
+    BusRecovery,
+
+    /// <summary>The room that a clipped unit has after its governor's response, which is below 0.</summary>
+    UnitRecovery,
 }
 
 /// <summary>Names one scalar function of a solved state, of which a solver may ask the derivatives.</summary>
@@ -56,6 +64,10 @@ internal readonly record struct Quantity(QuantityRole Role, bool Upper, short Fa
     public static Quantity Regulation(int node, bool upper) => Of(QuantityRole.Regulation, 0, node, upper);
 
     public static Quantity Governor(int unit, bool upper) => Of(QuantityRole.Governor, 0, unit, upper);
+
+    public static Quantity BusRecovery(int node, bool upper) => Of(QuantityRole.BusRecovery, 0, node, upper);
+
+    public static Quantity UnitRecovery(int unit, bool upper) => Of(QuantityRole.UnitRecovery, 0, unit, upper);
 
     public static Quantity ActionRange(int control, bool upper) => Of(QuantityRole.ActionRange, 0, control, upper);
 

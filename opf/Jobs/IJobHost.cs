@@ -13,6 +13,9 @@ internal interface IJobHost
     /// <summary>The time that the job has had, here and before any checkpoint that it was taken up from.</summary>
     double Seconds { get; }
 
+    /// <summary>Those that share a certificate.</summary>
+    int Threads { get; }
+
     /// <summary>Makes the islands ready. Once the token is cancelled, they report early.</summary>
     Task StartIslandsAsync(int count, CancellationToken stop);
 

@@ -16,6 +16,7 @@ internal class InProcessHost(LocalEvaluator local, IslandState[]? restored = nul
     public IslandState[] Islands { get; private set; } = [];
     public IEvaluator Evaluator => this;
     public double Seconds => clock.Elapsed.TotalSeconds;
+    public int Threads => Environment.ProcessorCount;
 
     protected LocalEvaluator Local => local;
 

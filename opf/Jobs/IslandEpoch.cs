@@ -25,7 +25,12 @@ internal static class IslandEpoch
         island.RunsAhead = runsAhead && local.Problems.Count == local.Problems.AtOnce;
         var strand = new Strand(order.Given);
         var problem = local.Problems[order.ProblemIndex].Problem;
-        var evaluator = new ProblemEvaluator(problem, order.ProblemIndex, blocks) { Stop = stop, Strand = strand };
+        var evaluator = new ProblemEvaluator(problem, order.ProblemIndex, blocks)
+        {
+            Stop = stop,
+            Strand = strand,
+            Activity = local.Activity,
+        };
         var report = await order.ExecuteAsync(island, evaluator, Planning.For(local.Problem), stop);
         return report with { PowerFlows = evaluator.PowerFlows, Effort = strand.Pause() };
     }

@@ -17,8 +17,14 @@ namespace OpfCluster.Opf.Jobs;
 /// </summary>
 internal sealed class Job
 {
-    /// <summary>A certificate also describes every state, and prices the limits that bind.</summary>
-    private const double SweepsPerCertificate = 2;
+    /// <summary>
+    /// A certificate solves every state to the end and describes it, which a search's sweeps do not. In a small study
+    /// this also covers the sweep that verifies the latest setting.
+    /// </summary>
+    private const double SweepsPerCertificate = 3;
+
+    /// <summary>Buses × outages that are certified in about a second.</summary>
+    private const long QuickCertificates = 4_000_000;
 
     private readonly LocalEvaluator local;
     private readonly StudySpec study;
@@ -44,24 +50,25 @@ internal sealed class Job
     /// <summary>Whether all islands have about the same work in an epoch.</summary>
     public bool IslandsAreAlike => Searches is [SwarmStrategy];
 
-    /// <summary>
-    /// About how long it takes to end: each search verifies its latest setting, and all are certified.
-    /// </summary>
-    public double SecondsToFinish
-    {
-        get
-        {
-            int certified = Searches.Length + Main.Front.Count;
-            double sweeps = Searches.Length + SweepsPerCertificate * certified;
-            return local.SecondsPerState * sweeps * (1 + local.Problem.Outages.Length);
-        }
-    }
+    public int Buses => local.Problem.Model.Size;
 
+    /// <summary>
+    /// Whether its certificates take long enough to be worth giving up. A competition's entry is of no use without.
+    /// </summary>
+    public bool MayEndUnverified =>
+        study.Competition is null && (long)Certificates * Buses * local.Problem.Outages.Length > QuickCertificates;
+
+    private int Certificates => Searches.Length + Main.Front.Count;
     private Strategy Main => Searches[study.MainProblem()];
     private double[][] MainFront => [.. Main.Front.Select(point => point.Objectives)];
 
+    /// <summary>About how long its certificates take.</summary>
+    public double SecondsToFinish(int threads) =>
+        local.SecondsPerState * SweepsPerCertificate * Certificates * (1 + local.Problem.Outages.Length) / threads;
+
     /// <summary>One epoch of each search that is not done.</summary>
-    public Task RunEpochAsync(IJobHost host, double seconds)
+    /// <exception cref="OperationCanceledException">It was given up. The job can then only be finished.</exception>
+    public Task RunEpochAsync(IJobHost host, double seconds, CancellationToken giveUp = default)
     {
         var start = AfterEverySearch();
         int[] open = [.. Enumerable.Range(0, Searches.Length).Where(index => !Searches[index].IsDone)];
@@ -70,7 +77,12 @@ internal sealed class Job
         Task EpochOfAsync(int index)
         {
             var problem = local.Problems[index].Problem;
-            var evaluator = new ProblemEvaluator(problem, index, host.Evaluator) { Strand = new Strand(start) };
+            var evaluator = new ProblemEvaluator(problem, index, host.Evaluator)
+            {
+                Strand = new Strand(start),
+                Stop = giveUp,
+                Activity = local.Activity,
+            };
             return Searches[index].RunEpochAsync(AdvanceAsync, evaluator, Plan, TimeSpent(seconds));
 
             Task<Report> AdvanceAsync(int island, Order order) =>
@@ -97,21 +109,31 @@ internal sealed class Job
         {
             Migrations = Searches.Sum(search => search.Migrations),
             PricedOutages = bests.Sum(best => best.PricedOutages),
+            IsUnverified = bests.Any(best => best.IsProvisional),
+            CountsCriticalOnly = local.Problem.HasDearSweeps && Plan.Algorithm is null,
             HasPenalty = bests.Any(best => best.Penalty > 0),
             ArchiveSize = Math.Max(bests.Length, Searches.Sum(search => search.Front.Count)),
             Hypervolume = Searches is [{ Front.Count: > 0 }] ? Pareto.Hypervolume(Pareto.Scale(MainFront)) : null,
         };
     }
 
+    /// <summary>The same between two epochs, for any thread.</summary>
+    public Progress Since(Progress last, double seconds) =>
+        last with { Seconds = seconds, Phase = local.Activity.Current };
+
     public Course Course() => new([.. study.Objectives.Select(Names.Of)], [.. Main.History.Points], MainFront)
     {
         IsPriced = local.Problem.HasPrices,
     };
 
-    public async Task<SolveResult> FinishAsync(double seconds, bool cancelled)
+    /// <param name="seconds">The search's time.</param>
+    /// <param name="interrupt">Cancelled if the user has asked for the best setting so far.</param>
+    /// <param name="giveUp">See <see cref="Deadlines.GiveUp"/>.</param>
+    public async Task<SolveResult> FinishAsync(
+        double seconds, CancellationToken interrupt, CancellationToken giveUp = default)
     {
-        var builder = new ResultBuilder(local, Plan, Searches);
-        var result = await builder.BuildAsync(seconds, cancelled);
+        var builder = new ResultBuilder(local, Plan, Searches, giveUp);
+        var result = await builder.BuildAsync(seconds, interrupt);
         JobTrace.End(AfterEverySearch().Last);
         if (study.Competition is null)
             return result;

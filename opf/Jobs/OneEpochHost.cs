@@ -34,5 +34,5 @@ internal sealed class OneEpochHost(LocalEvaluator local, IslandState[]? restored
     public override Task<bool> ContinuesAsync() => Task.FromResult(false);
 
     public override Task<Outcome> RunAsync(Work work, CancellationToken cancel) =>
-        Task.FromResult(PlainData.Copy(Local.Run(PlainData.Copy(work))));
+        Task.FromResult(PlainData.Copy(Local.Run(PlainData.Copy(work), CancellationToken.None)));
 }

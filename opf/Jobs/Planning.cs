@@ -33,7 +33,10 @@ internal static class Planning
     public static LocalSolver SolverFor(OpfProblem problem)
     {
         if (problem.Study.Competition is not null)
-            return new LocalSolver(new CompetitionDescent(), new CompetitionRecourse());
+        {
+            var descent = new PricedDescent { MostCuts = CompetitionRecourse.MostCuts };
+            return new LocalSolver(descent, new CompetitionRecourse());
+        }
 
         var acceptance = problem.HasPrices ? new PricedDescent() : new StepAcceptance();
         bool unitsSaturate = problem.Model.RespondsAutomatically;
@@ -42,13 +45,13 @@ internal static class Planning
     }
 
     /// <summary>
-    /// Under prices a descent is long, and rounded corners find more in that time than fresh starts do. With actions
-    /// each stage of rounding is a long solve, and a swarm would only look among the preventive settings.
+    /// Under prices a swarm's best member is too far from an optimum to be worth its descent. With actions each stage
+    /// of rounding is a long solve, and a swarm would only look among the preventive settings.
     /// </summary>
     private static TrialKind[] OptionalTrials(OpfProblem problem) => (problem.HasPrices, problem.IsCorrective) switch
     {
         (false, false) => [TrialKind.Restart, TrialKind.Reround, TrialKind.Explore],
-        (true, false) => [TrialKind.RoundCorners, TrialKind.Reround],
+        (true, false) => [TrialKind.Restart, TrialKind.Reround],
         (false, true) => [TrialKind.Restart],
         (true, true) => [],
     };

@@ -1,3 +1,4 @@
+using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Strategies;
 
 namespace OpfCluster.Opf.Jobs;
@@ -33,6 +34,15 @@ internal sealed record Progress(
 
     /// <summary>Whether <see cref="Objective"/> has a penalty in it.</summary>
     public bool HasPenalty { get; init; }
+
+    /// <summary>Whether the best setting has not faced the outages, so that none counts as failed or priced.</summary>
+    public bool IsUnverified { get; init; }
+
+    /// <summary>Whether outages that only repeat the critical ones' limits may be missing from its counts.</summary>
+    public bool CountsCriticalOnly { get; init; }
+
+    /// <summary>What the coordinator's silo is doing for the job just now. It is never stored.</summary>
+    public Phase? Phase { get; init; }
 
     public int ArchiveSize { get; init; }
 

@@ -41,13 +41,25 @@ internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
     public GivenActions? GivenActions { get; init; }
 
     /// <summary>Shares the outages among the threads of the scheduler that the caller runs on.</summary>
-    public async Task<Solution> CertifyAsync(LocalEvaluator local)
+    /// <param name="local">The problem's evaluator.</param>
+    /// <param name="activity">Is told how far it has come.</param>
+    /// <param name="giveUp">Leaves the outages, and gives the setting as unverified.</param>
+    public async Task<Solution> CertifyAsync(
+        LocalEvaluator local, Activity? activity = null, CancellationToken giveUp = default)
     {
         var problem = local.Problem;
-        var findings = new OutageFindings(problem);
+        var findings = new OutageFindings(problem, problem.Outages.Length);
         int inAudit = Math.Max(FewestOutagesInAudit, AuditSize / problem.Model.Size);
-        var parts = Enumerable.Range(0, problem.Outages.Length).Chunk(inAudit);
-        await SchedulerThreads.EachAsync([.. parts], outages => local.Use(new Audit(this, outages, findings)));
+        int[][] parts = [.. Enumerable.Range(0, problem.Outages.Length).Chunk(inAudit)];
+        try
+        {
+            using var stage = activity?.Begin("checking every outage", findings.ShareSolved);
+            await SchedulerThreads.EachAsync(parts, outages => local.Use(new Audit(this, outages, findings, giveUp)));
+        }
+        catch (OperationCanceledException) when (giveUp.IsCancellationRequested)
+        {
+            return Unverified(local.Use(new Description(this, new OutageFindings(problem, outages: 0))));
+        }
         return local.Use(new Description(this, findings));
     }
 
@@ -62,6 +74,16 @@ internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
 
     public static Dictionary<string, double> ByName(OpfProblem problem, double[] objectives) =>
         problem.Study.Objectives.Select(Names.Of).Zip(objectives).ToDictionary();
+
+    /// <summary>Some of the outages would say nothing of the rest, so none is reported.</summary>
+    private static Solution Unverified(Solution intact) => intact with
+    {
+        Unverified = true,
+        Feasible = false,
+        Violations = [.. intact.Violations, LimitReports.Unverified],
+        Penalty = null,
+        Relaxed = null,
+    };
 
     /// <summary>The intact state, with what the outages have shown if it converges.</summary>
     private Solution Describe<T>(Workspace<T> workspace, OutageFindings outages) where T : unmanaged, ILanes<T>
@@ -146,13 +168,15 @@ internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
     }
 
     /// <summary>False if the setting has no intact state, and so no outage was solved.</summary>
-    private sealed class Audit(Certifier setting, int[] outages, OutageFindings findings) : IWorkspaceTask<bool>
+    private sealed class Audit(Certifier setting, int[] outages, OutageFindings findings, CancellationToken giveUp)
+        : IWorkspaceTask<bool>
     {
         public bool Run<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>
         {
+            giveUp.ThrowIfCancellationRequested();
             bool converged = setting.SolveIntact(workspace);
             if (converged)
-                new OutageAudit<T>(workspace, setting, findings).Sweep(outages);
+                new OutageAudit<T>(workspace, setting, findings, giveUp).Sweep(outages);
             return converged;
         }
     }

@@ -14,6 +14,8 @@ internal sealed record CheckResult(Solution Solution, Contingencies Contingencie
         get
         {
             string objectives = Insecurity.ObjectivesAndPenalty(Solution);
+            if (Solution.Unverified)
+                return ("UNVERIFIED", $", as its outages were not checked: {objectives}");
             bool isInsecure = Insecurity.Exists || Solution.Outages.Any(state => state.Fails());
             return (Solution.Feasible, isInsecure) switch
             {

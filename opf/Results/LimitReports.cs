@@ -14,6 +14,10 @@ internal static class LimitReports
     /// <summary>The change of a voltage limit, in p.u., that is about as small a favour as 1 MW is.</summary>
     private const double SmallVoltageChange = 0.001;
 
+    /// <summary>It keeps a setting from being called feasible, by any reader of a result.</summary>
+    public static LimitReport Unverified { get; } =
+        new("unverified", "there was no time to check this setting against the outages");
+
     /// <summary>Where a search sets out from says nothing of the network.</summary>
     public static LimitReport NoFlowYet { get; } =
         new("convergence", "the search was stopped before it had reached a setting with a power flow");

@@ -34,12 +34,13 @@ internal static class NetworkReport
     }
 
     /// <summary>An isolated bus has no price.</summary>
-    public static BusState[] WithPrices(GridModel model, IReadOnlyList<BusState> buses, double[] prices)
+    public static BusState[] WithPrices(
+        GridModel model, IReadOnlyList<BusState> buses, double[] prices, PriceParts[]? parts)
     {
         return [.. buses.Select((bus, row) => model.Topology.Live[row] ? Priced(bus, model.Pattern.NodeOf[row]) : bus)];
 
         BusState Priced(BusState bus, int node) =>
-            bus with { Price = prices[2 * node], ReactivePrice = prices[2 * node + 1] };
+            bus with { Price = prices[2 * node], ReactivePrice = prices[2 * node + 1], PriceParts = parts?[node] };
     }
 
     /// <summary>The numbers of the case's buses at which an outage acts.</summary>

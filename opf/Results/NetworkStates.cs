@@ -13,6 +13,9 @@ public sealed record BusState(
     /// <summary>The same for one more MVAr.</summary>
     public double? ReactivePrice { get; init; }
 
+    /// <summary>What the <see cref="Price"/> is the sum of. Null in a corrective study.</summary>
+    public PriceParts? PriceParts { get; init; }
+
     /// <summary>Null where the case has none.</summary>
     public string? Name { get; init; }
 
@@ -31,6 +34,13 @@ public sealed record BusState(
     /// <summary>The outage that gives the <see cref="Highest"/> voltage. Null if none raises it.</summary>
     public OutageName? HighestOutage { get; init; }
 }
+
+/// <summary>A nodal price in parts, against the slack's bus.</summary>
+/// <param name="Energy">The price at that bus.</param>
+/// <param name="Losses">What the losses on the way from there cost.</param>
+/// <param name="Congestion">What it costs to hold the limits that bind.</param>
+/// <param name="Penalties">What the limits that are passed at a price add.</param>
+public sealed record PriceParts(double Energy, double Losses, double Congestion, double Penalties);
 
 /// <summary>
 /// A closed branch's intact flow, its loading as a share of its rating, and its highest loading over the enforced

@@ -108,7 +108,8 @@ internal static class ObjectiveWords
         if (cheapest?.Price is null || dearest is null)
             return null;
         return $"Nodal prices, in {PriceUnit(solution.Objectives.Keys.First())}: "
-            + $"from {Price(cheapest.Price)} at {Place(cheapest)} to {Price(dearest.Price)} at {Place(dearest)}";
+            + $"from {Price(cheapest.Price)} at {Place(cheapest)} to {Price(dearest.Price)} at {Place(dearest)}"
+            + (dearest.PriceParts is { Penalties: not 0 } parts ? $", {Price(parts.Penalties)} of it penalties" : "");
 
         static string Place(BusState bus) => bus.Name is null ? $"bus {bus.Bus}" : $"bus {bus.Bus} ({bus.Name})";
     }

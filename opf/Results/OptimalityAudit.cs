@@ -35,12 +35,21 @@ internal sealed class OptimalityAudit(WarmStart refined) : IWorkspaceTask<Optima
     }
 
     /// <summary>
-    /// The solver's own prices. Corrections are made smaller after it has ended, so their states are no longer those
-    /// that its multipliers belong to.
+    /// The solver's own prices and residual, for a setting that cannot be differentiated afresh. The automatic response
+    /// has its optima on corners, where only the solver knows which mix of the two sides' slopes holds. Corrections are
+    /// made smaller after it has ended, so their states are no longer those that its multipliers belong to.
     /// </summary>
-    public Optimality? AsSolved(OpfProblem problem) => refined.Iterate.Memory.Duals is { } duals
-        ? new Optimality(Prices(problem, duals.Balances), Residual: null)
-        : null;
+    public Optimality? AsSolved(OpfProblem problem)
+    {
+        if (refined.Iterate.Memory.Duals is not { } duals)
+            return null;
+        double? residual = problem.IsCorrective ? null : duals.Residual / Scale(problem);
+        return new Optimality(Prices(problem, duals.Balances), residual);
+    }
+
+    /// <summary>The goal's scale, or that of the largest multiplier where that is above 1.</summary>
+    private double Scale(OpfProblem problem) =>
+        multipliers.Select(row => row.Value / problem.ScaleOf(row.Key.Quantity)).Append(1).Max();
 
     private double[] Prices(OpfProblem problem, double[] byLoad)
     {
@@ -52,11 +61,11 @@ internal sealed class OptimalityAudit(WarmStart refined) : IWorkspaceTask<Optima
 
     /// <summary>
     /// The longest move of a continuous control down its gradient and within its range, in the p.u. of power that it
-    /// moves. The gradient is in the goal's scale, or in that of the largest multiplier where that is above 1.
+    /// moves.
     /// </summary>
     private double Residual(OpfProblem problem, double[] byControl)
     {
-        double scale = multipliers.Select(row => row.Value / problem.ScaleOf(row.Key.Quantity)).Append(1).Max();
+        double scale = Scale(problem);
         double residual = 0;
         foreach (var (j, control) in problem.Controls.Searched.Index())
         {

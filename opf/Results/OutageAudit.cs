@@ -5,7 +5,8 @@ using OpfCluster.Opf.Formulation.Corrective;
 namespace OpfCluster.Opf.Results;
 
 /// <summary>Solves some outages of the setting that a workspace holds, and notes what each breaks or binds.</summary>
-internal sealed class OutageAudit<T>(Workspace<T> workspace, Certifier setting, OutageFindings findings)
+internal sealed class OutageAudit<T>(
+    Workspace<T> workspace, Certifier setting, OutageFindings findings, CancellationToken giveUp)
     : ISweepObserver where T : unmanaged, ILanes<T>
 {
     /// <summary>Only an outage's worst are listed, or a hopeless setting's list grows as buses × outages.</summary>
@@ -41,6 +42,7 @@ internal sealed class OutageAudit<T>(Workspace<T> workspace, Certifier setting, 
 
     public void Observe(ReadOnlySpan<int> outages, int settled, int converged)
     {
+        giveUp.ThrowIfCancellationRequested();
         workspace.Scan(problem.OutageLimits, converged, StateLimits.Reach);
         int[] places = [.. outages.ToArray().Select(place => shown[place])];
         int enforced = 0;

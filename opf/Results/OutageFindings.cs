@@ -6,16 +6,16 @@ namespace OpfCluster.Opf.Results;
 /// What every outage of one setting breaks or binds. Several audits may add to it at once, each with outages of its
 /// own, and nothing in it depends on their order.
 /// </summary>
-internal sealed class OutageFindings(OpfProblem problem)
+internal sealed class OutageFindings(OpfProblem problem, int outages)
 {
     // Many outages leave a far-off limit where it was. So a limit is listed with the outages that give it a price or,
     // where prices are not known, with the one that takes it furthest.
     private readonly Dictionary<(Quantity Limit, int? Outage), BindingLimit> binding = [];
 
-    public OutageState[] States { get; } = new OutageState[problem.Outages.Length];
+    public OutageState[] States { get; } = new OutageState[outages];
 
     /// <summary>By outage, what it breaks, but for what the study excuses.</summary>
-    public LimitReport[][] Violations { get; } = new LimitReport[problem.Outages.Length][];
+    public LimitReport[][] Violations { get; } = new LimitReport[outages][];
 
     /// <summary>The priced limits that enforced outages pass, and the hard ones that any outage passes.</summary>
     public PassedLimits Relaxed { get; } = new(problem);
@@ -23,6 +23,8 @@ internal sealed class OutageFindings(OpfProblem problem)
     public ExcusedPasses Excused { get; } = new(problem);
     public InterfaceReport Interfaces { get; } = new(problem);
     public ElementExtremes Extremes { get; } = new(problem.Model);
+
+    public double ShareSolved() => (double)States.Count(state => state is not null) / Math.Max(1, outages);
 
     public IEnumerable<LimitReport> Binding() =>
         binding.OrderBy(entry => (entry.Value.Outage, entry.Key.Limit)).Select(entry => entry.Value.Report);

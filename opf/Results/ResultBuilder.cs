@@ -9,7 +9,8 @@ using OpfCluster.Opf.Studies;
 namespace OpfCluster.Opf.Results;
 
 /// <summary>Turns a job's searches, one for each problem, into its result.</summary>
-internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strategy[] searches)
+internal sealed class ResultBuilder(
+    LocalEvaluator local, SearchPlan plan, Strategy[] searches, CancellationToken giveUp)
 {
     private const string CutShortWarning =
         "the search was stopped before it had tried to secure every outage: given longer, it may secure more of them";
@@ -18,9 +19,14 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
 
     private bool HasFront => study.Objectives.Length > 1;
 
-    public async Task<SolveResult> BuildAsync(double seconds, bool cancelled)
+    /// <param name="seconds">The search's time.</param>
+    /// <param name="interrupt">Cancelled if the user has asked for the best setting so far.</param>
+    public async Task<SolveResult> BuildAsync(double seconds, CancellationToken interrupt)
     {
         Solution[] bests = await CertifyAsync([.. searches.Select((search, scenario) => (search.Choice(), scenario))]);
+        bool isUnverified = Array.Exists(bests, best => best.Unverified);
+        bool isUnfinished = isUnverified || !Array.TrueForAll(searches, search => search.IsDone);
+        bool cancelled = isUnfinished && interrupt.IsCancellationRequested;
         var terminations = new Termination[searches.Length];
         for (int scenario = 0; scenario < searches.Length; scenario++)
             (bests[scenario], terminations[scenario]) = Appraise(bests[scenario], scenario, cancelled);
@@ -34,7 +40,7 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
         var result = new SolveResult
         {
             FormatVersion = SolveResult.CurrentFormat,
-            Status = cancelled ? SolveResult.Cancelled : verdict,
+            Status = cancelled ? SolveResult.Cancelled : isUnverified ? SolveResult.Unverified : verdict,
             Secure = bests.All(Insecurity.IsSecure),
             Termination = TerminationReport.Worst(terminations),
             Algorithm = plan.Spec.Algorithm,
@@ -49,7 +55,7 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
             Warnings = Warnings(bests),
             Best = bests[main],
             Security = problem.Outages.Length == 0 ? null : CostOfSecurity(problem, searches[main], bests[main]),
-            Front = HasFront ? [.. front.Where(point => point.Feasible).Select(WithoutTables)] : null,
+            Front = HasFront ? [.. front.Where(MayBeFeasible).Select(WithoutTables)] : null,
             Surrogate = searches[main].Surrogate,
             Settings = plan.Describe(),
             Study = study.Source,
@@ -71,6 +77,8 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
         };
     }
 
+    private static bool MayBeFeasible(Solution point) => point.Feasible || point.Unverified;
+
     /// <summary>A hundred tables of branches and outages would dwarf the rest, and <c>check</c> gives them.</summary>
     private static Solution WithoutTables(Solution point) => point with
     {
@@ -85,7 +93,7 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
         OutageName[] binding = [.. best.Binding.Select(limit => limit.Outage).OfType<OutageName>().Distinct()];
         if (Unfinished(search) is { } unfinished)
             return new SecurityCost(binding, null) { Unfinished = unfinished };
-        if (search is not AutoStrategy { ObjectivesWithoutOutages: [double unsecured] })
+        if (best.Unverified || search is not AutoStrategy { ObjectivesWithoutOutages: [double unsecured] })
             return new SecurityCost(binding, null);
 
         // A secure setting also serves without outages, so the better of the two stands.
@@ -108,11 +116,13 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
         List<Solution> solutions = [];
         foreach (var some in all.Chunk(atOnce))
         {
-            var begun = await SchedulerThreads.EachAsync(
-                some, each => CertifierOf(each.Setting, each.Scenario).CertifyAsync(local.Problems[each.Scenario]));
+            var begun = await SchedulerThreads.EachAsync(some, CertifyOneAsync);
             solutions.AddRange(await Task.WhenAll(begun));
         }
         return [.. solutions];
+
+        Task<Solution> CertifyOneAsync((Incumbent? Setting, int Scenario) one) =>
+            CertifierOf(one.Setting, one.Scenario).CertifyAsync(local.Problems[one.Scenario], local.Activity, giveUp);
     }
 
     private WarmStart? RefinedIn(int scenario) =>
@@ -123,14 +133,18 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
     {
         var evaluator = local.Problems[scenario];
         var problem = evaluator.Problem;
-        var optimality = RefinedIn(scenario) switch
+        Optimality? optimality = null;
+        if (!best.Unverified && RefinedIn(scenario) is { } refined)
         {
-            null => null,
-            var refined when problem.IsCorrective => new OptimalityAudit(refined).AsSolved(problem),
-            var refined => evaluator.Use(new OptimalityAudit(refined)),
-        };
-        if (optimality is not null)
-            best = best with { Buses = NetworkReport.WithPrices(problem.Model, best.Buses, optimality.Prices) };
+            var audit = new OptimalityAudit(refined);
+            bool hasCorners = problem.Model.RespondsAutomatically && problem.Outages.Length > 0;
+            optimality = hasCorners || problem.IsCorrective ? audit.AsSolved(problem) : evaluator.Use(audit);
+            if (optimality?.Prices is { } prices)
+            {
+                var parts = problem.IsCorrective ? null : evaluator.Use(new PriceSplit(refined, prices));
+                best = best with { Buses = NetworkReport.WithPrices(problem.Model, best.Buses, prices, parts) };
+            }
+        }
 
         if (best.Objectives.Count == 0 && !searches[scenario].HasVerdict())
             best = best with { Violations = [LimitReports.NoFlowYet] };
@@ -182,7 +196,7 @@ internal sealed class ResultBuilder(LocalEvaluator local, SearchPlan plan, Strat
                 Contingencies = ContingencyReport.Of(local.Problems[place].Problem, bests[place]),
                 Secure = Insecurity.IsSecure(bests[place]),
                 Unsolved = !bests[place].Feasible
-                    && !searches[place].HasVerdict()
+                    && (bests[place].Unverified || !searches[place].HasVerdict())
                     && terminations[place].Reason == Termination.CutShort,
             };
     }

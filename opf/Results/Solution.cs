@@ -7,6 +7,13 @@ public sealed record Solution
 {
     public bool Feasible { get; init; }
 
+    /// <summary>
+    /// Whether a time limit or an interrupt came before its outages were all solved. It then describes the intact state
+    /// alone, and is not <see cref="Feasible"/>.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Unverified { get; init; }
+
     /// <summary>By name. Empty if the intact power flow does not converge.</summary>
     public required IReadOnlyDictionary<string, double> Objectives { get; init; }
 
@@ -72,7 +79,9 @@ public sealed record Solution
 
     /// <summary>The <see cref="Violations"/> that are not listed as <see cref="Standing"/>.</summary>
     internal IEnumerable<LimitReport> OtherViolations() =>
-        Violations.ExceptBy((Standing ?? []).Select(limit => limit.Description), limit => limit.Description);
+        Violations
+            .Where(limit => limit != LimitReports.Unverified)
+            .ExceptBy((Standing ?? []).Select(limit => limit.Description), limit => limit.Description);
 }
 
 /// <summary>A running unit, by its 1-based row: its output in MW and MVAr, set-point, and costs by kind.</summary>
@@ -119,7 +128,7 @@ public sealed record ShuntSetting(int Bus, double Mvar)
 /// <param name="Kind">
 /// <c>voltage</c>, <c>flow</c>, <c>reactive</c>, <c>active</c>, <c>angle</c>, <c>zone</c>, <c>control</c>,
 /// <c>interface</c>, <c>deviation</c> for the change of a voltage, <c>action</c> for a corrective action that is not
-/// allowed, <c>load</c> for too much lost load, or <c>convergence</c> for a flow that collapses.
+/// allowed, <c>load</c> for too much lost load, <c>convergence</c> for a flow that collapses, or <c>unverified</c>.
 /// </param>
 /// <param name="Description">The same in words.</param>
 public sealed record LimitReport(string Kind, string Description)

@@ -9,8 +9,8 @@ namespace OpfCluster.Opf.Results;
 /// <summary>A setting as a file gives it.</summary>
 /// <param name="Values">A value for each control.</param>
 /// <param name="Voltages">The voltages that came with it, if any.</param>
-/// <param name="Unsecurable">The outages that its search gave up.</param>
-internal sealed record GivenSetting(double[] Values, double[]? Voltages, HashSet<OutageName> Unsecurable)
+/// <param name="Unsecurable">The outages that its search gave up. Null if it is unverified, and so names none.</param>
+internal sealed record GivenSetting(double[] Values, double[]? Voltages, HashSet<OutageName>? Unsecurable)
 {
     /// <summary>Null if it has none.</summary>
     public GivenActions? Actions { get; init; }
@@ -40,7 +40,8 @@ internal sealed class SolutionReader(OpfProblem problem, JsonFile file, JsonElem
         var solution = Member(holder, "best") ?? holder;
         var reader = new SolutionReader(problem, file, solution);
         var unsecurable = ReadUnsecurable(Member(holder, "contingencies") ?? Member(file.Root, "contingencies"));
-        return new GivenSetting(reader.ReadValues(), reader.ReadVoltages(), [.. unsecurable])
+        bool isUnverified = Member(solution, "unverified") is { ValueKind: JsonValueKind.True };
+        return new GivenSetting(reader.ReadValues(), reader.ReadVoltages(), isUnverified ? null : [.. unsecurable])
         {
             Actions = new ActionsReader(problem, file, reader.VoltageAt).Read(solution),
         };

@@ -10,10 +10,11 @@ public sealed record SolveResult
 {
     internal const int CurrentFormat = 1;
     internal const string Feasible = "feasible", Infeasible = "infeasible", Cancelled = "cancelled";
+    internal const string Unverified = "unverified";
 
     public required int FormatVersion { get; init; }
 
-    /// <summary><c>feasible</c>, <c>infeasible</c> or <c>cancelled</c>.</summary>
+    /// <summary><c>feasible</c>, <c>infeasible</c>, <c>unverified</c> or <c>cancelled</c>.</summary>
     public required string Status { get; init; }
 
     /// <summary>

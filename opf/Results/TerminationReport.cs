@@ -44,7 +44,7 @@ internal sealed class TerminationReport(OpfProblem problem, SearchPlan plan, boo
             return (Termination.Stalled, "the load is above the units' capacity");
         if (cancelled)
             return (Termination.CutShort, "it was interrupted");
-        if (!search.IsDone)
+        if (!search.IsDone || best.Unverified)
             return (Termination.CutShort, $"the time limit of {plan.Spec.TimeLimit:0.###} s was reached");
         if (search.IsOutOfBudget)
             return (Termination.CutShort, $"the budget of {plan.Budget:N0} evaluations was spent");
@@ -55,12 +55,15 @@ internal sealed class TerminationReport(OpfProblem problem, SearchPlan plan, boo
 
         if (problem.Objectives.Length > 1)
             return ExplainFront(search.Front);
-        if (residual <= LargestOptimalResidual)
+
+        // The residual of a descent along corners is that of its model, and proves nothing while its steps still gain.
+        bool isOutOfSteps = search.Choice()?.Completion == Completion.OutOfSteps;
+        if (residual <= LargestOptimalResidual && !(isOutOfSteps && problem.Model.RespondsAutomatically))
             return (Termination.Optimal, "the setting meets the optimality conditions");
-        if (search.Choice()?.Completion == Completion.OutOfSteps)
+        if (isOutOfSteps)
             return (Termination.Stalled, "the local solver reached its limit of steps, so a better one may be near");
 
-        // An optimum on a corner has no one gradient, and so a residual.
+        // A descent along corners ends by what its steps promise, whatever its residual.
         return problem.Model.RespondsAutomatically || problem.IsCorrective
             ? (Termination.Stalled, "no step gains more")
             : (Termination.Stalled, "the setting does not meet the optimality conditions, so a better one may be near");

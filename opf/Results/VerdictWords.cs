@@ -9,7 +9,9 @@ internal static class VerdictWords
     public static bool IsOpen(SolveResult result)
     {
         bool isFeasible = result.Scenarios?.All(scenario => scenario.Best.Feasible) ?? result.Best.Feasible;
-        return !isFeasible && result.Termination?.Reason is Termination.CutShort or Termination.NoFlow;
+        bool saysUnverified = result is { Scenarios: null, Best.Unverified: true };
+        bool isUnfinished = result.Termination?.Reason is Termination.CutShort or Termination.NoFlow;
+        return !isFeasible && !saysUnverified && isUnfinished;
     }
 
     /// <summary>What stands in the place of the verdict while the question is open.</summary>
@@ -59,8 +61,12 @@ internal static class VerdictWords
         _ => "",
     };
 
-    /// <summary>What is said of a setting that breaks limits.</summary>
-    public static string LeastViolating(SolveResult result) => IsOpen(result)
-        ? "This is the least violating setting so far. A feasible one may well exist."
-        : "No feasible setting was found; this is the least violating one.";
+    /// <summary>What is said of a setting that is not called feasible.</summary>
+    public static string LeastViolating(SolveResult result) => result switch
+    {
+        { Best.Unverified: true } => "Nothing is known of this setting after an outage. To find out, "
+            + "give the result to 'opfcluster check' as its --solution.",
+        _ when IsOpen(result) => "This is the least violating setting so far. A feasible one may well exist.",
+        _ => "No feasible setting was found; this is the least violating one.",
+    };
 }

@@ -1,5 +1,4 @@
 using OpfCluster.Opf.Formulation;
-using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Solvers.Programs;
 using static OpfCluster.Opf.Solvers.SolverConstants;
 
@@ -24,12 +23,13 @@ internal sealed record Move(double[] OfControls, Dictionary<RowKey, double> OfAc
 internal sealed record Damping(
     double Initial, double[] OfControls, double OfNewAction, Dictionary<RowKey, double> OfActions, Move Last)
 {
-    /// <param name="controls">The controls.</param>
+    /// <param name="problem">The problem.</param>
     /// <param name="multiplier">How large the rows' multipliers are expected to be.</param>
-    public static Damping First(ControlSpace controls, double multiplier)
+    public static Damping First(OpfProblem problem, double multiplier)
     {
         double weight = Math.Max(FirstDamping, DampingPerMultiplier * multiplier);
-        double[] ofControls = [.. controls.Searched.Select(_ => weight)];
+        int damped = problem.Controls.Searched.Length + problem.SaturatingOutputs.Length;
+        double[] ofControls = [.. Enumerable.Repeat(weight, damped)];
         var none = new Move(new double[ofControls.Length], []);
         return new Damping(weight, ofControls, Math.Max(weight, LeastFirstDampingOfAction), [], none);
     }

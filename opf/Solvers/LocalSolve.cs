@@ -63,6 +63,10 @@ internal sealed record LocalSolve(Subproblem Problem, Iterate Iterate)
 
     public SolverMemory Memory => Iterate.Memory;
 
+    /// <summary>The size of the goal at the iterate, of which gains are shares.</summary>
+    public double GoalScale() =>
+        Math.Max(Objectives is null ? 0 : Math.Abs(Problem.Goal.Value(Objectives)), SolverConstants.SmallestGoalScale);
+
     public LocalSolve With(SolverStatus status) => this with { Status = status };
 
     public LocalSolve With(Iterate iterate) => this with { Iterate = iterate };

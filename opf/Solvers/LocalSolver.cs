@@ -33,7 +33,7 @@ internal sealed record LocalSolver(StepAcceptance Acceptance, Recourse Recourse)
         {
             Duals = start.Memory.Duals,
             Penalty = start.Memory.Penalty,
-            Round = start.Memory.Round.Restarted(cornerWidth),
+            Descent = new DescentState { Rounding = Math.Max(cornerWidth, start.Memory.Descent.Rounding) },
             Damping = cornerWidth > 0 ? null : start.Memory.Damping?.Restarted(),
         });
 
@@ -75,12 +75,18 @@ internal sealed record LocalSolver(StepAcceptance Acceptance, Recourse Recourse)
     public async Task<LocalSolve> ScreenAsync(LocalSolve solve, ProblemEvaluator evaluator)
     {
         var problem = evaluator.Problem;
+        if (Acceptance.ChargesSurvivors && solve.Problem.Waived.Length < problem.Outages.Length)
+            solve = await WithoutSurvivorsWaivedAsync(solve, evaluator);
         var every = Enumerable.Range(0, problem.Outages.Length);
         var others = StateId.After(every.Except([.. solve.Iterate.WorkingSet.Outages(), .. solve.Problem.Waived]));
         if (others.Length == 0)
             return solve;
 
-        var work = new SweepWork(solve.Iterate.Point(), others, ModelledReach) { OmitsDuplicates = true };
+        var work = new SweepWork(solve.Iterate.Point(), others, ModelledReach)
+        {
+            OmitsDuplicates = true,
+            RoughMismatch = problem.HasDearSweeps && !MayClaimSecurity(solve, problem) ? ScreeningMismatch : null,
+        };
         var screening = await Recourse.ScreenAsync(solve, work, evaluator);
         var withMargins = solve.Iterate.WorkingSet.With(screening.Margins);
         solve = solve with
@@ -99,7 +105,7 @@ internal sealed record LocalSolver(StepAcceptance Acceptance, Recourse Recourse)
             solve = solve.With(damping.Restarted());
         var outages = await OutageModel.BuildAsync(solve, Recourse, evaluator);
         var block = new StateBlock(problem, solve, outages);
-        var optimum = new ProgramSolve([block], [], BarrierOfSensitivities, evaluator.Stop).Run()[0];
+        var optimum = ProgramSolve.Of(block, BarrierOfSensitivities, evaluator).Run()[0];
         if (!optimum.IsOptimal)
             return null;
 
@@ -108,12 +114,34 @@ internal sealed record LocalSolver(StepAcceptance Acceptance, Recourse Recourse)
         return new SensitivityModel(new StateBlock(problem, freed, outages), optimum.Point, moved);
     }
 
+    /// <summary>
+    /// An outage that has a state again pays for what it passes, whether or not the solver has a row for it.
+    /// </summary>
+    private static async Task<LocalSolve> WithoutSurvivorsWaivedAsync(LocalSolve solve, ProblemEvaluator evaluator)
+    {
+        if (solve.Problem.Waived.Length == 0)
+            return solve;
+        var sweep = await evaluator.SweepAsync(solve.Iterate.Point(), StateId.After(solve.Problem.Waived), reach: 0);
+        var survived = sweep.Outages.Where(report => report.Violation() == 0).Select(report => report.State.Outage);
+        return solve with { Problem = solve.Problem with { Waived = [.. solve.Problem.Waived.Except(survived)] } };
+    }
+
+    /// <summary>Whether a sweep that finds nothing would show every limit to hold, or every hard one.</summary>
+    private static bool MayClaimSecurity(LocalSolve solve, OpfProblem problem) =>
+        solve.HasArrived && solve.Iterate.WorkingSet.States.Length > 0
+        && Penalty.Of(problem, solve.Memory.Current!.Outages).Total == 0;
+
     private LocalSolve Admit(LocalSolve solve, Screening screening, OpfProblem problem)
     {
         var current = solve.Memory.Current!;
         var every = current with { Outages = [.. current.Outages, .. screening.States] };
+        double paid = Penalty.Of(problem, current.Outages).Total;
+
+        // Where limits pay anyway, a trifle more is not worth further steps and another sweep.
+        double trifle = DescentState.LeastPromise(problem) * solve.GoalScale() / solve.Problem.Goal.Weights[0];
+        double allowed = problem.HasDearSweeps && paid > 0 ? trifle : 0;
         bool isSecure = Array.TrueForAll(screening.States, report => report.Violation() == 0)
-            && Penalty.Of(problem, every.Outages).Total == Penalty.Of(problem, current.Outages).Total;
+            && Penalty.Of(problem, every.Outages).Total - paid <= allowed;
         if (isSecure && solve.HasArrived)
             return solve;
 
@@ -121,7 +149,7 @@ internal sealed record LocalSolver(StepAcceptance Acceptance, Recourse Recourse)
         var joining = trimmed.Outages.Skip(current.Outages.Length).Where(report => report.Converged
             ? report.Findings.Length > 0
             : screening.Violated.Contains(report.State.Outage));
-        StateReport[] members = [.. trimmed.Outages.Take(current.Outages.Length), .. joining];
+        StateReport[] members = [.. trimmed.Outages.Take(current.Outages.Length).Where(Stays), .. joining];
         var workingSet = solve.Iterate.WorkingSet with { States = Array.ConvertAll(members, member => member.State) };
 
         var admitted = solve.With(workingSet).WithCurrent(problem, trimmed with { Outages = members }) with
@@ -131,5 +159,8 @@ internal sealed record LocalSolver(StepAcceptance Acceptance, Recourse Recourse)
             Forecast = null,
         };
         return isSecure ? admitted : admitted.WithSlowSteps(0);
+
+        // One that another outage now speaks for would only be solved at each step for nothing.
+        bool Stays(StateReport member) => !problem.HasDearSweeps || member.Findings is not [] || !Recourse.IsPassive;
     }
 }

@@ -1,3 +1,4 @@
+using OpfCluster.Opf.Evaluation.Derivatives;
 using OpfCluster.Opf.Formulation.Limits;
 
 namespace OpfCluster.Opf.Solvers;
@@ -73,36 +74,59 @@ internal static class SolverConstants
 
     // The descent under prices.
 
-    /// <summary>Rounds that meet collapses take many steps that face no test.</summary>
+    /// <summary>A descent that meets collapses takes many steps that face no test.</summary>
     public const int MostStepsUnderPrices = 110;
 
     /// <summary>
-    /// Later pairs of rounds gain less than a part in a thousand. So none begins once a descent has had these
-    /// operations, counted as between the fewest steps and the most.
+    /// A descent ends once its steps promise less than a share of the goal. That is this much for each operation of a
+    /// step, so a small study is settled finely and a large one soon, but it stays between the next two.
     /// </summary>
-    public const double DescentOperations = 2e8;
-    public const int FewestDescentSteps = 20, MostDescentSteps = 50;
+    public const double PromisePerOperation = 2e-13, FinestPromise = 1e-6, RoughestPromise = 1e-4;
 
-    /// <summary>But a pair that has gained this share of the goal is far from the end, and gets the most.</summary>
-    public const double LargeGainOfRounds = 0.05;
+    /// <summary>Or once it has had these operations, counted as between the fewest steps and the most.</summary>
+    public const double DescentOperations = 5e9;
+    public const int FewestDescentSteps = 20, MostDescentSteps = 60;
 
-    /// <summary>A longer round is creeping. With rounded corners it only has to get near another optimum.</summary>
-    public const int MostStepsOfRound = 12, MostRoundedSteps = 6;
+    /// <summary>
+    /// The steps that it may then add, each with more damping, for one that leaves no residual violation.
+    /// </summary>
+    public const int MostClosingSteps = 5;
 
-    /// <summary>The steps that the last round may add, to clear its residual violations.</summary>
-    public const int MostExtraSteps = 10;
-
-    /// <summary>A round ends once its steps are promised less than this share of the goal.</summary>
-    public const double RoughPromise = 1e-4, FinePromise = 5e-5;
+    /// <summary>Each correction of that step leaves a tenth to a third of what the last one did.</summary>
+    public const int MostCorrections = 4;
 
     /// <summary>One small promise may be chance, so the last one counts with a decay factor, up to a ceiling.</summary>
     public const double PromiseDecay = 0.3, LargestKeptPromise = 1e-3;
 
-    /// <summary>A pair of rounds that gains less than this share of the goal is the last.</summary>
-    public const double SmallestGainOfRounds = 3e-4;
+    /// <summary>
+    /// A first descent begins with concave corners rounded this widely: see <see cref="CornerRules"/>.
+    /// </summary>
+    public const double FirstRounding = 1;
 
-    /// <summary>Each rounded round has this share of the last one's width, down to one that changes little.</summary>
-    public const double CornerNarrowing = 1.0 / 3, NarrowestCorner = 0.05;
+    /// <summary>Each step has this share of the last one's rounding, down to one that changes little.</summary>
+    public const double RoundingDecay = 0.7, LeastRounding = 0.1;
+
+    /// <summary>
+    /// Steps that promise only this many times what ends a descent need no more rounding. If they are its last, it has
+    /// converged along a valley that is all but flat.
+    /// </summary>
+    public const double NearlySettled = 10;
+
+    /// <summary>The secant across a plateau begins as long as a usual move, and shrinks as steps fail.</summary>
+    public const double FirstSecant = 0.3, SecantDecay = 0.25;
+
+    /// <summary>
+    /// A corner gets a row if a step could else be wrong by this share of the promise at which it ends.
+    /// </summary>
+    public const double WorthPerPromise = 0.1;
+
+    /// <summary>
+    /// The next step mends a limit that a step has missed by about this much, at the cost of its multiplier.
+    /// </summary>
+    public const double MendedExcess = 0.3;
+
+    /// <summary>A step that keeps this share of its promise halves the damping.</summary>
+    public const double KeptPromise = 0.7, DampingAfterSuccess = 0.5;
 
     /// <summary>A row is worth a cut if its error costs this share of what the step promised.</summary>
     public const double MaterialError = 0.02;
@@ -120,6 +144,9 @@ internal static class SolverConstants
 
     /// <summary>The curvature that modelled rows lack grows with their multipliers.</summary>
     public const double DampingPerMultiplier = 0.003;
+
+    /// <summary>A change of a reactive output counts as a move of this share of it.</summary>
+    public const double ReactiveMoveShare = 0.5;
 
     /// <summary>A move that is this share of the last, or more, is not converging by itself.</summary>
     public const double SlowMoveShare = 0.5;
@@ -149,6 +176,20 @@ internal static class SolverConstants
 
     /// <summary>How near a limit must be: see <see cref="LimitFamily.Scan"/>. One step seldom crosses more.</summary>
     public const double ModelledReach = 0.2;
+
+    /// <summary>
+    /// The mismatch, in p.u., to which outages are solved that are only being ranked. It takes half the steps, and puts
+    /// a flow off by about as much.
+    /// </summary>
+    public const double ScreeningMismatch = 3e-4;
+
+    /// <summary>
+    /// In a large study, a row is not modelled afresh while its multiplier is below this share of the goal.
+    /// </summary>
+    public const double SlightMultiplier = 1e-5;
+
+    /// <summary>Nor is a voltage that an outage moves by less than this, in p.u.: it follows the intact one.</summary>
+    public const double SlightVoltageChange = 0.005;
 
     /// <summary>A limit within this of its bound is likely to bind after the next step.</summary>
     public const double Close = 0.03;
@@ -211,8 +252,17 @@ internal static class SolverConstants
 
     // Outages that collapse.
 
-    /// <summary>A step that collapses one is cut to these shares in turn. Past the last, it was on the edge.</summary>
-    public static readonly double[] RetreatShares = [0.5, 0.2, 0.05];
+    /// <summary>These find the edge of a collapse to an eighth of the step that went over it.</summary>
+    public const int EdgeBisections = 3;
+
+    /// <summary>The step then goes this share of the way there, which leaves the next one room.</summary>
+    public const double ShareOfWayToEdge = 0.7;
+
+    /// <summary>Other outages may collapse at the shorter step. After this many tries the solver stays.</summary>
+    public const int MostRetreats = 3;
+
+    /// <summary>An edge that has just got its row needs little more damping.</summary>
+    public const double DampingAtEdge = 2;
 
     /// <summary>
     /// The shares of an outage's equipment that are tried, the hardest first. They crowd near 0, because a thousandth
@@ -243,6 +293,11 @@ internal static class SolverConstants
 
     /// <summary>Prices make multipliers large, and a descent along corners ends less exactly anyway.</summary>
     public const double LeastBarrierUnderPrices = 1e-7;
+
+    /// <summary>
+    /// The barrier costs about μ for each bus. That may be this share of the promise at which a descent ends.
+    /// </summary>
+    public const double BarrierPerPromise = 0.1;
 
     /// <summary>Small enough to tell the active limits from the others.</summary>
     public const double BarrierOfSensitivities = 1e-8;
@@ -302,7 +357,9 @@ internal static class SolverConstants
 
     // What a step costs.
 
-    /// <summary>Evaluations of the budget: one before its program, one after, and four in a retreat.</summary>
+    /// <summary>
+    /// Evaluations of the budget: one before its program, one after, and four in a retreat or corrections.
+    /// </summary>
     public const int MostEvaluationsInStep = 6;
 
     /// <summary>The operations for each bus of one program, and of one outage's power flow.</summary>

@@ -28,7 +28,7 @@ internal sealed record SolverMemory
     /// <summary>The cuts that bound in the last program, and those that its step has shown to be missing.</summary>
     public Cut[] Cuts { get; init; } = [];
 
-    public DescentRound Round { get; init; } = DescentRound.First(cornerWidth: 0);
+    public DescentState Descent { get; init; } = new();
 
     /// <summary>Null until a program has had modelled rows.</summary>
     public Damping? Damping { get; init; }

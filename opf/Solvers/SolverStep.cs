@@ -20,16 +20,12 @@ internal sealed record StepResult(LocalSolve Solve, Sweep? Before, Sweep After, 
     /// <summary>Null unless it faced a <see cref="DescentTest"/>.</summary>
     public Descent? Descent { get; init; }
 
-    /// <summary>The size of the goal where it ended, of which gains are shares.</summary>
-    public double GoalScale(OpfProblem problem) =>
-        Math.Max(Math.Abs(Solve.Problem.Goal.Value(problem, After)), SmallestGoalScale);
-
     /// <summary>The size of its change of the goal, as a share. Infinite where that says nothing.</summary>
     public double Gain(OpfProblem problem)
     {
         var goal = Solve.Problem.Goal;
         return IsWhole && Before is not null
-            ? Math.Abs(goal.Value(problem, Before) - goal.Value(problem, After)) / GoalScale(problem)
+            ? Math.Abs(goal.Value(problem, Before) - goal.Value(problem, After)) / Solve.GoalScale()
             : double.PositiveInfinity;
     }
 }
@@ -61,7 +57,7 @@ internal sealed class SolverStep(LocalSolver solver, ProblemEvaluator evaluator)
         var before = OutageModel.IsNeeded(problem, from.Iterate) ? from.Memory.Current : null;
         var model = await OutageModel.BuildAsync(from, solver.Recourse, evaluator);
         double barrier = Math.Max(BarrierPerTolerance * tolerance, before is null ? 0 : RoughBarrier(from, before));
-        var program = new ProgramSolve([new StateBlock(problem, from, model)], [], barrier, evaluator.Stop).Run()[0];
+        var program = ProgramSolve.Of(new StateBlock(problem, from, model), barrier, evaluator).Run()[0];
         if (before is not null && !solver.Acceptance.MayTry(program))
             return StayAfterFailure(from, program);
 
@@ -70,16 +66,16 @@ internal sealed class SolverStep(LocalSolver solver, ProblemEvaluator evaluator)
         if (before is null)
             return new StepResult(At(to, after), before, after, program);
 
-        if (after.Intact.Converged && HasCollapsed(after))
+        if (after.Intact.Converged && Retreat.HasCollapsed(after))
             (to, after) = await RescueAsync(to, after);
-        if (HasCollapsed(after))
+        if (Retreat.HasCollapsed(after))
         {
-            (to, after) = await RetreatAsync(from, to, after);
+            (to, after) = await new Retreat(from, to, evaluator).FromAsync(after);
             return new StepResult(At(to, after), before, after, program) { IsWhole = false };
         }
 
         var trial = new TrialStep(from, At(to, after), model, program, after);
-        var (next, descent) = await solver.Acceptance.JudgeAsync(trial, CorrectAsync, evaluator);
+        var (next, descent) = await solver.Acceptance.JudgeAsync(trial, tolerance, CorrectAsync, evaluator);
         bool isTaken = descent?.IsTaken ?? true;
 
         // More limits are watched now, so the states where it stays are not those that it had.
@@ -100,19 +96,16 @@ internal sealed class SolverStep(LocalSolver solver, ProblemEvaluator evaluator)
     /// </summary>
     private async Task<TrialStep?> CorrectAsync(TrialStep trial)
     {
-        var block = new StateBlock(problem, trial.From, trial.Model.ShiftedBy(trial.Program.RowValues, trial.After));
+        var shifted = trial.Model.ShiftedBy(trial.Program.RowValues, trial.After);
+        var block = new StateBlock(problem, trial.From, shifted);
         double barrier = trial.To.Memory.Barrier!.Value;
-        var program = new ProgramSolve([block], [], barrier, evaluator.Stop).RunNear(trial.Program)[0];
+        var program = ProgramSolve.Of(block, barrier, evaluator).RunNear(trial.Program)[0];
         if (!program.IsOptimal || program.BreaksIntactState)
             return null;
 
         var to = AtOptimum(trial.From, trial.Model, program, barrier);
         var after = await SweepAsync(to);
-        if (HasCollapsed(after))
-            return null;
-
-        // The step is still held to what it first promised.
-        return trial with { To = At(to, after), Program = program with { Value = trial.Program.Value }, After = after };
+        return Retreat.HasCollapsed(after) ? null : new TrialStep(trial.From, At(to, after), shifted, program, after);
     }
 
     /// <summary>Where the method gave up may be far worse than the iterate, so the next try is shorter.</summary>
@@ -124,11 +117,6 @@ internal sealed class SolverStep(LocalSolver solver, ProblemEvaluator evaluator)
         return new StepResult(stayed, current, current, program with { BreaksIntactState = false }) { IsWhole = false };
     }
 
-    /// <summary>An eased outage is on the edge by design, and is eased anew.</summary>
-    private static bool IsCollapse(StateReport report) => !report.Converged && !report.State.IsEased;
-
-    private static bool HasCollapsed(Sweep sweep) => !sweep.Intact.Converged || Array.Exists(sweep.Outages, IsCollapse);
-
     /// <summary>The μ that is enough while the rows are still being found.</summary>
     private double RoughBarrier(LocalSolve solve, Sweep current)
     {
@@ -136,7 +124,7 @@ internal sealed class SolverStep(LocalSolver solver, ProblemEvaluator evaluator)
         double barrier = BarrierPerExcess * excesses.DefaultIfEmpty().Max();
         if (solve.Memory.Barrier is double last)
             barrier = Math.Clamp(barrier, SteepestBarrierFall * last, GentlestBarrierFall * last);
-        return Math.Clamp(barrier, solver.Acceptance.LeastBarrier, LargestLastBarrier);
+        return Math.Min(Math.Max(barrier, solver.Acceptance.LeastBarrier(problem, solve)), LargestLastBarrier);
     }
 
     private Task<Sweep> SweepAsync(LocalSolve solve) =>
@@ -164,7 +152,7 @@ internal sealed class SolverStep(LocalSolver solver, ProblemEvaluator evaluator)
             return solve;
 
         double multiplier = solver.Recourse.UsualMultiplier(Relaxations.DearestPrice(problem, solve.Problem.Goal));
-        return await EaseAsync(solve.With(solve.Memory.Damping ?? Damping.First(problem.Controls, multiplier)));
+        return await EaseAsync(solve.With(solve.Memory.Damping ?? Damping.First(problem, multiplier)));
     }
 
     /// <summary>Makes each outage of the working set as hard as it can be, and waives those with no state.</summary>
@@ -186,41 +174,13 @@ internal sealed class SolverStep(LocalSolver solver, ProblemEvaluator evaluator)
     /// <summary>It may be only an outage's own actions that have gone too far, and others will do.</summary>
     private async Task<(LocalSolve, Sweep)> RescueAsync(LocalSolve solve, Sweep sweep)
     {
-        int[] collapsed = [.. sweep.Outages.Where(IsCollapse).Select(report => report.State.Outage)];
+        int[] collapsed = [.. sweep.Outages.Where(Retreat.IsCollapse).Select(report => report.State.Outage)];
         var paid = Penalty.Of(problem, sweep.Outages);
         if (await solver.Recourse.RescueAsync(solve.Iterate.Point(), collapsed, paid, evaluator) is not { } playbook)
             return (solve, sweep);
 
         var corrected = solve.Iterate with { Playbook = playbook };
         var again = await easing.SweepAgainAsync(corrected.Point(), corrected.WorkingSet);
-        return HasCollapsed(again) ? (solve, sweep) : (solve with { Iterate = corrected }, again);
-    }
-
-    /// <summary>Shortens a step until nothing collapses. Failing that it stays, and guards the edge.</summary>
-    private async Task<(LocalSolve, Sweep)> RetreatAsync(LocalSolve from, LocalSolve to, Sweep collapsed)
-    {
-        var damping = from.Memory.Damping!;
-        foreach (double share in RetreatShares)
-        {
-            var between = to.Iterate with
-            {
-                Setting = [.. from.Iterate.Setting.Zip(to.Iterate.Setting, (a, b) => a + share * (b - a))],
-                Voltages = from.Iterate.Voltages,
-                Playbook = from.Iterate.Playbook.Towards(to.Iterate.Playbook, share),
-            };
-            var shorter = to.With(between).With(damping.Times(1 / share));
-            collapsed = await SweepAsync(shorter);
-            if (!HasCollapsed(collapsed))
-                return (shorter, collapsed);
-        }
-
-        var workingSet = from.Iterate.WorkingSet;
-        StateId[] onEdge = [.. collapsed.Outages.Where(IsCollapse).Select(report => report.State)];
-        var guards = await CollapseEdge.FindGuardsAsync(from.Iterate, onEdge, evaluator);
-        workingSet = guards.Length > 0
-            ? workingSet.Watching(guards)
-            : OutageEasing.CapStress(workingSet, from.Memory.Current!, collapsed) ?? workingSet;
-        var stayed = from.With(workingSet).With(damping.Times(1 / RetreatShares[^1]));
-        return (stayed, await SweepAsync(stayed));
+        return Retreat.HasCollapsed(again) ? (solve, sweep) : (solve with { Iterate = corrected }, again);
     }
 }

@@ -30,6 +30,9 @@ internal sealed record Incumbent(
 
     public Completion Completion { get; init; }
 
+    /// <summary>Whether it has faced no outage after all, as that would hold up the search of a large study.</summary>
+    public bool IsProvisional { get; init; }
+
     /// <summary>Null if the intact state does not converge.</summary>
     public static Incumbent? Of(OpfProblem problem, double[] setting, Sweep sweep)
     {
@@ -52,11 +55,19 @@ internal sealed record Incumbent(
         };
     }
 
-    /// <summary>The intact state comes first, then the outages, then the objective.</summary>
+    /// <summary>
+    /// The intact state comes first, then the outages, then the objective. A provisional setting beats only an earlier
+    /// one of its kind, which a solver has left behind.
+    /// </summary>
     /// <param name="other">The one to beat; null always is.</param>
     /// <param name="byCount">Whether outages weigh by how many fail, or by how much.</param>
     public bool Beats(Incumbent? other, bool byCount) =>
-        other is null || Rank(byCount).CompareTo(other.Rank(byCount)) < 0;
+        other is null || (IsProvisional, other.IsProvisional) switch
+        {
+            (false, false) => Rank(byCount).CompareTo(other.Rank(byCount)) < 0,
+            (true, true) => IntactViolation <= other.IntactViolation && Completion >= other.Completion,
+            _ => other.IsProvisional,
+        };
 
     private (double, double, double) Rank(bool byCount) =>
         (IntactViolation, byCount ? Failed.Length : OutageViolation, Objectives[0]);

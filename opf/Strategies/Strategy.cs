@@ -81,6 +81,9 @@ internal abstract class Strategy
     /// <summary>Whether a setting that fails fewer outages is the better one, however badly it fails them.</summary>
     protected abstract bool RanksByCount(SearchPlan plan);
 
+    /// <summary>Whether the settings on its way face no outages, and only those that it ends at do.</summary>
+    protected virtual bool SparesSweeps(OpfProblem problem) => false;
+
     /// <summary>Finds a first incumbent among the settings that come with the case, if one has a power flow.</summary>
     protected virtual async Task BeginAsync(ProblemEvaluator evaluator, SearchPlan plan)
     {
@@ -94,7 +97,11 @@ internal abstract class Strategy
         {
             foreach (double[] setting in StartingSettings.Of(evaluator.Problem))
             {
-                var proposal = new Proposal(setting, []) { Completion = Completion.BeforeOutages };
+                var proposal = new Proposal(setting, [])
+                {
+                    Completion = Completion.BeforeOutages,
+                    IsProvisional = SparesSweeps(evaluator.Problem),
+                };
                 foreach (double[] voltages in starts.TakeWhile(_ => Incumbent is null))
                     await VerifyAsync([proposal with { Voltages = voltages }], evaluator, plan);
             }
@@ -108,9 +115,9 @@ internal abstract class Strategy
         Proposal[] proposals, ProblemEvaluator evaluator, SearchPlan plan, double reach = 0)
     {
         var problem = evaluator.Problem;
-        var everyOutage = StateId.After(Enumerable.Range(0, problem.Outages.Length));
         var sweeps = await evaluator.SideBySideAsync(
-            proposals, (proposal, branch) => branch.SweepAsync(proposal.Point(problem), everyOutage, reach));
+            proposals,
+            (proposal, branch) => branch.SweepAsync(proposal.Point(problem), proposal.States(problem), reach));
 
         var swept = proposals.Zip(sweeps, (proposal, sweep) => proposal.Verified(problem, sweep));
         Incumbent[] verified = [.. swept.OfType<Incumbent>()];
@@ -122,7 +129,7 @@ internal abstract class Strategy
             StartVoltages = setting.Voltages;
         }
         if (problem.Objectives.Length > 1)
-            MergeIntoFront(verified, plan);
+            MergeIntoFront(Array.FindAll(verified, setting => !setting.IsProvisional), plan);
         return sweeps;
     }
 
@@ -151,12 +158,21 @@ internal abstract class Strategy
 
         public Completion Completion { get; init; } = Completion.UnderWay;
 
+        /// <inheritdoc cref="Incumbent.IsProvisional"/>
+        public bool IsProvisional { get; init; }
+
+        /// <summary>Where its solver has just swept all outages there, the only ones that matter.</summary>
+        public int[]? Critical { get; init; }
+
+        public StateId[] States(OpfProblem problem) =>
+            StateId.After(IsProvisional ? [] : Critical ?? Enumerable.Range(0, problem.Outages.Length));
+
         public OperatingPoint Point(OpfProblem problem) =>
             new(problem.Controls.OnSteps(Setting), Voltages) { Playbook = Playbook };
 
         public Incumbent? Verified(OpfProblem problem, Sweep sweep) =>
             Incumbent.Of(problem, problem.Controls.OnSteps(Setting), sweep) is { } verified
-                ? verified with { Playbook = Playbook, Completion = Completion }
+                ? verified with { Playbook = Playbook, Completion = Completion, IsProvisional = IsProvisional }
                 : null;
     }
 }

@@ -86,7 +86,11 @@ internal static class ResultTables
         ("area", bus => bus.Area),
         ("zone", bus => bus.Zone),
         ("lowest_outage", bus => findings.Names.LabelOf(bus.LowestOutage)),
-        ("highest_outage", bus => findings.Names.LabelOf(bus.HighestOutage)));
+        ("highest_outage", bus => findings.Names.LabelOf(bus.HighestOutage)),
+        ("price_energy", bus => bus.PriceParts?.Energy),
+        ("price_losses", bus => bus.PriceParts?.Losses),
+        ("price_congestion", bus => bus.PriceParts?.Congestion),
+        ("price_penalties", bus => bus.PriceParts?.Penalties));
 
     private static Sheet Branches(Findings findings)
     {

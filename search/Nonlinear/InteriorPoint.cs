@@ -85,6 +85,7 @@ internal sealed class InteriorPoint
         filter = new Filter(infeasibility);
     }
 
+    public double Barrier => barrier;
     public int Iterations { get; private set; }
 
     /// <summary>The largest residual of a constraint, when last measured.</summary>

@@ -58,7 +58,7 @@ public sealed class AdjustmentSlopeTests : IDisposable
 
         Assert.True(limits.Length > 15);
         double[] gradient = [.. rows.Remainder];
-        Array.ForEach(rows.Rows, row => row.Along.AddTo(gradient, 1));
+        Array.ForEach(rows.States[0].Rows, row => row.Along.AddTo(gradient, 1));
         foreach (var (j, control) in problem.Controls.All.Index().Where(control => control.Item.Range > 0))
         {
             var (above, below) = (Solve(problem, Moved(Step)), Solve(problem, Moved(-Step)));

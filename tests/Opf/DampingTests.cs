@@ -47,7 +47,7 @@ public class DampingTests
     {
         var problem = Study.Parse("case: demo:30\nsecurity: {branches: [5], ratingScale: 3}").Problem;
         var start = LocalSolves.Start(problem);
-        var first = Damping.First(problem.Controls, multiplier: 0);
+        var first = Damping.First(problem, multiplier: 0);
 
         var free = await LocalSolves.StepAsync(problem, start.With(first));
         var held = await LocalSolves.StepAsync(problem, start.With(first.Times(1e6)));

@@ -41,7 +41,7 @@ public sealed class EarnedClaimTests : IDisposable
         var front = job.Searches[0].Front;
         front[1] = front[1] with { Completion = Completion.OutOfSteps };
 
-        var result = await job.FinishAsync(seconds: 1, cancelled: false);
+        var result = await job.FinishAsync(seconds: 1, CancellationToken.None);
 
         Assert.Equal(("optimal", "stalled"), (converged.Termination.Reason, result.Termination.Reason));
         Assert.Matches("for 1 of the front's .* limit of steps", result.Termination.Cause);
@@ -58,16 +58,18 @@ public sealed class EarnedClaimTests : IDisposable
         SolveResult[] results =
         [
             await InProcessHost.SolveAsync(local, Stopped),
-            .. await Task.WhenAll(stops.Select(job => job.FinishAsync(seconds: 1, cancelled: true))),
+            .. await Task.WhenAll(stops.Select(job => job.FinishAsync(1, new CancellationToken(canceled: true)))),
         ];
 
         Assert.Contains("would have to rise", Summary.Of(finished));
         Assert.Contains("has not yet worked on the outages", Summary.Of(results[0]));
         Assert.Contains("has not yet worked on the outages", ResultReport.ToHtml(results[0]));
-        var unfinished = results.Where(result => result.Best.Penalty > 1.01 * finished.Best.Penalty).ToArray();
+        var unfinished = results.Where(result => Total(result) > 1.0001 * Total(finished)).ToArray();
         Assert.True(unfinished.Length > 1);
         foreach (string said in unfinished.Select(result => Summary.Of(result) + ResultReport.ToHtml(result)))
             Assert.DoesNotMatch("would have to rise|Without outages", said);
+
+        static double? Total(SolveResult result) => result.Best.Objectives["cost"] + result.Best.Penalty;
     }
 
     [Fact]

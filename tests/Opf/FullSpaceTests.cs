@@ -96,7 +96,7 @@ public class FullSpaceTests
         var rows = (SparseRows)local.Run(new SparseRowWork(centre.Point(), [new(new StateId(0), wanted)]));
 
         double[] gradient = [.. rows.Remainder];
-        Array.ForEach(rows.Rows, row => row.Along.AddTo(gradient, 1));
+        Array.ForEach(rows.States[0].Rows, row => row.Along.AddTo(gradient, 1));
         Assert.True(limits.Length > 20);
         for (int j = 0; j < position.Length; j++)
         {

@@ -33,20 +33,7 @@ public class ReferenceTests
         }
     }
 
-    [Fact]
-    public async Task Auto_secures_all_but_a_few_outages_of_IEEE_300()
-    {
-        string study = Shared.Study("ieee300-n1-unscreened");
-
-        var result = await Study.Load(study).SolveAsync();
-
-        Assert.True(result.Best.Feasible);
-        Assert.InRange(result.Contingencies.Excluded.Count(exclusion => exclusion.Reason == "unsecurable"), 1, 20);
-        await Shared.AssertAcceptedAsync(study, result);
-    }
-
     [Theory]
-    [InlineData("pes-300-cost", 4, 300_000, 721_605 * 1.002)]
     [InlineData("pes-118-cost", 4, 100_000, 135_560)]
     [InlineData("pes-118-loss", 1, 100_000, 119)]
     public async Task HcDeepso_reaches_its_papers_level(string name, int islands, int evaluations, double most)

@@ -23,7 +23,7 @@ public class StepAcceptanceTests
         var trial = await TrialAsync();
 
         var (next, descent) = await new PricedDescent().JudgeAsync(
-            trial, _ => throw new InvalidOperationException("It needs no correction."), evaluator);
+            trial, 1e-8, _ => throw new InvalidOperationException("It needs no correction."), evaluator);
 
         Assert.True(descent is { IsTaken: true, Promised: > 0 });
         Assert.Equal(trial.To.Iterate.Setting, next.Iterate.Setting);
@@ -35,7 +35,7 @@ public class StepAcceptanceTests
     {
         var trial = Losing(await TrialAsync());
 
-        var (next, descent) = await new PricedDescent().JudgeAsync(trial, Giving(null), evaluator);
+        var (next, descent) = await new PricedDescent().JudgeAsync(trial, 1e-8, NoCorrection, evaluator);
 
         Assert.False(descent.IsTaken);
         Assert.Equal(trial.From.Iterate.Setting, next.Iterate.Setting);
@@ -43,22 +43,11 @@ public class StepAcceptanceTests
     }
 
     [Fact]
-    public async Task A_correction_that_gains_is_taken_in_its_place()
-    {
-        var gaining = await TrialAsync();
-
-        var (_, descent) = await new PricedDescent().JudgeAsync(Losing(gaining), Giving(gaining), evaluator);
-
-        Assert.True(descent.IsTaken);
-        Assert.Same(gaining.After, descent.After);
-    }
-
-    [Fact]
     public async Task Under_hard_limits_even_a_step_that_loses_is_taken()
     {
         var trial = Losing(await TrialAsync());
 
-        var (next, descent) = await new StepAcceptance().JudgeAsync(trial, Giving(null), evaluator);
+        var (next, descent) = await new StepAcceptance().JudgeAsync(trial, 1e-8, NoCorrection, evaluator);
 
         Assert.Null(descent);
         Assert.Equal(trial.To.Iterate.Setting, next.Iterate.Setting);
@@ -84,7 +73,7 @@ public class StepAcceptanceTests
     private static TrialStep Losing(TrialStep trial) =>
         trial with { After = trial.After with { Objectives = [1e3 * trial.After.Objectives[0]] } };
 
-    private static Func<TrialStep, Task<TrialStep>> Giving(TrialStep corrected) => _ => Task.FromResult(corrected);
+    private static Task<TrialStep> NoCorrection(TrialStep trial) => Task.FromResult<TrialStep>(null);
 
     /// <summary>The first step with outages, from the optimum without them.</summary>
     private async Task<TrialStep> TrialAsync()
@@ -101,7 +90,7 @@ public class StepAcceptanceTests
         public TrialStep Trial { get; private set; }
 
         public override Task<(LocalSolve Next, Descent Descent)> JudgeAsync(
-            TrialStep trial, Func<TrialStep, Task<TrialStep>> correct, ProblemEvaluator evaluator) =>
-            base.JudgeAsync(Trial = trial, correct, evaluator);
+            TrialStep trial, double tolerance, Func<TrialStep, Task<TrialStep>> correct, ProblemEvaluator evaluator) =>
+            base.JudgeAsync(Trial = trial, tolerance, correct, evaluator);
     }
 }

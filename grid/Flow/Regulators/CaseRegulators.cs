@@ -84,7 +84,7 @@ internal sealed class CaseRegulators
 
     private void AddCompensators(int row, Bus bus)
     {
-        double baseMva = network.BaseMva;
+        double baseMva = network.ModelBase();
         if (bus.Bank is { Holds: { } holds, Range: var range })
             compensators.Add((row, holds, new Compensator(range.Min / baseMva, range.Max / baseMva, null)));
         if (bus.Statcom is { Most: > 0 } statcom)

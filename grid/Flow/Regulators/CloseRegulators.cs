@@ -10,8 +10,8 @@ internal static class CloseRegulators
     public static bool[] In(GridModel model)
     {
         var topology = model.Topology;
-        bool[] isShort = [.. model.Network.Branches.Select((branch, row) =>
-            topology.Closed[row] && double.Hypot(branch.R, branch.X) < ShortImpedance)];
+        bool[] isShort = [.. model.Branches.Select((branch, row) =>
+            topology.Closed[row] && branch.Series.Magnitude * ShortImpedance > 1)];
         int[] groupOf = new IslandSearch(topology.Live, topology.From, topology.To, isShort).IslandOf;
         var regulators = model.Schemes.RegulatedNodes.Where(model.Schemes.IsHeldAfterOutage).ToLookup(Group);
         return [.. Enumerable.Range(0, model.Size).Select(node => regulators[Group(node)].Count() > 1)];

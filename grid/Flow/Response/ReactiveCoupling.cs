@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using OpfCluster.Grid.Flow.Regulators;
 
 namespace OpfCluster.Grid.Flow.Response;
@@ -32,6 +33,8 @@ internal sealed unsafe class ReactiveCoupling<T> where T : unmanaged, ILanes<T>
     private readonly double[] columns;
     private readonly LaneArray<T> outputChanges;
     private readonly int[] lanesInfluenced;
+    private readonly List<(int Regulator, float Slope)> influences = [];
+    private readonly int[] influenceStart;
 
     public ReactiveCoupling(FlowLanes<T> lanes)
     {
@@ -56,7 +59,7 @@ internal sealed unsafe class ReactiveCoupling<T> where T : unmanaged, ILanes<T>
         outputChanges = new(Nodes.Length);
         lanesInfluenced = new int[Nodes.Length];
         OwnSlopes = new double[Nodes.Length];
-        InfluenceStart = new int[Nodes.Length + 1];
+        influenceStart = new int[Nodes.Length + 1];
     }
 
     public RegulatedBus<T>[] Buses { get; }
@@ -65,11 +68,10 @@ internal sealed unsafe class ReactiveCoupling<T> where T : unmanaged, ILanes<T>
     /// <summary>What each one's output gains with its own ln|V|, while all others hold theirs.</summary>
     public double[] OwnSlopes { get; }
 
-    /// <summary>Where each one's <see cref="Influences"/> begin.</summary>
-    public int[] InfluenceStart { get; }
-
     /// <summary>What the outputs of itself and of those near it gain with a regulator's ln|V|.</summary>
-    public List<(int Regulator, float Slope)> Influences { get; } = [];
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<(int Regulator, float Slope)> InfluencesOf(int regulator) =>
+        CollectionsMarshal.AsSpan(influences)[influenceStart[regulator]..influenceStart[regulator + 1]];
 
     /// <param name="factors">Of the intact state, which the lanes hold, with every regulator at its set-point.</param>
     /// <param name="packed">The same in single precision.</param>
@@ -78,7 +80,7 @@ internal sealed unsafe class ReactiveCoupling<T> where T : unmanaged, ILanes<T>
     {
         for (int k = 0; k < Nodes.Length; k++)
             Differentiate(k, factors);
-        Influences.Clear();
+        influences.Clear();
         for (int first = 0; first < Nodes.Length; first += T.Count)
         {
             int count = Math.Min(T.Count, Nodes.Length - first);
@@ -168,10 +170,10 @@ internal sealed unsafe class ReactiveCoupling<T> where T : unmanaged, ILanes<T>
             for (int k = 0; k < Nodes.Length; k++)
             {
                 if (lanesInfluenced[k].Has(lane))
-                    Influences.Add((k, (float)outputChanges[k, lane]));
+                    influences.Add((k, (float)outputChanges[k, lane]));
             }
 
-            InfluenceStart[first + lane + 1] = Influences.Count;
+            influenceStart[first + lane + 1] = influences.Count;
         }
     }
 }

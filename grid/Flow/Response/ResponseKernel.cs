@@ -91,6 +91,7 @@ internal sealed class ResponseKernel<T> : ISweepKernel<T> where T : unmanaged, I
         packed.Load(factors);
         mismatch.LoadIntact();
         coupling.Load(factors, packed, response);
+        saturation.ChooseRelaxations();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -107,7 +108,7 @@ internal sealed class ResponseKernel<T> : ISweepKernel<T> where T : unmanaged, I
             T ofBalances = mismatch.Write(steps[count], active);
             T worst = T.MulAdd(ofBalances, default, T.Max(ofBalances, saturation.Measure()));
             mismatches[count] = worst;
-            converged |= active & T.Above(T.All(tolerance), worst);
+            converged |= active & T.Above(T.All(count == 0 ? FlowSolver<T>.Tolerance : tolerance), worst);
             T earlier = count < StepsToHalve ? T.All(double.MaxValue) : mismatches[count - StepsToHalve];
             active &= ~converged & T.Above(earlier, worst + worst);
             if (active == 0 || count == MostSteps)
@@ -119,8 +120,10 @@ internal sealed class ResponseKernel<T> : ISweepKernel<T> where T : unmanaged, I
         }
 
         mismatch.Mark(stepsTaken.Length, isMarked: false);
-        saturation.NoteSides();
-        return converged;
+
+        // While every regulator is at a limit the voltages float, until one bus takes hold, above or below. Both
+        // ends may be states. Newton's method switches the buses in turn, and so finds the one that the grid would.
+        return converged & saturation.NoteSides();
     }
 
     /// <summary>Corrects the factors, and the coupling, for each open branch that is no bridge.</summary>

@@ -99,7 +99,7 @@ internal sealed class CorrectionSearch<T>(
     public void Linearise(int lane)
     {
         Aim[] all = [.. aims, .. chosen!.Regulation.Select(CorrectionTargets.OfRegulation)];
-        workspace.Sensitivities.Load(lane, Corners.OneSided);
+        workspace.Sensitivities.Load(lane, isOneSided: true);
         var controls = Array.ConvertAll(chosen.Controls, control => space.Controls[control]);
         var slopes = workspace.Sensitivities.SlopesByActions(Array.ConvertAll(all, aim => aim.Quantity), controls);
         model = new CorrectionModel(space, workspace.Corrected.Intact, chosen, all, slopes);
@@ -112,7 +112,7 @@ internal sealed class CorrectionSearch<T>(
         var known = multipliers.Where(row => row.Quantity.Role == QuantityRole.Regulation
             || Array.Exists(aims, aim => aim.Quantity == row.Quantity && aim.Excess <= 0));
         var passed = aims.Where(aim => aim.Excess > 0).Select(aim => new Weighted(aim.Quantity, aim.Weight));
-        workspace.Sensitivities.Load(lane, Corners.OneSided);
+        workspace.Sensitivities.Load(lane, isOneSided: true);
         chosen = workspace.ActionChoice.Choose(lane, Trial, [.. known, .. passed], Rules);
     }
 

@@ -13,6 +13,8 @@ internal sealed record FoundCorrections(FoundCorrection[] Items) : Outcome;
 /// <param name="Targets">What they are to reach.</param>
 internal sealed record CorrectionWork(OperatingPoint Point, int[] Outages, CorrectionTargets Targets) : Work
 {
+    public override string Doing() => "finding corrective actions";
+
     public override Outcome Run<T>(Workspace<T> workspace)
     {
         if (!workspace.Solve(Point))

@@ -13,7 +13,7 @@ internal sealed class AdjustmentSlopes<T>(OpfProblem problem, FlowLanes<T> lanes
     private readonly Dictionary<int, List<Link>> byLoad = [];
 
     /// <summary>The variables of the <see cref="FullSpace"/> that the adjustments depend on.</summary>
-    public IEnumerable<int> Variables => byVariable.Keys;
+    public ICollection<int> Variables => byVariable.Keys;
 
     /// <summary>The places of the loads that they depend on, among the balances.</summary>
     public IEnumerable<int> Loads => byLoad.Keys;
@@ -32,15 +32,15 @@ internal sealed class AdjustmentSlopes<T>(OpfProblem problem, FlowLanes<T> lanes
         }
     }
 
-    /// <summary>The slope by a variable, from a lane's reduced slopes by outputs and by loads.</summary>
+    /// <summary>The slope by one of those, from a lane's reduced slopes by outputs and by loads.</summary>
     public double ByVariable(int variable, GradientSum<T> reduced, int lane) =>
-        byVariable.Count == 0 ? 0 : Sum(byVariable.GetValueOrDefault(variable), reduced, lane);
+        Sum(byVariable[variable], reduced, lane);
 
     /// <summary>The same by one of the <see cref="Loads"/>.</summary>
     public double ByLoad(int balance, GradientSum<T> reduced, int lane) => Sum(byLoad[balance], reduced, lane);
 
-    private static double Sum(List<Link>? links, GradientSum<T> reduced, int lane) => links?.Sum(link =>
-        link.Factor * (link.IsOutput ? reduced.ByVariables : reduced.ByBalances)[link.Place, lane]) ?? 0;
+    private static double Sum(List<Link> links, GradientSum<T> reduced, int lane) => links.Sum(link =>
+        link.Factor * (link.IsOutput ? reduced.ByVariables : reduced.ByBalances)[link.Place, lane]);
 
     private Link LinkTo(PowerInput target, int lane, GovernorSlopes<T> governors)
     {

@@ -16,17 +16,22 @@ internal sealed class GovernorSlopes<T>(FlowLanes<T> lanes) where T : unmanaged,
 
     private readonly GridModel model = lanes.Model;
     private HashSet<int> unclipped = [];
-    private Corners corners;
+    private bool isOneSided;
     private int lane;
 
     /// <summary>The electrical islands whose units share an imbalance.</summary>
     public int[] SharingIslands { get; private set; } = [];
 
-    /// <inheritdoc cref="Sensitivities{T}.Load"/>
-    public void Load(int lane, Corners corners, int[] unclipped)
+    /// <param name="lane">The lane to turn to.</param>
+    /// <param name="isOneSided">
+    /// Whether a unit that was at its limit before the outage, or is only just clipped, has the one-sided derivative of
+    /// the side where it is not. Any outage clips the first kind, but most only until the unit has moved by a hair.
+    /// </param>
+    /// <param name="unclipped">Units whose corners the caller models itself.</param>
+    public void Load(int lane, bool isOneSided, int[] unclipped)
     {
         this.lane = lane;
-        this.corners = corners;
+        this.isOneSided = isOneSided;
         this.unclipped = [.. unclipped];
         SharingIslands = lanes.OutageIn(lane).Outage is { } outage ? [.. model.IslandsThatShare(outage)] : [];
     }
@@ -66,25 +71,7 @@ internal sealed class GovernorSlopes<T>(FlowLanes<T> lanes) where T : unmanaged,
     }
 
     /// <summary>The slope of a running unit's output by what the governors ask of it.</summary>
-    private double ShareFollowed(int unit)
-    {
-        if (IsHeld(unit))
-            return 0;
-        if (unclipped.Contains(unit))
-            return 1;
-        double asked = corners.Width > 0 ? Asked(unit) : 0;
-        if (asked == 0)
-            return IsClipped(unit) ? 0 : 1;
-
-        // The slope of the smoothed minimum of Chen, Harker, Kanzow and Smale.
-        double limit = lanes.ResponseLimit(unit, lane, upper: asked > 0);
-        double room = (limit - lanes.Rescheduled(unit, lane)) / asked - 1;
-        return (1 + room / double.Hypot(room, corners.Width)) / 2;
-    }
-
-    /// <summary>The change of output that the governors ask for, under the automatic response.</summary>
-    private double Asked(int unit) =>
-        model.RespondsAutomatically ? lanes.Level[model.IslandOfUnit(unit), lane] * lanes.Participation[unit, lane] : 0;
+    private double ShareFollowed(int unit) => !IsHeld(unit) && (unclipped.Contains(unit) || !IsClipped(unit)) ? 1 : 0;
 
     private bool IsClipped(int unit) =>
         (IsAtLimit(unit, upper: true) || IsAtLimit(unit, upper: false))
@@ -104,9 +91,10 @@ internal sealed class GovernorSlopes<T>(FlowLanes<T> lanes) where T : unmanaged,
     /// <summary>Whether a clipped unit is near enough to its corner to be given the slope from before it.</summary>
     private bool IsNearCorner(int unit)
     {
-        if (!model.RespondsAutomatically || corners == Corners.Exact)
+        if (!model.RespondsAutomatically || !isOneSided)
             return false;
         double moved = lanes.Output[unit, lane] - lanes.Rescheduled(unit, lane);
-        return Math.Abs(Asked(unit) - moved) < SmallChange || (corners.IsOneSided && Math.Abs(moved) < AtLimit);
+        double asked = lanes.Level[model.IslandOfUnit(unit), lane] * lanes.Participation[unit, lane];
+        return Math.Abs(asked - moved) < SmallChange || Math.Abs(moved) < AtLimit;
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using OpfCluster.Opf.Formulation;
 
 namespace OpfCluster.Opf.Evaluation.Derivatives;
@@ -24,6 +25,9 @@ internal sealed class GradientSum<T>(OpfProblem problem, NetworkDerivatives<T> n
     /// <summary>By the intact state's variables, for a quantity that compares with that state.</summary>
     public List<(int Lane, int Variable, double Slope)> ByIntactState { get; } = [];
 
+    /// <summary>Whether any part has been a balance, since the lanes were last emptied.</summary>
+    public bool HasBalances { get; private set; }
+
     /// <summary>Empties every lane, and has a quantity added to each of the first.</summary>
     public void Fill(GridState at, int lanes, Action<int, GradientSum<T>> add)
     {
@@ -31,6 +35,7 @@ internal sealed class GradientSum<T>(OpfProblem problem, NetworkDerivatives<T> n
         ByVariables.Span.Clear();
         ByBalances.Span.Clear();
         ByIntactState.Clear();
+        HasBalances = false;
         for (lane = 0; lane < lanes; lane++)
             add(lane, this);
     }
@@ -72,15 +77,47 @@ internal sealed class GradientSum<T>(OpfProblem problem, NetworkDerivatives<T> n
                 // A slack gives its scheduled output plus its node's imbalance.
                 ByVariables[problem.Space.Output[index], lane] += slope;
                 if (state.Slack(model.IslandOfUnit(index)) == index)
-                    ByBalances[2 * model.Units[index].Node, lane] += slope;
+                    AddBalance(2 * model.Units[index].Node, slope);
                 break;
             case PartKind.ReactiveOutput:
-                ByBalances[2 * index + 1, lane] += slope;
+                AddBalance(2 * index + 1, slope);
                 break;
             default:
                 stability!.AddGradient(index, slope, ByVariables, lane);
                 break;
         }
+    }
+
+    public void AddBalance(int balance, double weight)
+    {
+        ByBalances[balance, lane] += weight;
+        HasBalances = true;
+    }
+
+    /// <summary>For each of the first lanes, its slopes by the voltages, taps and shunts.</summary>
+    /// <param name="lanes">How many.</param>
+    /// <param name="room">An empty sum to work in.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public SparseVector[] Listed(int lanes, SparseGradient room)
+    {
+        List<int> variables = [];
+        for (int variable = 0; variable < ByVariables.Length; variable++)
+        {
+            bool isOutput = variable >= 2 * model.Size && variable < problem.Space.FirstDevice;
+            if (!isOutput && T.Above(T.Abs(ByVariables[variable]), default) != 0)
+                variables.Add(variable);
+        }
+
+        var listed = new SparseVector[lanes];
+        for (int column = 0; column < lanes; column++)
+        {
+            foreach (int variable in variables)
+                room.Add(variable, ByVariables[variable, column]);
+            foreach (var (owner, variable, slope) in ByIntactState)
+                room.Add(variable, owner == column ? slope : 0);
+            listed[column] = room.Take();
+        }
+        return listed;
     }
 
     /// <summary>

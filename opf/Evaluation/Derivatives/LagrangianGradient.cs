@@ -14,6 +14,9 @@ internal sealed record Slopes(double[] ByLoad, double[] ByControl);
 internal sealed class LagrangianGradient(OperatingPoint point, ILookup<StateId, Weighted> terms)
     : IWorkspaceTask<Slopes?>
 {
+    /// <summary>Which terms of an outage count, once its state is solved.</summary>
+    public Func<Quantity, GridState, bool> Counts { get; init; } = (_, _) => true;
+
     /// <summary>Null where a state has no power flow.</summary>
     public Slopes? Run<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>
     {
@@ -34,8 +37,11 @@ internal sealed class LagrangianGradient(OperatingPoint point, ILookup<StateId, 
 
             foreach (var (lane, state) in batch.Index())
             {
-                AddState(lane, terms[state], []);
-                ofIntactState.AddRange(terms[state].SelectMany(term => IntactParts(term, workspace.States[lane])));
+                Weighted[] counted = [.. terms[state].Where(term => Counts(term.Quantity, workspace.States[lane]))];
+                if (counted.Length == 0)
+                    continue;
+                AddState(lane, counted, []);
+                ofIntactState.AddRange(counted.SelectMany(term => IntactParts(term, workspace.States[lane])));
 
                 // Units that share an imbalance start from their intact outputs, and so does each slack.
                 foreach (int island in model.IslandsThatShare(workspace.Problem.Outages[state.Outage]))

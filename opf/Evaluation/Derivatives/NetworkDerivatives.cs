@@ -120,6 +120,21 @@ internal sealed class NetworkDerivatives<T>(OpfProblem problem) where T : unmana
             Angle: from.Real * s[2] + from.Imaginary * s[5] + to.Real * s[8] + to.Imaginary * s[11]);
     }
 
+    /// <summary>The same for the weights in each lane, less what it is in another state.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void SlopesBeyond(
+        NetworkDerivatives<T> other, int row, LaneArray<T> weights, out T from, out T to, out T angle)
+    {
+        int atFrom = 2 * model.Branches[row].From, atTo = 2 * model.Branches[row].To;
+        T p = weights[atFrom], q = weights[atFrom + 1], r = weights[atTo], u = weights[atTo + 1];
+        ReadOnlySpan<double> own = slopes.AsSpan(12 * row, 12), less = other.slopes.AsSpan(12 * row, 12);
+        (from, to, angle) = (Column(own, less, 0), Column(own, less, 1), Column(own, less, 2));
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        T Column(ReadOnlySpan<double> s, ReadOnlySpan<double> t, int k) => T.MulAdd(
+            T.All(s[k + 9] - t[k + 9]), u, Combine(s[k] - t[k], p, s[k + 3] - t[k + 3], q, s[k + 6] - t[k + 6], r));
+    }
+
     /// <summary>The derivative by v of the power that a node's shunts take, under the weight of its balance.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double ShuntSlope(int node, Complex weight) => 2 * Inner(weight, shuntPower[node]);
@@ -130,14 +145,17 @@ internal sealed class NetworkDerivatives<T>(OpfProblem problem) where T : unmana
     /// For each shunt and tap that has moved by itself, the slope by its variable that the balances would else have,
     /// under some weights.
     /// </summary>
-    public IEnumerable<(int Variable, double Slope)> LostSlopes(Complex[] weights)
+    public IEnumerable<(int Variable, double Slope)> LostSlopes(Func<int, Complex> weightAt)
     {
         if (!hasMoved.AsSpan(space.FirstDevice).Contains(true))
             yield break;
         foreach (var (node, variable, _) in space.Shunts.Where(shunt => hasMoved[shunt.Variable]))
-            yield return (variable, -squared[node] * weights[node].Imaginary);
+            yield return (variable, -squared[node] * weightAt(node).Imaginary);
         foreach (var (row, tap) in space.Tap.Index().Where(tap => tap.Item != FullSpace.None && hasMoved[tap.Item]))
-            yield return (tap, -SlopeOf(row, weights[model.Branches[row].From], weights[model.Branches[row].To]).From);
+        {
+            var branch = model.Branches[row];
+            yield return (tap, -SlopeOf(row, weightAt(branch.From), weightAt(branch.To)).From);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

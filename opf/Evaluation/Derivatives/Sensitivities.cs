@@ -28,6 +28,9 @@ internal sealed class Sensitivities<T> where T : unmanaged, ILanes<T>
     private readonly List<Sharing> sharings = [];
     private GridState state;
 
+    /// <summary>Whether the direct slopes have taken in those multipliers. A sparse row has no need of that.</summary>
+    private bool isReduced;
+
     public Sensitivities(Workspace<T> workspace)
     {
         this.workspace = workspace;
@@ -48,14 +51,14 @@ internal sealed class Sensitivities<T> where T : unmanaged, ILanes<T>
 
     /// <summary>Turns to a lane that the full Newton method has just solved.</summary>
     /// <param name="lane">The lane.</param>
-    /// <param name="corners">How to take those of clipped units.</param>
+    /// <param name="isOneSided">See <see cref="GovernorSlopes{T}.Load"/>.</param>
     /// <param name="unclipped">Units whose corners the caller models itself.</param>
-    public void Load(int lane, Corners corners = default, int[]? unclipped = null)
+    public void Load(int lane, bool isOneSided = false, int[]? unclipped = null)
     {
         state = workspace.States[lane];
         workspace.Solver.Capture(lane, factors);
         Network.Load(workspace.Lanes, lane);
-        governors.Load(lane, corners, unclipped ?? []);
+        governors.Load(lane, isOneSided, unclipped ?? []);
         Adjustments.Load(lane, governors);
 
         sharings.Clear();
@@ -65,9 +68,11 @@ internal sealed class Sensitivities<T> where T : unmanaged, ILanes<T>
                 continue;
 
             int slackBalance = 2 * problem.Model.Units[state.Slack(island)].Node;
-            direct.Fill(state, 1, (first, sum) => sum.ByBalances[slackBalance, first] = 1);
-            Reduce();
-            sharings.Add(new Sharing(slackBalance, participation, SlopeAlong(participation, 0)));
+            direct.Fill(state, 1, (_, sum) => sum.AddBalance(slackBalance, 1));
+            SolveAdjoint();
+            double[] weights = adjoint.ToArray(0);
+            weights[slackBalance] += 1;
+            sharings.Add(new Sharing(weights, participation, Lane.Of(SlopeAlong(participation), 0)));
         }
     }
 
@@ -81,9 +86,9 @@ internal sealed class Sensitivities<T> where T : unmanaged, ILanes<T>
     public LaneArray<T> BalanceWeights(int lanes, Action<int, GradientSum<T>> addDirectDerivatives)
     {
         direct.Fill(state, lanes, addDirectDerivatives);
-        Reduce();
-        if (sharings.Count > 0)
-            ReduceWithSharing(lanes, addDirectDerivatives);
+        SolveAdjoint();
+        foreach (var sharing in sharings)
+            AddSharing(sharing);
 
         var weights = direct.ByBalances;
         for (int i = 0; i < weights.Length; i++)
@@ -103,23 +108,27 @@ internal sealed class Sensitivities<T> where T : unmanaged, ILanes<T>
 
     /// <summary>After <c>BalanceWeights</c>: a lane's derivative by a variable of the intact setting.</summary>
     public double SlopeBy(int variable, int lane) =>
-        direct.ByVariables[variable, lane] * (problem.Space.UnitOf(variable) is int unit ? ShareKept(unit) : 1)
+        Reduced().ByVariables[variable, lane] * (problem.Space.UnitOf(variable) is int unit ? ShareKept(unit) : 1)
         + SlopeByAdjustments(variable, lane);
 
     /// <summary>The part of that which comes by way of the outage's adjustments.</summary>
-    public double SlopeByAdjustments(int variable, int lane) => Adjustments.ByVariable(variable, direct, lane);
+    public double SlopeByAdjustments(int variable, int lane) =>
+        Adjustments.Variables.Contains(variable) ? Adjustments.ByVariable(variable, Reduced(), lane) : 0;
 
     /// <summary>After <c>BalanceWeights</c>: a lane's derivatives by the loads of the intact state.</summary>
     public double[] SlopesByLoad(int lane)
     {
         double[] slopes = direct.ByBalances.ToArray(lane);
         foreach (int load in Adjustments.Loads)
-            slopes[load] += Adjustments.ByLoad(load, direct, lane);
+            slopes[load] += Adjustments.ByLoad(load, Reduced(), lane);
         return slopes;
     }
 
+    /// <summary>After <c>BalanceWeights</c>: a lane's derivative by the load of one balance, in this state.</summary>
+    public double SlopeByLoad(int balance, int lane) => direct.ByBalances[balance, lane];
+
     /// <summary>After <c>BalanceWeights</c>: a lane's derivative by what a unit gives after the outage.</summary>
-    public double SlopeByOutput(int unit, int lane) => direct.ByVariables[problem.Space.Output[unit], lane];
+    public double SlopeByOutput(int unit, int lane) => Reduced().ByVariables[problem.Space.Output[unit], lane];
 
     /// <summary>For each quantity, its slope by the power that each of some corrective actions moves.</summary>
     public double[][] SlopesByActions(Quantity[] quantities, CorrectiveControl[] controls)
@@ -137,46 +146,55 @@ internal sealed class Sensitivities<T> where T : unmanaged, ILanes<T>
     /// <inheritdoc cref="GovernorSlopes{T}.ShareKept"/>
     public double ShareKept(int unit) => governors.ShareKept(unit);
 
-    /// <summary>One lane's derivative along a change of the units' outputs.</summary>
-    private double SlopeAlong(double[] outputs, int lane)
+    /// <summary>
+    /// Before it is reduced: each lane's derivative along a change of the participating units' outputs.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private T SlopeAlong(double[] outputs)
     {
-        double sum = 0;
+        T sum = default;
         foreach (int unit in problem.Model.RunningUnits)
-            sum += outputs[unit] * SlopeByOutput(unit, lane);
+        {
+            T slope = direct.ByVariables[problem.Space.Output[unit]] - adjoint[2 * problem.Model.Units[unit].Node];
+            sum = T.MulAdd(T.All(outputs[unit]), slope, sum);
+        }
         return sum;
     }
 
     /// <summary>Each λ is an unknown too. Its slack's balance gets the weight at which a lane is flat in it.</summary>
-    private void ReduceWithSharing(int lanes, Action<int, GradientSum<T>> addDirectDerivatives)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddSharing(Sharing sharing)
     {
-        List<(int Balance, int Lane, double Weight)> weights = [];
-        foreach (var (balance, participation, imbalanceByLevel) in sharings)
-        {
-            for (int lane = 0; lane < lanes; lane++)
-                weights.Add((balance, lane, -SlopeAlong(participation, lane) / imbalanceByLevel));
-        }
-
-        direct.Fill(state, lanes, addDirectDerivatives);
-        foreach (var (balance, lane, weight) in weights)
-            direct.ByBalances[balance, lane] += weight;
-        Reduce();
+        T weight = -SlopeAlong(sharing.Participation) / T.All(sharing.ImbalanceByLevel);
+        for (int i = 0; i < adjoint.Length; i++)
+            adjoint[i] = T.MulAdd(T.All(sharing.Weights[i]), weight, adjoint[i]);
     }
 
-    /// <summary>Trades the derivatives by the free unknowns for derivatives by what the unknowns depend on.</summary>
+    /// <summary>Finds the multipliers that make each lane flat in the free unknowns.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Reduce()
+    private void SolveAdjoint()
     {
         var derivative = direct.ByVariables;
-        Network.AddTransposeProduct(direct.ByBalances, derivative);
+        if (direct.HasBalances)
+            Network.AddTransposeProduct(direct.ByBalances, derivative);
         for (int i = 0; i < adjoint.Length; i++)
             adjoint[i] = -derivative[i];
         factors.SolveTransposed(adjoint);
-        Network.AddTransposeProduct(adjoint, derivative);
+        isReduced = false;
+    }
+
+    /// <summary>Trades the derivatives by the free unknowns for derivatives by what the unknowns depend on.</summary>
+    private GradientSum<T> Reduced()
+    {
+        if (!isReduced)
+            Network.AddTransposeProduct(adjoint, direct.ByVariables);
+        isReduced = true;
+        return direct;
     }
 
     /// <summary>An electrical island in which lost output is being shared.</summary>
-    /// <param name="SlackBalance">The place of its slack's active balance.</param>
+    /// <param name="Weights">Those of the balances that make its slack's imbalance flat in every unknown.</param>
     /// <param name="Participation">Each unit's change of output for a change of 1 in λ.</param>
     /// <param name="ImbalanceByLevel">The derivative of the slack's imbalance by λ.</param>
-    private sealed record Sharing(int SlackBalance, double[] Participation, double ImbalanceByLevel);
+    private sealed record Sharing(double[] Weights, double[] Participation, double ImbalanceByLevel);
 }

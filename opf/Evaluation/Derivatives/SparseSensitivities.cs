@@ -1,19 +1,8 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using OpfCluster.Opf.Evaluation.Corrections;
 using OpfCluster.Opf.Formulation;
 
 namespace OpfCluster.Opf.Evaluation.Derivatives;
-
-/// <summary>
-/// A quantity after an outage, as a function of a change d of the intact state that keeps its balances:
-/// Along·d + (Across·d)²/2. The square is that of a flow across its direction, which rounds its rating's circle.
-/// Along begins with the variables of Across, in the same order.
-/// </summary>
-internal sealed record SparseRow(SparseVector Along, SparseVector Across);
-
-/// <summary>A quantity to model. One that is not likely to bind gets a rougher row.</summary>
-internal sealed record WantedRow(Quantity Quantity, double Multiplier, bool MayBind);
 
 /// <summary>
 /// Gradients of the limits after an outage that are as sparse as a line outage distribution factor.
@@ -39,12 +28,13 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
     private const double SmallestBranchEffect = 1e-4, SmallestInjectionEffect = 0.05;
 
     /// <summary>
-    /// While 1 p.u. of power is moved, a voltage changes by about the first, and a whole region's by the second.
+    /// The governors make many small slopes by outputs. A network of this many buses, or fewer, can afford those
+    /// down to the second share, and a larger one in proportion.
     /// </summary>
-    private const double UsualVoltageChange = 0.1, UsualVoltageShift = 0.01;
+    private const double BusesOfSmallNetwork = 200, FinestInjectionEffect = 0.005;
 
-    /// <summary>An output this near a limit, in p.u., mostly stays there, so its effect counts for a share.</summary>
-    private const double AtLimit = 1e-4, EffectAtLimit = 0.1;
+    /// <summary>While 1 p.u. of power is moved, a voltage changes by about this.</summary>
+    private const double UsualVoltageChange = 0.1;
 
     /// <summary>Actions make a state differ from the intact one all over the network, so more of it counts.</summary>
     private const int MostBranchesAfterAction = 20;
@@ -62,103 +52,133 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
     private readonly Workspace<T> workspace;
     private readonly OpfProblem problem;
     private readonly GridModel model;
-    private readonly FullSpace space;
-    private readonly NetworkDerivatives<T> intact;
     private readonly GradientSum<T> direct;
+    private readonly BranchPieces<T> branches;
+    private readonly InjectionPieces<T> injections;
     private readonly SparseGradient sum;
-    private readonly double[] impedance;
+    private readonly double smallestInjectionEffect;
 
-    /// <summary>For each output's variable, how much of a usual change it is likely to make.</summary>
-    private readonly double[] mobility;
+    /// <summary>The sum of each row's ω times its multiplier.</summary>
+    private readonly double[] lagrangianWeights;
 
-    /// <summary>ω of the gradient at hand, and the sum of each row's ω times its multiplier.</summary>
-    private readonly Complex[] weights;
-    private readonly Complex[] lagrangianWeights;
-    private readonly List<(double Effect, int Row)> largest = [];
+    /// <summary>The largest branches of the row that was last made.</summary>
+    private int[] largest = [];
     private ChosenActions? actions;
-    private Adjustment[] adjustments = [];
+    private int lane;
 
     public SparseSensitivities(Workspace<T> workspace)
     {
         this.workspace = workspace;
         problem = workspace.Problem;
         model = problem.Model;
-        space = problem.Space;
-        intact = new NetworkDerivatives<T>(problem);
-        direct = new GradientSum<T>(problem, Outaged, workspace.Stability);
-        sum = new SparseGradient(model, space, actions: problem.Corrections.SaturationOf(model.Units.Length));
-        impedance = Array.ConvertAll(model.Branches, branch => 1 / branch.Series.Magnitude);
-        mobility = new double[space.Count];
-        mobility.AsSpan(space.FirstDevice).Fill(1);
-        weights = new Complex[model.Size];
-        lagrangianWeights = new Complex[model.Size];
+        direct = new GradientSum<T>(problem, workspace.Sensitivities.Network, workspace.Stability);
+        branches = new BranchPieces<T>(problem, workspace.Sensitivities.Network);
+        injections = new InjectionPieces<T>(workspace);
+        sum = new SparseGradient(model, problem.Space, actions: problem.Corrections.SaturationOf(model.Units.Length));
+        lagrangianWeights = new double[2 * model.Size];
+        double affordable = FinestInjectionEffect * Math.Max(1, model.Size / BusesOfSmallNetwork);
+        smallestInjectionEffect =
+            model.RespondsAutomatically ? Math.Min(affordable, SmallestInjectionEffect) : SmallestInjectionEffect;
     }
 
-    private NetworkDerivatives<T> Outaged => workspace.Sensitivities.Network;
+    private GridState State => workspace.States[lane];
+    private ClippingCorners<T> Clipping => field ??= new ClippingCorners<T>(workspace);
+    private SaturationCorners<T> Saturation => field ??= new SaturationCorners<T>(workspace);
 
     /// <summary>Takes in the intact state, which the lanes hold.</summary>
     public void LoadIntact()
     {
-        var state = workspace.States[0];
-        intact.Load(workspace.Lanes, 0);
-        foreach (int unit in model.RunningUnits)
-        {
-            var limits = model.Units[unit];
-            mobility[space.Output[unit]] = Mobility(state.ActiveOutput(unit), limits.Pmin, limits.Pmax);
-        }
-        foreach (int node in model.UnitNodes)
-        {
-            double least = state.ReactiveLimit(node, upper: false), most = state.ReactiveLimit(node, upper: true);
-            mobility[space.Reactive[node]] = Mobility(state.ReactiveOutput(node), least, most);
-        }
+        branches.LoadIntact(workspace.Lanes);
+        injections.LoadIntact();
+        if (model.RespondsAutomatically)
+            Saturation.LoadIntact();
     }
 
-    /// <summary>The rows of a lane that the full Newton method has just solved.</summary>
-    /// <param name="lane">The lane.</param>
+    /// <summary>Turns to a lane that has just been solved.</summary>
+    /// <param name="solved">The lane.</param>
+    /// <param name="chosen">The corrective controls that its rows are to have slopes by.</param>
+    /// <param name="isOneSided">See <see cref="GovernorSlopes{T}.Load"/>.</param>
+    public void Load(int solved, ChosenActions? chosen = null, bool isOneSided = false)
+    {
+        (lane, actions) = (solved, chosen);
+        workspace.Sensitivities.Load(lane, isOneSided, actions?.Governors.Unclipped);
+        injections.Load();
+    }
+
+    /// <summary>That state's rows.</summary>
     /// <param name="quantities">Each with its multiplier.</param>
     /// <param name="remainder">Gains what each row leaves out, times its multiplier.</param>
-    /// <param name="corners">How to take those of clipped units.</param>
-    /// <param name="actions">The corrective controls that the rows are to have slopes by.</param>
-    public SparseRow[] Rows(
-        int lane, WantedRow[] quantities, double[] remainder, Corners corners, ChosenActions? actions = null)
+    /// <param name="onGradient">
+    /// Is told each row's place, and the lane of the sensitivities that has its gradient.
+    /// </param>
+    public SparseRow[] Rows(WantedRow[] quantities, double[] remainder, Action<int, int>? onGradient = null)
     {
-        this.actions = actions;
-        var state = workspace.States[lane];
-        adjustments = state.Outage?.Adjustments ?? [];
-        workspace.Sensitivities.Load(lane, corners, actions?.Governors.Unclipped);
         Array.Clear(lagrangianWeights);
-
         var rows = new SparseRow[quantities.Length];
-        foreach (var batch in Gradients(quantities, state).Chunk(T.Count))
+        foreach (var batch in Gradients(quantities, State).Chunk(T.Count))
         {
-            direct.Fill(state, batch.Length, AddDirectDerivatives);
-            var byLane = workspace.Sensitivities.BalanceWeights(batch.Length, AddDirectDerivatives);
+            direct.Fill(State, batch.Length, AddDirectDerivatives);
+            var weights = workspace.Sensitivities.BalanceWeights(batch.Length, AddDirectDerivatives);
+            var directSlopes = direct.Listed(batch.Length, sum);
+            FindLargestBranches(weights, [.. batch.Select(each => each.Flow is null ? quantities[each.Row] : null)]);
             foreach (var (column, (row, flow)) in batch.Index())
             {
-                CopyWeights(byLane, column);
-                rows[row] = flow is null
-                    ? new SparseRow(
-                        WithActions(Along(column, quantities[row], remainder), column, quantities[row]),
-                        SparseVector.Empty)
-                    : WithAcross(rows[row].Along, column);
+                var gradient = new RowGradient<T>(quantities[row], direct, weights, column);
+                if (flow is not null)
+                {
+                    rows[row] = WithAcross(rows[row], gradient, directSlopes[column]);
+                    continue;
+                }
+                var along = WithActions(Along(gradient, directSlopes[column], remainder), column, quantities[row]);
+                rows[row] = new SparseRow(along, SparseVector.Empty) { IsRough = !quantities[row].MayBind };
+                onGradient?.Invoke(row, column);
             }
 
             void AddDirectDerivatives(int column, GradientSum<T> target)
             {
                 if (batch[column].Flow is Part flow)
-                    target.AddFlow(flow.Index, flow.ToEnd, CrossWeight(flow, state), across: true);
+                    target.AddFlow(flow.Index, flow.ToEnd, CrossWeight(flow, State), across: true);
                 else
                     target.Add(quantities[batch[column].Row].Quantity);
             }
         }
 
         if (Array.Exists(quantities, quantity => quantity.Multiplier > 0))
-            AddEveryPiece(remainder);
+        {
+            branches.AddAll(lagrangianWeights, sum);
+            sum.Take().AddTo(remainder, 1);
+        }
         return rows;
     }
 
-    private static double Mobility(double output, double least, double most) =>
-        Math.Min(output - least, most - output) < AtLimit ? EffectAtLimit : 1;
+    /// <summary>The same under the automatic response, with the rows of its corners.</summary>
+    /// <param name="query">What is wanted.</param>
+    /// <param name="remainder">Gains what each row leaves out, times its multiplier.</param>
+    /// <param name="rules">How to take the corners.</param>
+    public StateRows RowsWithCorners(RowQuery query, double[] remainder, CornerRules rules)
+    {
+        var binding = query.Rows.Where(row => row.Multiplier > 0);
+        Weighted[] lagrangian = [.. binding.Select(row => new Weighted(row.Quantity, row.Multiplier))];
+        bool binds = lagrangian.Length > 0;
+        if (binds)
+            workspace.Sensitivities.BalanceWeights(lagrangian);
+        var ofUnits = Clipping.Choose(
+            lane, unit => binds ? workspace.Sensitivities.SlopeByOutput(unit, 0) : 0, rules, injections.ActiveKept);
+        var ofBuses = Saturation.Choose(lane, binds, rules, injections.ReactiveKept);
+
+        int own = query.Rows.Length;
+        var prices = new double[ofBuses.Length];
+        var rows = Rows([.. query.Rows, .. ofBuses.Select(Wanted)], remainder, (row, column) =>
+        {
+            if (row >= own)
+                prices[row - own] = Saturation.PriceOf(ofBuses[row - own], column);
+        });
+        var priced = ofBuses.Select((corner, k) => new CornerRow(corner.Finding, prices[k], rows[own + k]));
+        return new StateRows(rows[..own]) { Corners = [.. priced, .. ofUnits] };
+
+        WantedRow Wanted(Corner corner) =>
+            new(corner.Finding.Quantity, query.MultiplierOf(corner.Finding.Quantity), MayBind: false);
+    }
 
     /// <summary>Across its direction, |S| grows by the square of the change over 2|S|.</summary>
     private double CrossWeight(Part flow, GridState state)
@@ -172,7 +192,7 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
     private double UsualChange(Quantity quantity) => quantity.Role switch
     {
         QuantityRole.Limit => 1 / problem.OutageLimits.FamilyOf(quantity).PenaltyScale,
-        QuantityRole.Regulation or QuantityRole.Governor => 1,
+        QuantityRole.Regulation or QuantityRole.Governor or QuantityRole.BusRecovery => 1,
         _ => UsualVoltageChange,
     };
 
@@ -187,39 +207,46 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void CopyWeights(LaneArray<T> byLane, int column)
+    /// <param name="weights">An ω in each lane.</param>
+    /// <param name="wanted">The row of each of the first lanes, or null for a gradient across a flow.</param>
+    private void FindLargestBranches(LaneArray<T> weights, WantedRow?[] wanted)
     {
-        for (int node = 0; node < weights.Length; node++)
-            weights[node] = new Complex(byLane[2 * node, column], byLane[2 * node + 1, column]);
+        T smallest = default;
+        foreach (var (column, row) in wanted.Index())
+            Lane.At(ref smallest, column) = row is null ? 0 : SmallestBranchEffect * UsualChange(row.Quantity);
+        branches.FindLargest(weights, Array.ConvertAll(wanted, BranchesOf), smallest);
+
+        int BranchesOf(WantedRow? row) => row switch
+        {
+            null => 0,
+
+            // The row of a corner goes by its bus's own output, and so links no buses.
+            { Quantity.Role: QuantityRole.Regulation or QuantityRole.BusRecovery } when actions is null => 0,
+            { MayBind: false } => FewBranches,
+            _ => actions is null ? MostBranches : MostBranchesAfterAction,
+        };
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private SparseVector Along(int column, WantedRow wanted, double[] remainder)
+    private SparseVector Along(RowGradient<T> gradient, SparseVector directSlopes, double[] remainder)
     {
-        double usualChange = UsualChange(wanted.Quantity);
-        double multiplier = wanted.Multiplier;
-        var directSlopes = DirectSlopes(column);
+        var (wanted, _, weights, column) = gradient;
         AddLargestDirectSlopes(directSlopes, keepsAll: wanted.Quantity.Role == QuantityRole.Limit);
-        var (branches, smallestInjection) = (wanted.MayBind, actions) switch
-        {
-            (false, _) => (FewBranches, SmallestInjectionEffect),
-            (true, null) => (MostBranches, SmallestInjectionEffect),
-            _ => (MostBranchesAfterAction, SmallestInjectionEffectAfterAction),
-        };
-        AddInjections(column, smallestInjection * usualChange, multiplier, remainder);
-        AddAdjustments(column, multiplier, remainder);
-        FindLargestBranches(branches, SmallestBranchEffect * usualChange);
-        foreach (var (_, row) in largest)
-            sum.AddBranch(row, Piece(row, weights));
+        double smallestInjection = wanted.MayBind && actions is not null
+            ? SmallestInjectionEffectAfterAction
+            : smallestInjectionEffect;
+        injections.Add(gradient, smallestInjection * UsualChange(wanted.Quantity), sum, remainder);
+        AddAdjustments(gradient, remainder);
+        largest = branches.LargestIn(column);
+        branches.AddBranches(largest, weights, column, sum);
 
         var along = sum.Take();
-        if (multiplier == 0)
+        if (wanted.Multiplier == 0)
             return along;
-        directSlopes.AddTo(remainder, multiplier);
-        along.AddTo(remainder, -multiplier);
-        for (int node = 0; node < weights.Length; node++)
-            lagrangianWeights[node] += multiplier * weights[node];
+        directSlopes.AddTo(remainder, wanted.Multiplier);
+        along.AddTo(remainder, -wanted.Multiplier);
+        for (int i = 0; i < lagrangianWeights.Length; i++)
+            lagrangianWeights[i] += wanted.Multiplier * weights[i, column];
         return along;
     }
 
@@ -252,35 +279,20 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
     }
 
     /// <summary>On the largest branches of the gradient that came just before, so it links no further buses.</summary>
-    private SparseRow WithAcross(SparseVector along, int column)
+    private SparseRow WithAcross(SparseRow row, RowGradient<T> gradient, SparseVector directSlopes)
     {
-        AddLargestDirectSlopes(DirectSlopes(column), keepsAll: true);
-        foreach (var (_, row) in largest.Take(FewBranches))
-            sum.AddBranch(row, Piece(row, weights));
-        var strongest = ActionSlopes(column).OrderByDescending(action => action.Effect).Take(FewActions);
+        AddLargestDirectSlopes(directSlopes, keepsAll: true);
+        branches.AddBranches(largest.Take(FewBranches), gradient.Weights, gradient.Lane, sum);
+        var strongest = ActionSlopes(gradient.Lane).OrderByDescending(action => action.Effect).Take(FewActions);
         foreach (var (variable, slope, _) in strongest)
             sum.Add(variable, slope);
         var across = sum.Take();
 
         foreach (int variable in across.Variables)
             sum.List(variable);
-        for (int k = 0; k < along.Variables.Length; k++)
-            sum.Add(along.Variables[k], along.Values[k]);
-        return new SparseRow(sum.Take(), across);
-    }
-
-    /// <summary>∇h by the voltages, taps and shunts.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private SparseVector DirectSlopes(int column)
-    {
-        var slopes = direct.ByVariables;
-        for (int variable = 0; variable < 2 * model.Size; variable++)
-            sum.Add(variable, slopes[variable, column]);
-        for (int variable = space.FirstDevice; variable < space.Count; variable++)
-            sum.Add(variable, slopes[variable, column]);
-        foreach (var (lane, variable, slope) in direct.ByIntactState)
-            sum.Add(variable, lane == column ? slope : 0);
-        return sum.Take();
+        for (int k = 0; k < row.Along.Variables.Length; k++)
+            sum.Add(row.Along.Variables[k], row.Along.Values[k]);
+        return row with { Along = sum.Take(), Across = across };
     }
 
     /// <summary>
@@ -307,103 +319,17 @@ internal sealed class SparseSensitivities<T> where T : unmanaged, ILanes<T>
         }
     }
 
-    /// <summary>
-    /// The slopes by the units' intact outputs. One that the outage leaves as it is enters both balances alike, and has
-    /// none. A reactive output is never an input after an outage, and nor is a shunt or a tap that has moved by itself.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddInjections(int column, double smallest, double multiplier, double[] remainder)
-    {
-        var sensitivities = workspace.Sensitivities;
-        foreach (int unit in model.RunningUnits)
-        {
-            double kept = sensitivities.ShareKept(unit);
-            var weight = weights[model.Units[unit].Node];
-            double byBalance = weight.Real + model.Units[unit].ReactivePerActive * weight.Imaginary;
-            double slope = kept * direct.ByVariables[space.Output[unit], column] + (1 - kept) * byBalance;
-            if (model.FollowerOf[unit] is { } follower)
-                Add(space.Output[follower.Leader], follower.Slope * slope);
-            else
-                Add(space.Output[unit], slope);
-        }
-        foreach (int node in model.UnitNodes)
-            Add(space.Reactive[node], model.Regulates(node) ? weights[node].Imaginary : 0);
-        foreach (var (variable, slope) in Outaged.LostSlopes(weights))
-            Add(variable, -slope);
-
-        void Add(int variable, double slope)
-        {
-            remainder[variable] += multiplier * slope;
-            if (Math.Abs(slope) * mobility[variable] > smallest)
-                sum.Add(variable, slope);
-        }
-    }
-
-    /// <summary>A shunt that the outage changes is a piece of the row, as a lost branch is.</summary>
-    private void AddAdjustments(int column, double multiplier, double[] remainder)
+    private void AddAdjustments(RowGradient<T> gradient, double[] remainder)
     {
         foreach (int variable in workspace.Sensitivities.Adjustments.Variables)
         {
-            double slope = workspace.Sensitivities.SlopeByAdjustments(variable, column);
-            remainder[variable] += multiplier * slope;
+            double slope = workspace.Sensitivities.SlopeByAdjustments(variable, gradient.Lane);
+            remainder[variable] += gradient.Wanted.Multiplier * slope;
             sum.Add(variable, slope);
         }
-        var ofShunts = adjustments.Select(change => change.Target)
+        var ofShunts = (State.Outage?.Adjustments ?? []).Select(change => change.Target)
             .Where(target => target.Kind is PowerKind.Conductance or PowerKind.Susceptance);
         foreach (int node in ofShunts.Select(target => model.Pattern.NodeOf[target.Row]).Distinct())
-            sum.Add(FullSpace.LogVoltage(node), ShuntPiece(node, weights));
-    }
-
-    private double ShuntPiece(int node, Complex[] omega) =>
-        Outaged.ShuntSlope(node, omega[node]) - intact.ShuntSlope(node, omega[node]);
-
-    /// <summary>One branch's term of ωᵀ(∇gᶜ − ∇g⁰).</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private BranchSlope Piece(int row, Complex[] omega)
-    {
-        ref readonly var branch = ref model.Branches[row];
-        Complex from = omega[branch.From], to = omega[branch.To];
-        return Outaged.SlopeOf(row, from, to) - intact.SlopeOf(row, from, to);
-    }
-
-    /// <summary>1 p.u. through a branch opens its angle, or parts its two voltages, by about its impedance.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void FindLargestBranches(int most, double smallest)
-    {
-        largest.Clear();
-        foreach (int row in model.ModelledBranches)
-        {
-            var (from, to, angle) = Piece(row, weights);
-            double byFlow = impedance[row] * (Math.Abs(angle) + Math.Abs(from - to) / 2);
-            double effect = byFlow + UsualVoltageShift * Math.Abs(from + to);
-            if (!(effect > smallest))
-                continue;
-
-            int rank = largest.Count;
-            while (rank > 0 && largest[rank - 1].Effect < effect)
-                rank--;
-            largest.Insert(rank, (effect, row));
-            if (largest.Count <= most)
-                continue;
-            smallest = largest[^1].Effect;
-            largest.RemoveAt(most);
-        }
-    }
-
-    /// <summary>Adds the whole of ωᵀ(∇gᶜ − ∇g⁰) for the Lagrangian, but for the units' outputs.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddEveryPiece(double[] remainder)
-    {
-        var outaged = Outaged;
-        foreach (int row in model.ModelledBranches)
-            sum.AddBranch(row, Piece(row, lagrangianWeights));
-        for (int node = 0; node < model.Size; node++)
-            sum.Add(FullSpace.LogVoltage(node), ShuntPiece(node, lagrangianWeights));
-        foreach (var (node, variable, _) in space.Shunts.Where(shunt => !shunt.IsInjection))
-        {
-            double sag = intact.SquaredVoltage(node) - outaged.SquaredVoltage(node);
-            sum.Add(variable, lagrangianWeights[node].Imaginary * sag);
-        }
-        sum.Take().AddTo(remainder, 1);
+            branches.AddShunt(node, gradient.Weights, gradient.Lane, sum);
     }
 }

@@ -22,13 +22,7 @@ internal sealed record SetPointControl(int Target, double Min, double Max, doubl
 
     public static IEnumerable<Control> In(GridModel model)
     {
-        var admittanceAt = new double[model.Size];
-        foreach (var branch in model.ClosedBranches.Select(row => model.Branches[row]))
-        {
-            admittanceAt[branch.From] += branch.Series.Magnitude;
-            admittanceAt[branch.To] += branch.Series.Magnitude;
-        }
-
+        double[] admittanceAt = model.AdmittanceAtNodes();
         var plants = model.RunningUnits.Select(row => model.Units[row].Node).Where(model.Regulates);
         foreach (int node in plants.Select(model.Schemes.NodeHeldBy).Distinct())
         {

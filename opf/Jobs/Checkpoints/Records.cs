@@ -41,7 +41,8 @@ internal sealed record IncumbentRecord(
     double Penalty = 0,
     int PricedOutages = 0,
     CorrectionRecord[]? Playbook = null,
-    string Completion = "finished");
+    string Completion = "finished",
+    bool IsProvisional = false);
 
 /// <summary>An outage's actions, each on a control that is named by its kind and its element.</summary>
 internal sealed record CorrectionRecord(string Outage, string[] Controls, double[] Changes);

@@ -73,7 +73,8 @@ internal sealed class SearchRecorder(StoredNames names, SolveRecorder solves)
         setting.Penalty,
         setting.PricedOutages,
         names.Record(setting.Playbook),
-        StoredNames.Completions.NameOf(setting.Completion));
+        StoredNames.Completions.NameOf(setting.Completion),
+        setting.IsProvisional);
 
     private Incumbent Restore(IncumbentRecord stored) => new(
         stored.Setting,
@@ -87,6 +88,7 @@ internal sealed class SearchRecorder(StoredNames names, SolveRecorder solves)
         PricedOutages = stored.PricedOutages,
         Playbook = names.Restore(stored.Playbook),
         Completion = StoredNames.Completions.ValueOf(stored.Completion),
+        IsProvisional = stored.IsProvisional,
     };
 
     private SwarmSearchRecord RecordSwarm(SwarmStrategy search) => new(

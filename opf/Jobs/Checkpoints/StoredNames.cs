@@ -30,6 +30,8 @@ internal sealed class StoredNames
             ((QuantityRole.Stress, 0), Stress),
             ((QuantityRole.Regulation, 0), "regulation"),
             ((QuantityRole.Governor, 0), "governor"),
+            ((QuantityRole.BusRecovery, 0), "bus-recovery"),
+            ((QuantityRole.UnitRecovery, 0), "unit-recovery"),
             ((QuantityRole.ActionRange, 0), "action-range"),
             ((QuantityRole.ActionBalance, 0), "action-balance"),
         ];
@@ -55,8 +57,10 @@ internal sealed class StoredNames
         (TrialKind.Explore, "explore"),
         (TrialKind.Restart, "restart"),
         (TrialKind.FrontPoint, "front-point"),
-        (TrialKind.RoundCorners, "round-corners"),
-        (TrialKind.Scout, "scout"));
+        (TrialKind.Scout, "scout"))
+    {
+        Former = [("round-corners", TrialKind.Reround)],
+    };
 
     public static TwoWay<FrontStage> Stages { get; } = new(
         (FrontStage.FirstObjective, "first-objective"),
@@ -119,6 +123,12 @@ internal sealed class StoredNames
         private readonly Dictionary<T, string> names = pairs.ToDictionary();
         private readonly Dictionary<string, T> values =
             pairs.DistinctBy(pair => pair.Name).ToDictionary(pair => pair.Name, pair => pair.Value);
+
+        /// <summary>Names that are no longer written, and what now does their work.</summary>
+        public (string Name, T Value)[] Former
+        {
+            init => Array.ForEach(value, former => values.Add(former.Name, former.Value));
+        }
 
         public string NameOf(T value) => names[value];
 

@@ -18,25 +18,6 @@ internal sealed record EasedOutages(Sweep States, WorkingSet WorkingSet, int[] H
 /// </summary>
 internal sealed class OutageEasing(ProblemEvaluator evaluator)
 {
-    /// <summary>
-    /// After a short step has collapsed some outages: caps their stress just below where it stood. Null if all of them
-    /// are eased, or already past a cap.
-    /// </summary>
-    public static WorkingSet? CapStress(WorkingSet workingSet, Sweep current, Sweep trial)
-    {
-        Dictionary<int, double> caps = new(workingSet.StressCaps);
-        bool changed = false;
-        foreach (var (before, after) in current.Outages.Zip(trial.Outages))
-        {
-            bool isWithinCap = before.Stress <= caps.GetValueOrDefault(before.State.Outage, double.MaxValue);
-            if (after.Converged || before.State.IsEased || !isWithinCap)
-                continue;
-            caps[before.State.Outage] = StressMargin * before.Stress;
-            changed = true;
-        }
-        return changed ? workingSet with { StressCaps = caps } : null;
-    }
-
     /// <summary>What each outage that is not secure breaks most.</summary>
     public static Obstacle[] FindObstacles(Sweep current)
     {
@@ -75,10 +56,10 @@ internal sealed class OutageEasing(ProblemEvaluator evaluator)
         if (hard.Length == 0)
             return new EasedOutages(current, workingSet, [], ReachedRealOutage: false);
 
-        var forms = hard.SelectMany(report => OutageShares.Select(share => report.State with { Homotopy = share }));
+        var forms = hard.SelectMany(SharesFor, (report, share) => report.State with { Homotopy = share });
         var tried = await SweepAsync(point, [.. forms], workingSet.Watched);
-        var chosenForm = tried.Outages.Chunk(OutageShares.Length)
-            .ToDictionary(ofOutage => ofOutage[0].State.Outage, ChooseForm);
+        var chosenForm = tried.Outages.GroupBy(form => form.State.Outage)
+            .ToDictionary(ofOutage => ofOutage.Key, ofOutage => ChooseForm([.. ofOutage]));
 
         List<StateReport> reports = [];
         List<int> hopeless = [];
@@ -95,6 +76,11 @@ internal sealed class OutageEasing(ProblemEvaluator evaluator)
         var remaining = workingSet with { States = [.. reports.Select(report => report.State)] };
         return new EasedOutages(current with { Outages = [.. reports] }, remaining, [.. hopeless], reachedReal);
     }
+
+    /// <summary>A large study tries every other share. A form that has a power flow needs no milder one.</summary>
+    private IEnumerable<double> SharesFor(StateReport present) => OutageShares
+        .Where((_, place) => !evaluator.Problem.HasDearSweeps || place % 2 == 0)
+        .Where(share => !present.Converged || share <= present.State.Homotopy);
 
     private Task<Sweep> SweepAsync(OperatingPoint point, StateId[] states, RowKey[] watchedKeys)
     {

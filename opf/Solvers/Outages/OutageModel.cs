@@ -42,17 +42,17 @@ internal sealed record OutageModel(ModelledRow[] Rows, double[] Remainder)
             return None;
 
         var multipliers = at.Iterate.Multipliers;
-        var watched = at.Iterate.WorkingSet.Watched.ToHashSet();
-        var intact = StartingState.At(problem, at.Iterate);
         var states = trimmed.Outages.Prepend(new StateReport(StateId.Intact, trimmed.Terms));
         var (rows, pooled) = recourse.Pool(problem, [.. OutageRanking.AllRows(states)], at.Iterate);
         var acting = recourse.Acting(problem, rows.Where(MayBind), at.Iterate);
 
+        var spare = new SpareModels(at, problem);
         List<Row> wanted = [];
         List<ModelledRow> known = [];
         foreach (var row in rows)
         {
-            if (!IsWanted(row) && AtHand(row) is { } model)
+            bool isCorrected = acting.Contains(row.State.Outage) && RowChoice.IsCorrectable(problem, row);
+            if (!isCorrected && spare.For(row, MayBind(row)) is { } model)
                 known.Add(new ModelledRow(row, model));
             else
                 wanted.Add(row);
@@ -60,24 +60,7 @@ internal sealed record OutageModel(ModelledRow[] Rows, double[] Remainder)
         var fresh = await ModelAsync(at, wanted, Wanted, acting.Contains, evaluator);
         return (fresh with { Rows = [.. fresh.Rows, .. known, .. pooled] }).With(at.Memory.Cuts, problem.Corrections);
 
-        bool IsWanted(Row row) =>
-            MayBind(row) || (acting.Contains(row.State.Outage) && RowChoice.IsCorrectable(problem, row));
-
         bool MayBind(Row row) => multipliers.Of(row) > 0 || RowChoice.IsClose(problem, row);
-
-        // Far from binding, the last model will do. A limit on one variable is even taken to move as that one does.
-        SparseRow? AtHand(Row row)
-        {
-            bool isLimit = row.Quantity.Role == QuantityRole.Limit;
-            if (!isLimit || problem.OutageLimits.FamilyOf(row.Quantity).NeedsOutage)
-                return null;
-            var parts = problem.VariablePartsOf(row.Quantity, intact);
-            if (watched.Contains(row.Key) || parts is not [{ IsFlow: false } part])
-                return at.Memory.Rows.GetValueOrDefault(row.Key);
-
-            double slope = part.Kind == PartKind.Voltage ? part.Slope * intact.Magnitude(part.Index) : part.Slope;
-            return new SparseRow(new SparseVector([problem.Space.VariableOf(part)], [slope]), SparseVector.Empty);
-        }
 
         WantedRow Wanted(Row row) => new(row.Quantity, multipliers.Of(row), MayBind(row));
     }
@@ -100,8 +83,10 @@ internal sealed record OutageModel(ModelledRow[] Rows, double[] Remainder)
         var states =
             rows.GroupBy(row => (row.State, IsBefore: problem.OutageLimits.HoldsBeforeAction(row.Quantity))).ToArray();
         var regulation = at.Iterate.Multipliers.OfRows
-            .Where(row => row.Key.Quantity.Role is QuantityRole.Regulation or QuantityRole.Governor)
+            .Where(row => row.Key.Quantity.Role
+                is QuantityRole.Regulation or QuantityRole.Governor or QuantityRole.BusRecovery)
             .ToLookup(row => row.Key.Outage, row => new Weighted(row.Key.Quantity, row.Value));
+        var rules = at.Memory.Descent.CornerRules(at.GoalScale(), problem);
         int acting = states.Count(ofState => acts(ofState.Key.State.Outage));
         int mostActions = Math.Max(FewestActions, ActionsTimesBuses / problem.Model.Size / Math.Max(1, acting));
         var queries = states.Select(ofState => Query(ofState.Key.State, ofState.Key.IsBefore, [.. ofState]));
@@ -112,23 +97,31 @@ internal sealed record OutageModel(ModelledRow[] Rows, double[] Remainder)
         var remainder = new double[problem.Space.Count];
         foreach (var block in blocks)
             Dense.AddScaled(remainder, 1, block.Remainder);
-        ActionModel[] actions = [.. blocks.SelectMany(block => block.Actions)];
-        var allRows = states.SelectMany(ofState => ofState).Concat(actions.SelectMany(ofOutage => ofOutage.Rows));
-        var models = blocks.SelectMany(block => block.Rows).Concat(actions.SelectMany(ofOutage => ofOutage.Models));
-        return new OutageModel([.. allRows.Zip(models, (row, model) => new ModelledRow(row, model))], remainder)
+        StateRows[] answers = [.. blocks.SelectMany(block => block.States)];
+        ActionModel[] actions = [.. answers.Select(answer => answer.Actions).OfType<ActionModel>()];
+        var own = states.Zip(answers, (ofState, answer) => ofState.Zip(answer.Rows, Modelled));
+        var ofActions = actions.Select(ofOutage => ofOutage.Rows.Zip(ofOutage.Models, Modelled));
+        var ofCorners = states.Zip(answers, (ofState, answer) => answer.Corners.Select(corner =>
+            Modelled(new Row(ofState.Key.State, corner.Finding) { CornerPrice = corner.Price }, corner.Model)));
+        return new OutageModel([.. own.Concat(ofActions).Concat(ofCorners).SelectMany(some => some)], remainder)
         {
             Actions = actions,
             Centre = StartingState.At(problem, at.Iterate).X,
             Playbook = point.Playbook.With(actions.Select(ofOutage => (ofOutage.Outage, ofOutage.Centre))),
         };
 
+        static ModelledRow Modelled(Row row, SparseRow model) => new(row, model);
+
         RowQuery Query(StateId state, bool isBefore, Row[] ofState) => new(state, [.. ofState.Select(wanted)])
         {
             IsBeforeAction = isBefore,
+            OfCorners = isBefore ? [] : [.. regulation[state.Outage]],
             Lagrangian = acts(state.Outage) && !isBefore
-                ? [.. ofState.Select(Weigh), .. regulation[state.Outage]]
+                ? [.. ofState.Select(Weigh), .. regulation[state.Outage].Where(IsNoRecovery)]
                 : null,
         };
+
+        static bool IsNoRecovery(Weighted row) => row.Quantity.Role != QuantityRole.BusRecovery;
 
         Weighted Weigh(Row row)
         {
@@ -136,10 +129,11 @@ internal sealed record OutageModel(ModelledRow[] Rows, double[] Remainder)
             return new Weighted(row.Quantity, Math.Max(least, at.Iterate.Multipliers.Of(row)));
         }
 
-        SparseRowWork Work(RowQuery[] block) =>
-            new(point.For(block.Select(query => query.State.Outage)), block, at.Memory.Round.Corners)
+        SparseRowWork Work(RowQuery[] block, int place) =>
+            new(point.For(block.Select(query => query.State.Outage)), block, rules)
             {
                 MostActions = mostActions,
+                IsContinuation = place > 0,
             };
     }
 
@@ -173,7 +167,8 @@ internal sealed record OutageModel(ModelledRow[] Rows, double[] Remainder)
     public Dictionary<RowKey, SparseRow> ByKey() =>
         OwnRows().Where(own => !Acts(own.Row.State.Outage)).ToDictionary(own => own.Row.Key, own => own.Model);
 
-    private IEnumerable<ModelledRow> OwnRows() => Rows.Where(any => any.Row is { IsCut: false, Pooled: null });
+    private IEnumerable<ModelledRow> OwnRows() =>
+        Rows.Where(any => any.Row is { IsCut: false, Pooled: null, CornerPrice: null });
 
     private OutageModel With(Cut[] cuts, CorrectiveSpace corrections)
     {

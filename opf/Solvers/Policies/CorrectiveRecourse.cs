@@ -11,6 +11,8 @@ namespace OpfCluster.Opf.Solvers.Policies;
 /// <param name="unitsSaturate">Whether a unit at its reactive limit gives up its voltage by itself.</param>
 internal class CorrectiveRecourse(bool unitsSaturate) : Recourse
 {
+    public override bool IsPassive => false;
+
     public override double UsualMultiplier(double dearestPrice) =>
         dearestPrice > 0 ? DampingOfActions * dearestPrice : UsualCorrectedMultiplier;
 

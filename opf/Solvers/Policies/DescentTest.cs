@@ -9,65 +9,103 @@ namespace OpfCluster.Opf.Solvers.Policies;
 
 /// <summary>How a step has fared in a <see cref="DescentTest"/>.</summary>
 /// <param name="IsTaken">Whether the solve has moved to the trial point.</param>
-/// <param name="Promised">What the model had expected the goal to fall by.</param>
+/// <param name="Promised">What the model had expected the merit to fall by.</param>
 /// <param name="After">The states at the trial point.</param>
-/// <param name="LeavesResidualViolations">Whether a limit pays where the solve is, though the model has it met.</param>
-internal sealed record Descent(bool IsTaken, double Promised, bool LeavesResidualViolations, Sweep After);
+internal sealed record Descent(bool IsTaken, double Promised, Sweep After)
+{
+    /// <summary>Null unless it was the descent's last step. Otherwise, whether too little was left to gain.</summary>
+    public bool? HasConverged { get; init; }
+}
 
 /// <summary>
 /// Holds a step under priced limits against what its model promised, as a proximal bundle method does (Kiwiel, 1990).
-/// A price is many times a generator's cost, so a small error of a row outweighs a step's whole gain. A step that loses
-/// is not taken. Either way the rows that erred get a <see cref="Cut"/>, so the next model knows better.
+/// A step that loses is not taken, and the rows that erred get a <see cref="Cut"/>, so the next model knows better.
+/// <para>
+/// A price is many times a generator's cost, so at that price a small error of a row would outweigh a step's whole
+/// gain. But the next step mends such an error at the cost of the row's multiplier. So the merit of a point is its
+/// goal, less most of the gap between what a limit pays and Σ y·h over its rows, while that gap is small.
+/// </para>
 /// </summary>
-internal sealed class DescentTest(PricedDescent rules, TrialStep trial, ProblemEvaluator evaluator)
+/// <param name="trial">The step.</param>
+/// <param name="mostCuts">How many of the rows that erred get a cut.</param>
+/// <param name="evaluator">Where their slopes are found.</param>
+internal sealed class DescentTest(TrialStep trial, int mostCuts, ProblemEvaluator evaluator)
 {
     private readonly OpfProblem problem = evaluator.Problem;
     private readonly LocalSolve from = trial.From;
     private readonly ProgramResult program = trial.Program;
 
-    private double? start, reached;
+    private Standing Start => field ??= StandingOf(trial.Before);
+    private Standing Reached => field ??= StandingOf(trial.After);
 
-    /// <summary>The merit at the trial point.</summary>
-    public double Reached => reached ??= Merit(trial.After);
+    /// <summary>What the model has expected the merit to fall by.</summary>
+    public double Promised => Start.Merit - program.Value;
 
-    /// <summary>Whether it would not be taken, though its model promised a gain.</summary>
-    public bool LosesByItsErrors => !IsTaken && program.Value < Start;
+    /// <summary>Rounded corners lead uphill on purpose.</summary>
+    public bool IsPassed =>
+        Reached.Merit < Start.Merit || Reached.Goal < Start.Goal || from.Memory.Descent.Rounding > 0;
 
-    private double Start => start ??= Merit(trial.Before);
+    /// <summary>The goal at the trial point.</summary>
+    public double Goal => Reached.Goal;
 
-    private bool IsTaken => Reached < Start || from.Memory.Round.IsRounded;
+    /// <summary>What the goal pays at the trial point beyond its merit.</summary>
+    public double Gap => Reached.Goal - Reached.Merit;
 
-    /// <summary>The solve to go on with, at the trial point or where it was. Its states are out of date.</summary>
-    public async Task<(LocalSolve, Descent)> JudgeAsync()
+    /// <summary>Whether a limit pays at the trial point, though the model has it met.</summary>
+    public bool LeavesResidualViolations => Paying(trial.After).Any(IsResidualViolation);
+
+    /// <summary>The solve at the trial point.</summary>
+    public LocalSolve Taken()
     {
-        double promised = Start - program.Value;
-        Row[] erring = Erring(promised);
+        bool keptPromise = Start.Merit - Reached.Merit > KeptPromise * Promised;
+        var damping = from.Memory.Damping!.After(program.Move).Times(keptPromise ? DampingAfterSuccess : 1);
+        return Next(Erring(), damping, newCuts: []);
+    }
 
-        var newCuts = IsTaken ? trial.Model.CutsOf(erring) : await CutsAtTrialAsync(erring);
-        var damping = from.Memory.Damping!;
-        var next = trial.To.With(trial.To.Iterate.WorkingSet.Watching(erring)).With(trial.To.Memory with
-        {
-            Cuts = [.. program.BindingCuts.Select(place => trial.Model.Cuts[place]), .. newCuts],
-            Damping = IsTaken
-                ? damping.After(program.Move)
-                : damping.Charging(program.Move, CurvatureShareOfError * (Reached - program.Value)),
-        });
-        var stayed = next.Iterate with
+    /// <summary>The solve where it was, with what the step has taught. Its states are out of date.</summary>
+    public async Task<LocalSolve> RefusedAsync()
+    {
+        Row[] erring = Erring();
+        double curvature = CurvatureShareOfError * Math.Max(0, Reached.Merit - program.Value);
+        var next = Next(erring, from.Memory.Damping!.Charging(program.Move, curvature), await CutsAtTrialAsync(erring));
+        return next.With(next.Iterate with
         {
             Setting = from.Iterate.Setting,
             Voltages = from.Iterate.Voltages,
             Playbook = from.Iterate.Playbook,
-        };
-        bool leavesViolations = Paying(IsTaken ? trial.After : trial.Before).Any(IsResidualViolation);
-        return (IsTaken ? next : next.With(stayed), new Descent(IsTaken, promised, leavesViolations, trial.After));
+        });
     }
 
-    /// <summary>The goal as a program sees it, which pays from a margin inside each limit.</summary>
-    private double Merit(Sweep sweep)
+    private LocalSolve Next(Row[] erring, Damping damping, Cut[] newCuts) =>
+        trial.To.With(trial.To.Iterate.WorkingSet.Watching(erring)).With(trial.To.Memory with
+        {
+            Cuts = [.. program.BindingCuts.Select(place => trial.Model.Cuts[place]), .. newCuts],
+            Damping = damping,
+        });
+
+    private Standing StandingOf(Sweep sweep)
     {
-        double paid = Paying(sweep).Sum(row => rules.MeritOf(problem, trial, row, Paid(row)));
+        var limits = problem.OutageLimits;
+        double weight = from.Problem.Goal.Weights[0];
+        var gaps = Paying(sweep).ToDictionary(PayerOf, row => weight * limits.TariffOf(row.Quantity).Charge(Paid(row)));
         double violation = sweep.Outages.Sum(report => report.Violation());
-        return from.Problem.Goal.Value([sweep.Objectives[0] + paid]) + program.Penalty * violation;
+        double goal = weight * sweep.Objectives[0] + gaps.Values.Sum() + program.Penalty * violation;
+
+        foreach (var row in OutageRanking.AllRows(sweep.Outages))
+        {
+            if (program.Iterate.Multipliers.Of(row) is > 0 and double y && limits.PriceOf(row.Quantity) is not null)
+                gaps[PayerOf(row)] = gaps.GetValueOrDefault(PayerOf(row)) - y * Paid(row);
+        }
+
+        // A pool of outages has no multiplier of its own.
+        var mended = gaps.Where(gap => gap.Value > 0 && !limits.PaysInEachOutage(gap.Key.Quantity));
+        return new Standing(goal, goal - mended.Sum(gap => Forgiven(gap.Key.Quantity, gap.Value)));
+
+        double Forgiven(Quantity limit, double gap)
+        {
+            double most = weight * limits.PriceOf(limit)!.Value * MendedExcess / problem.ScaleOf(limit);
+            return gap * most / (gap + most);
+        }
     }
 
     /// <summary>The worst row of each payer, if that pays.</summary>
@@ -77,14 +115,14 @@ internal sealed class DescentTest(PricedDescent rules, TrialStep trial, ProblemE
         .Select(sides => sides.MaxBy(row => row.Excess)!);
 
     /// <summary>The rows that have cost much more than the model had them cost, the dearest first.</summary>
-    private Row[] Erring(double promised)
+    private Row[] Erring()
     {
         var inModel = Paying(trial.Before).ToDictionary(PayerOf, Paid);
         foreach (var (payer, paid) in program.Paid)
             inModel[payer] = paid;
 
-        var erring = Paying(trial.After).Where(row => CostOfError(row) > MaterialError * Math.Abs(promised));
-        return [.. erring.OrderByDescending(CostOfError).Take(rules.MostCuts)];
+        var erring = Paying(trial.After).Where(row => CostOfError(row) > MaterialError * Math.Abs(Promised));
+        return [.. erring.OrderByDescending(CostOfError).Take(mostCuts)];
 
         double CostOfError(Row row)
         {
@@ -110,4 +148,8 @@ internal sealed class DescentTest(PricedDescent rules, TrialStep trial, ProblemE
 
         static WantedRow Wanted(Row row) => new(row.Quantity, Multiplier: 0, MayBind: true);
     }
+
+    /// <param name="Goal">The goal as a program sees it, which pays from a margin inside each limit.</param>
+    /// <param name="Merit">The same without the gaps that the next step will mend.</param>
+    private sealed record Standing(double Goal, double Merit);
 }

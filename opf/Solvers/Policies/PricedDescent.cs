@@ -8,59 +8,89 @@ namespace OpfCluster.Opf.Solvers.Policies;
 
 /// <summary>
 /// Under priced limits each step must pass a <see cref="DescentTest"/>, and the solve goes on for as long as its
-/// <see cref="DescentRound"/>s gain.
+/// steps promise enough.
 /// </summary>
 internal class PricedDescent : StepAcceptance
 {
     public override int MostSteps => MostStepsUnderPrices;
-    public override double LeastBarrier => LeastBarrierUnderPrices;
+    public override double FirstCornerWidth => FirstRounding;
+    public override bool ChargesSurvivors => true;
 
     /// <summary>How many of the rows that err in one step get a cut.</summary>
-    public virtual int MostCuts => int.MaxValue;
-
-    /// <summary>Whether a step that loses gets a second-order correction before it is given up.</summary>
-    protected virtual bool CorrectsSteps => true;
+    public int MostCuts { get; init; } = int.MaxValue;
 
     public override bool MayTry(ProgramResult program) => program.IsOptimal;
 
-    public override async Task<(LocalSolve Next, Descent? Descent)> JudgeAsync(
-        TrialStep trial, Func<TrialStep, Task<TrialStep?>> correct, ProblemEvaluator evaluator)
-    {
-        if (!MustDescend(evaluator.Problem, trial))
-            return await base.JudgeAsync(trial, correct, evaluator);
+    public override double LeastBarrier(OpfProblem problem, LocalSolve solve) => Math.Max(
+        LeastBarrierUnderPrices,
+        BarrierPerPromise * DescentState.LeastPromise(problem) * solve.GoalScale() / problem.Model.Size);
 
-        var test = new DescentTest(this, trial, evaluator);
-        if (test.LosesByItsErrors && CorrectsSteps && await correct(trial) is { } corrected)
+    public override async Task<(LocalSolve Next, Descent? Descent)> JudgeAsync(
+        TrialStep trial, double tolerance, Func<TrialStep, Task<TrialStep?>> correct, ProblemEvaluator evaluator)
+    {
+        var problem = evaluator.Problem;
+        if (!MustDescend(problem, trial))
+            return await base.JudgeAsync(trial, tolerance, correct, evaluator);
+
+        var test = new DescentTest(trial, MostCuts, evaluator);
+        double promised = test.Promised, scale = trial.From.GoalScale();
+        double least = Math.Max(DescentState.LeastPromise(problem), GainPerTolerance * tolerance);
+        var state = trial.From.Memory.Descent.After(Math.Abs(promised) / scale, test.IsPassed);
+        bool isSettled = state.Promise < least;
+        bool isEnding = state.Rounding == 0 && (isSettled || trial.From.Iterations >= AffordableSteps(problem));
+
+        // So near the end, a step that fails the test has lost next to nothing.
+        bool isTaken = test.IsPassed || (isEnding && test.Goal - test.Gap - trial.Program.Value < least * scale);
+        bool isStage = tolerance > RoughestFinalTolerance;
+        for (int k = 0; isEnding && isTaken && !isStage && !IsClean(test) && k < MostCorrections; k++)
         {
-            var again = new DescentTest(this, corrected, evaluator);
-            test = again.Reached < test.Reached ? again : test;
+            if (await correct(trial) is not { } corrected)
+                break;
+            var again = new DescentTest(corrected, MostCuts, evaluator);
+            if (again.Goal > test.Goal + least * scale)
+                break;
+            (trial, test) = (corrected, again);
         }
 
-        var (next, descent) = await test.JudgeAsync();
-        if (descent.Promised >= 0)
-            return (next, descent);
+        var next = isTaken ? test.Taken() : await test.RefusedAsync();
+        bool isLast = isEnding && (isStage || (isTaken && IsClean(test)) || state.ClosingSteps == MostClosingSteps);
+        if (isEnding && !isLast)
+        {
+            state = state with { ClosingSteps = state.ClosingSteps + 1 };
+            next = next.With(next.Memory.Damping!.Times(LateDamping));
+        }
 
         // The barrier alone keeps a program's optimum above its start until it is lowered.
-        double barrier = trial.To.Memory.Barrier!.Value;
-        return barrier > LeastBarrier
-            ? (next.With(next.Memory with { Barrier = SteepestBarrierFall * barrier }), descent)
-            : (next, descent with { Promised = 0 });
+        double barrier = next.Memory.Barrier!.Value * (promised < 0 ? SteepestBarrierFall : 1);
+        next = next.With(next.Memory with { Descent = state, Barrier = barrier });
+        bool? hasConverged = isLast ? state.Promise < NearlySettled * least : null;
+        return (next, new Descent(isTaken, promised, trial.After) { HasConverged = hasConverged });
+
+        bool IsClean(DescentTest any) => !any.LeavesResidualViolations && any.Gap < least * scale;
     }
 
+    /// <summary>A step that faced no test, as after a collapse, says nothing of what is left to gain.</summary>
     public override LocalSolve? Conclude(OpfProblem problem, StepResult step, double tolerance)
     {
         if (step.Before is null || step.After.Outages.Any(report => IsUnsolved(problem, report)))
             return null;
-        if (step.After.Intact.Violation() == 0)
-            return AdvanceRound(problem, step, tolerance);
-        return step.Solve.Iterations < MostSteps ? step.Solve : null;
+        var solve = step.Solve;
+        if (step.After.Intact.Violation() > 0)
+            return solve.Iterations < MostSteps ? solve : null;
+
+        solve = solve.WithSlowSteps(0);
+        if (solve.Memory.Descent.Rounding > 0)
+            return Narrowed(problem, solve);
+        bool isOverdue = solve.Iterations > AffordableSteps(problem) + 2 * MostClosingSteps;
+        bool? hasConverged = step.Descent?.HasConverged ?? (isOverdue ? false : null);
+        return solve with
+        {
+            Status = hasConverged is bool converged ? Convergence.Ended(converged) : SolverStatus.Running,
+            Forecast = step.Descent is null ? null : step.Program.Value,
+        };
     }
 
     public override LocalSolve Damped(OpfProblem problem, StepResult step) => step.Solve;
-
-    /// <summary>What a row that pays for an excess counts for in the test of a step.</summary>
-    public virtual double MeritOf(OpfProblem problem, TrialStep trial, Row row, double paid) =>
-        problem.OutageLimits.TariffOf(row.Quantity).Charge(paid);
 
     /// <summary>
     /// While an outage is eased or an intact limit is broken, a step has more to do than to gain. To take up a margin
@@ -80,33 +110,21 @@ internal class PricedDescent : StepAcceptance
             && !report.IsPriced(found)
             && problem.OutageLimits.FamilyOf(found.Quantity) is not RegulatorGuards);
 
-    private static double AffordableSteps(OpfProblem problem, DescentRound round) => round.Gain > LargeGainOfRounds
-        ? MostDescentSteps
-        : Math.Clamp(DescentOperations / LocalSolver.StepCost(problem), FewestDescentSteps, MostDescentSteps);
+    private static double AffordableSteps(OpfProblem problem) =>
+        Math.Clamp(DescentOperations / LocalSolver.StepCost(problem), FewestDescentSteps, MostDescentSteps);
 
-    /// <summary>
-    /// A step that faced no test, as after a collapse, only counts towards the length of its round. Residual violations
-    /// are cleared by ever shorter steps, which are ever more exact.
-    /// </summary>
-    private static LocalSolve AdvanceRound(OpfProblem problem, StepResult step, double tolerance)
+    /// <summary>Cuts of rounded slopes are of no use to the next step, nor their damping to an exact one.</summary>
+    private static LocalSolve Narrowed(OpfProblem problem, LocalSolve solve)
     {
-        var (solve, descent) = (step.Solve, step.Descent);
-        double promised = Math.Abs(descent?.Promised ?? double.PositiveInfinity) / step.GoalScale(problem);
-        var round = solve.Memory.Round.After(promised, gained: step.IsWhole ? step.Gain(problem) : 0);
-        var memory = solve.Memory with { Round = round, SlowSteps = 0 };
-        var status = SolverStatus.Running;
-        if (round.IsOver(GainPerTolerance * tolerance))
+        double rounding = RoundingDecay * solve.Memory.Descent.Rounding;
+        double promise = solve.Memory.Descent.Promise;
+        bool hasSettled = promise > 0 && promise < NearlySettled * DescentState.LeastPromise(problem);
+        bool isLast = rounding < LeastRounding || hasSettled;
+        return solve.With(solve.Memory with
         {
-            bool isStage = tolerance > RoughestFinalTolerance;
-            bool isEnough = round.HasGainedLittle || isStage || solve.Iterations >= AffordableSteps(problem, round);
-            if (!round.IsExact || !isEnough)
-                memory = memory with { Round = round.Next(), Damping = null, Cuts = [] };
-            else if (descent is { LeavesResidualViolations: true } && round.MayGoOn && !isStage)
-                memory = memory with { Damping = memory.Damping!.Times(LateDamping) };
-            else
-                status = Convergence.Ended(hasConverged: round.HasGainedLittle);
-        }
-        double? forecast = descent is not null && round.IsExact ? step.Program.Value : null;
-        return solve.With(memory) with { Status = status, Forecast = forecast };
+            Descent = solve.Memory.Descent with { Rounding = isLast ? 0 : rounding },
+            Cuts = [],
+            Damping = isLast ? solve.Memory.Damping!.Restarted() : solve.Memory.Damping,
+        });
     }
 }

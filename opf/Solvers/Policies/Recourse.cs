@@ -8,6 +8,9 @@ namespace OpfCluster.Opf.Solvers.Policies;
 /// <summary>What the operator may do after an outage. Here nothing: the intact setting alone must be secure.</summary>
 internal class Recourse
 {
+    /// <summary>Whether an outage's state follows from the setting alone, with no actions to be kept up.</summary>
+    public virtual bool IsPassive => true;
+
     /// <summary>How large the multipliers of the outages' rows will be, which sets the first damping.</summary>
     /// <param name="dearestPrice">In the goal's scale. 0 where every limit is hard.</param>
     public virtual double UsualMultiplier(double dearestPrice) => dearestPrice;

@@ -13,18 +13,27 @@ internal class StepAcceptance
 {
     public virtual int MostSteps => MostStepsOfSolve;
 
+    /// <summary>
+    /// How widely a first solve rounds concave corners. Without a descent it would stay on the rounding.
+    /// </summary>
+    public virtual double FirstCornerWidth => 0;
+
+    /// <summary>Whether a waived outage counts in the goal again once it has a state.</summary>
+    public virtual bool ChargesSurvivors => false;
+
     /// <summary>The least μ that a program with modelled rows is worth.</summary>
-    public virtual double LeastBarrier => 0;
+    public virtual double LeastBarrier(OpfProblem problem, LocalSolve solve) => 0;
 
     /// <summary>Whether to solve the real states where a program has ended, at its optimum or not.</summary>
     public virtual bool MayTry(ProgramResult program) => true;
 
     /// <summary>The solve to go on with, and how the step has fared if it faced a test.</summary>
     /// <param name="trial">The step.</param>
+    /// <param name="tolerance">See <see cref="LocalSolver.StepAsync"/>.</param>
     /// <param name="correct">Gives a step's second-order correction, if it has one.</param>
     /// <param name="evaluator">Where further work is done.</param>
     public virtual Task<(LocalSolve Next, Descent? Descent)> JudgeAsync(
-        TrialStep trial, Func<TrialStep, Task<TrialStep?>> correct, ProblemEvaluator evaluator)
+        TrialStep trial, double tolerance, Func<TrialStep, Task<TrialStep?>> correct, ProblemEvaluator evaluator)
     {
         var next = trial.To.With(trial.From.Memory.Damping!.After(trial.Program.Move));
         return Task.FromResult<(LocalSolve, Descent?)>((next, null));

@@ -7,7 +7,13 @@ using static OpfCluster.Opf.Solvers.SolverConstants;
 namespace OpfCluster.Opf.Solvers.Programs;
 
 /// <summary>The multipliers of a block's balances, and of its variables' bounds.</summary>
-internal sealed record Duals(double[] Balances, double[] Lower, double[] Upper);
+internal sealed record Duals(double[] Balances, double[] Lower, double[] Upper)
+{
+    /// <summary>
+    /// The largest slope that they leave the undamped Lagrangian, by the p.u. of power that a control moves.
+    /// </summary>
+    public double? Residual { get; init; }
+}
 
 /// <summary>Where the interior-point method has taken one block.</summary>
 /// <param name="Iterate">The point, with the program's own voltages.</param>
@@ -72,20 +78,29 @@ internal sealed class BlockOptimum(StateBlock block, PrimalDual point)
         };
         var changes = problem.Controls.Searched.Select(
             (control, j) => control.PowerMoved * control.ChangeBetween(start.Setting[j], reached.Setting[j]));
+        var reactiveChanges = problem.SaturatingOutputs
+            .Select(variable => ReactiveMoveShare * (x[variable] - block.Start[variable]));
+
+        var move = new Move([.. changes, .. reactiveChanges], block.Actions.StepsTo(x));
 
         // The next program has other priced limits, and so other variables for them.
         int lasting = block.Relaxations.FirstVariable;
         var duals = new Duals(
             point.Multipliers[..block.Balances],
             Lower: point.BoundMultipliers[..lasting],
-            Upper: point.BoundMultipliers[point.BoundOf(0, upper: true)..point.BoundOf(lasting, upper: true)]);
+            Upper: point.BoundMultipliers[point.BoundOf(0, upper: true)..point.BoundOf(lasting, upper: true)])
+        {
+            Residual = block.Solve.Memory.Damping?.OfControls
+                .Zip(move.OfControls, (weight, change) => weight * Math.Abs(change))
+                .Max() ?? method.DualResidual,
+        };
         double[] modelled = values[block.FirstModelled..];
         int cuts = block.Inequalities.Count(row => row.IsCut);
         double charges = block.Relaxations.ElasticCost(modelled) + block.IntactCharge();
         return new ProgramResult(reached, duals, isOptimal, BreaksIntactState(), modelledExcess)
         {
             Point = point,
-            Move = new Move([.. changes], block.Actions.StepsTo(x)),
+            Move = move,
             Value = value + charges + block.Penalty * modelledExcess,
             RowValues = block.RowValues(x, modelled),
             Paid = block.Relaxations.Paid(x, modelled),

@@ -1,3 +1,4 @@
+using OpfCluster.Opf.Evaluation;
 using OpfCluster.Search.Nonlinear;
 using static OpfCluster.Opf.Solvers.SolverConstants;
 
@@ -23,6 +24,12 @@ internal sealed class ProgramSolve
         program = new CoupledProgram(blocks, couplings);
     }
 
+    public Activity? Activity { get; init; }
+
+    /// <summary>That of one state, within a search.</summary>
+    public static ProgramSolve Of(StateBlock block, double lastBarrier, ProblemEvaluator evaluator) =>
+        new([block], [], lastBarrier, evaluator.Stop) { Activity = evaluator.Activity };
+
     /// <summary>Gives each block's part of the optimum.</summary>
     public ProgramResult[] Run()
     {
@@ -46,6 +53,10 @@ internal sealed class ProgramSolve
         [.. blocks.Zip(optima, (block, optimum) => new ProgramStart(block).Near(optimum.Point, lastBarrier))],
         FirstAttemptLimit);
 
+    /// <summary>The barrier falls by about the same factor in each iteration.</summary>
+    private double ShareOfWay(double first, double barrier) =>
+        first > lastBarrier ? Math.Clamp(Math.Log(first / barrier) / Math.Log(first / lastBarrier), 0, 1) : 0;
+
     private ProgramResult[] RunFrom(Guess[] guesses, int iterations)
     {
         var problem = new BarrierProblem(program);
@@ -53,6 +64,8 @@ internal sealed class ProgramSolve
         var method = new InteriorPoint(problem, StartingPoint.From(problem, guess, guesses.Max(any => any.Push)));
         double primal = Math.Max(LeastPrimalTolerance, PrimalPerBarrier * lastBarrier);
         var tolerances = new InteriorTolerances(lastBarrier, primal, DualPerBarrier * lastBarrier);
+        double firstBarrier = method.Barrier;
+        using var stage = Activity?.Begin("optimising the setting", () => ShareOfWay(firstBarrier, method.Barrier));
         bool isOptimal = method.Run(tolerances, iterations, stop) == InteriorStatus.Optimal;
 
         var optima = blocks.Zip(program.Split(method.Point()), (block, point) => new BlockOptimum(block, point));

@@ -29,6 +29,9 @@ internal sealed class ProximalTerm
 
         foreach (var (j, control) in problem.Controls.Searched.Index())
             weights[problem.Space.OfControl[j]] = damping.OfControls[j] * control.PowerMoved * control.PowerMoved;
+        foreach (var (k, variable) in problem.SaturatingOutputs.Index())
+            weights[variable] =
+                damping.OfControls[problem.Controls.Searched.Length + k] * ReactiveMoveShare * ReactiveMoveShare;
         foreach (var (k, weight) in actions.Weights(damping).Index())
             weights[actions.First + k] = weight;
     }

@@ -8,7 +8,7 @@ namespace OpfCluster.Opf.Solvers.Programs;
 /// <summary>
 /// The priced limits of a program. Each pays once, so one that has rows for several outages or sides gets a variable
 /// t ≥ 0 for each tier of its tariff, and those rows stay below their sum. One that has a single row and a single price
-/// is just elastic at that price.
+/// is just elastic at that price, and so is the row of a corner.
 /// </summary>
 internal sealed class Relaxations
 {
@@ -41,6 +41,11 @@ internal sealed class Relaxations
             limits.Add(new PricedLimit(ofLimit.Key, worstFirst, weight * tariff.MarginalPrice(paid), scale, variables));
             foreach (int row in worstFirst)
                 limitOfRow[row] = limits[^1];
+        }
+        foreach (var (i, row) in rows.Index())
+        {
+            if (row.CornerPrice is double price)
+                limits.Add(limitOfRow[i] = new PricedLimit(row.Key, [i], price, Scale: 1, Variables: []));
         }
     }
 
@@ -79,9 +84,11 @@ internal sealed class Relaxations
     }
 
     /// <summary>The excess that each limit pays for, by its <see cref="LimitSet.PayerOf"/>.</summary>
-    public Dictionary<RowKey, double> Paid(double[] x, double[] values) => limits.ToDictionary(
-        limit => limit.Payer,
-        limit => limit.Variables.Length > 0 ? limit.Variables.Sum(t => x[t]) : Math.Max(0, values[limit.Rows[0]]));
+    public Dictionary<RowKey, double> Paid(double[] x, double[] values) => limits
+        .DistinctBy(limit => limit.Payer)
+        .ToDictionary(
+            limit => limit.Payer,
+            limit => limit.Variables.Length > 0 ? limit.Variables.Sum(t => x[t]) : Math.Max(0, values[limit.Rows[0]]));
 
     public bool IsPriced(int row) => limitOfRow.ContainsKey(row);
 

@@ -21,6 +21,9 @@ internal sealed record TrialReport(int Steps, bool IsDone, bool IsExhausted, War
     /// <summary>That of the point which it has reached.</summary>
     public Completion Completion { get; init; }
 
+    /// <summary>Whether it is over at a point that holds its limits, where it has swept all other outages.</summary>
+    public bool HasArrived { get; init; }
+
     /// <summary>A line for each step of the local solver in this epoch.</summary>
     public LogLine[] Log { get; init; } = [];
 }
@@ -104,7 +107,7 @@ internal sealed record AutoOrder(Assignment? Assignment, int Steps, long Allowan
         if (assignment.Trial.Kind == TrialKind.Explore)
             return;
         var random = new Rng(plan.Spec.Seed, assignment.Stream);
-        state.Refinement = assignment.Trial.Begin(assignment.From, evaluator.Problem, random);
+        state.Refinement = assignment.Trial.Begin(assignment.From, evaluator.Problem, plan.Policies.Solver, random);
     }
 
     private static bool IsAtWork(IslandState state) =>
@@ -129,6 +132,7 @@ internal sealed record AutoOrder(Assignment? Assignment, int Steps, long Allowan
             Trial = new TrialReport(steps, state.Refinement is { IsDone: true }, isExhausted, reached)
             {
                 Completion = state.Refinement?.Completion ?? Completion.UnderWay,
+                HasArrived = state.Refinement is { IsDone: true, Result.HasArrived: true },
             },
         };
     }

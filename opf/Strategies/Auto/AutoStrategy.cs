@@ -87,6 +87,8 @@ internal class AutoStrategy : Strategy
 
     protected override bool RanksByCount(SearchPlan plan) => true;
 
+    protected override bool SparesSweeps(OpfProblem problem) => problem.HasDearSweeps;
+
     protected override async Task BeginAsync(ProblemEvaluator evaluator, SearchPlan plan)
     {
         await base.BeginAsync(evaluator, plan);
@@ -147,7 +149,8 @@ internal class AutoStrategy : Strategy
 
             // Until there is a refined setting, where the first trial has got to is the best answer to an interrupt.
             // Verifying that costs a sweep of every outage, so it is done ever more seldom.
-            bool isInterimDue = trial.Kind == TrialKind.First && (report.WasStopped || int.IsPow2(Epochs + 1));
+            bool isInterimDue = trial.Kind == TrialKind.First
+                && (report.WasStopped || int.IsPow2(Epochs + 1) || SparesSweeps(evaluator.Problem));
             if (report.Reached is not null && (report.IsDone || isInterimDue))
                 await ConsiderAsync(trial, report, evaluator, plan);
             if (!report.IsDone)
@@ -185,6 +188,15 @@ internal class AutoStrategy : Strategy
         var reached = report.Reached!;
         var completion = trial.Kind == TrialKind.Unsecured ? Completion.BeforeOutages : report.Completion;
         var proposal = await ProposeAsync(reached.Iterate, completion, evaluator, plan);
+        if (SparesSweeps(evaluator.Problem))
+        {
+            bool isSwept = report.HasArrived && plan.Policies.Solver.Recourse.IsPassive;
+            proposal = proposal with
+            {
+                IsProvisional = completion is Completion.BeforeOutages or Completion.UnderWay,
+                Critical = isSwept ? [.. reached.Iterate.WorkingSet.Outages().Union(reached.Waived).Order()] : null,
+            };
+        }
         var sweeps = await VerifyAsync([proposal], evaluator, plan);
         var verified = proposal.Verified(evaluator.Problem, sweeps[0]);
         if (trial.Kind != TrialKind.Unsecured)

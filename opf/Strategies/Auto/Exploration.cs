@@ -44,7 +44,7 @@ internal sealed class Exploration(Assignment assignment, ProblemEvaluator evalua
 
         double[] best = evaluator.Problem.Controls.SettingAt(swarm.Best!.Position);
         var fromBest = origin with { Iterate = origin.Iterate with { Setting = best } };
-        state.Refinement = assignment.Trial.Begin(fromBest, evaluator.Problem, swarm.Random);
+        state.Refinement = assignment.Trial.Begin(fromBest, evaluator.Problem, plan.Policies.Solver, swarm.Random);
     }
 
     private async Task<Island> StartSwarmAsync()

@@ -207,7 +207,7 @@ internal sealed class Refinement
     private async Task ScreenAsync(LocalSolver solver, ProblemEvaluator evaluator)
     {
         bool converged = Solve.HasArrived;
-        bool isDue = Solve.Status == SolverStatus.Running && Solve.Iterations % StepsBetweenSweeps == 0;
+        bool isDue = Solve.Status == SolverStatus.Running && IsSweepDue(evaluator.Problem.HasDearSweeps);
         Screens |= converged;
         if (!Screens || Solve.Objectives is null || !(converged || isDue))
             return;
@@ -219,6 +219,10 @@ internal sealed class Refinement
 
         Solve = await solver.ScreenAsync(Solve, evaluator);
     }
+
+    /// <summary>Steps grow shorter and bring up fewer new outages, so dear sweeps come ever more rarely.</summary>
+    private bool IsSweepDue(bool isDear) =>
+        isDear ? Solve.Iterations > 1 && int.IsPow2(Solve.Iterations) : Solve.Iterations % StepsBetweenSweeps == 0;
 
     /// <summary>Goes back on the last switch, or else waives the worst outages, if it can.</summary>
     private void RecoverFromStall()

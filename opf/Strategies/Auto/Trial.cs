@@ -36,9 +36,6 @@ internal enum TrialKind
     /// <summary>Refine towards another point of a front.</summary>
     FrontPoint,
 
-    /// <summary>Refine with the corners of clipped units rounded at first, which may lead to another optimum.</summary>
-    RoundCorners,
-
     /// <summary>
     /// Refine towards another end of a front, from the first trial's start, to aim the gaps by. It waives no outage,
     /// and is not polished.
@@ -48,9 +45,7 @@ internal enum TrialKind
 
 /// <summary>One attempt at a better setting.</summary>
 /// <param name="Kind">What to try.</param>
-/// <param name="Target">
-/// The control to flip, the outage to readmit, a place in <see cref="CornerWidths"/>, or the stream of a hop once made.
-/// </param>
+/// <param name="Target">The control to flip, the outage to readmit, or the stream of a hop once made.</param>
 /// <param name="Direction">The way to flip it: 1 or -1.</param>
 internal sealed record Trial(TrialKind Kind, int Target = 0, int Direction = 0)
 {
@@ -63,11 +58,8 @@ internal sealed record Trial(TrialKind Kind, int Target = 0, int Direction = 0)
     /// <summary>Where fine steps are still to be rounded, a flip's smaller gain is lost in the luck of that.</summary>
     private const double SmallestGainBeforeRounding = 2e-5;
 
-    /// <summary>A wide rounding forgets where it came from, and a narrow one stays near.</summary>
-    public static double[] CornerWidths { get; } = [1, 0.3];
-
     /// <summary>The refinement that this trial calls for.</summary>
-    public Refinement Begin(WarmStart origin, OpfProblem problem, Rng random)
+    public Refinement Begin(WarmStart origin, OpfProblem problem, LocalSolver solver, Rng random)
     {
         bool keepsSwitches = Kind is TrialKind.Flip or TrialKind.Reround or TrialKind.Hop;
         var controls = problem.Controls.Searched;
@@ -79,7 +71,7 @@ internal sealed record Trial(TrialKind Kind, int Target = 0, int Direction = 0)
         bool facesRounding = Kind == TrialKind.Flip && Array.Exists(controls, Rounding.IsFine);
         double smallestGain = facesRounding ? SmallestGainBeforeRounding : SmallestRelaxedGain;
         double margin = smallestGain * Math.Abs(origin.RelaxedValue);
-        double cornerWidth = Kind == TrialKind.RoundCorners ? CornerWidths[Target] : 0;
+        double cornerWidth = Kind == TrialKind.First ? solver.Acceptance.FirstCornerWidth : 0;
         return new Refinement
         {
             Solve = LocalSolver.Start(new Subproblem(start.Goal, isFixed, start.Waived), start.Iterate, cornerWidth),

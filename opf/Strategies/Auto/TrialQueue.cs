@@ -40,9 +40,6 @@ internal sealed class TrialQueue
     /// <summary>An exploration refines from a cold start, and could not finish in fewer steps than this.</summary>
     private const int StepsOfExploration = 100;
 
-    /// <summary>Nor could a descent from rounded corners in fewer than this.</summary>
-    private const int StepsOfRounding = 20;
-
     /// <summary>A flip or a hop takes about this many steps.</summary>
     private const int StepsOfShortTrial = 10;
 
@@ -79,7 +76,7 @@ internal sealed class TrialQueue
         var list = Required.Count > 0 ? Required : Optional;
         var trial = list[0];
         list.RemoveAt(0);
-        if (trial.Kind is TrialKind.Readmit or TrialKind.Flip or TrialKind.Restart or TrialKind.RoundCorners)
+        if (trial.Kind is TrialKind.Readmit or TrialKind.Flip or TrialKind.Restart)
             Tried.Add(trial);
         return trial;
     }
@@ -123,16 +120,19 @@ internal sealed class TrialQueue
 
         var readmissions = Array.ConvertAll(best.Waived, outage => new Trial(TrialKind.Readmit, outage));
         var stillRequired = Required.Where(trial => trial.Kind != TrialKind.Readmit || readmissions.Contains(trial));
-        Required = [.. stillRequired.Union(readmissions.Except(Tried))];
+
+        // Each takes a few steps at the least, which a large study can afford for only some.
+        Trial[] untried = [.. readmissions.Except(Tried)];
+        Required = [.. stillRequired.Union(problem.HasDearSweeps ? [] : untried)];
 
         Tried.RemoveAll(trial => trial.Kind == TrialKind.Hop);
         var controls = problem.Controls.Searched;
         var hops = UnitCorners.AnyIn(problem) ? Enumerable.Range(0, Hops).Select(HopOrExploration) : [];
-        Optional = [.. hops, .. Flips(controls, best.Iterate.Setting), .. worthwhile.SelectMany(Affordable)];
+        var flips = Flips(controls, best.Iterate.Setting);
+        Optional = [.. untried.Except(Required), .. hops, .. flips, .. worthwhile.SelectMany(Affordable)];
 
         IEnumerable<Trial> Affordable(TrialKind kind) => kind switch
         {
-            TrialKind.RoundCorners when StepsLeft >= StepsOfRounding => CornerRoundings().Except(Tried),
             TrialKind.Restart when StepsLeft >= StepsOfExploration => Untried(Restart),
             TrialKind.Reround when controls.Any(Rounding.IsFine) => Several(kind, Reroundings),
             TrialKind.Explore when StepsLeft >= StepsOfExploration => Several(kind, 1),
@@ -141,9 +141,6 @@ internal sealed class TrialQueue
     }
 
     private static IEnumerable<Trial> Several(TrialKind kind, int count) => Enumerable.Repeat(new Trial(kind), count);
-
-    private static IEnumerable<Trial> CornerRoundings() =>
-        Trial.CornerWidths.Select((_, place) => new Trial(TrialKind.RoundCorners, place));
 
     private static Trial HopOrExploration(int place) =>
         new(place % HopsPerExploration == 0 ? TrialKind.Explore : TrialKind.Hop);
