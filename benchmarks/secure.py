@@ -5,7 +5,7 @@ import sys
 
 from harness import REFERENCE, header, row, solve, study, yardstick
 
-STUDIES = "real-118 real-500 real-300 real-1354 real-2000"
+STUDIES = "real-118 real-500 real-300 real-1354 real-2000 real-2383 real-10k"
 
 
 def total(run):
