@@ -35,7 +35,7 @@ internal static class NetworkReport
 
     /// <summary>An isolated bus has no price.</summary>
     public static BusState[] WithPrices(
-        GridModel model, IReadOnlyList<BusState> buses, double[] prices, PriceParts[]? parts)
+        GridModel model, IReadOnlyList<BusState> buses, double[] prices, PriceParts?[]? parts)
     {
         return [.. buses.Select((bus, row) => model.Topology.Live[row] ? Priced(bus, model.Pattern.NodeOf[row]) : bus)];
 

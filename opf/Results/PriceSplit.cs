@@ -11,15 +11,15 @@ namespace OpfCluster.Opf.Results;
 /// </summary>
 /// <param name="refined">The refinement that ended at the setting.</param>
 /// <param name="prices">See <see cref="Optimality"/>.</param>
-internal sealed class PriceSplit(WarmStart refined, double[] prices) : IWorkspaceTask<PriceParts[]?>
+internal sealed class PriceSplit(WarmStart refined, double[] prices) : IWorkspaceTask<PriceParts?[]?>
 {
     /// <summary>
     /// A limit that pays shares its whole price among its worst outages. One with less of it than this is left out.
     /// </summary>
     private const double LeastShareOfPrice = 0.01;
 
-    /// <summary>By node. Null where a state has no derivatives.</summary>
-    public PriceParts[]? Run<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>
+    /// <summary>By node, with none for a dead one. Null where a state has no derivatives.</summary>
+    public PriceParts?[]? Run<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>
     {
         var problem = workspace.Problem;
         var model = problem.Model;
@@ -40,8 +40,10 @@ internal sealed class PriceSplit(WarmStart refined, double[] prices) : IWorkspac
         bool IsPassed(Quantity limit, GridState state) =>
             problem.OutageLimits.FamilyOf(limit).Excess(state, limit) > Feasibility.Tolerance;
 
-        PriceParts PartsAt(int node)
+        PriceParts? PartsAt(int node)
         {
+            if (!model.Topology.Live[model.Pattern.BusAt[node]])
+                return null;
             int reference = model.Units[model.Roles.Slacks[model.IslandOfNode(node)]].Node;
             double fromSlack = delivery[2 * node] / delivery[2 * reference];
             double energy = prices[2 * reference];
