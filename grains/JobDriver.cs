@@ -151,7 +151,8 @@ internal sealed class JobDriver(
 
         var context = await contexts.Get(Key);
         var (job, _) = await context.Compute.StartNew(() => Resume(context, last), abandon);
-        return await context.RunAsync(() => job.FinishAsync(last.Seconds, new CancellationToken(canceled: true)));
+        var cancelled = new CancellationToken(canceled: true);
+        return await context.RunAsync(() => job.FinishAsync(context.Evaluator, last.Seconds, cancelled));
     }
 
     /// <summary>The job as a checkpoint has it, and that checkpoint in the current format.</summary>

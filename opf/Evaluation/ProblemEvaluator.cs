@@ -56,6 +56,10 @@ internal sealed class ProblemEvaluator(OpfProblem problem, int index, IEvaluator
     public ProblemEvaluator Branch(Effort after) =>
         new(problem, index, evaluator) { Stop = Stop, Strand = new Strand(after), Activity = Activity };
 
+    /// <summary>The same for another of the study's problems. Its time counts as this one's.</summary>
+    public ProblemEvaluator For(OpfProblem other, int otherIndex) =>
+        new(other, otherIndex, evaluator) { Stop = Stop, Strand = Strand, Activity = Activity };
+
     public Cost End() => new(Evaluations, PowerFlows, Strand.Pause());
 
     /// <summary>Resumes after a wait for some branches, whose costs become its own.</summary>
@@ -71,7 +75,8 @@ internal sealed class ProblemEvaluator(OpfProblem problem, int index, IEvaluator
         IEnumerable<TItem> items, Func<TItem, ProblemEvaluator, Task<TResult>> work)
     {
         var fork = Strand.Pause();
-        var branches = await Task.WhenAll(items.Select(RunBranchAsync));
+        var begun = await SchedulerThreads.EachAsync([.. items], RunBranchAsync);
+        var branches = await Task.WhenAll(begun);
         TakeOn(Array.ConvertAll(branches, branch => branch.Cost));
         return Array.ConvertAll(branches, branch => branch.Result);
 

@@ -1,16 +1,9 @@
-using System.Text.Json.Serialization;
-using OpfCluster.Opf.Evaluation.Corrections;
-
 namespace OpfCluster.Opf.Evaluation;
 
 /// <summary>
 /// A block of power flows. Its outcome depends on nothing but the problem and the block, so any thread of any silo may
 /// do it, or do it twice.
 /// </summary>
-[JsonDerivedType(typeof(JudgeWork), "judge")]
-[JsonDerivedType(typeof(SweepWork), "sweep")]
-[JsonDerivedType(typeof(SparseRowWork), "sparse-rows")]
-[JsonDerivedType(typeof(CorrectionWork), "corrections")]
 internal abstract record Work
 {
     /// <summary>Which of the study's problems it belongs to.</summary>
@@ -22,10 +15,6 @@ internal abstract record Work
     public abstract Outcome Run<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>;
 }
 
-[JsonDerivedType(typeof(Verdicts), "verdicts")]
-[JsonDerivedType(typeof(Sweep), "sweep")]
-[JsonDerivedType(typeof(SparseRows), "sparse-rows")]
-[JsonDerivedType(typeof(FoundCorrections), "corrections")]
 internal abstract record Outcome
 {
     /// <summary>The power flows that it took.</summary>

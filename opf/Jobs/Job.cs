@@ -76,13 +76,7 @@ internal sealed class Job
 
         Task EpochOfAsync(int index)
         {
-            var problem = local.Problems[index].Problem;
-            var evaluator = new ProblemEvaluator(problem, index, host.Evaluator)
-            {
-                Strand = new Strand(start),
-                Stop = giveUp,
-                Activity = local.Activity,
-            };
+            var evaluator = EvaluatorOf(index, host.Evaluator, start, giveUp);
             return Searches[index].RunEpochAsync(AdvanceAsync, evaluator, Plan, TimeSpent(seconds));
 
             Task<Report> AdvanceAsync(int island, Order order) =>
@@ -126,21 +120,31 @@ internal sealed class Job
         IsPriced = local.Problem.HasPrices,
     };
 
+    /// <param name="blocks">Where the certificates' outages are solved.</param>
     /// <param name="seconds">The search's time.</param>
     /// <param name="interrupt">Cancelled if the user has asked for the best setting so far.</param>
     /// <param name="giveUp">See <see cref="Deadlines.GiveUp"/>.</param>
     public async Task<SolveResult> FinishAsync(
-        double seconds, CancellationToken interrupt, CancellationToken giveUp = default)
+        IEvaluator blocks, double seconds, CancellationToken interrupt, CancellationToken giveUp = default)
     {
-        var builder = new ResultBuilder(local, Plan, Searches, giveUp);
+        var evaluator = EvaluatorOf(0, blocks, AfterEverySearch(), giveUp);
+        var builder = new ResultBuilder(local, Plan, Searches, evaluator);
         var result = await builder.BuildAsync(seconds, interrupt);
-        JobTrace.End(AfterEverySearch().Last);
+        JobTrace.End(evaluator.End().Effort.Last);
         if (study.Competition is null)
             return result;
         var entry = new CompetitionEntry(local, builder.CertifierOf(Searches[0].Choice(), 0));
         var parts = await entry.ScoreAsync();
         return result with { Score = parts.Total(), ScoreParts = parts };
     }
+
+    private ProblemEvaluator EvaluatorOf(int index, IEvaluator blocks, Effort after, CancellationToken giveUp) =>
+        new(local.Problems[index].Problem, index, blocks)
+        {
+            Strand = new Strand(after),
+            Stop = giveUp,
+            Activity = local.Activity,
+        };
 
     private async Task<Report> OrderAsync(IJobHost host, int island, Order order)
     {

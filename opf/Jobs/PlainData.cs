@@ -28,7 +28,10 @@ internal static class PlainData
             new Base64Array<Quantity>(),
             new Base64Array<StateId>(),
         },
-        TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { NameOptimisers, SkipRetiredMembers } },
+        TypeInfoResolver = new DefaultJsonTypeInfoResolver
+        {
+            Modifiers = { NameOptimisers, NameBlocks, SkipRetiredMembers },
+        },
     };
 
     private static readonly JsonSerializerOptions WholeOptions = new(Options)
@@ -78,6 +81,16 @@ internal static class PlainData
         type.PolymorphismOptions = new JsonPolymorphismOptions();
         foreach (var algorithm in Algorithm.All)
             type.PolymorphismOptions.DerivedTypes.Add(new JsonDerivedType(algorithm.State, algorithm.Name));
+    }
+
+    /// <summary>Blocks and their outcomes pass only between silos of one build, so their classes name them.</summary>
+    private static void NameBlocks(JsonTypeInfo type)
+    {
+        if (type.Type != typeof(Work) && type.Type != typeof(Outcome))
+            return;
+        type.PolymorphismOptions = new JsonPolymorphismOptions();
+        foreach (var derived in type.Type.Assembly.GetTypes().Where(any => any.IsSubclassOf(type.Type)))
+            type.PolymorphismOptions.DerivedTypes.Add(new JsonDerivedType(derived, derived.Name));
     }
 
     /// <summary>Stored studies may have these. They only repeat what the study's network says.</summary>

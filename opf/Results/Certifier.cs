@@ -16,11 +16,14 @@ namespace OpfCluster.Opf.Results;
 /// <param name="starts">The voltages to try solving it from, in turn.</param>
 internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
 {
-    /// <summary>Buses × outages that one thread audits at a time: about a tenth of a second.</summary>
-    private const int AuditSize = 500_000;
+    /// <summary>Buses × outages that make a block: about a twentieth of a second.</summary>
+    private const int AuditSize = 250_000;
 
-    /// <summary>Each audit solves and factorises the intact state anew, which this many outages repay.</summary>
-    private const int FewestOutagesInAudit = 512;
+    /// <summary>Each block solves and factorises the intact state anew, which this many outages repay.</summary>
+    private const int FewestOutagesInAudit = 256;
+
+    /// <summary>Each block's findings have figures for every bus and branch, and are all held until the last.</summary>
+    private const int MostAudits = 128;
 
     /// <summary>A refinement that ended at this setting. It adds shadow prices, and why outages were waived.</summary>
     public WarmStart? Refined { get; init; }
@@ -40,31 +43,30 @@ internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
     /// <summary>Those that a file gives, in their place.</summary>
     public GivenActions? GivenActions { get; init; }
 
-    /// <summary>Shares the outages among the threads of the scheduler that the caller runs on.</summary>
-    /// <param name="local">The problem's evaluator.</param>
-    /// <param name="activity">Is told how far it has come.</param>
-    /// <param name="giveUp">Leaves the outages, and gives the setting as unverified.</param>
-    public async Task<Solution> CertifyAsync(
-        LocalEvaluator local, Activity? activity = null, CancellationToken giveUp = default)
+    private ShadowPrices? Prices => Refined is null ? null : field ??= ShadowPrices.Of(Refined);
+
+    /// <summary>In this process, on the threads of the scheduler that the caller runs on.</summary>
+    public Task<Solution> CertifyAsync(LocalEvaluator local, Activity? activity = null) =>
+        CertifyAsync(local, new ProblemEvaluator(local.Problem, 0, local) { Activity = activity ?? new() });
+
+    /// <param name="local">The problem, as this process holds it.</param>
+    /// <param name="evaluator">Where the outages are solved. If it is stopped, the setting is unverified.</param>
+    public async Task<Solution> CertifyAsync(LocalEvaluator local, ProblemEvaluator evaluator)
     {
         var problem = local.Problem;
-        var findings = new OutageFindings(problem, problem.Outages.Length);
-        int inAudit = Math.Max(FewestOutagesInAudit, AuditSize / problem.Model.Size);
-        int[][] parts = [.. Enumerable.Range(0, problem.Outages.Length).Chunk(inAudit)];
+        var point = problem.Outages.Length == 0 ? null : local.Use(new SolvedPoint(this));
         try
         {
-            using var stage = activity?.Begin("checking every outage", findings.ShareSolved);
-            await SchedulerThreads.EachAsync(parts, outages => local.Use(new Audit(this, outages, findings, giveUp)));
+            var blocks = await evaluator.RunAsync<OutageFindings>(point is null ? [] : Audits(problem, point));
+            return local.Use(new Description(this, OutageFindings.Join(problem, blocks)));
         }
-        catch (OperationCanceledException) when (giveUp.IsCancellationRequested)
+        catch (OperationCanceledException) when (evaluator.Stop.IsCancellationRequested)
         {
-            return Unverified(local.Use(new Description(this, new OutageFindings(problem, outages: 0))));
+            return Unverified(local.Use(new Description(this, OutageFindings.For(problem, outages: 0))));
         }
-        return local.Use(new Description(this, findings));
     }
 
-    public bool SolveIntact<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T> =>
-        starts.Any(start => workspace.Solve(new OperatingPoint(values, start, IntactRule)));
+    public bool SolveIntact<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T> => Solve(workspace) is not null;
 
     /// <summary>The corrections to apply, once the intact state is solved.</summary>
     public Playbook Corrections<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T> =>
@@ -84,6 +86,31 @@ internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
         Penalty = null,
         Relaxed = null,
     };
+
+    /// <summary>The setting with the first start from which it converges. Null if there is none.</summary>
+    private OperatingPoint? Solve<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T> => starts
+        .Select(start => new OperatingPoint(values, start, IntactRule))
+        .FirstOrDefault(point => workspace.Solve(point));
+
+    private IEnumerable<AuditWork> Audits(OpfProblem problem, OperatingPoint point)
+    {
+        int count = problem.Outages.Length;
+        int inAudit = new[] { FewestOutagesInAudit, AuditSize / problem.Model.Size, 1 + count / MostAudits }.Max();
+        foreach (int[] outages in Enumerable.Range(0, count).Chunk(inAudit))
+        {
+            HashSet<int> own = [.. outages];
+            yield return new AuditWork(point.For(outages), outages)
+            {
+                Excusable = [.. outages.Where(IsExcusable)],
+                Worsening = Worsening,
+                Prices = Prices?.After(own),
+                Obstacles = Array.FindAll(Refined?.Obstacles ?? [], obstacle => own.Contains(obstacle.Outage)),
+            };
+        }
+
+        bool IsExcusable(int outage) => problem.Study.Security.ExcludesUnsecurable
+            && (Excusable?.Contains(OutageName.Of(problem.Outages[outage])) ?? true);
+    }
 
     /// <summary>The intact state, with what the outages have shown if it converges.</summary>
     private Solution Describe<T>(Workspace<T> workspace, OutageFindings outages) where T : unmanaged, ILanes<T>
@@ -106,7 +133,7 @@ internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
 
         workspace.Scan(problem.IntactLimits, Lane.First(1), StateLimits.Reach);
         var state = workspace.States[0];
-        var intact = new StateLimits(problem, StateId.Intact, state, workspace.FindingsIn(0), Refined);
+        var intact = new StateLimits(problem, StateId.Intact, state, workspace.FindingsIn(0), Prices);
         LimitReport[] intactViolations = [.. intact.Violated.Concat(intact.Relaxed).Select(intact.Describe)];
         LimitReport[] intactBinding = [.. intact.Binding.Select(intact.Describe)];
         double[] objectives = workspace.Objectives(lane: 0);
@@ -123,10 +150,11 @@ internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
         var outageViolations = outages.Violations.SelectMany(ofOutage => ofOutage);
         LimitReport[] violations =
             [.. controlsByIsOutside[false], .. intactViolations, .. standing.Violations, .. outageViolations];
-        LimitReport[] binding = [.. intactBinding, .. outages.Binding()];
+        LimitReport[] binding = [.. intactBinding, .. outages.Binding.Describe()];
         var buses = NetworkReport.Buses(problem, voltages, extremes);
-        var relaxed = problem.Study.Security.Prices is null ? null : outages.Relaxed.Describe(state, outages.Excused);
-        var broken = outages.Broken.Describe(state, outages.Excused);
+        bool hasPrices = problem.Study.Security.Prices is not null;
+        var relaxed = hasPrices ? outages.Relaxed.Describe(problem, state, outages.Excused) : null;
+        var broken = outages.Broken.Describe(problem, state, outages.Excused);
         return setting with
         {
             Penalty = relaxed?.Sum(limit => limit.Penalty) + standing.Penalty,
@@ -139,7 +167,7 @@ internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
             Binding = [.. binding.OrderByDescending(LimitReports.ComparablePrice)],
             Buses = buses,
             Branches = NetworkReport.Branches(problem, flows, buses, extremes),
-            Interfaces = outages.Interfaces.Describe(state),
+            Interfaces = outages.Interfaces.Describe(problem, state),
             Outages = outages.States,
             LacksOutages = problem.LacksOutages,
             UncheckedOutages = problem.Study.Security.CountUnchecked(),
@@ -167,18 +195,11 @@ internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
         return setPoints;
     }
 
-    /// <summary>False if the setting has no intact state, and so no outage was solved.</summary>
-    private sealed class Audit(Certifier setting, int[] outages, OutageFindings findings, CancellationToken giveUp)
-        : IWorkspaceTask<bool>
+    /// <summary>With its corrections. Null if it has no intact state, and so no outage can be solved.</summary>
+    private sealed class SolvedPoint(Certifier setting) : IWorkspaceTask<OperatingPoint?>
     {
-        public bool Run<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>
-        {
-            giveUp.ThrowIfCancellationRequested();
-            bool converged = setting.SolveIntact(workspace);
-            if (converged)
-                new OutageAudit<T>(workspace, setting, findings, giveUp).Sweep(outages);
-            return converged;
-        }
+        public OperatingPoint? Run<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T> =>
+            setting.Solve(workspace) is { } point ? point with { Playbook = setting.Corrections(workspace) } : null;
     }
 
     private sealed class Description(Certifier setting, OutageFindings findings) : IWorkspaceTask<Solution>

@@ -6,33 +6,44 @@ namespace OpfCluster.Opf.Results;
 /// What outages pass of the <see cref="StandingLimits"/>, and are not blamed for. The setting still is: such a limit
 /// pays, or makes it infeasible, just as in a search.
 /// </summary>
-internal sealed class ExcusedPasses(OpfProblem problem)
+internal sealed class ExcusedPasses
 {
-    private readonly Dictionary<RowKey, (double Excess, bool IsViolation)> worst = [];
+    public Dictionary<RowKey, Worst> ByLimit { get; init; } = [];
 
-    /// <summary>Any thread may call it.</summary>
+    /// <param name="problem">The problem.</param>
     /// <param name="findings">Those of one outage.</param>
     /// <param name="mayExclude">Whether the study would rather leave that out than fail for it.</param>
-    public void Add(IReadOnlyList<Finding> findings, bool mayExclude)
+    public void Add(OpfProblem problem, IReadOnlyList<Finding> findings, bool mayExclude)
     {
-        lock (worst)
+        foreach (var (limit, excess) in findings)
         {
-            foreach (var (limit, excess) in findings)
-            {
-                var key = PassedLimits.KeyOf(limit, problem);
-                var known = worst.GetValueOrDefault(key);
-                bool isViolation = !mayExclude && problem.OutageLimits.PriceOf(limit) is null;
-                worst[key] = (Math.Max(known.Excess, excess), known.IsViolation || isViolation);
-            }
+            bool isViolation = !mayExclude && problem.OutageLimits.PriceOf(limit) is null;
+            Add(PassedLimits.KeyOf(limit, problem), new Worst(excess, isViolation));
         }
     }
 
-    public bool Has(Quantity limit) => worst.ContainsKey(PassedLimits.KeyOf(limit, problem));
+    public void Add(ExcusedPasses others)
+    {
+        foreach (var (key, worst) in others.ByLimit)
+            Add(key, worst);
+    }
 
-    public bool IsViolation(Quantity limit) => worst.GetValueOrDefault(PassedLimits.KeyOf(limit, problem)).IsViolation;
+    /// <summary>Null for a limit that has no such pass.</summary>
+    public Worst? Of(OpfProblem problem, Quantity limit) =>
+        ByLimit.TryGetValue(PassedLimits.KeyOf(limit, problem), out var worst) ? worst : null;
 
-    /// <summary>Null for a limit that is hard, or has no such pass.</summary>
-    public double? PenaltyOf(Quantity limit) => Has(limit) && problem.OutageLimits.PriceOf(limit) is not null
-        ? problem.OutageLimits.TariffOf(limit).Charge(worst[PassedLimits.KeyOf(limit, problem)].Excess)
-        : null;
+    /// <summary>Null for a limit that is hard, too.</summary>
+    public double? PenaltyOf(OpfProblem problem, Quantity limit) =>
+        Of(problem, limit) is { } worst && problem.OutageLimits.PriceOf(limit) is not null
+            ? problem.OutageLimits.TariffOf(limit).Charge(worst.Excess)
+            : null;
+
+    private void Add(RowKey key, Worst more)
+    {
+        var known = ByLimit.GetValueOrDefault(key);
+        ByLimit[key] = new Worst(Math.Max(known.Excess, more.Excess), known.IsViolation || more.IsViolation);
+    }
+
+    /// <summary>A limit's largest excess, and whether any pass of it makes the setting infeasible.</summary>
+    public readonly record struct Worst(double Excess, bool IsViolation);
 }

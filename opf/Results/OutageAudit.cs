@@ -5,9 +5,8 @@ using OpfCluster.Opf.Formulation.Corrective;
 namespace OpfCluster.Opf.Results;
 
 /// <summary>Solves some outages of the setting that a workspace holds, and notes what each breaks or binds.</summary>
-internal sealed class OutageAudit<T>(
-    Workspace<T> workspace, Certifier setting, OutageFindings findings, CancellationToken giveUp)
-    : ISweepObserver where T : unmanaged, ILanes<T>
+internal sealed class OutageAudit<T>(Workspace<T> workspace, AuditWork work) : ISweepObserver
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>Only an outage's worst are listed, or a hopeless setting's list grows as buses × outages.</summary>
     private const int MostViolationsOfOutage = 25;
@@ -17,32 +16,32 @@ internal sealed class OutageAudit<T>(
 
     private readonly OpfProblem problem = workspace.Problem;
     private readonly CorrectionReport corrections = new(workspace.Problem, workspace.Corrected.Intact);
-    private readonly PassedLimits relaxed = findings.Relaxed;
-    private readonly StandingLimits standing = StandingLimits.Of(workspace, setting.Worsening);
+    private readonly OutageFindings findings = OutageFindings.For(workspace.Problem, work.Outages.Length);
+    private readonly StandingLimits standing = StandingLimits.Of(workspace, work.Worsening);
     private readonly Dictionary<int, Unaided> unaided = [];
-    private readonly OutageExtremes<T> extremes = new(workspace.Lanes, workspace.Problem.OutageLimits);
 
     /// <summary>Each correction is applied as it stands, and held against what the study allows.</summary>
-    private readonly Playbook playbook = setting.Corrections(workspace);
+    private readonly Playbook playbook = work.Point.Playbook;
 
     /// <summary>The outages that are being shown: first all of them unaided, and then the corrected ones.</summary>
     private int[] shown = [];
     private bool areCorrected;
 
-    public void Sweep(int[] outages)
+    private OutageExtremes<T> Extremes => field ??= new(workspace.Lanes, problem.OutageLimits, findings.Extremes);
+
+    public OutageFindings Run()
     {
-        shown = outages;
+        shown = work.Outages;
         workspace.Solver.Sweep(workspace.Resolve(StateId.After(shown)), this);
 
-        shown = Array.FindAll(outages, playbook.Corrects);
+        shown = Array.FindAll(work.Outages, playbook.Corrects);
         areCorrected = true;
         workspace.Corrected.Sweep(StateId.After(shown), Array.ConvertAll(shown, playbook.For), this);
-        findings.Extremes.Add(extremes.OfElements);
+        return findings;
     }
 
     public void Observe(ReadOnlySpan<int> outages, int settled, int converged)
     {
-        giveUp.ThrowIfCancellationRequested();
         workspace.Scan(problem.OutageLimits, converged, StateLimits.Reach);
         int[] places = [.. outages.ToArray().Select(place => shown[place])];
         int enforced = 0;
@@ -64,11 +63,11 @@ internal sealed class OutageAudit<T>(
             if (!converged.Has(lane) || (breaksLimit && MayExclude(outage)))
                 continue;
             enforced |= 1 << lane;
-            findings.Excused.Add([.. excused, .. Earlier(outage).Excused], MayExclude(outage));
-            findings.Interfaces.Add(workspace.States[lane]);
+            findings.Excused.Add(problem, [.. excused, .. Earlier(outage).Excused], MayExclude(outage));
+            findings.Interfaces.Add(problem, workspace.States[lane]);
         }
 
-        var (lowest, highest, loading) = extremes.Add(enforced, places);
+        var (lowest, highest, loading) = Extremes.Add(enforced, places);
         for (int lane = 0; lane < places.Length; lane++)
         {
             if (converged.Has(lane))
@@ -105,14 +104,14 @@ internal sealed class OutageAudit<T>(
     {
         var state = workspace.States[lane];
         var byIsBefore = workspace.FindingsIn(lane).ToLookup(IsBeforeAction);
-        var before = new StateLimits(problem, new StateId(outage), state, byIsBefore[true], setting.Refined);
-        var after = new StateLimits(problem, new StateId(outage), state, byIsBefore[false], refined: null);
+        var before = new StateLimits(problem, new StateId(outage), state, byIsBefore[true], work.Prices);
+        var after = new StateLimits(problem, new StateId(outage), state, byIsBefore[false], prices: null);
         if (!before.Violated.Any())
-            RecordBinding(outage, before);
+            findings.Binding.Add(outage, before);
         AddTo(findings.Broken, before.Violated, outage, lane, before);
         return new Unaided(
             [.. before.Violated.Take(MostViolationsOfOutage).Select(before.Describe)],
-            [.. before.Relaxed.Select(found => (relaxed.Measure(outage, state, found), before.Describe(found)))],
+            [.. before.Relaxed.Select(found => (Measure(outage, lane, found), before.Describe(found)))],
             [.. after.Passed.Take(MostRelieved).Select(after.Describe)])
         {
             Passed = [.. after.Passed.Select(found => found.Quantity.Member())],
@@ -120,8 +119,12 @@ internal sealed class OutageAudit<T>(
         };
     }
 
-    private bool MayExclude(int outage) => problem.Study.Security.ExcludesUnsecurable
-        && (setting.Excusable?.Contains(OutageName.Of(problem.Outages[outage])) ?? true);
+    private bool MayExclude(int outage) => work.Excusable.Contains(outage);
+
+    private int PlaceInBlock(int outage) => Array.BinarySearch(work.Outages, outage);
+
+    private PassedLimits.Pass Measure(int outage, int lane, Finding passed) =>
+        PassedLimits.Measure(problem, outage, workspace.States[lane], passed);
 
     private bool BreaksHardLimit(Finding finding) =>
         StateLimits.IsViolated(finding) && problem.OutageLimits.PriceOf(finding.Quantity) is null;
@@ -130,13 +133,13 @@ internal sealed class OutageAudit<T>(
     {
         var collapse = LimitReports.Collapse(problem.Outages[outage]);
         RecordViolations(outage, [collapse, .. FaultsOfActions(outage)]);
-        findings.States[outage] = Describe(outage, lane) with { Tightest = collapse };
+        findings.States[PlaceInBlock(outage)] = Describe(outage, lane) with { Tightest = collapse };
     }
 
     private void Record(int outage, int lane, double lowest, double highest, double loading)
     {
         var id = new StateId(outage);
-        var limits = new StateLimits(problem, id, workspace.States[lane], workspace.FindingsIn(lane), setting.Refined);
+        var limits = new StateLimits(problem, id, workspace.States[lane], workspace.FindingsIn(lane), work.Prices);
         var earlier = Earlier(outage);
         var broken = limits.Violated.Take(MostViolationsOfOutage).Select(limits.Describe);
         LimitReport[] violations = [.. FaultsOfActions(outage), .. earlier.Violations, .. broken];
@@ -144,9 +147,9 @@ internal sealed class OutageAudit<T>(
         bool holdsHardLimits = violations.Length == 0;
         bool isEnforced = holdsHardLimits || !MayExclude(outage);
         AddTo(findings.Broken, limits.Violated, outage, lane, limits);
-        AddTo(relaxed, isEnforced ? limits.Relaxed : [], outage, lane, limits);
+        AddTo(findings.Relaxed, isEnforced ? limits.Relaxed : [], outage, lane, limits);
         foreach (var (pass, report) in isEnforced ? earlier.Relaxed : [])
-            relaxed.Add(pass, () => report);
+            findings.Relaxed.Add(problem, pass, () => report);
         bool pays = limits.Relaxed.Any() || earlier.Relaxed.Length > 0;
         var tightest = limits.Near.Length == 0 ? null : limits.Describe(Tightest(outage, limits));
         var passedEarlier = earlier.Violations.Concat(earlier.Relaxed.Select(limit => limit.Report));
@@ -158,7 +161,7 @@ internal sealed class OutageAudit<T>(
             tightest = LimitReports.LostLoad(problem.Outages[outage], state.LostLoad!.Value, problem);
         if (state.Actions is not null)
             state = WithSideEffects(state, limits, earlier);
-        findings.States[outage] = state with
+        findings.States[PlaceInBlock(outage)] = state with
         {
             Converged = true,
             Secure = holdsHardLimits && !pays && !cutsOffTooMuch,
@@ -170,13 +173,13 @@ internal sealed class OutageAudit<T>(
             Tightest = limits.Violated.Any() ? tightest : passedEarlier.FirstOrDefault() ?? tightest,
         };
         if (holdsHardLimits)
-            RecordBinding(outage, limits);
+            findings.Binding.Add(outage, limits);
     }
 
     private void AddTo(PassedLimits gathered, IEnumerable<Finding> passed, int outage, int lane, StateLimits limits)
     {
         foreach (var finding in passed)
-            gathered.Add(gathered.Measure(outage, workspace.States[lane], finding), () => limits.Describe(finding));
+            gathered.Add(problem, Measure(outage, lane, finding), () => limits.Describe(finding));
     }
 
     /// <summary>What is known of an outage whether or not it converges.</summary>
@@ -200,16 +203,13 @@ internal sealed class OutageAudit<T>(
     /// <summary>A waived outage also breaks limits that could have been held. The one to name could not.</summary>
     private Finding Tightest(int outage, StateLimits limits)
     {
-        var obstacle = setting.Refined?.Obstacles.FirstOrDefault(obstacle => obstacle.Outage == outage);
+        var obstacle = work.Obstacles.FirstOrDefault(obstacle => obstacle.Outage == outage);
         var worst = limits.Violated.FirstOrDefault(defaultValue: limits.Near[0]);
         return limits.Violated.FirstOrDefault(finding => finding.Quantity.Member() == obstacle?.Cause.Member(), worst);
     }
 
     private void RecordViolations(int outage, LimitReport[] all) =>
-        findings.Violations[outage] = MayExclude(outage) ? [.. FaultsOfActions(outage)] : all;
-
-    private void RecordBinding(int outage, StateLimits limits) =>
-        findings.AddBinding(outage, limits, knowsPrices: setting.Refined is not null);
+        findings.Violations[PlaceInBlock(outage)] = MayExclude(outage) ? [.. FaultsOfActions(outage)] : all;
 
     /// <summary>An outage that has a correction, in the state before it.</summary>
     /// <param name="Violations">The hard limits of that time that it breaks.</param>

@@ -7,14 +7,13 @@ namespace OpfCluster.Opf.Results;
 /// The extreme voltages and loadings of a sweep: over what is monitored for each outage, and over the outages for each
 /// bus and branch.
 /// </summary>
-internal sealed class OutageExtremes<T>(FlowLanes<T> lanes, LimitSet limits) where T : unmanaged, ILanes<T>
+internal sealed class OutageExtremes<T>(FlowLanes<T> lanes, LimitSet limits, ElementExtremes ofElements)
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>For the main list and each category, whether each node is monitored.</summary>
     private readonly Dictionary<LimitRules, bool[]> monitored = limits.OfEveryList().ToDictionary(
         list => list.Rules,
         list => Enumerable.Range(0, lanes.Model.Size).Select(list.Rules.Monitors).ToArray());
-
-    public ElementExtremes OfElements { get; } = new(lanes.Model);
 
     /// <summary>Gives every lane's extremes, and counts some lanes towards those of the buses and branches.</summary>
     /// <param name="counted">Those lanes.</param>
@@ -49,8 +48,8 @@ internal sealed class OutageExtremes<T>(FlowLanes<T> lanes, LimitSet limits) whe
             T squared = lanes.SquaredMagnitude(node);
             T depth = T.Where(lanes.Served[node], one / squared, default);
             T height = T.Where(lanes.Served[node], squared, default);
-            OfElements.Depth.Add(node, depth, counted, outages);
-            OfElements.Height.Add(node, height, counted, outages);
+            ofElements.Depth.Add(node, depth, counted, outages);
+            ofElements.Height.Add(node, height, counted, outages);
             if (!isMonitored[node])
                 continue;
             deepest = T.Max(deepest, depth);
@@ -67,12 +66,12 @@ internal sealed class OutageExtremes<T>(FlowLanes<T> lanes, LimitSet limits) whe
         foreach (int row in lanes.Model.ModelledBranches)
         {
             lanes.SquaredFlows(row, out T from, out T to);
-            OfElements.Flow.Add(row, T.Max(from, to), counted, outages);
+            ofElements.Flow.Add(row, T.Max(from, to), counted, outages);
             if (!ratings.IsRated(row))
                 continue;
             T loading = ratings.SquaredLoading(lanes, row, from, to);
             heaviest = T.Max(heaviest, loading);
-            OfElements.Loading.Add(row, loading, counted, outages);
+            ofElements.Loading.Add(row, loading, counted, outages);
         }
         return T.Sqrt(heaviest);
     }

@@ -1,51 +1,49 @@
+using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
 
 namespace OpfCluster.Opf.Results;
 
-/// <summary>
-/// What every outage of one setting breaks or binds. Several audits may add to it at once, each with outages of its
-/// own, and nothing in it depends on their order.
-/// </summary>
-internal sealed class OutageFindings(OpfProblem problem, int outages)
+/// <summary>What some outages of one setting break or bind. Those of two blocks add up to those of both.</summary>
+/// <param name="States">That after each outage, in the study's order.</param>
+/// <param name="Violations">What each breaks, but for what the study excuses.</param>
+/// <param name="Extremes">Those of each bus and branch.</param>
+/// <param name="Interfaces">The range of each interface's flow.</param>
+internal sealed record OutageFindings(
+    OutageState[] States, LimitReport[][] Violations, ElementExtremes Extremes, InterfaceReport Interfaces) : Outcome
 {
-    // Many outages leave a far-off limit where it was. So a limit is listed with the outages that give it a price or,
-    // where prices are not known, with the one that takes it furthest.
-    private readonly Dictionary<(Quantity Limit, int? Outage), BindingLimit> binding = [];
+    /// <summary>The priced limits that enforced outages pass.</summary>
+    public PassedLimits Relaxed { get; init; } = new();
 
-    public OutageState[] States { get; } = new OutageState[outages];
+    /// <summary>The hard limits that any outage passes.</summary>
+    public PassedLimits Broken { get; init; } = new();
+    public ExcusedPasses Excused { get; init; } = new();
+    public BindingLimits Binding { get; init; } = new();
 
-    /// <summary>By outage, what it breaks, but for what the study excuses.</summary>
-    public LimitReport[][] Violations { get; } = new LimitReport[outages][];
+    /// <summary>With room for some outages, of which nothing is known yet.</summary>
+    public static OutageFindings For(OpfProblem problem, int outages) => new(
+        new OutageState[outages],
+        new LimitReport[outages][],
+        ElementExtremes.None(problem.Model),
+        InterfaceReport.None(problem));
 
-    /// <summary>The priced limits that enforced outages pass, and the hard ones that any outage passes.</summary>
-    public PassedLimits Relaxed { get; } = new(problem);
-    public PassedLimits Broken { get; } = new(problem);
-    public ExcusedPasses Excused { get; } = new(problem);
-    public InterfaceReport Interfaces { get; } = new(problem);
-    public ElementExtremes Extremes { get; } = new(problem.Model);
-
-    public double ShareSolved() => (double)States.Count(state => state is not null) / Math.Max(1, outages);
-
-    public IEnumerable<LimitReport> Binding() =>
-        binding.OrderBy(entry => (entry.Value.Outage, entry.Key.Limit)).Select(entry => entry.Value.Report);
-
-    public void AddBinding(int outage, StateLimits limits, bool knowsPrices)
+    /// <param name="problem">The problem.</param>
+    /// <param name="blocks">In the order of their outages.</param>
+    public static OutageFindings Join(OpfProblem problem, OutageFindings[] blocks)
     {
-        foreach (var finding in limits.Binding.Where(finding => !knowsPrices || limits.Price(finding.Quantity) > 0))
+        var all = For(problem, outages: 0) with
         {
-            (Quantity, int?) key = (finding.Quantity, knowsPrices ? outage : null);
-            lock (binding)
-            {
-                if (!binding.TryGetValue(key, out var held) || held.GivesWayTo(outage, finding.Excess))
-                    binding[key] = new BindingLimit(outage, limits.Describe(finding));
-            }
+            States = [.. blocks.SelectMany(block => block.States)],
+            Violations = [.. blocks.SelectMany(block => block.Violations)],
+        };
+        foreach (var block in blocks)
+        {
+            all.Extremes.Add(block.Extremes);
+            all.Interfaces.Add(block.Interfaces);
+            all.Relaxed.Add(block.Relaxed);
+            all.Broken.Add(block.Broken);
+            all.Excused.Add(block.Excused);
+            all.Binding.Add(block.Binding);
         }
-    }
-
-    private sealed record BindingLimit(int Outage, LimitReport Report)
-    {
-        /// <summary>A tie goes to the outage that the study lists first.</summary>
-        public bool GivesWayTo(int outage, double excess) =>
-            excess > Report.Amount || (excess == Report.Amount && outage < Outage);
+        return all;
     }
 }

@@ -93,7 +93,7 @@ internal sealed class OutageView(Certifier certifier, int place) : IWorkspaceTas
 
         LimitReport[] Described(IEnumerable<Finding> findings)
         {
-            var limits = new StateLimits(problem, id, workspace.States[0], findings, refined: null);
+            var limits = new StateLimits(problem, id, workspace.States[0], findings, prices: null);
             return [.. limits.Passed.Select(limits.Describe)];
         }
     }
@@ -106,9 +106,9 @@ internal sealed class OutageView(Certifier certifier, int place) : IWorkspaceTas
         var lanes = workspace.Lanes;
         var model = lanes.Model;
         var lost = outage.CutOff.ToArray().Select(row => model.Network.Buses[row].Number).ToHashSet();
-        var extremes = new OutageExtremes<T>(lanes, workspace.Problem.OutageLimits);
-        extremes.Add(Lane.First(1), outages: [0]);
-        var loadings = extremes.OfElements.Loading;
+        var extremes = ElementExtremes.None(model);
+        new OutageExtremes<T>(lanes, workspace.Problem.OutageLimits, extremes).Add(Lane.First(1), outages: [0]);
+        var loadings = extremes.Loading;
 
         var (load, generation) = OutageLosses.Of(outage, lanes, lane: 0);
         var buses = model.BusVoltages(lanes.Voltage.ToArray(0)).Where((_, row) => model.Topology.Live[row]);

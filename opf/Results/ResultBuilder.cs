@@ -9,8 +9,12 @@ using OpfCluster.Opf.Studies;
 namespace OpfCluster.Opf.Results;
 
 /// <summary>Turns a job's searches, one for each problem, into its result.</summary>
+/// <param name="local">The study, as this process holds it.</param>
+/// <param name="plan">How it was searched.</param>
+/// <param name="searches">Where they have ended.</param>
+/// <param name="evaluator">Where the certificates' outages are solved.</param>
 internal sealed class ResultBuilder(
-    LocalEvaluator local, SearchPlan plan, Strategy[] searches, CancellationToken giveUp)
+    LocalEvaluator local, SearchPlan plan, Strategy[] searches, ProblemEvaluator evaluator)
 {
     private const string CutShortWarning =
         "the search was stopped before it had tried to secure every outage: given longer, it may secure more of them";
@@ -115,14 +119,14 @@ internal sealed class ResultBuilder(
         int atOnce = all.DistinctBy(each => each.Scenario).Count() > 1 ? local.Problems.AtOnce : int.MaxValue;
         List<Solution> solutions = [];
         foreach (var some in all.Chunk(atOnce))
-        {
-            var begun = await SchedulerThreads.EachAsync(some, CertifyOneAsync);
-            solutions.AddRange(await Task.WhenAll(begun));
-        }
+            solutions.AddRange(await evaluator.SideBySideAsync(some, CertifyOneAsync));
         return [.. solutions];
 
-        Task<Solution> CertifyOneAsync((Incumbent? Setting, int Scenario) one) =>
-            CertifierOf(one.Setting, one.Scenario).CertifyAsync(local.Problems[one.Scenario], local.Activity, giveUp);
+        Task<Solution> CertifyOneAsync((Incumbent? Setting, int Scenario) one, ProblemEvaluator branch)
+        {
+            var own = local.Problems[one.Scenario];
+            return CertifierOf(one.Setting, one.Scenario).CertifyAsync(own, branch.For(own.Problem, one.Scenario));
+        }
     }
 
     private WarmStart? RefinedIn(int scenario) =>
@@ -131,17 +135,17 @@ internal sealed class ResultBuilder(
     /// <summary>A certified setting with its nodal prices, where they are known, and why its search ended.</summary>
     private (Solution, Termination) Appraise(Solution best, int scenario, bool cancelled)
     {
-        var evaluator = local.Problems[scenario];
-        var problem = evaluator.Problem;
+        var own = local.Problems[scenario];
+        var problem = own.Problem;
         Optimality? optimality = null;
         if (!best.Unverified && RefinedIn(scenario) is { } refined)
         {
             var audit = new OptimalityAudit(refined);
             bool hasCorners = problem.Model.RespondsAutomatically && problem.Outages.Length > 0;
-            optimality = hasCorners || problem.IsCorrective ? audit.AsSolved(problem) : evaluator.Use(audit);
+            optimality = hasCorners || problem.IsCorrective ? audit.AsSolved(problem) : own.Use(audit);
             if (optimality?.Prices is { } prices)
             {
-                var parts = problem.IsCorrective ? null : evaluator.Use(new PriceSplit(refined, prices));
+                var parts = problem.IsCorrective ? null : own.Use(new PriceSplit(refined, prices));
                 best = best with { Buses = NetworkReport.WithPrices(problem.Model, best.Buses, prices, parts) };
             }
         }

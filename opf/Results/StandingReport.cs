@@ -49,6 +49,7 @@ internal sealed class StandingReport
     public void AddPassed<T>(Workspace<T> workspace, LimitReport[] intactViolations, OutageFindings outages)
         where T : unmanaged, ILanes<T>
     {
+        var problem = workspace.Problem;
         Dictionary<LimitIdentity, LimitReport> listed = [];
         foreach (var violation in intactViolations)
             listed.TryAdd(violation.Identity(), violation);
@@ -58,19 +59,20 @@ internal sealed class StandingReport
         foreach (var (limits, found) in passed)
         {
             var limit = found.Quantity;
-            bool counts = outages.Relaxed.Has(limit) || outages.Broken.Has(limit);
-            if (!counts && !outages.Excused.Has(limit))
+            bool isRelaxed = outages.Relaxed.Has(problem, limit);
+            var excused = outages.Excused.Of(problem, limit);
+            if (!isRelaxed && !outages.Broken.Has(problem, limit) && excused is null)
                 continue;
 
             var report = LimitReports.Of(limits.FamilyOf(limit), workspace.States[0], found, pricePerUnit: null);
             report = report with
             {
                 Description = $"{report.Description} for outages",
-                Categories = CategoriesAmong(listsThatHave[limit.Member()], workspace.Problem),
+                Categories = CategoriesAmong(listsThatHave[limit.Member()], problem),
             };
-            if (listed.TryAdd(report.Identity(), report) && outages.Excused.IsViolation(limit))
+            if (listed.TryAdd(report.Identity(), report) && excused is { IsViolation: true })
                 Violations.Add(report);
-            if (!outages.Relaxed.Has(limit) && outages.Excused.PenaltyOf(limit) is double penalty)
+            if (!isRelaxed && outages.Excused.PenaltyOf(problem, limit) is double penalty)
                 listed[report.Identity()] = listed[report.Identity()] with { Penalty = penalty };
         }
         reports.AddRange(listed.Values);

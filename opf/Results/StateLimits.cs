@@ -1,7 +1,6 @@
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Formulation.Limits;
-using OpfCluster.Opf.Strategies.Auto;
 
 namespace OpfCluster.Opf.Results;
 
@@ -20,14 +19,15 @@ internal sealed class StateLimits
     private readonly LimitSet limits;
     private readonly StateId id;
     private readonly GridState state;
-    private readonly WarmStart? refined;
+    private readonly ShadowPrices? prices;
 
-    public StateLimits(OpfProblem problem, StateId id, GridState state, IEnumerable<Finding> found, WarmStart? refined)
+    public StateLimits(
+        OpfProblem problem, StateId id, GridState state, IEnumerable<Finding> found, ShadowPrices? prices)
     {
         limits = problem.LimitsAfter(id.IsIntact ? null : problem.Outages[id.Outage]);
         this.id = id;
         this.state = state;
-        this.refined = refined;
+        this.prices = prices;
 
         var worseSides = found.OrderByDescending(finding => finding.Excess).DistinctBy(side => side.Quantity.Member());
         Near = [.. worseSides.Where(finding => IsViolated(finding) || !IsControlRange(finding.Quantity))];
@@ -47,22 +47,22 @@ internal sealed class StateLimits
 
     public IEnumerable<Finding> Binding => Near.Where(finding => !IsViolated(finding) && IsReached(finding));
 
+    public bool KnowsPrices => prices is not null;
+
     public static bool IsViolated(Finding finding) => finding.Excess > Feasibility.Tolerance;
 
     /// <summary>What the objective would gain for each p.u. that a limit gave way. 0 where that is not known.</summary>
     public double Price(Quantity limit)
     {
-        if (refined is null)
+        if (prices is null)
             return 0;
-        double multiplier = refined.Iterate.Multipliers.Of(id, limit);
-        if (limits.FamilyOf(limit).SidesShareBound)
-            multiplier += refined.Iterate.Multipliers.Of(id, limit.OtherSide());
-        return multiplier / refined.Goal.Weights[0];
+        double ofOtherSide = limits.FamilyOf(limit).SidesShareBound ? prices.Of(id, limit.OtherSide()) : 0;
+        return prices.Of(id, limit) + ofOtherSide;
     }
 
     public LimitReport Describe(Finding finding)
     {
-        bool hasPrice = refined is not null && IsReached(finding);
+        bool hasPrice = KnowsPrices && IsReached(finding);
         double? price = hasPrice ? Price(finding.Quantity) : null;
         return LimitReports.Of(limits.FamilyOf(finding.Quantity), state, finding, price);
     }

@@ -41,7 +41,7 @@ public sealed class EarnedClaimTests : IDisposable
         var front = job.Searches[0].Front;
         front[1] = front[1] with { Completion = Completion.OutOfSteps };
 
-        var result = await job.FinishAsync(seconds: 1, CancellationToken.None);
+        var result = await job.FinishAsync(local, seconds: 1, CancellationToken.None);
 
         Assert.Equal(("optimal", "stalled"), (converged.Termination.Reason, result.Termination.Reason));
         Assert.Matches("for 1 of the front's .* limit of steps", result.Termination.Cause);
@@ -58,7 +58,7 @@ public sealed class EarnedClaimTests : IDisposable
         SolveResult[] results =
         [
             await InProcessHost.SolveAsync(local, Stopped),
-            .. await Task.WhenAll(stops.Select(job => job.FinishAsync(1, new CancellationToken(canceled: true)))),
+            .. await Task.WhenAll(stops.Select(job => job.FinishAsync(local, 1, Stopped))),
         ];
 
         Assert.Contains("would have to rise", Summary.Of(finished));

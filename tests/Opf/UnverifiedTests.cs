@@ -30,7 +30,7 @@ public sealed class UnverifiedTests : IDisposable
         var job = new Job(local);
         var certified = await EpochLoop.RunAsync(job, new InProcessHost(local), CancellationToken.None);
 
-        var result = await job.FinishAsync(seconds: 1, new CancellationToken(isInterrupted), giveUp: Passed);
+        var result = await job.FinishAsync(local, seconds: 1, new CancellationToken(isInterrupted), giveUp: Passed);
 
         Assert.Equal((status, exitCode, false), (result.Status, ExitCode.Of(result), result.Secure));
         Assert.True(result.Best is { Unverified: true, Feasible: false, Penalty: null, Outages.Count: 0 });
