@@ -85,6 +85,24 @@ internal sealed unsafe class PackedFactors(SparsePattern pattern)
         }
     }
 
+    /// <summary>The same for a vector that is 0 off some paths.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Forward<T>(LaneArray<T> vector, EliminationPaths paths) where T : unmanaged, ILanes<T>
+    {
+        T* x = vector.Start;
+        fixed (int* start = pattern.LStart, columns = pattern.LColumn)
+        fixed (PackedBlock* lower = Lower, pivots = InversePivot)
+        {
+            foreach (nint node in paths.Nodes())
+            {
+                T straight = x[node], crossed = default;
+                for (nint k = start[node], last = start[node + 1]; k < last; k++)
+                    lower[k].AddProduct(x[(nint)columns[k]], ref straight, ref crossed);
+                x[node] = pivots[node].Times(T.PairAdd(straight, T.Swap(crossed)));
+            }
+        }
+    }
+
     /// <summary>x ← U⁻¹x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Backward<T>(LaneArray<T> vector) where T : unmanaged, ILanes<T>

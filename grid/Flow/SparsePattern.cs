@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using CSparse;
 using CSparse.Double;
 using CSparse.Ordering;
@@ -108,6 +109,7 @@ internal sealed class SparsePattern
     public int Entry(int row, int column) =>
         Array.BinarySearch(YColumn, YStart[row], YStart[row + 1] - YStart[row], column);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Parent(int node) => UStart[node] < UStart[node + 1] ? UColumn[UStart[node]] : -1;
 
     /// <summary>An order of elimination with little fill, by CSparse's approximate minimum degree (AMD).</summary>

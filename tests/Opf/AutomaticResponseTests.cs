@@ -45,6 +45,33 @@ public sealed class AutomaticResponseTests : IDisposable
         Assert.InRange(split, Networks, compared / 2);
     }
 
+    [Theory]
+    [InlineData(0.5)]
+    [InlineData(0.7)]
+    [InlineData(0.8)]
+    public void A_plant_that_was_at_its_minimum_recovers_when_it_is_left_on_a_weak_line(double reactance)
+    {
+        Bus[] buses = [new(1, BusType.Reference) { Pd = 200 }, new(2, BusType.Load), new(3, BusType.Generator)];
+        Generator grid = new(1) { Vg = 1.05, Pmax = 500, Qmin = -500, Qmax = 500 };
+        Generator plant = new(3) { Vg = 1.03, Pg = 76, Pmax = 100, Qmin = -13, Qmax = 50 };
+        Branch[] weakWay = [new(1, 2) { X = reactance }, new(2, 3) { X = 0.06 }];
+        var network = new Network(100, buses, [grid, plant], [new(1, 2) { X = 0.01 }, .. weakWay]);
+        var topology = NetworkRules.Check(network);
+        var response = new ResponseRules(true, new Dictionary<int, double>());
+        var model = new GridModel(network, topology, BusRoles.ForStudy(network, topology), response);
+        var solver = new FlowSolver<Lanes128>(model) { ReactiveRule = ReactiveRule.SwitchAndRecover };
+        solver.SolveIntact(model.FlatVoltages(), Lane.First(2));
+        double before = VoltageOfPlant();
+
+        int converged = solver.SolveOutages([Outage.OfBranch(0)], Lane.First(1));
+
+        Assert.True(before > plant.Vg + 1e-3);
+        Assert.Equal(Lane.First(1), converged);
+        Assert.Equal(plant.Vg, VoltageOfPlant(), 1e-7);
+
+        double VoltageOfPlant() => model.BusVoltages(solver.Lanes.Voltage.ToArray(0))[2].Vm;
+    }
+
     [Fact]
     public void Governors_share_by_size_and_each_regulator_is_in_one_of_its_three_states()
     {

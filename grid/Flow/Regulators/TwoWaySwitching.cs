@@ -51,6 +51,9 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes, RegulatedBus<T>[] b
     /// <summary>For each of the buses: 1 at its maximum, -1 at its minimum, and else 0.</summary>
     private readonly LaneArray<T> sides = new(buses.Length);
 
+    /// <summary>The same at the start.</summary>
+    private readonly LaneArray<T> firstSides = new(buses.Length);
+
     /// <summary>How far each is from the state that its side asks for.</summary>
     private readonly LaneArray<T> faults = new(buses.Length);
 
@@ -76,8 +79,9 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes, RegulatedBus<T>[] b
     public bool AreCautious { get; set; }
 
     /// <summary>
-    /// The lanes in which one of some close buses has been at a limit, and far on the wrong side of its set-point:
-    /// near a solution, or one step after a switch. It was held there wrongly, or went back by a long jump.
+    /// The lanes in which a bus has been at a limit, and far on the wrong side of its set-point: near a solution, or
+    /// one step after a switch. It was held there wrongly, or went back by a long jump. Only those count that have a
+    /// close neighbour, or that started at a limit.
     /// </summary>
     public int WereMisplaced { get; private set; }
 
@@ -114,6 +118,7 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes, RegulatedBus<T>[] b
         for (int k = 0; k < buses.Length; k++)
         {
             sides[k] = T.Where(chosen, T.Where(regulators, sides[k], default), sides[k]);
+            firstSides[k] = sides[k];
             Impose(k, chosen);
         }
     }
@@ -161,8 +166,8 @@ internal sealed class TwoWaySwitching<T>(FlowLanes<T> lanes, RegulatedBus<T>[] b
         T longJump = T.All(PowerPerVoltage * RegulatedBus<T>.LongestMove);
         for (int k = 0; k < buses.Length && noted != 0; k++)
         {
-            if (isClose[k])
-                WereMisplaced |= noted & T.Above(T.Abs(sides[k]) * faults[k], longJump);
+            T isWatched = isClose[k] ? T.All(1) : T.Abs(firstSides[k]);
+            WereMisplaced |= noted & T.Above(isWatched * T.Abs(sides[k]) * faults[k], longJump);
         }
     }
 

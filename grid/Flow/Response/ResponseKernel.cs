@@ -5,12 +5,12 @@ namespace OpfCluster.Grid.Flow.Response;
 
 /// <summary>
 /// Solves single outages of one setting under the automatic response, one in each lane, without factorising. As in
-/// <see cref="OutageKernel{T}"/>, steps come from the intact factors and Broyden's updates. Those factors have every
-/// regulator at its set-point, so a step has three parts:
+/// <see cref="OutageKernel{T}"/>, steps come from the intact factors and Broyden's updates. Those factors have each
+/// regulator on its intact side, so a step has three parts:
 /// <para>
-/// 1. The response to the <see cref="SharedMismatch{T}"/>, with every regulator's voltage held.
-/// 2. The change of those voltages that their limits then call for: <see cref="Saturation{T}"/>.
-/// 3. The response to that change.
+/// 1. The response to the <see cref="SharedMismatch{T}"/>, with every regulator kept on that side.
+/// 2. The moves that their limits and set-points then call for: <see cref="Saturation{T}"/>.
+/// 3. The response to those moves.
 /// </para>
 /// <para>
 /// The Jacobian without a bridge is singular. So the part that a bridge cuts off stays in the factors, with no
@@ -45,6 +45,7 @@ internal sealed class ResponseKernel<T> : ISweepKernel<T> where T : unmanaged, I
     private readonly ReactiveCoupling<T> coupling;
     private readonly Saturation<T> saturation;
     private readonly LaneArray<T> response;
+    private readonly EliminationPaths paths;
     private readonly LaneArray<T> mismatches = new(BroydenSteps<T>.Most + 1);
     private readonly int[] regulatorAt;
     private readonly List<OpenEnd> openEnds = new(2 * T.Count);
@@ -65,6 +66,7 @@ internal sealed class ResponseKernel<T> : ISweepKernel<T> where T : unmanaged, I
         coupling = new ReactiveCoupling<T>(lanes);
         saturation = new Saturation<T>(lanes, coupling);
         response = new(model.Size);
+        paths = new EliminationPaths(model.Pattern);
         regulatorAt = [.. Enumerable.Repeat(None, model.Size)];
         foreach (var (regulator, node) in coupling.Nodes.Index())
             regulatorAt[node] = regulator;
@@ -84,13 +86,14 @@ internal sealed class ResponseKernel<T> : ISweepKernel<T> where T : unmanaged, I
     {
         // The compensators act in the factors, as they do after each outage.
         lanes.HasOutage = T.All(1);
+        coupling.FindSides(model.Units[model.Roles.Slacks[island]].Node);
         foreach (var bus in lanes.RegulatedBuses)
-            bus.SetMode(chosen: T.All(1), regulates: T.All(regulatorAt[bus.Node] == None ? 0 : 1));
+            bus.SetMode(chosen: T.All(1), regulates: T.All(IsHeld(bus.Node) ? 1 : 0));
         newton.Mismatch();
         newton.Capture(0, factors);
         packed.Load(factors);
-        mismatch.LoadIntact();
-        coupling.Load(factors, packed, response);
+        mismatch.LoadIntact(coupling.Nodes);
+        coupling.Load(factors, packed, response, paths);
         saturation.ChooseRelaxations();
     }
 
@@ -126,6 +129,9 @@ internal sealed class ResponseKernel<T> : ISweepKernel<T> where T : unmanaged, I
         return converged & saturation.NoteSides();
     }
 
+    /// <summary>Whether the factors hold a node's voltage.</summary>
+    private bool IsHeld(int node) => regulatorAt[node] != None && !coupling.IsSaturated[regulatorAt[node]];
+
     /// <summary>Corrects the factors, and the coupling, for each open branch that is no bridge.</summary>
     private void OpenBranches(int count)
     {
@@ -139,9 +145,9 @@ internal sealed class ResponseKernel<T> : ISweepKernel<T> where T : unmanaged, I
                 continue;
             ref readonly var branch = ref model.Branches[branches[lane]];
             var (fromFrom, fromTo, toFrom, toTo) = lanes.FlowTerms(branches[lane], lane);
-            if (regulatorAt[branch.From] != None)
+            if (IsHeld(branch.From))
                 openEnds.Add(new OpenEnd(lane, branch.From, branch.To, fromFrom, fromTo, toFrom));
-            if (regulatorAt[branch.To] != None)
+            if (IsHeld(branch.To))
                 openEnds.Add(new OpenEnd(lane, branch.To, branch.From, toTo, toFrom, fromTo));
         }
 
@@ -152,36 +158,41 @@ internal sealed class ResponseKernel<T> : ISweepKernel<T> where T : unmanaged, I
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FindStep(LaneArray<T> step, int active, T worst)
     {
-        Respond(step);
+        saturation.AddSaturated(step);
+        packed.Forward(step);
+        FinishSolving(step);
         for (int k = 0; k < coupling.Nodes.Length; k++)
-            saturation.Outputs[k] += coupling.OutputChange(k, step);
+            saturation.Effects[k] = coupling.Effect(k, step);
         foreach (var end in openEnds)
         {
             if (!model.Schemes.IsHeldRemotely(end.Node))
-                saturation.Outputs[regulatorAt[end.Node], end.Lane] -= end.ReactiveChange(step);
+                saturation.Effects[regulatorAt[end.Node], end.Lane] -= end.ReactiveChange(step);
         }
         if (!saturation.Solve(active, worst))
             return;
 
         response.Span.Clear();
+        paths.Clear();
         for (int k = 0; k < coupling.Nodes.Length; k++)
         {
-            if (T.Above(T.Abs(saturation.Growths[k]), default) == 0)
+            if (T.Above(T.Abs(saturation.Moves[k]), default) == 0)
                 continue;
-            coupling.AddMismatch(k, saturation.Growths[k], response);
-            coupling.AddGrowth(k, saturation.Growths[k], step);
+            coupling.AddMismatch(k, saturation.Moves[k], response);
+            coupling.AddTo(paths, k);
+            coupling.AddGrowth(k, saturation.Moves[k], step);
         }
 
         foreach (var end in openEnds)
-            end.TakeBackMismatch(saturation.Growths[regulatorAt[end.Node], end.Lane], response);
-        Respond(response);
+            end.TakeBackMismatch(saturation.Moves[regulatorAt[end.Node], end.Lane], response);
+        packed.Forward(response, paths);
+        FinishSolving(response);
         for (int node = 0; node < response.Length; node++)
             step[node] = T.PairAdd(step[node], response[node]);
     }
 
-    private void Respond(LaneArray<T> toMismatch)
+    /// <summary>After the forward substitution.</summary>
+    private void FinishSolving(LaneArray<T> toMismatch)
     {
-        packed.Forward(toMismatch);
         correction.Apply(toMismatch);
         packed.Backward(toMismatch);
         foreach (var scheme in lanes.RemoteSchemes)

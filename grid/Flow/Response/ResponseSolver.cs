@@ -7,8 +7,8 @@ namespace OpfCluster.Grid.Flow.Response;
 /// method's and not the network's, so this tries such a lane again, cautiously, which takes several times as long.
 /// <para>
 /// An intact state starts from anywhere, and is always tried again. After an outage the start is a solved state, and
-/// only close or remote plants can be to blame. Any other failure is a collapse, or so near one that other programs
-/// could not confirm the state.
+/// only close or remote plants can be to blame, or one that was saturated and must recover. Any other failure is a
+/// collapse, or so near one that other programs could not confirm the state.
 /// </para>
 /// </summary>
 /// <param name="lanes">The power flows.</param>

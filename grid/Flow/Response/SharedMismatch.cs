@@ -29,6 +29,9 @@ internal sealed unsafe class SharedMismatch<T> where T : unmanaged, ILanes<T>
     /// <summary>Whether each node gives a share of a remote scheme's output.</summary>
     private readonly bool[] givesShare;
 
+    /// <summary>Whether the sources at each node are to give a certain reactive power, and regulate nothing.</summary>
+    private readonly bool[] hasGivenOutput;
+
     // The power that would enter the open branches: a pair of vectors for each node that is an end of one. A node
     // whose slot is 0 is in every lane as it is in the intact network, and one that is only cut off has the next slot.
     private readonly LaneArray<T> openFlows = new(4 * T.Count + 4);
@@ -47,14 +50,20 @@ internal sealed unsafe class SharedMismatch<T> where T : unmanaged, ILanes<T>
         slots = new int[model.Size];
         hasSource = new bool[model.Size];
         givesShare = new bool[model.Size];
+        hasGivenOutput = new bool[model.Size];
         foreach (int node in model.Schemes.SourceNodes)
             (hasSource[node], givesShare[node]) = (true, model.Schemes.IsHeldRemotely(model.Schemes.NodeHeldBy(node)));
         governors = new Governors<T>(lanes, unitWeights);
     }
 
     /// <summary>Takes in the intact state, which the lanes hold and the factors belong to.</summary>
-    public void LoadIntact()
+    /// <param name="regulators">The nodes whose reactive power is left to <see cref="Saturation{T}"/>.</param>
+    public void LoadIntact(int[] regulators)
     {
+        foreach (int node in model.Schemes.SourceNodes)
+            hasGivenOutput[node] = factors.Free[2 * node + 1] != 0;
+        foreach (int node in regulators)
+            hasGivenOutput[node] &= givesShare[node];
         lanes.Load.CopyLane(0, load);
         int slack = model.Units[model.Roles.Slacks[island]].Node;
         SetSlackGradient(slack);
@@ -123,7 +132,7 @@ internal sealed unsafe class SharedMismatch<T> where T : unmanaged, ILanes<T>
     private T ReactiveMismatch(int node)
     {
         int reactive = 2 * node + 1;
-        if (factors.Free[reactive] == 0)
+        if (!hasGivenOutput[node])
             return default;
         T mismatch = givesShare[node]
             ? lanes.Target[reactive] - lanes.Power[reactive]
