@@ -73,7 +73,8 @@ internal static class CheckCommand
         var entry = study.Spec.Competition is null ? null : new CompetitionEntry(evaluator, certifier);
         if (entry is not null)
             check = check with { Score = await entry.ScoreAsync() };
-        folder?.Write(check, entry);
+        if (folder is not null)
+            await folder.WriteAsync(check, entry);
         if (json)
             StoredCheck.Write(Console.OpenStandardOutput(), check, study.Spec.Source);
         else

@@ -89,17 +89,17 @@ internal static class JobCommands
     {
         var result = await job.ResultAsync();
         if (parsed.GetValue(Flags.Out) is { } path)
-            Deliver(result, path, parsed.GetValue(Flags.Json));
+            await DeliverAsync(result, path, parsed.GetValue(Flags.Json));
         else
             Print(parsed, result);
         return ExitCode.Of(result);
     }
 
-    private static void Deliver(SolveResult result, string path, bool json)
+    private static Task DeliverAsync(SolveResult result, string path, bool json)
     {
         var inputs = InputLog.Start();
         var folder = new ResultFolder(path, ScenarioOf(result), hasFront: result.Front is { Count: > 0 }, inputs);
-        folder.Deliver(result, json);
+        return folder.DeliverAsync(result, json);
     }
 
     /// <summary>A competition's solution files are made from its result and its scenario, if that is at hand.</summary>

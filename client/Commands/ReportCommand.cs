@@ -30,8 +30,8 @@ internal static class ReportCommand
 
         string target = parsed.GetValue(Out) ?? Path.GetDirectoryName(Path.GetFullPath(path))!;
         OutputFile[] files = result is null
-            ? [Report(() => CheckReport.ToHtml(check, study)), .. ResultFiles.Tables(() => check)]
-            : [Report(() => ResultReport.ToHtml(result)), .. ResultFiles.Tables(result)];
+            ? [ResultFiles.Report(() => CheckReport.ToHtml(check, study)), .. ResultFiles.Tables(() => check)]
+            : [ResultFiles.Report(() => ResultReport.ToHtml(result)), .. ResultFiles.Tables(result)];
         var claim = new Claim(files.Select(file => file.Name), inputs) { StoredResult = stored, SparesResult = true };
         OutputFolder.Prepare(target, claim).Write(files);
 
@@ -42,6 +42,4 @@ internal static class ReportCommand
             Console.WriteLine($"Wrote {file}");
         return ExitCode.Done;
     }
-
-    private static OutputFile Report(Func<string> html) => OutputFile.OfText(OutputFolder.ReportFile, html);
 }

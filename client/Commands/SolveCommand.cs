@@ -88,7 +88,7 @@ internal static class SolveCommand
         var result = await job.ResultAsync();
         if (twin is not null && !interrupt.Token.IsCancellationRequested)
             result = await twin.AddToAsync(result, new JobHandle(cluster, NewJobId()), interrupt.Token);
-        folder.Deliver(result, json);
+        await folder.DeliverAsync(result, json);
         return ExitCode.Of(result);
     }
 

@@ -19,12 +19,13 @@ internal sealed class CheckFolder
 
     /// <param name="check">What was found.</param>
     /// <param name="entry">Null unless the study is a scenario of the competition.</param>
-    public void Write(CheckResult check, CompetitionEntry? entry) => folder.Write(FilesOf(() => check, () => entry!));
+    public Task WriteAsync(CheckResult check, CompetitionEntry? entry) =>
+        folder.WriteShowingProgressAsync(FilesOf(() => check, () => entry!));
 
     private OutputFile[] FilesOf(Func<CheckResult> check, Func<CompetitionEntry> entry) =>
     [
         new(OutputFolder.CheckFile, file => StoredCheck.Write(file, check(), study.Source)),
-        OutputFile.OfText(OutputFolder.ReportFile, () => CheckReport.ToHtml(check(), study.Source)),
+        ResultFiles.Report(() => CheckReport.ToHtml(check(), study.Source)),
         .. ResultFiles.Tables(check),
         .. ResultFiles.Entry(study, entry),
     ];

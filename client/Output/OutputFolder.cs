@@ -1,3 +1,5 @@
+using OpfCluster.Opf.Evaluation;
+
 namespace OpfCluster.Client.Output;
 
 /// <summary>
@@ -22,6 +24,7 @@ internal sealed class OutputFolder
 
     private readonly string path;
     private readonly Claim claim;
+    private readonly Activity activity = new();
 
     private OutputFolder(string path, Claim claim)
     {
@@ -80,7 +83,7 @@ internal sealed class OutputFolder
         try
         {
             DeleteWork();
-            OutputFile[] drafted = [.. files.Where(file => Attempt(file, () => Draft(Drafts, file)))];
+            var drafted = DraftAll([.. files.Select(file => file.IsSlow ? file.Begun() : file)]);
             var replacement = MakeWay(drafted);
             string[] arrived = [.. drafted.Skip(1).Where(file => Attempt(file, () => Arrive(file))).Select(NameOf)];
             File.Move(Path.Combine(Work, FolderRecord.FileName), PathOf(FolderRecord.FileName), overwrite: true);
@@ -92,6 +95,10 @@ internal sealed class OutputFolder
             DeleteWork();
         }
     }
+
+    /// <summary>The same for the files of a network's outages, which may take long enough to need progress.</summary>
+    public Task<string[]> WriteShowingProgressAsync(IReadOnlyList<OutputFile> files) =>
+        ProgressDisplay.FollowAsync(Task.Run(() => Write(files)), activity, betweenLines: true);
 
     private static string NameOf(OutputFile file) => file.Name;
 
@@ -107,6 +114,19 @@ internal sealed class OutputFolder
     {
         Directory.CreateDirectory(Path.GetDirectoryName(file)!);
         return file;
+    }
+
+    /// <summary>Gives those that could be written.</summary>
+    private OutputFile[] DraftAll(OutputFile[] files)
+    {
+        List<OutputFile> drafted = [];
+        using var stage = activity.Begin("writing the files", () => (double)drafted.Count / files.Length);
+        foreach (var file in files)
+        {
+            if (Attempt(file, () => Draft(Drafts, file)))
+                drafted.Add(file);
+        }
+        return [.. drafted];
     }
 
     private bool Attempt(OutputFile file, Action step)

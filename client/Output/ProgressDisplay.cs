@@ -24,10 +24,10 @@ internal static class ProgressDisplay
     }
 
     /// <summary>Shows what some work in this process is doing, until it ends.</summary>
-    public static async Task<T> FollowAsync<T>(Task<T> work, Activity activity)
+    public static async Task<T> FollowAsync<T>(Task<T> work, Activity activity, bool betweenLines = false)
     {
         var clock = Stopwatch.StartNew();
-        return await HasEndedAsync() ? await work : await ShowAsync(ShowPhasesAsync, betweenLines: false);
+        return await HasEndedAsync() ? await work : await ShowAsync(ShowPhasesAsync, betweenLines);
 
         async Task<bool> HasEndedAsync() => await Task.WhenAny(work, Task.Delay(PhaseInterval)) == work;
 

@@ -40,9 +40,12 @@ internal static class ResultFiles
         return
         [
             .. tables.Select(table => new OutputFile(table.File, file => table.Sheet().WriteCsv(file))),
-            new(WorkbookFile, file => Workbook.Write(file, sheets)),
+            new(WorkbookFile, file => Workbook.Write(file, sheets)) { IsSlow = true },
         ];
     }
+
+    public static OutputFile Report(Func<string> page) =>
+        OutputFile.OfText(OutputFolder.ReportFile, page) with { IsSlow = true };
 
     public static OutputFile Case(StudySpec study, Func<SolveResult> result) =>
         new(SolvedCase.FileName(study), file => file.Write(SolvedCase.ToFile(study, result())));

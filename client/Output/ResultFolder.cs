@@ -20,7 +20,7 @@ internal sealed class ResultFolder
     public ResultFolder(string? path, StudySpec? study, bool hasFront, InputLog inputs)
     {
         this.study = study;
-        var beside = FilesBeside(ResultFiles.NotYet<SolveResult>, ResultFiles.NotYet<string>, hasFront);
+        var beside = FilesBeside(ResultFiles.NotYet<SolveResult>, hasFront);
         var claim = new Claim([OutputFolder.ResultFile, .. beside.Select(file => file.Name)], inputs);
         folder = OutputFolder.Prepare(path, claim);
     }
@@ -41,17 +41,17 @@ internal sealed class ResultFolder
     /// Writes the result with the files that go with it, and prints it. If the disk fails now, the result still goes to
     /// standard output.
     /// </summary>
-    public void Deliver(SolveResult result, bool json)
+    public async Task DeliverAsync(SolveResult result, bool json)
     {
-        var report = Task.Run(() => ResultReport.ToHtml(result));
         string file = folder.PathOf(OutputFolder.ResultFile);
-        var beside = FilesBeside(() => result, () => report.GetAwaiter().GetResult(), result.Front is { Count: > 0 });
+        var beside = FilesBeside(() => result, result.Front is { Count: > 0 });
 
         string[] written;
         try
         {
             var main = new OutputFile(OutputFolder.ResultFile, stream => WriteJson(result, stream));
-            written = folder.Write([main, .. beside.Select(extra => extra with { IsOptional = true })]);
+            var optional = beside.Select(extra => extra with { IsOptional = true });
+            written = await folder.WriteShowingProgressAsync([main, .. optional]);
         }
         catch (DivertedException)
         {
@@ -93,7 +93,7 @@ internal sealed class ResultFolder
     }
 
     /// <summary>The small ones come first, in case the disk has no room for all.</summary>
-    private OutputFile[] FilesBeside(Func<SolveResult> result, Func<string> report, bool hasFront)
+    private OutputFile[] FilesBeside(Func<SolveResult> result, bool hasFront)
     {
         var entry = new Lazy<CompetitionEntry>(
             () => new Study(study!).EntryOf(folder.DraftOf(OutputFolder.ResultFile)));
@@ -102,7 +102,7 @@ internal sealed class ResultFolder
         [
             .. ResultFiles.Tables(result, hasFront),
             .. solvedCase,
-            OutputFile.OfText(OutputFolder.ReportFile, report),
+            ResultFiles.Report(() => ResultReport.ToHtml(result())),
             .. ResultFiles.Entry(study, () => entry.Value),
         ];
     }

@@ -124,7 +124,7 @@ internal static class Summary
     /// <summary>The verdict on a search, with why it ended. With scenarios, their list too.</summary>
     private static string Lead(SolveResult result)
     {
-        string setting = VerdictWords.IsOpen(result) && result.Best is { Feasible: false, Unverified: false }
+        string setting = VerdictWords.IsNotFeasibleYet(result)
             ? $"not feasible yet: {Objectives(result.Best.Objectives)}"
             : Verdict(CheckResult.OfBest(result));
         string scenarios = result.Scenarios is null

@@ -14,6 +14,10 @@ internal static class VerdictWords
         return !isFeasible && !saysUnverified && isUnfinished;
     }
 
+    /// <summary>Whether the best setting breaks limits only because its search has not got far enough.</summary>
+    public static bool IsNotFeasibleYet(SolveResult result) =>
+        IsOpen(result) && result.Best is { Feasible: false, Unverified: false };
+
     /// <summary>What stands in the place of the verdict while the question is open.</summary>
     public static string NotYet(SolveResult result)
     {

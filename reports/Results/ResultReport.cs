@@ -65,7 +65,7 @@ internal sealed class ResultReport
     {
         string lead = result.Status == SolveResult.Cancelled ? "Interrupted. Best so far: " : "";
         bool isOpen = VerdictWords.IsOpen(result);
-        string verdict = isOpen && best is { Feasible: false, Unverified: false }
+        string verdict = VerdictWords.IsNotFeasibleYet(result)
             ? $"Not feasible yet: {Objectives(best.Objectives)}"
             : SettingSections.Verdict(check);
         var scenarios = result.Scenarios ?? [];

@@ -42,7 +42,7 @@ internal sealed class Workbook
     {
         var options = new SpreadCheetahOptions
         {
-            CompressionLevel = SpreadCheetahCompressionLevel.Optimal,
+            CompressionLevel = SpreadCheetahCompressionLevel.Fastest,
             WriteCellReferenceAttributes = true,
             PreserveStringWhitespace = true,
         };
