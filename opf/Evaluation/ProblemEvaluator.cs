@@ -75,17 +75,24 @@ internal sealed class ProblemEvaluator(OpfProblem problem, int index, IEvaluator
         IEnumerable<TItem> items, Func<TItem, ProblemEvaluator, Task<TResult>> work)
     {
         var fork = Strand.Pause();
-        var begun = await SchedulerThreads.EachAsync([.. items], RunBranchAsync);
+        var begun = await SchedulerThreads.EachAsync(
+            [.. items], item => RunBranchAsync(fork, branch => work(item, branch)));
         var branches = await Task.WhenAll(begun);
         TakeOn(Array.ConvertAll(branches, branch => branch.Cost));
         return Array.ConvertAll(branches, branch => branch.Result);
+    }
 
-        async Task<(TResult Result, Cost Cost)> RunBranchAsync(TItem item)
-        {
-            var branch = Branch(fork);
-            var result = await work(item, branch);
-            return (result, branch.End());
-        }
+    /// <summary>Does serial work on this thread, while others take the blocks of a branch.</summary>
+    public async Task<(TSerial, TBranch)> BesideAsync<TSerial, TBranch>(
+        Func<TSerial> serial, Func<ProblemEvaluator, Task<TBranch>> work)
+    {
+        var running = RunBranchAsync(Strand.Pause(), work);
+        Strand.Resume();
+        var own = serial();
+        Strand.Pause();
+        var (result, cost) = await running;
+        TakeOn([cost]);
+        return (own, result);
     }
 
     /// <summary>The verdict on each position, in the intact state and after the given outages.</summary>
@@ -160,6 +167,14 @@ internal sealed class ProblemEvaluator(OpfProblem problem, int index, IEvaluator
 
         Effort EffortOf(Work work, Outcome outcome) =>
             new(outcome.Seconds, fork.Path + outcome.Seconds) { Last = fork.Last?.ThenBlock(work, outcome) };
+    }
+
+    private async Task<(TResult Result, Cost Cost)> RunBranchAsync<TResult>(
+        Effort fork, Func<ProblemEvaluator, Task<TResult>> work)
+    {
+        var branch = Branch(fork);
+        var result = await work(branch);
+        return (result, branch.End());
     }
 
     /// <summary>Whole vectors, in as few chunks as will do. They are alike, since all wait for the longest.</summary>

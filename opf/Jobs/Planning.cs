@@ -35,14 +35,25 @@ internal static class Planning
         if (problem.Study.Competition is not null)
         {
             var descent = new PricedDescent { MostCuts = CompetitionRecourse.MostCuts };
-            return new LocalSolver(descent, new CompetitionRecourse());
+            return SolverOf(problem, descent, new CompetitionRecourse());
         }
 
         var acceptance = problem.HasPrices ? new PricedDescent() : new StepAcceptance();
         bool unitsSaturate = problem.Model.RespondsAutomatically;
         var recourse = problem.IsCorrective ? new CorrectiveRecourse(unitsSaturate) : new Recourse();
-        return new LocalSolver(acceptance, recourse);
+        return SolverOf(problem, acceptance, recourse);
     }
+
+    private static LocalSolver SolverOf(OpfProblem problem, StepAcceptance acceptance, Recourse recourse) =>
+        new(acceptance, recourse)
+        {
+            Screener = (problem.HasDearSweeps, recourse.IsPassive) switch
+            {
+                (false, _) => new Screener(acceptance, recourse),
+                (true, false) => new SparingScreener(acceptance, recourse),
+                (true, true) => new RollingScreener(acceptance, recourse),
+            },
+        };
 
     /// <summary>
     /// Under prices a swarm's best member is too far from an optimum to be worth its descent. With actions each stage

@@ -61,6 +61,9 @@ internal sealed record LocalSolve(Subproblem Problem, Iterate Iterate)
     /// <summary>Null before its first step.</summary>
     public StepFigures? LastStep { get; init; }
 
+    /// <summary>For the screener: other outages that were worth a row where the last step set out from.</summary>
+    public int[] Suspects { get; init; } = [];
+
     public SolverMemory Memory => Iterate.Memory;
 
     /// <summary>The size of the goal at the iterate, of which gains are shares.</summary>

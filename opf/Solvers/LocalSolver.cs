@@ -20,6 +20,9 @@ namespace OpfCluster.Opf.Solvers;
 /// <param name="Recourse">What may be done after an outage.</param>
 internal sealed record LocalSolver(StepAcceptance Acceptance, Recourse Recourse)
 {
+    /// <summary>Looks at the outages outside the working set, between steps.</summary>
+    public Screener Screener { get; init; } = new(Acceptance, Recourse);
+
     /// <summary>Roughly the arithmetic operations of one step, by which strategies measure out effort.</summary>
     public static double StepCost(OpfProblem problem) =>
         problem.Model.Size * (ProgramCost + PowerFlowCost * problem.Outages.Length);
@@ -56,45 +59,18 @@ internal sealed record LocalSolver(StepAcceptance Acceptance, Recourse Recourse)
     /// <param name="solve">Where it stands.</param>
     /// <param name="tolerance">The gain, as a share of the goal's value, below which it has converged.</param>
     /// <param name="evaluator">Where power flows are solved.</param>
-    public async Task<LocalSolve> StepAsync(LocalSolve solve, double tolerance, ProblemEvaluator evaluator)
+    /// <param name="screens">Whether the <see cref="Screener"/> will follow the step.</param>
+    public async Task<LocalSolve> StepAsync(
+        LocalSolve solve, double tolerance, ProblemEvaluator evaluator, bool screens = false)
     {
         var next = new LocalSolve(solve.Problem, solve.Iterate)
         {
             Iterations = solve.Iterations + 1,
             Objectives = solve.Objectives,
         };
-        var step = await new SolverStep(this, evaluator).TakeAsync(next, tolerance);
+        var step = await new SolverStep(this, evaluator, screens).TakeAsync(next, tolerance);
         var figures = new StepFigures(step.After.LargestViolation(), step.Program.Residual, step.Program.Iterations);
         return new Convergence(evaluator.Problem, Acceptance, step, tolerance).Judge() with { LastStep = figures };
-    }
-
-    /// <summary>
-    /// After a step: sweeps the outages that are neither in the working set nor waived. One joins as soon as it is
-    /// worth a row, which spares the steps that it would take to break it.
-    /// </summary>
-    public async Task<LocalSolve> ScreenAsync(LocalSolve solve, ProblemEvaluator evaluator)
-    {
-        var problem = evaluator.Problem;
-        if (Acceptance.ChargesSurvivors && solve.Problem.Waived.Length < problem.Outages.Length)
-            solve = await WithoutSurvivorsWaivedAsync(solve, evaluator);
-        var every = Enumerable.Range(0, problem.Outages.Length);
-        var others = StateId.After(every.Except([.. solve.Iterate.WorkingSet.Outages(), .. solve.Problem.Waived]));
-        if (others.Length == 0)
-            return solve;
-
-        var work = new SweepWork(solve.Iterate.Point(), others, ModelledReach)
-        {
-            OmitsDuplicates = true,
-            RoughMismatch = problem.HasDearSweeps && !MayClaimSecurity(solve, problem) ? ScreeningMismatch : null,
-        };
-        var screening = await Recourse.ScreenAsync(solve, work, evaluator);
-        var withMargins = solve.Iterate.WorkingSet.With(screening.Margins);
-        solve = solve with
-        {
-            Iterate = solve.Iterate with { Playbook = screening.Playbook, WorkingSet = withMargins },
-            Status = screening.Margins.Length > 0 ? SolverStatus.Running : solve.Status,
-        };
-        return screening.States.Length == 0 ? solve : Admit(solve, screening, problem);
     }
 
     /// <summary>After a step: tells what moving some controls would cost. Null where no optimum can be found.</summary>
@@ -112,55 +88,5 @@ internal sealed record LocalSolver(StepAcceptance Acceptance, Recourse Recourse)
         bool[] staysFixed = [.. solve.Problem.Fixed.Select((isFixed, j) => isFixed && !moved.Contains(j))];
         var freed = solve with { Problem = solve.Problem with { Fixed = staysFixed } };
         return new SensitivityModel(new StateBlock(problem, freed, outages), optimum.Point, moved);
-    }
-
-    /// <summary>
-    /// An outage that has a state again pays for what it passes, whether or not the solver has a row for it.
-    /// </summary>
-    private static async Task<LocalSolve> WithoutSurvivorsWaivedAsync(LocalSolve solve, ProblemEvaluator evaluator)
-    {
-        if (solve.Problem.Waived.Length == 0)
-            return solve;
-        var sweep = await evaluator.SweepAsync(solve.Iterate.Point(), StateId.After(solve.Problem.Waived), reach: 0);
-        var survived = sweep.Outages.Where(report => report.Violation() == 0).Select(report => report.State.Outage);
-        return solve with { Problem = solve.Problem with { Waived = [.. solve.Problem.Waived.Except(survived)] } };
-    }
-
-    /// <summary>Whether a sweep that finds nothing would show every limit to hold, or every hard one.</summary>
-    private static bool MayClaimSecurity(LocalSolve solve, OpfProblem problem) =>
-        solve.HasArrived && solve.Iterate.WorkingSet.States.Length > 0
-        && Penalty.Of(problem, solve.Memory.Current!.Outages).Total == 0;
-
-    private LocalSolve Admit(LocalSolve solve, Screening screening, OpfProblem problem)
-    {
-        var current = solve.Memory.Current!;
-        var every = current with { Outages = [.. current.Outages, .. screening.States] };
-        double paid = Penalty.Of(problem, current.Outages).Total;
-
-        // Where limits pay anyway, a trifle more is not worth further steps and another sweep.
-        double trifle = DescentState.LeastPromise(problem) * solve.GoalScale() / solve.Problem.Goal.Weights[0];
-        double allowed = problem.HasDearSweeps && paid > 0 ? trifle : 0;
-        bool isSecure = Array.TrueForAll(screening.States, report => report.Violation() == 0)
-            && Penalty.Of(problem, every.Outages).Total - paid <= allowed;
-        if (isSecure && solve.HasArrived)
-            return solve;
-
-        var trimmed = RowChoice.Trim(problem, every, solve.Iterate, Recourse);
-        var joining = trimmed.Outages.Skip(current.Outages.Length).Where(report => report.Converged
-            ? report.Findings.Length > 0
-            : screening.Violated.Contains(report.State.Outage));
-        StateReport[] members = [.. trimmed.Outages.Take(current.Outages.Length).Where(Stays), .. joining];
-        var workingSet = solve.Iterate.WorkingSet with { States = Array.ConvertAll(members, member => member.State) };
-
-        var admitted = solve.With(workingSet).WithCurrent(problem, trimmed with { Outages = members }) with
-        {
-            Status = SolverStatus.Running,
-            Iterations = current.Outages.Length == 0 ? 0 : solve.Iterations,
-            Forecast = null,
-        };
-        return isSecure ? admitted : admitted.WithSlowSteps(0);
-
-        // One that another outage now speaks for would only be solved at each step for nothing.
-        bool Stays(StateReport member) => !problem.HasDearSweeps || member.Findings is not [] || !Recourse.IsPassive;
     }
 }

@@ -92,6 +92,9 @@ internal static class SolverConstants
     /// </summary>
     public const int MostClosingSteps = 5;
 
+    /// <summary>What they may cost where the setting cannot be secure anyway: one step at 10,000 buses.</summary>
+    public const double ClosingOperations = 1e10;
+
     /// <summary>Each correction of that step leaves a tenth to a third of what the last one did.</summary>
     public const int MostCorrections = 4;
 
@@ -131,7 +134,7 @@ internal static class SolverConstants
     /// <summary>A row is worth a cut if its error costs this share of what the step promised.</summary>
     public const double MaterialError = 0.02;
 
-    /// <summary>This share of a failed step's error is put down to curvature. The cuts account for the rest.</summary>
+    /// <summary>At least this share of a failed step's error is put down to curvature, and not to cuts.</summary>
     public const double CurvatureShareOfError = 0.15;
 
     // Damping.
@@ -176,6 +179,12 @@ internal static class SolverConstants
 
     /// <summary>How near a limit must be: see <see cref="LimitFamily.Scan"/>. One step seldom crosses more.</summary>
     public const double ModelledReach = 0.2;
+
+    /// <summary>A sweep of all outages costs as much as several steps on the working set.</summary>
+    public const int StepsBetweenSweeps = 3;
+
+    /// <summary>A large study sweeps them in slices. Its first steps are long, so theirs are the larger.</summary>
+    public const int FewestSlices = 4, MostSlices = 8;
 
     /// <summary>
     /// The mismatch, in p.u., to which outages are solved that are only being ranked. It takes half the steps, and puts

@@ -46,7 +46,7 @@ internal sealed record TrialStep(LocalSolve From, LocalSolve To, OutageModel Mod
 /// One step: models the working set at the iterate, solves the program, and solves the real states at its optimum. The
 /// step is shortened if an outage collapses there. Otherwise the <see cref="StepAcceptance"/> judges it.
 /// </summary>
-internal sealed class SolverStep(LocalSolver solver, ProblemEvaluator evaluator)
+internal sealed class SolverStep(LocalSolver solver, ProblemEvaluator evaluator, bool screens)
 {
     private readonly OpfProblem problem = evaluator.Problem;
     private readonly OutageEasing easing = new(evaluator);
@@ -54,10 +54,21 @@ internal sealed class SolverStep(LocalSolver solver, ProblemEvaluator evaluator)
     public async Task<StepResult> TakeAsync(LocalSolve from, double tolerance)
     {
         from = await PrepareAsync(from);
-        var before = OutageModel.IsNeeded(problem, from.Iterate) ? from.Memory.Current : null;
+        var before = ModelledStates(from);
         var model = await OutageModel.BuildAsync(from, solver.Recourse, evaluator);
         double barrier = Math.Max(BarrierPerTolerance * tolerance, before is null ? 0 : RoughBarrier(from, before));
-        var program = ProgramSolve.Of(new StateBlock(problem, from, model), barrier, evaluator).Run()[0];
+        var (program, suspects) = await evaluator.BesideAsync(
+            () => ProgramSolve.Of(new StateBlock(problem, from, model), barrier, evaluator).Run()[0],
+            branch => screens ? solver.Screener.FindSuspectsAsync(from, branch) : Task.FromResult<int[]>([]));
+        var step = await TryAsync(from, model, program, barrier, tolerance);
+        return step with { Solve = step.Solve with { Suspects = suspects } };
+    }
+
+    /// <summary>Solves the real states at a program's optimum, and decides how far to move towards it.</summary>
+    private async Task<StepResult> TryAsync(
+        LocalSolve from, OutageModel model, ProgramResult program, double barrier, double tolerance)
+    {
+        var before = ModelledStates(from);
         if (before is not null && !solver.Acceptance.MayTry(program))
             return StayAfterFailure(from, program);
 
@@ -116,6 +127,10 @@ internal sealed class SolverStep(LocalSolver solver, ProblemEvaluator evaluator)
         var current = solve.Memory.Current!;
         return new StepResult(stayed, current, current, program with { BreaksIntactState = false }) { IsWhole = false };
     }
+
+    /// <summary>Null where a step needs no model, and so is the whole solve.</summary>
+    private Sweep? ModelledStates(LocalSolve from) =>
+        OutageModel.IsNeeded(problem, from.Iterate) ? from.Memory.Current : null;
 
     /// <summary>The μ that is enough while the rows are still being found.</summary>
     private double RoughBarrier(LocalSolve solve, Sweep current)

@@ -38,6 +38,11 @@ internal sealed class DescentTest(TrialStep trial, int mostCuts, ProblemEvaluato
     private Standing Start => field ??= StandingOf(trial.Before);
     private Standing Reached => field ??= StandingOf(trial.After);
 
+    /// <summary>The excess that each payer pays for in the model.</summary>
+    private Dictionary<RowKey, double> PaidInModel => field ??= program.Paid
+        .UnionBy(Paying(trial.Before).ToDictionary(PayerOf, Paid), payer => payer.Key)
+        .ToDictionary();
+
     /// <summary>What the model has expected the merit to fall by.</summary>
     public double Promised => Start.Merit - program.Value;
 
@@ -51,8 +56,10 @@ internal sealed class DescentTest(TrialStep trial, int mostCuts, ProblemEvaluato
     /// <summary>What the goal pays at the trial point beyond its merit.</summary>
     public double Gap => Reached.Goal - Reached.Merit;
 
-    /// <summary>Whether a limit pays at the trial point, though the model has it met.</summary>
-    public bool LeavesResidualViolations => Paying(trial.After).Any(IsResidualViolation);
+    public TrialStep Trial => trial;
+
+    /// <summary>Whether the gap is a trifle, and no limit pays at the trial point that the model has met.</summary>
+    public bool IsClean(double trifle) => Gap < trifle && !Paying(trial.After).Any(IsResidualViolation);
 
     /// <summary>The solve at the trial point.</summary>
     public LocalSolve Taken()
@@ -66,7 +73,9 @@ internal sealed class DescentTest(TrialStep trial, int mostCuts, ProblemEvaluato
     public async Task<LocalSolve> RefusedAsync()
     {
         Row[] erring = Erring();
-        double curvature = CurvatureShareOfError * Math.Max(0, Reached.Merit - program.Value);
+        double error = Math.Max(0, Reached.Merit - program.Value);
+        double unexplained = error - erring.Sum(CostOfError);
+        double curvature = Math.Max(CurvatureShareOfError * error, unexplained);
         var next = Next(erring, from.Memory.Damping!.Charging(program.Move, curvature), await CutsAtTrialAsync(erring));
         return next.With(next.Iterate with
         {
@@ -117,19 +126,15 @@ internal sealed class DescentTest(TrialStep trial, int mostCuts, ProblemEvaluato
     /// <summary>The rows that have cost much more than the model had them cost, the dearest first.</summary>
     private Row[] Erring()
     {
-        var inModel = Paying(trial.Before).ToDictionary(PayerOf, Paid);
-        foreach (var (payer, paid) in program.Paid)
-            inModel[payer] = paid;
-
         var erring = Paying(trial.After).Where(row => CostOfError(row) > MaterialError * Math.Abs(Promised));
         return [.. erring.OrderByDescending(CostOfError).Take(mostCuts)];
+    }
 
-        double CostOfError(Row row)
-        {
-            var tariff = problem.OutageLimits.TariffOf(row.Quantity);
-            double error = tariff.Charge(Paid(row)) - tariff.Charge(inModel.GetValueOrDefault(PayerOf(row)));
-            return from.Problem.Goal.Weights[0] * error;
-        }
+    private double CostOfError(Row row)
+    {
+        var tariff = problem.OutageLimits.TariffOf(row.Quantity);
+        double error = tariff.Charge(Paid(row)) - tariff.Charge(PaidInModel.GetValueOrDefault(PayerOf(row)));
+        return from.Problem.Goal.Weights[0] * error;
     }
 
     private RowKey PayerOf(Row row) => problem.OutageLimits.PayerOf(row.Quantity, row.State.Outage);

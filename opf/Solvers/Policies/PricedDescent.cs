@@ -42,18 +42,13 @@ internal class PricedDescent : StepAcceptance
         // So near the end, a step that fails the test has lost next to nothing.
         bool isTaken = test.IsPassed || (isEnding && test.Goal - test.Gap - trial.Program.Value < least * scale);
         bool isStage = tolerance > RoughestFinalTolerance;
-        for (int k = 0; isEnding && isTaken && !isStage && !IsClean(test) && k < MostCorrections; k++)
-        {
-            if (await correct(trial) is not { } corrected)
-                break;
-            var again = new DescentTest(corrected, MostCuts, evaluator);
-            if (again.Goal > test.Goal + least * scale)
-                break;
-            (trial, test) = (corrected, again);
-        }
+        if (isEnding && isTaken && !isStage)
+            test = await CorrectedAsync(test, least * scale, correct, evaluator);
 
         var next = isTaken ? test.Taken() : await test.RefusedAsync();
-        bool isLast = isEnding && (isStage || (isTaken && IsClean(test)) || state.ClosingSteps == MostClosingSteps);
+        bool isClean = isTaken && test.IsClean(least * scale);
+        bool hasClosed = state.ClosingSteps >= AffordableClosingSteps(problem, trial.Program);
+        bool isLast = isEnding && (isStage || isClean || hasClosed);
         if (isEnding && !isLast)
         {
             state = state with { ClosingSteps = state.ClosingSteps + 1 };
@@ -64,9 +59,7 @@ internal class PricedDescent : StepAcceptance
         double barrier = next.Memory.Barrier!.Value * (promised < 0 ? SteepestBarrierFall : 1);
         next = next.With(next.Memory with { Descent = state, Barrier = barrier });
         bool? hasConverged = isLast ? state.Promise < NearlySettled * least : null;
-        return (next, new Descent(isTaken, promised, trial.After) { HasConverged = hasConverged });
-
-        bool IsClean(DescentTest any) => !any.LeavesResidualViolations && any.Gap < least * scale;
+        return (next, new Descent(isTaken, promised, test.Trial.After) { HasConverged = hasConverged });
     }
 
     /// <summary>A step that faced no test, as after a collapse, says nothing of what is left to gain.</summary>
@@ -92,6 +85,22 @@ internal class PricedDescent : StepAcceptance
 
     public override LocalSolve Damped(OpfProblem problem, StepResult step) => step.Solve;
 
+    /// <summary>Corrects a last step until it is clean, or that would cost more than a trifle.</summary>
+    private async Task<DescentTest> CorrectedAsync(
+        DescentTest test, double trifle, Func<TrialStep, Task<TrialStep?>> correct, ProblemEvaluator evaluator)
+    {
+        for (int k = 0; k < MostCorrections && !test.IsClean(trifle); k++)
+        {
+            if (await correct(test.Trial) is not { } corrected)
+                break;
+            var again = new DescentTest(corrected, MostCuts, evaluator);
+            if (again.Goal > test.Goal + trifle)
+                break;
+            test = again;
+        }
+        return test;
+    }
+
     /// <summary>
     /// While an outage is eased or an intact limit is broken, a step has more to do than to gain. To take up a margin
     /// costs a little too.
@@ -112,6 +121,12 @@ internal class PricedDescent : StepAcceptance
 
     private static double AffordableSteps(OpfProblem problem) =>
         Math.Clamp(DescentOperations / LocalSolver.StepCost(problem), FewestDescentSteps, MostDescentSteps);
+
+    /// <summary>Where some limit has to pay anyway, residual violations decide no verdict.</summary>
+    private static int AffordableClosingSteps(OpfProblem problem, ProgramResult program) =>
+        program.Paid.Values.Any(excess => excess > LastingExcess)
+            ? (int)Math.Min(ClosingOperations / LocalSolver.StepCost(problem), MostClosingSteps)
+            : MostClosingSteps;
 
     /// <summary>Cuts of rounded slopes are of no use to the next step, nor their damping to an exact one.</summary>
     private static LocalSolve Narrowed(OpfProblem problem, LocalSolve solve)

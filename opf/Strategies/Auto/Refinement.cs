@@ -24,9 +24,6 @@ internal sealed class Refinement
     /// <summary>The last solve goes on to about the precision of a power flow.</summary>
     private const double FinalTolerance = 1e-8;
 
-    /// <summary>A sweep of all outages costs as much as several steps on the working set.</summary>
-    private const int StepsBetweenSweeps = 3;
-
     /// <summary>
     /// Outages that are this share as severe as the worst are waived with it. A milder one may only be suffering from
     /// the efforts that were made for those.
@@ -141,7 +138,7 @@ internal sealed class Refinement
         try
         {
             double? lastForecast = Solve.Forecast;
-            Solve = await policies.Solver.StepAsync(Solve, Tolerance(open, controls, policies), evaluator);
+            Solve = await policies.Solver.StepAsync(Solve, Tolerance(open, controls, policies), evaluator, Screens);
             LastLine = LogLine.Of(Solve, open.Length, Stopwatch.GetElapsedTime(began));
             HasFacedOutages |= Screens;
             if (IsFarFromGain(lastForecast) || IsRestoringAtLoss())
@@ -203,13 +200,12 @@ internal sealed class Refinement
         && Alternative is null
         && Solve.Problem.Goal.Value(objectives) > ValueToBeat;
 
-    /// <summary>Sweeps the other outages now and then, and always before a solve may count as converged.</summary>
+    /// <summary>Looks at the other outages, once a first optimum has been reached.</summary>
     private async Task ScreenAsync(LocalSolver solver, ProblemEvaluator evaluator)
     {
         bool converged = Solve.HasArrived;
-        bool isDue = Solve.Status == SolverStatus.Running && IsSweepDue(evaluator.Problem.HasDearSweeps);
         Screens |= converged;
-        if (!Screens || Solve.Objectives is null || !(converged || isDue))
+        if (!Screens || Solve.Objectives is null)
             return;
 
         // More outages only cost more, so they cannot save a solve that is heading for a loss.
@@ -217,12 +213,8 @@ internal sealed class Refinement
         if (heading > ValueToBeat)
             return;
 
-        Solve = await solver.ScreenAsync(Solve, evaluator);
+        Solve = await solver.Screener.ScreenAsync(Solve, evaluator);
     }
-
-    /// <summary>Steps grow shorter and bring up fewer new outages, so dear sweeps come ever more rarely.</summary>
-    private bool IsSweepDue(bool isDear) =>
-        isDear ? Solve.Iterations > 1 && int.IsPow2(Solve.Iterations) : Solve.Iterations % StepsBetweenSweeps == 0;
 
     /// <summary>Goes back on the last switch, or else waives the worst outages, if it can.</summary>
     private void RecoverFromStall()
