@@ -1,27 +1,35 @@
 #!/usr/bin/env python3
 """cluster.py [--runs N] [JOB...]: what a second silo gains, measured, and what more would, SIMULATED by replay.py.
 
-Each silo has one thread and is pinned to a core, as the embedded run is. A silo's job is its second: the first is the
-same study, cut off once the code has been compiled. A shared machine only ever adds time, so of several runs, taken in
-turn, the quickest of each kind counts.
+Each silo has one thread and is pinned to a core. A job is timed from its start until its result is stored. It is the
+silos' second: the first is the same study, cut off once the code has been compiled. A shared machine only ever adds
+time, so of several runs, taken in turn, the quickest of each kind counts.
 """
 import argparse
-import json
 import subprocess
 import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
 import replay
 from harness import PROGRAM, header, row, study
-from silos import Cluster, answer
+from silos import Cluster, answer, until
 
 SIMULATED_CORES = [1, 2, 8, 32, 128]
 WARM_UP_SECONDS = 10
+LONGEST_JOB_SECONDS = 3600
 METRICS = ["received_bytes_total", "blocks_sent_total", "blocks_refused_total", "blocks_solved_twice_total",
            "coordination_seconds_total", "epoch_duration_seconds_count"]
+
+
+class Run(NamedTuple):
+    seconds: float
+    result: dict
+    counts: dict
+    """What it added to the silos' metrics."""
 
 
 def jobs(folder):
@@ -29,21 +37,13 @@ def jobs(folder):
     front.write_text(f"extends: {study('ieee300-n1')}\nobjectives: [cost, loss]\n")
     swarm = [study("pes-300-cost"), "--algorithm", "hc-deepso", "--evaluations", 300_000]
     return {
+        "real-10k": [study("real-10k")],
         "real-2000": [study("real-2000")],
         "ieee300-n1": [study("ieee300-n1")],
         "front": [front],
         "swarm-4": [*swarm, "--islands", 4],
         "swarm-32": [*swarm, "--islands", 32],
     }
-
-
-def on_one_core(job, folder, core):
-    command = ["taskset", "-c", core, PROGRAM, "solve", *job, "--threads", 1, "--json", "--out", folder]
-    return [*map(str, command)]
-
-
-def embedded(job, folder, core=0):
-    return json.loads(subprocess.run(on_one_core(job, folder, core), capture_output=True).stdout)
 
 
 def keep_busy(command, future):
@@ -56,48 +56,48 @@ def keep_busy(command, future):
 
 
 def second_job(job, cores, **options):
-    """Its result, and what it added to the silos' metrics."""
-    with Cluster() as cluster:
+    with Cluster() as cluster, ThreadPoolExecutor() as pool:
         for core in range(cores):
             cluster.add_silos(1, core=core, **options)
-        solve = ["solve", *job, "--json", "--out", cluster.folder / "out"]
-        cluster.run(*solve, "--time-limit", WARM_UP_SECONDS)
+        cluster.run("solve", *job, "--out", cluster.folder / "out", "--time-limit", WARM_UP_SECONDS)
         before = {name: cluster.total(f"opfcluster_{name}") for name in METRICS}
-        result = json.loads(cluster.run(*solve).stdout)
-        return result, {name: cluster.total(f"opfcluster_{name}") - count for name, count in before.items()}
+
+        pool.submit(cluster.submit, "timed", *job)
+        until(lambda: cluster.has_logged("Job timed runs"))
+        seconds = until(lambda: cluster.has_logged("Job timed has ended"), LONGEST_JOB_SECONDS)
+        counts = {name: cluster.total(f"opfcluster_{name}") - count for name, count in before.items()}
+        return Run(seconds, cluster.watch("timed"), counts)
 
 
 def traced_job(job, trace):
     """Cores slow each other down, and a cluster's are all busy. So the other core solves the same job meanwhile."""
+    beside = ["taskset", "-c", 1, PROGRAM, "solve", *job, "--threads", 1, "--out", trace.parent / "beside"]
     with ThreadPoolExecutor() as pool:
         recording = pool.submit(second_job, job, cores=1, environment={"OPFCLUSTER_TRACE": str(trace)})
-        beside = embedded(job, trace.parent, core=1)["seconds"]
-        keep_busy(on_one_core(job, trace.parent, core=1), recording)
-    return recording.result()[0], trace, beside
+        keep_busy([*map(str, beside)], recording)
+    return recording.result(), trace
 
 
 def measure(name, job, folder, runs):
     """A row for each of the three tables."""
-    rounds = [(embedded(job, folder), second_job(job, cores=2), traced_job(job, Path(folder, f"trace-{run}.json")))
+    rounds = [(second_job(job, cores=1), second_job(job, cores=2), traced_job(job, Path(folder, f"trace-{run}.json")))
               for run in range(runs)]
     alones, pairs, traces = zip(*rounds)
-    alone = min(alones, key=lambda result: result["seconds"])
-    pair, counts = min(pairs, key=lambda run: run[0]["seconds"])
-    traced, trace, _ = min(traces, key=lambda run: run[0]["work"]["seconds"])
-    beside = min(seconds for _, _, seconds in traces)
-    if not answer(alone) == answer(pair) == answer(traced):
+    alone = min(alones, key=lambda run: run.seconds)
+    seconds, pair, counts = min(pairs, key=lambda run: run.seconds)
+    traced, trace = min(traces, key=lambda recorded: recorded[0].seconds)
+    if not answer(alone.result) == answer(pair) == answer(traced.result):
         sys.exit(f"{name}: the answers differ")
 
-    seconds = pair["seconds"]
-    speed_up = [name, f"{alone['seconds']:.1f}", f"{seconds:.1f}", f"{alone['seconds'] / seconds:.2f}×",
-                f"{2 * alone['seconds'] / beside:.2f}×", f"{pair['work']['seconds'] / seconds:.2f}×"]
+    speed_up = [name, f"{alone.seconds:.1f}", f"{seconds:.1f}", f"{alone.seconds / seconds:.2f}×",
+                f"{alone.result['seconds'] / pair['seconds']:.2f}×", f"{2 * alone.seconds / traced.seconds:.2f}×"]
 
     sent_bytes, sent, refused, twice, coordination, epochs = counts.values()
     traffic = [name, f"{sent_bytes / 1e6:.0f}", f"{sent:.0f}", f"{refused:.0f}", f"{twice:.0f}",
                f"{1000 * seconds / epochs:.0f}", f"{1000 * coordination / epochs:.1f}"]
 
     times = replay.simulate(trace, SIMULATED_CORES)
-    work = traced["work"]
+    work = traced.result["work"]
     simulated = [name, f"{work['seconds']:.1f}", f"{work['criticalPath']:.2f}", f"{times[2] / seconds - 1:+.0%}",
                  *(f"{times[1] / times[cores]:.1f}×" for cores in SIMULATED_CORES[1:])]
     return speed_up, traffic, simulated
@@ -120,7 +120,7 @@ with tempfile.TemporaryDirectory() as scratch:
 speed_ups, traffics, simulations = zip(*rows)
 
 table("Measured",
-      ["one core, s", "two silos, s", "speed-up", "two separate runs", "the silos' work over their time"], speed_ups)
+      ["one silo, s", "two silos, s", "speed-up", "that of the search alone", "two separate runs"], speed_ups)
 table("Between the two silos",
       ["MB", "blocks sent", "refused", "solved twice", "an epoch, ms", "the coordinator alone, ms"], traffics)
 table(f"A simulation, with a latency of {replay.LATENCY * 1e6:.0f} µs",

@@ -67,7 +67,9 @@ class Replay:
     def __init__(self, rows, cores):
         self.silos = [Silo() for _ in range(cores)]
         self.pieces = [Piece(row) for row in rows]
-        for piece, row in zip(self.pieces, rows):
+
+        # A thread goes on with its own serial work, and leaves the blocks that it has queued to others.
+        for piece, row in sorted(zip(self.pieces, rows), key=lambda both: both[0].is_block):
             piece.follows = self.pieces[row["after"][0]] if row["after"] else None
             for earlier in row["after"]:
                 self.pieces[earlier].followers.append(piece)

@@ -138,6 +138,9 @@ class Cluster(contextlib.ExitStack):
     def total(self, metric):
         return sum(silo.metric(metric) for silo in self.silos)
 
+    def has_logged(self, words):
+        return any(words in silo.log.read_text() for silo in self.silos)
+
     def run(self, *arguments, program=PROGRAM):
         """A client's command, to its end."""
         command = [program, *map(str, arguments), "--cluster", self.address]

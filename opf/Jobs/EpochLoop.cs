@@ -36,6 +36,7 @@ internal static class EpochLoop
             // However the job is left, islands that have run ahead stop. They would take threads from the certificate.
             await deadlines.StopIslandsAsync();
         }
-        return await host.FinishAsync(() => job.FinishAsync(host.Evaluator, host.Seconds, cancel, deadlines.GiveUp));
+        return await host.FinishAsync(
+            () => job.FinishAsync(deadlines.Evaluator, host.Seconds, cancel, deadlines.GiveUp));
     }
 }

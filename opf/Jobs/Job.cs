@@ -58,6 +58,12 @@ internal sealed class Job
     public bool MayEndUnverified =>
         study.Competition is null && (long)Certificates * Buses * local.Problem.Outages.Length > QuickCertificates;
 
+    /// <summary>Whether its result has each limit with each outage that passes it. A front's points have not.</summary>
+    public bool ListsPasses => study.Objectives.Length == 1;
+
+    /// <summary>Under prices, thousands of outages may each pass hundreds of limits.</summary>
+    public bool ExpectsPasses => local.Problem.HasPrices && Plan.Algorithm is null;
+
     private int Certificates => Searches.Length + Main.Front.Count;
     private Strategy Main => Searches[study.MainProblem()];
     private double[][] MainFront => [.. Main.Front.Select(point => point.Objectives)];
@@ -127,10 +133,11 @@ internal sealed class Job
     public async Task<SolveResult> FinishAsync(
         IEvaluator blocks, double seconds, CancellationToken interrupt, CancellationToken giveUp = default)
     {
-        var evaluator = EvaluatorOf(0, blocks, AfterEverySearch(), giveUp);
+        var searched = AfterEverySearch();
+        var evaluator = EvaluatorOf(0, blocks, searched, giveUp);
         var builder = new ResultBuilder(local, Plan, Searches, evaluator);
         var result = await builder.BuildAsync(seconds, interrupt);
-        JobTrace.End(evaluator.End().Effort.Last);
+        JobTrace.End(searched.Last, evaluator.End().Effort.Last);
         if (study.Competition is null)
             return result;
         var entry = new CompetitionEntry(local, builder.CertifierOf(Searches[0].Choice(), 0));

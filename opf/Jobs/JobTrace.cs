@@ -18,16 +18,18 @@ internal static class JobTrace
     public static Effort WithMessage(this Effort effort, string kind, int island, object message) =>
         effort with { Last = effort.Last?.ThenMessage(kind, island, message) };
 
-    public static void End(Piece? last)
+    /// <param name="ofSearch">The search's last piece.</param>
+    /// <param name="last">That of the certificates.</param>
+    public static void End(Piece? ofSearch, Piece? last)
     {
         if (last is null || Path is not { } path)
             return;
         using var file = File.Create(path);
-        Write(last, file);
+        Write(ofSearch, last, file);
     }
 
     /// <summary>A JSON array of the pieces that lead to the last. Each names those before it by their places.</summary>
-    private static void Write(Piece last, Stream stream)
+    private static void Write(Piece? ofSearch, Piece last, Stream stream)
     {
         List<Piece> pieces = [last];
         Dictionary<Piece, int> places = new() { [last] = 0 };
@@ -42,6 +44,7 @@ internal static class JobTrace
             piece.Island,
             piece.Bytes,
             piece.AnswerBytes,
+            EndsSearch = piece == ofSearch,
         });
         JsonSerializer.Serialize(stream, rows, JsonSerializerOptions.Web);
     }

@@ -11,7 +11,7 @@ namespace OpfCluster.Opf.Jobs;
 
 /// <summary>
 /// How all that is stored or sent between silos is written: as JSON, which tolerates added members and can be migrated.
-/// The long arrays go in base 64 as they lie in memory, which is exact and quick.
+/// Most long arrays go in base 64 as they lie in memory, which is exact and quick.
 /// </summary>
 internal static class PlainData
 {

@@ -23,7 +23,17 @@ internal sealed record AuditWork(OperatingPoint Point, int[] Outages) : Work
 
     public override string Doing() => "checking every outage";
 
-    public override Outcome Run<T>(Workspace<T> workspace) => workspace.Solve(Point)
-        ? new OutageAudit<T>(workspace, this).Run()
-        : throw new InvalidOperationException("A setting's intact state has converged once, and not again.");
+    public override Outcome Run<T>(Workspace<T> workspace)
+    {
+        // A thread that has just done another block of this certificate goes on with the same factors.
+        if (workspace.Resume(Point) is not StandingLimits standing || standing.Rule != Worsening)
+        {
+            if (!workspace.Solve(Point, isCounted: false))
+                throw new InvalidOperationException("A setting's intact state has converged once, and not again.");
+            standing = StandingLimits.Of(workspace, Worsening);
+        }
+        var findings = new OutageAudit<T>(workspace, this, standing).Run();
+        workspace.Keep(Point, standing);
+        return findings;
+    }
 }

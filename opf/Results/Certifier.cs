@@ -19,7 +19,7 @@ internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
     /// <summary>Buses × outages that make a block: about a twentieth of a second.</summary>
     private const int AuditSize = 250_000;
 
-    /// <summary>Each block solves and factorises the intact state anew, which this many outages repay.</summary>
+    /// <summary>A block's hardest outages go to Newton's method. Fewer would leave its lanes empty.</summary>
     private const int FewestOutagesInAudit = 256;
 
     /// <summary>Each block's findings have figures for every bus and branch, and are all held until the last.</summary>

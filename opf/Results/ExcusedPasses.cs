@@ -32,7 +32,7 @@ internal sealed class ExcusedPasses
     public Worst? Of(OpfProblem problem, Quantity limit) =>
         ByLimit.TryGetValue(PassedLimits.KeyOf(limit, problem), out var worst) ? worst : null;
 
-    /// <summary>Null for a limit that is hard, too.</summary>
+    /// <summary>Null for a limit that is hard, or has no such pass.</summary>
     public double? PenaltyOf(OpfProblem problem, Quantity limit) =>
         Of(problem, limit) is { } worst && problem.OutageLimits.PriceOf(limit) is not null
             ? problem.OutageLimits.TariffOf(limit).Charge(worst.Excess)

@@ -16,7 +16,7 @@ internal static class LimitReports
 
     /// <summary>It keeps a setting from being called feasible, by any reader of a result.</summary>
     public static LimitReport Unverified { get; } =
-        new("unverified", "there was no time to check this setting against the outages");
+        new("unverified", "there was no time to check this setting against every outage");
 
     /// <summary>Where a search sets out from says nothing of the network.</summary>
     public static LimitReport NoFlowYet { get; } =

@@ -5,8 +5,8 @@ using OpfCluster.Opf.Formulation.Corrective;
 namespace OpfCluster.Opf.Results;
 
 /// <summary>Solves some outages of the setting that a workspace holds, and notes what each breaks or binds.</summary>
-internal sealed class OutageAudit<T>(Workspace<T> workspace, AuditWork work) : ISweepObserver
-    where T : unmanaged, ILanes<T>
+internal sealed class OutageAudit<T>(Workspace<T> workspace, AuditWork work, StandingLimits standing)
+    : ISweepObserver where T : unmanaged, ILanes<T>
 {
     /// <summary>Only an outage's worst are listed, or a hopeless setting's list grows as buses × outages.</summary>
     private const int MostViolationsOfOutage = 25;
@@ -17,7 +17,6 @@ internal sealed class OutageAudit<T>(Workspace<T> workspace, AuditWork work) : I
     private readonly OpfProblem problem = workspace.Problem;
     private readonly CorrectionReport corrections = new(workspace.Problem, workspace.Corrected.Intact);
     private readonly OutageFindings findings = OutageFindings.For(workspace.Problem, work.Outages.Length);
-    private readonly StandingLimits standing = StandingLimits.Of(workspace, work.Worsening);
     private readonly Dictionary<int, Unaided> unaided = [];
 
     /// <summary>Each correction is applied as it stands, and held against what the study allows.</summary>

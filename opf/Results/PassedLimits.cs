@@ -33,6 +33,9 @@ internal sealed class PassedLimits
             PassesWith(key, passes.Worst, () => passes.Report).AddRange(passes.All);
     }
 
+    /// <summary>The pairs of a limit and an outage.</summary>
+    public int Count() => ByLimit.Values.Sum(passes => passes.All.Count);
+
     public bool Has(OpfProblem problem, Quantity limit) => ByLimit.ContainsKey(KeyOf(limit, problem));
 
     /// <summary>Each at its worst outage: the dearest first, or without prices the one that is passed most.</summary>

@@ -32,7 +32,9 @@ internal sealed class PriceSplit(WarmStart refined, double[] prices) : IWorkspac
             .ToLookup(row => new StateId(row.Key.Outage), row => new Weighted(row.Key.Quantity, row.Value));
 
         double[]? delivery = new LagrangianGradient(point, slackOutputs).Run(workspace)?.ByLoad;
-        double[]? paid = new LagrangianGradient(point, priced) { Counts = IsPassed }.Run(workspace)?.ByLoad;
+        double[]? paid = priced.Count == 0
+            ? new double[2 * model.Size]
+            : new LagrangianGradient(point, priced) { Counts = IsPassed }.Run(workspace)?.ByLoad;
         if (delivery is null || paid is null || !double.IsFinite(delivery.Sum() + paid.Sum()))
             return null;
         return [.. Enumerable.Range(0, model.Size).Select(PartsAt)];

@@ -19,6 +19,9 @@ internal sealed class ResultBuilder(
     private const string CutShortWarning =
         "the search was stopped before it had tried to secure every outage: given longer, it may secure more of them";
 
+    /// <summary>Points × buses. Each point holds its blocks' findings, and a large one spreads by itself.</summary>
+    private const int BusesCertifiedAtOnce = 30_000;
+
     private readonly StudySpec study = local.Problem.Study;
 
     private bool HasFront => study.Objectives.Length > 1;
@@ -116,7 +119,8 @@ internal sealed class ResultBuilder(
     private async Task<Solution[]> CertifyAsync((Incumbent? Setting, int Scenario)[] all)
     {
         // The points of a front share one network, but each scenario has its own.
-        int atOnce = all.DistinctBy(each => each.Scenario).Count() > 1 ? local.Problems.AtOnce : int.MaxValue;
+        int pointsAtOnce = 1 + BusesCertifiedAtOnce / local.Problem.Model.Size;
+        int atOnce = all.DistinctBy(each => each.Scenario).Count() > 1 ? local.Problems.AtOnce : pointsAtOnce;
         List<Solution> solutions = [];
         foreach (var some in all.Chunk(atOnce))
             solutions.AddRange(await evaluator.SideBySideAsync(some, CertifyOneAsync));

@@ -14,10 +14,12 @@ internal sealed class StandingLimits
     /// <summary>For the main list and each category, the excess from which a limit counts.</summary>
     private readonly Dictionary<LimitRules, Dictionary<Quantity, double>> thresholds = [];
 
+    public Worsening? Rule { get; private init; }
+
     /// <summary>Those of the intact state that a workspace holds. Without a rule there are none.</summary>
     public static StandingLimits Of<T>(Workspace<T> workspace, Worsening? rule) where T : unmanaged, ILanes<T>
     {
-        var standing = new StandingLimits();
+        var standing = new StandingLimits { Rule = rule };
         foreach (var (limits, finding) in rule is null ? [] : PassedIn(workspace))
             standing.Add(limits, finding, workspace.States[0], rule!);
         return standing;

@@ -24,8 +24,10 @@ public class ReplayTests
         var pieces = JsonNode.Parse(File.ReadAllText(scratch["trace.json"])).AsArray().ToArray();
         Dictionary<int, double> paths = [];
         const double Rounding = 1e-3;
-        Assert.Equal((double)work["seconds"], pieces.Sum(piece => (double)piece["seconds"]), Rounding);
-        Assert.Equal((double)work["criticalPath"], PathTo(0), Rounding);
+        int endOfSearch = Array.FindIndex(pieces, piece => (bool)piece["endsSearch"]);
+        Assert.Equal((double)work["criticalPath"], PathTo(endOfSearch), Rounding);
+        Assert.Equal((double)work["seconds"], paths.Keys.Sum(place => (double)pieces[place]["seconds"]), Rounding);
+        Assert.Contains(pieces, piece => (string)piece["kind"] == "AuditWork");
         Assert.All(pieces, piece => Assert.Equal((string)piece["kind"] == "serial", (int)piece["bytes"] == 0));
 
         double PathTo(int place)

@@ -52,8 +52,8 @@ public sealed class UnverifiedTests : IDisposable
         var host = new Clocked(LocalEvaluator.For(Large.Value));
         await using var deadlines = new Deadlines(new Job(host.Evaluated), host, CancellationToken.None);
 
-        Assert.Equal((false, false), At(99, host, deadlines));
-        Assert.Equal((true, false), At(100, host, deadlines));
+        Assert.Equal((false, false), At(89, host, deadlines));
+        Assert.Equal((true, false), At(90, host, deadlines));
         Assert.Equal((true, false), At(109, host, deadlines));
         Assert.Equal((true, true), At(111, host, deadlines));
     }
@@ -67,6 +67,21 @@ public sealed class UnverifiedTests : IDisposable
         Assert.Equal((true, false), At(10, host, deadlines));
         Assert.Equal((true, false), At(13, host, deadlines));
         Assert.Equal((true, true), At(13.5, host, deadlines));
+    }
+
+    [Theory]
+    [InlineData(1_000, false)]
+    [InlineData(1_000_000, true)]
+    public async Task So_many_violations_that_an_interrupted_run_could_not_write_them_end_it_too(int count, bool ends)
+    {
+        var findings = OutageFindings.For(Large.Value, outages: 0);
+        findings.Relaxed.ByLimit[default] = new(default, null, [.. new PassedLimits.Pass[count]]);
+        var host = new Clocked(LocalEvaluator.For(Large.Value)) { Answer = findings };
+        await using var deadlines = new Deadlines(new Job(host.Evaluated), host, Passed);
+
+        await deadlines.Evaluator.RunAsync(new AuditWork(null, []), deadlines.GiveUp);
+
+        Assert.Equal(ends, deadlines.GiveUp.IsCancellationRequested);
     }
 
     [Fact]
@@ -104,7 +119,10 @@ public sealed class UnverifiedTests : IDisposable
     {
         public double Now { get; set; }
         public LocalEvaluator Evaluated => Local;
+        public Outcome Answer { get; init; }
 
         double IJobHost.Seconds => Now;
+
+        public override Task<Outcome> RunAsync(Work work, CancellationToken cancel) => Task.FromResult(Answer);
     }
 }
