@@ -41,6 +41,10 @@ class Piece:
         self.follows = None
         self.home = None
 
+    def rank_at_fork(self):
+        """A thread first queues a branch's blocks, which is quick, and then goes on with its own serial work."""
+        return (1, 0) if self.is_block else (0, self.seconds)
+
 
 class Silo:
     def __init__(self):
@@ -67,9 +71,7 @@ class Replay:
     def __init__(self, rows, cores):
         self.silos = [Silo() for _ in range(cores)]
         self.pieces = [Piece(row) for row in rows]
-
-        # A thread goes on with its own serial work, and leaves the blocks that it has queued to others.
-        for piece, row in sorted(zip(self.pieces, rows), key=lambda both: both[0].is_block):
+        for piece, row in sorted(zip(self.pieces, rows), key=lambda both: both[0].rank_at_fork()):
             piece.follows = self.pieces[row["after"][0]] if row["after"] else None
             for earlier in row["after"]:
                 self.pieces[earlier].followers.append(piece)
