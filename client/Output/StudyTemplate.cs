@@ -19,9 +19,9 @@ internal static class StudyTemplate
         string size = $"{network.Buses.Count} buses, {network.Generators.Count} generators "
             + $"and {network.Branches.Count} branches";
         string objective = Names.Of(EveryOutage.ObjectiveFor(network));
-        bool lacksCosts = network.Conventions.KeepsCostsApart && EveryOutage.ObjectiveFor(network) == Objective.Loss;
+        bool lacksCosts = network.Conventions.KeepsCostsApart && EveryOutage.ObjectiveFor(network) == Objective.Movement;
         string costs = lacksCosts
-            ? "\n# A PSS/E case has no costs, so this study minimises loss, with outputs as the case has them.\n"
+            ? "\n# A PSS/E case has no costs, so this study looks for the least change that makes it secure.\n"
                 + "# costs: my-grid.rop\n# participation: my-grid.inl\n"
             : "";
         bool hasRanges = network.Buses.Any(bus => bus.Bank is not null)
@@ -39,6 +39,7 @@ internal static class StudyTemplate
             case: {{Quoted(caseName)}}
             {{costs}}
             # One to three of cost, loss, emission, voltage-deviation and l-index. Several give a Pareto front.
+            # Or movement, the least change from the case, or transfer, with `transfer: {generators: [1]}`.
             objectives: [{{objective}}]
 
             # Changes to the case.
@@ -48,7 +49,7 @@ internal static class StudyTemplate
 
             # Voltage set-points are always controls.
             controls:
-              generatorPower: {{(lacksCosts ? "false" : "true")}}
+              generatorPower: true
               # Transformers off their nominal ratio: {{offNominal}}. Buses with a shunt: {{shunts}}.
               # taps: [{branches: off-nominal, min: 0.9, max: 1.1, step: 0.00625}]
               # shunts: [{buses: existing, onOff: true}]{{ownControls}}
@@ -70,7 +71,7 @@ internal static class StudyTemplate
               # `exclude` leaves out the outages that cannot be secured, and with `fail` they make the study infeasible.
               unsecurable: price
               # What the operator may change after an outage: each unit by this share of its size, and set-points.
-              # corrective: {ramp: 0.1, setPoints: true}
+              # corrective: {ramp: 0.1, setPoints: true, maxActions: 8}
 
             # search: {algorithm: auto, seed: 1, timeLimit: 60}
 

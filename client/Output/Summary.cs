@@ -57,6 +57,8 @@ internal static class Summary
             lines.Add($"This is the best compromise. {Extent(result.Front)}");
         if (result.Surrogate is { } surrogate)
             lines.Add(Findings(surrogate));
+        if (EndOfTransfer(result.Best) is { } end)
+            lines.Add(end);
         if (result.Security is { BindingOutages.Count: > 0 })
             lines.Add(BindingOutages(result.Security.BindingOutages, new(result.Best, result.Contingencies)));
         if (CostOfSecurity(result) is { } premium)

@@ -10,6 +10,11 @@ internal sealed class LaneState<T>(FlowLanes<T> lanes, int lane, StabilityIndex<
 {
     public override Outage? Outage => lanes.OutageIn(lane).Outage;
 
+    /// <summary>The value of each control, as it was last put into the lane.</summary>
+    public double[] Values { get; set; } = [];
+
+    public override double Setting(int control) => Values[control];
+
     public override Complex Voltage(int node) => lanes.VoltageAt(node, lane);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

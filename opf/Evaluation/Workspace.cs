@@ -23,7 +23,7 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
         if (problem.Study.Objectives.Contains(Objective.LIndex))
             Stability = new StabilityIndex<T>(problem, Solver);
 
-        States = new GridState[T.Count];
+        States = new LaneState<T>[T.Count];
         for (int lane = 0; lane < T.Count; lane++)
             States[lane] = new LaneState<T>(Lanes, lane, Stability);
         scan = new LimitScan(States);
@@ -36,7 +36,7 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
     public FlowLanes<T> Lanes => Solver.Lanes;
 
     /// <summary>The state in each lane.</summary>
-    public GridState[] States { get; }
+    public LaneState<T>[] States { get; }
 
     /// <summary>Null unless the study minimises the L-index.</summary>
     public StabilityIndex<T>? Stability { get; }
@@ -59,7 +59,7 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
         kept = null;
         Corrected.Undo();
         for (int lane = 0; lane < positions.Length; lane++)
-            inputs.Load(lane, Problem.Controls.All, Problem.Controls.SettingAt(positions[lane]));
+            Load(lane, Problem.Controls.SettingAt(positions[lane]));
     }
 
     /// <summary>Solves the intact state of one setting in every lane. False if it does not converge.</summary>
@@ -70,7 +70,7 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
         kept = null;
         Corrected.Undo();
         for (int lane = 0; lane < T.Count; lane++)
-            inputs.Load(lane, Problem.Controls.All, point.Values);
+            Load(lane, point.Values);
         Solver.ReactiveRule = point.IntactRule ?? StudyRule;
         int counted = isCounted ? Lane.First(1) : 0;
         int converged = Solver.SolveIntact(point.Start, Lane.First(T.Count), polish: true, counted);
@@ -119,5 +119,11 @@ internal sealed class Workspace<T> where T : unmanaged, ILanes<T>
         for (int k = 0; k < values.Length; k++)
             values[k] = Problem.Objectives[k].Value(States[lane]);
         return values;
+    }
+
+    private void Load(int lane, double[] setting)
+    {
+        inputs.Load(lane, Problem.Controls.All, setting);
+        States[lane].Values = setting;
     }
 }

@@ -1,5 +1,6 @@
 using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Results;
+using OpfCluster.Opf.Studies;
 using OpfCluster.Search.Fronts;
 
 namespace OpfCluster.Opf.Experiments;
@@ -15,7 +16,7 @@ namespace OpfCluster.Opf.Experiments;
 /// </param>
 internal sealed record Measure(string Name, string[] Objectives, double[][]? Bounds)
 {
-    public bool HigherIsBetter => Bounds is not null;
+    public bool HigherIsBetter { get; private init; } = Bounds is not null;
 
     public static Measure Of(IReadOnlyList<Series> all)
     {
@@ -23,10 +24,11 @@ internal sealed record Measure(string Name, string[] Objectives, double[][]? Bou
         Func<string, string> label =
             study.Security.Prices is null ? ObjectiveWords.Label : ObjectiveWords.LabelWithPenalty;
         string[] objectives = [.. study.Objectives.Select(Names.Of).Select(label)];
-        if (study.Scenarios.Length > 0)
-            return new Measure($"expected {objectives[0]}", objectives, Bounds: null);
-        if (objectives.Length == 1)
-            return new Measure(objectives[0], objectives, Bounds: null);
+        if (study.Scenarios.Length > 0 || objectives.Length == 1)
+        {
+            string name = study.Scenarios.Length > 0 ? $"expected {objectives[0]}" : objectives[0];
+            return new Measure(name, objectives, Bounds: null) { HigherIsBetter = study.Objectives[0].Sense() < 0 };
+        }
 
         double[][] points = [.. all.SelectMany(series => series.Finished).SelectMany(run => run.Front)];
         return new Measure("hypervolume", objectives, BoundsOf(points, objectives.Length));

@@ -1,5 +1,6 @@
 using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Strategies;
+using static OpfCluster.Opf.Results.ObjectiveWords;
 
 namespace OpfCluster.Opf.Experiments;
 
@@ -33,7 +34,7 @@ internal sealed record RunRecord(
         bool isFeasible = result.Status == SolveResult.Feasible;
         var overall = result.Expected ?? result.Best.Objectives;
         double? penalty = result.Scenarios?.Sum(each => each.Probability * each.Best.Penalty) ?? result.Best.Penalty;
-        double? objective = isFeasible ? overall[objectives[0]] + (penalty ?? 0) : null;
+        double? objective = isFeasible ? WithPenalty(objectives[0], overall[objectives[0]], penalty) : null;
 
         double?[] scenarios = [.. (result.Scenarios ?? []).Select(scenario => FirstIfFeasible(scenario.Best))];
         double[][] front = [.. (result.Front ?? []).Select(AllObjectives)];
@@ -41,7 +42,7 @@ internal sealed record RunRecord(
         return new RunRecord(result.Seed, objective, result.Seconds, result.Evaluations, scenarios, front, course);
 
         double? FirstIfFeasible(Solution solution) =>
-            solution.Feasible ? solution.Objectives[objectives[0]] + (solution.Penalty ?? 0) : null;
+            solution.Feasible ? WithPenalty(objectives[0], solution.Objectives[objectives[0]], solution.Penalty) : null;
 
         double[] AllObjectives(Solution solution) => [.. objectives.Select(name => solution.Objectives[name])];
     }

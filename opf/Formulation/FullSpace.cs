@@ -24,6 +24,7 @@ internal sealed class FullSpace
     public FullSpace(GridModel model, Control[] controls)
     {
         this.model = model;
+        Controls = controls;
         Count = 2 * model.Size;
         Output = Number(model.Units.Length, model.RunningUnits);
         Reactive = Number(model.Size, model.UnitNodes);
@@ -35,6 +36,8 @@ internal sealed class FullSpace
 
     public int Count { get; private set; }
     public int FirstDevice { get; }
+
+    public Control[] Controls { get; }
 
     // By unit, by node, by branch and by control. What has no variable has None.
     public int[] Output { get; }
@@ -73,8 +76,13 @@ internal sealed class FullSpace
         PartKind.Angle => Angle(part.Index),
         PartKind.ActiveOutput => Output[part.Index],
         PartKind.ReactiveOutput => Reactive[part.Index],
+        PartKind.Setting => OfControl[part.Index],
         _ => None,
     };
+
+    /// <summary>Whether that variable is the part's logarithm, and not the part itself.</summary>
+    public bool IsExponential(Part part) =>
+        part.Kind == PartKind.Voltage || (part.Kind == PartKind.Setting && Controls[part.Index].IsLogarithmic);
 
     /// <summary>The same parts, with a follower's output as its own variable and its share of its leader's.</summary>
     public Part[] InVariables(Part[] parts)

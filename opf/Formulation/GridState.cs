@@ -33,6 +33,9 @@ internal abstract class GridState
 
     public abstract double ActiveOutput(int unit);
 
+    /// <summary>The intact value of a control, by its place, in its own unit.</summary>
+    public abstract double Setting(int control);
+
     /// <summary>The output at which a unit's governor stops, after an outage.</summary>
     public virtual double ResponseLimit(int unit, bool upper) => throw new NotSupportedException("It is intact.");
 

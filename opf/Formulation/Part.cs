@@ -31,6 +31,9 @@ internal enum PartKind
 
     /// <summary>L at a load bus.</summary>
     LIndex,
+
+    /// <summary>The value of a control, by its place, in p.u. or radians.</summary>
+    Setting,
 }
 
 /// <summary>
@@ -38,7 +41,7 @@ internal enum PartKind
 /// programs know only these parts, so a family of limits never meets a Jacobian.
 /// </summary>
 /// <param name="Kind">What it is a function of.</param>
-/// <param name="Index">Its node, branch or unit.</param>
+/// <param name="Index">Its node, branch, unit or control.</param>
 /// <param name="Slope">The function's first derivative.</param>
 /// <param name="Curvature">Its second.</param>
 /// <param name="ToEnd">Which end of a branch.</param>
@@ -60,6 +63,8 @@ internal readonly record struct Part(PartKind Kind, int Index, double Slope, dou
     public static Part ActiveFlow(int branch, double slope) => new(PartKind.ActiveFlow, branch, slope);
 
     public static Part IntactVoltage(int node, double slope) => new(PartKind.IntactVoltage, node, slope);
+
+    public static Part Setting(int control, double slope) => new(PartKind.Setting, control, slope);
 
     public static Part ActiveOutput(int unit, double slope, double curvature = 0) =>
         new(PartKind.ActiveOutput, unit, slope, curvature);

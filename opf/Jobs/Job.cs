@@ -174,7 +174,8 @@ internal sealed class Job
     /// <summary>The share of the time limit that has passed, or 0 if there is none.</summary>
     private double TimeSpent(double seconds) => seconds / Plan.Spec.TimeLimit ?? 0;
 
-    private double WeightedObjective(Incumbent best, int index) => best.Objectives[0] * local.Problems.WeightOf(index);
+    private double WeightedObjective(Incumbent best, int index) =>
+        study.Objectives[0].Sense() * best.Objectives[0] * local.Problems.WeightOf(index);
 
     private double EnforcedViolation(Incumbent best) =>
         best.IntactViolation + (study.Security.ExcludesUnsecurable ? 0 : best.OutageViolation);

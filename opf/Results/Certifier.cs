@@ -74,8 +74,10 @@ internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
         ?? Playbook.With(
             Playbook.Corrections.Select(entry => (entry.Key, workspace.Corrected.Allowed(entry.Value, entry.Key))));
 
-    public static Dictionary<string, double> ByName(OpfProblem problem, double[] objectives) =>
-        problem.Study.Objectives.Select(Names.Of).Zip(objectives).ToDictionary();
+    /// <summary>What a search has minimised, as users read it.</summary>
+    public static Dictionary<string, double> ByName(OpfProblem problem, double[] objectives) => problem.Study.Objectives
+        .Zip(objectives, (objective, minimised) => (Names.Of(objective), objective.Sense() * minimised))
+        .ToDictionary();
 
     /// <summary>Some of the outages would say nothing of the rest, so none is reported.</summary>
     private static Solution Unverified(Solution intact) => intact with

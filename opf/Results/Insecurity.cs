@@ -126,7 +126,8 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
 
     /// <summary>A setting's objectives, and its penalty if it pays one.</summary>
     public static string ObjectivesAndPenalty(Solution solution) => solution.Penalty > 0
-        ? $"{Objectives(solution.Objectives)}, plus a penalty of {Penalty(solution, solution.Penalty)}"
+        ? $"{Objectives(solution.Objectives)}, {(solution.Objectives.Keys.Any(IsMaximised) ? "less" : "plus")} "
+            + $"a penalty of {Penalty(solution, solution.Penalty)}"
         : Objectives(solution.Objectives);
 
     /// <summary>A penalty on cost is money. One on any other objective is a weight, and has no unit.</summary>

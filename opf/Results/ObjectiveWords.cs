@@ -5,16 +5,19 @@ namespace OpfCluster.Opf.Results;
 /// <summary>How summaries, reports and tables spell objectives.</summary>
 internal static class ObjectiveWords
 {
-    /// <summary>A cost or a loss has four decimals below this, and two from here on.</summary>
+    /// <summary>An amount of money or power has four decimals below this, and two from here on.</summary>
     private const double LargeAmount = 1e4;
 
     /// <summary>A price from here on is shown as a whole number, and never with an exponent.</summary>
     private const double LargePrice = 1000;
 
+    /// <summary>In MW. A limit whose easing would gain a transfer less than this does not stop it.</summary>
+    private const double LeastGainOfTransfer = 1e-3;
+
     public static string? UnitOf(string objective) => objective switch
     {
         "cost" => "$/h",
-        "loss" => "MW",
+        "loss" or "movement" or "transfer" => "MW",
         "emission" => "t/h",
         "voltage-deviation" => "p.u.",
         _ => null,
@@ -22,13 +25,19 @@ internal static class ObjectiveWords
 
     public static string Label(string objective) => UnitOf(objective) is { } unit ? $"{objective} ({unit})" : objective;
 
-    /// <summary>For the sum that a search minimises under prices. Only on cost has a penalty a unit.</summary>
+    public static bool IsMaximised(string objective) => objective == "transfer";
+
+    /// <summary>What a search under prices optimises: the objective, made worse by the penalty.</summary>
+    public static double WithPenalty(string objective, double value, double? penalty) =>
+        value + (IsMaximised(objective) ? -penalty : penalty).GetValueOrDefault();
+
+    /// <summary>Only on cost has a penalty a unit.</summary>
     public static string LabelWithPenalty(string objective) =>
-        objective == "cost" ? $"cost plus penalty ({UnitOf(objective)})" : $"{objective} plus penalty";
+        NameWithPenalty(objective) + (objective == "cost" ? $" ({UnitOf(objective)})" : "");
 
     public static string Amount(string objective, double value)
     {
-        if (objective is not ("cost" or "loss"))
+        if (UnitOf(objective) is not ("$/h" or "MW"))
             return Figures.Rounded(value, digits: 6);
         return Math.Abs(value) < LargeAmount ? $"{value:N4}" : $"{value:N2}";
     }
@@ -40,7 +49,7 @@ internal static class ObjectiveWords
         return string.Join(", ", objectives.Select(objective => NamedAmount(objective.Key, objective.Value)));
     }
 
-    /// <summary>Null where it is not known. A share is given only of an objective that is above 0.</summary>
+    /// <summary>Null where it is not known. A share is given only of an objective that is well above 0.</summary>
     public static string? CostOfSecurity(SolveResult result)
     {
         var withoutOutages = result.Security?.ObjectivesWithoutOutages;
@@ -48,12 +57,14 @@ internal static class ObjectiveWords
             return null;
 
         string words = $"Without outages: {Objectives(withoutOutages)}.";
-        double unsecured = withoutOutages.First().Value;
-        if (unsecured > 0)
+        var (objective, unsecured) = withoutOutages.First();
+        if (unsecured > 0 && objective != "movement")
         {
             double secured = result.Best.Objectives.First().Value;
             string subject = Insecurity.IsSecure(result.Best) ? "Security" : "This setting, which is not secure,";
-            words += $" {subject} adds {Math.Max(0, secured / unsecured - 1):0.000%}.";
+            words += IsMaximised(objective)
+                ? $" {subject} takes {Math.Max(0, 1 - secured / unsecured):0.000%}."
+                : $" {subject} adds {Math.Max(0, secured / unsecured - 1):0.000%}.";
         }
         return words;
     }
@@ -74,16 +85,28 @@ internal static class ObjectiveWords
         int unsecurable = result.Contingencies.Excluded.Count(exclusion => exclusion.Reason == Exclusion.Unsecurable);
         if (twin.Unsecurable != unsecurable || !result.Best.Feasible)
             return $"{words}, with {twin.Unsecurable:N0} of the outages unsecurable.";
-        double preventive = twin.Objectives[objective] + (twin.Penalty ?? 0);
-        double corrective = result.Best.Objectives[objective] + (result.Best.Penalty ?? 0);
-        double saving = preventive - corrective;
+        double preventive = WithPenalty(objective, twin.Objectives[objective], twin.Penalty);
+        double corrective = WithPenalty(objective, result.Best.Objectives[objective], result.Best.Penalty);
+        double saving = IsMaximised(objective) ? corrective - preventive : preventive - corrective;
         bool hasPenalty = twin.Penalty > 0 || result.Best.Penalty > 0;
         string amount = Insecurity.Penalty(result.Best, saving);
         if (hasPenalty)
-            amount += $" of {objective} plus penalty";
+            amount += $" of {NameWithPenalty(objective)}";
         else if (objective != "cost")
             amount += $" {UnitOf(objective)}".TrimEnd();
-        return $"{words}. Actions save {amount}.";
+        return $"{words}. Actions {(IsMaximised(objective) ? "gain" : "save")} {amount}.";
+    }
+
+    /// <summary>The limit that is worth most to a transfer. Null for another objective, or without prices.</summary>
+    public static string? EndOfTransfer(Solution solution)
+    {
+        if (!solution.Feasible || !solution.Objectives.ContainsKey("transfer") || solution.Buses[0].Price is null)
+            return null;
+        var dearest = solution.Binding.Concat(solution.Relaxed ?? []).MaxBy(LimitReports.ComparablePrice);
+        if (dearest is null || !(LimitReports.ComparablePrice(dearest) > LeastGainOfTransfer))
+            return "No limit of the network stops the transfer, but only the range of the units.";
+        string when = dearest.Outage is null ? " before any outage" : "";
+        return $"The transfer is stopped{when}: {dearest.Description}.";
     }
 
     public static string Score(ScoreParts parts) =>
@@ -113,6 +136,9 @@ internal static class ObjectiveWords
 
         static string Place(BusState bus) => bus.Name is null ? $"bus {bus.Bus}" : $"bus {bus.Bus} ({bus.Name})";
     }
+
+    private static string NameWithPenalty(string objective) =>
+        $"{objective} {(IsMaximised(objective) ? "less" : "plus")} penalty";
 
     private static string NamedAmount(string objective, double value) =>
         $"{objective} {Amount(objective, value)} {UnitOf(objective)}".TrimEnd();

@@ -15,7 +15,10 @@ internal sealed class History
     public int Stride { get; set; } = 1;
 
     /// <summary>Notes an epoch that has just been merged, if it is due or is the last.</summary>
-    public void Record(Strategy search, Report[] reports)
+    /// <param name="search">The search.</param>
+    /// <param name="reports">Its islands'.</param>
+    /// <param name="sense">That of the first objective, which is noted as users read it.</param>
+    public void Record(Strategy search, Report[] reports, int sense)
     {
         if (search.Epochs % Stride != 0 && !search.IsDone)
             return;
@@ -23,9 +26,9 @@ internal sealed class History
         var best = search.Incumbent;
         Points.Add(new HistoryPoint(
             search.Evaluations,
-            Objective: best?.Objectives[0],
+            Objective: sense * best?.Objectives[0],
             Violation: best?.IntactViolation + best?.OutageViolation,
-            Islands: [.. reports.Take(MostIslands).Select(BestObjective)],
+            Islands: [.. reports.Take(MostIslands).Select(report => sense * BestObjective(report))],
             Diversity: reports.Average(report => report.Diversity)));
 
         if (Points.Count == MostPoints && !search.IsDone)

@@ -2,6 +2,7 @@ using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Evaluation.Timing;
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Formulation.Corrective;
+using OpfCluster.Opf.Studies;
 using OpfCluster.Search.Fronts;
 
 namespace OpfCluster.Opf.Strategies;
@@ -59,7 +60,7 @@ internal abstract class Strategy
             await ImproveCompromiseAsync(evaluator, plan);
 
         PowerFlows += evaluator.PowerFlows + reports.Sum(report => report.PowerFlows);
-        History.Record(this, reports);
+        History.Record(this, reports, evaluator.Problem.Study.Objectives[0].Sense());
         Epochs++;
         var ofEpoch = evaluator.Strand.Pause();
         Effort = ofEpoch with { Work = Effort.Work + ofEpoch.Work };

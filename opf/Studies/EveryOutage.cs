@@ -7,11 +7,17 @@ internal static class EveryOutage
 {
     public const string Flag = "--n-1";
 
-    /// <summary>A case without costs can still have its loss minimised.</summary>
-    public static Objective ObjectiveFor(Network network)
+    /// <summary>A case without costs is moved as little as will make it secure.</summary>
+    /// <param name="network">The case.</param>
+    /// <param name="models">Those that a study has given its units. A wind farm or a solar plant has its costs.</param>
+    public static Objective ObjectiveFor(Network network, IReadOnlyDictionary<int, UnitModels>? models = null)
     {
-        var machines = network.Generators.Where(unit => unit is { InService: true, IsExternalGrid: false }).ToArray();
-        return machines.Length > 0 && machines.All(unit => unit.Cost is not null) ? Objective.Cost : Objective.Loss;
+        var machines = network.Generators.Index()
+            .Where(unit => unit.Item is { InService: true, IsExternalGrid: false });
+        return machines.Any() && machines.All(HasCost) ? Objective.Cost : Objective.Movement;
+
+        bool HasCost((int Row, Generator Unit) machine) =>
+            machine.Unit.Cost is not null || models?.GetValueOrDefault(machine.Row)?.Plant() is not null;
     }
 
     /// <summary>The plainest value of <c>voltage</c> that widens each bus's band to the emergency band.</summary>
@@ -24,15 +30,14 @@ internal static class EveryOutage
     }
 
     /// <summary>Adds all branches, units and DC lines, and each other key of <c>security</c> that is absent.</summary>
-    public static StudyLayers AddTo(StudyLayers layers, Network network)
+    public static StudyLayers AddTo(StudyLayers layers, NetworkEditor edited)
     {
         var top = layers.Top;
         Objective[] objectives = [.. top.List("objectives").Select(item => item.Choice<Objective>())];
         List<string> lines = [];
         if (objectives.Length == 0)
         {
-            bool hasOwnCosts = top["edit"] is not null;
-            objectives = [hasOwnCosts ? Objective.Cost : ObjectiveFor(network)];
+            objectives = [ObjectiveFor(edited.Network, edited.Models)];
             lines.Add($"objectives: [{Names.Of(objectives[0])}]");
         }
 
@@ -42,7 +47,7 @@ internal static class EveryOutage
         [
             ("response", "automatic"),
             ("rating", "emergency"),
-            ("voltage", BandFor(network)),
+            ("voltage", BandFor(edited.Network)),
             ("unsecurable", canPrice ? "price" : "exclude"),
         ];
         var missing = defaults.Where(entry => own[entry.Key] is null);

@@ -8,7 +8,7 @@ namespace OpfCluster.Opf.Studies;
 /// </summary>
 internal sealed class NetworkEditor
 {
-    public static readonly string[] Keys = ["buses", "generators", "branches", "loadScale"];
+    public static readonly string[] Keys = ["add", "buses", "generators", "branches", "loadScale"];
 
     private const double Infinite = double.PositiveInfinity;
     private const long MostChanges = 20_000_000;
@@ -66,26 +66,35 @@ internal sealed class NetworkEditor
 
     public NetworkEditor(Network network, Section edits)
     {
+        string[] unitKeys = [.. UnitFields.Keys, .. UnitModelReader.Keys];
+        var added = edits.Inner("add", Candidates.Keys);
+        var addedUnits = Entries(added, "generators", ["bus", .. unitKeys]);
+        var addedBranches = Entries(added, "branches", ["from", "to", .. BranchFields.Keys]);
         buses = [.. network.Buses];
-        units = [.. network.Generators];
-        branches = [.. network.Branches];
+        units = Candidates.WithUnits(network, addedUnits);
+        branches = Candidates.WithBranches(network, addedBranches);
         Network = network with { Buses = buses, Generators = units, Branches = branches };
 
-        foreach (var edit in EditsOf("buses", BusFields.Keys))
+        foreach (var (k, entry) in addedUnits.Index())
+            EditUnits([network.Generators.Count + k], entry);
+        foreach (var (k, entry) in addedBranches.Index())
+            SetFields(branches, [network.Branches.Count + k], entry, BranchFields);
+
+        foreach (var edit in Entries(edits, "buses", ["select", .. BusFields.Keys]))
             SetFields(buses, Selection.Buses(edit.Required("select"), Network), edit, BusFields);
 
-        foreach (var edit in EditsOf("generators", [.. UnitFields.Keys, .. UnitModelReader.Keys]))
-            EditUnits(edit);
+        foreach (var edit in Entries(edits, "generators", ["select", .. unitKeys]))
+            EditUnits(Selection.Generators(edit.Required("select"), Network), edit);
         SettleUnits();
 
-        foreach (var edit in EditsOf("branches", BranchFields.Keys))
+        foreach (var edit in Entries(edits, "branches", ["select", .. BranchFields.Keys]))
             SetFields(branches, Selection.Branches(edit.Required("select"), Network), edit, BranchFields);
 
         if (edits["loadScale"] is { } scale)
             ScaleLoads(scale.Section("p", "q"));
 
-        IEnumerable<Section> EditsOf(string table, IEnumerable<string> keys) =>
-            edits.List(table).Select(edit => edit.Section(["select", .. keys]));
+        static Section[] Entries(Section section, string table, string[] keys) =>
+            [.. section.List(table).Select(entry => entry.Section(keys))];
     }
 
     /// <summary>The network with the edits.</summary>
@@ -122,9 +131,8 @@ internal sealed class NetworkEditor
         Governor = unit.Governor is { Most: > -Infinite } range ? range with { Most = Infinite } : unit.Governor,
     };
 
-    private void EditUnits(Section edit)
+    private void EditUnits(int[] rows, Section edit)
     {
-        int[] rows = Selection.Generators(edit.Required("select"), Network);
         SetFields(units, rows, edit, UnitFields);
 
         // A unit that is given a participation responds both ways, whatever its case says.

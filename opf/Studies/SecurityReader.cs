@@ -21,6 +21,8 @@ internal static class SecurityReader
     {
         [Objective.Cost] = new(Flow: 1000, Voltage: 100_000),
         [Objective.Loss] = new(Flow: 25, Voltage: 2500),
+        [Objective.Movement] = new(Flow: 100, Voltage: 10_000),
+        [Objective.Transfer] = new(Flow: 100, Voltage: 10_000),
     };
 
     public static Section SectionOf(Section top) => top.Inner("security", Keys);

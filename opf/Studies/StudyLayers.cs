@@ -14,7 +14,7 @@ internal sealed record StudyLayers(Node Root, StudyFile[] Files)
 
     private static readonly string[] Keys =
     [
-        "extends", "case", "costs", "participation", "edit", "controls", "objectives",
+        "extends", "case", "costs", "participation", "edit", "controls", "objectives", "transfer",
         "carbonTax", "reactiveLimits", "flowLimit", "interfaces", "security", "scenarios", "search",
     ];
 
@@ -52,9 +52,12 @@ internal sealed record StudyLayers(Node Root, StudyFile[] Files)
         return own.Over(extended, "edit", NetworkEditor.Keys, AddedUp);
     }
 
-    private static Node AddedUp(Node earlier, Node later) => later.Key == "loadScale"
-        ? later
-        : new Node(later.Origin, later.Key) { Items = [.. earlier.List(), .. later.List()] };
+    private static Node AddedUp(Node earlier, Node later) => later.Key switch
+    {
+        "loadScale" => later,
+        "add" => later.Section(Candidates.Keys).Over(earlier.Section(Candidates.Keys), AddedUp),
+        _ => new Node(later.Origin, later.Key) { Items = [.. earlier.List(), .. later.List()] },
+    };
 
     /// <summary>Its sections replace those below, but for one, which is merged key by key.</summary>
     private StudyLayers Over(StudyLayers below, string merged, string[] itsKeys, Func<Node, Node, Node> combine)

@@ -57,14 +57,14 @@ internal static class StudyReader
         network = editor.Network;
         NetworkRules.Check(network.WithConverters());
         var conventions = network.Conventions;
-        bool lacksCosts = conventions.KeepsCostsApart && network.Generators.All(unit => unit.Cost is null);
-        bool minimisesLossUnasked = lacksCosts && top["objectives"] is null;
         if (everyOutage)
         {
-            layers = EveryOutage.AddTo(layers, network);
+            layers = EveryOutage.AddTo(layers, editor);
             top = layers.Top;
         }
 
+        bool lacksCosts = conventions.KeepsCostsApart && network.Generators.All(unit => unit.Cost is null);
+        bool minimisesLossUnasked = lacksCosts && top["objectives"] is null;
         var objectives = minimisesLossUnasked ? [Objective.Loss] : ReadObjectives(top["objectives"]);
         string? flowLimit = top["flowLimit"]?.Choice("apparent", "current");
 
@@ -84,9 +84,12 @@ internal static class StudyReader
             Search = SearchReader.Read(top),
         };
         study = ControlsReader.Read(top, study);
+        study = study with { Transfer = Transfer.Read(top, study) };
         study = UnitSizes.AddTo(study);
         study = CorrectiveReader.AddTo(study, SecurityReader.SectionOf(top));
         study = study.WithWarnings(SecurityReader.BlankListWarnings(top));
+        if (top["transfer"] is { } unused && study.Transfer is null)
+            study = study.WithWarnings(unused.Origin.Say("'transfer' counts only with 'objectives: [transfer]'"));
         if (minimisesLossUnasked)
         {
             string held = study.GeneratorPower ? "" : ", with each unit but the slack at its output in the case";

@@ -9,6 +9,14 @@ internal enum Objective
     Emission,
     VoltageDeviation,
     LIndex,
+    Movement,
+    Transfer,
+}
+
+internal static class ObjectiveSense
+{
+    /// <summary>-1 for one that is maximised. A search minimises the value that users read, times this.</summary>
+    public static int Sense(this Objective objective) => objective == Objective.Transfer ? -1 : 1;
 }
 
 /// <summary>
@@ -27,6 +35,9 @@ internal sealed record StudySpec
     /// <summary>In degrees. Null where there is none.</summary>
     public TapChanger[]? Shifters { get; init; }
     public Objective[] Objectives { get; init; } = [Objective.Cost];
+
+    /// <summary>Null unless that is its objective.</summary>
+    public Transfer? Transfer { get; init; }
     public bool SwitchesAtReactiveLimits { get; init; }
     public bool RatesLinesByCurrent { get; init; }
     public bool RatesTransformersByCurrent { get; init; }

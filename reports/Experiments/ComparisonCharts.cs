@@ -29,9 +29,7 @@ internal static class ComparisonCharts
         if (tallies.Any(tally => tally.Values.Length > 0))
         {
             page.Chart("The feasible runs", [.. tallies.Select(Box)], Layout("algorithm", measure.Name));
-
-            // Of the measures, only that of fronts is better when higher.
-            if (measure.HigherIsBetter)
+            if (measure.Bounds is not null)
                 AddFronts(page, tallies, measure);
         }
         AddCourses(page, comparison);

@@ -91,6 +91,8 @@ internal sealed class ResultReport
             page.Paragraph(VerdictWords.LeastViolating(result));
         if (result.Front is { Count: > 0 })
             page.Paragraph("This is the best compromise of the Pareto front.");
+        if (EndOfTransfer(best) is { } end)
+            page.Paragraph(end);
         outages.AddCounts();
         if (CostOfSecurity(result) is { } premium)
             page.Paragraph(premium);

@@ -61,9 +61,7 @@ internal sealed class RawChanges
 
     public Dictionary<(Record Record, string Field), string> Values { get; } = [];
 
-    /// <summary>
-    /// Each with its first fields, in the order of a RAW file. An ID is a text, and the rest are numbers.
-    /// </summary>
+    /// <summary>Records of one line, each with some of its fields. An ID is a text, and the rest are numbers.</summary>
     public List<(string Table, (string Field, object Value)[] Fields)> Added { get; } = [];
 
     public static string Format(double value) =>

@@ -62,16 +62,25 @@ internal sealed partial class RawText : RawFile
             (At: ((TextRecord)change.Key.Record).Locate(change.Key.Field), change.Value));
         var byLine = located.Where(change => change.At is not null)
             .ToLookup(change => change.At!.Value.Line, change => (change.At!.Value.Place, change.Value));
-        var added = changes.Added.ToLookup(record => endOf[record.Table], record => record.Fields);
+        var added = changes.Added.ToLookup(record => endOf[record.Table], NewRecord);
 
         var text = new StringBuilder();
         for (int line = 0; line < lines.Count; line++)
         {
-            foreach (var fields in added[line])
-                text.AppendJoin(", ", fields.Select(field => Written(field.Value))).Append('\n');
+            foreach (string record in added[line])
+                text.Append(record).Append('\n');
             text.Append(byLine.Contains(line) ? Changed(line, byLine[line].ToDictionary()) : lines[line]).Append('\n');
         }
         return text.ToString();
+
+        // A field that is left empty has its default.
+        string NewRecord((string Table, (string Field, object Value)[] Fields) record)
+        {
+            var layout = new RawLayouts(version).Of(record.Table);
+            var byPlace = record.Fields.ToDictionary(field => layout[field.Field].Place, field => Written(field.Value));
+            var places = Enumerable.Range(0, byPlace.Keys.Max() + 1);
+            return string.Join(", ", places.Select(place => byPlace.GetValueOrDefault(place)));
+        }
 
         static string Written(object value) =>
             value is string id ? $"'{id}'" : RawChanges.Format(Convert.ToDouble(value, null));

@@ -40,6 +40,10 @@ internal sealed class RawWriter(RawCase source, Network solved, IReadOnlyDiction
             WriteUnit(record, read.Generators[row], solved.Generators[row]);
         foreach (var rows in Enumerable.Range(0, source.Branches.Count).GroupBy(row => source.Branches[row].Record))
             WriteBranch(rows.Key, [.. rows]);
+        foreach (var unit in solved.Generators.Skip(read.Generators.Count))
+            AddUnit(unit);
+        for (int row = read.Branches.Count; row < solved.Branches.Count; row++)
+            AddLine(row, solved.Branches[row]);
         foreach (var line in file[Tables.VscDc])
             WriteConverters(line);
         foreach (var facts in file[Tables.Facts].Where(RawRegulation.IsStatcom))
@@ -48,6 +52,37 @@ internal sealed class RawWriter(RawCase source, Network solved, IReadOnlyDiction
     }
 
     private static double Status(bool isInService) => isInService ? 1 : 0;
+
+    private static double Limit(double limit) => double.IsFinite(limit) ? limit : Math.CopySign(RawCase.NoLimit, limit);
+
+    private static double Rating(double rating) => double.IsFinite(rating) ? rating : 0;
+
+    private static void RequireLine(int row, Branch branch)
+    {
+        if (branch.EffectiveRatio != 1 || branch.Shift != 0)
+            throw new NotSupportedException(
+                $"{Element.Branch(row)} is a line there, and cannot have a ratio or a shift");
+    }
+
+    private void AddUnit(Generator unit) => changes.Added.Add((Tables.Generator,
+    [
+        ("ibus", unit.Bus), ("machid", unit.Id ?? AddedId), ("pg", unit.Pg), ("qg", unit.Qg),
+        ("qt", Limit(unit.Qmax)), ("qb", Limit(unit.Qmin)), ("vs", unit.Remote?.SetPoint ?? unit.Vg),
+        ("ireg", unit.Remote?.Bus ?? 0), ("stat", Status(unit.InService)),
+        ("pt", Limit(unit.Pmax)), ("pb", Limit(unit.Pmin)),
+    ]));
+
+    private void AddLine(int row, Branch line)
+    {
+        RequireLine(row, line);
+        changes.Added.Add((Tables.Line,
+        [
+            ("ibus", line.From), ("jbus", line.To), ("ckt", line.Circuit ?? AddedId),
+            ("rpu", line.R), ("xpu", line.X), ("bpu", line.B),
+            ("rate1", Rating(line.RateA)), ("rate2", Rating(line.RateB)), ("rate3", Rating(line.RateC)),
+            ("stat", Status(line.InService)),
+        ]));
+    }
 
     private ILookup<int, Record> ByBus(string table) =>
         file[table].Where(record => record.IsInService()).ToLookup(record => record.BusNumber("ibus"));
@@ -164,9 +199,7 @@ internal sealed class RawWriter(RawCase source, Network solved, IReadOnlyDiction
         if (after.InService)
             changes.SetIfChanged(record, "vs", record.Number("vs", 1), after.Remote?.SetPoint ?? after.Vg);
 
-        void SetLimit(string field, double old, double limit) =>
-            changes.SetIfChanged(
-                record, field, old, double.IsFinite(limit) ? limit : Math.CopySign(RawCase.NoLimit, limit));
+        void SetLimit(string field, double old, double limit) => changes.SetIfChanged(record, field, old, Limit(limit));
     }
 
     private void WriteBranch(Record record, int[] rows)
@@ -192,8 +225,6 @@ internal sealed class RawWriter(RawCase source, Network solved, IReadOnlyDiction
         if (source.Branches[rows[0]].Winding > 0)
             WriteImpedances(record, rows);
 
-        static double Rating(double rating) => double.IsFinite(rating) ? rating : 0;
-
         double StatusIn(Network network) => rows is [int only]
             ? Status(network.Branches[only].InService)
             : RawTransformers.StatusOf(Array.ConvertAll(rows, row => network.Branches[row].InService));
@@ -201,9 +232,7 @@ internal sealed class RawWriter(RawCase source, Network solved, IReadOnlyDiction
 
     private void WriteLine(Record record, int row, Branch before, Branch after)
     {
-        if (after.EffectiveRatio != 1 || after.Shift != 0)
-            throw new NotSupportedException(
-                $"{Element.Branch(row)} is a line there, and cannot have a ratio or a shift");
+        RequireLine(row, after);
         changes.SetIfChanged(record, "rpu", before.R, after.R);
         changes.SetIfChanged(record, "xpu", before.X, after.X);
         changes.SetIfChanged(record, "bpu", before.B, after.B);

@@ -57,6 +57,10 @@ internal sealed class GradientSum<T>(OpfProblem problem, NetworkDerivatives<T> n
             case PartKind.LogVoltage or PartKind.Angle:
                 ByVariables[problem.Space.VariableOf(part), lane] += slope;
                 break;
+            case PartKind.Setting:
+                double byVariable = problem.Space.IsExponential(part) ? state.Setting(index) : 1;
+                ByVariables[problem.Space.VariableOf(part), lane] += slope * byVariable;
+                break;
             case PartKind.ApparentPower:
                 AddFlow(index, toEnd, slope);
                 break;

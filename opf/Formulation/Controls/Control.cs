@@ -17,6 +17,9 @@ internal abstract record Control(int Target, double Min, double Max, double Init
     /// <summary>Across a reactance of 0.1 p.u., a p.u. of voltage, or a radian, drives ten of power.</summary>
     protected const double PowerPerVoltage = 10;
 
+    /// <summary>In MW: a hundredth of a p.u. of a set-point or a ratio is as much trouble as 1 MW.</summary>
+    protected const double MovementPerVoltage = 100;
+
     /// <summary>In steps: keeps round-off from losing the last step of a range that it divides exactly.</summary>
     private const double StepRoundOff = 1e-9;
 
@@ -47,7 +50,10 @@ internal abstract record Control(int Target, double Min, double Max, double Init
     /// <summary>A fair start, where the case's own setting is no operating point.</summary>
     public virtual double UsualValue => Clamp(Initial);
 
-    protected virtual bool IsLogarithmic => false;
+    public virtual bool IsLogarithmic => false;
+
+    /// <summary>The MW of movement that a change of 1 in its own unit counts for.</summary>
+    public virtual double Movement => 1;
 
     /// <summary>Takes its place among the variables of a state, and so in the derivatives.</summary>
     public abstract int VariableIn(FullSpace space);

@@ -18,7 +18,9 @@ internal sealed record SetPointControl(int Target, double Min, double Max, doubl
 
     public override double PowerMoved => PowerPerVoltage;
     public override double UsualValue => Clamp(Math.Max(1, Math.Min(Usual, Min + HighestUsualShare * Range)));
-    protected override bool IsLogarithmic => true;
+    public override bool IsLogarithmic => true;
+
+    public override double Movement => MovementPerVoltage;
 
     public static IEnumerable<Control> In(GridModel model)
     {

@@ -7,6 +7,9 @@ namespace OpfCluster.Opf.Formulation.Controls;
 internal sealed record ShuntControl(int Target, double Min, double Max, double Initial, double Step)
     : Control(Target, Min, Max, Initial, Step)
 {
+    /// <summary>Switching a shunt burns no fuel, so 10 MVAr count as 1 MW.</summary>
+    public override double Movement => 0.1;
+
     /// <summary>Whether it gives the same MVAr at any voltage. If not, it is a susceptance.</summary>
     private bool IsInjection { get; init; }
 

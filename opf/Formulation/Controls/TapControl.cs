@@ -8,7 +8,9 @@ internal sealed record TapControl(int Target, double Min, double Max, double Ini
     : Control(Target, Min, Max, Initial, Step)
 {
     public override double PowerMoved => PowerPerVoltage;
-    protected override bool IsLogarithmic => true;
+    public override bool IsLogarithmic => true;
+
+    public override double Movement => MovementPerVoltage;
 
     public static IEnumerable<Control> In(StudySpec study, GridModel model) => study.Taps.Select(tap =>
         new TapControl(tap.Branch, tap.Min, tap.Max, study.Network.Branches[tap.Branch].EffectiveRatio, tap.Step)

@@ -20,7 +20,7 @@ internal abstract class ObjectiveFunction(GridModel model)
 
     protected GridModel Model => model;
 
-    /// <summary>In the unit that users read it in.</summary>
+    /// <summary>What is minimised, in the unit that users read.</summary>
     public abstract double Value(GridState state);
 
     /// <summary>What the smooth part is made of.</summary>

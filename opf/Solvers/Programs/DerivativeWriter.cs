@@ -39,6 +39,20 @@ internal sealed class DerivativeWriter(GridModel model, FullSpace space, int var
             Jacobian.Add(constraint, space.Shift[row], -slope.Angle);
     }
 
+    /// <summary>The same for the goal.</summary>
+    public void AddSlope(double[] gradient, int row, BranchSlope slope)
+    {
+        ref readonly var branch = ref model.Branches[row];
+        gradient[FullSpace.Angle(branch.From)] += slope.Angle;
+        gradient[FullSpace.LogVoltage(branch.From)] += slope.From;
+        gradient[FullSpace.Angle(branch.To)] -= slope.Angle;
+        gradient[FullSpace.LogVoltage(branch.To)] += slope.To;
+        if (space.Tap[row] != FullSpace.None)
+            gradient[space.Tap[row]] -= slope.From;
+        if (space.Shift[row] != FullSpace.None)
+            gradient[space.Shift[row]] -= slope.Angle;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void End()
     {

@@ -15,12 +15,16 @@ internal sealed class GoalRows : ConstraintGroup
     private readonly FullSpace space;
     private readonly double[] objectives;
 
+    /// <summary>The active flows in each objective. One that has any stands alone, and so never has a cap.</summary>
+    private readonly Part[][] flows;
+
     public GoalRows(OpfProblem problem, Goal goal, VariableState state)
     {
         this.problem = problem;
         this.goal = goal;
         space = problem.Space;
         objectives = new double[problem.Objectives.Length];
+        flows = [.. problem.Objectives.Select(objective => Array.FindAll(objective.SmoothParts(state), IsFlow))];
         Capped = [.. Enumerable.Range(0, objectives.Length).Where(k => double.IsFinite(goal.Caps[k]))];
 
         List<Finding> terms = [];
@@ -94,8 +98,16 @@ internal sealed class GoalRows : ConstraintGroup
                 gradient[variable] += weight * slope;
                 writer.Diagonal[variable] += weight * curvature;
             }
+            foreach (var flow in flows[k])
+            {
+                var end = state.End(flow.Index, toEnd: false);
+                writer.AddSlope(gradient, flow.Index, end.Slope(weight * flow.Slope));
+                end.AddCurvature(weight * flow.Slope, ref writer.OfBranch[flow.Index]);
+            }
         }
     }
+
+    private static bool IsFlow(Part part) => part.Kind == PartKind.ActiveFlow;
 
     private double SlopeOf(Quantity term) =>
         term.Role == QuantityRole.Term ? problem.Objectives[term.Family].SlopeOf(term) : 1;
@@ -111,10 +123,10 @@ internal sealed class GoalRows : ConstraintGroup
         return value;
     }
 
-    /// <summary>A smooth part is a sum of functions of one variable each.</summary>
+    /// <summary>But for its flows, a smooth part is a sum of functions of one variable each.</summary>
     private IEnumerable<(int Variable, double Slope, double Curvature)> Derivatives(int k, VariableState state)
     {
-        foreach (var part in problem.VariablePartsOf(Quantity.Objective(k), state))
+        foreach (var part in problem.VariablePartsOf(Quantity.Objective(k), state).Where(part => !IsFlow(part)))
             yield return (space.VariableOf(part), part.Slope, part.Curvature);
         for (int term = FirstTerm[k]; term < FirstTerm[k + 1]; term++)
             yield return (VariableOfTerm(term), Slopes[term], 0);

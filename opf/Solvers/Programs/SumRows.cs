@@ -3,7 +3,7 @@ using OpfCluster.Opf.Formulation;
 
 namespace OpfCluster.Opf.Solvers.Programs;
 
-/// <summary>Inequalities that are a constant plus a weighted sum of variables and of voltage magnitudes.</summary>
+/// <summary>Inequalities that are a constant plus a weighted sum of variables and of their exponentials.</summary>
 internal sealed class SumRows(FullSpace space) : ConstraintGroup
 {
     private readonly List<double> constants = [];
@@ -28,7 +28,7 @@ internal sealed class SumRows(FullSpace space) : ConstraintGroup
     }
 
     /// <summary>Takes a variable from the last row.</summary>
-    public void Subtract(int variable) => summands.Add(new Summand(Count - 1, variable, -1, FullSpace.None));
+    public void Subtract(int variable) => summands.Add(new Summand(Count - 1, variable, -1, IsExponential: false));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Evaluate(VariableState state, Span<double> values)
@@ -43,23 +43,21 @@ internal sealed class SumRows(FullSpace space) : ConstraintGroup
     {
         foreach (var summand in summands)
         {
-            // |V| = e^v is its own derivative.
-            bool isVoltage = summand.Node != FullSpace.None;
-            double slope = isVoltage ? summand.At(state) : summand.Weight;
+            // An exponential is its own derivative.
+            double slope = summand.IsExponential ? summand.At(state) : summand.Weight;
             writer.Jacobian.Add(First + summand.Row, summand.Variable, slope);
-            if (isVoltage)
+            if (summand.IsExponential)
                 writer.Diagonal[summand.Variable] += multipliers[summand.Row] * slope;
         }
     }
 
-    private Summand ToSummand(Part part) =>
-        new(Count, space.VariableOf(part), part.Slope, part.Kind == PartKind.Voltage ? part.Index : FullSpace.None);
+    private Summand ToSummand(Part part) => new(Count, space.VariableOf(part), part.Slope, space.IsExponential(part));
 
-    /// <summary>A weight times a variable or, where it has a node, times the voltage there.</summary>
-    private readonly record struct Summand(int Row, int Variable, double Weight, int Node)
+    /// <summary>A weight times a variable or, as for a voltage or a ratio, its exponential.</summary>
+    private readonly record struct Summand(int Row, int Variable, double Weight, bool IsExponential)
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public double At(VariableState state) =>
-            Weight * (Node == FullSpace.None ? state.X[Variable] : state.Magnitude(Node));
+            Weight * (IsExponential ? Math.Exp(state.X[Variable]) : state.X[Variable]);
     }
 }

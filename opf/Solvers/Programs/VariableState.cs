@@ -74,6 +74,8 @@ internal sealed class VariableState(GridModel model, FullSpace space) : GridStat
         ? X[space.Output[unit]] + follower.At(X[space.Output[follower.Leader]])
         : X[space.Output[unit]];
 
+    public override double Setting(int control) => space.Controls[control].ValueOf(X[space.OfControl[control]]);
+
     public override double ReactiveOutput(int node) => X[space.Reactive[node]];
 
     public override double ReactiveLimit(int node, bool upper)

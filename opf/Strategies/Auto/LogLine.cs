@@ -4,7 +4,7 @@ namespace OpfCluster.Opf.Strategies.Auto;
 
 /// <summary>One step of the local solver, as the iteration log shows it.</summary>
 /// <param name="Step">Counted since the subproblem last changed.</param>
-/// <param name="Objective">The first objective with the working set's penalty. Null without a power flow.</param>
+/// <param name="Objective">What is minimised, with the working set's penalty. Null without a power flow.</param>
 /// <param name="Figures">How far it is from an optimum.</param>
 /// <param name="WorkingSet">The outages in it.</param>
 /// <param name="Unrounded">The stepped controls that are still continuous.</param>
