@@ -15,4 +15,8 @@ internal interface IEvaluationGrain : IGrainWithStringKey
     /// <summary>Null, at once, if the silo has other work by now.</summary>
     [ResponseTimeout("00:10:00")]
     Task<Envelope<Outcome>?> Run(string job, Envelope<Work> work);
+
+    /// <summary>The same for a block that is a whole search, which may take hours in a large network.</summary>
+    [ResponseTimeout("1.00:00:00")]
+    Task<Envelope<Outcome>?> Search(string job, Envelope<Work> work);
 }

@@ -20,7 +20,7 @@ internal sealed class PreventiveTwin
             _ => isDetached ? "is a second job that this command runs, so it cannot go with --detach" : null,
         };
         return fault is null
-            ? new PreventiveTwin(study with { Security = study.Security with { Corrective = null } })
+            ? new PreventiveTwin(study with { Security = study.Security with { Corrective = null, First = null } })
             : throw new InputException($"--preventive {fault}");
     }
 

@@ -13,8 +13,6 @@ internal sealed class EvaluationGrain(JobContexts contexts, ComputePool pool, Si
     /// <summary>The other silos' blocks that are queued or at work here.</summary>
     private int guests;
 
-    private bool HasRoom => pool.Load - guests < pool.Threads && pool.Load < Peers.MostBlocksPerThread * pool.Threads;
-
     public async Task<int> WaitForRoom(string job)
     {
         await contexts.Get(job);
@@ -23,16 +21,28 @@ internal sealed class EvaluationGrain(JobContexts contexts, ComputePool pool, Si
         return idle.IsCompletedSuccessfully ? pool.Threads : 0;
     }
 
-    public async Task<Envelope<Outcome>?> Run(string job, Envelope<Work> work)
+    public Task<Envelope<Outcome>?> Run(string job, Envelope<Work> work) => RunAsync(job, work, isSearch: false);
+
+    public Task<Envelope<Outcome>?> Search(string job, Envelope<Work> work) => RunAsync(job, work, isSearch: true);
+
+    /// <summary>A search's own blocks would pass for this silo's load, so only guests count against one.</summary>
+    private bool HasRoom(bool isSearch)
+    {
+        int most = Peers.MostBlocksPerThread * pool.Threads;
+        return isSearch ? guests < most : pool.Load - guests < pool.Threads && pool.Load < most;
+    }
+
+    private async Task<Envelope<Outcome>?> RunAsync(string job, Envelope<Work> work, bool isSearch)
     {
         var context = await contexts.Get(job);
-        if (!HasRoom)
+        if (!HasRoom(isSearch))
             return null;
 
         guests++;
         try
         {
-            var outcome = await context.Compute.StartNew(() => context.LocalEvaluator.Run(work.Open()));
+            var outcome = await context.Turnstile.BeginAsync(
+                context.Compute, isSearch, () => work.Open().RunAsync(context.LocalEvaluator, context.Closed));
             metrics.Solved(outcome.Count);
             return new(outcome);
         }

@@ -76,7 +76,7 @@ internal sealed class GrainHost(
     {
         double seconds = Seconds;
         var states = islands.SaveAsync();
-        byte[] searches = await context.Compute.StartNew(() => context.Checkpoints.WriteSearches(job.Searches));
+        byte[] searches = await context.Compute.StartNew(() => context.Checkpoints.WriteJob(job));
         return Checkpoint.Of(seconds, searches, await states);
     }
 }

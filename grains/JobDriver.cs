@@ -161,8 +161,9 @@ internal sealed class JobDriver(
         if (stored is null)
             return (new Job(context.LocalEvaluator) { Log = Iterations }, null);
         var current = context.Checkpoints.Migrate(stored);
-        var searches = context.Checkpoints.ReadSearches(current.Searches);
-        return (new Job(context.LocalEvaluator, searches) { Log = Iterations }, current);
+        var job = context.Checkpoints.ReadJob(current.Searches);
+        job.Log = Iterations;
+        return (job, current);
     }
 
     /// <summary>While one checkpoint is being stored, later ones are only kept in memory.</summary>

@@ -42,8 +42,7 @@ internal static class CheckCommand
     private static async Task<int> RunAsync(ParseResult parsed)
     {
         var inputs = InputLog.Start();
-        bool everyOutage = parsed.GetValue(Flags.EveryOutage);
-        var study = new Study(StudyReader.Load(parsed.GetRequiredValue(StudyFile), everyOutage: everyOutage));
+        var study = new Study(StudyReader.Load(parsed.GetRequiredValue(StudyFile), added: parsed.Outages()));
         int? scenario = (int?)parsed.Value(Scenario)?.Whole(1, int.MaxValue);
         string? solutionFile = parsed.GetValue(SolutionFile) is { } path ? OutputFolder.ResultAt(path) : null;
         var finding = Task.Run(() => study.Given(solutionFile, scenario));
@@ -55,6 +54,9 @@ internal static class CheckCommand
             int number = scenario ?? study.Spec.MainProblem() + 1;
             Console.Error.WriteLine($"This is scenario {number} of {scenarios} alone: choose another with --scenario.");
         }
+
+        if (study.Spec.Security.First is not null)
+            Console.Error.WriteLine("This is the whole network alone: only 'solve' takes the first outages.");
 
         bool json = parsed.GetValue(Flags.Json);
         string? target = parsed.GetValue(Out);

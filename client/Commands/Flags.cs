@@ -1,6 +1,7 @@
 using System.CommandLine;
 using OpfCluster.Client.Output;
 using OpfCluster.Opf.Input;
+using OpfCluster.Opf.Studies;
 using OpfCluster.Silo;
 
 namespace OpfCluster.Client.Commands;
@@ -27,6 +28,18 @@ internal static class Flags
     {
         Description = "Every branch and unit outage, with the grid's own response and emergency limits at a price",
     };
+
+    public static Option<bool> EveryPair { get; } = new(Opf.Studies.EveryOutage.PairFlag)
+    {
+        Description = "As --n-1, and then the least movement that is secure again after each of those outages",
+    };
+
+    public static AddedOutages Outages(this ParseResult parsed)
+    {
+        if (parsed.GetValue(EveryPair))
+            return AddedOutages.EveryPair;
+        return parsed.GetValue(EveryOutage) ? AddedOutages.Every : AddedOutages.None;
+    }
 
     public static void AddAll(this Command command, IEnumerable<Option> flags)
     {

@@ -32,8 +32,8 @@ internal static class SolveCommand
     public static Command Create()
     {
         var command = new Command("solve", "Find the best feasible setting of a study") { StudyFile };
-        command.AddAll([Flags.EveryOutage, Preventive, .. SearchFlags.All, Flags.Threads, Flags.Out, Flags.Json]);
-        command.AddAll([Flags.Verbose, .. ClusterFlags.Access, Detach, JobId]);
+        command.AddAll([Flags.EveryOutage, Flags.EveryPair, Preventive, .. SearchFlags.All]);
+        command.AddAll([Flags.Threads, Flags.Out, Flags.Json, Flags.Verbose, .. ClusterFlags.Access, Detach, JobId]);
         command.SetAction((parsed, _) => RunAsync(parsed));
         return command.WithExamples(
             "solve",
@@ -56,7 +56,7 @@ internal static class SolveCommand
         using var interrupt = new Interrupt();
         var connecting = Task.Run(() => ClusterFlags.ConnectOrEmbedAsync(parsed, threads));
         var inputs = InputLog.Start();
-        var study = SearchFlags.Apply(parsed, Read(parsed.GetValue(StudyFile), parsed.GetValue(Flags.EveryOutage)));
+        var study = SearchFlags.Apply(parsed, Read(parsed.GetValue(StudyFile), parsed.Outages()));
         var twin = parsed.GetValue(Preventive) ? PreventiveTwin.Of(study, detached) : null;
         var problem = new OpfProblem(study);
         var plan = Planning.For(problem);
@@ -92,12 +92,12 @@ internal static class SolveCommand
         return ExitCode.Of(result);
     }
 
-    private static StudySpec Read(string? path, bool everyOutage)
+    private static StudySpec Read(string? path, AddedOutages added)
     {
         if (path is not null)
-            return StudyReader.Load(path, everyOutage: everyOutage);
+            return StudyReader.Load(path, added: added);
         string builtIn = Resources.Text(typeof(SolveCommand), BuiltInStudy);
-        return StudyReader.Parse(builtIn, BuiltInStudy, everyOutage: everyOutage);
+        return StudyReader.Parse(builtIn, BuiltInStudy, added: added);
     }
 
     private static string NewJobId() => Guid.NewGuid().ToString("N")[..JobIdDigits];

@@ -79,6 +79,7 @@ internal static class ResultFiles
         [
             .. Sheets(() => CheckResult.OfBest(result())),
             (TablesFolder + "scenarios.csv", () => ResultTables.Scenarios(result().Scenarios ?? [])),
+            (TablesFolder + "first.csv", () => FirstOutageSection.Table(result())),
         ];
         return hasFront ? [.. tables, (FrontFile, () => FrontTable.Of(result().Front!))] : tables;
     }

@@ -39,6 +39,9 @@ internal static class Summary
         if (study.Scenarios.Length > 0)
             sizes.Add(Count(study.Scenarios.Length, "scenario"));
 
+        if (problem.FirstOutages.Length > 0)
+            sizes.Add(Count(problem.FirstOutages.Length, "first outage"));
+
         string search = $"{plan.Spec.Algorithm} on {Count(plan.Islands, "island")}, seed {plan.Spec.Seed}";
         return $"{study.Source.Name}: {string.Join(", ", sizes)}; {search}";
     }
@@ -69,9 +72,11 @@ internal static class Summary
             lines.Add(Score(parts));
         if (!interrupted || result.Best.Unverified)
             AddShortcomings(lines, result);
+        lines.AddRange(FirstOutageLines.Of(result));
         lines.Add(Effort(result));
 
-        return Lead(result) + Details(CheckResult.OfBest(result)) + string.Join('\n', lines);
+        string ofFirst = FirstOutageWords.Verdict(result) is { } verdict ? $"{verdict}. The whole network:\n" : "";
+        return ofFirst + Lead(result) + Details(CheckResult.OfBest(result)) + string.Join('\n', lines);
     }
 
     public static string Of(CheckResult check) => Verdict(check) + Details(check);

@@ -27,6 +27,7 @@ internal sealed class Dispatcher(
     /// <summary>The blocks that no one has begun. It is also the lock on the rest of the state, and on peers.</summary>
     private readonly LinkedList<Block> waiting = [];
     private readonly BlockTimes times = new();
+    private readonly Turnstile turnstile = new(pool.Threads);
 
     public Task<Outcome> RunAsync(Work work, CancellationToken cancel)
     {
@@ -43,23 +44,23 @@ internal sealed class Dispatcher(
         var place = new LinkedListNode<Block>(block);
         lock (waiting)
             waiting.AddLast(place);
-        compute.StartNew(() => Claim(place));
+        turnstile.Begin(compute, block.Work.IsSearch, () => ClaimAsync(place));
     }
 
-    private void Claim(LinkedListNode<Block> place)
+    private Task ClaimAsync(LinkedListNode<Block> place)
     {
         lock (waiting)
         {
             bool wasSentAway = place.List is null;
             if (wasSentAway)
-                return;
+                return Task.CompletedTask;
             waiting.Remove(place);
         }
         Offer(kept: pool.Threads - 1);
-        RunHere(place.Value);
+        return RunHereAsync(place.Value);
     }
 
-    private void RunHere(Block block)
+    private async Task RunHereAsync(Block block)
     {
         if (block.Cancel.IsCancellationRequested)
             block.Outcome.TrySetCanceled(block.Cancel);
@@ -68,7 +69,7 @@ internal sealed class Dispatcher(
 
         try
         {
-            var outcome = local.Run(block.Work, block.Cancel);
+            var outcome = await block.Work.RunAsync(local, block.Cancel);
             metrics.Solved(outcome.Count);
             Deliver(block, outcome);
         }
@@ -144,12 +145,18 @@ internal sealed class Dispatcher(
         using var cancelling = block.Cancel.Register(() => block.Outcome.TrySetCanceled(block.Cancel));
         var call = CallAsync(block, peer);
         bool isLate = !await AnswersInTimeAsync(call, block).ConfigureAwait(false);
-        if (isLate)
+
+        // Searches differ widely, so a late one says nothing of its peer. It only joins the end of the line here.
+        if (isLate && block.Work.IsSearch)
+            BeginHere(block);
+        else if (isLate)
             TakeBack(block, peer, mayLeaveAgain: false);
 
         var (outcome, hasFailed) = await call.ConfigureAwait(false);
         if (outcome is null && !isLate)
             TakeBack(block, peer, mayLeaveAgain: !hasFailed);
+        else if (outcome is null)
+            LetDownBy(peer);
         if (hasFailed)
             await Task.Delay(PauseAfterFailure).ConfigureAwait(false);
 
@@ -167,7 +174,9 @@ internal sealed class Dispatcher(
         try
         {
             metrics.BlockSent();
-            var answer = await peer.Grain.Run(job, new(block.Work)).ConfigureAwait(false);
+            var sent = new Envelope<Work>(block.Work);
+            var call = block.Work.IsSearch ? peer.Grain.Search(job, sent) : peer.Grain.Run(job, sent);
+            var answer = await call.ConfigureAwait(false);
             if (answer is null)
                 metrics.BlockRefused();
             return (answer?.Open(), false);
@@ -198,18 +207,25 @@ internal sealed class Dispatcher(
             return TimeSpan.FromSeconds(ShortestWait + LatenessFactor * times.Of(block.Work).Longest);
     }
 
-    private void TakeBack(Block block, Peer peer, bool mayLeaveAgain)
+    private void LetDownBy(Peer peer)
     {
         lock (waiting)
         {
             peer.Room = 0;
             peer.LastLetDown = Stopwatch.GetTimestamp();
         }
+    }
+
+    private void TakeBack(Block block, Peer peer, bool mayLeaveAgain)
+    {
+        LetDownBy(peer);
         if (mayLeaveAgain)
             Queue(block);
         else
-            compute.StartNew(() => RunHere(block));
+            BeginHere(block);
     }
+
+    private void BeginHere(Block block) => turnstile.Begin(compute, block.Work.IsSearch, () => RunHereAsync(block));
 
     private sealed record Block(Work Work, CancellationToken Cancel)
     {

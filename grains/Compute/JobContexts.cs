@@ -22,6 +22,9 @@ internal sealed record JobContext(LocalEvaluator LocalEvaluator, TaskFactory Com
     /// <summary>This silo's threads for numerics.</summary>
     public int Threads { get; init; } = 1;
 
+    /// <summary>For the blocks that other silos send.</summary>
+    public Turnstile Turnstile => field ??= new Turnstile(Threads);
+
     public Task<T> RunAsync<T>(Func<Task<T>> work) => Compute.StartNew(work).Unwrap();
 }
 

@@ -42,11 +42,13 @@ internal sealed record MemoryEstimate(long Network, long Island, long Islands, l
         int members = search.Algorithm == SearchSpec.Auto ? 0 : search.Population ?? 0;
         var network = study.Network;
         int problems = study.Conditions().Count;
+        long rows = (long)(network.Buses.Count + network.Branches.Count) * problems
+            + (long)network.Buses.Count * (study.Security.First?.Length ?? 0);
         return new MemoryEstimate(
             Network: (BytesPerBus + BytesPerBusOfProblem * ProblemList.AtOnceIn(study)) * network.Buses.Count,
             Island: members * (BytesPerMember + BytesPerCoordinate * controls),
             Islands: (long)(search.Islands ?? SearchPlan.SwarmIslands) * problems,
-            Results: BytesPerRowOfResult * (network.Buses.Count + network.Branches.Count) * problems);
+            Results: BytesPerRowOfResult * rows);
     }
 
     /// <summary>Null if a process with some bytes of memory can run the job by itself, with no checkpoints.</summary>

@@ -13,7 +13,7 @@ internal sealed record Verdicts(Verdict[] Items) : Outcome;
 /// <param name="Start">The voltages to solve them from.</param>
 /// <param name="Outages">The outages to hold them against.</param>
 /// <param name="CountsIntact">False if another block counts the intact state's violations.</param>
-internal sealed record JudgeWork(double[][] Positions, double[] Start, int[] Outages, bool CountsIntact) : Work
+internal sealed record JudgeWork(double[][] Positions, double[] Start, int[] Outages, bool CountsIntact) : FlowWork
 {
     public override string Doing() => "judging candidates";
 

@@ -16,6 +16,7 @@ internal interface IWorkspaceTask<out TResult>
 /// </summary>
 internal abstract class LocalEvaluator : IEvaluator
 {
+    private readonly Turnstile turnstile = new(Environment.ProcessorCount);
     private long sweepTicks;
     private long sweptStates;
 
@@ -39,7 +40,7 @@ internal abstract class LocalEvaluator : IEvaluator
         VectorWidth.Run(new Factory(problem), vectorBits);
 
     /// <exception cref="OperationCanceledException">It was cancelled, which may be part of the way.</exception>
-    public Outcome Run(Work work, CancellationToken cancel = default)
+    public Outcome Run(FlowWork work, CancellationToken cancel = default)
     {
         long began = Stopwatch.GetTimestamp();
         var outcome = Problems[work.ProblemIndex].Use(new CountedWork(work, cancel));
@@ -53,12 +54,15 @@ internal abstract class LocalEvaluator : IEvaluator
 
     /// <summary>Queues the work on the scheduler that the caller runs on.</summary>
     public Task<Outcome> RunAsync(Work work, CancellationToken cancel) =>
-        Task.Factory.StartNew(() => Run(work, cancel), cancel, TaskCreationOptions.None, TaskScheduler.Current);
+        turnstile.BeginAsync(
+            new TaskFactory(cancel, default, default, TaskScheduler.Current),
+            work.IsSearch,
+            () => work.RunAsync(this, cancel));
 
     /// <summary>Lends a task a workspace, on the calling thread.</summary>
     public abstract TResult Use<TResult>(IWorkspaceTask<TResult> task);
 
-    private sealed class CountedWork(Work work, CancellationToken cancel) : IWorkspaceTask<Outcome>
+    private sealed class CountedWork(FlowWork work, CancellationToken cancel) : IWorkspaceTask<Outcome>
     {
         public Outcome Run<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>
         {

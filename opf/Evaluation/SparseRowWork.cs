@@ -42,7 +42,7 @@ internal sealed record SparseRows(StateRows[] States, double[] Remainder) : Outc
 /// <param name="Point">The setting.</param>
 /// <param name="Queries">What is wanted. The intact state, if it is among them, comes first.</param>
 /// <param name="Corners">How to take those of the automatic response. Null for the exact slopes alone.</param>
-internal sealed record SparseRowWork(OperatingPoint Point, RowQuery[] Queries, CornerRules? Corners = null) : Work
+internal sealed record SparseRowWork(OperatingPoint Point, RowQuery[] Queries, CornerRules? Corners = null) : FlowWork
 {
     /// <summary>Of each sort, in one step.</summary>
     private const int MostJoiningActions = 12;

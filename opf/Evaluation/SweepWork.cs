@@ -60,7 +60,7 @@ internal sealed record Sweep(
 /// <param name="Point">The setting.</param>
 /// <param name="Outages">The outages.</param>
 /// <param name="Reach">How near a limit must be to be reported: see <see cref="LimitFamily.Scan"/>.</param>
-internal sealed record SweepWork(OperatingPoint Point, StateId[] Outages, double Reach) : Work
+internal sealed record SweepWork(OperatingPoint Point, StateId[] Outages, double Reach) : FlowWork
 {
     /// <summary>A base-case duplicate keeps more than this share of the intact state's margin.</summary>
     private const double MarginOfDuplicate = 0.9;

@@ -42,6 +42,7 @@ internal sealed class OpfProblem
         };
         ViolationScales = Formulation.ViolationScales.Of(study.Search, OutageLimits.Families);
         (Outages, LeftOut) = OutageSelection.Of(study, Model);
+        FirstOutages = OutageSelection.FirstOf(study, Model);
         LoadLimit = new LostLoadLimit(study.Security, Model, Outages, Categories);
     }
 
@@ -71,6 +72,9 @@ internal sealed class OpfProblem
     /// <summary>The outages to secure. A search knows each by its place here.</summary>
     public Outage[] Outages { get; }
     public LeftOutOutage[] LeftOut { get; }
+
+    /// <summary>In an N-1-1 study, those after which it is solved again.</summary>
+    public Outage[] FirstOutages { get; }
 
     /// <summary>Whether a search has to be sparing with sweeps of all outages.</summary>
     public bool HasDearSweeps => (long)Model.Size * Outages.Length > LargestCheapSweep;

@@ -34,9 +34,9 @@ internal static class OutageSelection
                 outage = islanding.Value.Follow(outage);
             bool splits = !security.RespondsAutomatically && !outage.CutOff.IsEmpty && !TakesOnlyInnerBuses(outage);
             if (splits || excepted.Contains(named))
-                leftOut.Add(new LeftOutOutage(Labelled(outage), splits));
+                leftOut.Add(new LeftOutOutage(WithLabel(outage, model), splits));
             else
-                enforced.Add(Labelled(outage));
+                enforced.Add(WithLabel(outage, model));
         }
         return ([.. enforced], [.. leftOut]);
 
@@ -53,8 +53,18 @@ internal static class OutageSelection
         }
 
         bool IsIdle(int bus) => !topology.HasUnit[bus] && study.Network.Buses[bus] is { Load: 0, Qd: 0 };
-
-        Outage Labelled(Outage outage) =>
-            outage.Name is null ? outage with { Label = model.Labels.Of(outage.Elements.First()) } : outage;
     }
+
+    /// <summary>The first outages. What one cuts off is lost under any response.</summary>
+    public static Outage[] FirstOf(StudySpec study, GridModel model)
+    {
+        if (study.Security.First is not { } first)
+            return [];
+        var islanding = new Islanding(study.Network, model.Topology);
+        var acting = first.Select(outage => outage.Without(change => !change.ActsIn(model.Topology))).OfType<Outage>();
+        return [.. acting.Select(outage => WithLabel(islanding.Follow(outage), model))];
+    }
+
+    private static Outage WithLabel(Outage outage, GridModel model) =>
+        outage.Name is null ? outage with { Label = model.Labels.Of(outage.Elements.First()) } : outage;
 }

@@ -19,7 +19,7 @@ internal static class EpochLoop
             await host.StartIslandsAsync(job.IslandCount, deadlines.Stop);
             while (true)
             {
-                await host.RunEpochAsync(() => job.RunEpochAsync(host, host.Seconds, deadlines.GiveUp));
+                await host.RunEpochAsync(() => job.RunEpochAsync(host, host.Seconds, deadlines.Stop, deadlines.GiveUp));
                 deadlines.Check();
                 if (job.IsDone || deadlines.Stop.IsCancellationRequested)
                     break;

@@ -11,7 +11,6 @@ namespace OpfCluster.Opf.Jobs;
 internal class InProcessHost(LocalEvaluator local, IslandState[]? restored = null) : IJobHost, IEvaluator
 {
     private readonly Stopwatch clock = Stopwatch.StartNew();
-    private CancellationToken stop;
 
     public IslandState[] Islands { get; private set; } = [];
     public IEvaluator Evaluator => this;
@@ -19,6 +18,8 @@ internal class InProcessHost(LocalEvaluator local, IslandState[]? restored = nul
     public int Threads => Environment.ProcessorCount;
 
     protected LocalEvaluator Local => local;
+
+    protected CancellationToken Stop { get; private set; }
 
     /// <summary>False where the job is left after an epoch, and so steps beyond it would be wasted.</summary>
     protected virtual bool IslandsRunAhead => true;
@@ -31,14 +32,14 @@ internal class InProcessHost(LocalEvaluator local, IslandState[]? restored = nul
 
     public Task StartIslandsAsync(int count, CancellationToken stop)
     {
-        this.stop = stop;
+        Stop = stop;
         Islands = restored ?? [.. Enumerable.Range(0, count).Select(_ => new IslandState())];
         return Task.CompletedTask;
     }
 
     public virtual Task<Report> AdvanceAsync(int island, Order order) =>
         Task.Run(
-            () => Islands[island].AdvanceAsync(order, local, Evaluator, IslandsRunAhead, stop), CancellationToken.None);
+            () => Islands[island].AdvanceAsync(order, local, Evaluator, IslandsRunAhead, Stop), CancellationToken.None);
 
     public virtual Task<Outcome> RunAsync(Work work, CancellationToken cancel) => local.RunAsync(work, cancel);
 

@@ -2,6 +2,7 @@ using OpfCluster.Opf.Competition;
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Evaluation.Timing;
 using OpfCluster.Opf.Input;
+using OpfCluster.Opf.Jobs.FirstOutages;
 using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Strategies;
 using OpfCluster.Opf.Strategies.Auto;
@@ -31,7 +32,8 @@ internal sealed class Job
 
     /// <param name="local">The study, as this process holds it.</param>
     /// <param name="restored">The searches of a checkpoint, or null to begin.</param>
-    public Job(LocalEvaluator local, Strategy[]? restored = null)
+    /// <param name="first">The first outages that the checkpoint has done.</param>
+    public Job(LocalEvaluator local, Strategy[]? restored = null, FirstOutageResult[]? first = null)
     {
         this.local = local;
         study = local.Problem.Study;
@@ -39,16 +41,20 @@ internal sealed class Job
         // A checkpoint has a state for each island, so their number holds, whatever the default is by now.
         Plan = Planning.For(local.Problem, (restored?[0] as AutoStrategy)?.Running.Length);
         Searches = restored ?? [.. Enumerable.Range(0, local.Problems.Count).Select(_ => Plan.CreateStrategy())];
+        FirstOutages = new FirstOutageRun(local.Problem, first ?? []);
     }
 
     public SearchPlan Plan { get; }
     public Strategy[] Searches { get; }
-    public IterationLog Log { get; init; } = new();
+
+    /// <summary>It follows the searches.</summary>
+    public FirstOutageRun FirstOutages { get; }
+    public IterationLog Log { get; set; } = new();
     public int IslandCount => Searches.Length * Plan.Islands;
-    public bool IsDone => Array.TrueForAll(Searches, search => search.IsDone);
+    public bool IsDone => Array.TrueForAll(Searches, search => search.IsDone) && FirstOutages.IsDone;
 
     /// <summary>Whether all islands have about the same work in an epoch.</summary>
-    public bool IslandsAreAlike => Searches is [SwarmStrategy];
+    public bool IslandsAreAlike => Searches is [SwarmStrategy { IsDone: false }];
 
     public int Buses => local.Problem.Model.Size;
 
@@ -72,13 +78,19 @@ internal sealed class Job
     public double SecondsToFinish(int threads) =>
         local.SecondsPerState * SweepsPerCertificate * Certificates * (1 + local.Problem.Outages.Length) / threads;
 
-    /// <summary>One epoch of each search that is not done.</summary>
+    /// <summary>One epoch of each search that is not done or, once all are, of the first outages.</summary>
+    /// <param name="host">Where it is done.</param>
+    /// <param name="seconds">The job's time so far.</param>
+    /// <param name="stop">See <see cref="Deadlines.Stop"/>.</param>
+    /// <param name="giveUp">See <see cref="Deadlines.GiveUp"/>.</param>
     /// <exception cref="OperationCanceledException">It was given up. The job can then only be finished.</exception>
-    public Task RunEpochAsync(IJobHost host, double seconds, CancellationToken giveUp = default)
+    public Task RunEpochAsync(IJobHost host, double seconds, CancellationToken stop, CancellationToken giveUp)
     {
         var start = AfterEverySearch();
         int[] open = [.. Enumerable.Range(0, Searches.Length).Where(index => !Searches[index].IsDone)];
-        return SchedulerThreads.FewAtOnceAsync(open, local.Problems.AtOnce, EpochOfAsync);
+        return open.Length > 0
+            ? SchedulerThreads.FewAtOnceAsync(open, local.Problems.AtOnce, EpochOfAsync)
+            : FirstOutages.RunEpochAsync(Main, host.Evaluator, local.Activity, stop);
 
         Task EpochOfAsync(int index)
         {
@@ -136,7 +148,8 @@ internal sealed class Job
         var searched = AfterEverySearch();
         var evaluator = EvaluatorOf(0, blocks, searched, giveUp);
         var builder = new ResultBuilder(local, Plan, Searches, evaluator);
-        var result = await builder.BuildAsync(seconds, interrupt);
+        var ofWhole = await builder.BuildAsync(seconds, interrupt);
+        var result = FirstOutages.AddTo(ofWhole, interrupt.IsCancellationRequested);
         JobTrace.End(searched.Last, evaluator.End().Effort.Last);
         if (study.Competition is null)
             return result;

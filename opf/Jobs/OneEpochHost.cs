@@ -18,14 +18,14 @@ internal sealed class OneEpochHost(LocalEvaluator local, IslandState[]? restored
     {
         var format = new CheckpointFormat(local);
         var start = from is null ? null : format.Migrate(from);
-        var job = new Job(local, start is null ? null : format.ReadSearches(start.Searches));
+        var job = start is null ? new Job(local) : format.ReadJob(start.Searches);
         var host = new OneEpochHost(local, start?.Islands.Select(format.ReadIsland).ToArray());
 
         var result = await EpochLoop.RunAsync(job, host, CancellationToken.None);
         if (result is not null)
             return (result, null);
         byte[][] islands = Array.ConvertAll(host.Islands, format.WriteIsland);
-        return (null, Checkpoint.Of(host.Seconds, format.WriteSearches(job.Searches), islands));
+        return (null, Checkpoint.Of(host.Seconds, format.WriteJob(job), islands));
     }
 
     public override async Task<Report> AdvanceAsync(int island, Order order) =>
@@ -33,6 +33,10 @@ internal sealed class OneEpochHost(LocalEvaluator local, IslandState[]? restored
 
     public override Task<bool> ContinuesAsync() => Task.FromResult(false);
 
-    public override Task<Outcome> RunAsync(Work work, CancellationToken cancel) =>
-        Task.FromResult(PlainData.Copy(Local.Run(PlainData.Copy(work), CancellationToken.None)));
+    public override async Task<Outcome> RunAsync(Work work, CancellationToken cancel)
+    {
+        var sent = PlainData.Copy(work);
+        var running = work.IsSearch ? Local.RunAsync(sent, cancel) : sent.RunAsync(Local, CancellationToken.None);
+        return PlainData.Copy(await running);
+    }
 }

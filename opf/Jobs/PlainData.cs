@@ -89,7 +89,8 @@ internal static class PlainData
         if (type.Type != typeof(Work) && type.Type != typeof(Outcome))
             return;
         type.PolymorphismOptions = new JsonPolymorphismOptions();
-        foreach (var derived in type.Type.Assembly.GetTypes().Where(any => any.IsSubclassOf(type.Type)))
+        var all = type.Type.Assembly.GetTypes();
+        foreach (var derived in all.Where(any => any.IsSubclassOf(type.Type) && !any.IsAbstract))
             type.PolymorphismOptions.DerivedTypes.Add(new JsonDerivedType(derived, derived.Name));
     }
 

@@ -45,8 +45,7 @@ internal static class SolverWarmUp
     /// <summary>Does everything on the calling thread.</summary>
     private sealed class InlineHost(LocalEvaluator local) : InProcessHost(local)
     {
-        public override Task<Outcome> RunAsync(Work work, CancellationToken cancel) =>
-            Task.FromResult(Local.Run(work, cancel));
+        public override Task<Outcome> RunAsync(Work work, CancellationToken cancel) => work.RunAsync(Local, cancel);
 
         public override Task<Report> AdvanceAsync(int island, Order order) =>
             Islands[island].AdvanceAsync(order, Local, this, runsAhead: false, CancellationToken.None);

@@ -7,7 +7,7 @@ namespace OpfCluster.Opf.Results;
 /// <summary>A block of a certificate: solves some outages to the full tolerance, and describes each.</summary>
 /// <param name="Point">A setting whose intact state converges. Its corrections are applied as they stand.</param>
 /// <param name="Outages">Their places in the problem's list, in order.</param>
-internal sealed record AuditWork(OperatingPoint Point, int[] Outages) : Work
+internal sealed record AuditWork(OperatingPoint Point, int[] Outages) : FlowWork
 {
     /// <summary>Those that may be left out as unsecurable.</summary>
     public HashSet<int> Excusable { get; init; } = [];

@@ -69,6 +69,15 @@ public sealed record SolveResult
     /// <summary>That of the scenarios which are <see cref="ScenarioResult.Unsolved"/>. Null if none is.</summary>
     public double? UnsolvedProbability { get; init; }
 
+    /// <summary>In an N-1-1 study, the first outages that are solved. The rest is of the whole network.</summary>
+    public IReadOnlyList<FirstOutageResult>? First { get; init; }
+
+    /// <summary>Those that a time limit or an interrupt has left unsolved. Null if there is none.</summary>
+    public IReadOnlyList<OutageName>? FirstUnsolved { get; init; }
+
+    /// <summary>Whether every first outage is solved, and is secure.</summary>
+    public bool? FirstSecure { get; init; }
+
     /// <summary>Null in a study without outages.</summary>
     public SecurityCost? Security { get; init; }
     public required RunSettings Settings { get; init; }

@@ -20,6 +20,10 @@ internal sealed class TerminationReport(OpfProblem problem, SearchPlan plan, boo
         .ThenByDescending(termination => termination.Residual)
         .First();
 
+    /// <summary>Why a job has stopped before it was done.</summary>
+    public static string Stopped(bool isInterrupted, double? timeLimit) =>
+        isInterrupted ? "it was interrupted" : $"the time limit of {timeLimit:0.###} s was reached";
+
     /// <param name="search">One search.</param>
     /// <param name="best">Its certified setting.</param>
     /// <param name="residual">That setting's, if it is known.</param>
@@ -42,10 +46,8 @@ internal sealed class TerminationReport(OpfProblem problem, SearchPlan plan, boo
     {
         if (!best.Feasible && Shortfalls.Of(problem).Length > 0)
             return (Termination.Stalled, "the load is above the units' capacity");
-        if (cancelled)
-            return (Termination.CutShort, "it was interrupted");
-        if (!search.IsDone || best.Unverified)
-            return (Termination.CutShort, $"the time limit of {plan.Spec.TimeLimit:0.###} s was reached");
+        if (cancelled || !search.IsDone || best.Unverified)
+            return (Termination.CutShort, Stopped(cancelled, plan.Spec.TimeLimit));
         if (search.IsOutOfBudget)
             return (Termination.CutShort, $"the budget of {plan.Budget:N0} evaluations was spent");
         if (best.Objectives.Count == 0)

@@ -2,6 +2,7 @@ using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Evaluation.Timing;
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Formulation.Corrective;
+using OpfCluster.Opf.Solvers;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Search.Fronts;
 
@@ -36,6 +37,9 @@ internal abstract class Strategy
 
     /// <summary>Voltages that the next candidates are likely to solve from.</summary>
     public double[] StartVoltages { get; set; } = [];
+
+    /// <summary>The answer to a like problem, to set out from. Only the first epoch reads it.</summary>
+    public Iterate? Origin { get; set; }
 
     /// <param name="advance">Has an island, by its number in this search, carry out an order.</param>
     /// <param name="evaluator">For the coordinator's own power flows.</param>
@@ -85,18 +89,28 @@ internal abstract class Strategy
     /// <summary>Whether the settings on its way face no outages, and only those that it ends at do.</summary>
     protected virtual bool SparesSweeps(OpfProblem problem) => false;
 
-    /// <summary>Finds a first incumbent among the settings that come with the case, if one has a power flow.</summary>
+    /// <summary>
+    /// Finds a first incumbent: the <see cref="Origin"/>, which is dropped if it has no power flow, or else one of the
+    /// settings that come with the case.
+    /// </summary>
     protected virtual async Task BeginAsync(ProblemEvaluator evaluator, SearchPlan plan)
     {
         var model = evaluator.Problem.Model;
         StartVoltages = model.FlatVoltages();
-        await TryStartsAsync([model.CaseVoltages(), model.FlatVoltages()]);
-        if (Incumbent is null)
-            await TryStartsAsync([model.LinearVoltages]);
+        if (Origin is not null)
+            await TryStartsAsync([Origin.Setting], [Origin.Voltages]);
+        if (Incumbent is not null)
+            return;
 
-        async Task TryStartsAsync(double[][] starts)
+        Origin = null;
+        double[][] usual = StartingSettings.Of(evaluator.Problem);
+        await TryStartsAsync(usual, [model.CaseVoltages(), model.FlatVoltages()]);
+        if (Incumbent is null)
+            await TryStartsAsync(usual, [model.LinearVoltages]);
+
+        async Task TryStartsAsync(double[][] settings, double[][] starts)
         {
-            foreach (double[] setting in StartingSettings.Of(evaluator.Problem))
+            foreach (double[] setting in settings)
             {
                 var proposal = new Proposal(setting, [])
                 {

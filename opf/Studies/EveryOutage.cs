@@ -2,10 +2,22 @@ using OpfCluster.Opf.Input;
 
 namespace OpfCluster.Opf.Studies;
 
-/// <summary>What <c>--n-1</c> adds to a study, and what <c>init</c> writes.</summary>
+/// <summary>The outages that a flag adds to a study's own.</summary>
+internal enum AddedOutages
+{
+    None,
+
+    /// <summary>Every outage.</summary>
+    Every,
+
+    /// <summary>Every outage, and each of them as a first outage too.</summary>
+    EveryPair,
+}
+
+/// <summary>What <c>--n-1</c> and <c>--n-1-1</c> add to a study, and what <c>init</c> writes.</summary>
 internal static class EveryOutage
 {
-    public const string Flag = "--n-1";
+    public const string Flag = "--n-1", PairFlag = "--n-1-1";
 
     /// <summary>A case without costs is moved as little as will make it secure.</summary>
     /// <param name="network">The case.</param>
@@ -30,14 +42,15 @@ internal static class EveryOutage
     }
 
     /// <summary>Adds all branches, units and DC lines, and each other key of <c>security</c> that is absent.</summary>
-    public static StudyLayers AddTo(StudyLayers layers, NetworkEditor edited)
+    public static StudyLayers AddTo(StudyLayers layers, NetworkEditor edited, AddedOutages added)
     {
         var top = layers.Top;
+        bool addsFirst = added == AddedOutages.EveryPair;
         Objective[] objectives = [.. top.List("objectives").Select(item => item.Choice<Objective>())];
         List<string> lines = [];
         if (objectives.Length == 0)
         {
-            objectives = [ObjectiveFor(edited.Network, edited.Models)];
+            objectives = [addsFirst ? Objective.Movement : ObjectiveFor(edited.Network, edited.Models)];
             lines.Add($"objectives: [{Names.Of(objectives[0])}]");
         }
 
@@ -53,6 +66,8 @@ internal static class EveryOutage
         var missing = defaults.Where(entry => own[entry.Key] is null);
         lines.AddRange(["security:", "  branches: all", "  generators: all", "  dcLines: all"]);
         lines.AddRange(missing.Select(entry => $"  {entry.Key}: {entry.Value}"));
-        return layers.WithOverlay(string.Join('\n', lines) + "\n", Flag);
+        if (addsFirst)
+            lines.Add("  first: {branches: all, generators: all, dcLines: all}");
+        return layers.WithOverlay(string.Join('\n', lines) + "\n", addsFirst ? PairFlag : Flag);
     }
 }

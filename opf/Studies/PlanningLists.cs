@@ -31,18 +31,22 @@ internal sealed class PlanningLists
         foreach (var entry in security.List("categories"))
             categories.Add(ReadCategory(entry, main.CriteriaAlone(), categories));
 
+        var first = FirstOutageReader.Read(security, network, lastRead);
+
         // What one list excepts is left out only if no other list wants it.
         Security[] lists = [main, .. categories.Select(category => category.Criteria)];
         var wanted = lists.SelectMany(list => list.Outages.Except(list.Excepted)).ToHashSet();
         var ofCategories = lists[1..].SelectMany(list => list.Outages.Concat(list.Excepted));
         Outage[] outages = [.. main.Outages.Union(ofCategories)];
         var uncheckedByName = lists.SelectMany(list => list.Unchecked).GroupBy(outage => outage.Name);
+        var warnings = lists.SelectMany(list => list.ListWarnings).Concat(first?.Warnings ?? []);
         return main with
         {
             Outages = outages,
             Excepted = [.. lists.SelectMany(list => list.Excepted).Except(wanted)],
+            First = first is null ? null : [.. first.Outages.Except(first.Excepted)],
             Unchecked = [.. uncheckedByName.Select(copies => copies.MinBy(outage => outage.IsExcepted)!)],
-            ListWarnings = [.. lists.SelectMany(list => list.ListWarnings).Union(Overlaps(categories))],
+            ListWarnings = [.. warnings.Union(Overlaps(categories))],
             NamesNoOutage = outages.Length == 0 && security.Members.Count > 0,
             Categories = categories.Count == 0 ? null : [.. categories],
             Interfaces = interfaces.All,

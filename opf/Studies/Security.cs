@@ -52,6 +52,9 @@ internal sealed record Security
 
     public Outage[] Excepted { get; init; } = [];
 
+    /// <summary>Those after which the study is solved again. Null unless it is an N-1-1 study.</summary>
+    public Outage[]? First { get; init; }
+
     /// <summary>The outages of its files that cannot be made in the case.</summary>
     public UncheckedOutage[] Unchecked { get; init; } = [];
 
@@ -114,6 +117,7 @@ internal sealed record Security
     {
         Outages = [],
         Excepted = [],
+        First = null,
         Unchecked = [],
         ListWarnings = [],
         Interfaces = null,

@@ -10,7 +10,7 @@ internal static class SecurityReader
     public static readonly string[] Keys =
     [
         .. OutageLists, "except", .. CriteriaReader.Keys,
-        "response", "regulate", "limits", "unsecurable", "prices", "corrective", "categories", "worsening",
+        "response", "regulate", "limits", "unsecurable", "prices", "corrective", "categories", "worsening", "first",
     ];
 
     /// <summary>

@@ -9,25 +9,26 @@ internal static class StudyReader
     private const int MostObjectives = 3;
 
     /// <summary>Reads a study file, or makes the study of a case or of a competition's scenario folder.</summary>
-    public static StudySpec Load(string name, IReadOnlyList<StudyChange>? changes = null, bool everyOutage = false)
+    public static StudySpec Load(
+        string name, IReadOnlyList<StudyChange>? changes = null, AddedOutages added = default)
     {
         if (Directory.Exists(name))
         {
             var scenario = CompetitionReader.Load(name);
-            return everyOutage || changes?.Count > 0
+            return added != AddedOutages.None || changes?.Count > 0
                 ? throw new Origin(name).Error(
                     "the competition's rules fix this study: to change it, write a study of its case.raw")
                 : scenario;
         }
         if (IsCase(name))
-            return Resolve(name, StudyLayers.OfCase(name), changes, everyOutage);
-        return Parse(InputFile.ReadText(name, YamlTree.LargestFile), name, changes, everyOutage);
+            return Resolve(name, StudyLayers.OfCase(name), changes, added);
+        return Parse(InputFile.ReadText(name, YamlTree.LargestFile), name, changes, added);
     }
 
     /// <summary>Reads a study's text as if it were the file <paramref name="path"/>.</summary>
     public static StudySpec Parse(
-        string text, string path, IReadOnlyList<StudyChange>? changes = null, bool everyOutage = false) =>
-        Resolve(Path.GetFileName(path), StudyLayers.Parse(text, path), changes, everyOutage);
+        string text, string path, IReadOnlyList<StudyChange>? changes = null, AddedOutages added = default) =>
+        Resolve(Path.GetFileName(path), StudyLayers.Parse(text, path), changes, added);
 
     /// <summary>Whether a name is that of a case, and not of a study.</summary>
     public static bool IsCase(string name) => CaseReader.IsNamed(name) || !HasStudyExtension(name);
@@ -38,9 +39,9 @@ internal static class StudyReader
     /// <param name="name">What to call the study.</param>
     /// <param name="layers">Its files.</param>
     /// <param name="changes">Values that replace the files' own.</param>
-    /// <param name="everyOutage">Whether to add <see cref="EveryOutage"/>.</param>
+    /// <param name="added">What <see cref="EveryOutage"/> is to add.</param>
     private static StudySpec Resolve(
-        string name, StudyLayers layers, IReadOnlyList<StudyChange>? changes, bool everyOutage)
+        string name, StudyLayers layers, IReadOnlyList<StudyChange>? changes, AddedOutages added)
     {
         foreach (var change in changes ?? [])
             layers = layers with { Root = change.ApplyTo(layers.Root) };
@@ -57,9 +58,10 @@ internal static class StudyReader
         network = editor.Network;
         NetworkRules.Check(network.WithConverters());
         var conventions = network.Conventions;
-        if (everyOutage)
+        bool namesObjective = top["objectives"] is not null;
+        if (added != AddedOutages.None)
         {
-            layers = EveryOutage.AddTo(layers, editor);
+            layers = EveryOutage.AddTo(layers, editor, added);
             top = layers.Top;
         }
 
@@ -90,6 +92,11 @@ internal static class StudyReader
         study = study.WithWarnings(SecurityReader.BlankListWarnings(top));
         if (top["transfer"] is { } unused && study.Transfer is null)
             study = study.WithWarnings(unused.Origin.Say("'transfer' counts only with 'objectives: [transfer]'"));
+        if (added == AddedOutages.Every && !namesObjective && objectives is [Objective.Movement])
+        {
+            string advice = conventions.KeepsCostsApart ? ": 'costs: FILE.rop' gives them" : "";
+            study = study.WithWarnings($"the case lacks costs, so the objective is the least movement{advice}");
+        }
         if (minimisesLossUnasked)
         {
             string held = study.GeneratorPower ? "" : ", with each unit but the slack at its output in the case";

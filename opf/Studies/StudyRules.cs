@@ -39,6 +39,9 @@ internal static class StudyRules
             if (unit.DcLine is null)
                 CheckCost(study, row, objectives);
         }
+        if (study is { Security.First: not null } and ({ Objectives.Length: > 1 } or { Scenarios.Length: > 0 }))
+            throw security.Error("first outages need a study of one objective and no scenarios");
+
         CheckEmission(study, topology, objectives);
 
         foreach (var (row, branch) in network.Branches.Index())

@@ -37,6 +37,12 @@ internal sealed class ResultReport
 
     private string Write()
     {
+        if (FirstOutageWords.Verdict(result) is { } ofFirst)
+        {
+            page.Verdict(ofFirst, good: result is { FirstSecure: true, Secure: true });
+            FirstOutageSection.Add(page, result);
+            page.Heading("The whole network");
+        }
         AddVerdict();
         AddRemarks();
         new ViolationSection(page, findings).Add();

@@ -38,7 +38,7 @@ internal sealed class CheckpointSample
 
         var format = new CheckpointFormat(Local);
         var current = format.Migrate(stored);
-        var job = new Job(Local, format.ReadSearches(current.Searches));
+        var job = format.ReadJob(current.Searches);
         return (job, Array.ConvertAll(current.Islands, format.ReadIsland));
     }
 

@@ -241,7 +241,7 @@ public class CheckpointTests
     {
         var (_, checkpoint) = await OneEpochHost.RunAsync(sample.Local, from: null);
         var format = new CheckpointFormat(sample.Local);
-        var search = (AutoStrategy)format.ReadSearches(checkpoint.Searches)[0];
+        var search = (AutoStrategy)format.ReadJob(checkpoint.Searches).Searches[0];
         var island = format.ReadIsland(checkpoint.Islands[0]);
         return ToNode(island.Refinement?.Solve.Iterate.Memory ?? search.WarmStart.Iterate.Memory);
     }

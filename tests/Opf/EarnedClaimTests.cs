@@ -53,7 +53,7 @@ public sealed class EarnedClaimTests : IDisposable
         var local = LocalEvaluator.For(Study.Parse("case: demo:300\n" + Priced).Problem);
         var (finished, checkpoints) = await Epochs.RunAsync(local);
         var format = new CheckpointFormat(local);
-        var stops = checkpoints.Select(checkpoint => new Job(local, format.ReadSearches(checkpoint.Searches)));
+        var stops = checkpoints.Select(checkpoint => format.ReadJob(checkpoint.Searches));
 
         SolveResult[] results =
         [

@@ -77,7 +77,7 @@ public sealed class UnitResponseTests : IDisposable
         string raw = RingRaw.Case().Replace("1,1,100,200,0\n", "1,0,100,200,0\n");
         string study = TinyRaw.Study(scratch, "costs: a.rop", raw);
 
-        var error = Assert.Throws<InputException>(() => StudyReader.Load(study, everyOutage: true));
+        var error = Assert.Throws<InputException>(() => StudyReader.Load(study, added: AddedOutages.Every));
         var started = Load(raw, "costs: a.rop\nedit: {generators: [{select: [1], status: 1}]}").Check();
 
         Assert.Contains("swing bus 1 has no machine", error.Message);

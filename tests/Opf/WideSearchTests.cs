@@ -179,7 +179,7 @@ public class WideSearchTests
 
         var run = await Epochs.RunAsync(local);
 
-        double[] work = [.. run.Checkpoints.Select(each => format.ReadSearches(each.Searches)[0].Effort.Work)];
+        double[] work = [.. run.Checkpoints.Select(each => format.ReadJob(each.Searches).Searches[0].Effort.Work)];
         Assert.All(work.Zip(work.Skip(1)), pair => Assert.True(pair.First < pair.Second));
         Assert.InRange(run.Result.Work.Seconds, Math.Round(work[^1], 3), double.MaxValue);
         Assert.InRange(run.Result.Work.CriticalPath, double.Epsilon, run.Result.Work.Seconds);
@@ -208,7 +208,7 @@ public class WideSearchTests
         var study = FrontStudy(yaml, islands);
         var format = new CheckpointFormat(LocalEvaluator.For(study.Problem));
         var run = await Epochs.RunAsync(LocalEvaluator.For(study.Problem));
-        return (run.Result, [.. run.Checkpoints.Select(each => (FrontStrategy)format.ReadSearches(each.Searches)[0])]);
+        return (run.Result, [.. run.Checkpoints.Select(each => (FrontStrategy)format.ReadJob(each.Searches).Searches[0])]);
     }
 
     private static void AssertSameEnds(SolveResult expected, SolveResult actual)

@@ -191,7 +191,7 @@ public sealed class TableTests : IDisposable
     /// <summary>As <c>check --outage</c> gives them.</summary>
     private static IEnumerable<StateAfterOutage> StatesAfterOutages(string file, bool everyOutage = true)
     {
-        var study = new Study(StudyReader.Load(file, everyOutage: everyOutage));
+        var study = new Study(StudyReader.Load(file, added: everyOutage ? AddedOutages.Every : default));
         var (evaluator, certifier) = study.Given(solutionPath: null, scenario: null);
         return evaluator.Problem.Outages.Select((_, place) => evaluator.Use(new OutageView(certifier, place)));
     }

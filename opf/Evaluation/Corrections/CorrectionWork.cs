@@ -11,7 +11,7 @@ internal sealed record FoundCorrections(FoundCorrection[] Items) : Outcome;
 /// <param name="Point">The setting, with the corrections to begin from.</param>
 /// <param name="Outages">The outages.</param>
 /// <param name="Targets">What they are to reach.</param>
-internal sealed record CorrectionWork(OperatingPoint Point, int[] Outages, CorrectionTargets Targets) : Work
+internal sealed record CorrectionWork(OperatingPoint Point, int[] Outages, CorrectionTargets Targets) : FlowWork
 {
     public override string Doing() => "finding corrective actions";
 

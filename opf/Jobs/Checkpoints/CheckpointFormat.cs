@@ -10,14 +10,14 @@ namespace OpfCluster.Opf.Jobs.Checkpoints;
 /// </summary>
 internal sealed class CheckpointFormat
 {
-    private readonly ProblemList problems;
+    private readonly LocalEvaluator local;
     private readonly Format1Migration fromFormat1;
     private readonly SearchRecorder searches;
     private readonly IslandRecorder islands;
 
     public CheckpointFormat(LocalEvaluator local)
     {
-        problems = local.Problems;
+        this.local = local;
         var problem = local.Problem;
         var names = new StoredNames(problem);
         var solves = new SolveRecorder(names);
@@ -29,16 +29,26 @@ internal sealed class CheckpointFormat
     /// <summary>The same checkpoint in the current format, which is the only one that the other methods know.</summary>
     public Checkpoint Migrate(Checkpoint checkpoint) => checkpoint.Format switch
     {
-        1 => fromFormat1.Migrate(new StoredPositions(problems, format: 1).ToSettings(checkpoint)),
-        2 => new StoredPositions(problems, format: 2).ToSettings(checkpoint),
+        1 => fromFormat1.Migrate(new StoredPositions(local.Problems, format: 1).ToSettings(checkpoint)),
+        2 => new StoredPositions(local.Problems, format: 2).ToSettings(checkpoint),
         Checkpoint.CurrentFormat => checkpoint,
         _ => throw new NotSupportedException($"A newer release wrote this checkpoint, in format {checkpoint.Format}."),
     };
 
-    public byte[] WriteSearches(Strategy[] all) => PlainData.Write(Array.ConvertAll(all, searches.Record));
+    /// <summary>The coordinator's part.</summary>
+    public byte[] WriteJob(Job job)
+    {
+        var records = Array.ConvertAll(job.Searches, searches.Record);
+        if (job.FirstOutages.Results is { Length: > 0 } first)
+            records[0] = records[0] with { First = first };
+        return PlainData.Write(records);
+    }
 
-    public Strategy[] ReadSearches(byte[] stored) =>
-        Array.ConvertAll(PlainData.Read<SearchRecord[]>(stored), searches.Restore);
+    public Job ReadJob(byte[] stored)
+    {
+        var records = PlainData.Read<SearchRecord[]>(stored);
+        return new Job(local, Array.ConvertAll(records, searches.Restore), records[0].First);
+    }
 
     public byte[] WriteIsland(IslandState island) => PlainData.Write(islands.Record(island));
 

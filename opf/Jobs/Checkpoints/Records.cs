@@ -1,11 +1,12 @@
 using System.Text.Json;
+using OpfCluster.Opf.Results;
 using OpfCluster.Opf.Strategies;
 
 namespace OpfCluster.Opf.Jobs.Checkpoints;
 
 // Format 3 of a checkpoint. Each record holds the working class of the like name, which says what its members mean.
 // Outages, quantities and enum members are held by the names of StoredNames, and never by a place in a list.
-// Candidate, HistoryPoint and Rng are public types, whose members stay, so they are held as they are.
+// Candidate, HistoryPoint, Rng and results are public types, whose members stay, so they are held as they are.
 //
 // A member with a default may be added. For any other change, keep these records as Format1.cs keeps its own, raise
 // Checkpoint.CurrentFormat, and add a migration and stored samples.
@@ -29,7 +30,8 @@ internal sealed record SearchRecord(
     bool IsOutOfBudget = false,
     double WorkSeconds = 0,
     double CriticalPath = 0,
-    SurrogateReport? Surrogate = null);
+    SurrogateReport? Surrogate = null,
+    FirstOutageResult[]? First = null);
 
 internal sealed record IncumbentRecord(
     double[] Setting,

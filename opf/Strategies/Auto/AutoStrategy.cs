@@ -95,9 +95,12 @@ internal class AutoStrategy : Strategy
 
         var problem = evaluator.Problem;
         double[] setting = Incumbent?.Setting ?? StartingSettings.Balanced(problem);
-        WarmStart = new WarmStart(Goal.Least(problem, 0), new Iterate(setting, StartVoltages) { IsCold = true });
+        var start = Origin is null
+            ? new Iterate(setting, StartVoltages) { IsCold = true }
+            : Origin with { Setting = setting, Voltages = StartVoltages };
+        WarmStart = new WarmStart(Goal.Least(problem, 0), start) { Screens = Origin is not null };
         Running = new Trial?[plan.Islands];
-        Queue.Open(problem);
+        Queue.Open(asksCostOfSecurity: problem.Outages.Length > 0 && Origin is null);
     }
 
     /// <summary>Gives each idle island the next trial, while there is one.</summary>

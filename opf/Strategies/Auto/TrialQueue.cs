@@ -57,10 +57,10 @@ internal sealed class TrialQueue
 
     public bool HasMore => Required.Count > 0 || (Optional.Count > 0 && StepsLeft > 0);
 
-    public void Open(OpfProblem problem)
+    public void Open(bool asksCostOfSecurity)
     {
         Required = [new Trial(TrialKind.First)];
-        if (problem.Outages.Length > 0)
+        if (asksCostOfSecurity)
             Required.Add(new Trial(TrialKind.Unsecured));
     }
 
