@@ -19,8 +19,9 @@ internal sealed class PreventiveTwin
                 "needs a study of one objective and no scenarios",
             _ => isDetached ? "is a second job that this command runs, so it cannot go with --detach" : null,
         };
+        var preventive = study.Security with { Corrective = null, First = null };
         return fault is null
-            ? new PreventiveTwin(study with { Security = study.Security with { Corrective = null, First = null } })
+            ? new PreventiveTwin(study with { Security = preventive, Remedies = false })
             : throw new InputException($"--preventive {fault}");
     }
 

@@ -94,6 +94,7 @@ public sealed class Study
             IntactRule = intactRule,
             Worsening = Spec.Competition is null ? Spec.Security.Worsening ?? Worsening.Usual : null,
             GivenActions = given.Actions,
+            FindsRemedies = Spec.Remedies,
             Playbook = findsActions && problem.IsCorrective && given.Actions is null
                 ? Task.Run(() => FindActionsAsync(place, points)).GetAwaiter().GetResult()
                 : Playbook.Empty,

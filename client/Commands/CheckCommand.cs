@@ -31,7 +31,7 @@ internal static class CheckCommand
     public static Command Create()
     {
         var command = new Command("check", "Hold one setting against every limit and outage of a study") { StudyFile };
-        command.AddAll([Flags.EveryOutage, SolutionFile, Scenario, Outage, Out, Flags.Json]);
+        command.AddAll([Flags.EveryOutage, Flags.Remedies, SolutionFile, Scenario, Outage, Out, Flags.Json]);
         command.SetAction((parsed, _) => RunAsync(parsed));
         return command.WithExamples(
             "check my-grid.m --n-1 --out contingencies",
@@ -42,7 +42,8 @@ internal static class CheckCommand
     private static async Task<int> RunAsync(ParseResult parsed)
     {
         var inputs = InputLog.Start();
-        var study = new Study(StudyReader.Load(parsed.GetRequiredValue(StudyFile), added: parsed.Outages()));
+        var written = StudyReader.Load(parsed.GetRequiredValue(StudyFile), added: parsed.Outages());
+        var study = new Study(parsed.WithRemedies(written));
         int? scenario = (int?)parsed.Value(Scenario)?.Whole(1, int.MaxValue);
         string? solutionFile = parsed.GetValue(SolutionFile) is { } path ? OutputFolder.ResultAt(path) : null;
         var finding = Task.Run(() => study.Given(solutionFile, scenario));
@@ -64,6 +65,8 @@ internal static class CheckCommand
         {
             if (target is not null)
                 throw new InputException("--outage prints one state, and --out writes all outages: give one of them");
+            if (study.Spec.Remedies)
+                throw new InputException("--outage prints one state, and --remedies goes with all outages: give one");
             int place = OutageFinder.Find(evaluator.Problem, outage, new Origin(Outage.Name));
             return Show(evaluator.Use(new OutageView(certifier, place)), json);
         }

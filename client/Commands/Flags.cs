@@ -34,6 +34,14 @@ internal static class Flags
         Description = "As --n-1, and then the least movement that is secure again after each of those outages",
     };
 
+    public static Option<bool> Remedies { get; } =
+        new("--remedies") { Description = "Find the least load to shed after each outage that is not secure" };
+
+    public static StudySpec WithRemedies(this ParseResult parsed, StudySpec study) =>
+        parsed.GetValue(Remedies) && study.Competition is not null
+            ? throw new InputException($"{Remedies.Name} does not apply to the competition, whose rules shed no load")
+            : study with { Remedies = parsed.GetValue(Remedies) };
+
     public static AddedOutages Outages(this ParseResult parsed)
     {
         if (parsed.GetValue(EveryPair))

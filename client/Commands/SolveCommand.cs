@@ -32,7 +32,7 @@ internal static class SolveCommand
     public static Command Create()
     {
         var command = new Command("solve", "Find the best feasible setting of a study") { StudyFile };
-        command.AddAll([Flags.EveryOutage, Flags.EveryPair, Preventive, .. SearchFlags.All]);
+        command.AddAll([Flags.EveryOutage, Flags.EveryPair, Flags.Remedies, Preventive, .. SearchFlags.All]);
         command.AddAll([Flags.Threads, Flags.Out, Flags.Json, Flags.Verbose, .. ClusterFlags.Access, Detach, JobId]);
         command.SetAction((parsed, _) => RunAsync(parsed));
         return command.WithExamples(
@@ -56,7 +56,8 @@ internal static class SolveCommand
         using var interrupt = new Interrupt();
         var connecting = Task.Run(() => ClusterFlags.ConnectOrEmbedAsync(parsed, threads));
         var inputs = InputLog.Start();
-        var study = SearchFlags.Apply(parsed, Read(parsed.GetValue(StudyFile), parsed.Outages()));
+        var written = Read(parsed.GetValue(StudyFile), parsed.Outages());
+        var study = SearchFlags.Apply(parsed, parsed.WithRemedies(written));
         var twin = parsed.GetValue(Preventive) ? PreventiveTwin.Of(study, detached) : null;
         var problem = new OpfProblem(study);
         var plan = Planning.For(problem);

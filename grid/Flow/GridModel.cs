@@ -21,8 +21,13 @@ internal sealed class GridModel
     /// <inheritdoc cref="ResponseRules.Areas"/>
     private readonly int[]? areas;
 
+    /// <param name="network">The network.</param>
+    /// <param name="topology">Its topology.</param>
+    /// <param name="roles">Those of its buses and units.</param>
+    /// <param name="response">What it does after an outage.</param>
+    /// <param name="standby">The open branches that an outage or an action may close.</param>
     public GridModel(
-        Network network, Topology topology, BusRoles roles, ResponseRules? response = null, Outage[]? outages = null)
+        Network network, Topology topology, BusRoles roles, ResponseRules? response = null, int[]? standby = null)
     {
         RespondsAutomatically = response?.IsAutomatic ?? false;
         areas = response?.Areas?.Distinct().Count() > 1 ? response.Areas : null;
@@ -31,8 +36,7 @@ internal sealed class GridModel
         Roles = roles;
 
         ClosedBranches = [.. Enumerable.Range(0, network.Branches.Count).Where(row => topology.Closed[row])];
-        var standby = (outages ?? []).SelectMany(outage => outage.Closings);
-        ModelledBranches = [.. ClosedBranches.Union(standby).Order()];
+        ModelledBranches = [.. ClosedBranches.Union(standby ?? []).Order()];
         var links = ModelledBranches.Select(row => (topology.From[row], topology.To[row]));
         Regulators = new CaseRegulators(network, topology, roles, hasCompensators: RespondsAutomatically);
         Pattern = new SparsePattern(network.Buses.Count, [.. links], [.. Regulators.Buses.Reaches()], network.Origin);
@@ -90,7 +94,7 @@ internal sealed class GridModel
     public PiSection[] Branches { get; }
     public int[] ClosedBranches { get; }
 
-    /// <summary>Those, and the branches that only some outage closes.</summary>
+    /// <summary>Those, and the branches that only some outage or action closes.</summary>
     public int[] ModelledBranches { get; }
     public Unit[] Units { get; }
     public int[] RunningUnits { get; }

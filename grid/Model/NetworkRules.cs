@@ -24,17 +24,23 @@ internal static class NetworkRules
             if (topology.Running[row] && !double.IsFinite(unit.Pg + unit.Vg + NeededReactiveOutput(unit)))
                 throw unit.Origin.Error($"generator {row + 1} has an output or set-point that is not a finite number");
         }
-        foreach (var (row, branch) in network.Branches.Index())
+        for (int row = 0; row < network.Branches.Count; row++)
         {
-            string? fault = topology.Closed[row] || topology.Loops.Contains(row) ? FaultOf(branch) : null;
-            if (fault is not null)
-                throw branch.Origin.Error($"branch {row + 1} {fault}");
+            if (topology.Closed[row] || topology.Loops.Contains(row))
+                CheckBranch(network, row);
         }
         RequireUnitInEachIsland(network, topology);
         return topology;
 
         double NeededReactiveOutput(Generator unit) =>
             network.Buses[topology.BusIndex[unit.Bus]].Type == BusType.Load ? unit.Qg : 0;
+    }
+
+    /// <summary>For one that carries a flow, or may come to.</summary>
+    public static void CheckBranch(Network network, int row)
+    {
+        if (FaultOf(network.Branches[row]) is { } fault)
+            throw network.Branches[row].Origin.Error($"branch {row + 1} {fault}");
     }
 
     private static string? FaultOf(Branch branch)

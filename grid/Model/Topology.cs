@@ -57,6 +57,10 @@ internal sealed class Topology
         _ => Live[element.Row],
     };
 
+    /// <summary>Whether a branch, closed or not, joins two live buses of one electrical island.</summary>
+    public bool MayCarry(int row) =>
+        From[row] != To[row] && Live[From[row]] && Live[To[row]] && IslandOf[From[row]] == IslandOf[To[row]];
+
     /// <summary>Whether an outage cuts an electrical island in two.</summary>
     public bool IsSplitBy(Outage outage)
     {

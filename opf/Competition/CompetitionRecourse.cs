@@ -49,6 +49,10 @@ internal sealed class CompetitionRecourse() : CorrectiveRecourse(unitsSaturate: 
     public override Task<Screening> ScreenAsync(LocalSolve solve, SweepWork work, ProblemEvaluator evaluator) =>
         OutageScreening.ScreenAsync(solve, work, evaluator);
 
+    /// <summary>Its shunts are continuous, and any number of them may move.</summary>
+    public override Task<LocalSolve> ReviseAsync(LocalSolve solve, ProblemEvaluator evaluator) =>
+        Task.FromResult(solve);
+
     /// <summary>Only the penalty counts, and a new correction is taken if it lowers that.</summary>
     public override async Task<Playbook> FinishAsync(OperatingPoint point, ProblemEvaluator evaluator)
     {

@@ -40,6 +40,10 @@ internal sealed class LaneInputs<T>(FlowLanes<T> lanes, bool canUndo) : IFlowInp
 
     public ref double BankSetting(int node) => ref At(lanes.BankSetting, node);
 
+    public ref double Status(int branch) => ref At(lanes.Closed, branch);
+
+    public ref double ActiveLoad(int node) => ref At(lanes.Load, 2 * node);
+
     public ref double ReactiveLoad(int node) => ref At(lanes.Load, 2 * node + 1);
 
     public void SetShift(int branch, double degrees) => lanes.SetShift(branch, Lane, degrees);

@@ -55,6 +55,9 @@ internal sealed record SparseRowWork(OperatingPoint Point, RowQuery[] Queries, C
     /// <summary>The most actions of one outage that are variables.</summary>
     public int MostActions { get; init; }
 
+    /// <inheritdoc cref="ChoiceRules.KeepsActions"/>
+    public bool KeepsActions { get; init; }
+
     /// <summary>
     /// Whether an earlier block has the same setting, whose intact factors a thread may then go on with.
     /// </summary>
@@ -101,7 +104,11 @@ internal sealed record SparseRowWork(OperatingPoint Point, RowQuery[] Queries, C
     {
         private readonly SparseSensitivities<T> sensitivities = workspace.SparseSensitivities;
         private readonly ChoiceRules rules =
-            new(work.MostActions, MostJoiningActions, LeastGainOfAction, MovesSteps: false);
+            new(work.MostActions, MostJoiningActions, LeastGainOfAction, MovesSteps: false)
+            {
+                MostActions = workspace.Problem.Corrections.MostActions,
+                KeepsActions = work.KeepsActions,
+            };
         private readonly CornerRules? corners = workspace.Problem.Model.RespondsAutomatically ? work.Corners : null;
 
         // A state on the very edge of collapse may solve by one kernel and not by the other. It keeps these flat rows.

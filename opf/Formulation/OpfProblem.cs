@@ -27,7 +27,9 @@ internal sealed class OpfProblem
             Stepped = study.Security.Stepped,
         };
         var roles = BusRoles.ForStudy(study.Network, topology);
-        Model = new GridModel(study.Network, topology, roles, response, study.Security.Outages);
+        var closings = study.Security.Outages.SelectMany(outage => outage.Closings);
+        var switchable = study.Security.Corrective?.Switching?.Where(topology.MayCarry) ?? [];
+        Model = new GridModel(study.Network, topology, roles, response, standby: [.. closings, .. switchable]);
         Controls = new ControlSpace(study, Model);
         Space = new FullSpace(Model, Controls.All);
         Corrections = new CorrectiveSpace(study, Model, Controls, Space);

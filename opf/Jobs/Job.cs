@@ -62,7 +62,8 @@ internal sealed class Job
     /// Whether its certificates take long enough to be worth giving up. A competition's entry is of no use without.
     /// </summary>
     public bool MayEndUnverified =>
-        study.Competition is null && (long)Certificates * Buses * local.Problem.Outages.Length > QuickCertificates;
+        study.Competition is null
+        && (study.Remedies || (long)Certificates * Buses * local.Problem.Outages.Length > QuickCertificates);
 
     /// <summary>Whether its result has each limit with each outage that passes it. A front's points have not.</summary>
     public bool ListsPasses => study.Objectives.Length == 1;

@@ -49,7 +49,7 @@ internal sealed class ActionsReader(OpfProblem problem, JsonFile file, Func<int,
             if (name is { Branch: null, Generator: null, Name: null })
                 throw file.Error(entry, "an outage with 'actions' needs a 'branch', a 'generator' or a 'name'");
             if (actions.ValueKind != JsonValueKind.Object)
-                throw file.Error(actions, "'actions' must be an object with 'generators', 'taps' or 'shunts'");
+                throw file.Error(actions, "'actions' must be an object with lists such as 'generators'");
             foreach (int outage in outagesNamed[name])
                 given[outage] = ReadValues(actions);
         }
@@ -85,6 +85,16 @@ internal sealed class ActionsReader(OpfProblem problem, JsonFile file, Func<int,
             int place = Place(shunt, $"shunt at bus {bus}", (typeof(ShuntControl), node));
             values[place] = Number(shunt, "mvar") ?? throw file.Error(shunt, "a shunt's action needs an 'mvar'");
         }
+        foreach (var branch in Items(actions, "branches"))
+        {
+            int row = Key(branch, "row") - 1;
+            int place = Place(branch, $"branch {row + 1} under 'switching'", (typeof(BranchSwitch), row));
+            values[place] = Key(branch, "status") is (0 or 1) and int status
+                ? status
+                : throw file.Error(branch, "a branch's 'status' is 0 or 1");
+        }
+        if (Items(actions, "loads") is [var load, ..])
+            throw file.Error(load, "only a remedy sheds load, and 'actions' may not");
         return values;
     }
 

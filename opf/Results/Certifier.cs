@@ -43,6 +43,9 @@ internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
     /// <summary>Those that a file gives, in their place.</summary>
     public GivenActions? GivenActions { get; init; }
 
+    /// <inheritdoc cref="StudySpec.Remedies"/>
+    public bool FindsRemedies { get; init; }
+
     private ShadowPrices? Prices => Refined is null ? null : field ??= ShadowPrices.Of(Refined);
 
     /// <summary>In this process, on the threads of the scheduler that the caller runs on.</summary>
@@ -58,7 +61,10 @@ internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
         try
         {
             var blocks = await evaluator.RunAsync<OutageFindings>(point is null ? [] : Audits(problem, point));
-            return local.Use(new Description(this, OutageFindings.Join(problem, blocks)));
+            var solution = local.Use(new Description(this, OutageFindings.Join(problem, blocks)));
+            return FindsRemedies && point is not null
+                ? await RemedyWork.AddToAsync(solution, point, Worsening, evaluator)
+                : solution;
         }
         catch (OperationCanceledException) when (evaluator.Stop.IsCancellationRequested)
         {
@@ -71,8 +77,8 @@ internal sealed class Certifier(double[] values, IEnumerable<double[]> starts)
     /// <summary>The corrections to apply, once the intact state is solved.</summary>
     public Playbook Corrections<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T> =>
         GivenActions?.From(workspace.Problem, workspace.Corrected.Intact)
-        ?? Playbook.With(
-            Playbook.Corrections.Select(entry => (entry.Key, workspace.Corrected.Allowed(entry.Value, entry.Key))));
+        ?? Playbook.With(Playbook.Corrections.Select(entry =>
+            (entry.Key, workspace.Corrected.Practicable(entry.Value, entry.Key))));
 
     /// <summary>What a search has minimised, as users read it.</summary>
     public static Dictionary<string, double> ByName(OpfProblem problem, double[] objectives) => problem.Study.Objectives

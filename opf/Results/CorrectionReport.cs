@@ -17,6 +17,8 @@ internal sealed class CorrectionReport(OpfProblem problem, double[] intact)
         SortedDictionary<int, UnitAction> units = [];
         List<TapSetting> taps = [];
         List<ShuntSetting> shunts = [];
+        List<BranchAction> branches = [];
+        List<LoadAction> loads = [];
         foreach (var (place, change) in correction.Actions())
         {
             var control = space.Controls[place];
@@ -35,18 +37,29 @@ internal sealed class CorrectionReport(OpfProblem problem, double[] intact)
                 case TapControl:
                     taps.Add(new TapSetting(target + 1, value));
                     break;
+                case BranchSwitch:
+                    branches.Add(new BranchAction(target + 1, (int)value));
+                    break;
+                case LoadShed { Max: var load }:
+                    loads.Add(new LoadAction(model.BusAt(target).Number, Math.Min(value, load)) { Load = load });
+                    break;
                 default:
                     shunts.Add(new ShuntSetting(model.BusAt(target).Number, LimitReports.WithoutNegativeZero(value)));
                     break;
             }
         }
-        return new OutageActions([.. units.Values], taps, shunts);
+        return new OutageActions([.. units.Values], taps, shunts)
+        {
+            Branches = branches.Count == 0 ? null : branches,
+            Loads = loads.Count == 0 ? null : [.. loads.OrderByDescending(load => load.Shed)],
+        };
 
         UnitAction ActionAt(int unit) => units.GetValueOrDefault(unit, new UnitAction(unit + 1, Pg: null, Vg: null));
     }
 
     /// <summary>
-    /// The actions that go past a ramp or a range, or off a step, and each redispatch that is not balanced.
+    /// The actions that go past a ramp or a range, or off a step, each redispatch that is not balanced, and a list
+    /// that is too long or switches what it may not.
     /// </summary>
     public IEnumerable<LimitReport> Violations(Correction correction, Outage outage)
     {
@@ -55,12 +68,29 @@ internal sealed class CorrectionReport(OpfProblem problem, double[] intact)
             .GroupBy(action => space.IslandOf(action.Control), action => action.Change)
             .Where(redispatch => redispatch.Key is not null)
             .Select(redispatch => Imbalance(redispatch.Sum()));
-        return ofControls.Concat(ofIslands).OfType<LimitReport>().Select(report => report with
+        var all = ofControls.Concat(ofIslands).OfType<LimitReport>().Concat(FaultsOfList(correction, outage));
+        return all.Select(report => report with
         {
             Kind = "action",
             Description = $"after losing {outage}, {report.Description}",
             Outage = OutageName.Of(outage),
         });
+    }
+
+    private IEnumerable<LimitReport> FaultsOfList(Correction correction, Outage outage)
+    {
+        int count = correction.Actions().Count(action => Math.Abs(action.Change) > Feasibility.Tolerance);
+        if (count > space.MostActions)
+            yield return new("action", $"there are {count} actions, and 'maxActions' is {space.MostActions}");
+
+        int[] switched = space.SwitchingIn(correction).Controls;
+        if (switched.Length > 1)
+            yield return new("action", $"{switched.Length} branches are switched, and only one may be");
+        if (switched is [int only] && !space.SwitchesAfter(outage).Contains(only))
+        {
+            int row = space.Controls[only].Target;
+            yield return new("action", $"opening {model.Labels.Branch(row)} cuts buses off") { Branch = row + 1 };
+        }
     }
 
     private LimitReport? Violation(int place, double change)

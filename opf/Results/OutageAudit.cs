@@ -11,8 +11,8 @@ internal sealed class OutageAudit<T>(Workspace<T> workspace, AuditWork work, Sta
     /// <summary>Only an outage's worst are listed, or a hopeless setting's list grows as buses × outages.</summary>
     private const int MostViolationsOfOutage = 25;
 
-    /// <summary>The operator needs to know what a correction is for, and not all that it helps.</summary>
-    private const int MostRelieved = 5;
+    /// <summary>Of the limits that a correction leaves passed. The result's own lists have them all.</summary>
+    private const int MostLeft = 5;
 
     private readonly OpfProblem problem = workspace.Problem;
     private readonly CorrectionReport corrections = new(workspace.Problem, workspace.Corrected.Intact);
@@ -83,7 +83,7 @@ internal sealed class OutageAudit<T>(Workspace<T> workspace, AuditWork work, Sta
         return state with { Leaves = Worst(byIsNew[false]), Causes = Worst(byIsNew[true]) };
 
         LimitReport[]? Worst(IEnumerable<Finding> passed) =>
-            passed.Any() ? [.. passed.Take(MostRelieved).Select(limits.Describe)] : null;
+            passed.Any() ? [.. passed.Take(MostLeft).Select(limits.Describe)] : null;
     }
 
     private bool IsBeforeAction(Finding finding) => problem.OutageLimits.HoldsBeforeAction(finding.Quantity);
@@ -111,7 +111,7 @@ internal sealed class OutageAudit<T>(Workspace<T> workspace, AuditWork work, Sta
         return new Unaided(
             [.. before.Violated.Take(MostViolationsOfOutage).Select(before.Describe)],
             [.. before.Relaxed.Select(found => (Measure(outage, lane, found), before.Describe(found)))],
-            [.. after.Passed.Take(MostRelieved).Select(after.Describe)])
+            [.. after.Passed.Select(after.Describe)])
         {
             Passed = [.. after.Passed.Select(found => found.Quantity.Member())],
             Excused = [.. excused.Where(IsBeforeAction)],

@@ -113,7 +113,7 @@ public sealed record OutageState(
     /// <summary>What the operator does. The rest of this record is of the state after that. Null if nothing.</summary>
     public OutageActions? Actions { get; init; }
 
-    /// <summary>Where there are actions, the worst of the limits that would be passed without them.</summary>
+    /// <summary>Where there are actions, each limit that would be passed without them, the worst first.</summary>
     public IReadOnlyList<LimitReport>? Relieves { get; init; }
 
     /// <summary>The worst of those that are still passed after the actions. Null if none is.</summary>
@@ -121,6 +121,22 @@ public sealed record OutageState(
 
     /// <summary>The worst of the limits that are passed only because of the actions. Null if none is.</summary>
     public IReadOnlyList<LimitReport>? Causes { get; init; }
+
+    /// <summary>
+    /// Where remedies are asked for and it is not secure: what to do in the place of its <see cref="Actions"/>, with
+    /// the least load shed that brings it within all limits. The rest of this record is of the state without that.
+    /// </summary>
+    public OutageActions? Remedy { get; init; }
+
+    /// <summary>The MW that the remedy sheds in all.</summary>
+    public double? Shed { get; init; }
+
+    /// <summary>Whether the remedy leaves standing violations, as no shedding mends them.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool RemedyLeavesStanding { get; init; }
+
+    /// <summary>In the place of a remedy, where shedding cannot help: the worst limit that stays passed.</summary>
+    public LimitReport? Unremedied { get; init; }
 
     /// <summary>Whether it collapses, or breaks a limit that has no price.</summary>
     internal bool Fails() => !Secure && !Priced && !CutsOffTooMuch;

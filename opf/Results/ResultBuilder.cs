@@ -30,7 +30,8 @@ internal sealed class ResultBuilder(
     /// <param name="interrupt">Cancelled if the user has asked for the best setting so far.</param>
     public async Task<SolveResult> BuildAsync(double seconds, CancellationToken interrupt)
     {
-        Solution[] bests = await CertifyAsync([.. searches.Select((search, scenario) => (search.Choice(), scenario))]);
+        Solution[] bests = await CertifyAsync(
+            [.. searches.Select((search, scenario) => (search.Choice(), scenario))], study.Remedies);
         bool isUnverified = Array.Exists(bests, best => best.Unverified);
         bool isUnfinished = isUnverified || !Array.TrueForAll(searches, search => search.IsDone);
         bool cancelled = isUnfinished && interrupt.IsCancellationRequested;
@@ -40,7 +41,8 @@ internal sealed class ResultBuilder(
 
         int main = study.MainProblem();
         var problem = local.Problems[main].Problem;
-        Solution[] front = await CertifyAsync([.. searches[main].Front.Select(point => (point, main))]);
+        Solution[] front = await CertifyAsync(
+            [.. searches[main].Front.Select(point => (point, main))], findsRemedies: false);
 
         string verdict = bests.All(solution => solution.Feasible) ? SolveResult.Feasible : SolveResult.Infeasible;
         long certifyingFlows = bests.Sum(solution => 1L + solution.Outages.Count);
@@ -72,7 +74,7 @@ internal sealed class ResultBuilder(
         return study.Scenarios.Length == 0 ? result : WithScenarios(result, bests, terminations);
     }
 
-    public Certifier CertifierOf(Incumbent? setting, int scenario)
+    public Certifier CertifierOf(Incumbent? setting, int scenario, bool findsRemedies = false)
     {
         var problem = local.Problems[scenario].Problem;
         double[] values = setting?.Setting ?? problem.Controls.OnSteps(problem.Controls.CaseSetting());
@@ -81,6 +83,7 @@ internal sealed class ResultBuilder(
         {
             Refined = RefinedIn(scenario),
             Playbook = setting?.Playbook ?? Playbook.Empty,
+            FindsRemedies = findsRemedies,
         };
     }
 
@@ -116,7 +119,7 @@ internal sealed class ResultBuilder(
         _ => SecurityCost.UnderWay,
     };
 
-    private async Task<Solution[]> CertifyAsync((Incumbent? Setting, int Scenario)[] all)
+    private async Task<Solution[]> CertifyAsync((Incumbent? Setting, int Scenario)[] all, bool findsRemedies)
     {
         // The points of a front share one network, but each scenario has its own.
         int pointsAtOnce = 1 + BusesCertifiedAtOnce / local.Problem.Model.Size;
@@ -129,7 +132,8 @@ internal sealed class ResultBuilder(
         Task<Solution> CertifyOneAsync((Incumbent? Setting, int Scenario) one, ProblemEvaluator branch)
         {
             var own = local.Problems[one.Scenario];
-            return CertifierOf(one.Setting, one.Scenario).CertifyAsync(own, branch.For(own.Problem, one.Scenario));
+            var certifier = CertifierOf(one.Setting, one.Scenario, findsRemedies);
+            return certifier.CertifyAsync(own, branch.For(own.Problem, one.Scenario));
         }
     }
 
@@ -166,12 +170,16 @@ internal sealed class ResultBuilder(
         List<string> warnings = [.. local.Problem.Warnings];
         if (searches.Where(WasCutShort).Any())
             warnings.Add(CutShortWarning);
+        if (study.Remedies && bests.SelectMany(best => best.Outages).Any(LacksRemedy))
+            warnings.Add("there was no time to find the remedies: 'check --remedies' finds those of this result");
         if (plan.Spec.Surrogate != SurrogateUse.Off && plan.Reserve == 0)
         {
             warnings.Add("'surrogate' is skipped: it needs several objectives, and a budget of more than "
                 + $"{2 * CompromiseSearch.Cost(plan.Spec.Surrogate):N0} evaluations");
         }
         return warnings;
+
+        static bool LacksRemedy(OutageState state) => state is { Secure: false, Remedy: null, Unremedied: null };
 
         bool WasCutShort(Strategy search, int scenario) =>
             search is AutoStrategy auto

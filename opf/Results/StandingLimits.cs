@@ -59,6 +59,13 @@ internal sealed class StandingLimits
         return excused;
     }
 
+    /// <summary>By <see cref="LimitSet.PayerOf"/>, the excess up to which each limit does not count.</summary>
+    public Dictionary<RowKey, double> ExcusedUnder(LimitSet limits) =>
+        (thresholds.GetValueOrDefault(limits.Rules) ?? [])
+            .Where(limit => !limits.HoldsBeforeAction(limit.Key))
+            .DistinctBy(limit => limit.Key.Member())
+            .ToDictionary(limit => limits.PayerOf(limit.Key, StateId.Intact.Outage), limit => limit.Value);
+
     private void Add(LimitSet limits, Finding finding, GridState intact, Worsening rule)
     {
         var (limit, excess) = finding;

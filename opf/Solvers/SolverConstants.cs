@@ -244,6 +244,15 @@ internal static class SolverConstants
     /// </summary>
     public const int ActionsTimesBuses = 500_000, FewestActions = 24;
 
+    /// <summary>Each exchange of actions costs a solve, and gains less than the last.</summary>
+    public const int MostExchanges = 4;
+
+    /// <summary>The share of the goal that one must promise.</summary>
+    public const double LeastGainOfExchange = 1e-3;
+
+    /// <summary>A solve that keeps its actions is repeated if it has squeezed one that it had no row for.</summary>
+    public const int MostSettlings = 3;
+
     /// <summary>What a close limit that has no multiplier yet counts for, when actions are chosen.</summary>
     public const double WeightOfCloseLimit = 0.1;
 

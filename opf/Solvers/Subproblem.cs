@@ -8,7 +8,14 @@ namespace OpfCluster.Opf.Solvers;
 /// <param name="Goal">What to minimise.</param>
 /// <param name="Fixed">Whether each control stays where the start has it.</param>
 /// <param name="Waived">The outages that need not be secured.</param>
-internal sealed record Subproblem(Goal Goal, bool[] Fixed, int[] Waived);
+internal sealed record Subproblem(Goal Goal, bool[] Fixed, int[] Waived)
+{
+    /// <summary>Whether each correction keeps the actions that it has, and keeps them large enough.</summary>
+    public bool KeepsActions { get; init; }
+
+    /// <summary>How often its playbook has been revised, before it kept its actions or since.</summary>
+    public int Revisions { get; init; }
+}
 
 /// <summary>The least weighted sum of the objectives, with each at or below its cap.</summary>
 internal sealed record Goal(double[] Weights, double[] Caps)

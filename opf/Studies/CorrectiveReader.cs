@@ -17,7 +17,8 @@ internal static class CorrectiveReader
                 : study;
         }
 
-        var corrective = security.Inner("corrective", "ramp", "setPoints", "taps", "shunts", "before");
+        var corrective = security.Inner(
+            "corrective", "ramp", "setPoints", "taps", "shunts", "switching", "maxActions", "before");
         double share = ReadShare(corrective["ramp"]);
         var ramps = units.Select(unit => unit.Ramp ?? share * UnitSizes.Of(unit, study));
         int[] freed = [.. Enumerable.Range(0, units.Count).Where(row => IsFreedByItsRamp(units[row]))];
@@ -27,6 +28,8 @@ internal static class CorrectiveReader
             SetPoints = corrective["setPoints"]?.Flag() ?? false,
             Taps = corrective["taps"]?.Flag() ?? false,
             Shunts = corrective["shunts"]?.Flag() ?? false,
+            Switching = ReadSwitching(corrective["switching"], study.Network),
+            MaxActions = (int?)corrective["maxActions"]?.Whole(1, int.MaxValue),
         };
         var categories = study.Security.Categories?.Select(each => each with { Criteria = Corrected(each.Criteria) });
         study = study with { Security = Corrected(study.Security) with { Categories = categories?.ToArray() } };
@@ -42,6 +45,15 @@ internal static class CorrectiveReader
 
     private static bool IsFreedByItsRamp(Generator unit) =>
         unit.Ramp is not null && (unit.IsRenewable || unit.Governor is not null);
+
+    /// <summary>One that is open may be closed, so its data must be sound too.</summary>
+    private static int[]? ReadSwitching(Node? branches, Network network)
+    {
+        int[] rows = branches is null ? [] : [.. Selection.Branches(branches, network).Distinct().Order()];
+        foreach (int row in rows)
+            NetworkRules.CheckBranch(network, row);
+        return rows.Length == 0 ? null : rows;
+    }
 
     private static double ReadShare(Node? ramp)
     {
@@ -69,7 +81,10 @@ internal static class CorrectiveReader
             yield return "'corrective' lets taps move, but the study has none under 'controls'";
         if (rules.Shunts && study.Shunts.Length == 0)
             yield return "'corrective' lets shunts switch, but the study has none under 'controls'";
-        if (rules is { SetPoints: false, Taps: false, Shunts: false } && !Array.Exists(rules.Ramps, ramp => ramp > 0))
+        bool hasRamps = Array.Exists(rules.Ramps, ramp => ramp > 0);
+        if (rules is { SetPoints: false, Taps: false, Shunts: false, Switching: null } && !hasRamps)
             yield return "'corrective' lets nothing change: give it a 'ramp', or 'setPoints', 'taps' or 'shunts'";
+        if (rules.MaxActions == 1 && hasRamps)
+            yield return "a redispatch takes two actions, as it is balanced, so 'maxActions: 1' allows none";
     }
 }

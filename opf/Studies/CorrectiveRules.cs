@@ -13,6 +13,12 @@ internal sealed record CorrectiveRules(double[] Ramps)
     public bool Taps { get; init; }
     public bool Shunts { get; init; }
 
+    /// <summary>The most actions after one outage. Null for any number.</summary>
+    public int? MaxActions { get; init; }
+
+    /// <summary>The rows of the branches of which one may be opened or closed. Null where there is none.</summary>
+    public int[]? Switching { get; init; }
+
     /// <summary>The limits before the operator acts. It has no outages. Null if that state is not checked.</summary>
     public Security? Before { get; init; }
 }

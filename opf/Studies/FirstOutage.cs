@@ -14,6 +14,11 @@ internal sealed class FirstOutage(Outage outage)
         foreach (int row in outage.CutOff.Span)
             remaining.Buses[row] = remaining.Buses[row] with { Type = BusType.Isolated };
 
+        // A branch that is lost cannot be switched in again.
+        var rules = study.Security.Corrective;
+        if (rules?.Switching is { } switching)
+            rules = rules with { Switching = [.. switching.Except(outage.Branches)] };
+
         return study with
         {
             Network = network with
@@ -22,7 +27,7 @@ internal sealed class FirstOutage(Outage outage)
                 Generators = remaining.Units,
                 Branches = remaining.Branches,
             },
-            Security = study.Security with { First = null },
+            Security = study.Security with { First = null, Corrective = rules },
         };
     }
 

@@ -53,6 +53,9 @@ internal sealed record StudySpec
     /// <summary>Null where no intact limit is eased.</summary>
     public OutsideViolation[]? OutsideViolations { get; init; }
 
+    /// <summary>Whether to find the load to shed after each outage that is not secure.</summary>
+    public bool Remedies { get; init; }
+
     public SearchSpec Search { get; init; } = new();
 
     public Scenario[] Scenarios { get; init; } = [];

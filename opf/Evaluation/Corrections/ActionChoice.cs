@@ -14,16 +14,29 @@ internal sealed record ChosenActions(Correction Centre, int[] Controls, double[]
 {
     public GovernorCorners Governors { get; init; } = GovernorCorners.None;
 
+    /// <inheritdoc cref="ChoiceRules.KeepsActions"/>
+    public bool KeepsActions { get; init; }
+
     /// <summary>The rows that stand in the place of the response's corners.</summary>
     public IEnumerable<Finding> CornerLimits() => Regulation.Concat(Governors.Limits);
 }
 
 /// <summary>How many controls a step may move, and which are worth it.</summary>
 /// <param name="Most">In all.</param>
-/// <param name="MostJoining">Of each sort that the correction does not move yet: up, down and reactive.</param>
+/// <param name="MostJoining">Of each sort that the correction does not move yet: up, down, reactive and shed.</param>
 /// <param name="LeastGain">What a control must be able to take off the Lagrangian to join.</param>
 /// <param name="MovesSteps">Whether controls that are on their steps may move.</param>
-internal sealed record ChoiceRules(int Most, int MostJoining, double LeastGain, bool MovesSteps);
+internal sealed record ChoiceRules(int Most, int MostJoining, double LeastGain, bool MovesSteps)
+{
+    /// <summary>Whether loads are among the controls. The Lagrangian is then in p.u. of shed load.</summary>
+    public bool Sheds { get; init; }
+
+    /// <summary>The most actions that the correction may have, were all that are chosen to move.</summary>
+    public int MostActions { get; init; } = int.MaxValue;
+
+    /// <summary>Whether only its present actions may move, and none of those below its least size.</summary>
+    public bool KeepsActions { get; init; }
+}
 
 /// <summary>
 /// Picks the few controls that can do most for a solved outage, by their reduced costs, as column generation does.
@@ -36,6 +49,9 @@ internal sealed class ActionChoice<T>(Workspace<T> workspace) where T : unmanage
 {
     /// <summary>No more than this change counts, in p.u. of power or its like, as a slope holds no further.</summary>
     private const double LongestMove = 1;
+
+    /// <summary>The same for a load: so little that loads rank by what each MW does, and not by size.</summary>
+    private const double LongestShed = 0.05;
 
     /// <summary>A control joins only with this share of the best one's gain.</summary>
     private const double LeastShareOfBest = 0.01;
@@ -57,9 +73,12 @@ internal sealed class ActionChoice<T>(Workspace<T> workspace) where T : unmanage
     {
         var state = workspace.States[lane];
         var byLoad = workspace.Sensitivities.BalanceWeights(lagrangian);
-        var available = space.Movable.Where(control => !space.IsLost(control, state.Outage!)
+        var available = space.Movable.Concat(rules.Sheds ? space.Loads : []).Where(control =>
+            !space.IsLost(control, state.Outage!)
             && (rules.MovesSteps || !space.Controls[control].Intact.IsOnStep(workspace.Corrected.Intact[control])));
         Option[] options = [.. available.Select(k => Assess(k, present.ChangeOf(k), state, byLoad)).OfType<Option>()];
+        if (rules.KeepsActions)
+            options = Array.FindAll(options, option => present.Moves(option.Control) && IsLargeEnough(option));
         foreach (var ofIsland in options.GroupBy(option => space.IslandOf(option.Control)))
             SetGains([.. ofIsland], isRedispatch: ofIsland.Key is not null);
 
@@ -68,7 +87,12 @@ internal sealed class ActionChoice<T>(Workspace<T> workspace) where T : unmanage
         int[] controls = Array.ConvertAll(chosen, option => option.Control);
         var nearRegulators = Regulators(controls).SelectMany(node => Near(node, state));
         return new ChosenActions(
-            centre, controls, Array.ConvertAll(chosen, option => option.Room), [.. nearRegulators]);
+            centre, controls, Array.ConvertAll(chosen, option => option.Room), [.. nearRegulators])
+        {
+            KeepsActions = rules.KeepsActions,
+        };
+
+        bool IsLargeEnough(Option option) => Math.Abs(option.Change) >= space.Controls[option.Control].Least;
     }
 
     /// <summary>Makes a lane's chosen regulators hold their voltages in the derivatives that follow.</summary>
@@ -139,8 +163,10 @@ internal sealed class ActionChoice<T>(Workspace<T> workspace) where T : unmanage
         var joining = options
             .Where(option => !present.Moves(option.Control) && option.Gain > leastGain)
             .OrderByDescending(option => option.Gain)
-            .GroupBy(option => option.Direction)
-            .SelectMany(ofSort => ofSort.Take(rules.MostJoining));
+            .GroupBy(option => (option.Direction, option.IsShed))
+            .SelectMany(ofSort => ofSort.Take(rules.MostJoining))
+            .OrderByDescending(option => option.Gain)
+            .Take(rules.MostActions - present.Controls.Length);
         Option[] all = [.. options.Where(option => present.Moves(option.Control)), .. joining];
         var mostGaining = all.OrderByDescending(option => option.Gain).Take(rules.Most / 2);
         var mostFree =
@@ -160,7 +186,13 @@ internal sealed class ActionChoice<T>(Workspace<T> workspace) where T : unmanage
         double intact = workspace.Corrected.Intact[place];
         var (least, most) = control.Room(intact);
         double scale = control.PowerMoved;
-        double slope = workspace.Sensitivities.SlopeBy(control.Variable, lane: 0) / scale;
+        double slope = workspace.Sensitivities.SlopeByAction(control, lane: 0);
+        if (control.Intact is LoadShed)
+        {
+            double more = Math.Min(LongestShed, most - change);
+            return new Option(place, change, slope + 1, Math.Min(LongestShed, change), more) { IsShed = true };
+        }
+
         double down = LongestMove, up = LongestMove;
         if (control.Intact is SetPointControl)
         {
@@ -188,6 +220,7 @@ internal sealed class ActionChoice<T>(Workspace<T> workspace) where T : unmanage
     /// <summary>A control with its present change, and its slope and room each way in p.u. of power.</summary>
     private sealed record Option(int Control, double Change, double Slope, double Down, double Up)
     {
+        public bool IsShed { get; init; }
         public double Gain { get; set; }
         public double Room { get; set; }
 

@@ -32,7 +32,7 @@ internal sealed record ActionModel(
     {
         List<Row> rows = [.. chosen.CornerLimits().Select(finding => new Row(state, finding))];
         List<SparseRow> models = [.. regulation];
-        var variables = Array.ConvertAll(chosen.Controls, k => new ActionVariable(k, End(k, -1), End(k, 1)));
+        var variables = Array.ConvertAll(chosen.Controls, k => new ActionVariable(k, Bound(k, -1), Bound(k, 1)));
         foreach (var ofIsland in chosen.Controls.GroupBy(space.IslandOf))
         {
             if (ofIsland.Key is int island)
@@ -43,6 +43,11 @@ internal sealed record ActionModel(
         var ofSlacks = slacks.Select(slack =>
             new ActionVariable(space.SaturationOf(slack.Unit), slack.Least, slack.Most));
         return new ActionModel(state.Outage, centre, [.. variables, .. ofSlacks], [.. rows], [.. models]);
+
+        // An action that is kept stays on its side of 0.
+        double Bound(int k, int side) => chosen.KeepsActions && side * chosen.Centre.ChangeOf(k) < 0
+            ? -side * space.Controls[k].AimedLeast
+            : End(k, side);
 
         double End(int k, int side)
         {

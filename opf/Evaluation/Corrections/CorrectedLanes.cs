@@ -1,3 +1,4 @@
+using OpfCluster.Opf.Formulation.Controls;
 using OpfCluster.Opf.Formulation.Corrective;
 
 namespace OpfCluster.Opf.Evaluation.Corrections;
@@ -26,15 +27,21 @@ internal sealed class CorrectedLanes<T>(Workspace<T> workspace) where T : unmana
     {
         foreach (var (k, control) in space.Controls.Index())
         {
-            Intact[k] = control.Place is int j
-                ? values[j]
-                : lanes.IntactOutput[control.Target, 0] * control.Intact.Base;
+            Intact[k] = control switch
+            {
+                { Place: int j } => values[j],
+                { Intact: OutputControl slack } => lanes.IntactOutput[slack.Target, 0] * slack.Base,
+                _ => control.Intact.Initial,
+            };
         }
     }
 
     /// <inheritdoc cref="CorrectiveSpace.Allowed(Correction, Outage, double[])" path="/summary"/>
     public Correction Allowed(Correction correction, int outage) =>
         correction.IsEmpty ? correction : space.Allowed(correction, workspace.Problem.Outages[outage], Intact);
+
+    /// <summary>The same, and <see cref="CorrectiveSpace.Practicable">practicable</see> too.</summary>
+    public Correction Practicable(Correction correction, int outage) => space.Practicable(Allowed(correction, outage));
 
     /// <summary>Solves a state in each of the first lanes, with its correction as it is given.</summary>
     /// <returns>The lanes that converged.</returns>

@@ -8,16 +8,12 @@ namespace OpfCluster.Opf.Evaluation.Corrections;
 /// <summary>
 /// Looks for small actions that bring one outage within its limits: sequential linear programming with a trust region.
 /// It says which state to solve next, and is shown it, so that several searches can share a vector of power flows.
+/// A branch that its start switches stays so.
 /// </summary>
 internal sealed class CorrectionSearch<T>(
     Workspace<T> workspace, CorrectionTargets targets, int outage, Correction start)
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>
-    /// Most corrections take two or three power flows, and one that needs more than this is creeping.
-    /// </summary>
-    private const int MostTrials = 20;
-
     /// <summary>In p.u. of power: more than most ramps, and too little to matter.</summary>
     private const double FirstRadius = 3, LeastRadius = 1e-4;
 
@@ -26,41 +22,44 @@ internal sealed class CorrectionSearch<T>(
     /// </summary>
     private const double Shrinkage = 0.3, Growth = 2;
 
-    /// <summary>
-    /// The search ends where its model promises less than this share: of the excess, or of the actions.
-    /// </summary>
-    private const double LeastRelief = 0.002, LeastSaving = 0.05;
+    /// <summary>The search ends where its model promises less than this share of the excess.</summary>
+    private const double LeastRelief = 0.002;
+
+    /// <summary>A limit that a step has missed by less than this is still worth its multiplier.</summary>
+    private const double NearlyMet = 1e-3;
 
     /// <summary>
-    /// The forms of a collapsing outage that are tried, the hardest first: see <see cref="StateId"/>.
+    /// A step that saves much passes its limits by their curvature, which the next one mends at the cost of their
+    /// multipliers. So once some correction holds, such an excess weighs only so many times its multiplier.
     /// </summary>
-    private static readonly double[] OutageShares = [0, 0.01, 0.05, 0.2, 0.5];
-
-    private static readonly ChoiceRules Rules = new(Most: 96, MostJoining: 8, LeastGain: 0.1, MovesSteps: true);
+    private const double WeightPerMultiplier = 2;
 
     private readonly CorrectiveSpace space = workspace.Problem.Corrections;
     private readonly HashSet<Quantity> everPassed = [];
+    private readonly OutageLadder ladder = new();
     private int trials;
-    private int form;
     private double radius = FirstRadius;
 
-    // The last trial that was taken: its merit, whether it holds, and the model around it.
-    private double merit = double.PositiveInfinity;
-    private bool holds;
+    // The last trial that was taken: its aims, whether it holds, and the model around it.
+    private Correction centre = Correction.None;
     private Aim[] aims = [];
+    private bool holds;
     private ChosenActions? chosen;
     private CorrectionModel? model;
     private Weighted[] multipliers = [];
 
-    public StateId State => new(outage, OutageShares[form]);
+    public StateId State => new(outage, ladder.Homotopy);
 
     /// <summary>What to solve next.</summary>
-    public Correction Trial { get; private set; } = workspace.Corrected.Allowed(start, outage);
+    public Correction Trial { get; private set; } = workspace.Corrected.Practicable(start, outage);
 
     public bool IsDone { get; private set; }
 
     /// <summary>The smallest correction that holds or, while none does, the one that comes nearest.</summary>
     public FoundCorrection Best { get; private set; } = new(outage, Correction.None, Holds: false);
+
+    /// <summary>The merit of its start. Infinite if that has no power flow.</summary>
+    public double FirstMerit { get; private set; } = double.PositiveInfinity;
 
     /// <summary>
     /// Judges the trial, which a lane holds. True if it is taken, and <see cref="Linearise"/> is due.
@@ -75,21 +74,22 @@ internal sealed class CorrectionSearch<T>(
         }
 
         var findings = workspace.FindingsIn(lane);
-        var reached = converged ? targets.Aims(workspace.Problem, findings, everPassed) : [];
-        double value = CorrectionModel.SizeOf(Trial, space) + reached.Sum(aim => aim.Weight * Math.Max(0, aim.Excess));
+        var reached = converged ? targets.Aims(workspace.Problem, outage, findings, everPassed) : [];
         bool isWithin = converged && targets.AreMet(workspace.Problem, findings);
-        if (!converged || (value >= merit && (holds || !isWithin)))
+        if (!converged || !IsProgress(reached, isWithin))
         {
             radius = Shrinkage * model!.DistanceTo(Trial);
             Propose();
             return false;
         }
 
-        (merit, holds, aims) = (value, isWithin, reached);
+        (centre, holds) = (Trial, isWithin);
+        aims = ladder.IsAtEdge ? [.. reached, CorrectionTargets.OfStress(outage)] : reached;
         radius = Math.Min(FirstRadius, Growth * radius);
-        if (form == 0 && (holds || !Best.Holds))
-            Best = new FoundCorrection(outage, WithoutIdleSetPoints(workspace.States[lane]), holds);
-        IsDone = form == 0 && holds && (Trial.IsEmpty || !targets.Economises);
+        if (!ladder.IsEased)
+            KeepIfBest(workspace.States[lane]);
+
+        IsDone = !ladder.IsEased && holds && !targets.GoesOnFrom(Trial);
         if (!IsDone)
             Choose(lane);
         return !IsDone;
@@ -102,36 +102,74 @@ internal sealed class CorrectionSearch<T>(
         workspace.Sensitivities.Load(lane, isOneSided: true);
         var controls = Array.ConvertAll(chosen.Controls, control => space.Controls[control]);
         var slopes = workspace.Sensitivities.SlopesByActions(Array.ConvertAll(all, aim => aim.Quantity), controls);
-        model = new CorrectionModel(space, workspace.Corrected.Intact, chosen, all, slopes);
+        model = new CorrectionModel(space, workspace.Corrected.Intact, chosen, all, slopes, targets.Costs);
         Propose();
+    }
+
+    /// <summary>To be called for each lane that is to be linearised, before any of them is.</summary>
+    public void HoldVoltages(int lane) => workspace.ActionChoice.HoldVoltages(lane, chosen!);
+
+    private bool IsProgress(Aim[] reached, bool isWithin)
+    {
+        if (model is null || (isWithin && !holds))
+            return true;
+        return Judged(Trial, reached) < Judged(centre, aims);
+
+        double Judged(Correction correction, Aim[] all) =>
+            targets.MeritOf(correction, Best.Holds ? all.Select(Lenient) : all, space);
+
+        Aim Lenient(Aim aim) => MultiplierOf(aim.Quantity) is > 0 and double multiplier
+            ? aim with { Weight = Math.Min(aim.Weight, WeightPerMultiplier * multiplier) }
+            : aim;
+    }
+
+    private double MultiplierOf(Quantity limit) =>
+        multipliers.Where(row => row.Quantity == limit).Sum(row => row.Weight);
+
+    private void KeepIfBest(GridState state)
+    {
+        var found = new FoundCorrection(outage, WithoutIdleSetPoints(state), holds)
+        {
+            Merit = targets.MeritOf(Trial, aims, space),
+        };
+        if (trials == 1)
+            FirstMerit = found.Merit;
+        if (found.Beats(Best) || !(holds || Best.Holds))
+            Best = found;
     }
 
     private void Choose(int lane)
     {
         // A limit that is passed counts in full until a model has shown what it is worth.
         var known = multipliers.Where(row => row.Quantity.Role == QuantityRole.Regulation
-            || Array.Exists(aims, aim => aim.Quantity == row.Quantity && aim.Excess <= 0));
-        var passed = aims.Where(aim => aim.Excess > 0).Select(aim => new Weighted(aim.Quantity, aim.Weight));
+            || Array.Exists(aims, aim => aim.Quantity == row.Quantity && aim.Excess <= NearlyMet));
+        var passed = aims
+            .Where(aim => aim.Excess > (MultiplierOf(aim.Quantity) > 0 ? NearlyMet : 0))
+            .Select(aim => new Weighted(aim.Quantity, aim.Weight));
         workspace.Sensitivities.Load(lane, isOneSided: true);
-        chosen = workspace.ActionChoice.Choose(lane, Trial, [.. known, .. passed], Rules);
+        chosen = workspace.ActionChoice.Choose(lane, Trial, [.. known, .. passed], targets.Choice);
     }
-
-    /// <summary>To be called for each lane that is to be linearised, before any of them is.</summary>
-    public void HoldVoltages(int lane) => workspace.ActionChoice.HoldVoltages(lane, chosen!);
 
     private void Propose()
     {
         var minimum = chosen!.Controls.Length == 0 ? null : model!.Minimise(radius);
-        double wanted = (holds ? LeastSaving : LeastRelief) * merit;
+        double merit = targets.MeritOf(centre, aims, space);
+        double wanted = holds ? targets.LeastSaving * merit : LeastRelief * aims.Sum(aim => aim.Charge);
         bool gains = minimum is not null && merit - minimum.Value > wanted && radius > LeastRadius;
         if (gains)
         {
             multipliers = minimum!.Multipliers;
-            Trial = workspace.Corrected.Allowed(minimum.Correction, outage);
+            Trial = workspace.Corrected.Practicable(minimum.Correction, outage);
         }
-        if (form > 0 && model is not null)
-            HardenOutage();
-        IsDone = trials >= MostTrials || (!gains && model is not null);
+
+        bool isStuck = !gains && (!ladder.IsEased || ladder.IsAtEdge);
+        IsDone = trials >= targets.MostTrials || isStuck;
+
+        // What helps a milder outage is tried on the next harder one.
+        if (!ladder.IsEased)
+            return;
+        ladder.Harden();
+        model = null;
     }
 
     /// <summary>
@@ -139,21 +177,11 @@ internal sealed class CorrectionSearch<T>(
     /// </summary>
     private void EaseOutage()
     {
-        if (trials == 1 && !Trial.IsEmpty)
-            Trial = Correction.None;
-        else if (form + 1 < OutageShares.Length && trials < MostTrials)
-            form++;
+        var switched = space.SwitchingIn(Trial);
+        if (trials == 1 && Trial.Controls.Length > switched.Controls.Length)
+            Trial = switched;
         else
-            IsDone = true;
-    }
-
-    /// <summary>What helps a milder outage is tried on the next harder one.</summary>
-    private void HardenOutage()
-    {
-        form--;
-        merit = double.PositiveInfinity;
-        holds = false;
-        model = null;
+            IsDone = trials >= targets.MostTrials || !ladder.TryEase();
     }
 
     /// <summary>A regulator that falls short of both its set-points is in the same state with either.</summary>
@@ -161,7 +189,7 @@ internal sealed class CorrectionSearch<T>(
     {
         var control = space.Controls[action.Control];
         if (control.Intact is not SetPointControl || state.Regulates(control.Target))
-            return action.Change != 0;
+            return true;
         double reached = control.Intact.ChangeBetween(
             workspace.Corrected.Intact[action.Control], state.VoltageMagnitude(control.Target));
         double output = state.RegulatorOutput(control.Target);

@@ -1,15 +1,30 @@
+using System.Text.Json.Serialization;
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Formulation.Corrective;
 
 namespace OpfCluster.Opf.Evaluation.Corrections;
 
+/// <summary>What a search goes on for, once its correction holds.</summary>
+internal enum Ambition
+{
+    Nothing,
+    SmallerActions,
+
+    /// <summary>More room at the limits that have a <see cref="CorrectionTargets.Worth"/>.</summary>
+    MoreRoom,
+
+    /// <summary>Less shed load. Only such a search sheds any.</summary>
+    LessShed,
+}
+
 /// <summary>What corrections are to reach.</summary>
 /// <param name="Paid">
-/// By <see cref="Formulation.Limits.LimitSet.PayerOf"/>, the excess that a priced limit pays for anyway. Where
-/// each outage pays for itself, none of it counts.
+/// By <see cref="Formulation.Limits.LimitSet.PayerOf"/>, the excess that a limit may keep, as when it pays for that
+/// anyway. Where each outage pays for itself, none of it counts.
 /// </param>
 /// <param name="Margin">How far inside each limit to aim, in p.u. of power or its like.</param>
-/// <param name="Economises">Whether to go on to smaller actions once the limits hold.</param>
-internal sealed record CorrectionTargets(Dictionary<RowKey, double> Paid, double Margin, bool Economises)
+/// <param name="Ambition">What to go on for once the limits hold.</param>
+internal sealed record CorrectionTargets(Dictionary<RowKey, double> Paid, double Margin, Ambition Ambition)
 {
     /// <summary>
     /// How near a limit must be to be modelled: see <see cref="Formulation.Limits.LimitFamily.Scan"/>.
@@ -20,7 +35,7 @@ internal sealed record CorrectionTargets(Dictionary<RowKey, double> Paid, double
     /// An excess of 1 p.u. weighs as much as so many p.u. of actions. So a control is used if a thousandth of its
     /// change relieves a priced limit, and hard limits come first.
     /// </summary>
-    private const double PricedWeight = 1e3, HardWeight = 1e4;
+    public const double PricedWeight = 1e3, HardWeight = 1e4;
 
     /// <summary>Each costs a gradient. Beside those that are passed, only the nearest few are likely to bind.</summary>
     private const int MostPassed = 60, MostNear = 50;
@@ -36,26 +51,80 @@ internal sealed record CorrectionTargets(Dictionary<RowKey, double> Paid, double
     /// </summary>
     private const double UnpassedShare = 0.1;
 
-    /// <summary>Every limit, with actions that are few and small.</summary>
-    public static CorrectionTargets ForOperator { get; } = new([], FinalMargin, Economises: true);
+    /// <summary>In p.u. of power or its like: more room than another choice of actions is likely to give.</summary>
+    private const double WantedRoom = 0.1;
 
-    /// <summary>The same, but for the penalty that is paid anyway.</summary>
-    public static CorrectionTargets Within(Penalty paid) => new(paid.Excesses(), TightMargin, Economises: true);
+    /// <summary>In p.u. of voltage: what a step is to take off the stress of an outage at the edge of collapse.</summary>
+    private const double StressRelief = 0.02;
+
+    /// <summary>Every limit, with actions that are few and small.</summary>
+    public static CorrectionTargets ForOperator { get; } = new([], FinalMargin, Ambition.SmallerActions);
 
     /// <summary>Every limit, by whatever actions come first.</summary>
-    public static CorrectionTargets AtAnySize { get; } = new([], FinalMargin, Economises: false);
+    public static CorrectionTargets AtAnySize { get; } = new([], FinalMargin, Ambition.Nothing);
+
+    /// <summary>What more room at an outage's limit is worth, as an <see cref="Aim.Weight"/>.</summary>
+    public Dictionary<RowKey, double> Worth { get; init; } = [];
+
+    /// <summary>Beside shed load, any other action counts for next to nothing.</summary>
+    [JsonIgnore]
+    public ActionCosts Costs => new(Weight: Sheds ? 1e-3 : 1);
+
+    /// <summary>A remedy may shed at a hundred buses, and has to find the best of them to the last per cent.</summary>
+    [JsonIgnore]
+    public ChoiceRules Choice => Sheds
+        ? new(Most: 128, MostJoining: 24, LeastGain: 1e-5, MovesSteps: true) { Sheds = true }
+        : new(Most: 96, MostJoining: 8, LeastGain: 0.1, MovesSteps: true);
+
+    /// <summary>
+    /// Most corrections take two or three power flows, and one that needs more than this is creeping. A remedy has to
+    /// climb out of any collapse, and then to shed no more than it must.
+    /// </summary>
+    [JsonIgnore]
+    public int MostTrials => Sheds ? 120 : 20;
+
+    /// <summary>Once a correction holds, its search ends where the model promises less than this share.</summary>
+    [JsonIgnore]
+    public double LeastSaving => Ambition == Ambition.SmallerActions ? 0.05 : 0.002;
+
+    private bool Sheds => Ambition == Ambition.LessShed;
+
+    /// <summary>Every limit but for the penalty that is paid anyway, which the setting rests on.</summary>
+    public static CorrectionTargets Within(Penalty paid, Ambition ambition) =>
+        new(paid.Excesses(), TightMargin, ambition);
 
     /// <summary>No more penalty than is paid anyway, by whatever actions come first.</summary>
     public static CorrectionTargets WhileSearching(Penalty paid) =>
-        new(paid.Excesses(), LastingMargin, Economises: false);
+        new(paid.Excesses(), LastingMargin, Ambition.Nothing);
+
+    /// <summary>Every limit, priced or not, but for some excesses that are allowed.</summary>
+    public static CorrectionTargets OfRemedy(Dictionary<RowKey, double> allowed) =>
+        new(allowed, TightMargin, Ambition.LessShed);
 
     public static Aim OfRegulation(Finding finding) => new(finding.Quantity, finding.Excess, HardWeight);
+
+    public static Aim OfStress(int outage) => new(Quantity.Stress(outage), StressRelief, HardWeight);
+
+    /// <summary>What a search minimises: the size of some actions, and what they leave of their aims.</summary>
+    public double MeritOf(Correction correction, IEnumerable<Aim> aims, CorrectiveSpace space) =>
+        Costs.Of(correction, space) + aims.Sum(aim => aim.Charge);
+
+    /// <summary>Whether a correction that holds may still be bettered.</summary>
+    public bool GoesOnFrom(Correction correction) =>
+        Ambition == Ambition.MoreRoom || (Ambition != Ambition.Nothing && !correction.IsEmpty);
+
+    /// <summary>Whether what a search has found is worth another one, with a branch switched.</summary>
+    public bool WantsMoreThan(FoundCorrection found, CorrectiveSpace space) =>
+        !found.Holds || Ambition == Ambition.MoreRoom || space.ShedBy(found.Correction) > 0;
 
     /// <summary>
     /// Whether no action could make a state cheaper or more secure. One that collapses has no findings.
     /// </summary>
     public bool AreMet(OpfProblem problem, IEnumerable<Finding>? findings) =>
-        findings is not null && Correctable(problem, findings).All(found => found.Excess <= Allowed(problem, found));
+        findings is not null && !Missed(problem, findings).Any();
+
+    public IEnumerable<Finding> Missed(OpfProblem problem, IEnumerable<Finding> findings) =>
+        Correctable(problem, findings).Where(found => found.Excess > Allowed(problem, found));
 
     /// <summary>The outages whose states do not meet them.</summary>
     public int[] MissedBy(OpfProblem problem, IEnumerable<StateReport> states) =>
@@ -63,34 +132,38 @@ internal sealed record CorrectionTargets(Dictionary<RowKey, double> Paid, double
 
     /// <summary>The worse side of each limit that is passed or near, measured from where it is to be.</summary>
     /// <param name="problem">The problem.</param>
-    /// <param name="findings">Those of a state.</param>
+    /// <param name="outage">The place of an outage.</param>
+    /// <param name="findings">Those of its state.</param>
     /// <param name="everPassed">The limits that get the margin. Those that this state passes are added.</param>
-    public Aim[] Aims(OpfProblem problem, List<Finding> findings, HashSet<Quantity> everPassed)
+    public Aim[] Aims(OpfProblem problem, int outage, List<Finding> findings, HashSet<Quantity> everPassed)
     {
-        var passes = Correctable(problem, findings).Where(found => found.Excess > Allowed(problem, found));
-        everPassed.UnionWith(passes.Select(found => found.Quantity.Member()));
+        everPassed.UnionWith(Missed(problem, findings).Select(found => found.Quantity.Member()));
         Aim[] worstFirst =
         [
             .. Correctable(problem, findings)
                 .Select(found => AimAt(problem, found, MarginOf(found)))
-                .OrderByDescending(aim => aim.Excess * problem.OutageLimits.FamilyOf(aim.Quantity).PenaltyScale)
+                .OrderByDescending(aim => aim.Excess * problem.ScaleOf(aim.Quantity))
                 .DistinctBy(aim => aim.Quantity.Member()),
         ];
         int passed = worstFirst.Count(aim => aim.Excess > 0);
-        return [.. worstFirst.Take(Math.Min(MostPassed, passed + MostNear))];
+        var ofRoom = findings.Where(found => Worth.ContainsKey(new RowKey(outage, found.Quantity))).Select(ForRoom);
+        return [.. worstFirst.Take(Math.Min(MostPassed, passed + MostNear)), .. ofRoom];
 
         double MarginOf(Finding found)
         {
             if (everPassed.Contains(found.Quantity.Member()))
                 return Margin;
-            return Economises ? 0 : UnpassedShare * Margin;
+            return Ambition == Ambition.SmallerActions ? 0 : UnpassedShare * Margin;
         }
+
+        Aim ForRoom(Finding found) =>
+            AimAt(problem, found, WantedRoom) with { Weight = Worth[new RowKey(outage, found.Quantity)] };
     }
 
-    private static IEnumerable<Finding> Correctable(OpfProblem problem, IEnumerable<Finding> findings) =>
+    private IEnumerable<Finding> Correctable(OpfProblem problem, IEnumerable<Finding> findings) =>
         findings.Where(found => found.Quantity.Role == QuantityRole.Limit
             && !problem.OutageLimits.HoldsBeforeAction(found.Quantity)
-            && problem.OutageLimits.PriceOf(found.Quantity) != 0);
+            && (Sheds || problem.OutageLimits.PriceOf(found.Quantity) != 0));
 
     private double Allowed(OpfProblem problem, Finding found) =>
         Paid.GetValueOrDefault(
@@ -99,7 +172,7 @@ internal sealed record CorrectionTargets(Dictionary<RowKey, double> Paid, double
     private Aim AimAt(OpfProblem problem, Finding found, double margin)
     {
         var family = problem.OutageLimits.FamilyOf(found.Quantity);
-        double weight = family.Price is double price
+        double weight = family.Price is double price && !Sheds
             ? PricedWeight * price / problem.OutageLimits.DearestPrice
             : HardWeight * family.PenaltyScale;
         return new Aim(found.Quantity, found.Excess - Allowed(problem, found) + margin / family.PenaltyScale, weight);

@@ -3,7 +3,16 @@ using OpfCluster.Opf.Formulation.Corrective;
 namespace OpfCluster.Opf.Evaluation.Corrections;
 
 /// <summary>An outage's correction, and whether it meets its targets.</summary>
-internal sealed record FoundCorrection(int Outage, Correction Correction, bool Holds);
+internal sealed record FoundCorrection(int Outage, Correction Correction, bool Holds)
+{
+    /// <summary>See <see cref="CorrectionTargets.MeritOf"/>. Infinite if it has no power flow.</summary>
+    public double Merit { get; init; } = double.PositiveInfinity;
+
+    /// <summary>How far that is below the merit of the correction that its search began from.</summary>
+    public double Gain { get; init; }
+
+    public bool Beats(FoundCorrection other) => Holds == other.Holds ? Merit < other.Merit : Holds;
+}
 
 internal sealed record FoundCorrections(FoundCorrection[] Items) : Outcome;
 
@@ -15,17 +24,47 @@ internal sealed record CorrectionWork(OperatingPoint Point, int[] Outages, Corre
 {
     public override string Doing() => "finding corrective actions";
 
-    public override Outcome Run<T>(Workspace<T> workspace)
-    {
-        if (!workspace.Solve(Point))
-            return new FoundCorrections(
-                Array.ConvertAll(Outages, outage => new FoundCorrection(outage, Correction.None, false)));
+    public override Outcome Run<T>(Workspace<T> workspace) => new FoundCorrections(workspace.Solve(Point)
+        ? Find(workspace, Outages, _ => Targets, Point.Playbook)
+        : Array.ConvertAll(Outages, outage => new FoundCorrection(outage, Correction.None, Holds: false)));
 
-        var searches = Array.ConvertAll(
-            Outages, outage => new CorrectionSearch<T>(workspace, Targets, outage, Point.Playbook.For(outage)));
+    /// <summary>A branch is switched only where the other actions leave something to be desired.</summary>
+    /// <param name="workspace">Holds the intact state.</param>
+    /// <param name="outages">The outages.</param>
+    /// <param name="targetsOf">What each is to reach.</param>
+    /// <param name="starts">The corrections to begin from.</param>
+    public static FoundCorrection[] Find<T>(
+        Workspace<T> workspace, int[] outages, Func<int, CorrectionTargets> targetsOf, Playbook starts)
+        where T : unmanaged, ILanes<T>
+    {
+        var space = workspace.Problem.Corrections;
+        var searches = Array.ConvertAll(outages, outage => SearchFrom(outage, starts.For(outage)));
+        Finish(workspace, searches);
+
+        var wanting = searches.Select(search => search.Best)
+            .Where(found => space.MaySwitch && targetsOf(found.Outage).WantsMoreThan(found, space));
+        CorrectionSearch<T>[] switched = [.. wanting.Select(SearchWithSwitch).OfType<CorrectionSearch<T>>()];
+        Finish(workspace, switched);
+
+        return Array.ConvertAll(searches, search =>
+        {
+            var other = Array.Find(switched, each => each.Best.Outage == search.Best.Outage)?.Best;
+            var best = other?.Beats(search.Best) == true ? other : search.Best;
+            return best with { Gain = double.IsFinite(search.FirstMerit) ? search.FirstMerit - best.Merit : 0 };
+        });
+
+        CorrectionSearch<T> SearchFrom(int outage, Correction start) => new(workspace, targetsOf(outage), outage, start);
+
+        CorrectionSearch<T>? SearchWithSwitch(FoundCorrection found) =>
+            new SwitchChoice<T>(workspace, targetsOf(found.Outage), found.Outage).Find() is { } switching
+                ? SearchFrom(found.Outage, switching)
+                : null;
+    }
+
+    private static void Finish<T>(Workspace<T> workspace, CorrectionSearch<T>[] searches) where T : unmanaged, ILanes<T>
+    {
         while (searches.Where(search => !search.IsDone).Take(T.Count).ToArray() is { Length: > 0 } batch)
             Advance(workspace, batch);
-        return new FoundCorrections(Array.ConvertAll(searches, search => search.Best));
     }
 
     private static void Advance<T>(Workspace<T> workspace, CorrectionSearch<T>[] batch) where T : unmanaged, ILanes<T>

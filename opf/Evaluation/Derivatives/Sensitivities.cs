@@ -130,6 +130,11 @@ internal sealed class Sensitivities<T> where T : unmanaged, ILanes<T>
     /// <summary>After <c>BalanceWeights</c>: a lane's derivative by what a unit gives after the outage.</summary>
     public double SlopeByOutput(int unit, int lane) => Reduced().ByVariables[problem.Space.Output[unit], lane];
 
+    /// <summary>After <c>BalanceWeights</c>: a lane's derivative by the power that a corrective action moves.</summary>
+    public double SlopeByAction(CorrectiveControl action, int lane) => action.Intact is LoadShed(int node, _, var ratio)
+        ? -SlopeByLoad(2 * node, lane) - ratio * SlopeByLoad(2 * node + 1, lane)
+        : SlopeBy(action.Variable, lane) / action.PowerMoved;
+
     /// <summary>For each quantity, its slope by the power that each of some corrective actions moves.</summary>
     public double[][] SlopesByActions(Quantity[] quantities, CorrectiveControl[] controls)
     {
@@ -138,7 +143,7 @@ internal sealed class Sensitivities<T> where T : unmanaged, ILanes<T>
         {
             BalanceWeights(batch.Length, (lane, sum) => sum.Add(batch[lane]));
             for (int lane = 0; lane < batch.Length; lane++)
-                slopes.Add(Array.ConvertAll(controls, action => SlopeBy(action.Variable, lane) / action.PowerMoved));
+                slopes.Add(Array.ConvertAll(controls, action => SlopeByAction(action, lane)));
         }
         return [.. slopes];
     }

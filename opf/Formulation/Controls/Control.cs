@@ -20,6 +20,9 @@ internal abstract record Control(int Target, double Min, double Max, double Init
     /// <summary>In MW: a hundredth of a p.u. of a set-point or a ratio is as much trouble as 1 MW.</summary>
     protected const double MovementPerVoltage = 100;
 
+    /// <summary>In p.u.: about what a voltmeter in a control room tells apart.</summary>
+    protected const double LeastActionOnVoltage = 0.002;
+
     /// <summary>In steps: keeps round-off from losing the last step of a range that it divides exactly.</summary>
     private const double StepRoundOff = 1e-9;
 
@@ -54,6 +57,9 @@ internal abstract record Control(int Target, double Min, double Max, double Init
 
     /// <summary>The MW of movement that a change of 1 in its own unit counts for.</summary>
     public virtual double Movement => 1;
+
+    /// <summary>No operator would bother with a smaller action, in its own unit.</summary>
+    public virtual double LeastAction => 1;
 
     /// <summary>Takes its place among the variables of a state, and so in the derivatives.</summary>
     public abstract int VariableIn(FullSpace space);

@@ -14,7 +14,12 @@ internal interface IFlowInputs
     /// <summary>The part of that which is the case's own switched shunt.</summary>
     ref double BankSetting(int node);
 
+    ref double ActiveLoad(int node);
+
     ref double ReactiveLoad(int node);
+
+    /// <summary>1 for a branch that is closed, and 0 for an open one.</summary>
+    ref double Status(int branch);
 
     void SetShift(int branch, double degrees);
 

@@ -22,6 +22,8 @@ internal sealed record SetPointControl(int Target, double Min, double Max, doubl
 
     public override double Movement => MovementPerVoltage;
 
+    public override double LeastAction => LeastActionOnVoltage;
+
     public static IEnumerable<Control> In(GridModel model)
     {
         double[] admittanceAt = model.AdmittanceAtNodes();

@@ -12,6 +12,8 @@ internal sealed record TapControl(int Target, double Min, double Max, double Ini
 
     public override double Movement => MovementPerVoltage;
 
+    public override double LeastAction => LeastActionOnVoltage;
+
     public static IEnumerable<Control> In(StudySpec study, GridModel model) => study.Taps.Select(tap =>
         new TapControl(tap.Branch, tap.Min, tap.Max, study.Network.Branches[tap.Branch].EffectiveRatio, tap.Step)
         {

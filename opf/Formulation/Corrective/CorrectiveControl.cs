@@ -4,11 +4,19 @@ namespace OpfCluster.Opf.Formulation.Corrective;
 
 /// <summary>A control as the operator has it after an outage. Its changes are those of its variable.</summary>
 /// <param name="Intact">The same in the intact state, with its range and steps.</param>
-/// <param name="Place">Its place in the <see cref="ControlSpace"/>. A slack's output has none.</param>
+/// <param name="Place">Its place in the <see cref="ControlSpace"/>. Null for one that is not in it.</param>
 /// <param name="Variable">Its place in the <see cref="FullSpace"/>.</param>
 /// <param name="Ramp">The largest change: 0 if it may not move, and infinite if only its range holds it.</param>
 internal sealed record CorrectiveControl(Control Intact, int? Place, int Variable, double Ramp)
 {
+    /// <summary>A search aims this far above the least change, so that round-off does not take it below.</summary>
+    private const double Clearance = 1.001;
+
+    /// <summary>The smallest change that is an action at any of its values.</summary>
+    public double Least { get; init; }
+
+    public double AimedLeast => Clearance * Least;
+
     /// <summary>False for an output that may go one way only.</summary>
     public bool MayRise { get; init; } = true;
 

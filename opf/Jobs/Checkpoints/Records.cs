@@ -123,7 +123,9 @@ internal sealed record SolveRecord(
     string Status,
     int Iterations,
     double[]? Objectives,
-    ObstacleRecord[] Obstacles);
+    ObstacleRecord[] Obstacles,
+    bool KeepsActions = false,
+    int Revisions = 0);
 
 internal sealed record GoalRecord(double[] Weights, double[] Caps);
 

@@ -53,11 +53,17 @@ internal sealed class SolveRecorder(StoredNames names)
         StoredNames.Statuses.NameOf(solve.Status),
         solve.Iterations,
         solve.Objectives,
-        Array.ConvertAll(solve.Obstacles, Record));
+        Array.ConvertAll(solve.Obstacles, Record),
+        solve.Problem.KeepsActions,
+        solve.Problem.Revisions);
 
     public LocalSolve Restore(SolveRecord stored)
     {
-        var problem = new Subproblem(Restore(stored.Goal), stored.Fixed, names.Outages.ValuesOf(stored.Waived));
+        var problem = new Subproblem(Restore(stored.Goal), stored.Fixed, names.Outages.ValuesOf(stored.Waived))
+        {
+            KeepsActions = stored.KeepsActions,
+            Revisions = stored.Revisions,
+        };
         return new LocalSolve(problem, Restore(stored.Iterate))
         {
             Status = StoredNames.Statuses.ValueOf(stored.Status),

@@ -133,6 +133,7 @@ internal sealed record OutageModel(ModelledRow[] Rows, double[] Remainder)
             new(point.For(block.Select(query => query.State.Outage)), block, rules)
             {
                 MostActions = mostActions,
+                KeepsActions = at.Problem.KeepsActions,
                 IsContinuation = place > 0,
             };
     }

@@ -34,7 +34,7 @@ internal sealed class CorrectionPlanner(ProblemEvaluator evaluator)
             .Select(sweep => Penalty.OfSurvived(problem, sweep.Outages))
             .MinBy(penalty => penalty.Total)!;
 
-        var withinPenalty = CorrectionTargets.Within(paid);
+        var withinPenalty = CorrectionTargets.Within(paid, Ambition.SmallerActions);
         var afresh = await evaluator.CorrectAsync(unaided, left, withinPenalty);
         playbook = playbook.With(Holding(afresh));
         left = [.. left.Except(Holding(afresh).Select(entry => entry.Outage))];

@@ -50,6 +50,9 @@ internal class CorrectiveRecourse(bool unitsSaturate) : Recourse
         return point.Playbook.With(found.Select(entry => (entry.Outage, entry.Correction)));
     }
 
+    public override Task<LocalSolve> ReviseAsync(LocalSolve solve, ProblemEvaluator evaluator) =>
+        new PlaybookRevision(solve, evaluator).ReviseAsync();
+
     public override Task<Playbook> FinishAsync(OperatingPoint point, ProblemEvaluator evaluator) =>
         new CorrectionPlanner(evaluator).FinishAsync(point);
 

@@ -34,6 +34,9 @@ internal class Recourse
         OperatingPoint point, int[] collapsed, Penalty paid, ProblemEvaluator evaluator) =>
         Task.FromResult<Playbook?>(null);
 
+    /// <summary>Makes the choices that programs cannot, where a solve has arrived. It may then run again.</summary>
+    public virtual Task<LocalSolve> ReviseAsync(LocalSolve solve, ProblemEvaluator evaluator) => Task.FromResult(solve);
+
     /// <summary>The playbook to hand in with a setting that is settled.</summary>
     public virtual Task<Playbook> FinishAsync(OperatingPoint point, ProblemEvaluator evaluator) =>
         Task.FromResult(point.Playbook);

@@ -264,8 +264,14 @@ internal sealed class Refinement
 
         RelaxedValue ??= value;
         if (open.Length > 0)
+        {
             await RoundStageAsync(open, policies.Solver, evaluator);
-        else
+            return;
+        }
+
+        if (Solve.HasArrived)
+            Solve = await policies.Solver.Recourse.ReviseAsync(Solve, evaluator);
+        if (Solve.Status != SolverStatus.Running)
             IsDone = !await TryPolishAsync(value, policies.Solver, evaluator);
     }
 
