@@ -50,6 +50,8 @@ internal sealed class CompetitionRecourse() : CorrectiveRecourse(unitsSaturate: 
         OutageScreening.ScreenAsync(solve, work, evaluator);
 
     /// <summary>Its shunts are continuous, and any number of them may move.</summary>
+    public override bool WillRevise(Subproblem problem) => false;
+
     public override Task<LocalSolve> ReviseAsync(LocalSolve solve, ProblemEvaluator evaluator) =>
         Task.FromResult(solve);
 

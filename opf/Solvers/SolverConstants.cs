@@ -250,8 +250,8 @@ internal static class SolverConstants
     /// <summary>The share of the goal that one must promise.</summary>
     public const double LeastGainOfExchange = 1e-3;
 
-    /// <summary>A solve that keeps its actions is repeated if it has squeezed one that it had no row for.</summary>
-    public const int MostSettlings = 3;
+    /// <summary>The last solve is repeated if it has squeezed an action that it had no row for, up to this.</summary>
+    public const int MostRevisions = MostExchanges + 2;
 
     /// <summary>What a close limit that has no multiplier yet counts for, when actions are chosen.</summary>
     public const double WeightOfCloseLimit = 0.1;

@@ -10,11 +10,14 @@ namespace OpfCluster.Opf.Solvers;
 /// <param name="Waived">The outages that need not be secured.</param>
 internal sealed record Subproblem(Goal Goal, bool[] Fixed, int[] Waived)
 {
-    /// <summary>Whether each correction keeps the actions that it has, and keeps them large enough.</summary>
-    public bool KeepsActions { get; init; }
-
-    /// <summary>How often its playbook has been revised, before it kept its actions or since.</summary>
+    /// <summary>
+    /// How often its playbook has been revised. After the first time, each correction keeps the actions that it has,
+    /// and keeps them large enough.
+    /// </summary>
     public int Revisions { get; init; }
+
+    /// <summary>Whether no other actions will be looked for, so that it is worth solving to the end.</summary>
+    public bool IsSettled { get; init; }
 }
 
 /// <summary>The least weighted sum of the objectives, with each at or below its cap.</summary>

@@ -124,7 +124,7 @@ internal sealed record SolveRecord(
     int Iterations,
     double[]? Objectives,
     ObstacleRecord[] Obstacles,
-    bool KeepsActions = false,
+    bool IsSettled = false,
     int Revisions = 0);
 
 internal sealed record GoalRecord(double[] Weights, double[] Caps);

@@ -54,14 +54,14 @@ internal sealed class SolveRecorder(StoredNames names)
         solve.Iterations,
         solve.Objectives,
         Array.ConvertAll(solve.Obstacles, Record),
-        solve.Problem.KeepsActions,
+        solve.Problem.IsSettled,
         solve.Problem.Revisions);
 
     public LocalSolve Restore(SolveRecord stored)
     {
         var problem = new Subproblem(Restore(stored.Goal), stored.Fixed, names.Outages.ValuesOf(stored.Waived))
         {
-            KeepsActions = stored.KeepsActions,
+            IsSettled = stored.IsSettled,
             Revisions = stored.Revisions,
         };
         return new LocalSolve(problem, Restore(stored.Iterate))

@@ -133,7 +133,7 @@ internal sealed record OutageModel(ModelledRow[] Rows, double[] Remainder)
             new(point.For(block.Select(query => query.State.Outage)), block, rules)
             {
                 MostActions = mostActions,
-                KeepsActions = at.Problem.KeepsActions,
+                KeepsActions = at.Problem.Revisions > 0,
                 IsContinuation = place > 0,
             };
     }

@@ -50,6 +50,8 @@ internal class CorrectiveRecourse(bool unitsSaturate) : Recourse
         return point.Playbook.With(found.Select(entry => (entry.Outage, entry.Correction)));
     }
 
+    public override bool WillRevise(Subproblem problem) => !problem.IsSettled;
+
     public override Task<LocalSolve> ReviseAsync(LocalSolve solve, ProblemEvaluator evaluator) =>
         new PlaybookRevision(solve, evaluator).ReviseAsync();
 

@@ -34,6 +34,9 @@ internal class Recourse
         OperatingPoint point, int[] collapsed, Penalty paid, ProblemEvaluator evaluator) =>
         Task.FromResult<Playbook?>(null);
 
+    /// <summary>Whether a solve will be revised, and so need only come near its optimum.</summary>
+    public virtual bool WillRevise(Subproblem problem) => false;
+
     /// <summary>Makes the choices that programs cannot, where a solve has arrived. It may then run again.</summary>
     public virtual Task<LocalSolve> ReviseAsync(LocalSolve solve, ProblemEvaluator evaluator) => Task.FromResult(solve);
 

@@ -15,7 +15,7 @@ internal sealed class Refinement
     /// <summary>Each round of single-step moves costs a solve, and gains less than the last.</summary>
     public const int MostPolishes = 6;
 
-    /// <summary>While switches are open, a solve need only show which way they lean.</summary>
+    /// <summary>While switches or actions are open, a solve need only show which way they lean.</summary>
     private const double SwitchingTolerance = 3e-5;
 
     /// <summary>While fine steps are open, rounding will cost more than this share of the goal anyway.</summary>
@@ -163,10 +163,10 @@ internal sealed class Refinement
         }
     }
 
-    private static double Tolerance(int[] open, Control[] controls, SearchPolicies policies)
+    private double Tolerance(int[] open, Control[] controls, SearchPolicies policies)
     {
         if (open.Length == 0)
-            return FinalTolerance;
+            return policies.Solver.Recourse.WillRevise(Solve.Problem) ? SwitchingTolerance : FinalTolerance;
         bool isSwitching = Array.Exists(open, j => Rounding.IsSwitch(controls[j]));
         return isSwitching && !policies.SwitchesCarefully ? SwitchingTolerance : RelaxedTolerance;
     }
