@@ -1,5 +1,3 @@
-using OpfCluster.Opf.Results;
-
 namespace OpfCluster.Client.Output;
 
 /// <summary>The lines of a summary that name the worst first outages. The table and the report have them all.</summary>

@@ -76,6 +76,7 @@ internal static class OutageTables
             .Select(unit => $"generator {unit.Row} to {unit.Vs ?? unit.Vg:0.0000} p.u."),
         .. actions.Taps.Select(tap => $"the tap of branch {tap.Branch} to {tap.Ratio:0.0000}"),
         .. actions.Shunts.Select(shunt => $"the shunt at bus {shunt.Bus} to {shunt.Mvar:0.##} MVAr"),
+        .. (actions.Branches ?? []).Select(branch => $"branch {branch.Row} {(branch.Status == 0 ? "open" : "closed")}"),
     ];
 
     private static string[] ToRow(BranchAfterOutage branch) =>

@@ -19,7 +19,8 @@ internal static class StudyTemplate
         string size = $"{network.Buses.Count} buses, {network.Generators.Count} generators "
             + $"and {network.Branches.Count} branches";
         string objective = Names.Of(EveryOutage.ObjectiveFor(network));
-        bool lacksCosts = network.Conventions.KeepsCostsApart && EveryOutage.ObjectiveFor(network) == Objective.Movement;
+        bool lacksCosts =
+            network.Conventions.KeepsCostsApart && EveryOutage.ObjectiveFor(network) == Objective.Movement;
         string costs = lacksCosts
             ? "\n# A PSS/E case has no costs, so this study looks for the least change that makes it secure.\n"
                 + "# costs: my-grid.rop\n# participation: my-grid.inl\n"

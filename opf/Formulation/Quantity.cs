@@ -36,6 +36,9 @@ internal enum QuantityRole : byte
 
     /// <summary>The room that a clipped unit has after its governor's response, which is below 0.</summary>
     UnitRecovery,
+
+    /// <summary>The reactive power that all units give together, which soars on the way to any collapse.</summary>
+    ReactiveDemand,
 }
 
 /// <summary>Names one scalar function of a solved state, of which a solver may ask the derivatives.</summary>
@@ -60,6 +63,8 @@ internal readonly record struct Quantity(QuantityRole Role, bool Upper, short Fa
         Of(QuantityRole.Term, objective, index, upper);
 
     public static Quantity Stress(int outage) => Of(QuantityRole.Stress, 0, outage, upper: true);
+
+    public static Quantity ReactiveDemand => Of(QuantityRole.ReactiveDemand, 0, 0, upper: true);
 
     public static Quantity Regulation(int node, bool upper) => Of(QuantityRole.Regulation, 0, node, upper);
 

@@ -20,6 +20,7 @@ internal static class CheckReport
             page.Paragraph($"Warning: {warning}");
         new ViolationSection(page, findings).Add();
         outages.AddPlaybook();
+        new RemedySection(findings).AddTo(page);
         network.AddDrawing();
         outages.AddOutages();
         network.AddBranches();

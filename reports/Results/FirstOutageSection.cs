@@ -1,4 +1,3 @@
-using OpfCluster.Opf.Results;
 using OpfCluster.Reports.Pages;
 using OpfCluster.Reports.Tables;
 using static OpfCluster.Opf.Results.FirstOutageWords;

@@ -37,11 +37,12 @@ internal sealed class OutageSection(Page page, Findings findings)
             + "response comes on top of it. Actions are listed the largest first.");
         if (playbook.Shortcomings() is { } shortcomings)
             page.Paragraph(shortcomings);
-        page.SearchTable("playbook", "Outages that need action", playbook.Outages,
-            new("outage", findings.Names.Of, Filter.Search),
-            new("without it", PlaybookWords.Relieved),
-            new("actions", state => string.Join("; ", playbook.Of(state.Actions!)), Filter.Search),
-            new("after them", PlaybookWords.Afterwards));
+        page.SearchTable("playbook", "Outages that need action, one action to a line", playbook.Lines(),
+            new("outage", line => findings.Names.Of(line.State), Filter.Search),
+            new("step", line => line.Step),
+            new("action", line => line.Action.ToString(), Filter.Search),
+            new("without the actions", line => line.Relieved),
+            new("after them", line => line.Step == 1 ? PlaybookWords.Afterwards(line.State) : null));
     }
 
     public void AddOutages()
@@ -60,6 +61,7 @@ internal sealed class OutageSection(Page page, Findings findings)
             {
                 Link = new(ViolationSection.Table, ViolationSection.OutageField),
             },
+            new("load to shed (MW)", row => row.State?.Shed) { Decimals = 2 },
             new("why it is left out", row => row.Detail),
             new("worst or nearest limit", row => row.Nearest),
             new("highest loading (%)", row => Positive(100 * row.State?.HighestLoading)) { Decimals = 1 },
@@ -82,14 +84,14 @@ internal sealed class OutageSection(Page page, Findings findings)
 
     private static double? Positive(double? value) => value > 0 ? value : null;
 
-    /// <summary>Those that could not be checked, the solved ones by their worst violation, and the rest.</summary>
+    /// <summary>Those that could not be checked, the solved ones by shed load or violation, and the rest.</summary>
     private Row[] Rows()
     {
         var ranked = findings.AfterOutages.Index().ToLookup(violation => violation.Item.Outage!.Label);
-        var solved = solution.Outages.OrderBy(RankOf).ThenBy(Margin).Select(Solved);
+        var solved = solution.Outages.OrderByDescending(RemedySection.Need).ThenBy(RankOf).ThenBy(Margin);
         var faulty = findings.Check.Insecurity.Unchecked;
         var others = contingencies.Excluded.Where(each => each is { Reason: not Exclusion.Unsecurable, Line: null });
-        return [.. faulty.Select(LeftOut), .. solved, .. others.Select(LeftOut)];
+        return [.. faulty.Select(LeftOut), .. solved.Select(Solved), .. others.Select(LeftOut)];
 
         int RankOf(OutageState state) =>
             ranked[findings.Names.Of(state).Label].Select(violation => violation.Index).FirstOrDefault(int.MaxValue);

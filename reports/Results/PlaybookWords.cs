@@ -1,29 +1,11 @@
 namespace OpfCluster.Reports.Results;
 
-/// <summary>One corrective action, beside the intact setting.</summary>
-/// <param name="Control"><c>output</c>, <c>set-point</c>, <c>tap</c> or <c>shunt</c>.</param>
-/// <param name="Element">Whose control it is, with any names.</param>
-/// <param name="Intact">Its value before the outage.</param>
-/// <param name="Value">Its new value.</param>
-/// <param name="Unit">That of both.</param>
-internal sealed record ActionRow(string Control, string Element, double Intact, double Value, string Unit)
+/// <summary>One action of an outage. What is said of them all stands beside the first.</summary>
+internal sealed record PlaybookLine(OutageState State, int Step, ActionRow Action)
 {
-    /// <summary>A thousandth of a p.u. of voltage moves about as much power as this many MW.</summary>
-    private const double MegawattsPerVoltage = 1000;
-
-    public int? Generator { get; init; }
-    public int? Bus { get; init; }
-    public int? Branch { get; init; }
-
-    /// <summary>In MW or their like, by which actions of different kinds can be ranked.</summary>
-    public double Size => Math.Abs(Value - Intact) * (Unit == "p.u." ? MegawattsPerVoltage : 1);
-
-    public override string ToString() => Control switch
-    {
-        "output" => $"{(Value > Intact ? "raise" : "lower")} {Element} by {Math.Abs(Value - Intact):0.##} MW",
-        "shunt" => $"switch the shunt at {Element} to {Value:0.##} MVAr",
-        _ => $"set {(Control == "tap" ? "the tap of " : "")}{Element} to {Value:0.0000} p.u.",
-    };
+    /// <summary>Every limit that would be passed without the outage's actions.</summary>
+    public string? Relieved =>
+        Step == 1 ? string.Join("; ", (State.Relieves ?? []).Select(limit => limit.Description)) : null;
 }
 
 /// <summary>A setting's corrective actions, as summaries, tables and reports tell them.</summary>
@@ -70,6 +52,10 @@ internal sealed class PlaybookWords(Solution solution)
         return sentences.Count == 0 ? null : string.Join(' ', sentences);
     }
 
+    /// <summary>One for each action of each outage.</summary>
+    public PlaybookLine[] Lines() => [.. Outages.SelectMany(state =>
+        Of(state.Actions!).Select((action, place) => new PlaybookLine(state, place + 1, action)))];
+
     /// <summary>The largest first.</summary>
     public ActionRow[] Of(OutageActions actions)
     {
@@ -78,6 +64,8 @@ internal sealed class PlaybookWords(Solution solution)
             .. actions.Generators.SelectMany(action => units[action.Row].SelectMany(unit => OfUnit(action, unit))),
             .. actions.Taps.SelectMany(action => taps[action.Branch], OfTap),
             .. actions.Shunts.SelectMany(action => shunts[action.Bus], OfShunt),
+            .. (actions.Branches ?? []).Select(OfBranch),
+            .. (actions.Loads ?? []).Select(OfLoad),
         ];
         return [.. rows.OrderByDescending(row => row.Size)];
     }
@@ -103,9 +91,16 @@ internal sealed class PlaybookWords(Solution solution)
     }
 
     private ActionRow OfTap(TapSetting action, TapSetting intact) =>
-        new("tap", $"branch {names.Branch(action.Branch)}", intact.Ratio, action.Ratio,
-            "p.u.")
-        { Branch = action.Branch };
+        new("tap", $"branch {names.Branch(action.Branch)}", intact.Ratio, action.Ratio, "p.u.")
+        {
+            Branch = action.Branch,
+        };
+
+    private ActionRow OfBranch(BranchAction action) =>
+        new("status", names.OfBranch(action.Row).Label, 1 - action.Status, action.Status, null) { Branch = action.Row };
+
+    private ActionRow OfLoad(LoadAction action) =>
+        new("load", $"bus {names.Bus(action.Bus)}", action.Load, action.Load - action.Shed, "MW") { Bus = action.Bus };
 
     private ActionRow OfShunt(ShuntSetting action, ShuntSetting intact) =>
         new("shunt", $"bus {names.Bus(action.Bus)}", intact.Mvar, action.Mvar, "MVAr") { Bus = action.Bus };

@@ -49,6 +49,7 @@ internal sealed class ResultReport
         setting.AddControls(best.Feasible ? "What to set" : "The least violating setting");
 
         outages.AddPlaybook();
+        new RemedySection(findings).AddTo(page);
         var network = new NetworkSection(page, findings);
         network.AddDrawing();
         setting.AddWhatBinds();

@@ -25,6 +25,7 @@ internal static class ResultTables
         ("limits", ViolationTables.Limits),
         ("relaxed", ViolationTables.Relaxed),
         ("actions", Actions),
+        ("remedies", findings => new RemedySection(findings).Table()),
     ];
 
     private static Sheet Generators(Findings findings) => Sheet.Of(findings.Solution.Generators,
@@ -143,23 +144,15 @@ internal static class ResultTables
             item => names.BranchAt(rowOf(item)) is { } branch ? cell(branch) : null;
     }
 
-    private static Sheet Actions(Findings findings)
-    {
-        var playbook = new PlaybookWords(findings.Solution);
-        var rows = playbook.Outages.SelectMany(state => playbook.Of(state.Actions!).Select(action => (state, action)));
-        return Sheet.Of(rows,
-            ("outage", row => OutageWords.Key(row.state)),
-            ("control", row => row.action.Control),
-            ("generator", row => row.action.Generator),
-            ("bus", row => row.action.Bus),
-            ("branch", row => row.action.Branch),
-            ("intact", row => row.action.Intact),
-            ("value", row => row.action.Value),
-            ("unit", row => row.action.Unit),
-            ("action", row => row.action),
-            ("relieves", row => PlaybookWords.Relieved(row.state)),
-            ("afterwards", row => PlaybookWords.Afterwards(row.state)));
-    }
+    private static Sheet Actions(Findings findings) => Sheet.Of(new PlaybookWords(findings.Solution).Lines(),
+    [
+        ("outage", line => OutageWords.Key(line.State)),
+        .. ActionRow.Columns<PlaybookLine>(line => line.Action),
+        ("relieves", line => PlaybookWords.Relieved(line.State)),
+        ("afterwards", line => PlaybookWords.Afterwards(line.State)),
+        ("step", line => line.Step),
+        ("all_relieved", line => line.Relieved),
+    ]);
 
     public static Sheet Scenarios(IReadOnlyList<ScenarioResult> scenarios)
     {

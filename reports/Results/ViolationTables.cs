@@ -27,7 +27,7 @@ internal static class ViolationTables
     public static Sheet Outages(Findings findings)
     {
         var counts = findings.AfterOutages.CountBy(violation => violation.Outage!.Label).ToDictionary();
-        return Sheet.Of(findings.Solution.Outages,
+        return Sheet.Of(findings.Solution.Outages.OrderByDescending(RemedySection.Need),
             ("branch", state => state.Branch),
             ("generator", state => state.Generator),
             ("converged", state => state.Converged),
@@ -44,7 +44,9 @@ internal static class ViolationTables
             ("category", findings.CategoryOf),
             ("area", state => findings.Names.Of(state).Areas),
             ("kv", state => findings.Names.Of(state).Kv),
-            ("violations", state => counts.GetValueOrDefault(findings.Names.Of(state).Label)));
+            ("violations", state => counts.GetValueOrDefault(findings.Names.Of(state).Label)),
+            ("shed_mw", state => state.Shed),
+            ("remedy_remark", RemedySection.Remark));
     }
 
     public static Sheet Excluded(Findings findings) => Sheet.Of(findings.Check.Contingencies.Excluded,

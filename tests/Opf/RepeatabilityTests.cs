@@ -73,7 +73,7 @@ public class RepeatabilityTests
         }
         return collapses;
 
-        Outcome RunOnBoth(Work work)
+        Outcome RunOnBoth(FlowWork work)
         {
             var outcome = used.Run(work);
             Assert.Equal(Content(LocalEvaluator.For(problem).Run(work)), Content(outcome));

@@ -31,7 +31,8 @@ public sealed class SecureMeaningTests : IDisposable
     [InlineData("security: {branches: all}", false, 0)]
     public void A_DC_line_is_an_outage(string yaml, bool everyOutage, int count)
     {
-        var study = new Study(StudyReader.Load(Tiny.Study(scratch, yaml, Tiny.Case + DcLine), added: everyOutage ? AddedOutages.Every : default));
+        var added = everyOutage ? AddedOutages.Every : AddedOutages.None;
+        var study = new Study(StudyReader.Load(Tiny.Study(scratch, yaml, Tiny.Case + DcLine), added: added));
 
         Assert.Equal(count, study.Check().Outages.Count(outage => outage is { Name: "DC line 1", Converged: true }));
     }

@@ -208,7 +208,8 @@ public class WideSearchTests
         var study = FrontStudy(yaml, islands);
         var format = new CheckpointFormat(LocalEvaluator.For(study.Problem));
         var run = await Epochs.RunAsync(LocalEvaluator.For(study.Problem));
-        return (run.Result, [.. run.Checkpoints.Select(each => (FrontStrategy)format.ReadJob(each.Searches).Searches[0])]);
+        var jobs = run.Checkpoints.Select(each => format.ReadJob(each.Searches));
+        return (run.Result, [.. jobs.Select(job => (FrontStrategy)job.Searches[0])]);
     }
 
     private static void AssertSameEnds(SolveResult expected, SolveResult actual)

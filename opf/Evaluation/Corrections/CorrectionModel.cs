@@ -91,12 +91,14 @@ internal sealed class CorrectionModel(
     {
         double[] step = program.X;
         var changes = chosen.Controls.Select((control, j) => (control, (Centre[j] + step[j]) / Controls[j].PowerMoved));
-        var passed = aims.Select((aim, i) => aim.Weight * Math.Max(0, program.Constants[i] + Dense.Dot(slopes[i], step)));
+        var passed =
+            aims.Select((aim, i) => aim.Weight * Math.Max(0, program.Constants[i] + Dense.Dot(slopes[i], step)));
         return costs.Of(chosen.Centre.With(changes), space) + passed.Sum();
     }
 
     /// <summary>The rows that are the reactive limits at a variable's set-point.</summary>
-    public IEnumerable<int> RegulationOf(int j) => new[] { RegulationOf(j, true), RegulationOf(j, false) }.OfType<int>();
+    public IEnumerable<int> RegulationOf(int j) =>
+        new[] { RegulationOf(j, upper: true), RegulationOf(j, upper: false) }.OfType<int>();
 
     /// <summary>Whether it is a regulator that its limit keeps from its intact set-point, at the centre.</summary>
     public bool IsHeldBack(int j) =>

@@ -34,10 +34,14 @@ internal sealed class CorrectionSearch<T>(
     /// </summary>
     private const double WeightPerMultiplier = 2;
 
+    /// <summary>A dozen edges then take a few MW to a large unit's output.</summary>
+    private const double GrowthOfShed = 1.5;
+
     private readonly CorrectiveSpace space = workspace.Problem.Corrections;
     private readonly HashSet<Quantity> everPassed = [];
     private readonly OutageLadder ladder = new();
     private int trials;
+    private bool hasMetCollapse;
     private double radius = FirstRadius;
 
     // The last trial that was taken: its aims, whether it holds, and the model around it.
@@ -78,14 +82,15 @@ internal sealed class CorrectionSearch<T>(
         bool isWithin = converged && targets.AreMet(workspace.Problem, findings);
         if (!converged || !IsProgress(reached, isWithin))
         {
+            hasMetCollapse |= !converged;
             radius = Shrinkage * model!.DistanceTo(Trial);
             Propose();
             return false;
         }
 
         (centre, holds) = (Trial, isWithin);
-        aims = ladder.IsAtEdge ? [.. reached, CorrectionTargets.OfStress(outage)] : reached;
         radius = Math.Min(FirstRadius, Growth * radius);
+        aims = [.. reached, .. AimsAtCollapse()];
         if (!ladder.IsEased)
             KeepIfBest(workspace.States[lane]);
 
@@ -121,6 +126,15 @@ internal sealed class CorrectionSearch<T>(
         Aim Lenient(Aim aim) => MultiplierOf(aim.Quantity) is > 0 and double multiplier
             ? aim with { Weight = Math.Min(aim.Weight, WeightPerMultiplier * multiplier) }
             : aim;
+    }
+
+    /// <summary>Where saving has led into a collapse, the trust region holds the reactive demand too.</summary>
+    private Aim[] AimsAtCollapse()
+    {
+        if (ladder.IsAtEdge)
+            return [CorrectionTargets.AwayFromCollapse];
+        bool economises = holds || Best.Holds;
+        return hasMetCollapse && economises ? [CorrectionTargets.AwayFromCollapse with { Excess = -radius }] : [];
     }
 
     private double MultiplierOf(Quantity limit) =>
@@ -162,12 +176,22 @@ internal sealed class CorrectionSearch<T>(
             Trial = workspace.Corrected.Practicable(minimum.Correction, outage);
         }
 
-        bool isStuck = !gains && (!ladder.IsEased || ladder.IsAtEdge);
-        IsDone = trials >= targets.MostTrials || isStuck;
+        IsDone = trials >= targets.MostTrials || (!gains && !ladder.IsEased);
+        if (ladder.IsEased)
+            HardenOutage(gains);
+    }
 
-        // What helps a milder outage is tried on the next harder one.
-        if (!ladder.IsEased)
-            return;
+    /// <summary>
+    /// What helps a milder outage is tried on a harder one. Slopes mean little near a collapse, so until the real
+    /// outage has a state no load is given back, and at each edge all that is shed grows.
+    /// </summary>
+    private void HardenOutage(bool gains)
+    {
+        double growth = ladder.IsAtEdge ? GrowthOfShed : 1;
+        var sheds = space.Loads.Where(load => centre.Moves(load) || Trial.Moves(load))
+            .Select(load => (load, Math.Max(Trial.ChangeOf(load), growth * centre.ChangeOf(load))));
+        Trial = workspace.Corrected.Practicable(Trial.With(sheds), outage);
+        IsDone |= ladder.IsAtEdge && !gains && space.ShedBy(Trial) <= space.ShedBy(centre);
         ladder.Harden();
         model = null;
     }

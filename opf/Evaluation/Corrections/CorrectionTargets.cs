@@ -54,14 +54,17 @@ internal sealed record CorrectionTargets(Dictionary<RowKey, double> Paid, double
     /// <summary>In p.u. of power or its like: more room than another choice of actions is likely to give.</summary>
     private const double WantedRoom = 0.1;
 
-    /// <summary>In p.u. of voltage: what a step is to take off the stress of an outage at the edge of collapse.</summary>
-    private const double StressRelief = 0.02;
+    /// <summary>Near a collapse, a step asks the units for this much less reactive power, in p.u.</summary>
+    private const double ReactiveRelief = 0.3;
 
     /// <summary>Every limit, with actions that are few and small.</summary>
     public static CorrectionTargets ForOperator { get; } = new([], FinalMargin, Ambition.SmallerActions);
 
     /// <summary>Every limit, by whatever actions come first.</summary>
     public static CorrectionTargets AtAnySize { get; } = new([], FinalMargin, Ambition.Nothing);
+
+    /// <summary>For an outage that holds its limits right up to its collapse.</summary>
+    public static Aim AwayFromCollapse { get; } = new(Quantity.ReactiveDemand, ReactiveRelief, HardWeight);
 
     /// <summary>What more room at an outage's limit is worth, as an <see cref="Aim.Weight"/>.</summary>
     public Dictionary<RowKey, double> Worth { get; init; } = [];
@@ -102,8 +105,6 @@ internal sealed record CorrectionTargets(Dictionary<RowKey, double> Paid, double
         new(allowed, TightMargin, Ambition.LessShed);
 
     public static Aim OfRegulation(Finding finding) => new(finding.Quantity, finding.Excess, HardWeight);
-
-    public static Aim OfStress(int outage) => new(Quantity.Stress(outage), StressRelief, HardWeight);
 
     /// <summary>What a search minimises: the size of some actions, and what they leave of their aims.</summary>
     public double MeritOf(Correction correction, IEnumerable<Aim> aims, CorrectiveSpace space) =>

@@ -53,7 +53,8 @@ internal sealed record CorrectionWork(OperatingPoint Point, int[] Outages, Corre
             return best with { Gain = double.IsFinite(search.FirstMerit) ? search.FirstMerit - best.Merit : 0 };
         });
 
-        CorrectionSearch<T> SearchFrom(int outage, Correction start) => new(workspace, targetsOf(outage), outage, start);
+        CorrectionSearch<T> SearchFrom(int outage, Correction start) =>
+            new(workspace, targetsOf(outage), outage, start);
 
         CorrectionSearch<T>? SearchWithSwitch(FoundCorrection found) =>
             new SwitchChoice<T>(workspace, targetsOf(found.Outage), found.Outage).Find() is { } switching

@@ -31,7 +31,7 @@ internal sealed class SwitchChoice<T>(Workspace<T> workspace, CorrectionTargets 
         var aims = AimsIn(lane: 0);
         double least = ladder.IsEased ? double.PositiveInfinity : targets.MeritOf(Correction.None, aims, space);
         Correction? best = null;
-        foreach (var batch in Candidates(ladder.IsEased ? [.. aims, CorrectionTargets.OfStress(outage)] : aims))
+        foreach (var batch in Candidates(ladder.IsEased ? [.. aims, CorrectionTargets.AwayFromCollapse] : aims))
         {
             int converged = Solve(new StateId(outage), batch);
             foreach (var (lane, candidate) in batch.Index().Where(each => converged.Has(each.Index)))
@@ -63,7 +63,8 @@ internal sealed class SwitchChoice<T>(Workspace<T> workspace, CorrectionTargets 
             .Select(part => part.Index)
             .ToHashSet();
         workspace.Sensitivities.Load(lane: 0);
-        var weights = workspace.Sensitivities.BalanceWeights(passed.Select(aim => new Weighted(aim.Quantity, aim.Weight)));
+        var lagrangian = passed.Select(aim => new Weighted(aim.Quantity, aim.Weight));
+        var weights = workspace.Sensitivities.BalanceWeights(lagrangian);
 
         int[] allowed = space.SwitchesAfter(problem.Outages[outage]);
         var tried = allowed.Where(k => overloaded.Contains(space.Controls[k].Target)).Take(MostTried)

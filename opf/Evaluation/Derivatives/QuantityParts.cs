@@ -20,6 +20,7 @@ internal static class QuantityParts
             Part.Voltage(quantity.Index, RecoveryScale * quantity.Sign),
             Part.IntactVoltage(quantity.Index, -RecoveryScale * quantity.Sign),
         ],
+        QuantityRole.ReactiveDemand => Array.ConvertAll(problem.Model.UnitNodes, node => Part.ReactiveOutput(node, 1)),
         QuantityRole.Objective => problem.Objectives[quantity.Family].SmoothParts(state),
         QuantityRole.Term => problem.Objectives[quantity.Family].PartsOf(quantity),
         _ => [],

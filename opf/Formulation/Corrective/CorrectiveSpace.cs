@@ -34,8 +34,8 @@ internal sealed class CorrectiveSpace
         ];
 
         // The competition's shunts move by themselves, and by any amount.
-        Controls = [.. all.Select(each => study.Competition is null ? each with { Least = LeastOf(each.Intact) } : each)];
-        Movable = Where(control => control.Intact is not (BranchSwitch or LoadShed) && control.Ramp > control.AimedLeast);
+        Controls = [.. all.Select(each => each with { Least = study.Competition is null ? LeastOf(each.Intact) : 0 })];
+        Movable = Where(each => each.Intact is not (BranchSwitch or LoadShed) && each.Ramp > each.AimedLeast);
         Loads = Where(control => control.Intact is LoadShed);
         switchable = Where(control => control.Intact is BranchSwitch);
         MostActions = rules?.MaxActions ?? int.MaxValue;
@@ -92,7 +92,7 @@ internal sealed class CorrectiveSpace
     public Correction SwitchingIn(Correction correction) =>
         Correction.Of(correction.Actions().Where(action => Controls[action.Control].Intact is BranchSwitch));
 
-    /// <summary>The places of the branches that may be switched after an outage, and that would cut no bus off.</summary>
+    /// <summary>The places of the branches that may be switched after an outage, and cut no bus off.</summary>
     public int[] SwitchesAfter(Outage outage)
     {
         var after = model.Topology.SearchAfter(outage);

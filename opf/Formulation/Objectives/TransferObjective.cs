@@ -3,7 +3,7 @@ using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Formulation.Objectives;
 
-/// <summary>The MW that cross an interface, or that some units give. They are maximised, so this is minus that.</summary>
+/// <summary>Minus the MW that cross an interface, or that some units give, since those are maximised.</summary>
 internal sealed class TransferObjective(Transfer transfer, GridModel model) : ObjectiveFunction(model)
 {
     public override double Scale => Model.BaseMva;
