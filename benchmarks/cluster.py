@@ -41,6 +41,7 @@ def jobs(folder):
         "real-2000": [study("real-2000")],
         "ieee300-n1": [study("ieee300-n1")],
         "front": [front],
+        "first-118": [study("planning/first-118")],
         "swarm-4": [*swarm, "--islands", 4],
         "swarm-32": [*swarm, "--islands", 32],
     }

@@ -21,6 +21,7 @@ STUDIES = [
     "case: demo:60\nsecurity: {branches: all}\nobjectives: [cost, loss]\nsearch: {archive: 12}",
     "case: demo:60\nsecurity: {branches: all, response: automatic, unsecurable: price, ratingScale: 0.8, "
     "corrective: {ramp: 0.05, setPoints: true}}",
+    "case: demo:30\nsecurity: {branches: all, response: automatic, unsecurable: price, first: {branches: all}}",
     SECURE + "search: {algorithm: deepso, evaluations: 60000, islands: 3}",
     SECURE,
     SECURE + "search: {algorithm: de-rand, evaluations: 150000, islands: 1}",

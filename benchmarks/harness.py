@@ -68,8 +68,9 @@ def solve(path, *flags, check=True):
         _, _, seconds, megabytes = measure("solve", path, *flags, "--out", folder)
         file = Path(folder, "result.json")
         result = json.loads(file.read_text())
-        # The second implementation would take minutes for every outage of a large network.
+        # The second implementation would take minutes for every outage of a large network, or of each first outage.
         sample = ["--sample", "200"] if len(result["best"]["buses"]) >= 1000 else []
+        sample = ["--sample", "2"] if "first" in result else sample
         accepted = subprocess.run([REFERENCE / "tools/check-result", path, file, *sample], stdout=subprocess.DEVNULL).returncode == 0 if check else None
         return Run(result, seconds, megabytes, accepted)
 

@@ -43,7 +43,7 @@ def until(holds, seconds=120):
 
 def answer(result):
     """The part of a result that is the same to the bit wherever it is solved."""
-    return {member: result.get(member) for member in ("status", "best", "front", "scenarios", "evaluations")}
+    return {member: result.get(member) for member in ("status", "best", "front", "scenarios", "first", "evaluations")}
 
 
 class Server:

@@ -28,7 +28,7 @@ internal sealed class UnrecordedRun(string folder)
         "actions",
     ];
 
-    private static readonly string[] LaterTables = ["violations", "excluded", "interfaces"];
+    private static readonly string[] LaterTables = ["violations", "excluded", "interfaces", "remedies", "first"];
 
     private static readonly string[] TablesOfExperiment =
         ["summary", "tests", "runs", "ranks", "scenarios", "studies", "grid", "surface"];

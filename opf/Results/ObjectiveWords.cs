@@ -14,6 +14,9 @@ internal static class ObjectiveWords
     /// <summary>In MW. A limit whose easing would gain a transfer less than this does not stop it.</summary>
     private const double LeastGainOfTransfer = 1e-3;
 
+    /// <summary>Two solves of one optimum differ by less than this share.</summary>
+    private const double SameOptimum = 1e-6;
+
     public static string? UnitOf(string objective) => objective switch
     {
         "cost" => "$/h",
@@ -88,6 +91,8 @@ internal static class ObjectiveWords
         double preventive = WithPenalty(objective, twin.Objectives[objective], twin.Penalty);
         double corrective = WithPenalty(objective, result.Best.Objectives[objective], result.Best.Penalty);
         double saving = IsMaximised(objective) ? corrective - preventive : preventive - corrective;
+        if (Math.Abs(saving) <= SameOptimum * Math.Abs(preventive))
+            return $"{words}. Actions make no difference.";
         bool hasPenalty = twin.Penalty > 0 || result.Best.Penalty > 0;
         string amount = Insecurity.Penalty(result.Best, saving);
         if (hasPenalty)

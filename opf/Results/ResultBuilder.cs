@@ -2,6 +2,7 @@ using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Formulation.Corrective;
 using OpfCluster.Opf.Input;
+using OpfCluster.Opf.Solvers.Policies;
 using OpfCluster.Opf.Strategies;
 using OpfCluster.Opf.Strategies.Auto;
 using OpfCluster.Opf.Studies;
@@ -129,11 +130,17 @@ internal sealed class ResultBuilder(
             solutions.AddRange(await evaluator.SideBySideAsync(some, CertifyOneAsync));
         return [.. solutions];
 
-        Task<Solution> CertifyOneAsync((Incumbent? Setting, int Scenario) one, ProblemEvaluator branch)
+        async Task<Solution> CertifyOneAsync((Incumbent? Setting, int Scenario) one, ProblemEvaluator branch)
         {
-            var own = local.Problems[one.Scenario];
-            var certifier = CertifierOf(one.Setting, one.Scenario, findsRemedies);
-            return certifier.CertifyAsync(own, branch.For(own.Problem, one.Scenario));
+            var (setting, scenario) = one;
+            var own = local.Problems[scenario];
+            var ofScenario = branch.For(own.Problem, scenario);
+            if (setting is not null)
+            {
+                var point = new OperatingPoint(setting.Setting, setting.Voltages) { Playbook = setting.Playbook };
+                setting = setting with { Playbook = await new CorrectionPlanner(ofScenario).RoundAsync(point) };
+            }
+            return await CertifierOf(setting, scenario, findsRemedies).CertifyAsync(own, ofScenario);
         }
     }
 

@@ -16,6 +16,9 @@ public class FaultTests
         "case: demo:60\nsecurity: {branches: all, response: automatic, unsecurable: price, ratingScale: 0.8, "
         + "corrective: {ramp: 0.05, setPoints: true}}";
 
+    private const string FirstOutageStudy =
+        "case: demo:16\nsecurity: {branches: all, response: automatic, unsecurable: price, first: {branches: all}}";
+
     private const string PlanningStudy = """
         case: regulated.raw
         interfaces: [{name: out, branches: [-1], max: 60}]
@@ -35,6 +38,7 @@ public class FaultTests
             WriteStudy(cluster, "swarm.yaml", "search: {algorithm: hc-deepso, evaluations: 4000}"),
             cluster.Scratch.Write("corrective.yaml", CorrectiveStudy),
             cluster.Scratch.Write("planning.yaml", PlanningStudy),
+            cluster.Scratch.Write("first.yaml", FirstOutageStudy),
             TinyScenario.Write(cluster.Scratch),
         ];
         var expected = Array.ConvertAll(studies, ExpectedAsync);
@@ -50,7 +54,7 @@ public class FaultTests
             foreach (var (study, best) in studies.Zip(expected))
             {
                 var run = await cluster.RunAsync("solve", study, "--json", "--out", cluster.Scratch["out"]);
-                Assert.Equal(await best, BestAndFront(run.Json));
+                Assert.Equal(await best, AnswerOf(run.Json));
             }
             Assert.Contains("TOWN_UNIT", File.ReadAllText(cluster.Scratch["out/solution2.txt"]));
         }
@@ -133,7 +137,7 @@ public class FaultTests
         Assert.Contains("of memory on one silo, and a silo has 160 MB", hopeless.Error);
         Assert.Equal(1, poison.Code);
         Assert.Contains("a silo ran out of memory", poison.Error);
-        Assert.Equal(await expected, BestAndFront(innocent));
+        Assert.Equal(await expected, AnswerOf(innocent));
         Assert.False(silo.Process.HasExited, silo.Process.Error);
     }
 
@@ -165,7 +169,7 @@ public class FaultTests
 
         string best = await expected;
         var run = await solve.FinishAsync();
-        Assert.Equal(best, BestAndFront(run.Json));
+        Assert.Equal(best, AnswerOf(run.Json));
 
         Command StartOn(int host, params string[] command) =>
             cluster.Start("ip", ["netns", "exec", hosts.Name(host), .. command]);
@@ -183,13 +187,13 @@ public class FaultTests
     private static Task<TestSilo[]> AddSilosAsync(TestCluster cluster, int count) =>
         Task.WhenAll(Enumerable.Range(0, count).Select(_ => cluster.AddSiloAsync()));
 
-    private static string BestAndFront(JsonNode result) =>
-        result["best"].ToJsonString() + result["front"]?.ToJsonString();
+    private static string AnswerOf(JsonNode result) =>
+        result["best"].ToJsonString() + result["front"]?.ToJsonString() + result["first"]?.ToJsonString();
 
     private static async Task<string> ExpectedAsync(string study)
     {
         var result = await Study.Load(study).SolveAsync();
-        return BestAndFront(JsonNode.Parse(result.ToJson()));
+        return AnswerOf(JsonNode.Parse(result.ToJson()));
     }
 
     private static Task UntilCheckpointedAsync(TestSilo silo) =>

@@ -139,7 +139,7 @@ public sealed class CommandTests : IDisposable
         var first = await Command.OpfAsync(init);
         Assert.Equal(0, first.Code);
         var solve = await Command.OpfAsync("solve", study, "--out", scratch.Folder);
-        Assert.Matches("^NOT SECURE for . of 7 outages: loss", solve.Output);
+        Assert.Matches("^NOT SECURE for . of 7 outages: movement", solve.Output);
 
         var schema = JsonNode.Parse(File.ReadAllText(scratch["sub/study.schema.json"]));
         var choices = schema["properties"]["search"]["properties"]["algorithm"]["enum"].AsArray();

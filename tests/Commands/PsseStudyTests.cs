@@ -65,7 +65,7 @@ public sealed class PsseStudyTests : IDisposable
         await Command.OpfAsync("init", scratch.Write("tiny.raw", TinyRaw.Case), "--out", scratch["study.yaml"]);
         var solved = await Command.OpfAsync("solve", scratch["study.yaml"], "--out", scratch["out"], "--json");
 
-        Assert.Contains("generatorPower: false", File.ReadAllText(scratch["study.yaml"]));
+        Assert.Contains("objectives: [movement]", File.ReadAllText(scratch["study.yaml"]));
         Assert.Equal(0, solved.Code);
         Assert.Equal(
             "branch 1 (1 HYDRO to 2 =GAS, TWO, circuit 1)", (string)solved.Json["best"]["outages"][0]["label"]);

@@ -129,10 +129,10 @@ public sealed class CorrectiveTests : IDisposable
             "solve", Tiny.Study(scratch, Redispatch), "--preventive", "--out", scratch["out"]);
 
         Assert.Equal(0, run.Code);
-        Assert.Matches(@"unaided, flow on branch .*\n .*lower generator 1 by 25 MW", run.Output);
+        Assert.Matches(@"unaided, flow on branch .*\n .*lower generator 1 from [\d.]+ to [\d.]+ MW", run.Output);
         Assert.Matches(@"Without corrective actions: cost .* Actions save ", run.Output);
         Assert.Contains("generator 1", File.ReadAllText(scratch["out/tables/actions.csv"]));
-        Assert.Contains("lower generator 1 by 25 MW", File.ReadAllText(scratch["out/report.html"]));
+        Assert.Contains("lower generator 1 from ", File.ReadAllText(scratch["out/report.html"]));
     }
 
     [Theory]

@@ -48,8 +48,8 @@ public class SpreadCertificateTests
         public Task<Outcome> RunAsync(Work work, CancellationToken cancel)
         {
             var audit = (AuditWork)work;
-            var pieces = audit.Outages.Chunk(7).Select(some => PlainData.Copy<FlowWork>(audit with { Outages = some }));
-            var findings = pieces.Select(piece => (OutageFindings)PlainData.Copy(local.Run(piece, cancel)));
+            var pieces = audit.Outages.Chunk(7).Select(some => PlainData.Copy<Work>(audit with { Outages = some }));
+            var findings = pieces.Select(piece => (OutageFindings)PlainData.Copy(local.Run((FlowWork)piece, cancel)));
             return Task.FromResult<Outcome>(OutageFindings.Join(local.Problem, [.. findings]));
         }
     }

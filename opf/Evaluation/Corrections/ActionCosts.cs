@@ -14,6 +14,12 @@ internal sealed record ActionCosts(double Weight)
     /// </summary>
     private const double FixedCost = 0.3, TrivialAction = 0.005;
 
+    /// <summary>About what three of the smallest actions count for.</summary>
+    private const double FewActions = 1;
+
+    /// <summary>Low enough that a few actions are worth taking, however little a state misses its limits by.</summary>
+    public ActionCosts Below(double chargeOfMiss) => new(Math.Min(Weight, chargeOfMiss / FewActions));
+
     public double WeightOf(CorrectiveControl control) => control.Intact is LoadShed ? 1 : Weight;
 
     public double Of(Correction correction, CorrectiveSpace space) => correction.Actions().Sum(action =>

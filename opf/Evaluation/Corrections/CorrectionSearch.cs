@@ -43,6 +43,7 @@ internal sealed class CorrectionSearch<T>(
     private int trials;
     private bool hasMetCollapse;
     private double radius = FirstRadius;
+    private ActionCosts costs = targets.Costs;
 
     // The last trial that was taken: its aims, whether it holds, and the model around it.
     private Correction centre = Correction.None;
@@ -91,6 +92,8 @@ internal sealed class CorrectionSearch<T>(
         (centre, holds) = (Trial, isWithin);
         radius = Math.Min(FirstRadius, Growth * radius);
         aims = [.. reached, .. AimsAtCollapse()];
+        if (!holds && !Best.Holds)
+            costs = costs.Below(aims.Sum(aim => aim.Charge));
         if (!ladder.IsEased)
             KeepIfBest(workspace.States[lane]);
 
@@ -107,7 +110,7 @@ internal sealed class CorrectionSearch<T>(
         workspace.Sensitivities.Load(lane, isOneSided: true);
         var controls = Array.ConvertAll(chosen.Controls, control => space.Controls[control]);
         var slopes = workspace.Sensitivities.SlopesByActions(Array.ConvertAll(all, aim => aim.Quantity), controls);
-        model = new CorrectionModel(space, workspace.Corrected.Intact, chosen, all, slopes, targets.Costs);
+        model = new CorrectionModel(space, workspace.Corrected.Intact, chosen, all, slopes, costs);
         Propose();
     }
 
@@ -120,8 +123,7 @@ internal sealed class CorrectionSearch<T>(
             return true;
         return Judged(Trial, reached) < Judged(centre, aims);
 
-        double Judged(Correction correction, Aim[] all) =>
-            targets.MeritOf(correction, Best.Holds ? all.Select(Lenient) : all, space);
+        double Judged(Correction correction, Aim[] all) => MeritOf(correction, Best.Holds ? all.Select(Lenient) : all);
 
         Aim Lenient(Aim aim) => MultiplierOf(aim.Quantity) is > 0 and double multiplier
             ? aim with { Weight = Math.Min(aim.Weight, WeightPerMultiplier * multiplier) }
@@ -136,6 +138,9 @@ internal sealed class CorrectionSearch<T>(
         bool economises = holds || Best.Holds;
         return hasMetCollapse && economises ? [CorrectionTargets.AwayFromCollapse with { Excess = -radius }] : [];
     }
+
+    private double MeritOf(Correction correction, IEnumerable<Aim> all) =>
+        costs.Of(correction, space) + all.Sum(aim => aim.Charge);
 
     private double MultiplierOf(Quantity limit) =>
         multipliers.Where(row => row.Quantity == limit).Sum(row => row.Weight);
@@ -167,7 +172,7 @@ internal sealed class CorrectionSearch<T>(
     private void Propose()
     {
         var minimum = chosen!.Controls.Length == 0 ? null : model!.Minimise(radius);
-        double merit = targets.MeritOf(centre, aims, space);
+        double merit = MeritOf(centre, aims);
         double wanted = holds ? targets.LeastSaving * merit : LeastRelief * aims.Sum(aim => aim.Charge);
         bool gains = minimum is not null && merit - minimum.Value > wanted && radius > LeastRadius;
         if (gains)

@@ -42,6 +42,36 @@ internal sealed class CorrectionPlanner(ProblemEvaluator evaluator)
         return playbook.With(Holding(reduced));
     }
 
+    /// <summary>
+    /// The playbook of a search that was cut short may have actions that are too small, or too many. Only those
+    /// outages get other ones. If the evaluator is stopped, it stays as it is.
+    /// </summary>
+    public async Task<Playbook> RoundAsync(OperatingPoint point)
+    {
+        var space = problem.Corrections;
+        int[] rough = [.. point.Playbook.Corrections.Keys.Where(IsRough).Order()];
+        if (rough.Length == 0)
+            return point.Playbook;
+        try
+        {
+            var states = await evaluator.SweepAsync(point, StateId.After(rough), reach: 0);
+            var targets = CorrectionTargets.Within(Penalty.OfSurvived(problem, states.Outages), Ambition.Nothing);
+            var found = await evaluator.CorrectAsync(point, rough, targets);
+            var solved = found.Where(entry => double.IsFinite(entry.Merit));
+            return point.Playbook.With(solved.Select(entry => (entry.Outage, entry.Correction)));
+        }
+        catch (OperationCanceledException) when (evaluator.Stop.IsCancellationRequested)
+        {
+            return point.Playbook;
+        }
+
+        bool IsRough(int outage)
+        {
+            var correction = point.Playbook.For(outage);
+            return space.CountActions(space.Practicable(correction)) < space.CountActions(correction);
+        }
+    }
+
     private static IEnumerable<(int Outage, Correction Correction)> Holding(FoundCorrection[] found) =>
         found.Where(entry => entry.Holds).Select(entry => (entry.Outage, entry.Correction));
 }
