@@ -27,6 +27,8 @@ LOCAL_CALL_SECONDS = 30e-6
 MOST_GUESTS = 2
 ROUND_TRIP = 1e-3
 
+SEARCH = "FirstOutageWork"
+
 
 class Piece:
     def __init__(self, row):
@@ -56,11 +58,13 @@ class Silo:
         self.messaging_until = 0
         self.last_own_work = -1
 
-    def last_block(self):
-        return next(piece for piece in reversed(self.queue) if piece.is_block and piece.home is self)
+    def next_to_leave(self):
+        """The last of its own blocks, but whole searches go in their order."""
+        last = next(piece for piece in reversed(self.queue) if piece.is_block and piece.home is self)
+        return next(piece for piece in self.queue if piece.kind == SEARCH) if last.kind == SEARCH else last
 
     def has_spare_block(self):
-        return self.blocks and self.blocks * self.last_block().seconds > ROUND_TRIP
+        return self.blocks and self.blocks * self.next_to_leave().seconds > ROUND_TRIP
 
     def has_room(self):
         own_work = (piece for piece in itertools.chain([self.running], self.queue) if piece and piece.home is self)
@@ -165,7 +169,7 @@ class Replay:
         return peer if peer and (peer.guests == 0 or is_worth_queueing) else None
 
     def lend(self, home, peer):
-        block = home.last_block()
+        block = home.next_to_leave()
         home.queue.remove(block)
         home.blocks -= 1
         peer.guests += 1

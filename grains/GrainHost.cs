@@ -66,7 +66,7 @@ internal sealed class GrainHost(
 
         if (job.IslandsAreAlike)
             Placement.Avoid(islands.SlowSilos());
-        return Placement.SilosFor(job.IslandCount).SequenceEqual(islands.Silos);
+        return job.AreIslandsDone || Placement.SilosFor(job.IslandCount).SequenceEqual(islands.Silos);
     }
 
     public Task<SolveResult> FinishAsync(Func<Task<SolveResult>> finish) =>

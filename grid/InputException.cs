@@ -7,6 +7,9 @@ public sealed class InputException : Exception
     {
     }
 
+    /// <summary>The message without the file and line that it begins with.</summary>
+    internal string Cause { get => field ?? Message; init; }
+
     /// <summary>Where the fault is only that the case lacks an element, which one.</summary>
     internal string? Lacks { get; init; }
 

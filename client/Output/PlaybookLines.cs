@@ -28,6 +28,8 @@ internal static class PlaybookLines
         }
         if (remedied.Count(state => state.RemedyLeavesStanding) is > 0 and int leaving)
             yield return $"  {leaving:N0} of the remedies leave the standing violations, which no shedding mends.";
+        if (remedied.Count(state => state.Unremedied is not null || state.CutsOffTooMuch) is > 0 and int late)
+            yield return $"  {late:N0} of these outages stay insecure, for what happens before anyone can act.";
         if (Array.FindAll(ranked, state => state.Remedy is null) is [var worst, ..] others)
         {
             yield return $"Shedding cannot help ({others.Length:N0}): {Insecurity.FirstFew(others, MostRemedies)}";

@@ -55,23 +55,31 @@ internal sealed class ResultFolder
         }
         catch (DivertedException)
         {
-            Console.WriteLine(json ? result.ToJson() : Summary.Of(result));
+            Print(result, json, footer: "");
             throw;
         }
         catch (Exception error)
         {
-            Console.WriteLine(result.ToJson());
+            Print(result, json: true, footer: "");
             throw new IOException(
                 $"{file} could not be written, so the result was printed instead: {error.Message}", error);
         }
 
-        Console.WriteLine(json ? result.ToJson() : $"{Summary.Of(result)}\nWrote {file}{Beside(written[1..])}");
+        Print(result, json, footer: $"\nWrote {file}{Beside(written[1..])}");
         if (study?.Competition is not null && !EntryFiles.All(written.Contains))
         {
             throw new IOException(
                 "the solution files are not both there. To write them: "
                 + "opfcluster check FOLDER --solution RESULT --out DIR");
         }
+    }
+
+    private static void Print(SolveResult result, bool json, string footer)
+    {
+        if (json)
+            WriteJson(result, Console.OpenStandardOutput());
+        else
+            Console.WriteLine(Summary.Of(result) + footer);
     }
 
     /// <summary>As one string, a result with many scenarios would take ten times its file's size in memory.</summary>

@@ -95,12 +95,12 @@ internal sealed class Dispatcher(
         Peer[] asked;
         lock (waiting)
         {
-            while (LastMayLeave(kept) && peers.Reserve(waiting.Count) is { } peer)
+            while (NextToLeave(kept) is { } place && peers.Reserve(waiting.Count) is { } peer)
             {
-                sent.Add((waiting.Last!.Value, peer));
-                waiting.RemoveLast();
+                sent.Add((place.Value, peer));
+                waiting.Remove(place);
             }
-            asked = LastMayLeave(kept) ? peers.BeginAsking(waiting.Count - kept) : [];
+            asked = NextToLeave(kept) is not null ? peers.BeginAsking(waiting.Count - kept) : [];
         }
 
         foreach (var (block, peer) in sent)
@@ -109,14 +109,18 @@ internal sealed class Dispatcher(
             _ = AskAsync(peer);
     }
 
-    /// <summary>The caller holds the lock.</summary>
-    private bool LastMayLeave(int kept)
+    /// <summary>
+    /// The block that would wait longest here, but searches go in their order, since the longest come first. Null if
+    /// none is to leave. The caller holds the lock.
+    /// </summary>
+    private LinkedListNode<Block>? NextToLeave(int kept)
     {
         if (waiting.Count <= kept)
-            return false;
-        var block = waiting.Last!.Value;
+            return null;
+        var place = waiting.Last!.Value.Work.IsSearch ? waiting.First! : waiting.Last;
+        var block = place.Value;
         double waitHere = waiting.Count * times.Of(block.Work).Usual / pool.Threads;
-        return waitHere > RoundTrip && !block.Cancel.IsCancellationRequested;
+        return waitHere > RoundTrip && !block.Cancel.IsCancellationRequested ? place : null;
     }
 
     private async Task AskAsync(Peer peer)

@@ -41,7 +41,7 @@ internal sealed class Job
         // A checkpoint has a state for each island, so their number holds, whatever the default is by now.
         Plan = Planning.For(local.Problem, (restored?[0] as AutoStrategy)?.Running.Length);
         Searches = restored ?? [.. Enumerable.Range(0, local.Problems.Count).Select(_ => Plan.CreateStrategy())];
-        FirstOutages = new FirstOutageRun(local.Problem, first ?? []);
+        FirstOutages = new FirstOutageRun(local, first ?? []);
     }
 
     public SearchPlan Plan { get; }
@@ -51,7 +51,8 @@ internal sealed class Job
     public FirstOutageRun FirstOutages { get; }
     public IterationLog Log { get; set; } = new();
     public int IslandCount => Searches.Length * Plan.Islands;
-    public bool IsDone => Array.TrueForAll(Searches, search => search.IsDone) && FirstOutages.IsDone;
+    public bool AreIslandsDone => Array.TrueForAll(Searches, search => search.IsDone);
+    public bool IsDone => AreIslandsDone && FirstOutages.IsDone;
 
     /// <summary>Whether all islands have about the same work in an epoch.</summary>
     public bool IslandsAreAlike => Searches is [SwarmStrategy { IsDone: false }];
@@ -91,7 +92,7 @@ internal sealed class Job
         int[] open = [.. Enumerable.Range(0, Searches.Length).Where(index => !Searches[index].IsDone)];
         return open.Length > 0
             ? SchedulerThreads.FewAtOnceAsync(open, local.Problems.AtOnce, EpochOfAsync)
-            : FirstOutages.RunEpochAsync(Main, host.Evaluator, local.Activity, stop);
+            : FirstOutages.RunEpochAsync(Main, host.Evaluator, stop);
 
         Task EpochOfAsync(int index)
         {

@@ -8,10 +8,13 @@ namespace OpfCluster.Opf.Results;
 public sealed record FirstOutageResult(OutageName Outage, bool Secure)
 {
     /// <summary>
-    /// Without its branches, and with only the outages that are not secure, have actions or cut off load. Null if the
-    /// first outage leaves no network.
+    /// Without its branches, and with only the outages that are not secure, have actions or cut off load. Null where
+    /// there is a <see cref="Fault"/>.
     /// </summary>
     public Solution? Best { get; init; }
+
+    /// <summary>Why the network that it leaves cannot be studied at all.</summary>
+    public string? Fault { get; init; }
 
     public Contingencies? Contingencies { get; init; }
 

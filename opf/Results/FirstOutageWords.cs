@@ -44,7 +44,7 @@ internal static class FirstOutageWords
         if (entry.Secure)
             return null;
         if (entry.Best is not { } best)
-            return "no unit is left to feed the network";
+            return entry.Fault;
         var worst = best.Violations.ElementAtOrDefault(0)
             ?? best.Outages.FirstOrDefault(state => state.Fails())?.Tightest
             ?? best.Relaxed?.ElementAtOrDefault(0);

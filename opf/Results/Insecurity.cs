@@ -126,7 +126,7 @@ internal sealed class Insecurity(Solution solution, Contingencies contingencies)
 
     /// <summary>A setting's objectives, and its penalty if it pays one.</summary>
     public static string ObjectivesAndPenalty(Solution solution) => solution.Penalty > 0
-        ? $"{Objectives(solution.Objectives)}, {(solution.Objectives.Keys.Any(IsMaximised) ? "less" : "plus")} "
+        ? $"{Objectives(solution.Objectives)}, {PlusOrLess(solution.Objectives.Keys.First())} "
             + $"a penalty of {Penalty(solution, solution.Penalty)}"
         : Objectives(solution.Objectives);
 

@@ -1,4 +1,5 @@
 using OpfCluster.Opf.Formulation;
+using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Results;
 
@@ -33,14 +34,24 @@ internal static class NetworkReport
         }
     }
 
-    /// <summary>An isolated bus has no price.</summary>
+    /// <summary>Given those of what was minimised. An isolated bus has no price.</summary>
     public static BusState[] WithPrices(
-        GridModel model, IReadOnlyList<BusState> buses, double[] prices, PriceParts?[]? parts)
+        OpfProblem problem, IReadOnlyList<BusState> buses, double[] prices, PriceParts?[]? parts)
     {
+        var model = problem.Model;
+        int sense = problem.Study.Objectives[0].Sense();
         return [.. buses.Select((bus, row) => model.Topology.Live[row] ? Priced(bus, model.Pattern.NodeOf[row]) : bus)];
 
-        BusState Priced(BusState bus, int node) =>
-            bus with { Price = prices[2 * node], ReactivePrice = prices[2 * node + 1], PriceParts = parts?[node] };
+        BusState Priced(BusState bus, int node) => bus with
+        {
+            Price = AsRead(prices[2 * node]),
+            ReactivePrice = AsRead(prices[2 * node + 1]),
+            PriceParts = parts?[node] is var (energy, losses, congestion, penalties)
+                ? new PriceParts(AsRead(energy), AsRead(losses), AsRead(congestion), AsRead(penalties))
+                : null,
+        };
+
+        double AsRead(double price) => LimitReports.WithoutNegativeZero(sense * price);
     }
 
     /// <summary>The numbers of the case's buses at which an outage acts.</summary>

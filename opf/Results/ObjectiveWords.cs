@@ -30,6 +30,8 @@ internal static class ObjectiveWords
 
     public static bool IsMaximised(string objective) => objective == "transfer";
 
+    public static string PlusOrLess(string objective) => IsMaximised(objective) ? "less" : "plus";
+
     /// <summary>What a search under prices optimises: the objective, made worse by the penalty.</summary>
     public static double WithPenalty(string objective, double value, double? penalty) =>
         value + (IsMaximised(objective) ? -penalty : penalty).GetValueOrDefault();
@@ -84,7 +86,7 @@ internal static class ObjectiveWords
         string objective = twin.Objectives.Keys.First();
         string words = $"Without corrective actions: {Objectives(twin.Objectives)}";
         if (twin.Penalty > 0)
-            words += $", plus a penalty of {Insecurity.Penalty(result.Best, twin.Penalty)}";
+            words += $", {PlusOrLess(objective)} a penalty of {Insecurity.Penalty(result.Best, twin.Penalty)}";
         int unsecurable = result.Contingencies.Excluded.Count(exclusion => exclusion.Reason == Exclusion.Unsecurable);
         if (twin.Unsecurable != unsecurable || !result.Best.Feasible)
             return $"{words}, with {twin.Unsecurable:N0} of the outages unsecurable.";
@@ -143,7 +145,7 @@ internal static class ObjectiveWords
     }
 
     private static string NameWithPenalty(string objective) =>
-        $"{objective} {(IsMaximised(objective) ? "less" : "plus")} penalty";
+        $"{objective} {PlusOrLess(objective)} penalty";
 
     private static string NamedAmount(string objective, double value) =>
         $"{objective} {Amount(objective, value)} {UnitOf(objective)}".TrimEnd();

@@ -135,7 +135,7 @@ public sealed record OutageState(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool RemedyLeavesStanding { get; init; }
 
-    /// <summary>In the place of a remedy, where shedding cannot help: the worst limit that stays passed.</summary>
+    /// <summary>The worst limit that shedding cannot mend. Beside a remedy, it is one that precedes that.</summary>
     public LimitReport? Unremedied { get; init; }
 
     /// <summary>Whether it collapses, or breaks a limit that has no price.</summary>

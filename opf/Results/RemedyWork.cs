@@ -6,7 +6,7 @@ using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Results;
 
-/// <summary>What shedding load does for one outage. It has either actions, or a limit that stays passed.</summary>
+/// <summary>What shedding load does for one outage. It has actions, a limit that stays passed, or both.</summary>
 internal sealed record Remedy(OutageActions? Actions, LimitReport? Unremedied, bool LeavesStanding = false)
 {
     /// <summary>With neither, the outage is insecure for what happens before anyone can act.</summary>
@@ -17,6 +17,7 @@ internal sealed record Remedy(OutageActions? Actions, LimitReport? Unremedied, b
             Remedy = Actions,
             Shed = Actions.Loads?.Sum(load => load.Shed) ?? 0,
             RemedyLeavesStanding = LeavesStanding,
+            Unremedied = Unremedied,
         };
 }
 
@@ -71,10 +72,12 @@ internal sealed record RemedyWork(OperatingPoint Point, int[] Outages, Worsening
         var standing = StandingLimits.Of(workspace, Worsening);
         var remedies = Find(workspace, Outages, _ => CorrectionTargets.OfRemedy([]));
 
-        int[] left = [.. Outages.Where(outage => remedies[outage].Unremedied is not null && Excused(outage).Count > 0)];
+        int[] left = [.. Outages.Where(outage => IsUnmended(remedies[outage]) && Excused(outage).Count > 0)];
         foreach (var (outage, remedy) in Find(workspace, left, outage => CorrectionTargets.OfRemedy(Excused(outage))))
             remedies[outage] = remedy with { LeavesStanding = true };
         return new Remedies(Array.ConvertAll(Outages, outage => remedies[outage]));
+
+        static bool IsUnmended(Remedy remedy) => remedy is { Actions: null, Unremedied: not null };
 
         Dictionary<RowKey, double> Excused(int outage) =>
             standing.ExcusedUnder(problem.LimitsAfter(problem.Outages[outage]));
@@ -106,7 +109,16 @@ internal sealed record RemedyWork(OperatingPoint Point, int[] Outages, Worsening
             if (Obstacle(found) is { } obstacle)
                 return new Remedy(null, obstacle);
             var report = new CorrectionReport(workspace.Problem, workspace.Corrected.Intact);
-            return new Remedy(report.Describe(Tightened(found), Outage), null);
+            return new Remedy(report.Describe(Tightened(found), Outage), PassedBeforeAction());
+        }
+
+        /// <summary>The worst limit that is passed before anyone can act. Null if there is none.</summary>
+        private LimitReport? PassedBeforeAction()
+        {
+            var limits = workspace.Problem.OutageLimits;
+            return Solve(Correction.None)
+                ? Worst(workspace.FindingsIn(0).Where(found => limits.HoldsBeforeAction(found.Quantity)))
+                : null;
         }
 
         /// <summary>A search may stop early, and a collapse has no slope to tell how near it is.</summary>
@@ -132,15 +144,22 @@ internal sealed record RemedyWork(OperatingPoint Point, int[] Outages, Worsening
         }
 
         /// <summary>The worst limit that a correction leaves passed, or the collapse. Null if it holds.</summary>
-        private LimitReport? Obstacle(Correction correction)
+        private LimitReport? Obstacle(Correction correction) => Solve(correction)
+            ? Worst(targets.Missed(workspace.Problem, workspace.FindingsIn(0)))
+            : LimitReports.Collapse(Outage);
+
+        /// <summary>In the first lane. False if it collapses.</summary>
+        private bool Solve(Correction correction)
         {
-            var problem = workspace.Problem;
-            var state = new StateId(outage);
-            if (workspace.Corrected.Solve([state], [correction]) == 0)
-                return LimitReports.Collapse(Outage);
-            workspace.Scan(problem.OutageLimits, Lane.First(1), reach: 0);
-            var missed = targets.Missed(problem, workspace.FindingsIn(0));
-            var limits = new StateLimits(problem, state, workspace.States[0], missed, prices: null);
+            int converged = workspace.Corrected.Solve([new StateId(outage)], [correction]);
+            workspace.Scan(workspace.Problem.OutageLimits, converged, reach: 0);
+            return converged != 0;
+        }
+
+        private LimitReport? Worst(IEnumerable<Finding> findings)
+        {
+            var state = workspace.States[0];
+            var limits = new StateLimits(workspace.Problem, new StateId(outage), state, findings, prices: null);
             return limits.Passed.Select(limits.Describe).FirstOrDefault();
         }
     }

@@ -161,7 +161,7 @@ internal sealed class ResultBuilder(
             if (optimality?.Prices is { } prices)
             {
                 var parts = problem.IsCorrective ? null : own.Use(new PriceSplit(refined, prices));
-                best = best with { Buses = NetworkReport.WithPrices(problem.Model, best.Buses, prices, parts) };
+                best = best with { Buses = NetworkReport.WithPrices(problem, best.Buses, prices, parts) };
             }
         }
 

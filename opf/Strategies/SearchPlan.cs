@@ -67,7 +67,7 @@ internal sealed class SearchPlan
         Policies = policies;
         Islands = islands ?? Spec.Islands ?? DefaultIslands(problem);
         Population = Spec.Population ?? DefaultPopulation();
-        Budget = Spec.Evaluations ?? DefaultBudget();
+        Budget = Spec.Evaluations ?? DefaultBudget(problem);
 
         // The search itself keeps at least half of the budget.
         int surrogateCost = CompromiseSearch.Cost(Spec.Surrogate);
@@ -162,9 +162,10 @@ internal sealed class SearchPlan
         return Math.Max(SmallestDefaultPopulation, inAll / Islands);
     }
 
-    private long DefaultBudget()
+    private long DefaultBudget(OpfProblem problem)
     {
-        bool endsByItself = Algorithm is null || Spec.TimeLimit is not null;
+        // First outages need their part of a time limit.
+        bool endsByItself = Algorithm is null || (Spec.TimeLimit is not null && problem.FirstOutages.Length == 0);
         return endsByItself
             ? SearchReader.MostEvaluations
             : Math.Clamp(EvaluationsPerControl * dimension, SmallestDefaultBudget, LargestDefaultBudget);

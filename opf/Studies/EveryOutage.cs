@@ -50,7 +50,7 @@ internal static class EveryOutage
         List<string> lines = [];
         if (objectives.Length == 0)
         {
-            objectives = [addsFirst ? Objective.Movement : ObjectiveFor(edited.Network, edited.Models)];
+            objectives = [addsFirst ? Objective.Movement : ObjectiveFor(edited.WithoutCandidates(), edited.Models)];
             lines.Add($"objectives: [{Names.Of(objectives[0])}]");
         }
 

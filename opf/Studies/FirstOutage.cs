@@ -7,12 +7,8 @@ internal sealed class FirstOutage(Outage outage)
     /// <summary>The study of the network that it leaves, with no first outages of its own.</summary>
     public StudySpec ApplyTo(StudySpec study)
     {
-        var network = study.Network.WithConverters();
-        var remaining = new Remaining(network);
-        foreach (var change in outage.Changes)
-            change.Apply(remaining, homotopy: 0);
-        foreach (int row in outage.CutOff.Span)
-            remaining.Buses[row] = remaining.Buses[row] with { Type = BusType.Isolated };
+        var network = Leaves(study.Network.WithConverters());
+        var topology = new Topology(network);
 
         // A branch that is lost cannot be switched in again.
         var rules = study.Security.Corrective;
@@ -21,14 +17,49 @@ internal sealed class FirstOutage(Outage outage)
 
         return study with
         {
-            Network = network with
+            Network = network,
+            Shunts = Array.FindAll(study.Shunts, shunt => shunt.IsInjection || !outage.OverridesShunt(shunt.Bus)),
+            Security = study.Security with
             {
-                Buses = remaining.Buses,
-                Generators = remaining.Units,
-                Branches = remaining.Branches,
+                Outages = [.. study.Security.Outages.Select(AsSecond).OfType<Outage>()],
+                First = null,
+                Corrective = rules,
             },
-            Security = study.Security with { First = null, Corrective = rules },
         };
+
+        // It cannot happen twice, and nothing closes a branch that it has faulted or left dead at one end.
+        Outage? AsSecond(Outage second)
+        {
+            bool isAgain = second.Name is not null && second.Name == outage.Name;
+            return second.Without(change => change switch
+            {
+                Adjustment => isAgain,
+                BranchClosing(int row) => outage.Branches.Contains(row) || !topology.MayCarry(row),
+                _ => false,
+            });
+        }
+    }
+
+    /// <summary>An island that only a DC line has fed is lost with that line.</summary>
+    private Network Leaves(Network before)
+    {
+        var remaining = new Remaining(before);
+        foreach (var change in outage.Changes)
+            change.Apply(remaining, homotopy: 0);
+        var after = remaining.Network;
+        Isolate(outage.CutOff.ToArray());
+
+        var topology = new Topology(after);
+        var islands = Enumerable.Range(0, after.Buses.Count).Where(bus => topology.Live[bus])
+            .GroupBy(bus => topology.IslandOf[bus]);
+        Isolate(islands.Where(island => !island.Any(bus => topology.HasUnit[bus])).SelectMany(island => island));
+        return after;
+
+        void Isolate(IEnumerable<int> rows)
+        {
+            foreach (int row in rows)
+                remaining.Buses[row] = remaining.Buses[row] with { Type = BusType.Isolated };
+        }
     }
 
     /// <summary>The tables of a network, as the whole of each change leaves them.</summary>
@@ -37,6 +68,8 @@ internal sealed class FirstOutage(Outage outage)
         public Bus[] Buses { get; } = [.. before.Buses];
         public Generator[] Units { get; } = [.. before.Generators];
         public Branch[] Branches { get; } = [.. before.Branches];
+
+        public Network Network => before with { Buses = Buses, Generators = Units, Branches = Branches };
 
         public void SetBranch(int row, double share) => Branches[row] = Branches[row] with { InService = share > 0 };
 

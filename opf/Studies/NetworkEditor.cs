@@ -59,6 +59,7 @@ internal sealed class NetworkEditor
     private readonly Bus[] buses;
     private readonly Generator[] units;
     private readonly Branch[] branches;
+    private readonly int unitsOfCase;
 
     /// <summary>Where each of a unit's models was given.</summary>
     private readonly Dictionary<(int Row, string Key), Origin> modelOrigins = [];
@@ -70,13 +71,14 @@ internal sealed class NetworkEditor
         var added = edits.Inner("add", Candidates.Keys);
         var addedUnits = Entries(added, "generators", ["bus", .. unitKeys]);
         var addedBranches = Entries(added, "branches", ["from", "to", .. BranchFields.Keys]);
+        unitsOfCase = network.Generators.Count;
         buses = [.. network.Buses];
         units = Candidates.WithUnits(network, addedUnits);
         branches = Candidates.WithBranches(network, addedBranches);
         Network = network with { Buses = buses, Generators = units, Branches = branches };
 
         foreach (var (k, entry) in addedUnits.Index())
-            EditUnits([network.Generators.Count + k], entry);
+            EditUnits([unitsOfCase + k], entry);
         foreach (var (k, entry) in addedBranches.Index())
             SetFields(branches, [network.Branches.Count + k], entry, BranchFields);
 
@@ -96,6 +98,9 @@ internal sealed class NetworkEditor
         static Section[] Entries(Section section, string table, string[] keys) =>
             [.. section.List(table).Select(entry => entry.Section(keys))];
     }
+
+    /// <summary>The network with the edits, and only the case's own units.</summary>
+    public Network WithoutCandidates() => Network with { Generators = units[..unitsOfCase] };
 
     /// <summary>The network with the edits.</summary>
     public Network Network { get; }

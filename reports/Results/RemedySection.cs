@@ -15,12 +15,13 @@ internal sealed class RemedySection(Findings findings)
 
     /// <summary>In MW. Infinite where shedding cannot help, and below 0 where no remedy is asked for.</summary>
     public static double Need(OutageState state) =>
-        state.Unremedied is null ? state.Shed ?? -1 : double.PositiveInfinity;
+        state.Shed ?? (state.Unremedied is null ? -1 : double.PositiveInfinity);
 
     /// <summary>What more there is to say than the actions. Null if nothing.</summary>
     public static string? Remark(OutageState state) => state switch
     {
         { Unremedied: { } limit } => $"shedding cannot help: {limit.Description}",
+        { Remedy: not null, CutsOffTooMuch: true } => "the outage still cuts off more than the maxLostLoad",
         { RemedyLeavesStanding: true } => "this leaves the standing violations, which no shedding mends",
         _ => null,
     };

@@ -1,7 +1,10 @@
 "use strict";
 
 const refreshMilliseconds = 1000;
-const units = { cost: " ($/h)", loss: " (MW)", emission: " (t/h)", "voltage-deviation": " (p.u.)" };
+const units = {
+  cost: " ($/h)", loss: " (MW)", emission: " (t/h)", "voltage-deviation": " (p.u.)",
+  movement: " (MW)", transfer: " (MW)",
+};
 const noCourse = { objectives: [], history: [], front: [] };
 
 const byId = id => document.getElementById(id);
@@ -103,7 +106,8 @@ function frontTraces(front, labels) {
 function drawCourse({ objectives, history, front, isPriced }) {
   const labels = objectives.map(objective => objective + (units[objective] ?? ""));
   // Only on cost has a penalty a unit.
-  const withPenalty = `${objectives[0]} plus penalty${objectives[0] === "cost" ? units.cost : ""}`;
+  const plusOrLess = objectives[0] === "transfer" ? "less" : "plus";
+  const withPenalty = `${objectives[0]} ${plusOrLess} penalty${objectives[0] === "cost" ? units.cost : ""}`;
   draw("convergence", convergenceTraces(history), "evaluations", isPriced ? withPenalty : labels[0]);
   draw("front", frontTraces(front, labels), labels[0], labels[1]);
 }

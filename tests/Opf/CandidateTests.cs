@@ -1,3 +1,5 @@
+using OpfCluster.Opf.Studies;
+
 namespace OpfCluster.Tests.Opf;
 
 /// <summary><c>edit.add</c>: units and circuits that the case does not have.</summary>
@@ -64,6 +66,16 @@ public sealed class CandidateTests : IDisposable
         Assert.Equal(40, (double)best["generators"].AsArray()[^1]["pg"], 1e-3);
         Assert.Equal(best["branches"].AsArray().Count, again.Network.Branches.Count);
         Assert.Equal((double)best["objectives"]["loss"], again.Check().Objectives["loss"], 1e-4);
+    }
+
+    [Fact]
+    public void One_without_a_cost_does_not_change_what_is_minimised()
+    {
+        string study = Tiny.Study(scratch, "edit: {add: {generators: [{bus: 7, pmax: 10}]}}");
+
+        var error = Assert.Throws<InputException>(() => StudyReader.Load(study, added: AddedOutages.Every));
+
+        Assert.Contains("the objective is cost, but generator 3", error.Message);
     }
 
     [Theory]

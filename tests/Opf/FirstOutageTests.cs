@@ -92,6 +92,70 @@ public sealed class FirstOutageTests : IDisposable
     }
 
     [Fact]
+    public async Task What_a_first_outage_has_taken_is_not_used_and_is_not_taken_again()
+    {
+        const string listed = """
+            CONTINGENCY BANK
+              REMOVE SWSHUNT FROM BUS 5
+            END
+            CONTINGENCY PEAK
+              INCREASE BUS 3 LOAD BY 30 MW
+            END
+            END
+            """;
+        const string yaml = """
+            objectives: [movement]
+            controls: {shunts: from-case}
+            security: {file: tiny.con, response: automatic, first: {file: tiny.con}}
+            """;
+
+        var result = await Study.Load(TinyRaw.Study(scratch, yaml, con: listed)).SolveAsync();
+
+        Assert.Equal([0, 1], result.First.Select(entry => entry.Best.Shunts.Count));
+        Assert.Equal([1, 1], result.First.Select(entry => entry.Contingencies.Enforced));
+    }
+
+    [Fact]
+    public async Task A_second_outage_closes_no_branch_to_a_bus_that_is_dead()
+    {
+        scratch.Write("transfer.con", """
+            CONTINGENCY TRANSFER
+              OPEN BRANCH FROM BUS 44 TO BUS 10 CKT 1
+              CLOSE BRANCH FROM BUS 7 TO BUS 44 CKT 1
+            END
+            END
+            """);
+
+        var result = await SolveAsync("""
+            edit: {branches: [{select: [3], status: 0}]}
+            security: {file: transfer.con, branches: [1], response: automatic, first: {branches: [4]}}
+            """);
+
+        Assert.Equal((2, 1), (result.Contingencies.Enforced, result.First[0].Contingencies.Enforced));
+        Assert.Equal(40, result.First[0].LostLoad);
+    }
+
+    /// <summary>Bus 4 is fed by a DC line alone, from bus 3 at the end of a spur.</summary>
+    [Fact]
+    public async Task An_island_that_is_left_unfed_is_lost()
+    {
+        const string network = """
+            mpc.baseMVA = 100;
+            mpc.bus = [1 3 0 0 0 0 1 1 0 230 1 1.1 0.9; 2 1 90 0 0 0 1 1 0 230 1 1.1 0.9;
+              3 2 0 0 0 0 1 1 0 230 1 1.1 0.9; 4 2 5 0 0 0 1 1 0 230 1 1.1 0.9];
+            mpc.gen = [1 95 0 900 -900 1 100 1 400 0];
+            mpc.branch = [1 2 0 0.01 0 0 0 0 0 0 1; 1 2 0 0.01 0 0 0 0 0 0 1; 2 3 0 0.01 0 0 0 0 0 0 1];
+            mpc.dcline = [3 4 1 5 5 0 0 1 1 0 50 -50 50 -50 50 0 0];
+            """;
+        string yaml = $"objectives: [movement]\nsecurity: {{{Priced}, first: {{branches: all}}}}";
+
+        var result = await Study.Load(Tiny.Study(scratch, yaml, network)).SolveAsync();
+
+        Assert.Equal([null, null, 5], result.First.Select(entry => entry.LostLoad));
+        Assert.Equal(90, result.First[2].Best.Generators.Sum(unit => unit.Pg), 1e-3);
+    }
+
+    [Fact]
     public async Task A_job_that_goes_on_from_a_checkpoint_solves_only_the_rest_and_ends_on_the_same_answer()
     {
         var (local, job, whole) = await HalfDoneAsync();

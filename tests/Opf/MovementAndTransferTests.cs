@@ -88,6 +88,16 @@ public sealed class MovementAndTransferTests : IDisposable
     }
 
     [Fact]
+    public async Task Load_beside_a_plant_adds_to_what_it_may_give()
+    {
+        string study = Tiny.Study(scratch, "objectives: [transfer]\ntransfer: {generators: [1]}", Corridor);
+
+        var result = await Study.Load(study).SolveAsync();
+
+        Assert.Equal(1, result.Best.Buses[0].Price.Value, 1e-3);
+    }
+
+    [Fact]
     public async Task A_swarm_maximises_a_transfer_too()
     {
         string yaml = "objectives: [transfer]\n" + Across + "search: {algorithm: hc-deepso, evaluations: 3000}";

@@ -57,6 +57,17 @@ public sealed class RemedyTests : IDisposable
         Assert.Equal("voltage", outage.Unremedied.Kind);
     }
 
+    [Fact]
+    public void A_limit_that_is_passed_before_anyone_can_act_stands_beside_the_remedy()
+    {
+        string network = TwoCircuits(load: 150, x: 0.001, rating: 100);
+
+        var outage = Check("security: {branches: [1], corrective: {before: {ratingScale: 1.2}}}", network)[0];
+
+        Assert.Equal(50, outage.Shed.Value, 0.05);
+        Assert.Equal(120, outage.Unremedied.Limit.Value, 1e-6);
+    }
+
     /// <summary>Each remedy is tried as a listed outage that also lowers the loads.</summary>
     [Theory]
     [InlineData(1)]

@@ -12,9 +12,9 @@ namespace OpfCluster.Opf.Jobs.FirstOutages;
 /// handed out at once, so that no thread waits for another. An epoch only lets some time pass, after which a checkpoint
 /// keeps those that are done. None depends on another, so the answer does not depend on where the epochs fall.
 /// </summary>
-/// <param name="whole">The problem of the whole network.</param>
+/// <param name="local">The study of the whole network, as this process holds it.</param>
 /// <param name="restored">The results of a checkpoint.</param>
-internal sealed class FirstOutageRun(OpfProblem whole, IEnumerable<FirstOutageResult> restored)
+internal sealed class FirstOutageRun(LocalEvaluator local, IEnumerable<FirstOutageResult> restored)
 {
     /// <summary>A checkpoint is due about every other second.</summary>
     private static readonly TimeSpan Epoch = TimeSpan.FromSeconds(0.5);
@@ -22,8 +22,9 @@ internal sealed class FirstOutageRun(OpfProblem whole, IEnumerable<FirstOutageRe
     private readonly ConcurrentDictionary<OutageName, FirstOutageResult> done =
         new(restored.Select(entry => KeyValuePair.Create(entry.Outage, entry)));
 
+    private readonly OpfProblem whole = local.Problem;
     private readonly OutageName[] names =
-        Array.ConvertAll(whole.FirstOutages, outage => OutageName.Of(outage) with { Label = outage.Label });
+        Array.ConvertAll(local.Problem.FirstOutages, outage => OutageName.Of(outage) with { Label = outage.Label });
 
     private TaskCompletionSource anyDone = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private Task? running;
@@ -36,12 +37,11 @@ internal sealed class FirstOutageRun(OpfProblem whole, IEnumerable<FirstOutageRe
     /// <summary>Waits until at least one more is done, or the job is stopped.</summary>
     /// <param name="search">The whole network's, which is done. It is charged with their work.</param>
     /// <param name="blocks">Where they are solved.</param>
-    /// <param name="activity">Is told how far they have come.</param>
     /// <param name="stop">Gives up those that are not done.</param>
-    public async Task RunEpochAsync(Strategy search, IEvaluator blocks, Activity activity, CancellationToken stop)
+    public async Task RunEpochAsync(Strategy search, IEvaluator blocks, CancellationToken stop)
     {
         anyDone = new(TaskCreationOptions.RunContinuationsAsynchronously);
-        running ??= RunAsync(search, blocks, activity, stop);
+        running ??= RunAsync(search, blocks, stop);
         var ended = await Task.WhenAny(running, Task.WhenAll(anyDone.Task, Task.Delay(Epoch, stop)).WaitAsync(stop));
         if (!stop.IsCancellationRequested)
             await ended;
@@ -75,16 +75,17 @@ internal sealed class FirstOutageRun(OpfProblem whole, IEnumerable<FirstOutageRe
         };
     }
 
-    private async Task RunAsync(Strategy search, IEvaluator blocks, Activity activity, CancellationToken stop)
+    private async Task RunAsync(Strategy search, IEvaluator blocks, CancellationToken stop)
     {
-        using var stage = activity.Begin("solving first outages", () => (double)done.Count / names.Length);
+        using var stage = local.Activity.Begin("solving first outages", () => (double)done.Count / names.Length);
         var evaluator = new ProblemEvaluator(whole, 0, new Keeper(this, blocks))
         {
             Strand = new Strand(search.Effort),
             Stop = stop,
         };
         var from = WholeAnswer.Of(search);
-        var open = Enumerable.Range(0, names.Length).Where(place => !done.ContainsKey(names[place]));
+        var inOrder = from?.HeaviestFirst(local) ?? Enumerable.Range(0, names.Length);
+        var open = inOrder.Where(place => !done.ContainsKey(names[place]));
         await evaluator.RunAsync<FirstOutageOutcome>(open.Select(place => new FirstOutageWork(place, from)));
         var effort = evaluator.End().Effort;
         search.Effort = effort with { Work = search.Effort.Work + effort.Work };

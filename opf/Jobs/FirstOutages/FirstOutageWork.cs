@@ -28,20 +28,33 @@ internal sealed record FirstOutageWork(int Place, WholeAnswer? From) : Work
         long began = Stopwatch.GetTimestamp();
         var whole = local.Problem;
         var outage = whole.FirstOutages[Place];
-        double lostLoad = outage.LoadCutOffIn(whole.Study.Network);
+        var study = new FirstOutage(outage).ApplyTo(whole.Study);
+        int[] dead = [.. Enumerable.Range(0, study.Network.Buses.Count).Where(IsLost)];
+        double lostLoad = (outage with { CutOff = dead }).LoadCutOffIn(whole.Study.Network);
         var entry = new FirstOutageResult(OutageName.Of(outage) with { Label = outage.Label }, Secure: false)
         {
             LostLoad = lostLoad > 0 ? lostLoad : null,
             CutsOffTooMuch = whole.LoadLimit.IsPassedBy(outage, lostLoad),
         };
 
-        if (outage.CutOff.Length < whole.Model.LiveNodes.Length)
-            entry = await SolveAsync(entry, new FirstOutage(outage).ApplyTo(whole.Study), local, cancel);
+        try
+        {
+            entry = dead.Length < whole.Model.LiveNodes.Length
+                ? await SolveAsync(entry, study, local, cancel)
+                : entry with { Fault = "no unit is left to feed the network" };
+        }
+        catch (InputException error)
+        {
+            // What it leaves would be refused as a case. That must not cost the user all the others.
+            entry = entry with { Fault = error.Cause };
+        }
         return new FirstOutageOutcome(entry)
         {
             Count = new FlowCount(entry.PowerFlows, Steps: 0, Failures: 0),
             Seconds = Stopwatch.GetElapsedTime(began).TotalSeconds,
         };
+
+        bool IsLost(int bus) => whole.Model.Topology.Live[bus] && study.Network.Buses[bus].Type == BusType.Isolated;
     }
 
     /// <summary>Thousands of whole tables would dwarf the rest.</summary>

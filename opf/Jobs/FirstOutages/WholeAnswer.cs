@@ -42,7 +42,7 @@ internal sealed record WholeAnswer(double[] Setting, double[] Voltages, int[] Cr
     public double MovementTo(
         double[] setting, IEnumerable<UnitSetting> units, OpfProblem remaining, LocalEvaluator whole)
     {
-        double[] outputs = whole.Use(new Outputs(new OperatingPoint(Setting, Voltages)));
+        double[] outputs = PowersIn(whole).OfUnits;
         var values = ByControl(whole.Problem);
         var others = remaining.Controls.All.Zip(setting).Where(each => each.First is not OutputControl);
         return units.Sum(unit => Math.Abs(unit.Pg - outputs[unit.Row - 1]))
@@ -52,17 +52,38 @@ internal sealed record WholeAnswer(double[] Setting, double[] Voltages, int[] Cr
             control.Movement * Math.Abs(value - values.GetValueOrDefault(control.StoredName(remaining.Model), value));
     }
 
+    /// <summary>
+    /// The places of the first outages, by the power that each takes away. The heaviest matter most to a search that is
+    /// cut short, and take longest, so that others would wait for them at the end.
+    /// </summary>
+    public IEnumerable<int> HeaviestFirst(LocalEvaluator whole)
+    {
+        var (ofUnits, ofBranches) = PowersIn(whole);
+        return whole.Problem.FirstOutages.Index()
+            .OrderByDescending(first => Sum(ofUnits, first.Item.Units) + Sum(ofBranches, first.Item.Branches))
+            .Select(first => first.Index);
+
+        static double Sum(double[] powers, int[] rows) => rows.Sum(row => Math.Abs(powers[row]));
+    }
+
+    private Powers PowersIn(LocalEvaluator whole) => whole.Use(new IntactFlow(new OperatingPoint(Setting, Voltages)));
+
     private Dictionary<string, double> ByControl(OpfProblem whole) =>
         whole.Controls.All.Select(control => control.StoredName(whole.Model)).Zip(Setting).ToDictionary();
 
-    /// <summary>Each unit's MW.</summary>
-    private sealed class Outputs(OperatingPoint point) : IWorkspaceTask<double[]>
+    /// <summary>In MW, by row.</summary>
+    private sealed record Powers(double[] OfUnits, double[] OfBranches);
+
+    private sealed class IntactFlow(OperatingPoint point) : IWorkspaceTask<Powers>
     {
-        public double[] Run<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>
+        public Powers Run<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>
         {
             workspace.Solve(point, isCounted: false);
-            double mva = workspace.Problem.Model.BaseMva;
-            return Array.ConvertAll(workspace.Lanes.Output.ToArray(0), output => output * mva);
+            var model = workspace.Problem.Model;
+            var flows = new double[model.Branches.Length];
+            foreach (int row in model.ClosedBranches)
+                flows[row] = workspace.States[0].ActiveFlow(row) * model.BaseMva;
+            return new Powers([.. workspace.Lanes.Output.ToArray(0).Select(output => output * model.BaseMva)], flows);
         }
     }
 }
