@@ -165,7 +165,7 @@ class Replay:
     def peer_for(self, home):
         idle = [silo for silo in self.silos if silo is not home and silo.has_room()]
         peer = min(idle, key=lambda silo: (silo.guests, silo.last_own_work), default=None)
-        is_worth_queueing = home.blocks > 1 + len(idle)
+        is_worth_queueing = home.blocks > 1 + len(idle) and home.next_to_leave().kind != SEARCH
         return peer if peer and (peer.guests == 0 or is_worth_queueing) else None
 
     def lend(self, home, peer):

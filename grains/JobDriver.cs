@@ -137,7 +137,7 @@ internal sealed class JobDriver(
         {
             leave.ThrowIfCancellationRequested();
             isFinishing = job.IsDone || cancel.IsCancellationRequested;
-            metrics.Advanced(Id, before, after, islands.SinceLastReport);
+            metrics.Advanced(Id, before, after, job.AreIslandsDone ? TimeSpan.Zero : islands.SinceLastReport);
             OnProgress(after, job.Course());
             before = after;
         }

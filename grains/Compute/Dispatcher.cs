@@ -95,7 +95,8 @@ internal sealed class Dispatcher(
         Peer[] asked;
         lock (waiting)
         {
-            while (NextToLeave(kept) is { } place && peers.Reserve(waiting.Count) is { } peer)
+            while (NextToLeave(kept) is { } place
+                && peers.Reserve(waiting.Count, place.Value.Work.IsSearch) is { } peer)
             {
                 sent.Add((place.Value, peer));
                 waiting.Remove(place);

@@ -27,13 +27,13 @@ internal sealed class Peers(IGrainFactory grains, Silos silos, int localThreads)
 
     /// <summary>
     /// Counts a block as sent to the peer with the most room. Null if none has any. A block goes behind another only
-    /// while so many wait that it would not be begun sooner elsewhere.
+    /// while so many wait that it would not be begun sooner elsewhere. A search never does, as it might wait long.
     /// </summary>
-    public Peer? Reserve(int waiting)
+    public Peer? Reserve(int waiting, bool isSearch)
     {
         var idle = All().Where(peer => peer.Room > 0);
         int threads = localThreads + idle.Sum(peer => peer.Room);
-        int blocksPerThread = waiting > threads ? MostBlocksPerThread : 1;
+        int blocksPerThread = waiting > threads && !isSearch ? MostBlocksPerThread : 1;
 
         // A silo with islands of its own is idle only for moments, and shows that by refusing blocks.
         var chosen = idle
