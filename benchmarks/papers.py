@@ -47,8 +47,8 @@ def marcelino():
         Case("pes-57-cost", [tuned(0.9, 0.7), "hc-deepso"], 50_000),
         Case("pes-118-loss", [tuned(0.9, 0.4), "hc-deepso"], 100_000),
         Case("pes-118-cost", [tuned(0.7, 0.2)], 100_000),
-        Case("pes-300-cost", [tuned(0.7, 0.2)], 300_000),
-        Case("pes-300-loss", [tuned(0.8, 0.3)], 300_000, runs=6),
+        Case("pes-300-cost", [tuned(0.7, 0.2)], 300_000, runs=10),
+        Case("pes-300-loss", [tuned(0.8, 0.3)], 300_000, runs=10),
     ])
 
 
@@ -75,6 +75,14 @@ def castanon():
 
         algorithms = ["abc", "agde", "de-best", "de-rand", "bbo", "pso", "nsga2"]
         table([Case(name, algorithms, 50_000) for name in ("ieee30-scenarios", "ieee30-scenarios-zones")], one_scenario)
+
+        def without_zones_of_slack(name):
+            path = one_scenario(name)
+            path.write_text(path.read_text() + "edit: {generators: [{select: [1], zones: []}]}\n")
+            return path
+
+        print("\nAs the paper penalises it, with no zones on the slack:\n")
+        table([Case("ieee30-scenarios-zones", algorithms[-3:], 50_000)], without_zones_of_slack)
 
 
 def qian():

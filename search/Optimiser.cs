@@ -31,4 +31,7 @@ public abstract class Optimiser
     /// constraint.
     /// </summary>
     public virtual IEnumerable<List<Candidate>> Memories() => [Population];
+
+    /// <summary>How it ranks candidates of one objective just now. Migrants are chosen and taken in by this.</summary>
+    internal virtual IComparer<Candidate?> RankingOf(SearchContext context) => context.Ranking;
 }

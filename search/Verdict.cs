@@ -18,25 +18,27 @@ public sealed record Verdict(double[] Objectives, double Violation = 0, double S
     [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     internal double[]? ViolationByKind { get; init; }
 
+    /// <summary>
+    /// The sum of squares, were every constraint a little tighter. A search that lowers it crosses into the feasible
+    /// region, where the other would only lead it ever nearer. 0 if the problem does not give it.
+    /// </summary>
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    internal double SquaredShortfall { get; init; }
+
     /// <summary>A position that could not be evaluated at all. It ranks below every other.</summary>
     public static Verdict Failed(int objectives) => new(
         Objectives: [.. Enumerable.Repeat(double.PositiveInfinity, objectives)],
         Violation: double.PositiveInfinity,
         SquaredViolation: double.PositiveInfinity);
 
-    /// <summary>This verdict with the violations of further constraints added.</summary>
-    internal Verdict Plus(double violation, double squaredViolation, double[]? byKind)
+    /// <summary>This verdict with the violations of another, which is on further constraints.</summary>
+    internal Verdict Plus(Verdict more) => this with
     {
-        if (violation == 0)
-            return this;
-
-        return this with
-        {
-            Violation = Violation + violation,
-            SquaredViolation = SquaredViolation + squaredViolation,
-            ViolationByKind = Sum(ViolationByKind, byKind),
-        };
-    }
+        Violation = Violation + more.Violation,
+        SquaredViolation = SquaredViolation + more.SquaredViolation,
+        SquaredShortfall = SquaredShortfall + more.SquaredShortfall,
+        ViolationByKind = Sum(ViolationByKind, more.ViolationByKind),
+    };
 
     private static double[]? Sum(double[]? first, double[]? second)
     {

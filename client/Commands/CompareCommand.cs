@@ -48,7 +48,7 @@ internal static class CompareCommand
 
         using var interrupt = new Interrupt();
         var inputs = InputLog.Start();
-        var studies = paths.Select(path => SearchFlags.Apply(parsed, StudyReader.Load(path)));
+        var studies = paths.Select(path => SearchFlags.ApplyInExperiment(parsed, StudyReader.Load(path)));
         Series[][] byStudy = [.. studies.Select(study => Plan(study, variants, runs))];
         Series[] all = [.. byStudy.SelectMany(series => series)];
 

@@ -18,9 +18,15 @@ internal static class SearchFlags
         ["timeLimit"] = Flags.Text("--time-limit", "SECONDS", "Stop after this long, with the best setting so far"),
         ["islands"] = Flags.Text("--islands", "N", "Subpopulations that search side by side"),
         ["population"] = Flags.Text("--population", "N", "Members of each island"),
+        ["refine"] = Flags.Text("--refine", "off|repair|islands",
+            "What the local solver does for a population method [default: repair, but off in an experiment]"),
     };
 
     public static IEnumerable<Option> All => ByKey.Values;
+
+    /// <summary>An experiment is on the pure methods, unless it says otherwise.</summary>
+    public static StudySpec ApplyInExperiment(ParseResult parsed, StudySpec study) =>
+        Apply(parsed, study with { Search = study.Search with { Refine = study.Search.Refine ?? Refining.Off } });
 
     /// <summary>The study as it is to be searched.</summary>
     public static StudySpec Apply(ParseResult parsed, StudySpec study)

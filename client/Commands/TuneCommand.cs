@@ -41,7 +41,7 @@ internal static class TuneCommand
 
         using var interrupt = new Interrupt();
         var inputs = InputLog.Start();
-        var studies = grid.Studies(changes => SearchFlags.Apply(parsed, StudyReader.Load(path, changes)));
+        var studies = grid.Studies(changes => SearchFlags.ApplyInExperiment(parsed, StudyReader.Load(path, changes)));
         Series[] all = [.. studies.Select(study => new Series(new OpfProblem(study), runs))];
 
         // A tuning of no runs has every file but those of the surface.

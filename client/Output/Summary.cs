@@ -60,6 +60,8 @@ internal static class Summary
             lines.Add($"This is the best compromise. {Extent(result.Front)}");
         if (result.Surrogate is { } surrogate)
             lines.Add(Findings(surrogate));
+        if (VerdictWords.Repaired(result) is { } repaired)
+            lines.Add(repaired);
         if (EndOfTransfer(result.Best) is { } end)
             lines.Add(end);
         if (result.Security is { BindingOutages.Count: > 0 })

@@ -15,6 +15,9 @@ internal sealed record Verdicts(Verdict[] Items) : Outcome;
 /// <param name="CountsIntact">False if another block counts the intact state's violations.</param>
 internal sealed record JudgeWork(double[][] Positions, double[] Start, int[] Outages, bool CountsIntact) : FlowWork
 {
+    /// <summary>In p.u. of power or its like: how far inside each limit a <c>SquaredShortfall</c> begins.</summary>
+    private const double Margin = 0.01;
+
     public override string Doing() => "judging candidates";
 
     public override Outcome Run<T>(Workspace<T> workspace)
@@ -64,7 +67,7 @@ internal sealed record JudgeWork(double[][] Positions, double[] Start, int[] Out
     private static void AddViolations<T>(Workspace<T> workspace, LimitSet limits, int converged, Span<Verdict> verdicts)
         where T : unmanaged, ILanes<T>
     {
-        workspace.Scan(limits, converged, reach: 0);
+        workspace.Scan(limits, converged, reach: Margin);
         double[] scales = workspace.Problem.ViolationScales;
         for (int lane = 0; lane < verdicts.Length; lane++)
             verdicts[lane] = WithViolations(verdicts[lane], limits, workspace.FindingsIn(lane), scales);
@@ -72,20 +75,32 @@ internal sealed record JudgeWork(double[][] Positions, double[] Start, int[] Out
 
     private static Verdict WithViolations(Verdict verdict, LimitSet limits, List<Finding> findings, double[] scales)
     {
+        if (findings.Count == 0)
+            return verdict;
+
         double sum = 0;
         double squares = 0;
+        double shortfalls = 0;
         double[]? byKind = null;
         foreach (var (limit, excess) in findings)
         {
-            if (excess <= Feasibility.SearchTolerance || limits.PriceOf(limit) is not null)
+            if (limits.PriceOf(limit) is not null)
                 continue;
+
+            // A voltage counts by its family's scale, but not by that squared, which would stiffen a swarm too soon.
+            double ofFamily = limits.FamilyOf(limit).PenaltyScale;
+            double shortfall = scales[limit.Family] * Math.Max(0, excess + Margin / ofFamily);
+            shortfalls += ofFamily * shortfall * shortfall;
+            if (excess <= Feasibility.SearchTolerance)
+                continue;
+
             double violation = scales[limit.Family] * excess;
             sum += violation;
             squares += violation * violation;
             byKind ??= NoViolations(limits);
             byKind[limit.Family] += violation;
         }
-        return verdict.Plus(sum, squares, byKind);
+        return verdict.Plus(new Verdict([], sum, squares) { ViolationByKind = byKind, SquaredShortfall = shortfalls });
     }
 
     private static void AddCollapses(LimitSet limits, int collapsed, Span<Verdict> verdicts)
@@ -97,7 +112,12 @@ internal sealed record JudgeWork(double[][] Positions, double[] Start, int[] Out
                 continue;
             double[] byKind = NoViolations(limits);
             byKind[^1] = Violation;
-            verdicts[lane] = verdicts[lane].Plus(Violation, Violation * Violation, byKind);
+            var collapse = new Verdict([], Violation, Violation * Violation)
+            {
+                ViolationByKind = byKind,
+                SquaredShortfall = Violation * Violation,
+            };
+            verdicts[lane] = verdicts[lane].Plus(collapse);
         }
     }
 

@@ -192,7 +192,7 @@ internal sealed class ProblemEvaluator(OpfProblem problem, int index, IEvaluator
         foreach (var block in blocks.Skip(1))
         {
             foreach (var (k, more) in block.Items.Index())
-                sums[k] = sums[k].Plus(more.Violation, more.SquaredViolation, more.ViolationByKind);
+                sums[k] = sums[k].Plus(more);
         }
         return sums;
     }

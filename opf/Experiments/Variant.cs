@@ -9,7 +9,8 @@ internal sealed class Variant
     private const string Form = "as in mode,mode:population=30:variant=7";
 
     /// <summary>The keys of <c>search</c> that a variant may set. Seeds and budgets are the same for all.</summary>
-    private static readonly string[] Settings = ["population", "islands", "start", "constraints", "surrogate"];
+    private static readonly string[] Settings =
+        ["population", "islands", "start", "constraints", "surrogate", "refine"];
 
     private readonly Section overrides;
 

@@ -109,7 +109,7 @@ internal sealed class OpfProblem
         Objective.Emission => new EmissionObjective(Study, Model),
         Objective.VoltageDeviation => new VoltageDeviationObjective(Model),
         Objective.LIndex => new LIndexObjective(Model),
-        Objective.Movement => new MovementObjective(Model, Controls),
+        Objective.Movement => new MovementObjective(Model, Controls, Study.MovementOrigin),
         Objective.Transfer => new TransferObjective(Study.Transfer!, Model),
         _ => throw new ArgumentOutOfRangeException(nameof(objective)),
     };

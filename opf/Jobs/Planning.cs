@@ -18,6 +18,7 @@ internal static class Planning
         var study = problem.Study;
         var policies = new SearchPolicies(SolverFor(problem), OptionalTrials(problem))
         {
+            Repair = setting => new RepairWork(setting),
             ExcusesUnsecurable = study.Security.ExcludesUnsecurable,
             SwitchesCarefully = study.Security.ExcludesUnsecurable && !problem.HasPrices,
         };

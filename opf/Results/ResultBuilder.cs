@@ -67,6 +67,7 @@ internal sealed class ResultBuilder(
             Security = problem.Outages.Length == 0 ? null : CostOfSecurity(problem, searches[main], bests[main]),
             Front = HasFront ? [.. front.Where(MayBeFeasible).Select(WithoutTables)] : null,
             Surrogate = searches[main].Surrogate,
+            Repair = searches[main].Repair,
             Settings = plan.Describe(),
             Study = study.Source,
             Version = ProductVersion.Full,
@@ -145,7 +146,7 @@ internal sealed class ResultBuilder(
     }
 
     private WarmStart? RefinedIn(int scenario) =>
-        HasFront ? null : (searches[scenario] as AutoStrategy)?.RefinedChoice();
+        HasFront ? null : searches[scenario].RefinedChoice();
 
     /// <summary>A certified setting with its nodal prices, where they are known, and why its search ended.</summary>
     private (Solution, Termination) Appraise(Solution best, int scenario, bool cancelled)
@@ -218,6 +219,7 @@ internal sealed class ResultBuilder(
             {
                 Contingencies = ContingencyReport.Of(local.Problems[place].Problem, bests[place]),
                 Secure = Insecurity.IsSecure(bests[place]),
+                Repair = searches[place].Repair,
                 Unsolved = !bests[place].Feasible
                     && (bests[place].Unverified || !searches[place].HasVerdict())
                     && terminations[place].Reason == Termination.CutShort,

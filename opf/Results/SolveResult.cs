@@ -55,6 +55,9 @@ public sealed record SolveResult
 
     /// <summary>Null unless the search ended with <c>surrogate: network</c>.</summary>
     public SurrogateReport? Surrogate { get; init; }
+
+    /// <summary>Null unless the local solver has repaired what a population method found.</summary>
+    public RepairReport? Repair { get; init; }
     public IReadOnlyList<ScenarioResult>? Scenarios { get; init; }
 
     /// <summary>
@@ -133,6 +136,9 @@ public sealed record ScenarioResult(
 
     /// <summary>As <see cref="SolveResult.Secure"/>, for this scenario alone.</summary>
     public bool? Secure { get; init; }
+
+    /// <inheritdoc cref="SolveResult.Repair"/>
+    public RepairReport? Repair { get; init; }
 
     /// <summary>Whether its search was stopped before it had found a feasible setting, or that there is none.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]

@@ -65,6 +65,17 @@ internal static class VerdictWords
         _ => "",
     };
 
+    /// <summary>Null where no search has needed a repair.</summary>
+    public static string? Repaired(SolveResult result)
+    {
+        string lead = $"{result.Algorithm} found nothing feasible by itself";
+        if (result.Scenarios?.Count(scenario => scenario.Repair is not null) is > 0 and int count)
+            return $"{lead} in {count:N0} of the scenarios, so the local solver repaired its best setting there.";
+        return result.Repair is { } repair
+            ? $"{lead}, so the local solver repaired its best setting, by {repair.Movement:N1} MW of movement."
+            : null;
+    }
+
     /// <summary>What is said of a setting that is not called feasible.</summary>
     public static string LeastViolating(SolveResult result) => result switch
     {

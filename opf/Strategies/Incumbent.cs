@@ -19,6 +19,12 @@ internal sealed record Incumbent(
     double OutageViolation,
     int[] Failed)
 {
+    /// <summary>A gain of less than this share of the objective is not worth prolonging a search for.</summary>
+    public const double MaterialGain = 1e-5;
+
+    /// <summary>An intact violation that stays above this share of the last one is no gain.</summary>
+    private const double MaterialViolationShare = 0.99;
+
     /// <summary>The corrections with which it has faced them.</summary>
     public Playbook Playbook { get; init; } = Playbook.Empty;
 
@@ -68,6 +74,16 @@ internal sealed record Incumbent(
             (true, true) => IntactViolation <= other.IntactViolation && Completion >= other.Completion,
             _ => other.IsProvisional,
         };
+
+    /// <summary>As a share of the objective. A secured outage, or much less violation, counts as all of it.</summary>
+    public double GainOn(Incumbent? old)
+    {
+        if (old is null || Failed.Length < old.Failed.Length)
+            return 1;
+        if (IntactViolation < MaterialViolationShare * old.IntactViolation)
+            return 1;
+        return IntactViolation == 0 ? (old.Objectives[0] - Objectives[0]) / Math.Abs(old.Objectives[0]) : 0;
+    }
 
     private (double, double, double) Rank(bool byCount) =>
         (IntactViolation, byCount ? Failed.Length : OutageViolation, Objectives[0]);

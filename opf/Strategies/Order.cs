@@ -41,6 +41,7 @@ internal sealed record Report(long Evaluations, Candidate? Best)
     public Candidate[] Front { get; init; } = [];
     public double Diversity { get; init; }
 
-    /// <summary>Under <c>auto</c>, how its trial stands.</summary>
+    /// <summary>How its trial stands or, for a swarm, the refinement of one of its members.</summary>
     public TrialReport? Trial { get; init; }
+    public RepairOutcome? Repair { get; init; }
 }

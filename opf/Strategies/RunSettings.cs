@@ -17,6 +17,9 @@ public sealed record RunSettings(
     /// <summary>Where a population method began: <c>case</c> or <c>random</c>. Null for <c>auto</c>.</summary>
     public string? Start { get; init; }
 
+    /// <summary>For a population method: <c>off</c>, <c>repair</c> or <c>islands</c>. Null for <c>auto</c>.</summary>
+    public string? Refine { get; init; }
+
     /// <summary>For the kinds of limit whose violations had a weight of their own. Null if none had.</summary>
     public IReadOnlyDictionary<string, double>? Weights { get; init; }
 }

@@ -80,6 +80,8 @@ internal sealed class SearchPlan
     /// <summary>Null for <c>auto</c>.</summary>
     public Algorithm? Algorithm { get; }
 
+    public Refining Refining => Spec.Refine ?? Refining.Repair;
+
     public SearchPolicies Policies { get; }
     public int Islands { get; }
 
@@ -121,6 +123,7 @@ internal sealed class SearchPlan
         Parameters: (Algorithm?.Parameters ?? []).ToDictionary(parameter => parameter.Name, ValueOf))
     {
         Start = Algorithm is null ? null : Names.Of(Spec.Start),
+        Refine = Algorithm is null ? null : Names.Of(Refining),
         Weights = Spec.Weights?.ToDictionary(kind => Names.Of(kind.Key), kind => kind.Value),
     };
 

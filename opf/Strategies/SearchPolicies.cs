@@ -1,3 +1,4 @@
+using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Solvers;
 using OpfCluster.Opf.Strategies.Auto;
 
@@ -8,6 +9,9 @@ namespace OpfCluster.Opf.Strategies;
 /// <param name="OptionalTrials">Which of the restarts, roundings and explorations are worth their time.</param>
 internal sealed record SearchPolicies(LocalSolver Solver, TrialKind[] OptionalTrials)
 {
+    /// <summary>Makes the block that takes a setting to the nearest secure one.</summary>
+    public required Func<double[], Work> Repair { get; init; }
+
     /// <summary>Whether a setting may give up the outages that cannot be secured.</summary>
     public bool ExcusesUnsecurable { get; init; }
 

@@ -3,6 +3,7 @@ using OpfCluster.Opf.Evaluation.Timing;
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Formulation.Corrective;
 using OpfCluster.Opf.Solvers;
+using OpfCluster.Opf.Strategies.Auto;
 using OpfCluster.Opf.Studies;
 using OpfCluster.Search.Fronts;
 
@@ -14,6 +15,11 @@ namespace OpfCluster.Opf.Strategies;
 /// </summary>
 internal abstract class Strategy
 {
+    /// <summary>
+    /// Objectives within this share of each other differ by no more than the limits' tolerance is worth.
+    /// </summary>
+    private const double SameObjective = 1e-6;
+
     public int Epochs { get; set; }
     public long Evaluations { get; set; }
     public long PowerFlows { get; set; }
@@ -25,11 +31,20 @@ internal abstract class Strategy
     public bool IsOutOfBudget { get; set; }
     public Incumbent? Incumbent { get; set; }
 
+    /// <summary>The best refined setting, from which further refinements set out.</summary>
+    public WarmStart? WarmStart { get; set; }
+
+    /// <summary>That setting as a sweep of every outage found it.</summary>
+    public Incumbent? VerifiedWarmStart { get; set; }
+
     /// <summary>With several objectives, the Pareto archive. It survives every outage the incumbent does.</summary>
     public List<Incumbent> Front { get; set; } = [];
 
     /// <summary>Null unless the search has ended with the surrogate's networks.</summary>
     public SurrogateReport? Surrogate { get; set; }
+
+    /// <summary>Null unless a repair has bettered what the search had found.</summary>
+    public RepairReport? Repair { get; set; }
 
     /// <summary>The outages that the search holds its candidates against.</summary>
     public int[] WorkingSet { get; set; } = [];
@@ -70,9 +85,19 @@ internal abstract class Strategy
         Effort = ofEpoch with { Work = Effort.Work + ofEpoch.Work };
     }
 
-    /// <summary>The setting to report: the best compromise where there is a front.</summary>
-    public virtual Incumbent? Choice() =>
-        Front.Count > 0 ? Front[Pareto.Compromise([.. Front.Select(point => point.Objectives)])] : Incumbent;
+    /// <summary>
+    /// The setting to report: the best compromise where there is a front. A point on the way to an optimum may lean on
+    /// the tolerance, and so be a hair better than the optimum itself.
+    /// </summary>
+    public Incumbent? Choice()
+    {
+        if (Front.Count > 0)
+            return Front[Pareto.Compromise([.. Front.Select(point => point.Objectives)])];
+        return IsWarmStartAsGood() ? VerifiedWarmStart : Incumbent;
+    }
+
+    /// <summary>The refinement that ended at the chosen setting, if one did. It knows the multipliers.</summary>
+    public WarmStart? RefinedChoice() => IsWarmStartAsGood() ? WarmStart : null;
 
     /// <summary>Whether it has got far enough that finding no feasible setting suggests that there is none.</summary>
     public virtual bool HasVerdict() => IsDone;
@@ -146,6 +171,14 @@ internal abstract class Strategy
         if (problem.Objectives.Length > 1)
             MergeIntoFront(Array.FindAll(verified, setting => !setting.IsProvisional), plan);
         return sweeps;
+    }
+
+    private bool IsWarmStartAsGood()
+    {
+        if (WarmStart is not { IsFeasible: true } || VerifiedWarmStart!.Failed.Length > Incumbent!.Failed.Length)
+            return false;
+        double best = Incumbent.Objectives[0];
+        return VerifiedWarmStart.Objectives[0] - best <= SameObjective * Math.Abs(best);
     }
 
     private async Task ImproveCompromiseAsync(ProblemEvaluator evaluator, SearchPlan plan)

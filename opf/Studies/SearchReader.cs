@@ -25,7 +25,7 @@ internal static class SearchReader
     private static readonly string[] Keys =
     [
         "algorithm", "seed", "evaluations", "timeLimit", "islands", "population",
-        "migration", "constraints", "parameters", "archive", "surrogate", "start",
+        "migration", "constraints", "parameters", "archive", "surrogate", "start", "refine",
     ];
 
     private static readonly LimitGroups[] WeightedKinds =
@@ -56,6 +56,7 @@ internal static class SearchReader
             Surrogate = section["surrogate"]?.Choice<SurrogateUse>() ?? search.Surrogate,
             Migration = OverrideMigration(search.Migration, migration),
             Start = section["start"]?.Choice<SearchStart>() ?? search.Start,
+            Refine = section["refine"]?.Choice<Refining>() ?? search.Refine,
             Weights = constraints is null ? search.Weights : ReadWeights(constraints),
             Ranking = constraints is null ? search.Ranking : ReadRanking(constraints),
         };

@@ -38,6 +38,9 @@ internal sealed record StudySpec
 
     /// <summary>Null unless that is its objective.</summary>
     public Transfer? Transfer { get; init; }
+
+    /// <summary>The setting from which <c>movement</c> counts. Null for the case as it was saved.</summary>
+    public double[]? MovementOrigin { get; init; }
     public bool SwitchesAtReactiveLimits { get; init; }
     public bool RatesLinesByCurrent { get; init; }
     public bool RatesTransformersByCurrent { get; init; }
@@ -120,6 +123,18 @@ internal enum SearchStart
     Random,
 }
 
+/// <summary>What the local solver does for a population method.</summary>
+internal enum Refining
+{
+    Off,
+
+    /// <summary>Where nothing feasible is found, it moves the best setting to the nearest secure one.</summary>
+    Repair,
+
+    /// <summary>It refines each island's best member before that migrates.</summary>
+    Islands,
+}
+
 /// <summary>How to search. What is null takes a default that suits the algorithm and the study.</summary>
 internal sealed record SearchSpec
 {
@@ -137,6 +152,7 @@ internal sealed record SearchSpec
     public Ranking Ranking { get; init; } = Ranking.FeasibilityFirst;
     public IReadOnlyDictionary<string, double> Parameters { get; init; } = new Dictionary<string, double>();
     public SearchStart Start { get; init; }
+    public Refining? Refine { get; init; }
 
     /// <summary>For the kinds of limit whose violations have a weight of their own. Null where there is none.</summary>
     public IReadOnlyDictionary<LimitGroups, double>? Weights { get; init; }

@@ -98,6 +98,8 @@ internal sealed class ResultReport
             page.Paragraph(VerdictWords.LeastViolating(result));
         if (result.Front is { Count: > 0 })
             page.Paragraph("This is the best compromise of the Pareto front.");
+        if (VerdictWords.Repaired(result) is { } repaired)
+            page.Paragraph(repaired);
         if (EndOfTransfer(best) is { } end)
             page.Paragraph(end);
         outages.AddCounts();

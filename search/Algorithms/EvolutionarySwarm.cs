@@ -41,7 +41,7 @@ internal abstract class EvolutionarySwarm : SelfAdaptiveSwarm
         PaperStudies.MinBy(study => Math.Abs(study.Controls - dimension)).Population;
 
     /// <summary>A static penalty that the host asks for is taken as it is.</summary>
-    protected static IComparer<Candidate?> RankingOf(SearchContext context)
+    internal override IComparer<Candidate?> RankingOf(SearchContext context)
     {
         if (context.Ranking.PenaltyWeight is not null)
             return context.Ranking;

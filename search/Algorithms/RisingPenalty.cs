@@ -8,11 +8,14 @@ namespace OpfCluster.Search.Algorithms;
 /// <param name="Weight">Infinite where feasibility comes first.</param>
 internal sealed record RisingPenalty(double Weight) : IComparer<Candidate?>
 {
-    /// <summary>As a share of the objective: a violation of 0.1 p.u. then costs 0.1%.</summary>
-    private const double FirstWeight = 0.1;
+    /// <summary>As a share of the objective: a violation of 0.1 p.u. of power then costs 0.07%.</summary>
+    private const double FirstWeight = 0.07;
 
-    /// <summary>The factor by which the weight rises, at an even pace, before it becomes infinite.</summary>
-    private const double Rise = 1e6;
+    /// <summary>
+    /// The factor by which the weight rises, at an even pace, before it becomes infinite. By then what is left of a
+    /// violation lies within the margin of a <see cref="Verdict.SquaredShortfall"/>.
+    /// </summary>
+    private const double Rise = 2e3;
 
     /// <param name="objective">The best so far, which gives the weight its scale.</param>
     /// <param name="progress">The share of the budget that is spent.</param>
@@ -36,9 +39,14 @@ internal sealed record RisingPenalty(double Weight) : IComparer<Candidate?>
         return byViolation != 0 ? byViolation : x.Verdict.Objectives[0].CompareTo(y.Verdict.Objectives[0]);
     }
 
-    /// <summary>A problem need not give the sum of squares. Its violation then counts as that of one limit.</summary>
-    private static double Squares(Verdict verdict) =>
-        verdict.SquaredViolation > 0 ? verdict.SquaredViolation : verdict.Violation * verdict.Violation;
+    /// <summary>A problem need give no sum of squares. Its violation then counts as that of one limit.</summary>
+    private static double Squares(Verdict verdict) => verdict switch
+    {
+        { IsFeasible: true } => 0,
+        { SquaredShortfall: > 0 } => verdict.SquaredShortfall,
+        { SquaredViolation: > 0 } => verdict.SquaredViolation,
+        _ => verdict.Violation * verdict.Violation,
+    };
 
     private double Penalised(Verdict verdict) => verdict.Objectives[0] + Weight * Squares(verdict);
 }

@@ -79,8 +79,12 @@ internal sealed class Island
         }
     }
 
-    /// <summary>The best members, to be copied to other islands.</summary>
-    public Candidate[] Emigrants(int count, Ranking ranking) => [.. Optimiser.Population.Order(ranking).Take(count)];
+    /// <summary>The best that the optimiser holds, as it ranks them, to be copied to other islands.</summary>
+    public Candidate[] Emigrants(int count, IslandRules rules)
+    {
+        var held = Optimiser.Memories().SelectMany(list => list).Order(OwnRanking(rules));
+        return [.. held.DistinctBy(candidate => candidate.Verdict.Objectives[0]).Take(count)];
+    }
 
     /// <summary>The feasible members that no other dominates.</summary>
     public Candidate[] Front()
@@ -97,7 +101,7 @@ internal sealed class Island
     /// Lets each migrant that is new here replace the worst member, if it is better. With several objectives, it is
     /// enough that the worst member does not dominate it.
     /// </summary>
-    public void Receive(IEnumerable<Candidate> migrants, Ranking ranking)
+    public void Receive(IEnumerable<Candidate> migrants, IslandRules rules)
     {
         var members = Optimiser.Population;
         foreach (var migrant in migrants)
@@ -105,13 +109,25 @@ internal sealed class Island
             if (members.Exists(member => member.IsAt(migrant.Position)))
                 continue;
 
-            int worst = ranking.Order(members)[^1];
-            bool replaces = migrant.Verdict.Objectives.Length > 1
+            var ranking = OwnRanking(rules);
+            bool hasFront = migrant.Verdict.Objectives.Length > 1;
+            int worst = hasFront
+                ? Pareto.Order(members)[^1]
+                : Enumerable.Range(0, members.Count).OrderBy(place => members[place], ranking).Last();
+            bool replaces = hasFront
                 ? !Pareto.Dominates(members[worst].Verdict, migrant.Verdict)
                 : ranking.Beats(migrant, members[worst]);
             if (replaces)
                 members[worst] = migrant;
         }
+    }
+
+    /// <summary>Judges a position that another method has found, and takes it in as a migrant.</summary>
+    public async Task AdoptAsync(double[] position, Judge judge, IslandRules rules)
+    {
+        var batch = new Batch([position]);
+        await JudgeWithinBudgetAsync(batch, judge, rules);
+        Receive(batch.Judged, rules);
     }
 
     /// <summary>Takes the candidate as the leader, if it is better than the present one.</summary>
@@ -157,6 +173,9 @@ internal sealed class Island
             UpdateBests(candidate, rules.Ranking);
         return positions.Length == batch.Positions.Count;
     }
+
+    private IComparer<Candidate?> OwnRanking(IslandRules rules) =>
+        Leader is null ? rules.Ranking : Optimiser.RankingOf(new SearchContext(this, rules));
 
     private void UpdateBests(Candidate candidate, Ranking ranking)
     {

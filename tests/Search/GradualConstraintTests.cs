@@ -53,6 +53,9 @@ public class GradualConstraintTests
     private static Verdict VerdictOf(double[] x)
     {
         double[] byKind = [Math.Max(0, 0.5 - x[0]), 100 * Math.Max(0, 0.5 - x[1])];
-        return new Verdict([x.Sum()]).Plus(byKind.Sum(), byKind.Sum(amount => amount * amount), byKind);
+        return new Verdict([x.Sum()], byKind.Sum(), byKind.Sum(amount => amount * amount))
+        {
+            ViolationByKind = byKind.Sum() > 0 ? byKind : null,
+        };
     }
 }

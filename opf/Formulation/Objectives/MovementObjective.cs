@@ -11,11 +11,16 @@ internal sealed class MovementObjective : ObjectiveFunction
     private readonly int[] units;
     private readonly (int Place, Control Control)[] others;
 
-    public MovementObjective(GridModel model, ControlSpace controls) : base(model)
+    /// <param name="model">The network.</param>
+    /// <param name="controls">Its controls.</param>
+    /// <param name="origin">A setting to count from in the place of the case. It has no slack's output.</param>
+    public MovementObjective(GridModel model, ControlSpace controls, double[]? origin) : base(model)
     {
         // A DC line's transfer counts once.
-        units = Array.FindAll(model.RunningUnits, unit => model.FollowerOf[unit] is null);
-        others = [.. controls.All.Index().Where(control => control.Item is not OutputControl)];
+        units = origin is null ? Array.FindAll(model.RunningUnits, unit => model.FollowerOf[unit] is null) : [];
+        others = origin is null
+            ? [.. controls.All.Index().Where(control => control.Item is not OutputControl)]
+            : [.. controls.Searched.Select((control, j) => (j, control with { Initial = origin[j] }))];
     }
 
     public override double Scale => Model.BaseMva;

@@ -49,7 +49,17 @@ internal sealed record IncumbentRecord(
 /// <summary>An outage's actions, each on a control that is named by its kind and its element.</summary>
 internal sealed record CorrectionRecord(string Outage, string[] Controls, double[] Changes);
 
-internal sealed record SwarmSearchRecord(Candidate? Leader, Candidate[][] Migrants, int[] LastNear, string[]? Waived);
+internal sealed record SwarmSearchRecord(
+    Candidate? Leader,
+    Candidate[][] Migrants,
+    int[] LastNear,
+    string[]? Waived,
+    WarmStartRecord? WarmStart = null,
+    IncumbentRecord? VerifiedWarmStart = null,
+    double[][]? Optima = null,
+    int FruitlessRefinements = 0,
+    bool HasTriedRepair = false,
+    RepairReport? Repair = null);
 
 internal sealed record AutoSearchRecord(
     TrialRecord[] Required,

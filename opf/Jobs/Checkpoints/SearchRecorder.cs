@@ -94,15 +94,30 @@ internal sealed class SearchRecorder(StoredNames names, SolveRecorder solves)
     private SwarmSearchRecord RecordSwarm(SwarmStrategy search) => new(
         search.Leader,
         search.Migrants,
-        search.LastNear,
-        search.Waived is null ? null : names.Outages.NamesOf(search.Waived));
+        search.Screening.LastNear,
+        search.Screening.Waived is { } waived ? names.Outages.NamesOf(waived) : null,
+        search.WarmStart is null ? null : solves.Record(search.WarmStart),
+        search.VerifiedWarmStart is null ? null : Record(search.VerifiedWarmStart),
+        search.Optima,
+        search.FruitlessRefinements,
+        search.HasTriedRepair,
+        search.Repair);
 
     private SwarmStrategy RestoreSwarm(SwarmSearchRecord stored) => new()
     {
         Leader = stored.Leader,
         Migrants = stored.Migrants,
-        LastNear = stored.LastNear,
-        Waived = stored.Waived is null ? null : names.Outages.ValuesOf(stored.Waived),
+        Screening = new SwarmScreening
+        {
+            LastNear = stored.LastNear,
+            Waived = stored.Waived is null ? null : names.Outages.ValuesOf(stored.Waived),
+        },
+        WarmStart = stored.WarmStart is null ? null : solves.Restore(stored.WarmStart),
+        VerifiedWarmStart = stored.VerifiedWarmStart is null ? null : Restore(stored.VerifiedWarmStart),
+        Optima = stored.Optima ?? [],
+        FruitlessRefinements = stored.FruitlessRefinements,
+        HasTriedRepair = stored.HasTriedRepair,
+        Repair = stored.Repair,
     };
 
     private AutoSearchRecord RecordAuto(AutoStrategy search) => new(

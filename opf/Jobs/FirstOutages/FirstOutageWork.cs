@@ -1,19 +1,14 @@
 using System.Diagnostics;
 using OpfCluster.Opf.Evaluation;
-using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Input;
 using OpfCluster.Opf.Results;
-using OpfCluster.Opf.Strategies;
 using OpfCluster.Opf.Studies;
 
 namespace OpfCluster.Opf.Jobs.FirstOutages;
 
 internal sealed record FirstOutageOutcome(FirstOutageResult Result) : Outcome;
 
-/// <summary>
-/// Solves and certifies the study on the network that one first outage leaves. It is a whole job, which stays in the
-/// process that takes it, and whose own blocks share that one's threads.
-/// </summary>
+/// <summary>Solves and certifies the study on the network that one first outage leaves.</summary>
 /// <param name="Place">The outage's, among the problem's first outages.</param>
 /// <param name="From">Null to start as any search does.</param>
 internal sealed record FirstOutageWork(int Place, WholeAnswer? From) : Work
@@ -75,20 +70,10 @@ internal sealed record FirstOutageWork(int Place, WholeAnswer? From) : Work
     private async Task<FirstOutageResult> SolveAsync(
         FirstOutageResult entry, StudySpec study, LocalEvaluator whole, CancellationToken cancel)
     {
-        // The time limit is that of all first outages together.
-        var remaining = new OpfProblem(study with { Search = study.Search with { TimeLimit = null } });
-        var local = LocalEvaluator.For(remaining);
-        var job = new Job(local);
-        var search = job.Searches[0];
-        search.Origin = From?.In(remaining, whole.Problem);
-
-        var host = new GuestHost(local);
-        await host.StartIslandsAsync(job.IslandCount, cancel);
-        while (!job.IsDone && !cancel.IsCancellationRequested)
-            await job.RunEpochAsync(host, seconds: 0, cancel, cancel);
-        cancel.ThrowIfCancellationRequested();
-        var result = await job.FinishAsync(host, seconds: 0, CancellationToken.None, cancel);
-        cancel.ThrowIfCancellationRequested();
+        var job = new InnerJob(study, cancel);
+        job.Search.Origin = From?.In(job.Problem, whole.Problem);
+        await job.SearchAsync();
+        var result = await job.CertifyAsync();
 
         return entry with
         {
@@ -105,16 +90,9 @@ internal sealed record FirstOutageWork(int Place, WholeAnswer? From) : Work
         {
             if (best.Objectives.TryGetValue(Names.Of(Objective.Movement), out double movement))
                 return movement;
-            return search.Choice() is { } found
-                ? From?.MovementTo(found.Setting, best.Generators, remaining, whole)
+            return job.Search.Choice() is { } found
+                ? From?.MovementTo(found.Setting, best.Generators, job.Problem, whole)
                 : null;
         }
-    }
-
-    /// <summary>Runs its islands on the threads that it was begun on. Other first outages keep those busy.</summary>
-    private sealed class GuestHost(LocalEvaluator local) : InProcessHost(local)
-    {
-        public override Task<Report> AdvanceAsync(int island, Order order) =>
-            Islands[island].AdvanceAsync(order, Local, this, runsAhead: false, Stop);
     }
 }

@@ -11,17 +11,6 @@ namespace OpfCluster.Opf.Strategies.Auto;
 /// </summary>
 internal class AutoStrategy : Strategy
 {
-    /// <summary>A gain of less than this share of the objective is not worth prolonging the search for.</summary>
-    private const double MaterialGain = 1e-5;
-
-    /// <summary>
-    /// Objectives within this share of each other differ by no more than the limits' tolerance is worth.
-    /// </summary>
-    private const double SameObjective = 1e-6;
-
-    /// <summary>An intact violation that stays above this share of the last one is no gain.</summary>
-    private const double MaterialViolationShare = 0.99;
-
     /// <summary>An epoch's operations, about a tenth of a second: long against a message, short for a user.</summary>
     private const double OperationsInEpoch = 1e8;
 
@@ -32,12 +21,6 @@ internal class AutoStrategy : Strategy
 
     /// <summary>What each island is working on.</summary>
     public Trial?[] Running { get; set; } = [];
-
-    /// <summary>The best refined setting, from which trials set out.</summary>
-    public WarmStart? WarmStart { get; set; }
-
-    /// <summary>That setting as a sweep of every outage found it.</summary>
-    public Incumbent? VerifiedWarmStart { get; set; }
 
     /// <summary>The objectives of the best setting found with no outages.</summary>
     public double[]? ObjectivesWithoutOutages { get; set; }
@@ -50,21 +33,13 @@ internal class AutoStrategy : Strategy
 
     private int TrialsUnderWay => Running.OfType<Trial>().Count(IsFromQueue);
 
-    /// <summary>
-    /// A point on the way may lean on the tolerance, and so be a hair better than the optimum itself.
-    /// </summary>
-    public override Incumbent? Choice() => Front.Count == 0 && IsWarmStartAsGood() ? VerifiedWarmStart : base.Choice();
-
     public override bool HasVerdict() => VerifiedWarmStart is not null || (IsDone && !IsOutOfBudget);
-
-    /// <summary>The refinement that ended at the chosen setting, if one did. It knows the multipliers.</summary>
-    public WarmStart? RefinedChoice() => IsWarmStartAsGood() ? WarmStart : null;
 
     /// <summary>Whether the search ended before it had tried to secure every outage.</summary>
     public bool HasOutagesToTry() =>
         Queue.Required.Concat(Running.OfType<Trial>()).Any(trial => trial.Kind is TrialKind.First or TrialKind.Readmit);
 
-    protected static int StepsInEpoch(OpfProblem problem) =>
+    public static int StepsInEpoch(OpfProblem problem) =>
         (int)Math.Clamp(OperationsInEpoch / LocalSolver.StepCost(problem), 1, MostStepsInEpoch);
 
     /// <summary>A finished setting gets the playbook for an operator. Any other keeps its solver's.</summary>
@@ -167,24 +142,6 @@ internal class AutoStrategy : Strategy
         IsDone = IsOutOfBudget || !IsSearching;
     }
 
-    /// <summary>As a share of the objective. A secured outage, or much less violation, counts as all of it.</summary>
-    private static double Gain(Incumbent found, Incumbent? old)
-    {
-        if (old is null || found.Failed.Length < old.Failed.Length)
-            return 1;
-        if (found.IntactViolation < MaterialViolationShare * old.IntactViolation)
-            return 1;
-        return found.IntactViolation == 0 ? (old.Objectives[0] - found.Objectives[0]) / Math.Abs(old.Objectives[0]) : 0;
-    }
-
-    private bool IsWarmStartAsGood()
-    {
-        if (WarmStart is not { IsFeasible: true } || VerifiedWarmStart!.Failed.Length > Incumbent!.Failed.Length)
-            return false;
-        double best = Incumbent.Objectives[0];
-        return VerifiedWarmStart.Objectives[0] - best <= SameObjective * Math.Abs(best);
-    }
-
     /// <summary>Verifies what a trial reached, and takes it as the warm start if it is finished and better.</summary>
     private async Task ConsiderAsync(Trial trial, TrialReport report, ProblemEvaluator evaluator, SearchPlan plan)
     {
@@ -224,8 +181,8 @@ internal class AutoStrategy : Strategy
         // An outage that was waived and is survived all the same is held from here on.
         WarmStart = reached with { Waived = verified.Failed, IsFeasible = isFeasible };
         VerifiedWarmStart = verified;
-        double gain = Gain(verified, old);
-        if (trial.Kind != TrialKind.First && gain > MaterialGain)
+        double gain = verified.GainOn(old);
+        if (trial.Kind != TrialKind.First && gain > Incumbent.MaterialGain)
             Queue.Renew(evaluator.Problem, plan.Policies.OptionalTrials, WarmStart, gain);
     }
 

@@ -16,6 +16,12 @@ internal sealed record SwarmOrder(
     int Island, double[] StartVoltages, int[] WorkingSet, Candidate[] Migrants, Candidate? Leader, double TimeSpent)
     : Order
 {
+    /// <summary>Null unless the island refines its members.</summary>
+    public MemberRefinement? Refinement { get; init; }
+
+    /// <summary>A setting to take to the nearest secure one. Null in every other epoch.</summary>
+    public double[]? Repairs { get; init; }
+
     public override async Task<Report> ExecuteAsync(
         IslandState state, ProblemEvaluator evaluator, SearchPlan plan, CancellationToken stop)
     {
@@ -33,7 +39,7 @@ internal sealed record SwarmOrder(
         }
         else if (swarm.Evaluations < rules.Budget)
         {
-            swarm.Receive(Migrants, rules.Ranking);
+            swarm.Receive(Migrants, rules);
             swarm.Follow(Leader, rules.Ranking);
             if (!WorkingSet.SequenceEqual(state.JudgedAgainst))
                 await swarm.JudgeAgainAsync(JudgeAsync, rules.Ranking);
@@ -41,17 +47,38 @@ internal sealed record SwarmOrder(
         state.Swarm = swarm;
         state.JudgedAgainst = WorkingSet;
 
-        await swarm.EvolveAsync(plan.Spec.Migration.Interval, JudgeAsync, rules, stop);
+        if (state.Refinement is null)
+            await swarm.EvolveAsync(plan.Spec.Migration.Interval, JudgeAsync, rules, stop);
+        var trial = Refinement is null ? null : await Refinement.AdvanceAsync(state, rules, evaluator, plan);
+        var repair = Repairs is null ? null : await RepairAsync(plan.Policies.Repair(Repairs), evaluator);
+        if ((trial?.Reached?.Iterate.Setting ?? repair?.Setting) is { } found)
+            await swarm.AdoptAsync(problem.Controls.PositionOf(found), JudgeAsync, rules);
+
         return new Report(swarm.Evaluations, swarm.Best)
         {
             Leader = swarm.Leader,
             BestMember = swarm.Optimiser.Population.Min(rules.Ranking),
-            Emigrants = swarm.Emigrants(plan.Spec.Migration.Count, rules.Ranking),
+            Emigrants = swarm.Emigrants(plan.Spec.Migration.Count, rules),
             Front = problem.Objectives.Length > 1 ? swarm.Front() : [],
             Diversity = swarm.Diversity(),
+            Trial = trial,
+            Repair = repair,
         };
 
         Task<Verdict[]> JudgeAsync(IReadOnlyList<double[]> positions) =>
             evaluator.JudgeAsync(positions, StartVoltages, WorkingSet);
+    }
+
+    /// <summary>Null if the search is stopped meanwhile.</summary>
+    private static async Task<RepairOutcome?> RepairAsync(Work repair, ProblemEvaluator evaluator)
+    {
+        try
+        {
+            return (await evaluator.RunAsync<RepairOutcome>([repair]))[0];
+        }
+        catch (OperationCanceledException) when (evaluator.Stop.IsCancellationRequested)
+        {
+            return null;
+        }
     }
 }

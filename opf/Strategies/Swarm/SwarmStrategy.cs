@@ -1,28 +1,18 @@
 using OpfCluster.Opf.Evaluation;
 using OpfCluster.Opf.Formulation;
 using OpfCluster.Opf.Formulation.Controls;
-using OpfCluster.Opf.Solvers.Outages;
+using OpfCluster.Opf.Solvers;
+using OpfCluster.Opf.Strategies.Auto;
+using OpfCluster.Opf.Studies;
 using OpfCluster.Search.Fronts;
 
 namespace OpfCluster.Opf.Strategies.Swarm;
 
-/// <summary>Coordinates a population method: routes migrants and the global best, and screens the outages.</summary>
+/// <summary>Coordinates a population method: routes migrants and the global best, and verifies their finds.</summary>
 internal sealed class SwarmStrategy : Strategy
 {
     /// <summary>The islands whose best settings are swept each epoch. The coordinator's sweeps hold all up.</summary>
     private const int MostVerified = 4;
-
-    /// <summary>With no more outages than this, screening would save little, and candidates face them all.</summary>
-    private const int MostUnscreenedOutages = 8;
-
-    /// <summary>A swarm wanders, so an outage stays until no best has neared a limit in it for so long.</summary>
-    private const int IdleEpochsOfOutage = 8;
-
-    /// <summary>Near means within this reach, which is about as far as a converging swarm's best still moves.</summary>
-    private const double Reach = 0.03;
-
-    /// <summary>The runner-up for a limit counts as near too, as the worst outage changes as the best moves.</summary>
-    private const int NearOutagesPerLimit = 2;
 
     /// <summary>
     /// Where unsecurable outages are excluded, the share of the budget after which those that still fail are waived.
@@ -33,16 +23,29 @@ internal sealed class SwarmStrategy : Strategy
     /// <summary>Each epoch draws from a stream of its own, from this one down. Others use those above it.</summary>
     private const int FirstMigrationStream = -2;
 
+    /// <summary>Under a time limit, a repair begins after this share of it, so that it can end.</summary>
+    private const double TimeOfRepair = 0.7;
+
+    /// <summary>Unless it is given a budget, a memetic search ends after so many refinements without a gain.</summary>
+    private const int FruitlessRefinementsPerIsland = 3;
+
+    /// <summary>Each order carries the latest ones.</summary>
+    private const int MostOptima = 32;
+
     public Candidate? Leader { get; set; }
+
+    /// <summary>The positions at which refinements have ended.</summary>
+    public double[][] Optima { get; set; } = [];
+
+    /// <summary>The refinements that have ended since the last gain.</summary>
+    public int FruitlessRefinements { get; set; }
+
+    public bool HasTriedRepair { get; set; }
 
     /// <summary>The members that reach each island in the next epoch.</summary>
     public Candidate[][] Migrants { get; set; } = [];
 
-    /// <summary>For each outage of the working set, the last epoch in which it was near a limit.</summary>
-    public int[] LastNear { get; set; } = [];
-
-    /// <summary>Null until the search has decided which outages to waive.</summary>
-    public int[]? Waived { get; set; }
+    public SwarmScreening Screening { get; init; } = new();
 
     protected override bool RanksByCount(SearchPlan plan) => plan.Policies.ExcusesUnsecurable;
 
@@ -51,25 +54,32 @@ internal sealed class SwarmStrategy : Strategy
     {
         await base.BeginAsync(evaluator, plan);
         var problem = evaluator.Problem;
-        if (IsUnscreened(problem))
+        if (!SwarmScreening.IsNeededFor(problem))
         {
             WorkingSet = [.. Enumerable.Range(0, problem.Outages.Length)];
-            LastNear = new int[WorkingSet.Length];
+            Screening.LastNear = new int[WorkingSet.Length];
         }
         else if (Incumbent is not null)
         {
-            var sweeps = await VerifyAsync([FromStartVoltages(Incumbent.Setting)], evaluator, plan, Reach);
-            UpdateWorkingSet(problem, sweeps);
+            var start = FromStartVoltages(Incumbent.Setting);
+            var sweeps = await VerifyAsync([start], evaluator, plan, SwarmScreening.Reach);
+            WorkingSet = Screening.Update(WorkingSet, sweeps, problem, Epochs);
         }
     }
 
     protected override Order[] PlanEpoch(OpfProblem problem, SearchPlan plan, double timeSpent)
     {
+        bool isRepairDue = NeedsRepair(plan) && (IsOutOfBudget || timeSpent >= TimeOfRepair);
+        HasTriedRepair |= isRepairDue;
         var orders = new Order[plan.Islands];
         for (int island = 0; island < orders.Length; island++)
         {
             var migrants = Migrants.ElementAtOrDefault(island) ?? [];
-            orders[island] = new SwarmOrder(island, StartVoltages, WorkingSet, migrants, Leader, timeSpent);
+            orders[island] = new SwarmOrder(island, StartVoltages, WorkingSet, migrants, Leader, timeSpent)
+            {
+                Refinement = plan.Refining == Refining.Islands ? new(RefinementOrigin(problem), Optima) : null,
+                Repairs = island == 0 && isRepairDue ? Incumbent?.Setting ?? StartingSettings.Balanced(problem) : null,
+            };
         }
         return orders;
     }
@@ -82,24 +92,28 @@ internal sealed class SwarmStrategy : Strategy
         Leader = reports.Select(report => report.Leader).Min(ranking);
         Migrants = plan.Spec.Migration.Route([.. reports.Select(report => report.Emigrants)], ranking);
         Migrations += Migrants.Sum(arrivals => arrivals.Length);
-        IsOutOfBudget = Evaluations >= plan.IslandBudget;
-        IsDone = IsOutOfBudget;
+
+        foreach (var trial in reports.Select(report => report.Trial).Where(trial => trial is { IsDone: true }))
+            await ConsiderAsync(trial!, evaluator, plan);
+        if (reports[0].Repair is { } repair)
+            await ConsiderAsync(repair, evaluator, plan);
 
         var worthVerifying = BestOfIslands(reports)
             .Concat(BestOfStrayingSwarms(reports, evaluator.Problem))
             .Concat(NewToFront(reports, controls, plan));
         var proposals = worthVerifying.Select(candidate => FromStartVoltages(controls.SettingAt(candidate.Position)));
-        var sweeps = await VerifyAsync([.. proposals], evaluator, plan, Reach);
+        var sweeps = await VerifyAsync([.. proposals], evaluator, plan, SwarmScreening.Reach);
         if (Front.Count > 0)
             DrawMigrantsFromFront(controls, plan);
 
         bool mayWaive = RanksByCount(plan) && progress >= ProgressOfWaiving;
         if (mayWaive && Incumbent is { IntactViolation: 0 })
-            Waived ??= Incumbent.Failed;
-        UpdateWorkingSet(evaluator.Problem, sweeps);
-    }
+            Screening.Waived ??= Incumbent.Failed;
+        WorkingSet = Screening.Update(WorkingSet, sweeps, evaluator.Problem, Epochs);
 
-    private static bool IsUnscreened(OpfProblem problem) => problem.Outages.Length <= MostUnscreenedOutages;
+        IsOutOfBudget = Evaluations >= plan.IslandBudget;
+        IsDone = (IsOutOfBudget && !NeedsRepair(plan)) || HasStoppedGaining(evaluator.Problem, plan);
+    }
 
     private static Candidate AsCandidate(Incumbent point, ControlSpace controls) =>
         new(controls.PositionOf(point.Setting), new Verdict(point.Objectives));
@@ -112,7 +126,59 @@ internal sealed class SwarmStrategy : Strategy
     {
         var straying = reports.Where(report => report.BestMember?.Verdict.Violation > report.Best?.Verdict.Violation);
         var members = straying.Select(report => report.BestMember!).Order(Ranking.FeasibilityFirst);
-        return IsUnscreened(problem) ? [] : members.Take(1);
+        return SwarmScreening.IsNeededFor(problem) ? members.Take(1) : [];
+    }
+
+    private bool NeedsRepair(SearchPlan plan)
+    {
+        bool isFeasible = Incumbent is { IntactViolation: 0 } && (Incumbent.Failed is [] || RanksByCount(plan));
+        return plan.Refining == Refining.Repair && !isFeasible && !HasTriedRepair;
+    }
+
+    private bool HasStoppedGaining(OpfProblem problem, SearchPlan plan) =>
+        plan.Spec is { Evaluations: null, TimeLimit: null }
+        && problem.Objectives.Length == 1
+        && FruitlessRefinements >= FruitlessRefinementsPerIsland * plan.Islands;
+
+    /// <summary>A front's points each have a goal of their own, and so no value to beat.</summary>
+    private WarmStart RefinementOrigin(OpfProblem problem)
+    {
+        if (WarmStart is not { IsFeasible: true })
+            return new WarmStart(Goal.Least(problem, 0), new Iterate(Setting: [], StartVoltages));
+        return problem.Objectives.Length == 1 ? WarmStart : WarmStart with { RelaxedValue = double.PositiveInfinity };
+    }
+
+    /// <summary>Verifies where a member's refinement has ended, and keeps it if it is the best one.</summary>
+    private async Task ConsiderAsync(TrialReport trial, ProblemEvaluator evaluator, SearchPlan plan)
+    {
+        FruitlessRefinements++;
+        if (trial.Reached is not { Iterate: var point } reached)
+            return;
+
+        var problem = evaluator.Problem;
+        Optima = [.. Optima.Append(problem.Controls.PositionOf(point.Setting)).TakeLast(MostOptima)];
+        var proposal = new Proposal(point.Setting, point.Voltages) { Completion = trial.Completion };
+        var sweeps = await VerifyAsync([proposal], evaluator, plan);
+        var verified = proposal.Verified(problem, sweeps[0]);
+        if (verified is null || !verified.Beats(VerifiedWarmStart, byCount: true))
+            return;
+
+        if (verified.GainOn(VerifiedWarmStart) > Incumbent.MaterialGain)
+            FruitlessRefinements = 0;
+        bool isFeasible = verified.IntactViolation == 0 && (verified.Failed is [] || RanksByCount(plan));
+        WarmStart = reached with { Waived = verified.Failed, IsFeasible = isFeasible };
+        VerifiedWarmStart = verified;
+        if (isFeasible && RanksByCount(plan))
+            Screening.Waived = verified.Failed;
+    }
+
+    private async Task ConsiderAsync(RepairOutcome repair, ProblemEvaluator evaluator, SearchPlan plan)
+    {
+        if (repair is not { Setting: { } setting, Voltages: { } voltages })
+            return;
+        var before = Incumbent;
+        await VerifyAsync([new Proposal(setting, voltages)], evaluator, plan);
+        Repair = ReferenceEquals(Incumbent, before) ? null : repair.Report;
     }
 
     /// <summary>Of the islands' fronts, only the points that would enter the archive are worth a sweep.</summary>
@@ -133,37 +199,5 @@ internal sealed class SwarmStrategy : Strategy
             for (int k = 0; k < Migrants[island].Length; k++)
                 Migrants[island][k] = AsCandidate(Front[random.Below(Front.Count)], controls);
         }
-    }
-
-    /// <summary>
-    /// Adds the violated outages. Any change makes the islands judge their members again, so idle outages leave only
-    /// when the set changes anyway.
-    /// </summary>
-    private void UpdateWorkingSet(OpfProblem problem, Sweep[] sweeps)
-    {
-        HashSet<int> waived = [.. Waived ?? []];
-        var lastNear = WorkingSet.Index().ToDictionary(member => member.Item, member => LastNear[member.Index]);
-        List<int> violated = [];
-        foreach (var sweep in sweeps)
-        {
-            var enforced = Array.FindAll(sweep.Outages, report => !waived.Contains(report.State.Outage));
-            var near = OutageRanking.MostSevere(enforced, OutageRanking.AnyExcess, NearOutagesPerLimit);
-            foreach (int outage in near.Where(lastNear.ContainsKey))
-                lastNear[outage] = Epochs;
-
-            // A priced limit pays for its worst outage alone, so a milder one need not join.
-            var contenders = Array.ConvertAll(enforced, report =>
-                lastNear.ContainsKey(report.State.Outage) ? report.Keeping(report.IsPriced) : report);
-            violated.AddRange(OutageScreening.Violated(contenders).Except(WorkingSet));
-        }
-
-        int[] admitted = [.. violated.Distinct().Take(OutageScreening.MostAdmitted(WorkingSet.Length))];
-        if (admitted.Length > 0 || WorkingSet.Any(waived.Contains))
-            WorkingSet = [.. WorkingSet.Where(Stays), .. admitted];
-        LastNear = Array.ConvertAll(WorkingSet, outage => lastNear.GetValueOrDefault(outage, Epochs));
-
-        bool Stays(int outage) => !waived.Contains(outage) && !IsIdle(outage);
-
-        bool IsIdle(int outage) => !IsUnscreened(problem) && Epochs - lastNear[outage] >= IdleEpochsOfOutage;
     }
 }
