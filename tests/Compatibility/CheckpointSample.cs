@@ -42,9 +42,12 @@ internal sealed class CheckpointSample
         return (job, Array.ConvertAll(current.Islands, format.ReadIsland));
     }
 
-    public Task<SolveResult> ResumeAsync()
+    /// <param name="skipped">The random numbers that each swarm passes over, to make another run of it.</param>
+    public Task<SolveResult> ResumeAsync(int skipped = 0)
     {
         var (job, islands) = Restore();
+        foreach (var island in islands)
+            island.Swarm?.Random.Point(skipped);
         Assert.False(job.IsDone);
         return EpochLoop.RunAsync(job, new InProcessHost(Local, islands), CancellationToken.None);
     }

@@ -6,7 +6,9 @@ namespace OpfCluster.Tests.Opf;
 /// <summary><c>search.refine</c>: what the local solver does for a population method.</summary>
 public sealed class RefineTests : IDisposable
 {
-    private const string Secure = "case: demo:20\n" + Tiny.DemoControls + "security: {branches: all}\n";
+    /// <summary>The case's own setting overloads some branches.</summary>
+    private const string Secure =
+        "case: demo:20\n" + Tiny.DemoControls + "security: {branches: all, ratingScale: 0.75}\n";
 
     /// <summary>Too few random settings to meet a feasible one.</summary>
     private const string Hopeless = "algorithm: hc-deepso, start: random, evaluations: 60";
@@ -36,7 +38,7 @@ public sealed class RefineTests : IDisposable
     [Fact]
     public async Task One_that_finds_something_is_left_as_it_is()
     {
-        const string search = "algorithm: de-best, evaluations: 3000";
+        const string search = "algorithm: de-best, evaluations: 6000, islands: 1, population: 20";
         var pure = await SolveAsync(search + ", refine: off");
 
         var result = await SolveAsync(search);
@@ -76,10 +78,10 @@ public sealed class RefineTests : IDisposable
 
         var refined = await SolveFrontAsync("islands");
 
-        Assert.All(["cost", "loss"], objective => Assert.True(Least(refined, objective) < Least(pure, objective)));
+        Assert.True(CountOutdone(pure, by: refined) > 2 * CountOutdone(refined, by: pure));
 
-        static double Least(SolveResult result, string objective) =>
-            result.Front.Min(point => point.Objectives[objective]);
+        static int CountOutdone(SolveResult result, SolveResult by) => result.Front.Count(point => by.Front.Any(
+            other => other.Objectives.All(objective => objective.Value < point.Objectives[objective.Key])));
 
         static Task<SolveResult> SolveFrontAsync(string refine) => Study.Parse(
             "case: demo:20\nobjectives: [cost, loss]\n"

@@ -5,7 +5,6 @@ using OpfCluster.Opf.Jobs;
 using OpfCluster.Opf.Solvers;
 using OpfCluster.Opf.Solvers.Outages;
 using OpfCluster.Opf.Solvers.Policies;
-using OpfCluster.Opf.Strategies;
 using OpfCluster.Opf.Strategies.Auto;
 
 namespace OpfCluster.Tests.Opf;
@@ -69,8 +68,9 @@ public class ScreenerTests
     private static async Task<LocalSolve> RefineAsync(OpfProblem problem, LocalSolver solver, IEvaluator blocks)
     {
         var refinement = new Refinement { Solve = LocalSolves.Start(problem).With(WorkingSet.Empty), MayWaive = true };
+        var policies = Planning.For(problem).Policies with { Solver = solver };
         while (!refinement.IsDone)
-            await refinement.StepAsync(new SearchPolicies(solver, []), new ProblemEvaluator(problem, 0, blocks));
+            await refinement.StepAsync(policies, new ProblemEvaluator(problem, 0, blocks));
         return refinement.Result;
     }
 

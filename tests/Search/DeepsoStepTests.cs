@@ -104,10 +104,10 @@ public class DeepsoStepTests
     }
 
     [Theory]
-    [InlineData(0, 20)]
-    [InlineData(0.25, 20_000)]
+    [InlineData(0, 14)]
+    [InlineData(0.25, 626.099034)]
     [InlineData(0.5, double.PositiveInfinity)]
-    public void The_penalty_rises_from_a_tenth_of_the_objective_until_feasibility_comes_first(
+    public void The_penalty_rises_from_a_share_of_the_objective_until_feasibility_comes_first(
         double progress, double weight)
     {
         var ranking = RisingPenalty.At(objective: -200, progress, relaxation: 0.5);

@@ -64,6 +64,9 @@ internal sealed class Exploration(Assignment assignment, ProblemEvaluator evalua
         evaluator.Charge(positions.Count);
         int[] outages = origin.Iterate.WorkingSet.Outages();
         var verdicts = await evaluator.JudgeAsync(positions, origin.Iterate.Voltages, outages);
-        return [.. verdicts.Select(verdict => verdict with { Objectives = [origin.Goal.Value(verdict.Objectives)] })];
+
+        // The local solver takes the best member within its limits, so the swarm need not aim inside them.
+        return Array.ConvertAll(verdicts, verdict =>
+            verdict with { Objectives = [origin.Goal.Value(verdict.Objectives)], SquaredShortfall = 0 });
     }
 }
